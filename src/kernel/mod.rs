@@ -1,0 +1,48 @@
+//! Virtual time, processes and the scheduler. Nothing here knows of networks.
+//!
+//! A [`Process`] is plain data that reacts to one message at a time. Through its [`Context`] it
+//! sends timestamped messages, to others or to itself as timers, and emits records.
+//!
+//! # Order
+//! Messages are handled by time, then [`Phase`], then the order in which they were sent. A message
+//! can be cancelled until it is handled, even within its own instant; a stale [`Timer`] cancels
+//! nothing.
+//!
+//! ```
+//! use lansim::kernel::{Context, Duration, Kernel, Phase, Process, Time};
+//!
+//! /// Counts down, once a second.
+//! #[derive(Clone)]
+//! struct Countdown;
+//!
+//! impl Process for Countdown {
+//!     type Message = u32;
+//!     type Record = (Time, u32);
+//!
+//!     fn handle(&mut self, left: u32, cx: &mut Context<u32, (Time, u32)>) {
+//!         cx.emit(|stamp| (stamp.time, left));
+//!         if left > 0 {
+//!             cx.set_timer(cx.now() + Duration::from_secs(1), Phase(0), left - 1);
+//!         }
+//!     }
+//! }
+//!
+//! let mut kernel = Kernel::new();
+//! let countdown = kernel.add(Countdown);
+//! kernel.post(countdown, Time::ZERO, Phase(0), 3);
+//! while kernel.step()? {}
+//! assert_eq!(kernel.now(), Time::ZERO + Duration::from_secs(3));
+//! assert_eq!(kernel.records().len(), 4);
+//! # Ok::<(), lansim::kernel::Fault>(())
+//! ```
+
+mod agenda;
+mod context;
+mod engine;
+mod random;
+mod time;
+
+pub use context::{Context, Fault, Pending, Phase, Stamp, Timer};
+pub use engine::{Kernel, Process, ProcessId};
+pub use random::{Seeds, Stream};
+pub use time::{Duration, Time};
