@@ -1,0 +1,90 @@
+//! The command line: one file for each command.
+
+mod check;
+mod completions;
+mod console;
+mod debug;
+mod diff;
+mod examples;
+mod merge;
+mod model_args;
+mod new;
+mod replay;
+mod run;
+mod schema;
+mod show;
+mod sweep;
+mod theory;
+mod trace;
+mod validate;
+mod view;
+mod why;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// An exact, explainable and fast simulator of queues, token rings, Ethernets and bridges
+#[derive(Parser)]
+#[command(name = "lansim", version, arg_required_else_help = true)]
+#[command(after_help = "Example:\n  lansim examples campus > campus.toml\n  lansim run campus.toml")]
+enum Command {
+    Run(run::Args),
+    Trace(trace::Args),
+    Show(show::Args),
+    Replay(replay::Args),
+    Diff(diff::Args),
+    Check(check::Args),
+    Why(why::Args),
+    Debug(debug::Args),
+    View(view::Args),
+    Sweep(sweep::Args),
+    Merge(merge::Args),
+    Theory(theory::Args),
+    Validate(validate::Args),
+    New(new::Args),
+    Examples(examples::Args),
+    Schema(schema::Args),
+    Completions(completions::Args),
+}
+
+/// How a command that could do its work ended. An error is exit status 2.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Outcome {
+    Done = 0,
+    /// A divergence, a difference or a violation was found.
+    CheckFailed = 1,
+    /// Stopped by Ctrl-C, with what was done so far written out.
+    Interrupted = 130,
+}
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let outcome = match Command::parse() {
+        Command::Run(args) => run::main(args),
+        Command::Trace(args) => trace::main(args),
+        Command::Show(args) => show::main(args),
+        Command::Replay(args) => replay::main(args),
+        Command::Diff(args) => diff::main(args),
+        Command::Check(args) => check::main(args),
+        Command::Why(args) => why::main(args),
+        Command::Debug(args) => debug::main(args),
+        Command::View(args) => view::main(args),
+        Command::Sweep(args) => sweep::main(args),
+        Command::Merge(args) => merge::main(args),
+        Command::Theory(args) => theory::main(args),
+        Command::Validate(args) => validate::main(args),
+        Command::New(args) => new::main(args),
+        Command::Examples(args) => examples::main(args),
+        Command::Schema(args) => schema::main(args),
+        Command::Completions(args) => completions::main(args),
+    };
+    match outcome {
+        Ok(outcome) => ExitCode::from(outcome as u8),
+        Err(_) if console::reader_left() => ExitCode::SUCCESS,
+        Err(error) => {
+            console::error(&error);
+            ExitCode::from(2)
+        }
+    }
+}

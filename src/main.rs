@@ -1,0 +1,5 @@
+//! The `lansim` command.
+
+fn main() -> std::process::ExitCode {
+    lansim::cli::main()
+}

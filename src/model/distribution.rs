@@ -1,0 +1,37 @@
+//! Distributions of sizes and times.
+
+/// A distribution of whole bits or of whole picoseconds.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Distribution {
+    Constant(u128),
+    Exponential {
+        mean: f64,
+    },
+    /// Continuous between its ends, then rounded.
+    Uniform {
+        low: u128,
+        high: u128,
+    },
+    /// `shape` is over 1.
+    Pareto {
+        mean: f64,
+        shape: f64,
+    },
+    /// Values with their masses, which add up to 1.
+    Pmf(Vec<(u128, f64)>),
+    /// Not empty. Its source ends with it.
+    Sequence(Vec<u128>),
+}
+
+impl Distribution {
+    /// The mean before rounding, in bits or picoseconds.
+    pub fn mean(&self) -> f64 {
+        match self {
+            Self::Constant(value) => *value as f64,
+            Self::Exponential { mean } | Self::Pareto { mean, .. } => *mean,
+            Self::Uniform { low, high } => (low + high) as f64 / 2.0,
+            Self::Pmf(masses) => masses.iter().map(|(value, mass)| *value as f64 * mass).sum(),
+            Self::Sequence(values) => values.iter().map(|value| *value as f64).sum::<f64>() / values.len() as f64,
+        }
+    }
+}

@@ -1,0 +1,34 @@
+//! Bit rates, held exactly.
+
+use crate::kernel::Duration;
+
+/// A bit rate, held as the reduced fraction of picoseconds that one bit takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Rate {
+    ps: u64,
+    bits: u64,
+}
+
+impl Rate {
+    /// The rate at which `bits` take `ps` picoseconds. Neither is zero.
+    pub fn new(ps: u64, bits: u64) -> Self {
+        let (ps, bits) = num_rational::Ratio::new(ps, bits).into_raw();
+        Self { ps, bits }
+    }
+
+    /// The time that so many bits take, rounded once, half up.
+    #[inline]
+    pub fn time_of(self, bits: u64) -> Duration {
+        let product = u128::from(bits) * u128::from(self.ps);
+        let half_up = product + u128::from(self.bits / 2);
+        Duration::from_ps(match u64::try_from(half_up) {
+            _ if self.bits == 1 => product,
+            Ok(narrow) => (narrow / self.bits).into(),
+            Err(_) => half_up / u128::from(self.bits),
+        })
+    }
+
+    pub fn bits_per_second(self) -> f64 {
+        1e12 * self.bits as f64 / self.ps as f64
+    }
+}

@@ -1,0 +1,371 @@
+//! What a model resolves to: every default filled in, every name and unit worked out.
+
+use std::ops::Range;
+use std::path::PathBuf;
+
+use num_rational::Ratio;
+
+use super::{Distribution, Rate};
+use crate::kernel::{Duration, Time};
+
+/// A network's number: its place among the model's networks, in order of name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct NetworkId(pub(crate) u32);
+
+/// A station's number in the whole model: network by network, ordinary stations and then ports.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct StationId(pub(crate) u32);
+
+impl NetworkId {
+    /// The number, from 0.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+impl StationId {
+    /// The number, from 0.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A validated model: networks, bridges, traffic and how to run them.
+#[derive(Clone, Debug)]
+pub struct Model {
+    pub(crate) name: String,
+    pub(crate) run: Run,
+    /// Networks, bridges and traffic are each in order of name.
+    pub(crate) networks: Vec<Network>,
+    pub(crate) bridges: Vec<Bridge>,
+    pub(crate) traffic: Vec<Traffic>,
+    pub(crate) routes: Vec<Route>,
+    /// What is legal but doubtful, such as a cable whose round trip exceeds the slot.
+    pub(crate) warnings: Vec<String>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Run {
+    pub seed: u64,
+    /// The lesser of `frames` and `frames_per_station` in all, or the default where it applies.
+    pub frames: Option<u64>,
+    pub duration: Option<Duration>,
+    pub events: Option<u64>,
+    /// A relative half-width, such as 0.01.
+    pub precision: Option<f64>,
+    pub warmup: Warmup,
+    pub replications: u64,
+    /// Such as 0.95.
+    pub confidence: f64,
+    pub method: Method,
+    /// Replications run as antithetic pairs; their number is even.
+    pub antithetic: bool,
+    /// Mean waits are corrected by the offered work.
+    pub control_variates: bool,
+    /// A single-server queue's loss is also estimated by importance sampling.
+    pub importance_sampling: bool,
+    /// Whether the points of a sweep share their seed.
+    pub common_random_numbers: bool,
+    pub tick: Option<Duration>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Warmup {
+    Auto,
+    None,
+    Time(Duration),
+    /// A share, below 1, of whichever stop value is reached first.
+    Share(f64),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    BatchMeans,
+    OverlappingBatchMeans,
+    SpacedSamples,
+    Regenerative,
+    Spectral,
+    Replications,
+}
+
+#[derive(Clone, Debug)]
+pub struct Network {
+    pub name: String,
+    pub kind: Kind,
+    /// Only a queue whose traffic all gives `service_time` has none.
+    pub rate: Option<Rate>,
+    pub first_station: StationId,
+    /// Ordinary stations. A queue has one.
+    pub stations: u32,
+    /// The bridge, by its index, behind each port. Ports follow the ordinary stations.
+    pub ports: Vec<usize>,
+    /// Of each ordinary station.
+    pub room: RoomLimit,
+    pub discipline: Discipline,
+    /// Bits added to each frame or fragment.
+    pub overhead: u64,
+    /// Bits, overhead included, and more than it.
+    pub max_frame: Option<u64>,
+    pub oversize: Oversize,
+}
+
+impl Network {
+    /// Ordinary stations and ports.
+    pub fn station_count(&self) -> u32 {
+        self.stations + self.ports.len() as u32
+    }
+
+    pub fn station(&self, index: u32) -> StationId {
+        StationId(self.first_station.0 + index)
+    }
+
+    pub fn cable(&self) -> Option<&Cable> {
+        match &self.kind {
+            Kind::Queue(_) => None,
+            Kind::Ring(Ring { cable, .. }) | Kind::Bus(Bus { cable, .. }) => Some(cable),
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Kind {
+    Queue(Queue),
+    Ring(Ring),
+    Bus(Bus),
+}
+
+impl Kind {
+    /// As a model file spells it.
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Queue(_) => "queue",
+            Self::Ring(Ring { access: RingAccess::Simple, .. }) => "token-ring",
+            Self::Ring(Ring { access: RingAccess::Ieee8025 { .. }, .. }) => "ieee802.5",
+            Self::Ring(Ring { access: RingAccess::RingBus { .. }, .. }) => "ring-bus",
+            Self::Bus(_) => "csma-cd",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum RoomLimit {
+    Unlimited,
+    /// Waiting places. At least 1 on a ring, where every frame waits for the token.
+    Buffer(u64),
+    /// Places including those in service. At least 1, and at least a queue's servers.
+    Capacity(u64),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Discipline {
+    Priority,
+    Fifo,
+    Lifo,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Oversize {
+    Fragment,
+    Drop,
+}
+
+#[derive(Clone, Debug)]
+pub struct Queue {
+    pub servers: u32,
+    /// Observations a second.
+    pub observer_rate: Option<f64>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Cable {
+    pub metres: f64,
+    /// End to end, or once round, in picoseconds. Unrounded, so that each place is rounded once.
+    /// Its numerator is below 2^100 and its denominator below 2^64.
+    pub delay: Ratio<u128>,
+    pub placement: Placement,
+}
+
+#[derive(Clone, Debug)]
+pub enum Placement {
+    Even,
+    Random,
+    /// Each ordinary station's delay from the cable's start. Every port then has its `at`.
+    Listed(Vec<Duration>),
+}
+
+#[derive(Clone, Debug)]
+pub struct Ring {
+    pub cable: Cable,
+    pub access: RingAccess,
+    /// Zero on a Ring/Bus.
+    pub station_delay: Duration,
+    pub service: Service,
+    /// `Early` on a Ring/Bus.
+    pub release: Release,
+}
+
+#[derive(Clone, Debug)]
+pub enum RingAccess {
+    Simple,
+    Ieee8025 {
+        monitor_delay: Duration,
+    },
+    RingBus {
+        /// The stations, by index in the network and each once, that a repeater follows.
+        repeaters: Vec<u32>,
+        /// From 1 to 256.
+        priorities: u16,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Service {
+    Exhaustive,
+    Gated,
+    Limited(u64),
+    Timed(Duration),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Release {
+    Early,
+    Header,
+    Frame,
+}
+
+#[derive(Clone, Debug)]
+pub struct Bus {
+    pub cable: Cable,
+    pub persistence: Persistence,
+    /// Not zero.
+    pub slot: Duration,
+    pub gap: Duration,
+    /// Bits, so that a frame's whole time is rounded once.
+    pub preamble: u64,
+    /// Not zero.
+    pub jam: Duration,
+    /// Bits.
+    pub min_frame: u64,
+    /// At least 1.
+    pub attempt_limit: u32,
+    /// At most 32; at least 1 when non-persistent.
+    pub backoff_limit: u32,
+    /// At least 1.
+    pub busy_limit: Option<u32>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Persistence {
+    One,
+    Non,
+    /// Strictly between 0 and 1.
+    Probability(f64),
+}
+
+#[derive(Clone, Debug)]
+pub struct Bridge {
+    pub name: String,
+    /// Two different networks.
+    pub between: [NetworkId; 2],
+    /// Its station on each of them.
+    pub ports: [StationId; 2],
+    /// Each port's delay from its cable's start, where the model sets it.
+    pub at: [Option<Duration>; 2],
+    /// Waiting places in each direction.
+    pub buffer: Option<u64>,
+    pub delay: Duration,
+    /// `None` keeps each frame's own.
+    pub priority: Option<u8>,
+}
+
+/// The way for frames that start on the first network and are for the last.
+#[derive(Clone, Debug)]
+pub struct Route {
+    /// Two or more networks, none of them twice.
+    pub path: Vec<NetworkId>,
+    /// The bridge, by its index, of each hop: as `via` names them, or else the first by name.
+    pub bridges: Vec<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Traffic {
+    pub name: String,
+    /// Ordinary stations, ascending, each once.
+    pub senders: Vec<StationId>,
+    /// Empty means the sender's own network.
+    pub destinations: Vec<Destination>,
+    pub timing: Timing,
+    pub batch: Option<Batch>,
+    /// `None` exactly when the timing is a file.
+    pub work: Option<Work>,
+    pub priority: u8,
+    pub start: Time,
+    /// No frame arrives at or after it.
+    pub stop: Option<Time>,
+    /// The most frames at each sender.
+    pub count: Option<u64>,
+}
+
+/// Stations among which one is drawn evenly, never the sender unless it is a queue's.
+/// A sender that is a group's only member passes the group over.
+#[derive(Clone, Debug)]
+pub struct Destination {
+    /// Above zero. Weights need not add up to 1.
+    pub weight: f64,
+    /// Ordinary stations' numbers in the whole model: ascending, disjoint, not empty.
+    pub stations: Vec<Range<u32>>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Timing {
+    /// From `load` or `per_second`: mean frames a second at each sender, in the order of `senders`.
+    Rate {
+        per_second: Vec<f64>,
+        arrivals: Arrivals,
+    },
+    /// Picoseconds between arrivals. With `batch`, between batches.
+    Gap(Distribution),
+    Saturated,
+    /// Reading a model never touches this file; starting a run does.
+    File(PathBuf),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Arrivals {
+    Poisson,
+    Constant,
+    Pareto {
+        shape: f64,
+    },
+    /// At most one arrival, of a frame or a batch, at the end of each slot.
+    Bernoulli {
+        slot: Duration,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Batch {
+    /// On 1, 2, 3…; `mean` is at least 1.
+    Geometric { mean: f64 },
+    /// Both ends included; `low` is at least 1.
+    Uniform { low: u64, high: u64 },
+}
+
+impl Batch {
+    pub fn mean(self) -> f64 {
+        match self {
+            Self::Geometric { mean } => mean,
+            Self::Uniform { low, high } => (low as f64 + high as f64) / 2.0,
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub enum Work {
+    /// Bits.
+    Size(Distribution),
+    /// Picoseconds. Such frames pass through queues alone.
+    ServiceTime(Distribution),
+}

@@ -1,0 +1,38 @@
+//! Writing a user's file whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use crate::{Error, Result};
+
+/// Writes `path` through a temporary file beside it, so that a failure leaves what was there.
+/// A device or a pipe is written in place.
+pub(crate) fn write_whole(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    let failed = |cause: io::Error| Error::io("write", path, &cause);
+    let write = |file: &File| {
+        let mut out = BufWriter::new(file);
+        fill(&mut out)?;
+        out.flush().map_err(failed)
+    };
+    let existing = fs::metadata(path).ok();
+    if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
+        return write(&File::create(path).map_err(failed)?);
+    }
+    // Through a link, the file that it points to is replaced.
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // Opened as any new file is, so that it gets the usual permissions.
+    let temporary = tempfile::Builder::new().prefix(".lansim-").make_in(folder, |name| File::create_new(name));
+    let temporary = temporary.map_err(failed)?;
+    write(temporary.as_file())?;
+    if let Some(metadata) = existing {
+        temporary.as_file().set_permissions(metadata.permissions()).map_err(failed)?;
+    }
+    temporary.persist(target).map(drop).map_err(|refusal| failed(refusal.error))
+}
+
+/// Writes bytes that are already in memory, as [`write_whole`] does.
+pub(crate) fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
+    write_whole(path, |out| out.write_all(bytes).map_err(|cause| Error::io("write", path, &cause)))
+}

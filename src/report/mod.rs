@@ -1,0 +1,6 @@
+//! Results as tables, JSON, CSV and pages.
+
+#[cfg(feature = "cli")]
+pub(crate) mod html;
+pub(crate) mod sweep;
+pub(crate) mod text;

@@ -1,0 +1,1 @@
+//! A sweep's tidy table and JSON.

@@ -1,0 +1,1 @@
+//! Stepping a run forwards and back.

@@ -1,0 +1,1 @@
+//! Running a log again, and comparing logs.

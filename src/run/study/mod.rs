@@ -1,0 +1,1 @@
+//! Replications, and runs that choose their own length.

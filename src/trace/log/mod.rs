@@ -1,0 +1,1 @@
+//! The log format, its writer and its reader.

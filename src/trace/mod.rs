@@ -1,0 +1,9 @@
+//! Logs: writing, reading, checking and explaining them.
+
+pub mod check;
+pub(crate) mod export;
+pub mod log;
+pub(crate) mod publish;
+pub(crate) mod text;
+pub mod why;
+pub(crate) mod wire;

@@ -1,0 +1,1 @@
+//! Records in plain words, and the filters that choose them.

@@ -1,0 +1,1 @@
+//! Token hops and carrier edges, worked out from the geometry.
