@@ -1,1 +1,3 @@
-//! Parameter studies.
+//! Sweeps: one model run at every combination of some keys' values.
+
+pub(crate) mod summary;
