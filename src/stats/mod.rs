@@ -1,10 +1,16 @@
 //! Estimates from records.
 
+mod figures;
+mod results;
+
 use std::sync::Arc;
 
 use crate::kernel::Time;
 use crate::model::StationId;
 use crate::net::{Fingerprint, Record, Topology};
+
+pub use figures::Figure;
+pub use results::*;
 
 /// What the run itself knows, beside its records.
 #[derive(Clone, Debug)]
@@ -39,11 +45,6 @@ impl Collector {
     }
 
     pub fn results(&self, _facts: &RunFacts) -> Results {
-        Results {}
+        Results::default()
     }
 }
-
-/// The figures of a run.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Results {}

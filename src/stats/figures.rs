@@ -1,0 +1,148 @@
+//! The results as one flat list, for tables and for theory to key on.
+
+use super::{Delay, Estimate, NetworkResults, Results};
+use crate::theory::{Scope, direction_name, priority_name};
+
+/// One number of the results, named as in a sweep's `results.csv`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Figure {
+    /// What kind of thing it describes.
+    pub scope: Scope,
+    /// Which one; [`Scope`] gives the forms.
+    pub name: String,
+    /// The field of the results, such as `wait_s`, or `wait_s_p99` for a part of one.
+    pub metric: &'static str,
+    /// Counts, extremes and percentiles have no interval.
+    pub estimate: Estimate,
+}
+
+type Metrics = Vec<(&'static str, Estimate)>;
+
+const WAIT: [&str; 8] =
+    ["wait_s", "wait_s_stddev", "wait_s_min", "wait_s_p50", "wait_s_p90", "wait_s_p99", "wait_s_p999", "wait_s_max"];
+const LATENCY: [&str; 8] = [
+    "latency_s",
+    "latency_s_stddev",
+    "latency_s_min",
+    "latency_s_p50",
+    "latency_s_p90",
+    "latency_s_p99",
+    "latency_s_p999",
+    "latency_s_max",
+];
+const DROPPED: [&str; 5] =
+    ["dropped_buffer", "dropped_attempts", "dropped_busy", "dropped_oversize", "dropped_garbled"];
+
+impl Results {
+    /// Every figure: of the run, then each network with its priorities and stations, then bridges,
+    /// flows and traffic.
+    pub fn figures(&self) -> Vec<Figure> {
+        let mut figures = Vec::new();
+        let mut add = |scope, name: &str, metrics: Metrics| {
+            let figure = |(metric, estimate)| Figure { scope, name: name.to_owned(), metric, estimate };
+            figures.extend(metrics.into_iter().map(figure));
+        };
+        add(Scope::Run, &self.model, self.run_metrics());
+        for (name, network) in &self.networks {
+            add(Scope::Network, name, network.metrics());
+            for (priority, level) in &network.priorities {
+                let metrics = [delay(WAIT, &level.wait_s), delay(LATENCY, &level.latency_s)].concat();
+                add(Scope::Priority, &priority_name(name, priority), metrics);
+            }
+            for station in &network.stations {
+                let metrics = [
+                    ("sent", count(station.sent)),
+                    ("wait_s", station.wait_s),
+                    ("max_queue", count(station.max_queue)),
+                ];
+                add(Scope::Station, &station.name, metrics.into());
+            }
+        }
+        for (bridge, ports) in &self.bridges {
+            for (onto, port) in ports {
+                let mut metrics = delay(WAIT, &port.wait_s);
+                metrics.extend([("in_system", port.in_system), ("loss", port.loss)]);
+                metrics.extend([("max_queue", count(port.max_queue)), ("dropped", count(port.dropped))]);
+                add(Scope::Bridge, &direction_name(bridge, onto), metrics);
+            }
+        }
+        for flow in &self.flows {
+            let metrics = end_to_end(flow.delivered, flow.loss, &flow.wait_s, &flow.latency_s);
+            add(Scope::Flow, &direction_name(&flow.from, &flow.to), metrics);
+        }
+        for (name, traffic) in &self.traffic {
+            add(Scope::Traffic, name, end_to_end(traffic.delivered, traffic.loss, &traffic.wait_s, &traffic.latency_s));
+        }
+        figures
+    }
+
+    fn run_metrics(&self) -> Metrics {
+        let mut metrics = vec![
+            ("simulated_s", Estimate::point(self.simulated_s)),
+            ("warmup_s", Estimate::point(self.warmup_s)),
+            ("events", count(self.events)),
+            ("generated", count(self.frames.generated)),
+            ("delivered", count(self.frames.delivered)),
+            ("dropped", count(self.frames.dropped)),
+            ("in_flight", count(self.frames.in_flight)),
+        ];
+        if let Some(ticks) = self.ticks {
+            metrics.extend([("ticks", count(ticks.total)), ("wasted_ticks", count(ticks.wasted))]);
+        }
+        metrics
+    }
+}
+
+impl NetworkResults {
+    /// Collisions over completed transmissions.
+    pub fn collisions_per_frame(&self) -> Option<f64> {
+        (self.sent > 0).then(|| self.collisions as f64 / self.sent as f64)
+    }
+
+    /// Completed transmissions over attempts.
+    pub fn efficiency(&self) -> Option<f64> {
+        (self.attempts > 0).then(|| self.sent as f64 / self.attempts as f64)
+    }
+
+    fn metrics(&self) -> Metrics {
+        let mut metrics = vec![
+            ("offered_load", Estimate::point(self.offered_load)),
+            ("throughput", self.throughput),
+            ("utilization", self.utilization),
+            ("in_system", self.in_system),
+            ("idle", self.idle),
+            ("loss", self.loss),
+        ];
+        metrics.extend([delay(WAIT, &self.wait_s), delay(LATENCY, &self.latency_s)].concat());
+        metrics.extend([
+            ("sent", count(self.sent)),
+            ("attempts", count(self.attempts)),
+            ("collisions", count(self.collisions)),
+            ("late_collisions", count(self.late_collisions)),
+            ("dropped", count(self.dropped.total())),
+        ]);
+        metrics.extend(DROPPED.into_iter().zip(self.dropped.by_reason().map(|(_, frames)| count(frames))));
+        if self.kind == "csma-cd" {
+            metrics.push(("collisions_per_frame", Estimate::point(self.collisions_per_frame())));
+            metrics.push(("efficiency", Estimate::point(self.efficiency())));
+        }
+        if let Some(observer) = &self.observer {
+            metrics.extend([("observer_in_system", observer.in_system), ("observer_idle", observer.idle)]);
+        }
+        metrics
+    }
+}
+
+fn count(count: u64) -> Estimate {
+    Estimate::point(count as f64)
+}
+
+fn delay(names: [&'static str; 8], delay: &Delay) -> Metrics {
+    let parts = [delay.stddev, delay.min, delay.p50, delay.p90, delay.p99, delay.p999, delay.max];
+    names.into_iter().zip([delay.estimate()].into_iter().chain(parts.map(Estimate::point))).collect()
+}
+
+fn end_to_end(delivered: u64, loss: Estimate, wait: &Delay, latency: &Delay) -> Metrics {
+    [vec![("delivered", count(delivered)), ("loss", loss)], delay(WAIT, wait), delay(LATENCY, latency)].concat()
+}
