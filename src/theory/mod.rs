@@ -1,14 +1,45 @@
 //! Exact results from a model, wherever it has them.
+//!
+//! ```
+//! use lansim::Model;
+//! use lansim::theory::{Scope, Theory};
+//!
+//! let model: Model = r#"
+//!     network.link = { kind = "queue", rate = "1 Mb/s" }
+//!     traffic.data = { load = 0.5, size = "exponential(1000 bit)" }
+//! "#.parse()?;
+//! let wait = Theory::of(&model).exact(Scope::Network, "link", "wait_s").unwrap();
+//! assert!((wait - 0.001).abs() < 1e-12);
+//! # Ok::<(), lansim::Error>(())
+//! ```
+
+mod bus;
+mod law;
+mod markov;
+mod offered;
+mod polling;
+mod queue;
+mod renewal;
+mod ring;
+mod solution;
+
+use std::cell::LazyCell;
 
 use serde::{Deserialize, Serialize};
 
 use crate::Model;
+use crate::model::spec::Kind;
+use crate::net::Topology;
+use solution::{Publisher, Solution};
+
+/// A result, or the assumption that fails, as a clause.
+type Holds<T> = Result<T, String>;
 
 /// What theory says of a model's steady state, and where it says nothing.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Theory {
-    /// The figures that have a formula.
+    /// The figures that have a formula, in order of scope and name.
     pub values: Vec<Prediction>,
     /// The networks that lack one, and why.
     pub unsolved: Vec<Unsolved>,
@@ -88,16 +119,36 @@ pub(crate) fn direction_name(from: &str, onto: &str) -> String {
     format!("{from}>{onto}")
 }
 
+/// Orders names with a final number by its value: `lan.2` before `lan.10`.
+fn order(scope: Scope, name: &str) -> (Scope, &str, usize, &str) {
+    (scope, name.trim_end_matches(|c: char| c.is_ascii_digit()), name.len(), name)
+}
+
 impl Theory {
     /// Works out every formula that holds for the model.
-    pub fn of(_model: &Model) -> Self {
-        Self::default()
+    pub fn of(model: &Model) -> Self {
+        let mut theory = Self::default();
+        let topology = LazyCell::new(|| Topology::new(model));
+        for (network, classes) in model.networks.iter().zip(offered::by_network(model)) {
+            let solution = match &classes {
+                Err(reason) => Solution::none(reason.clone()),
+                Ok(classes) => match &network.kind {
+                    Kind::Queue(queue) => queue::solve(network, queue, classes),
+                    Kind::Ring(ring) => ring::solve(network, ring, classes, || topology.along_cable(network)),
+                    Kind::Bus(bus) => bus::solve(network, bus, classes),
+                },
+            };
+            Publisher { theory: &mut theory, network, classes: &classes.unwrap_or_default() }.publish(solution);
+        }
+        theory.values.sort_by(|a, b| order(a.scope, &a.name).cmp(&order(b.scope, &b.name)));
+        theory
     }
 
     /// The prediction for a figure, exact or not.
     pub fn get(&self, scope: Scope, name: &str, metric: &str) -> Option<&Prediction> {
-        let key = (scope, name, metric);
-        self.values.iter().find(|value| (value.scope, value.name.as_str(), value.metric.as_str()) == key)
+        let first = self.values.partition_point(|value| order(value.scope, &value.name) < order(scope, name));
+        let mut named = self.values[first..].iter().take_while(|value| value.scope == scope && value.name == name);
+        named.find(|value| value.metric == metric)
     }
 
     /// A figure's exact value.
