@@ -1,0 +1,182 @@
+//! A trace for the Perfetto viewer, in the JSON trace-event format: a process for each network and
+//! a thread for each station.
+
+use std::collections::BTreeMap;
+use std::fmt::Display;
+use std::io::{self, Write};
+
+use serde_json::{Value, json};
+
+use super::nanoseconds;
+use super::queues::Queues;
+use super::spans::{Activity, Ending, Span, Spans, Transmission};
+use crate::model::StationId;
+use crate::model::spec::Kind;
+use crate::net::{Event, Record, Topology};
+
+#[derive(Clone, Copy)]
+struct Track {
+    process: usize,
+    thread: usize,
+}
+
+pub(super) struct Trace<'a> {
+    topology: &'a Topology,
+    out: &'a mut dyn Write,
+    spans: Spans<'a>,
+    queues: Queues,
+    /// Slices on one track must nest, so each of a queue's several servers gets its own.
+    server_tracks: BTreeMap<(usize, u32), Track>,
+    events: u64,
+}
+
+impl<'a> Trace<'a> {
+    pub fn new(topology: &'a Topology, out: &'a mut dyn Write) -> io::Result<Self> {
+        out.write_all(br#"{"displayTimeUnit":"ns","traceEvents":["#)?;
+        let (spans, queues) = (Spans::new(topology), Queues::new(topology));
+        let mut trace = Self { topology, out, spans, queues, server_tracks: BTreeMap::new(), events: 0 };
+        for network in &topology.model().networks {
+            let track = trace.track(network.first_station);
+            trace.write("M", track, "process_name", "", &json!({ "name": network.name }))?;
+        }
+        for station in topology.stations() {
+            trace.name_track(trace.track(station), topology.station_name(station))?;
+        }
+        Ok(trace)
+    }
+
+    pub fn observe(&mut self, record: &Record, chosen: bool) -> io::Result<()> {
+        for span in self.spans.observe(record, chosen) {
+            self.slice(&span)?;
+        }
+        let station = record.entity();
+        let held_before = self.queues.at(station).held;
+        let held = self.queues.observe(record).held;
+        if !chosen {
+            return Ok(());
+        }
+        let (track, at) = (self.track(station), microseconds(nanoseconds(record.time())));
+        if held != held_before {
+            let name = format!("{} queue", self.topology.station_name(station));
+            self.write("C", track, &name, format_args!(r#""ts":{at},"#), &json!({ "frames": held }))?;
+        }
+        if !is_drawn_as_slice(record.event()) {
+            let details = json!({ "record": record.seq(), "frame": record.frame(), "cause": record.cause() });
+            self.write("i", track, record.event().name(), format_args!(r#""s":"t","ts":{at},"#), &details)?;
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> io::Result<()> {
+        for span in std::mem::replace(&mut self.spans, Spans::new(self.topology)).finish() {
+            self.slice(&span)?;
+        }
+        self.out.write_all(b"\n]}\n")?;
+        self.out.flush()
+    }
+
+    fn slice(&mut self, span: &Span) -> io::Result<()> {
+        if !span.chosen {
+            return Ok(());
+        }
+        let mut track = self.track(span.station);
+        let mut details = json!({ "record": span.first_record, "frame": span.frame });
+        let name = match span.activity {
+            Activity::Send(sending) => {
+                track = self.server_track(span.station, sending.server)?;
+                self.describe(span, &sending, &mut details)
+            }
+            Activity::Defer => "defer".into(),
+            Activity::Backoff { slots } => {
+                details["slots"] = slots.into();
+                "backoff".into()
+            }
+            Activity::HoldOff => "hold off".into(),
+            Activity::AwaitHeader => "await header".into(),
+            Activity::HoldToken(bits) => {
+                (details["priority"], details["reservation"]) = (bits.priority.into(), bits.reservation.into());
+                "token".into()
+            }
+            // Crossings overlap one another; `receive` and `forward` mark their ends.
+            Activity::Cross { .. } => return Ok(()),
+        };
+        // Both ends are rounded, not the length, so that neighbours still meet.
+        let (start, end) = (nanoseconds(span.start), nanoseconds(span.end));
+        let (at, length) = (microseconds(start), microseconds(end.saturating_sub(start)));
+        self.write("X", track, &name, format_args!(r#""ts":{at},"dur":{length},"#), &details)
+    }
+
+    /// Adds a transmission's details, and gives its slice's name.
+    fn describe(&self, span: &Span, sending: &Transmission, details: &mut Value) -> String {
+        details["to"] = self.topology.station_name(sending.to).into();
+        (details["attempt"], details["wire_bits"]) = (sending.attempt.into(), sending.wire_bits.into());
+        if let Some(fragment) = sending.fragment {
+            details["fragment"] = fragment.into();
+        }
+        let ending = match sending.ending {
+            Ending::Sent => "",
+            Ending::Collided { .. } => " (collided)",
+            Ending::Preempted { .. } => " (pre-empted)",
+            Ending::Unfinished => " (unfinished)",
+        };
+        span.frame.map_or_else(|| format!("frame{ending}"), |frame| format!("frame {frame}{ending}"))
+    }
+
+    /// Numbers start at 1, since the viewer takes 0 for the idle task.
+    fn track(&self, station: StationId) -> Track {
+        // The viewer merges a thread with the process of the same number, so the two never meet.
+        let networks = self.topology.model().networks.len();
+        Track { process: self.topology.network_of(station).index() + 1, thread: networks + station.index() + 1 }
+    }
+
+    fn server_track(&mut self, station: StationId, server: u32) -> io::Result<Track> {
+        let (network, own) = (self.topology.network(station), self.track(station));
+        if !matches!(&network.kind, Kind::Queue(queue) if queue.servers > 1) {
+            return Ok(own);
+        }
+        if let Some(track) = self.server_tracks.get(&(own.process, server)) {
+            return Ok(*track);
+        }
+        let taken = self.topology.model().networks.len() + self.topology.stations().len() + self.server_tracks.len();
+        let track = Track { thread: taken + 1, ..own };
+        self.server_tracks.insert((own.process, server), track);
+        self.name_track(track, format!("{} server {server}", network.name))?;
+        Ok(track)
+    }
+
+    fn name_track(&mut self, track: Track, name: String) -> io::Result<()> {
+        self.write("M", track, "thread_name", "", &json!({ "name": name }))?;
+        self.write("M", track, "thread_sort_index", "", &json!({ "sort_index": track.thread }))
+    }
+
+    /// `timing` is JSON members, each with its comma: text, because a float would round a late stamp.
+    fn write(&mut self, phase: &str, track: Track, name: &str, timing: impl Display, args: &Value) -> io::Result<()> {
+        let separator = if self.events == 0 { "\n" } else { ",\n" };
+        self.events += 1;
+        let (Track { process, thread }, name) = (track, Value::from(name));
+        write!(
+            self.out,
+            r#"{separator}{{"ph":"{phase}","pid":{process},"tid":{thread},"name":{name},{timing}"args":{args}}}"#
+        )
+    }
+}
+
+fn is_drawn_as_slice(event: &Event) -> bool {
+    use Event::*;
+    matches!(
+        event,
+        TxStart { .. }
+            | TxEnd { .. }
+            | TxAbort
+            | JamEnd
+            | AwaitHeader
+            | Defer
+            | Backoff { .. }
+            | HoldOff
+            | TokenCapture(_)
+    )
+}
+
+fn microseconds(nanoseconds: u128) -> String {
+    format!("{}.{:03}", nanoseconds / 1000, nanoseconds % 1000)
+}

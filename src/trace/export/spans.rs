@@ -1,0 +1,204 @@
+//! What each station was doing and for how long, worked out from the records.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use crate::kernel::Time;
+use crate::model::spec::Kind;
+use crate::model::{NetworkId, StationId};
+use crate::net::{DropReason, Event, Record, TokenBits, Topology};
+
+/// A stretch of time that a station spent on one thing.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Span {
+    pub station: StationId,
+    pub start: Time,
+    pub end: Time,
+    pub frame: Option<u64>,
+    pub activity: Activity,
+    /// The number of the record that began it.
+    pub first_record: u64,
+    /// Whether the record that began it or the one that ended it was chosen.
+    pub chosen: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Activity {
+    Send(Transmission),
+    Defer,
+    Backoff {
+        slots: u64,
+    },
+    HoldOff,
+    AwaitHeader,
+    HoldToken(TokenBits),
+    /// A frame is inside a bridge, on its way from the span's station to the other port.
+    Cross {
+        to: StationId,
+    },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Transmission {
+    pub fragment: Option<u32>,
+    pub attempt: u32,
+    pub wire_bits: u64,
+    pub to: StationId,
+    /// In a queue, the lowest server that was free. Elsewhere 0.
+    pub server: u32,
+    pub ending: Ending,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Ending {
+    Sent,
+    Collided {
+        at: Time,
+    },
+    Preempted {
+        by: StationId,
+    },
+    /// The records end first.
+    Unfinished,
+}
+
+/// Where a span under way is kept: there is one at most in each such place.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Place {
+    Transmitter(StationId),
+    /// A queue serves several frames at once.
+    Server {
+        frame: Option<u64>,
+    },
+    Contention(StationId),
+    Header(StationId),
+    Token(StationId),
+    Bridge {
+        frame: Option<u64>,
+    },
+}
+
+/// The servers of a queue that have worked so far.
+#[derive(Default)]
+struct Servers {
+    count: u32,
+    idle: BTreeSet<u32>,
+}
+
+/// Pairs the records that begin spans with those that end them.
+pub(crate) struct Spans<'a> {
+    topology: &'a Topology,
+    open: BTreeMap<Place, Span>,
+    servers: BTreeMap<NetworkId, Servers>,
+    ended: Vec<Span>,
+    now: Time,
+    chosen: bool,
+}
+
+impl<'a> Spans<'a> {
+    pub fn new(topology: &'a Topology) -> Self {
+        let (open, servers) = Default::default();
+        Self { topology, open, servers, ended: Vec::new(), now: Time::ZERO, chosen: false }
+    }
+
+    /// Takes the next record, and gives the spans that it ends.
+    pub fn observe(&mut self, record: &Record, chosen: bool) -> Vec<Span> {
+        (self.now, self.chosen) = (record.time(), chosen);
+        let (station, frame) = (record.entity(), record.frame());
+        let contention = Place::Contention(station);
+        match *record.event() {
+            Event::TxStart { attempt, wire_bits, to } => {
+                self.end(contention);
+                let (fragment, server, ending) = (record.fragment(), self.take_server(station), Ending::Unfinished);
+                let sending = Transmission { fragment, attempt, wire_bits, to, server, ending };
+                self.begin(self.transmitter(record), record, Activity::Send(sending));
+            }
+            Event::Collision { .. } => self.doom(station, Ending::Collided { at: self.now }),
+            Event::TxEnd { .. } | Event::JamEnd => self.stop_sending(record),
+            Event::TxAbort => {
+                self.stop_sending(record);
+                self.end(Place::Token(station));
+            }
+            Event::AwaitHeader => self.begin(Place::Header(station), record, Activity::AwaitHeader),
+            Event::Defer => self.begin(contention, record, Activity::Defer),
+            Event::Backoff { slots, .. } => self.begin(contention, record, Activity::Backoff { slots }),
+            Event::HoldOff => self.begin(contention, record, Activity::HoldOff),
+            Event::Drop { reason: DropReason::Attempts | DropReason::Busy } => self.end(contention),
+            Event::TokenCapture(bits) => self.begin(Place::Token(station), record, Activity::HoldToken(bits)),
+            Event::Preempt { with } => {
+                self.doom(with, Ending::Preempted { by: station });
+                self.begin(Place::Token(station), record, Activity::HoldToken(TokenBits::default()));
+            }
+            Event::TokenRelease(_) => self.end(Place::Token(station)),
+            Event::Receive => self.enter_bridge(record),
+            Event::Forward { .. } => self.end(Place::Bridge { frame }),
+            _ => {}
+        }
+        std::mem::take(&mut self.ended)
+    }
+
+    /// The spans still under way, cut off at the last record.
+    pub fn finish(self) -> impl Iterator<Item = Span> {
+        self.open.into_values().map(move |span| Span { end: self.now, ..span })
+    }
+
+    fn begin(&mut self, place: Place, record: &Record, activity: Activity) {
+        self.end(place);
+        let (station, frame, first_record) = (record.entity(), record.frame(), record.seq());
+        let (start, end, chosen) = (self.now, self.now, self.chosen);
+        self.open.insert(place, Span { station, start, end, frame, activity, first_record, chosen });
+    }
+
+    fn end(&mut self, place: Place) {
+        if let Some(span) = self.open.remove(&place) {
+            self.ended.push(Span { end: self.now, chosen: span.chosen || self.chosen, ..span });
+        }
+    }
+
+    /// Notes how a transmission that is still under way will end.
+    fn doom(&mut self, station: StationId, ending: Ending) {
+        if let Some(Span { activity: Activity::Send(sending), .. }) = self.open.get_mut(&Place::Transmitter(station)) {
+            sending.ending = ending;
+        }
+    }
+
+    fn stop_sending(&mut self, record: &Record) {
+        let station = record.entity();
+        let Some(mut span) = self.open.remove(&self.transmitter(record)) else { return };
+        if let Activity::Send(sending) = &mut span.activity {
+            if matches!(record.event(), Event::TxEnd { .. }) {
+                sending.ending = Ending::Sent;
+            }
+            if let Some(servers) = self.servers.get_mut(&self.topology.network_of(station)) {
+                servers.idle.insert(sending.server);
+            }
+        }
+        // A sender that awaited its header has been silent since.
+        let end = self.open.get(&Place::Header(station)).map_or(self.now, |waiting| waiting.start);
+        self.ended.push(Span { end, chosen: span.chosen || self.chosen, ..span });
+        self.end(Place::Header(station));
+    }
+
+    fn enter_bridge(&mut self, record: &Record) {
+        let near = record.entity();
+        let Some(bridge) = self.topology.bridge_of(near) else { return };
+        let ports = self.topology.model().bridges[bridge].ports;
+        let to = ports[usize::from(ports[0] == near)];
+        self.begin(Place::Bridge { frame: record.frame() }, record, Activity::Cross { to });
+    }
+
+    fn transmitter(&self, record: &Record) -> Place {
+        match self.topology.network(record.entity()).kind {
+            Kind::Queue(_) => Place::Server { frame: record.frame() },
+            _ => Place::Transmitter(record.entity()),
+        }
+    }
+
+    fn take_server(&mut self, station: StationId) -> u32 {
+        let Kind::Queue(_) = self.topology.network(station).kind else { return 0 };
+        let servers = self.servers.entry(self.topology.network_of(station)).or_default();
+        servers.idle.pop_first().unwrap_or_else(|| {
+            servers.count += 1;
+            servers.count - 1
+        })
+    }
+}
