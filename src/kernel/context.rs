@@ -151,6 +151,11 @@ impl<M, R> Context<M, R> {
         self.envelopes.remove(timer).is_some()
     }
 
+    /// Whether a message has been neither handled nor cancelled.
+    pub fn is_pending(&self, timer: Timer) -> bool {
+        self.envelopes.contains_key(timer)
+    }
+
     /// Whether another message is due at the present instant.
     #[inline]
     pub fn more_due_now(&mut self) -> bool {

@@ -129,6 +129,11 @@ impl<P: Process> Kernel<P> {
         self.cx.pending()
     }
 
+    /// Whether a message has been neither handled nor cancelled.
+    pub fn is_pending(&self, timer: Timer) -> bool {
+        self.cx.is_pending(timer)
+    }
+
     /// How many messages wait.
     #[inline]
     pub fn pending_count(&self) -> usize {

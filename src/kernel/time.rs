@@ -47,12 +47,10 @@ impl Time {
         Duration(self.0)
     }
 
-    /// The first multiple of `step` that is not before this instant.
-    ///
-    /// # Panics
-    /// If `step` is zero.
-    pub fn round_up_to(self, step: Duration) -> Self {
-        Self(self.0.next_multiple_of(step.0))
+    /// The end of this instant's tick, if time moves in ticks.
+    #[inline]
+    pub(crate) fn on_tick(self, tick: Option<Duration>) -> Self {
+        tick.map_or(self, |tick| Self(self.since_start().div_ceil(tick) * tick.0))
     }
 }
 
@@ -117,6 +115,12 @@ impl Duration {
     #[inline]
     pub const fn is_zero(self) -> bool {
         self.0 == 0
+    }
+
+    /// The difference between two durations, whichever is the longer.
+    #[inline]
+    pub const fn abs_diff(self, other: Duration) -> Duration {
+        Duration(self.0.abs_diff(other.0))
     }
 
     /// How many `step`s it takes to cover this duration.

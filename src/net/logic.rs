@@ -7,7 +7,7 @@ use crate::kernel::{Duration, Stream, Time};
 /// The decisions of a CSMA/CD station. Each method is shown what the model's own rules chose and
 /// by default agrees. The channel, with deference, collisions and jam, stays as it is.
 pub trait BusLogic: DynClone + Send + 'static {
-    /// What to do with a frame that is new, or has waited out a backoff or a hold-off.
+    /// How to go for the wire next: asked for a new frame, as a backoff begins, and after a hold-off.
     fn access(&mut self, attempt: &Attempt, standard: Access, random: &mut Stream) -> Access {
         let _ = (attempt, random);
         standard

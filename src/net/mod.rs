@@ -1,11 +1,32 @@
 //! The processes of a network, the records that they emit, and the hooks for your own logic.
+//!
+//! Implement [`BusLogic`] or [`RingLogic`] to change what a station decides, or
+//! [`Process`](crate::kernel::Process) with an [`Outlet`] to generate traffic yourself, and hand it
+//! to [`Simulation::builder`](crate::Simulation::builder).
 
+mod bridge;
+pub(crate) mod build;
+mod bus;
+pub(crate) mod entity;
 mod fingerprint;
+mod frame;
+mod intake;
 mod logic;
+mod message;
+mod queue;
 mod record;
+mod ring;
+mod room;
+pub(crate) mod routing;
+mod sampler;
+mod segment;
 pub(crate) mod topology;
+mod traffic;
 
 pub use fingerprint::Fingerprint;
 pub use logic::{Access, Attempt, BusLogic, Retry, RingLogic, Visit};
+pub use message::{Context, Message};
 pub use record::{DropReason, Event, Record, TokenBits};
+pub(crate) use sampler::Sampler;
 pub use topology::Topology;
+pub use traffic::Outlet;

@@ -1,0 +1,37 @@
+//! A store-and-forward bridge. Its queues are its two ports, which are ordinary station processes.
+
+use super::frame::Frame;
+use super::message::phase;
+use super::{Context, Message, Topology};
+use crate::kernel::{Duration, ProcessId};
+use crate::model::{StationId, spec};
+
+#[derive(Clone)]
+pub(crate) struct Bridge {
+    ports: [(StationId, ProcessId); 2],
+    delay: Duration,
+    priority: Option<u8>,
+    tick: Option<Duration>,
+    passed: u64,
+}
+
+impl Bridge {
+    pub(super) fn new(bridge: &spec::Bridge, stations: &[ProcessId], tick: Option<Duration>) -> Self {
+        let ports = bridge.ports.map(|port| (port, stations[port.index()]));
+        Self { ports, delay: bridge.delay, priority: bridge.priority, tick, passed: 0 }
+    }
+
+    pub(super) fn handle(&mut self, message: Message, cx: &mut Context) {
+        let Message::Cross(frame) = message else { return };
+        let (at, far_port) = self.ports[usize::from(frame.hop == self.ports[0].0)];
+        let priority = self.priority.unwrap_or(frame.priority);
+        let frame = Frame { at, priority, fragment: 0, failures: 0, followed: false, ..frame };
+        self.passed += 1;
+        cx.send(far_port, (cx.now() + self.delay).on_tick(self.tick), phase::ARRIVE, Message::Offer(frame));
+    }
+
+    pub(super) fn describe(&self, topology: &Topology) -> Vec<String> {
+        let [one, other] = self.ports.map(|(port, _)| topology.station_name(port));
+        vec![format!("ports {one} and {other}, delay {}", self.delay), format!("frames passed on: {}", self.passed)]
+    }
+}

@@ -1,0 +1,164 @@
+//! A CSMA/CD station: its room, its persistence and its backoff.
+
+use std::sync::Arc;
+
+use rand_distr::{Bernoulli, Distribution};
+
+use super::{Bus, Signal};
+use crate::kernel::{Stream, Time};
+use crate::model::spec::{Discipline, Persistence};
+use crate::net::frame::Frame;
+use crate::net::intake::{Fill, Intake};
+use crate::net::message::phase;
+use crate::net::room::Room;
+use crate::net::{Access, Attempt, BusLogic, Context, DropReason, Event, Message, Retry};
+
+#[derive(Clone)]
+pub(crate) struct Station {
+    bus: Arc<Bus>,
+    intake: Intake,
+    room: Room,
+    /// The frame at the MAC, which nothing overtakes.
+    current: Option<Frame>,
+    busy_senses: u32,
+    /// When it last went, or next goes, for the wire.
+    tries_at: Time,
+    random: Stream,
+    /// The user's logic, with a stream of its own.
+    logic: Option<Box<(Box<dyn BusLogic>, Stream)>>,
+}
+
+impl Station {
+    pub(in crate::net) fn new(
+        bus: &Arc<Bus>,
+        intake: Intake,
+        discipline: Discipline,
+        random: Stream,
+        logic: Option<(Box<dyn BusLogic>, Stream)>,
+    ) -> Self {
+        let (room, logic) = (Room::new(discipline, false), logic.map(Box::new));
+        Self { bus: Arc::clone(bus), intake, room, current: None, busy_senses: 0, tries_at: Time::ZERO, random, logic }
+    }
+
+    #[inline]
+    pub(in crate::net) fn handle(&mut self, message: Message, cx: &mut Context) {
+        match (message, self.current) {
+            (Message::Offer(frame), _) => self.arrive(frame, cx),
+            (Message::Bus(Signal::Sent { more: false }), Some(frame)) => self.finish(&frame, cx),
+            (Message::Bus(Signal::Sent { more: true }), Some(frame)) => {
+                self.busy_senses = 0;
+                self.try_at(cx.now(), frame.remainder(), cx);
+            }
+            (Message::Bus(Signal::Jammed), Some(frame)) => self.collided(frame, cx),
+            (Message::Bus(Signal::Busy), Some(frame)) => self.found_busy(frame, cx),
+            (Message::Bus(Signal::HeldOff), Some(frame)) => self.try_at(cx.now(), frame, cx),
+            _ => {}
+        }
+    }
+
+    #[inline]
+    fn arrive(&mut self, frame: Frame, cx: &mut Context) {
+        let held = self.frames_held();
+        let fill = Fill { held: held + 1, waiting: held };
+        match self.intake.admit(frame, fill, &self.bus.segment, cx) {
+            Some(frame) if held == 0 => self.try_at(cx.now(), frame, cx),
+            Some(frame) => self.room.push(frame),
+            None => {}
+        }
+    }
+
+    #[inline]
+    fn try_at(&mut self, time: Time, frame: Frame, cx: &mut Context) {
+        let mut access = match self.bus.rules.persistence {
+            Persistence::One => Access::SendWhenFree,
+            Persistence::Non => Access::SendIfFree,
+            // The toss does not depend on when the wire comes free, so it is made ahead.
+            Persistence::Probability(chance) => match Bernoulli::new(chance) {
+                Ok(toss) if !toss.sample(&mut self.random) => Access::HoldOff,
+                _ => Access::SendWhenFree,
+            },
+        };
+        let attempt = self.attempt(&frame, cx);
+        if let Some((logic, random)) = self.logic.as_deref_mut() {
+            access = logic.access(&attempt, access, random);
+        }
+        (self.current, self.tries_at) = (Some(frame), time);
+        cx.send(self.bus.channel, time, phase::ARRIVE, Message::Bus(Signal::Request(frame, access)));
+    }
+
+    fn collided(&mut self, mut frame: Frame, cx: &mut Context) {
+        frame.emit(&self.bus.segment.piece(&frame), Event::JamEnd, cx);
+        frame.failures = frame.failures.saturating_add(1);
+        self.busy_senses = 0;
+        let mut retry = self.back_off(frame.failures, Some(self.bus.rules.attempt_limit));
+        let attempt = self.attempt(&frame, cx);
+        if let Some((logic, random)) = self.logic.as_deref_mut() {
+            retry = logic.after_collision(&attempt, retry, random);
+        }
+        self.retry(frame, retry, DropReason::Attempts, cx);
+    }
+
+    fn found_busy(&mut self, frame: Frame, cx: &mut Context) {
+        self.busy_senses = self.busy_senses.saturating_add(1);
+        let mut retry = self.back_off(self.busy_senses, self.bus.rules.busy_limit);
+        let attempt = self.attempt(&frame, cx);
+        if let Some((logic, random)) = self.logic.as_deref_mut() {
+            retry = logic.after_busy(&attempt, retry, random);
+        }
+        self.retry(frame, retry, DropReason::Busy, cx);
+    }
+
+    /// IEEE 802.3's truncated binary exponential backoff.
+    fn back_off(&mut self, failures: u32, limit: Option<u32>) -> Retry {
+        if limit.is_some_and(|limit| failures >= limit) {
+            return Retry::GiveUp;
+        }
+        Retry::AfterSlots(self.random.below(1 << failures.min(self.bus.rules.backoff_limit)))
+    }
+
+    fn retry(&mut self, frame: Frame, retry: Retry, reason: DropReason, cx: &mut Context) {
+        match retry {
+            Retry::AfterSlots(slots) => {
+                let backoff = Event::Backoff { slots, busy: reason == DropReason::Busy };
+                frame.emit(&self.bus.segment.piece(&frame), backoff, cx);
+                self.try_at(cx.now() + self.bus.rules.slot * slots, frame, cx);
+            }
+            Retry::GiveUp => {
+                frame.emit_drop(reason, cx);
+                if frame.fragment > 0 {
+                    let forget = Message::Bus(Signal::Forget { frame: frame.number });
+                    cx.send(self.bus.channel, cx.now() + self.bus.span, phase::ARRIVE, forget);
+                }
+                self.finish(&frame, cx);
+            }
+        }
+    }
+
+    #[inline]
+    fn finish(&mut self, frame: &Frame, cx: &mut Context) {
+        (self.current, self.busy_senses) = (None, 0);
+        self.intake.finished(frame, cx);
+        if let Some(next) = self.room.pop() {
+            self.try_at(cx.now(), next, cx);
+        }
+    }
+
+    #[inline]
+    fn attempt(&self, frame: &Frame, cx: &Context) -> Attempt {
+        let Frame { number, priority, failures, .. } = *frame;
+        Attempt { now: cx.now(), frame: number, priority, collisions: failures, busy_senses: self.busy_senses }
+    }
+
+    #[inline]
+    pub(in crate::net) fn frames_held(&self) -> usize {
+        self.room.len() + usize::from(self.current.is_some())
+    }
+
+    pub(in crate::net) fn describe(&self, now: Time) -> Vec<String> {
+        let state = self.current.map_or("idle".to_owned(), |Frame { number, failures, .. }| {
+            let doing = if self.tries_at > now { "backs off until" } else { "defers or sends since" };
+            format!("frame {number}, attempt {}: {doing} {}", u64::from(failures) + 1, self.tries_at)
+        });
+        vec![state, self.room.describe()]
+    }
+}

@@ -1,0 +1,114 @@
+//! Every kind of process in a network, as the one type that the kernel holds.
+
+use dyn_clone::DynClone;
+
+use super::bridge::Bridge;
+use super::queue::Queue;
+use super::traffic::{Playback, Source};
+use super::{Context, Message, Record, Topology, bus, ring};
+use crate::kernel::{Kernel, Pending, Process, Time};
+
+/// A user's own process.
+pub(crate) trait Custom: Process<Message = Message, Record = Record> + DynClone + Send {}
+impl<P: Process<Message = Message, Record = Record> + Clone + Send> Custom for P {}
+dyn_clone::clone_trait_object!(Custom);
+
+#[derive(Clone)]
+pub(crate) enum Entity {
+    Source(Box<Source>),
+    Playback(Box<Playback>),
+    Queue(Box<Queue>),
+    RingStation(Box<ring::Station>),
+    Token(Box<ring::Token>),
+    BusStation(Box<bus::Station>),
+    Channel(Box<bus::Channel>),
+    Bridge(Box<Bridge>),
+    Custom(Box<dyn Custom>),
+}
+
+impl Process for Entity {
+    type Message = Message;
+    type Record = Record;
+
+    #[inline]
+    fn handle(&mut self, message: Message, cx: &mut Context) {
+        match self {
+            Self::Source(source) => source.handle(message, cx),
+            Self::Playback(playback) => playback.handle(message, cx),
+            Self::Queue(queue) => queue.handle(message, cx),
+            Self::RingStation(station) => station.handle(message, cx),
+            Self::Token(token) => token.handle(message, cx),
+            Self::BusStation(station) => station.handle(message, cx),
+            Self::Channel(channel) => channel.handle(message, cx),
+            Self::Bridge(bridge) => bridge.handle(message, cx),
+            Self::Custom(process) => process.handle(message, cx),
+        }
+    }
+}
+
+impl Entity {
+    /// Its state in words, a fact a line.
+    pub fn describe(&self, topology: &Topology, now: Time, kernel: &Kernel<Entity>) -> Vec<String> {
+        match self {
+            Self::Source(source) => source.describe(),
+            Self::Playback(playback) => playback.describe(),
+            Self::Queue(queue) => queue.describe(),
+            Self::RingStation(station) => station.describe(),
+            Self::Token(token) => token.describe(topology, now, &|timer| kernel.is_pending(timer)),
+            Self::BusStation(station) => station.describe(now),
+            Self::Channel(channel) => channel.describe(now, |seat| self.seat_name(seat, topology)),
+            Self::Bridge(bridge) => bridge.describe(topology),
+            Self::Custom(_) => vec!["a process of your own".to_owned()],
+        }
+    }
+
+    /// What a message will mean to it, in words.
+    pub fn describe_message(&self, message: &Message, topology: &Topology) -> String {
+        let name = |station| topology.station_name(station);
+        match (message, self) {
+            (Message::Start, _) => "starts".to_owned(),
+            (Message::Timer(_), Self::Queue(_)) => "the observer looks".to_owned(),
+            (Message::Timer(tag), Self::Custom(_)) => format!("timer {tag}"),
+            (Message::Timer(_), _) => "its next frame is due".to_owned(),
+            (Message::Finished, _) => "learns that its frame has left the station".to_owned(),
+            (Message::Offer(frame), _) => format!("frame {} arrives at {}", frame.number, name(frame.at)),
+            (Message::Served(frame), _) => format!("the service of frame {} ends", frame.number),
+            (Message::Land(frame), _) => format!("frame {} reaches {}", frame.number, name(frame.hop)),
+            (Message::Cross(frame), _) => format!("takes frame {} from {}", frame.number, name(frame.hop)),
+            (Message::Ring(signal), _) => signal.describe(topology),
+            (Message::Bus(signal), _) => signal.describe(topology, |seat| self.seat_name(seat, topology)),
+        }
+    }
+
+    /// The frames in its room and in its hands.
+    pub fn frames_held(&self) -> usize {
+        match self {
+            Self::Queue(queue) => queue.frames_held(),
+            Self::RingStation(station) => station.frames_held(),
+            Self::BusStation(station) => station.frames_held(),
+            _ => 0,
+        }
+    }
+
+    fn seat_name(&self, seat: u32, topology: &Topology) -> String {
+        match self {
+            Self::Channel(channel) => topology.station_name(channel.station(seat)),
+            _ => seat.to_string(),
+        }
+    }
+}
+
+/// Counts the frames that have arrived and are in a process or a message, without the records.
+pub(crate) fn census(kernel: &Kernel<Entity>) -> i64 {
+    let in_process = |(_, entity): (_, &Entity)| entity.frames_held() as i64;
+    let in_message = |pending: &Pending<'_, Message>| match (pending.message, kernel.process(pending.to)) {
+        (Message::Offer(frame), _) => i64::from(frame.is_forwarded()),
+        // Until its last fragment has left, the sender holds the frame.
+        (Message::Land(frame), Some(Entity::Channel(channel))) => i64::from(channel.is_last_fragment(frame)),
+        (Message::Served(_) | Message::Land(_) | Message::Cross(_), _) => 1,
+        // The frame is on its way, though its sender has yet to let go of it.
+        (Message::Bus(bus::Signal::Sent { more: false }), _) => -1,
+        _ => 0,
+    };
+    kernel.processes().map(in_process).sum::<i64>() + kernel.pending().iter().map(in_message).sum::<i64>()
+}

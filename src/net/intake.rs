@@ -1,0 +1,98 @@
+//! The door of a station: it admits or refuses frames, and tells saturated sources when to go on.
+
+use super::frame::Frame;
+use super::message::phase;
+use super::segment::Segment;
+use super::{Context, DropReason, Event, Message};
+use crate::kernel::ProcessId;
+use crate::model::NetworkId;
+use crate::model::spec::RoomLimit;
+
+#[derive(Clone)]
+pub(super) struct Intake {
+    network: NetworkId,
+    most_held: u64,
+    most_waiting: u64,
+    sources: Vec<Feed>,
+}
+
+/// A source that may wait to hear from this station.
+#[derive(Clone)]
+struct Feed {
+    traffic: u32,
+    process: ProcessId,
+    /// Its last frame found the room full. Telling it at once would never let time advance.
+    refused: bool,
+}
+
+/// How full a station would be if it took one more frame.
+#[derive(Clone, Copy)]
+pub(super) struct Fill {
+    pub held: usize,
+    pub waiting: usize,
+}
+
+impl Intake {
+    /// `sources` are the traffic numbers and processes of those that may follow their frames.
+    pub fn new(network: NetworkId, limit: RoomLimit, sources: &[(u32, ProcessId)]) -> Self {
+        let (most_held, most_waiting) = match limit {
+            RoomLimit::Unlimited => (u64::MAX, u64::MAX),
+            RoomLimit::Buffer(places) => (u64::MAX, places),
+            RoomLimit::Capacity(places) => (places, u64::MAX),
+        };
+        let sources = sources.iter().map(|&(traffic, process)| Feed { traffic, process, refused: false }).collect();
+        Self { network, most_held, most_waiting, sources }
+    }
+
+    /// Records the frame's coming. Returns it with its next receiver set, unless it is dropped.
+    #[inline(always)]
+    pub fn admit(&mut self, frame: Frame, fill: Fill, segment: &Segment, cx: &mut Context) -> Option<Frame> {
+        let Frame { traffic, bits, service, priority, to, .. } = frame;
+        if frame.is_forwarded() {
+            frame.emit_at(frame.at, Event::Forward { onto: self.network, priority }, cx);
+        } else {
+            frame.emit_at(frame.at, Event::Arrive { traffic, bits, service, priority, to }, cx);
+        }
+        if segment.is_oversize(&frame) {
+            self.refuse(frame, DropReason::Oversize, cx);
+        } else if fill.held as u64 > self.most_held || fill.waiting as u64 > self.most_waiting {
+            self.refuse(frame, DropReason::Buffer, cx);
+        } else if !segment.can_cut(&frame) {
+            cx.fail(format!("frame {} would make over four billion fragments; raise max_frame", { frame.number }));
+        } else if let Some(hop) = segment.next_hop(&frame) {
+            return Some(Frame { hop, ..frame });
+        } else {
+            cx.fail(format!("no bridge leads to the destination of frame {}", { frame.number }));
+        }
+        None
+    }
+
+    fn refuse(&mut self, frame: Frame, reason: DropReason, cx: &mut Context) {
+        frame.emit_drop(reason, cx);
+        let Some(source) = self.follower(&frame) else { return };
+        if reason == DropReason::Buffer {
+            source.refused = true;
+        } else {
+            cx.send_now(source.process, phase::ARRIVE, Message::Finished);
+        }
+    }
+
+    /// The station has sent or given up a frame that it had admitted.
+    #[inline]
+    pub fn finished(&mut self, frame: &Frame, cx: &mut Context) {
+        // Those that were refused go first, so that saturated sources share a small room in turn.
+        for source in &mut self.sources {
+            if std::mem::take(&mut source.refused) {
+                cx.send_now(source.process, phase::ARRIVE, Message::Finished);
+            }
+        }
+        if let Some(source) = self.follower(frame) {
+            cx.send_now(source.process, phase::ARRIVE, Message::Finished);
+        }
+    }
+
+    #[inline]
+    fn follower(&mut self, frame: &Frame) -> Option<&mut Feed> {
+        if frame.followed { self.sources.iter_mut().find(|source| source.traffic == frame.traffic) } else { None }
+    }
+}

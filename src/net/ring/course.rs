@@ -1,0 +1,150 @@
+//! When something that travels round the ring reaches a station, worked out instead of walked.
+
+use std::sync::Arc;
+
+use super::demand::Demand;
+use super::{Position, Ring, Scheme};
+use crate::kernel::{Duration, Time, Timer};
+use crate::net::Context;
+
+/// The ring as a traveller finds it: its walks, and who waits along it.
+#[derive(Clone)]
+pub(super) struct Course {
+    pub ring: Arc<Ring>,
+    pub demand: Demand,
+    pub delayed: Delayed,
+}
+
+/// The free token or a header. It reaches `next` at `time`, and goes on at the ring's pace.
+#[derive(Clone, Copy)]
+pub(super) struct Traveller {
+    pub next: Position,
+    pub time: Time,
+    /// The first stop known so far, and the message that makes it.
+    planned: Option<(Distance, Timer)>,
+}
+
+/// How far ahead of a traveller something lies. Times cannot order stops, as walks may be zero.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Distance {
+    pub laps: u128,
+    pub hops: u32,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Stop {
+    pub at: Position,
+    pub time: Time,
+    pub distance: Distance,
+}
+
+impl Course {
+    pub fn new(ring: &Arc<Ring>) -> Self {
+        let (priorities, delayed) = match ring.scheme {
+            Scheme::Plain => (1, Delayed::default()),
+            Scheme::Reservations => (8, Delayed::default()),
+            Scheme::Preemption { priorities } => {
+                let token_length = ring.segment.rate().time_of(8 + u64::from(priorities) - 1);
+                (priorities, Delayed::new(ring.len(), token_length))
+            }
+        };
+        Self { ring: Arc::clone(ring), demand: Demand::new(ring.len(), priorities), delayed }
+    }
+
+    /// The walks from one position to another as they now stand; none to itself.
+    #[inline]
+    pub fn walk(&self, from: Position, to: Position) -> Duration {
+        let plain = self.ring.walk(from, to);
+        if self.delayed.count == 0 { plain } else { plain + self.delayed.between(from, to) }
+    }
+
+    #[inline]
+    fn latency(&self) -> Duration {
+        if self.delayed.count == 0 { self.ring.latency } else { self.ring.latency + self.delayed.total() }
+    }
+
+    /// A traveller that leaves a station now.
+    #[inline]
+    pub fn leave(&self, from: Position, now: Time) -> Traveller {
+        let next = if from + 1 == self.ring.len() { 0 } else { from + 1 };
+        Traveller::reaching(next, now + if next == from { self.latency() } else { self.walk(from, next) })
+    }
+
+    /// The traveller's first pass of a station that is not before `now`.
+    #[inline]
+    pub fn stop(&self, traveller: &Traveller, at: Position, now: Time) -> Stop {
+        let first = traveller.time + self.walk(traveller.next, at);
+        let laps = if first >= now { 0 } else { (now - first).div_ceil(self.latency()) };
+        let time = first + Duration::from_ps(laps * self.latency().as_ps());
+        Stop { at, time, distance: Distance { laps, hops: self.ring.hops(traveller.next, at) } }
+    }
+
+    /// Whichever of two stations the traveller reaches first.
+    #[inline]
+    pub fn nearer(&self, traveller: &Traveller, one: Option<Position>, other: Option<Position>) -> Option<Position> {
+        one.into_iter().chain(other).min_by_key(|at| self.ring.hops(traveller.next, *at))
+    }
+}
+
+impl Traveller {
+    pub fn reaching(next: Position, time: Time) -> Self {
+        Self { next, time, planned: None }
+    }
+
+    /// Makes `stop` the next one, by the message that `send` sends, unless the traveller stops
+    /// sooner or has stopped already.
+    #[inline]
+    pub fn plan(&mut self, stop: &Stop, cx: &mut Context, send: impl FnOnce(&mut Context) -> Timer) {
+        if self.planned.is_none_or(|(distance, timer)| stop.distance <= distance && cx.cancel(timer)) {
+            self.planned = Some((stop.distance, send(cx)));
+        }
+    }
+
+    /// Whether the stop that was planned has been made.
+    pub fn has_stopped(&self, is_pending: impl Fn(Timer) -> bool) -> bool {
+        self.planned.is_some_and(|(_, timer)| !is_pending(timer))
+    }
+}
+
+/// The Ring/Bus stations in delayed mode, whose walks are each longer by the token's length.
+#[derive(Clone, Default)]
+pub(super) struct Delayed {
+    extra: Duration,
+    flags: Vec<bool>,
+    /// A Fenwick tree over the flags, indexed from 1.
+    sums: Vec<u32>,
+    pub count: u32,
+}
+
+impl Delayed {
+    fn new(stations: u32, extra: Duration) -> Self {
+        Self { extra, flags: vec![false; stations as usize], sums: vec![0; stations as usize + 1], count: 0 }
+    }
+
+    /// Returns the delay that the station's walk had before.
+    pub fn set(&mut self, at: Position, delayed: bool) -> Duration {
+        let was = std::mem::replace(&mut self.flags[at as usize], delayed);
+        let change = i32::from(delayed) - i32::from(was);
+        self.count = self.count.wrapping_add_signed(change);
+        let mut node = at as usize + 1;
+        while change != 0 && node < self.sums.len() {
+            self.sums[node] = self.sums[node].wrapping_add_signed(change);
+            node += node & node.wrapping_neg();
+        }
+        self.extra * was.into()
+    }
+
+    fn before(&self, position: Position) -> u32 {
+        let nodes = std::iter::successors(Some(position as usize), |node| Some(node & node.wrapping_sub(1)));
+        nodes.take_while(|node| *node > 0).map(|node| self.sums[node]).sum()
+    }
+
+    fn between(&self, from: Position, to: Position) -> Duration {
+        let wrap = if to < from { self.count } else { 0 };
+        self.extra * (self.before(to) + wrap - self.before(from)).into()
+    }
+
+    fn total(&self) -> Duration {
+        self.extra * self.count.into()
+    }
+}

@@ -1,0 +1,188 @@
+//! The three token rings: simple, IEEE 802.5 and Ring/Bus.
+//!
+//! They share one [`Station`] and one [`Token`]. A station sends its frames and decides when its
+//! visit ends. The token process moves the free token and the frames' headers, and stops them only
+//! at stations that they concern; `reservations` and `preemption` hold what differs.
+
+mod course;
+mod demand;
+mod preemption;
+mod reservations;
+mod station;
+mod token;
+
+pub(super) use station::Station;
+pub(super) use token::Token;
+
+use super::Topology;
+use super::segment::Segment;
+use super::topology::cable_delay;
+use crate::kernel::{Duration, ProcessId};
+use crate::model::StationId;
+use crate::model::spec::{self, Network, Release, RingAccess, Service};
+
+/// A station's place in the ring's order, from 0.
+type Position = u32;
+
+/// What stations and the token tell each other. `top` is the highest priority that waits at the
+/// station, and always 0 on a ring without priorities.
+#[derive(Clone, Copy, Debug)]
+pub enum Signal {
+    /// To the token: what waits at a station has changed.
+    Waiting { at: Position, top: Option<u8> },
+    /// To the token, on a ring with priorities: a frame's header leaves.
+    Header(Header),
+    /// To the token: the holder lets go.
+    Release { at: Position, top: Option<u8> },
+    /// The token's own timer: it reaches a station that cannot use it.
+    TokenPasses { at: Position },
+    /// The token's own timer: a header, known by its number, reaches a station.
+    HeaderPasses { header: u64, at: Position },
+    /// To a station: the token is its.
+    Capture(super::TokenBits),
+    /// To a station: the header of `with` passes, and it pre-empts.
+    Preempt { with: StationId },
+    /// To a sender: another's header has come in place of its own.
+    Preempted,
+    /// To a sender: its header is back unchanged. `walk` leads to its receiver; `lifted` is the
+    /// delay that its own walk has just lost.
+    HeaderBack { walk: Duration, lifted: Duration },
+    /// A station's own timer: its frame ends.
+    FrameEnd,
+    /// A station's own timer: it decides whether to send another frame.
+    Decide,
+    /// A station's own timer: it releases the token.
+    LetGo,
+}
+
+/// The header of a frame that starts.
+#[derive(Clone, Copy, Debug)]
+pub struct Header {
+    from: Position,
+    to: Position,
+    frame: u64,
+    fragment: Option<u32>,
+    priority: u8,
+    top: Option<u8>,
+}
+
+/// How a ring settles priorities.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Scheme {
+    Plain,
+    Reservations,
+    Preemption { priorities: u16 },
+}
+
+/// The constants of one ring.
+pub(super) struct Ring {
+    segment: Segment,
+    scheme: Scheme,
+    service: Service,
+    release: Release,
+    token: ProcessId,
+    /// By position.
+    stations: Vec<(StationId, ProcessId)>,
+    /// By index in the network.
+    positions: Vec<Position>,
+    /// By position: the walk from position 0.
+    offsets: Vec<Duration>,
+    latency: Duration,
+}
+
+impl Ring {
+    pub fn new(
+        topology: &Topology,
+        (network, ring): (&Network, &spec::Ring),
+        segment: Segment,
+        token: ProcessId,
+        processes: &[ProcessId],
+    ) -> Self {
+        let order = topology.along_cable(network);
+        // The delay inside each station, by index: its own, the monitor's and a repeater's.
+        let mut inside = vec![ring.station_delay; order.len()];
+        let scheme = match &ring.access {
+            RingAccess::Simple => Scheme::Plain,
+            RingAccess::Ieee8025 { monitor_delay } => {
+                inside[0] += *monitor_delay;
+                Scheme::Reservations
+            }
+            RingAccess::RingBus { repeaters, priorities } => {
+                repeaters.iter().for_each(|index| inside[*index as usize] += segment.rate().time_of(1));
+                if *priorities > 1 { Scheme::Preemption { priorities: *priorities } } else { Scheme::Plain }
+            }
+        };
+        let mut positions = vec![0; order.len()];
+        let mut offsets = Vec::with_capacity(order.len());
+        let mut behind = Duration::ZERO;
+        for (position, station) in (0..).zip(&order) {
+            positions[segment.index(*station)] = position;
+            offsets.push(topology.place(*station) + behind);
+            behind += inside[segment.index(*station)];
+        }
+        Self {
+            segment,
+            scheme,
+            service: ring.service,
+            release: ring.release,
+            token,
+            stations: order.iter().map(|station| (*station, processes[station.index()])).collect(),
+            positions,
+            offsets,
+            latency: cable_delay(&ring.cable, 1, 1) + behind,
+        }
+    }
+
+    #[inline]
+    fn len(&self) -> u32 {
+        self.stations.len() as u32
+    }
+
+    #[inline]
+    fn position(&self, station: StationId) -> Position {
+        self.positions[self.segment.index(station)]
+    }
+
+    #[inline]
+    fn station(&self, position: Position) -> StationId {
+        self.stations[position as usize].0
+    }
+
+    #[inline]
+    fn process(&self, position: Position) -> ProcessId {
+        self.stations[position as usize].1
+    }
+
+    /// Steps downstream from one position to another; none to itself.
+    #[inline]
+    fn hops(&self, from: Position, to: Position) -> u32 {
+        if to >= from { to - from } else { to + self.len() - from }
+    }
+
+    /// The walks from one position to another, with no station in delayed mode; none to itself.
+    #[inline]
+    fn walk(&self, from: Position, to: Position) -> Duration {
+        let wrap = if to < from { self.latency } else { Duration::ZERO };
+        self.offsets[to as usize] + wrap - self.offsets[from as usize]
+    }
+}
+
+impl Signal {
+    pub(super) fn describe(&self, topology: &Topology) -> String {
+        match self {
+            Self::Waiting { top: Some(top), .. } => format!("learns that a frame of priority {top} waits"),
+            Self::Waiting { top: None, .. } => "learns that a station has nothing to send".to_owned(),
+            Self::Header(header) => format!("the header of frame {} sets out", header.frame),
+            Self::Release { .. } => "the holder releases it".to_owned(),
+            Self::TokenPasses { .. } => "reaches a station that reserves or has stacked".to_owned(),
+            Self::HeaderPasses { .. } => "a header reaches a station that it concerns".to_owned(),
+            Self::Capture(_) => "the token arrives".to_owned(),
+            Self::Preempt { with } => format!("pre-empts {}", topology.station_name(*with)),
+            Self::Preempted => "is pre-empted".to_owned(),
+            Self::HeaderBack { .. } => "its header is back".to_owned(),
+            Self::FrameEnd => "its frame ends".to_owned(),
+            Self::Decide => "decides whether to send another frame".to_owned(),
+            Self::LetGo => "releases the token".to_owned(),
+        }
+    }
+}

@@ -1,0 +1,272 @@
+//! A ring station: its room, and its visits with the token.
+
+use std::sync::Arc;
+
+use super::{Header, Position, Ring, Scheme, Signal};
+use crate::kernel::{Duration, Time, Timer};
+use crate::model::StationId;
+use crate::model::spec::{Discipline, Release, Service};
+use crate::net::frame::{Frame, emit};
+use crate::net::intake::{Fill, Intake};
+use crate::net::message::phase;
+use crate::net::room::{Gate, Room, Seat};
+use crate::net::{Context, Event, Message, RingLogic, Visit};
+
+#[derive(Clone)]
+pub(crate) struct Station {
+    ring: Arc<Ring>,
+    position: Position,
+    /// What the token was last told waits here.
+    announced: Option<u8>,
+    intake: Intake,
+    room: Room,
+    state: State,
+    /// The present visit, or the last.
+    hold: Hold,
+    logic: Option<Box<dyn RingLogic>>,
+}
+
+#[derive(Clone)]
+enum State {
+    /// Without the token.
+    Repeating,
+    /// `walk` leads to the receiver. With pre-emption it is unknown until the header is back.
+    Sending { frame: Frame, end: Timer, walk: Option<Duration> },
+    /// With pre-emption: the frame has ended, but may yet turn out to be pre-empted.
+    AwaitingHeader { frame: Frame, ended: Time },
+    /// With the token, between frames or before its release.
+    Holding,
+}
+
+#[derive(Clone, Copy)]
+struct Hold {
+    captured: Time,
+    last_start: Time,
+    sent: u64,
+    gate: Gate,
+    /// The token's priority.
+    priority: u8,
+}
+
+impl Station {
+    pub(in crate::net) fn new(
+        ring: &Arc<Ring>,
+        id: StationId,
+        intake: Intake,
+        discipline: Discipline,
+        logic: Option<Box<dyn RingLogic>>,
+    ) -> Self {
+        Self {
+            ring: Arc::clone(ring),
+            position: ring.position(id),
+            announced: None,
+            intake,
+            room: Room::new(discipline, ring.scheme != Scheme::Plain),
+            state: State::Repeating,
+            hold: Hold { captured: Time::ZERO, last_start: Time::ZERO, sent: 0, gate: Gate::OPEN, priority: 0 },
+            logic,
+        }
+    }
+
+    #[inline]
+    pub(in crate::net) fn handle(&mut self, message: Message, cx: &mut Context) {
+        match message {
+            Message::Offer(frame) => self.arrive(frame, cx),
+            Message::Ring(signal) => self.react(signal, cx),
+            _ => {}
+        }
+        self.announce(cx);
+    }
+
+    #[inline]
+    fn react(&mut self, signal: Signal, cx: &mut Context) {
+        match (signal, &mut self.state) {
+            (Signal::Capture(token), _) => {
+                emit(self.ring.station(self.position), Event::TokenCapture(token), cx);
+                self.begin_visit(token.priority, None, cx);
+            }
+            (Signal::Preempt { with }, _) => self.begin_visit(0, Some(with), cx),
+            (Signal::FrameEnd, &mut State::Sending { frame, walk: Some(walk), .. }) => {
+                self.sent(frame, cx.now() + walk, cx);
+            }
+            (Signal::FrameEnd, &mut State::Sending { frame, walk: None, .. }) => {
+                frame.emit(&self.ring.segment.piece(&frame), Event::AwaitHeader, cx);
+                self.state = State::AwaitingHeader { frame, ended: cx.now() };
+            }
+            (Signal::HeaderBack { walk, .. }, State::Sending { walk: unknown, .. }) => *unknown = Some(walk),
+            (Signal::HeaderBack { walk, lifted }, &mut State::AwaitingHeader { frame, ended }) => {
+                self.sent(frame, cx.now().max(ended + lifted + walk), cx);
+            }
+            (Signal::Preempted, &mut State::Sending { frame, end, .. }) => {
+                cx.cancel(end);
+                self.abort(frame, cx);
+            }
+            (Signal::Preempted, &mut State::AwaitingHeader { frame, .. }) => self.abort(frame, cx),
+            (Signal::Decide, _) => self.decide(cx),
+            (Signal::LetGo, _) => self.release(cx),
+            _ => {}
+        }
+    }
+
+    #[inline]
+    fn arrive(&mut self, frame: Frame, cx: &mut Context) {
+        let fill = Fill { held: self.frames_held() + 1, waiting: self.room.len() + 1 };
+        if let Some(frame) = self.intake.admit(frame, fill, &self.ring.segment, cx) {
+            self.room.push(frame);
+        }
+    }
+
+    /// Tells the token what waits here, if that has changed and can matter before the release.
+    #[inline]
+    fn announce(&mut self, cx: &mut Context) {
+        let matters = self.ring.scheme != Scheme::Plain || matches!(self.state, State::Repeating);
+        if matters && self.top() != self.announced {
+            let signal = Signal::Waiting { at: self.position, top: self.tell_top() };
+            cx.send_now(self.ring.token, phase::ARRIVE, Message::Ring(signal));
+        }
+    }
+
+    #[inline]
+    fn top(&self) -> Option<u8> {
+        if self.ring.scheme == Scheme::Plain { (self.room.len() > 0).then_some(0) } else { self.room.top() }
+    }
+
+    #[inline]
+    fn tell_top(&mut self) -> Option<u8> {
+        self.announced = self.top();
+        self.announced
+    }
+
+    /// The first frame of a visit always goes.
+    #[inline]
+    fn begin_visit(&mut self, priority: u8, preempts: Option<StationId>, cx: &mut Context) {
+        let gate = if self.ring.service == Service::Gated { self.room.gate() } else { Gate::OPEN };
+        self.hold = Hold { captured: cx.now(), last_start: cx.now(), sent: 0, gate, priority };
+        let Some(frame) = self.room.pop() else { return self.release(cx) };
+        if let Some(with) = preempts {
+            frame.emit(&self.ring.segment.piece(&frame), Event::Preempt { with }, cx);
+        }
+        self.transmit(frame, cx);
+    }
+
+    #[inline]
+    fn transmit(&mut self, frame: Frame, cx: &mut Context) {
+        let piece = self.ring.segment.piece(&frame);
+        frame.emit_start(&piece, cx);
+        self.hold.last_start = cx.now();
+        let (from, to) = (self.position, self.ring.position(frame.hop));
+        let (walk, end_phase) = match self.ring.scheme {
+            Scheme::Preemption { .. } => (None, phase::END_AFTER_HEADER),
+            _ => (Some(self.ring.walk(from, to)), phase::RING_END),
+        };
+        let end = cx.set_timer(cx.now() + piece.duration, end_phase, Message::Ring(Signal::FrameEnd));
+        self.state = State::Sending { frame, end, walk };
+        if self.ring.scheme != Scheme::Plain {
+            let (top, priority) = (self.tell_top(), frame.priority);
+            let header = Header { from, to, frame: frame.number, fragment: piece.fragment, priority, top };
+            cx.send_now(self.ring.token, phase::HEADER, Message::Ring(Signal::Header(header)));
+        }
+    }
+
+    /// The frame counts as sent, and its last bit reaches the receiver at `lands`.
+    #[inline]
+    fn sent(&mut self, frame: Frame, lands: Time, cx: &mut Context) {
+        let piece = self.ring.segment.piece(&frame);
+        frame.emit_end(&piece, cx);
+        self.hold.sent += 1;
+        self.state = State::Holding;
+        if piece.more {
+            self.room.put_back(frame.remainder());
+        } else {
+            cx.send(self.ring.token, lands, phase::LAND, Message::Land(frame));
+            self.intake.finished(&frame, cx);
+        }
+        // Whatever else this instant brings, such as a saturated source's next frame, comes first.
+        if cx.more_due_now() {
+            cx.set_timer(cx.now(), phase::TOKEN, Message::Ring(Signal::Decide));
+        } else {
+            self.decide(cx);
+        }
+    }
+
+    fn abort(&mut self, frame: Frame, cx: &mut Context) {
+        frame.emit(&self.ring.segment.piece(&frame), Event::TxAbort, cx);
+        self.room.put_back(Frame { failures: frame.failures.saturating_add(1), ..frame });
+        self.state = State::Repeating;
+    }
+
+    #[inline]
+    fn decide(&mut self, cx: &mut Context) {
+        let now = cx.now();
+        let mut next = self.allowed_by_service(now);
+        let mut delay = match self.ring.release {
+            Release::Early => Duration::ZERO,
+            Release::Header => self.hold.last_start + self.ring.latency - now,
+            Release::Frame => self.ring.latency,
+        };
+        if self.logic.is_some() {
+            (next, delay) = self.consult(now, next, delay);
+        }
+        match next.and_then(|seat| self.room.take(seat)) {
+            Some(frame) => self.transmit(frame, cx),
+            None if delay.is_zero() => self.release(cx),
+            None => drop(cx.set_timer(now + delay, phase::TOKEN, Message::Ring(Signal::LetGo))),
+        }
+    }
+
+    /// The next frame behind the gate that the token's priority allows, and its duration.
+    #[inline]
+    fn candidate(&self, gate: Gate) -> Option<(Seat, Duration)> {
+        let (seat, frame) = self.room.next(gate).filter(|(_, frame)| frame.priority >= self.hold.priority)?;
+        Some((seat, self.ring.segment.piece(frame).duration))
+    }
+
+    #[inline]
+    fn allowed_by_service(&self, now: Time) -> Option<Seat> {
+        let (seat, duration) = self.candidate(self.hold.gate)?;
+        let allowed = match self.ring.service {
+            Service::Exhaustive | Service::Gated => true,
+            Service::Limited(most) => self.hold.sent < most,
+            Service::Timed(most) => now + duration <= self.hold.captured + most,
+        };
+        allowed.then_some(seat)
+    }
+
+    /// Lets the user's logic overrule the next frame and the delay before the release.
+    fn consult(&mut self, now: Time, standard: Option<Seat>, delay: Duration) -> (Option<Seat>, Duration) {
+        let candidate = self.candidate(self.hold.gate).or_else(|| self.candidate(Gate::OPEN));
+        let Hold { captured, sent, .. } = self.hold;
+        let visit = Visit { now, captured, sent, waiting: self.room.len(), next: candidate.map(|(_, next)| next) };
+        let Some(logic) = &mut self.logic else { return (standard, delay) };
+        match candidate {
+            Some((seat, _)) if logic.send_another(&visit, standard.is_some()) => (Some(seat), delay),
+            _ => (None, logic.release_delay(&visit, delay)),
+        }
+    }
+
+    #[inline]
+    fn release(&mut self, cx: &mut Context) {
+        self.state = State::Repeating;
+        let signal = Signal::Release { at: self.position, top: self.tell_top() };
+        cx.send_now(self.ring.token, phase::HEADER, Message::Ring(signal));
+    }
+
+    #[inline]
+    pub(in crate::net) fn frames_held(&self) -> usize {
+        self.room.len() + usize::from(matches!(self.state, State::Sending { .. } | State::AwaitingHeader { .. }))
+    }
+
+    pub(in crate::net) fn describe(&self) -> Vec<String> {
+        let Hold { captured, sent, last_start, .. } = self.hold;
+        let holds = format!("holds the token since {captured}; frames sent in this visit: {sent}");
+        let mut lines = match &self.state {
+            State::Repeating if self.room.len() == 0 => vec!["idle".to_owned()],
+            State::Repeating => vec!["waits for the token".to_owned()],
+            State::Sending { frame, .. } => vec![format!("sends frame {} since {last_start}", frame.number), holds],
+            State::AwaitingHeader { frame, .. } => vec![format!("awaits the header of frame {}", frame.number), holds],
+            State::Holding => vec![holds],
+        };
+        lines.push(self.room.describe());
+        lines
+    }
+}

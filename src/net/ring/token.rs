@@ -1,0 +1,158 @@
+//! The token process: it goes straight to the next station that wants it.
+
+use std::sync::Arc;
+
+use super::course::{Course, Traveller};
+use super::preemption::Preemption;
+use super::reservations::Reservations;
+use super::{Header, Position, Ring, Scheme, Signal};
+use crate::kernel::{Time, Timer};
+use crate::net::frame::emit;
+use crate::net::message::phase;
+use crate::net::{Context, Event, Message, TokenBits, Topology};
+
+#[derive(Clone)]
+pub(crate) struct Token {
+    course: Course,
+    /// The token since it was last issued. A capture is a message to the station, so this process
+    /// next hears of the token when it is released.
+    free: Traveller,
+    bits: TokenBits,
+    rules: Rules,
+}
+
+#[derive(Clone)]
+enum Rules {
+    Plain,
+    Reservations(Reservations),
+    Preemption(Preemption),
+}
+
+impl Token {
+    pub(in crate::net) fn new(ring: &Arc<Ring>) -> Self {
+        let rules = match ring.scheme {
+            Scheme::Plain => Rules::Plain,
+            Scheme::Reservations => Rules::Reservations(Reservations::default()),
+            Scheme::Preemption { .. } => Rules::Preemption(Preemption::default()),
+        };
+        // The token starts at station 0, wherever that lies.
+        let free = Traveller::reaching(ring.positions[0], Time::ZERO);
+        Self { course: Course::new(ring), free, bits: TokenBits::default(), rules }
+    }
+
+    #[inline]
+    pub(in crate::net) fn handle(&mut self, message: Message, cx: &mut Context) {
+        match message {
+            Message::Land(frame) => self.course.ring.segment.hand_over(&frame, cx),
+            Message::Ring(Signal::Waiting { at, top }) => self.waiting(at, top, cx),
+            Message::Ring(Signal::Release { at, top }) => self.release(at, top, cx),
+            Message::Ring(Signal::TokenPasses { at }) => self.pass(at, cx),
+            Message::Ring(Signal::Header(header)) => self.header(header, cx),
+            Message::Ring(Signal::HeaderPasses { header, at }) => match &mut self.rules {
+                Rules::Plain => {}
+                Rules::Reservations(rules) => rules.header_passes(header, at, self.bits, &self.course, cx),
+                Rules::Preemption(rules) => rules.header_passes(at, &mut self.course, cx),
+            },
+            _ => {}
+        }
+    }
+
+    #[inline]
+    fn waiting(&mut self, at: Position, top: Option<u8>, cx: &mut Context) {
+        self.course.demand.set(at, top);
+        let Some(top) = top else { return };
+        if usize::from(top) >= self.least_concerned() {
+            self.aim(at, cx);
+        }
+        match &mut self.rules {
+            Rules::Plain => {}
+            Rules::Reservations(rules) => rules.waiting(at, top, &self.course, cx),
+            Rules::Preemption(rules) => rules.waiting(at, top, &self.course, cx),
+        }
+    }
+
+    fn header(&mut self, header: Header, cx: &mut Context) {
+        self.course.demand.set(header.from, header.top);
+        match &mut self.rules {
+            Rules::Plain => {}
+            Rules::Reservations(rules) => rules.header_leaves(&header, &self.course, cx),
+            Rules::Preemption(rules) => rules.header_leaves(header, &self.course, cx),
+        }
+    }
+
+    #[inline]
+    fn release(&mut self, at: Position, top: Option<u8>, cx: &mut Context) {
+        self.course.demand.set(at, top);
+        if let Rules::Reservations(rules) = &mut self.rules {
+            self.bits = rules.release(at, self.bits, &self.course, cx);
+        }
+        emit(self.course.ring.station(at), Event::TokenRelease(self.bits), cx);
+        self.leave(at, cx);
+    }
+
+    /// The token reaches a station that cannot use it.
+    fn pass(&mut self, at: Position, cx: &mut Context) {
+        if let Rules::Reservations(rules) = &mut self.rules {
+            self.bits = rules.token_passes(at, self.bits, &self.course, cx);
+        }
+        self.leave(at, cx);
+    }
+
+    #[inline]
+    fn leave(&mut self, from: Position, cx: &mut Context) {
+        self.free = self.course.leave(from, cx.now());
+        let mut next = self.course.demand.first_from(self.free.next, self.least_concerned());
+        if let Rules::Reservations(rules) = &self.rules {
+            next = self.course.nearer(&self.free, next, rules.stacking_station());
+        }
+        if let Some(at) = next {
+            self.aim(at, cx);
+        }
+    }
+
+    /// The least priority that would capture the token or raise its reservation.
+    #[inline]
+    fn least_concerned(&self) -> usize {
+        usize::from(self.bits.priority).min(usize::from(self.bits.reservation) + 1)
+    }
+
+    #[inline]
+    fn aim(&mut self, at: Position, cx: &mut Context) {
+        let stop = self.course.stop(&self.free, at, cx.now());
+        let (to, signal) = if self.course.demand.top(at) >= Some(self.bits.priority) {
+            (self.course.ring.process(at), Signal::Capture(self.bits))
+        } else {
+            (cx.me(), Signal::TokenPasses { at })
+        };
+        self.free.plan(&stop, cx, |cx| cx.send(to, stop.time, phase::TOKEN, Message::Ring(signal)));
+    }
+
+    pub(in crate::net) fn describe(
+        &self,
+        topology: &Topology,
+        now: Time,
+        is_pending: &dyn Fn(Timer) -> bool,
+    ) -> Vec<String> {
+        let ring = &self.course.ring;
+        let name = |at: Position| topology.station_name(ring.station(at));
+        let next_stop =
+            (0..ring.len()).map(|at| self.course.stop(&self.free, at, now)).min_by_key(|stop| stop.distance);
+        let mut lines = vec![match next_stop {
+            Some(stop) if !self.free.has_stopped(is_pending) => {
+                format!("free; reaches {} at {}", name(stop.at), stop.time)
+            }
+            _ => "held".to_owned(),
+        }];
+        lines.push(format!(
+            "ring latency {}; stations waiting: {}",
+            ring.latency,
+            self.course.demand.stations_waiting()
+        ));
+        match &self.rules {
+            Rules::Plain => {}
+            Rules::Reservations(rules) => lines.extend(rules.describe(self.bits, name)),
+            Rules::Preemption(rules) => lines.extend(rules.describe(&self.course, name)),
+        }
+        lines
+    }
+}

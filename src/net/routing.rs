@@ -1,0 +1,72 @@
+//! Which bridge a frame takes next.
+
+use std::collections::VecDeque;
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashMap;
+
+use super::Topology;
+use super::frame::Frame;
+use crate::model::{Model, NetworkId, StationId};
+
+/// The way between any two networks: an explicit route, or else fewest hops. Among equal paths,
+/// each network takes the first bridge by name that brings the frame closer.
+pub(crate) struct Routes {
+    topology: Arc<Topology>,
+    /// By origin, destination and present network.
+    explicit: FxHashMap<[NetworkId; 3], StationId>,
+    /// By destination, then present network. Filled on first use, as most pairs never talk.
+    shortest: Vec<OnceLock<Vec<Option<StationId>>>>,
+}
+
+impl Routes {
+    pub fn new(topology: &Arc<Topology>) -> Self {
+        let model = topology.model();
+        let mut explicit = FxHashMap::default();
+        for route in &model.routes {
+            let (origin, destination) = (route.path[0], route.path[route.path.len() - 1]);
+            for (here, bridge) in route.path.iter().zip(&route.bridges) {
+                explicit.insert([origin, destination, *here], sides(model, *bridge, *here).0);
+            }
+        }
+        Self { topology: Arc::clone(topology), explicit, shortest: vec![OnceLock::new(); model.networks.len()] }
+    }
+
+    /// The port on `here` that takes frames from `origin` towards `destination`, another network.
+    pub fn next_port(&self, origin: NetworkId, destination: NetworkId, here: NetworkId) -> Option<StationId> {
+        self.explicit.get(&[origin, destination, here]).copied().or_else(|| {
+            let towards = || ports_towards(self.topology.model(), destination);
+            self.shortest[destination.index()].get_or_init(towards)[here.index()]
+        })
+    }
+
+    pub(super) fn port(&self, frame: &Frame) -> Option<StationId> {
+        let [origin, destination, here] = [frame.from, frame.to, frame.at].map(|id| self.topology.network_of(id));
+        self.next_port(origin, destination, here)
+    }
+}
+
+/// A bridge's port on `here`, and the network on its other side.
+fn sides(model: &Model, bridge: usize, here: NetworkId) -> (StationId, NetworkId) {
+    let bridge = &model.bridges[bridge];
+    let near = usize::from(bridge.between[1] == here);
+    (bridge.ports[near], bridge.between[1 - near])
+}
+
+fn ports_towards(model: &Model, destination: NetworkId) -> Vec<Option<StationId>> {
+    let links =
+        |here: NetworkId| model.networks[here.index()].ports.iter().map(move |&bridge| sides(model, bridge, here));
+    let mut hops = vec![usize::MAX; model.networks.len()];
+    hops[destination.index()] = 0;
+    let mut frontier = VecDeque::from([destination]);
+    while let Some(here) = frontier.pop_front() {
+        for (_, there) in links(here) {
+            if hops[there.index()] == usize::MAX {
+                hops[there.index()] = hops[here.index()] + 1;
+                frontier.push_back(there);
+            }
+        }
+    }
+    let closer = |here: NetworkId| links(here).find(|(_, there)| hops[there.index()] < hops[here.index()]);
+    (0..hops.len() as u32).map(|here| closer(NetworkId(here)).map(|(port, _)| port)).collect()
+}

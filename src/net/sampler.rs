@@ -1,0 +1,107 @@
+//! Drawing whole bits and picoseconds from a distribution.
+
+use std::sync::Arc;
+
+use crate::kernel::Stream;
+use crate::model::Distribution;
+
+/// A distribution made ready for drawing. Every law inverts one uniform draw, so that antithetic
+/// and common random numbers stay in step, and uses `libm`, so that platforms agree.
+#[derive(Clone)]
+pub(crate) enum Sampler {
+    Constant(u128),
+    Exponential {
+        mean: f64,
+    },
+    Uniform {
+        low: u128,
+        width: f64,
+    },
+    Pareto {
+        least: f64,
+        inverse_shape: f64,
+    },
+    /// `step` times the number of tries up to the first success.
+    Geometric {
+        step: u128,
+        scale: f64,
+    },
+    /// Whole numbers from `low`, `count` of them.
+    Whole {
+        low: u64,
+        count: u64,
+    },
+    /// Values with their cumulative masses.
+    Table(Arc<[(u128, f64)]>),
+    Sequence {
+        values: Arc<[u128]>,
+        next: usize,
+    },
+}
+
+impl Sampler {
+    pub fn new(distribution: &Distribution) -> Self {
+        match distribution {
+            Distribution::Constant(value) => Self::Constant(*value),
+            Distribution::Exponential { mean } => Self::Exponential { mean: *mean },
+            Distribution::Uniform { low, high } => Self::Uniform { low: *low, width: (high - low) as f64 },
+            Distribution::Pareto { mean, shape } => {
+                Self::Pareto { least: mean * (shape - 1.0) / shape, inverse_shape: 1.0 / shape }
+            }
+            Distribution::Pmf(masses) => {
+                let cumulative = masses.iter().filter(|(_, mass)| *mass > 0.0).scan(0.0, |sum, (value, mass)| {
+                    *sum += mass;
+                    Some((*value, *sum))
+                });
+                Self::Table(cumulative.collect())
+            }
+            Distribution::Sequence(values) => Self::Sequence { values: values.as_slice().into(), next: 0 },
+        }
+    }
+
+    /// `step` times a geometric number on 1, 2, 3… with this chance of success.
+    pub fn geometric(step: u128, chance: f64) -> Self {
+        if chance >= 1.0 { Self::Constant(step) } else { Self::Geometric { step, scale: -1.0 / libm::log1p(-chance) } }
+    }
+
+    /// The next value, or `None` when a sequence has ended.
+    #[inline(always)]
+    pub fn draw(&mut self, random: &mut Stream) -> Option<u128> {
+        match self {
+            Self::Constant(value) => Some(*value),
+            Self::Exponential { mean } => Some(nearest(*mean * random.exponential())),
+            _ => self.draw_rarer(random),
+        }
+    }
+
+    fn draw_rarer(&mut self, random: &mut Stream) -> Option<u128> {
+        Some(match self {
+            Self::Constant(_) | Self::Exponential { .. } => return self.draw(random),
+            Self::Uniform { low, width } => *low + nearest(*width * random.unit()),
+            Self::Pareto { least, inverse_shape } => nearest(*least * libm::exp(random.exponential() * *inverse_shape)),
+            Self::Geometric { step, scale } => {
+                step.saturating_mul(u128::from((random.exponential() * *scale) as u64) + 1)
+            }
+            Self::Whole { low, count } => (*low + random.below(*count)).into(),
+            Self::Table(table) => {
+                let share = random.unit();
+                table.get(table.partition_point(|(_, below)| *below < share)).or(table.last())?.0
+            }
+            Self::Sequence { values, next } => {
+                *next += 1;
+                *values.get(*next - 1)?
+            }
+        })
+    }
+}
+
+/// Rounds half up. Converting to 128 bits is a library call, so it is kept for values that need it.
+#[inline]
+pub(super) fn nearest(value: f64) -> u128 {
+    #[cold]
+    #[inline(never)]
+    fn wide(value: f64) -> u128 {
+        value as u128
+    }
+    if value < 4e15 { u128::from((value + 0.5) as i64 as u64) } else { wide(value) }
+}

@@ -1,0 +1,108 @@
+//! What all kinds of network do alike: framing, choosing the next receiver and handing over to it.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::frame::{Frame, Piece};
+use super::message::phase;
+use super::routing::Routes;
+use super::{Context, Event, Message};
+use crate::kernel::ProcessId;
+use crate::model::spec::{Kind, Network, Oversize};
+use crate::model::{Rate, StationId};
+
+/// The constants of one network.
+#[derive(Clone)]
+pub(super) struct Segment {
+    ordinary: Range<u32>,
+    rate: Rate,
+    overhead: u64,
+    /// The most of a frame's size that one transmission carries.
+    payload: u64,
+    oversize: Oversize,
+    min_frame: u64,
+    preamble: u64,
+    /// The bridge behind each port.
+    bridges: Vec<ProcessId>,
+    routes: Arc<Routes>,
+}
+
+impl Segment {
+    pub fn new(network: &Network, bridges: &[ProcessId], routes: &Arc<Routes>) -> Self {
+        let (min_frame, preamble) = match &network.kind {
+            Kind::Bus(bus) => (bus.min_frame, bus.preamble),
+            _ => (0, 0),
+        };
+        Self {
+            ordinary: network.first_station.0..network.first_station.0 + network.stations,
+            // Without a rate, every frame brings its own service time.
+            rate: network.rate.unwrap_or(Rate::new(1, 1)),
+            overhead: network.overhead,
+            payload: network.max_frame.map_or(u64::MAX, |most| most - network.overhead),
+            oversize: network.oversize,
+            min_frame,
+            preamble,
+            bridges: network.ports.iter().map(|bridge| bridges[*bridge]).collect(),
+            routes: Arc::clone(routes),
+        }
+    }
+
+    /// A station's index in this network.
+    #[inline]
+    pub fn index(&self, station: StationId) -> usize {
+        (station.0 - self.ordinary.start) as usize
+    }
+
+    /// The station with this index in the network.
+    #[inline]
+    pub fn station(&self, index: u32) -> StationId {
+        StationId(self.ordinary.start + index)
+    }
+
+    pub fn rate(&self) -> Rate {
+        self.rate
+    }
+
+    /// Whether the frame is too long and may not be cut.
+    #[inline]
+    pub fn is_oversize(&self, frame: &Frame) -> bool {
+        frame.bits > self.payload && self.oversize == Oversize::Drop
+    }
+
+    /// Whether the frame's fragments can be numbered.
+    #[inline]
+    pub fn can_cut(&self, frame: &Frame) -> bool {
+        frame.bits <= self.payload || frame.bits / self.payload < u64::from(u32::MAX)
+    }
+
+    /// The frame's next transmission.
+    #[inline]
+    pub fn piece(&self, frame: &Frame) -> Piece {
+        if frame.bits == 0 {
+            return Piece { duration: frame.service, bits: 0, wire_bits: 0, fragment: None, more: false };
+        }
+        let left = frame.bits - u64::from(frame.fragment) * self.payload;
+        let bits = left.min(self.payload);
+        let wire_bits = bits.saturating_add(self.overhead).max(self.min_frame).saturating_add(self.preamble);
+        let fragment = (frame.bits > self.payload).then_some(frame.fragment);
+        Piece { duration: self.rate.time_of(wire_bits), bits, wire_bits, fragment, more: left > bits }
+    }
+
+    /// The frame's receiver on this network: its destination, or the port that leads there.
+    #[inline]
+    pub fn next_hop(&self, frame: &Frame) -> Option<StationId> {
+        if self.ordinary.contains(&frame.to.0) { Some(frame.to) } else { self.routes.port(frame) }
+    }
+
+    /// The whole frame has reached its receiver.
+    #[inline]
+    pub fn hand_over(&self, frame: &Frame, cx: &mut Context) {
+        if frame.hop == frame.to {
+            frame.emit_at(frame.hop, Event::Deliver, cx);
+        } else {
+            frame.emit_at(frame.hop, Event::Receive, cx);
+            let bridge = self.bridges[(frame.hop.0 - self.ordinary.end) as usize];
+            cx.send_now(bridge, phase::LAND, Message::Cross(*frame));
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! Where a source's frames go.
+
+use std::sync::Arc;
+
+use super::destinations::{Destinations, Picker};
+use crate::kernel::{Duration, Phase, ProcessId, Seeds, Stream, Time, Timer};
+use crate::model::StationId;
+use crate::model::spec::Kind;
+use crate::net::frame::Frame;
+use crate::net::message::phase;
+use crate::net::{Context, Message, Topology};
+
+/// One sender's end of one traffic: it numbers new frames, draws their destinations as the model
+/// says, and hands them to the station.
+#[derive(Clone)]
+pub struct Outlet {
+    station: StationId,
+    process: ProcessId,
+    traffic: u32,
+    priority: u8,
+    picker: Picker,
+    naming: Arc<(Seeds, String)>,
+}
+
+impl Outlet {
+    /// The phase in which frames arrive.
+    const PHASE: Phase = phase::ARRIVE;
+
+    pub(in crate::net) fn new(
+        topology: &Topology,
+        seeds: Seeds,
+        traffic: u32,
+        (station, process): (StationId, ProcessId),
+        destinations: &Arc<Destinations>,
+    ) -> Self {
+        let name = format!("{}/{}", topology.traffic_name(traffic), topology.station_name(station));
+        let shunned = (!matches!(topology.network(station).kind, Kind::Queue(_))).then_some(station);
+        let picker = Picker::new(destinations, shunned, seeds.stream(&format!("{name}/to")));
+        let priority = topology.model().traffic[traffic as usize].priority;
+        Self { station, process, traffic, priority, picker, naming: Arc::new((seeds, name)) }
+    }
+
+    /// The sender.
+    pub fn station(&self) -> StationId {
+        self.station
+    }
+
+    /// A random stream of this traffic and sender alone, for the purpose named.
+    pub fn stream(&self, purpose: &str) -> Stream {
+        let (seeds, name) = &*self.naming;
+        seeds.stream(&format!("{name}/{purpose}"))
+    }
+
+    /// Sets a [`Message::Timer`] that fires when frames of that instant arrive.
+    #[inline]
+    pub fn wake_at(&self, time: Time, tag: u64, cx: &mut Context) -> Timer {
+        cx.set_timer(time, Self::PHASE, Message::Timer(tag))
+    }
+
+    /// Hands the station a new frame of so many bits, one at least.
+    pub fn offer(&mut self, bits: u64, cx: &mut Context) {
+        self.send(Draft { bits: bits.max(1), ..Draft::default() }, cx);
+    }
+
+    /// Like [`offer`](Self::offer), and [`Message::Finished`] comes back once the station has sent
+    /// or dropped the frame. If the room was full, it comes when the station next finishes one.
+    pub fn offer_and_follow(&mut self, bits: u64, cx: &mut Context) {
+        self.send(Draft { bits: bits.max(1), followed: true, ..Draft::default() }, cx);
+    }
+
+    #[inline(always)]
+    pub(super) fn send(&mut self, draft: Draft, cx: &mut Context) {
+        let Some(to) = draft.to.or_else(|| self.picker.pick()) else {
+            return cx.fail("its sender has nobody to send to; give the traffic a `to`");
+        };
+        let frame = Frame {
+            number: cx.next_serial(),
+            bits: draft.bits,
+            service: draft.service,
+            traffic: self.traffic,
+            from: self.station,
+            to,
+            at: self.station,
+            hop: to,
+            fragment: 0,
+            failures: 0,
+            priority: draft.priority.unwrap_or(self.priority),
+            followed: draft.followed,
+        };
+        cx.send_now(self.process, Self::PHASE, Message::Offer(frame));
+    }
+}
+
+/// What a source says of a new frame. The outlet fills in the rest.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Draft {
+    pub bits: u64,
+    pub service: Duration,
+    pub to: Option<StationId>,
+    pub priority: Option<u8>,
+    pub followed: bool,
+}

@@ -1,0 +1,81 @@
+//! Recorded traffic, played to its senders.
+
+use super::outlet::{Draft, Outlet};
+use crate::kernel::{Duration, Time};
+use crate::model::recorded::{Row, Rows};
+use crate::model::spec::Traffic;
+use crate::net::{Context, Message};
+
+#[derive(Clone)]
+pub(crate) struct Playback {
+    rows: Box<dyn Rows>,
+    /// In order of station, each with the frames that it may still send.
+    senders: Vec<(Outlet, u64)>,
+    active: usize,
+    /// Who gets the next row that names no sender.
+    turn: usize,
+    /// The row whose timer is set, and its sender.
+    next: Option<(Row, usize)>,
+    start: Time,
+    stop: Option<Time>,
+    tick: Option<Duration>,
+    played: u64,
+}
+
+impl Playback {
+    pub(in crate::net) fn new(
+        traffic: &Traffic,
+        rows: Box<dyn Rows>,
+        outlets: Vec<Outlet>,
+        tick: Option<Duration>,
+    ) -> Self {
+        let count = traffic.count.unwrap_or(u64::MAX);
+        let active = if count == 0 { 0 } else { outlets.len() };
+        let senders = outlets.into_iter().map(|outlet| (outlet, count)).collect();
+        Self { rows, senders, active, turn: 0, next: None, start: traffic.start, stop: traffic.stop, tick, played: 0 }
+    }
+
+    pub(in crate::net) fn handle(&mut self, _: Message, cx: &mut Context) {
+        if let Some((Row { bits, to, priority, .. }, sender)) = self.next.take() {
+            let (outlet, left) = &mut self.senders[sender];
+            outlet.send(Draft { bits: bits.max(1), to, priority, ..Draft::default() }, cx);
+            *left -= 1;
+            self.active -= usize::from(*left == 0);
+            self.played += 1;
+        }
+        if let Err(why) = self.plan_next(cx) {
+            cx.fail(why);
+        }
+    }
+
+    fn plan_next(&mut self, cx: &mut Context) -> Result<(), String> {
+        while self.active > 0 {
+            let Some(row) = self.rows.next_row().map_err(|error| error.to_string())? else { break };
+            let due = self.start + row.offset;
+            if self.stop.is_some_and(|stop| due >= stop) {
+                break;
+            }
+            let sender = self.sender_of(&row)?;
+            let (outlet, left) = &self.senders[sender];
+            if *left > 0 {
+                outlet.wake_at(due.on_tick(self.tick), 0, cx);
+                self.next = Some((row, sender));
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    fn sender_of(&mut self, row: &Row) -> Result<usize, String> {
+        let Some(from) = row.from else {
+            let next = (self.turn + 1) % self.senders.len();
+            return Ok(std::mem::replace(&mut self.turn, next));
+        };
+        let found = self.senders.binary_search_by_key(&from, |(outlet, _)| outlet.station());
+        found.map_err(|_| "a recorded frame comes from a station that is not one of its senders".to_owned())
+    }
+
+    pub(in crate::net) fn describe(&self) -> Vec<String> {
+        vec![format!("recorded frames played: {}", self.played)]
+    }
+}
