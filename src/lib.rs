@@ -19,4 +19,5 @@ pub use error::{Error, Result};
 pub use kernel::{Duration, Time};
 pub use model::Model;
 pub use net::{Event, Record};
+pub use run::Simulation;
 pub use stats::Results;

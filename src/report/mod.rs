@@ -2,5 +2,6 @@
 
 #[cfg(feature = "cli")]
 pub(crate) mod html;
+#[cfg(feature = "cli")]
 pub(crate) mod sweep;
 pub(crate) mod text;

@@ -1,7 +1,17 @@
 //! One run, and the studies that are made of many.
 
+mod builder;
+#[cfg(feature = "cli")]
 pub(crate) mod debugger;
+mod inspect;
 pub(crate) mod replay;
+mod simulation;
 pub mod study;
-pub mod sweep;
+#[cfg(feature = "cli")]
+pub(crate) mod sweep;
+#[cfg(feature = "cli")]
 pub(crate) mod validate;
+
+pub use builder::SimulationBuilder;
+pub use inspect::{PendingEvent, ProcessState};
+pub use simulation::Simulation;

@@ -1,6 +1,7 @@
 //! Logs: writing, reading, checking and explaining them.
 
 pub mod check;
+#[cfg(feature = "cli")]
 pub(crate) mod export;
 pub mod log;
 pub(crate) mod publish;

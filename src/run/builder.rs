@@ -1,0 +1,189 @@
+//! Setting a run up.
+
+use std::sync::Arc;
+
+use super::simulation::{Setup, Simulation};
+use crate::kernel::{Process, Seeds};
+use crate::model::StationId;
+use crate::model::recorded::{self, Rows};
+use crate::model::spec::{Kind, Timing, Work};
+use crate::net::build::{self, Parts};
+use crate::net::{BusLogic, Message, Outlet, Record, RingLogic, Topology};
+use crate::{Error, Model, Result};
+
+/// Sets up a [`Simulation`] that differs from its model's plain run.
+#[must_use]
+pub struct SimulationBuilder<'a> {
+    topology: Arc<Topology>,
+    replication: u64,
+    mirrored: bool,
+    statistics: bool,
+    tracing: bool,
+    parts: Parts<'a>,
+    /// The first mistake, kept for `build`.
+    error: Option<Error>,
+}
+
+impl<'a> SimulationBuilder<'a> {
+    pub(super) fn new(model: &Model) -> Self {
+        Self {
+            topology: Arc::new(Topology::new(model)),
+            replication: 0,
+            mirrored: false,
+            statistics: true,
+            tracing: true,
+            parts: Parts::default(),
+            error: None,
+        }
+    }
+
+    /// Runs this replication, counted from 0, whose random streams are independent of the others'.
+    pub fn replication(mut self, replication: u64) -> Self {
+        self.replication = replication;
+        self
+    }
+
+    /// Runs the replication's antithetic twin, which draws `1 − u` for each uniform `u`.
+    pub fn mirrored(mut self, mirrored: bool) -> Self {
+        self.mirrored = mirrored;
+        self
+    }
+
+    /// Whether to gather statistics; on by default. Without them a clone is far smaller and
+    /// [`Simulation::results`] has no figures. A model with `precision` needs and keeps them.
+    pub fn statistics(mut self, statistics: bool) -> Self {
+        self.statistics = statistics;
+        self
+    }
+
+    /// Whether records also go to the thread's `tracing` subscriber; on by default.
+    pub fn tracing(mut self, tracing: bool) -> Self {
+        self.tracing = tracing;
+        self
+    }
+
+    /// Gives a CSMA/CD station (`"lan.3"`), or each station and port of a network (`"lan"`), a
+    /// clone of your logic. A later call replaces an earlier one.
+    pub fn bus_logic(mut self, stations: &str, logic: impl BusLogic + Clone) -> Self {
+        for station in self.select(stations, "a CSMA/CD network", |kind| matches!(kind, Kind::Bus(_))) {
+            self.parts.bus_logic.insert(station, Box::new(logic.clone()));
+        }
+        self
+    }
+
+    /// Like [`bus_logic`](Self::bus_logic), for the stations of any ring.
+    pub fn ring_logic(mut self, stations: &str, logic: impl RingLogic + Clone) -> Self {
+        for station in self.select(stations, "a ring", |kind| matches!(kind, Kind::Ring(_))) {
+            self.parts.ring_logic.insert(station, Box::new(logic.clone()));
+        }
+        self
+    }
+
+    /// Replaces the sources of one of the model's traffics with your own process, which `make`
+    /// builds for each sender. It gets [`Message::Start`] at time zero. The traffic's `from`, `to`
+    /// and `priority` still hold; when frames come and how large they are is up to the process.
+    ///
+    /// ```
+    /// use lansim::kernel::Process;
+    /// use lansim::net::{Context, Message, Outlet};
+    /// use lansim::{Duration, Model, Record, Simulation};
+    ///
+    /// /// Sends a frame, and thinks for a millisecond after it has gone.
+    /// #[derive(Clone)]
+    /// struct Thinker(Outlet);
+    ///
+    /// impl Process for Thinker {
+    ///     type Message = Message;
+    ///     type Record = Record;
+    ///
+    ///     fn handle(&mut self, message: Message, cx: &mut Context) {
+    ///         match message {
+    ///             Message::Finished => _ = self.0.wake_at(cx.now() + Duration::from_millis(1), 0, cx),
+    ///             _ => self.0.offer_and_follow(1000, cx),
+    ///         }
+    ///     }
+    /// }
+    ///
+    /// let model: Model = r#"
+    ///     run.frames = 6
+    ///     network.link = { kind = "queue", rate = "1 Mb/s" }
+    ///     traffic.data = { saturated = true, size = "1000 bit" }
+    /// "#.parse()?;
+    /// let mut simulation = Simulation::builder(&model).source("data", Thinker).build()?;
+    /// simulation.run()?;
+    /// assert_eq!(simulation.now().since_start(), Duration::from_millis(10));
+    /// # Ok::<(), lansim::Error>(())
+    /// ```
+    pub fn source<P>(mut self, traffic: &str, mut make: impl FnMut(Outlet) -> P + 'a) -> Self
+    where
+        P: Process<Message = Message, Record = Record> + Clone + Send + 'static,
+    {
+        let all = &self.topology.model().traffic;
+        match all.iter().position(|candidate| candidate.name == traffic) {
+            None => self.refuse(format!("the model has no traffic `{traffic}`")),
+            Some(index) if matches!(all[index].work, Some(Work::ServiceTime(_))) => {
+                self.refuse(format!(
+                    "traffic `{traffic}` gives `service_time`, but your source offers bits: give it a `size`"
+                ));
+            }
+            Some(index) => _ = self.parts.sources.insert(index, Box::new(move |outlet| Box::new(make(outlet)))),
+        }
+        self
+    }
+
+    /// Plays these rows in place of a traffic's file.
+    pub(crate) fn rows(mut self, traffic: usize, rows: Box<dyn Rows>) -> Self {
+        self.parts.rows.insert(traffic, rows);
+        self
+    }
+
+    /// Builds the run, at time zero.
+    ///
+    /// # Errors
+    /// If a name given to this builder is not the model's, or a traffic file cannot be used.
+    pub fn build(self) -> Result<Simulation> {
+        let Self { topology, mut parts, .. } = self;
+        self.error.map_or(Ok(()), Err)?;
+        let model = topology.model();
+        let (mut warnings, mut addresses) = (model.warnings.clone(), Vec::new());
+        for (index, traffic) in model.traffic.iter().enumerate() {
+            let replaced = parts.rows.contains_key(&index) || parts.sources.contains_key(&index);
+            if matches!(traffic.timing, Timing::File(_)) && !replaced {
+                let recording = recorded::open(model, traffic)?;
+                parts.rows.insert(index, recording.rows);
+                warnings.extend(recording.warnings);
+                addresses.extend((!recording.addresses.is_empty()).then_some((index, recording.addresses)));
+            }
+        }
+        let seeds = Seeds::new(model.run.seed, self.replication);
+        let seeds = if self.mirrored { seeds.mirrored() } else { seeds };
+        let customised = !(parts.bus_logic.is_empty() && parts.ring_logic.is_empty() && parts.sources.is_empty());
+        let statistics = self.statistics || model.run.precision.is_some();
+        let (kernel, roles) = build::build(&topology, seeds, parts);
+        let setup = Setup { topology, roles, seeds, warnings, addresses, customised, tracing: self.tracing };
+        Ok(Simulation::assemble(setup, kernel, statistics))
+    }
+
+    fn select(&mut self, name: &str, wanted: &str, fits: impl Fn(&Kind) -> bool) -> Vec<StationId> {
+        let topology = Arc::clone(&self.topology);
+        let stations: Vec<_> = match topology.network_named(name) {
+            Some(network) => topology.along_cable(&topology.model().networks[network.index()]),
+            None => topology.station(name).into_iter().collect(),
+        };
+        match stations.first() {
+            None => self.refuse(format!("the model has no station or network `{name}`")),
+            Some(first) if !fits(&topology.network(*first).kind) => {
+                self.refuse(format!(
+                    "this logic is for {wanted}, but `{name}` is {}",
+                    topology.network(*first).kind.name()
+                ));
+            }
+            Some(_) => {}
+        }
+        stations
+    }
+
+    fn refuse(&mut self, why: String) {
+        self.error.get_or_insert(Error::new(why));
+    }
+}

@@ -1,0 +1,89 @@
+//! Looking inside a run.
+//!
+//! One message may yield several records. Between them, the processes have already handled all of it.
+
+use std::fmt;
+
+use super::Simulation;
+use crate::Error;
+use crate::kernel::{ProcessId, Time};
+use crate::model::limits::FRAMES_IN_FLIGHT;
+use crate::net::{Event, entity};
+
+/// A process and its state, in words.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct ProcessState {
+    /// A station (`lan.3`), a medium (`lan.token`, `lan.channel`), a bridge, or a source
+    /// (`data@lan.3`, `data@file`).
+    pub name: String,
+    /// A fact a line. The wording may change.
+    pub state: Vec<String>,
+}
+
+/// A message that waits in the scheduler, in words.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PendingEvent {
+    /// When it is due.
+    pub time: Time,
+    /// The name of the process that will handle it.
+    pub process: String,
+    /// What it means. The wording may change.
+    pub what: String,
+}
+
+impl Simulation {
+    /// Every process with its state.
+    pub fn processes(&self) -> Vec<ProcessState> {
+        let describe = |(id, entity): (ProcessId, &entity::Entity)| ProcessState {
+            name: self.process_name(id),
+            state: entity.describe(self.topology(), self.now(), &self.kernel),
+        };
+        self.kernel.processes().map(describe).collect()
+    }
+
+    /// The messages that wait, in the order in which they are due.
+    pub fn pending(&self) -> Vec<PendingEvent> {
+        let described = self.kernel.pending().into_iter().filter_map(|pending| {
+            let what = self.kernel.process(pending.to)?.describe_message(pending.message, self.topology());
+            Some(PendingEvent { time: pending.time, process: self.process_name(pending.to), what })
+        });
+        described.collect()
+    }
+
+    /// The frames in flight, counted in the rooms, on the wires and in the bridges themselves. It
+    /// equals the frames generated less those delivered and dropped, unless one was lost.
+    pub fn frames_held(&self) -> u64 {
+        let ahead = self.kernel.records()[self.taken..].iter().map(|record| match record.event() {
+            Event::Arrive { .. } => 1,
+            Event::Deliver | Event::Drop { .. } => -1,
+            _ => 0,
+        });
+        (entity::census(&self.kernel) - ahead.sum::<i64>()) as u64
+    }
+
+    pub(super) fn process_name(&self, id: ProcessId) -> String {
+        self.setup.roles.get(id).map_or("an unknown process".to_owned(), |role| role.name(self.topology()))
+    }
+
+    /// The error for queues that outgrow their limit, naming the longest.
+    pub(super) fn overload(&self) -> Error {
+        let held = self.kernel.processes().map(|(id, entity)| (entity.frames_held(), id));
+        let longest = held.max_by_key(|(frames, _)| *frames).filter(|(frames, _)| *frames > 0);
+        let longest = longest.map(|(frames, id)| format!("; {} holds the most, {frames}", self.process_name(id)));
+        let what = format!(
+            "the model is overloaded: over {FRAMES_IN_FLIGHT} frames are queued at {}, which is the limit{}",
+            self.now(),
+            longest.unwrap_or_default()
+        );
+        Error::new(what).with_help("lower the load, set a `buffer` on the network or bridge, or shorten the run")
+    }
+}
+
+impl fmt::Debug for Simulation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut summary = f.debug_struct("Simulation");
+        summary.field("now", &self.now()).field("records", &self.records()).finish_non_exhaustive()
+    }
+}
