@@ -2,13 +2,15 @@
 
 use std::path::PathBuf;
 
+use crate::model::Draft;
+use crate::model::suggest::quote;
 use crate::{Error, Model, Result};
 
 #[derive(clap::Args)]
 pub struct ModelArgs {
     /// The model file
     pub model: PathBuf,
-    /// Change one key of the model, such as network.office.rate="16 Mb/s"
+    /// Change one key of the model, such as network.office.rate="16 Mb/s"; KEY= removes it
     #[arg(long, value_name = "KEY=VALUE")]
     pub set: Vec<String>,
     /// Use this seed instead of the model's
@@ -17,7 +19,23 @@ pub struct ModelArgs {
 }
 
 impl ModelArgs {
+    /// The model file with the settings applied, not yet checked.
+    pub fn draft(&self) -> Result<Draft> {
+        let mut draft = Draft::load(&self.model)?;
+        for setting in &self.set {
+            let (key, value) = setting.split_once('=').ok_or_else(|| {
+                Error::new(format!("the setting {} has no value", quote(setting)))
+                    .with_help("write --set KEY=VALUE, such as --set run.frames=1000")
+            })?;
+            draft.set(key, value)?;
+        }
+        if let Some(seed) = self.seed {
+            draft.set("run.seed", &seed.to_string())?;
+        }
+        Ok(draft)
+    }
+
     pub fn load(&self) -> Result<Model> {
-        Err(Error::new("models cannot be read yet"))
+        self.draft()?.build()
     }
 }

@@ -34,4 +34,15 @@ impl Distribution {
             Self::Sequence(values) => values.iter().map(|value| *value as f64).sum::<f64>() / values.len() as f64,
         }
     }
+
+    /// A bound that no draw falls below.
+    pub(super) fn least(&self) -> u128 {
+        match self {
+            Self::Constant(least) | Self::Uniform { low: least, .. } => *least,
+            Self::Exponential { .. } => 0,
+            Self::Pareto { mean, shape } => (mean * (shape - 1.0) / shape) as u128,
+            Self::Pmf(masses) => masses.iter().map(|(value, _)| *value).min().unwrap_or(0),
+            Self::Sequence(values) => values.iter().copied().min().unwrap_or(0),
+        }
+    }
 }

@@ -1,11 +1,46 @@
 //! The model as typed, validated data.
+//!
+//! A model file becomes a [`Draft`], whose keys can still change, and then a [`Model`], in which
+//! every default is filled in and every name and unit is worked out.
+//!
+//! ```
+//! use lansim::model::Draft;
+//!
+//! let mut draft: Draft = r#"
+//!     [network.lan]
+//!     kind = "ethernet"
+//!     stations = 20
+//!
+//!     [traffic.data]
+//!     load = 0.3
+//!     size = "500 B"
+//! "#
+//! .parse()?;
+//! draft.set("network.lan.rate", "100 Mb/s")?;
+//! let model = draft.build()?;
+//! assert_eq!(model.resolved()["network"]["lan"]["slot"], "512 bit");
+//! # Ok::<(), lansim::Error>(())
+//! ```
 
+mod api;
+mod axis;
 mod distribution;
+mod draft;
+mod keys;
 pub(crate) mod limits;
 mod rate;
 pub(crate) mod recorded;
+mod resolve;
+mod setting;
+pub(crate) mod shipped;
+mod source;
 pub(crate) mod spec;
+pub(crate) mod suggest;
+mod tree;
+mod units;
 
+pub(crate) use axis::Axis;
 pub(crate) use distribution::Distribution;
+pub use draft::Draft;
 pub(crate) use rate::Rate;
 pub use spec::{Model, NetworkId, StationId};

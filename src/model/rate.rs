@@ -28,6 +28,11 @@ impl Rate {
         })
     }
 
+    /// The picoseconds that one bit takes.
+    pub(super) fn bit_time(self) -> num_rational::Ratio<u128> {
+        num_rational::Ratio::new_raw(self.ps.into(), self.bits.into())
+    }
+
     pub fn bits_per_second(self) -> f64 {
         1e12 * self.bits as f64 / self.ps as f64
     }

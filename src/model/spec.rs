@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use num_rational::Ratio;
 
@@ -44,6 +45,8 @@ pub struct Model {
     pub(crate) routes: Vec<Route>,
     /// What is legal but doubtful, such as a cable whose round trip exceeds the slot.
     pub(crate) warnings: Vec<String>,
+    /// The networks, bridges, routes and traffic as a model file would give them, defaults included.
+    pub(super) sections: Arc<serde_json::Map<String, serde_json::Value>>,
 }
 
 #[derive(Clone, Debug)]
@@ -119,6 +122,15 @@ impl Network {
 
     pub fn station(&self, index: u32) -> StationId {
         StationId(self.first_station.0 + index)
+    }
+
+    /// The highest priority that its frames may have.
+    pub fn top_priority(&self) -> u8 {
+        match &self.kind {
+            Kind::Ring(Ring { access: RingAccess::Ieee8025 { .. }, .. }) => 7,
+            Kind::Ring(Ring { access: RingAccess::RingBus { priorities, .. }, .. }) => (priorities - 1) as u8,
+            _ => u8::MAX,
+        }
     }
 
     pub fn cable(&self) -> Option<&Cable> {
@@ -306,6 +318,21 @@ pub struct Traffic {
     pub stop: Option<Time>,
     /// The most frames at each sender.
     pub count: Option<u64>,
+}
+
+impl Traffic {
+    /// Whether each sender has a last frame even in a run that never stops.
+    pub fn is_finite(&self) -> bool {
+        self.stop.is_some() || self.is_counted()
+    }
+
+    /// Whether each sender has a last frame even if the clock stands still.
+    pub(super) fn is_counted(&self) -> bool {
+        use Distribution::Sequence;
+        self.count.is_some()
+            || matches!(self.timing, Timing::File(_) | Timing::Gap(Sequence(_)))
+            || matches!(self.work, Some(Work::Size(Sequence(_)) | Work::ServiceTime(Sequence(_))))
+    }
 }
 
 /// Stations among which one is drawn evenly, never the sender unless it is a queue's.

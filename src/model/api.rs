@@ -1,0 +1,62 @@
+//! What a user can do with a [`Model`] besides running it.
+
+use std::path::Path;
+use std::str::FromStr;
+
+use serde_json::{Map, Value as Json};
+
+use super::{Draft, Model, limits, resolve};
+use crate::{Error, Result};
+
+impl Model {
+    /// Reads and checks a model file.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        Draft::load(path)?.build()
+    }
+
+    /// The model's `name`, or else its file's.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The seed of every random stream.
+    pub fn seed(&self) -> u64 {
+        self.run.seed
+    }
+
+    /// The same model with another seed. Seeds lie below 2^53, so higher bits are dropped.
+    #[must_use]
+    pub fn with_seed(&self, seed: u64) -> Self {
+        let mut model = self.clone();
+        model.run.seed = seed & limits::SEED;
+        model
+    }
+
+    /// What is legal but doubtful, such as a cable whose round trip exceeds the slot.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    /// The model as JSON, in the keys of a model file, with every default spelled out.
+    pub fn resolved(&self) -> Json {
+        let mut keys = Map::new();
+        keys.insert("name".into(), self.name.as_str().into());
+        keys.insert("run".into(), resolve::run_json(&self.run));
+        keys.extend(Map::clone(&self.sections));
+        keys.into()
+    }
+
+    /// The model that [`Model::resolved`] describes. No traffic file is opened, and their paths
+    /// are taken from the working directory.
+    pub fn from_resolved(resolved: &Json) -> Result<Self> {
+        Draft::from_json(resolved)?.build()
+    }
+}
+
+impl FromStr for Model {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Draft::parse(text)?.build()
+    }
+}

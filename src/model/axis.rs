@@ -1,0 +1,162 @@
+//! The axes of a sweep: a key, and the values that it takes.
+
+use std::str::FromStr;
+
+use super::limits;
+use super::source::Origin;
+use super::suggest::quote;
+use super::tree::{Node, Table, Value, split_commas};
+use super::units::{self, Decimal, Dimension};
+use crate::{Error, Result};
+
+#[derive(Clone, Debug)]
+pub struct Axis {
+    pub key: String,
+    /// Not empty. Each is text that `Draft::set` takes.
+    pub values: Vec<String>,
+    /// Of each value, or one for them all.
+    origins: Vec<Origin>,
+}
+
+impl Axis {
+    /// The axes of a `[sweep]` table.
+    pub(super) fn all_in(sweep: &Node) -> Result<Vec<Self>> {
+        let mut axes = Vec::new();
+        let not_a_table = || sweep.origin.blame(Error::new("`sweep` must be a table of keys and their values"));
+        collect(sweep.as_table().ok_or_else(not_a_table)?, "", &mut axes)?;
+        Ok(axes)
+    }
+
+    fn new(key: &str, node: &Node) -> Result<Self> {
+        let blame = |error: Error| node.origin.blame(error.about(format_args!("the sweep over {key}")));
+        let mut origins = vec![node.origin.clone()];
+        let values = match &node.value {
+            Value::List(items) => {
+                origins = items.iter().map(|item| item.origin.clone()).collect();
+                items.iter().map(Node::to_string).collect()
+            }
+            Value::Table(table) => range_in_table(table).map_err(blame)?,
+            Value::Scalar(text) => values_in_text(text).map_err(blame)?,
+        };
+        if values.is_empty() {
+            return Err(blame(Error::new("there are no values")));
+        }
+        Ok(Self { key: key.to_owned(), values, origins })
+    }
+
+    pub(super) fn node(&self, index: usize) -> Node {
+        Node::from_setting(&self.values[index], self.origins.get(index).unwrap_or(&self.origins[0]))
+    }
+}
+
+/// Reads `KEY=A,B,C` or `KEY=FROM..TO:STEP`.
+impl FromStr for Axis {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        let (key, values) = text.split_once('=').ok_or_else(|| {
+            Error::new(format!("{} gives no values", quote(text))).with_help("write KEY=A,B,C or KEY=FROM..TO:STEP")
+        })?;
+        let origin = Origin::Setting(text.into());
+        let is_one_value = split_commas(values).len() == 1;
+        let node = if is_one_value { Node::from_setting(values, &origin) } else { Node::scalar(values, origin) };
+        Self::new(key.trim(), &node)
+    }
+}
+
+/// Keys written without quotes arrive as nested tables.
+fn collect(table: &Table, prefix: &str, axes: &mut Vec<Axis>) -> Result<()> {
+    let is_range = |table: &Table| {
+        ["from", "to", "step"].iter().filter(|end| table.get(**end).and_then(Node::as_scalar).is_some()).count() >= 2
+    };
+    for (name, node) in table {
+        let key = format!("{prefix}{name}");
+        match node.as_table() {
+            Some(inner) if !is_range(inner) && !inner.is_empty() => collect(inner, &format!("{key}."), axes)?,
+            _ => axes.push(Axis::new(&key, node)?),
+        }
+    }
+    Ok(())
+}
+
+fn range_in_table(table: &Table) -> Result<Vec<String>> {
+    let part = |name: &str| table.get(name).and_then(Node::as_scalar);
+    match (part("from"), part("to"), part("step"), table.len()) {
+        (Some(from), Some(to), Some(step), 3) => range(from, to, step),
+        (Some(from), Some(to), None, 2) => range(from, to, unit_step(from, to)?),
+        _ => Err(Error::new("a range has the keys `from`, `to` and `step`")
+            .with_help("write, for example, { from = 0.1, to = 0.9, step = 0.1 }")),
+    }
+}
+
+fn values_in_text(text: &str) -> Result<Vec<String>> {
+    let mut values = Vec::new();
+    for item in split_commas(text) {
+        match item.split_once("..").filter(|(from, _)| Decimal::split(from).is_some()) {
+            Some((from, rest)) => {
+                let stepped = rest.split_once(':').or_else(|| rest.split_once("step"));
+                let (to, step) = stepped.map_or_else(|| unit_step(from, rest).map(|step| (rest, step)), Ok)?;
+                values.extend(range(from, to, step)?);
+            }
+            None if item.is_empty() => return Err(Error::new("a value between two commas is missing")),
+            None => values.push(Node::from_setting(item, &Origin::Unknown).to_string()),
+        }
+        if values.len() > limits::SWEEP_POINTS {
+            return Err(too_many());
+        }
+    }
+    Ok(values)
+}
+
+/// Only a range of whole numbers may leave its step out.
+fn unit_step(from: &str, to: &str) -> Result<&'static str> {
+    match [from, to].map(|end| Decimal::parse(end).and_then(Decimal::whole)) {
+        [Some(_), Some(_)] => Ok("1"),
+        _ => Err(Error::new("this range needs a step")
+            .with_help("write FROM..TO:STEP, or { from = FROM, to = TO, step = STEP }")),
+    }
+}
+
+fn too_many() -> Error {
+    Error::new(format!("there are more values than the limit of {} points", limits::SWEEP_POINTS))
+}
+
+/// The values from one end to the other, both included, in the finest of the three units.
+fn range(from: &str, to: &str, step: &str) -> Result<Vec<String>> {
+    let (numbers, unit) = in_one_unit([units::split(from)?, units::split(to)?, units::split(step)?])?;
+    let exponent = numbers.iter().map(|number| number.exponent).min().unwrap_or(0);
+    let [Some(from), Some(to), Some(step)] = numbers.map(|number| number.shifted(-exponent).whole()) else {
+        return Err(Error::new("the ends and the step are too far apart in size"));
+    };
+    if step == 0 {
+        return Err(Error::new("the step is zero"));
+    }
+    let steps = (to - from).abs() / step;
+    if steps >= limits::SWEEP_POINTS as i128 {
+        return Err(too_many());
+    }
+    let space = if matches!(unit.as_str(), "" | "%") { "" } else { " " };
+    let value = |index| Decimal::new(from + (to - from).signum() * step * index, exponent);
+    Ok((0..=steps).map(|index| format!("{}{space}{unit}", value(index))).collect())
+}
+
+fn in_one_unit(parts: [(Decimal, String); 3]) -> Result<([Decimal; 3], String)> {
+    // One unit may stand for all three: `1..10 ms:1`.
+    let named = parts.iter().map(|(_, unit)| unit.as_str()).find(|unit| !unit.is_empty()).unwrap_or_default();
+    if parts.iter().all(|(_, unit)| unit.is_empty() || unit == named) {
+        return Ok((parts.each_ref().map(|(number, _)| *number), named.to_owned()));
+    }
+    let convert = |dimension: Dimension| {
+        let worth = |index: usize| dimension.worth(&parts[index].1).ok()??.ratio();
+        let worths = [worth(0)?, worth(1)?, worth(2)?];
+        let finest = (0..3).min_by_key(|index| worths[*index])?;
+        let number = |index: usize| {
+            let factor = Some(worths[index] / worths[finest]).filter(units::Exact::is_integer)?;
+            parts[index].0.times(Decimal::new(factor.to_integer().try_into().ok()?, 0))
+        };
+        Some(([number(0)?, number(1)?, number(2)?], parts[finest].1.clone()))
+    };
+    Dimension::ALL.into_iter().find_map(convert).ok_or_else(|| {
+        Error::new("the units of this range do not go together").with_help("give both ends and the step one unit")
+    })
+}

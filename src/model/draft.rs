@@ -1,0 +1,96 @@
+//! A model that has been read, and not yet checked.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+use std::sync::Arc;
+
+use super::source::{Origin, Source};
+use super::tree::{Node, Table, Value};
+use super::{Axis, Model, limits, resolve, setting};
+use crate::{Error, Result};
+
+/// A model's keys and values, open to change. [`Draft::build`] checks them.
+#[derive(Clone, Debug, Default)]
+pub struct Draft {
+    pub(super) root: Table,
+    /// Traffic files are relative to it, and a model with no name is called after it.
+    pub(super) path: Option<PathBuf>,
+}
+
+impl Draft {
+    /// Reads a model file: TOML, or the same keys as JSON.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let mut bytes = Vec::new();
+        let read = File::open(path).and_then(|file| file.take(limits::MODEL_BYTES + 1).read_to_end(&mut bytes));
+        read.map_err(|cause| Error::io("read", path, &cause))?;
+        let name = path.display().to_string();
+        if bytes.len() as u64 > limits::MODEL_BYTES {
+            let limit = limits::MODEL_BYTES / 1_000_000;
+            return Err(Error::new(format!("{name} is over the limit of {limit} MB for a model file")));
+        }
+        let draft = Self::parse_named(&String::from_utf8_lossy(&bytes), &name)?;
+        Ok(Self { path: Some(path.to_owned()), ..draft })
+    }
+
+    /// Reads a model's text. Its traffic files are relative to the working directory.
+    pub fn parse(text: &str) -> Result<Self> {
+        Self::parse_named(text, "model")
+    }
+
+    /// Reads a model's text, which errors call `name`.
+    pub(crate) fn parse_named(text: &str, name: &str) -> Result<Self> {
+        let text = text.trim_start_matches('\u{feff}');
+        if text.trim_start().starts_with('{') {
+            let invalid = |fault| Error::new(format!("this is not valid JSON: {fault}")).at(name);
+            return Self::from_json(&serde_json::from_str(text).map_err(invalid)?);
+        }
+        Self::from_node(Node::from_toml(&Arc::new(Source { name: name.to_owned(), text: text.to_owned() }))?)
+    }
+
+    pub(crate) fn from_json(json: &serde_json::Value) -> Result<Self> {
+        Self::from_node(Node::from_json(json))
+    }
+
+    fn from_node(node: Node) -> Result<Self> {
+        let Value::Table(root) = node.value else { return Err(Error::new("a model must be a table of keys")) };
+        Ok(Self { root, path: None })
+    }
+
+    /// Changes one key, such as `network.office.rate`, as `--set` does.
+    ///
+    /// The value is written as in a model file, though text needs no quotes. An empty value removes
+    /// the key, and `*` stands for every name in a section. Keys that cannot stand beside the new
+    /// one give way to it.
+    pub fn set(&mut self, key: &str, value: &str) -> Result<()> {
+        let origin = Origin::Setting(format!("{key}={value}").into());
+        let node = (!value.trim().is_empty()).then(|| Node::from_setting(value, &origin));
+        setting::apply(&mut self.root, key, node.as_ref()).map_err(|error| origin.blame(error))
+    }
+
+    /// The axes under `[sweep]`, in the order written, with their ranges expanded.
+    pub(crate) fn axes(&self) -> Result<Vec<Axis>> {
+        self.root.get("sweep").map_or(Ok(Vec::new()), Axis::all_in)
+    }
+
+    /// Sets an axis's key to one of its values. Errors point at where that value was given.
+    pub(crate) fn set_from(&mut self, axis: &Axis, index: usize) -> Result<()> {
+        let node = axis.node(index);
+        setting::apply(&mut self.root, &axis.key, Some(&node)).map_err(|error| node.origin.blame_key(error))
+    }
+
+    /// Checks every key, and how they fit together. No traffic file is opened yet.
+    pub fn build(&self) -> Result<Model> {
+        resolve::model(&self.root, self.path.as_deref())
+    }
+}
+
+impl FromStr for Draft {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        Self::parse(text)
+    }
+}

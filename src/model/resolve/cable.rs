@@ -1,0 +1,81 @@
+//! Cables, and places along them.
+
+use num_traits::CheckedMul;
+
+use super::section::{Field, Section};
+use crate::kernel::Duration;
+use crate::model::keys;
+use crate::model::spec::{Cable, Kind, Network, Placement};
+use crate::model::suggest::quote;
+use crate::model::units::{self, Exact};
+use crate::{Error, Result};
+
+/// What turns a distance along a cable into a delay.
+#[derive(Clone, Copy)]
+pub struct Layout {
+    metres: Exact,
+    ps_per_metre: Exact,
+}
+
+impl Layout {
+    pub fn new(section: &Section) -> Result<Self> {
+        let ps_per_metre = section.read("propagation", units::propagation)?;
+        Ok(Self { metres: section.read("length", units::metres)?, ps_per_metre })
+    }
+
+    /// The delay from the cable's start to a distance along it.
+    pub fn place(&self, distance: &str) -> Result<Duration> {
+        let metres = units::metres(distance)?;
+        if metres > self.metres {
+            let length = units::to_f64(self.metres);
+            return Err(Error::new(format!("{} is off the cable, which is {length} m long", quote(distance)))
+                .with_help("give a smaller distance, or the network a greater `length`"));
+        }
+        units::round_ps(self.delay_over(metres)?)
+    }
+
+    fn delay_over(&self, metres: Exact) -> Result<Exact> {
+        let delay = metres.checked_mul(&self.ps_per_metre);
+        let delay = delay.filter(|delay| *delay.numer() < 1 << 100 && *delay.denom() < 1 << 64).ok_or_else(|| {
+            Error::new("the delay over this distance is too large, or has too many digits")
+                .with_help("round the distance and `propagation`")
+        })?;
+        units::round_ps(delay).map(|_| delay)
+    }
+
+    pub fn cable(&self, section: &Section, stations: u32) -> Result<Cable> {
+        Ok(Cable {
+            metres: units::to_f64(self.metres),
+            delay: self.delay_over(self.metres).map_err(|error| section.error_at("length", error))?,
+            placement: self.placement(section.need("placement")?, stations)?,
+        })
+    }
+
+    fn placement(&self, field: Field, stations: u32) -> Result<Placement> {
+        if field.node.as_scalar().is_some() {
+            let rule = field.read(|text| {
+                keys::choose(text, &["even", "random"])
+                    .map_err(|error| error.with_help("use `even`, `random`, or a list such as [\"0 m\", \"500 m\"]"))
+            })?;
+            return Ok(if rule == "even" { Placement::Even } else { Placement::Random });
+        }
+        let items = field.items();
+        if items.len() != stations as usize {
+            let error = Error::new(format!("the list has {} places, but `stations` is {stations}", items.len()));
+            return Err(field.error(error.with_help("list each ordinary station; a bridge's `at` places its ports")));
+        }
+        items.iter().map(|item| item.read(|text| self.place(text))).collect::<Result<_>>().map(Placement::Listed)
+    }
+}
+
+/// The warning for a bus on which a collision can come after the slot.
+pub fn over_long(network: &Network) -> Option<String> {
+    let Kind::Bus(bus) = &network.kind else { return None };
+    let round_trip = Duration::from_ps(bus.cable.delay.round().to_integer() * 2);
+    (round_trip > bus.slot).then(|| {
+        format!(
+            "{}: the cable's round trip of {round_trip} exceeds the slot of {}, so collisions can be late or go unnoticed",
+            network.name, bus.slot
+        )
+    })
+}

@@ -1,0 +1,153 @@
+//! From a draft's keys to a validated model.
+
+mod bridge;
+mod cable;
+mod network;
+mod reach;
+mod run;
+mod section;
+pub mod stations;
+mod traffic;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use serde_json::{Map, Value as Json};
+
+pub use reach::{Cargo, Reach};
+pub use run::to_json as run_json;
+
+use self::section::Section;
+use super::keys::{self, Key};
+use super::limits;
+use super::spec::{Model, Traffic};
+use super::suggest::quote;
+use super::tree::{Node, Table, Value};
+use crate::{Error, Result};
+
+/// Sections in order of name.
+type Named<'a> = Vec<(&'a str, Section<'a>)>;
+
+pub fn model(root: &Table, path: Option<&Path>) -> Result<Model> {
+    if let Some((name, node)) = root.iter().find(|(name, _)| !keys::TOP_LEVEL.contains(&name.as_str())) {
+        return Err(node.origin.blame_key(keys::unknown_section(name)));
+    }
+    let network_sections = named(root, "network", limits::NETWORKS, network::section)?;
+    let bridge_sections = named(root, "bridge", limits::SECTIONS, plain(keys::BRIDGE))?;
+    let traffic_sections = named(root, "traffic", limits::SECTIONS, plain(keys::TRAFFIC))?;
+    let route_sections = routes(root)?;
+    require(&network_sections, "network", "[network.lan] with kind = \"ethernet\" and stations = 20", path)?;
+
+    let (mut networks, layouts) = network::all(&network_sections)?;
+    let bridges = bridge::all(&bridge_sections, &mut networks, &layouts)?;
+    for (network, (_, section)) in networks.iter().zip(&network_sections) {
+        network::check_with_ports(network, section)?;
+    }
+    let routes = bridge::routes(&route_sections, &networks, &bridges)?;
+    require(&traffic_sections, "traffic", "[traffic.data] with load = 0.5 and size = \"500 B\"", path)?;
+    let folder = path.and_then(Path::parent).unwrap_or(Path::new(""));
+    let traffic: Vec<Traffic> = traffic::all(&traffic_sections, &mut Reach::new(&networks, &bridges, &routes), folder)?;
+    let run = run::resolve(root.get("run"), &networks, &traffic)?;
+
+    let mut sections = Map::new();
+    sections.insert("network".into(), to_json(&network_sections));
+    sections.insert("bridge".into(), to_json(&bridge_sections));
+    sections.insert("route".into(), route_sections.iter().map(Section::to_json).collect());
+    sections.insert("traffic".into(), to_json(&traffic_sections));
+    let warnings = networks.iter().filter_map(cable::over_long).collect();
+    Ok(Model {
+        name: name(root, path)?,
+        run,
+        networks,
+        bridges,
+        traffic,
+        routes,
+        warnings,
+        sections: Arc::new(sections),
+    })
+}
+
+fn name(root: &Table, path: Option<&Path>) -> Result<String> {
+    let Some(node) = root.get("name") else {
+        return Ok(path.and_then(Path::file_stem).map_or("model".into(), |stem| {
+            stem.to_string_lossy().trim().chars().take(limits::NAME_LENGTH).map(super::suggest::printable).collect()
+        }))
+        .map(|name: String| if name.is_empty() { "model".to_owned() } else { name });
+    };
+    let name = node.as_scalar().ok_or_else(|| Error::new("the model's name must be text"));
+    name.and_then(check_name).map(str::to_owned).map_err(|error| node.origin.blame(error))
+}
+
+fn check_name(name: &str) -> Result<&str> {
+    let fault = if name.trim().is_empty() {
+        "is empty".to_owned()
+    } else if name.contains(char::is_control) {
+        "holds a control character".to_owned()
+    } else if name.chars().count() > limits::NAME_LENGTH {
+        format!("is over the limit of {} characters", limits::NAME_LENGTH)
+    } else {
+        return Ok(name);
+    };
+    Err(Error::new(format!("the name {} {fault}", quote(name))))
+}
+
+fn plain<'a>(keys: &'static [Key]) -> impl Fn(String, &'a Node) -> Result<Section<'a>> {
+    move |path, node| Section::new(path, node, keys, keys::ANY)
+}
+
+fn named<'a>(
+    root: &'a Table,
+    what: &str,
+    limit: usize,
+    section: impl Fn(String, &'a Node) -> Result<Section<'a>>,
+) -> Result<Named<'a>> {
+    let Some(holder) = root.get(what) else { return Ok(Vec::new()) };
+    let unnamed = || {
+        let error = Error::new(format!("each {what} needs a name"));
+        holder.origin.blame_key(error.with_help(format!("begin each with [{what}.NAME], such as [{what}.main]")))
+    };
+    let table = holder.as_table().ok_or_else(unnamed)?;
+    check_count(holder, what, table.len(), limit)?;
+    let mut sections = Vec::new();
+    for (name, node) in table {
+        node.as_table().ok_or_else(unnamed)?;
+        check_name(name).map_err(|error| node.origin.blame_key(error))?;
+        sections.push((name.as_str(), section(format!("{what}.{name}"), node)?));
+    }
+    sections.sort_by_key(|(name, _)| *name);
+    Ok(sections)
+}
+
+fn routes(root: &Table) -> Result<Vec<Section<'_>>> {
+    let Some(holder) = root.get("route") else { return Ok(Vec::new()) };
+    let Value::List(routes) = &holder.value else {
+        let error = Error::new("routes form a list").with_help("begin each with [[route]], in double brackets");
+        return Err(holder.origin.blame_key(error));
+    };
+    check_count(holder, "route", routes.len(), limits::SECTIONS)?;
+    routes.iter().enumerate().map(|(index, node)| plain(keys::ROUTE)(format!("route.{index}"), node)).collect()
+}
+
+fn check_count(holder: &Node, what: &str, count: usize, limit: usize) -> Result<()> {
+    if count > limit {
+        return Err(holder
+            .origin
+            .blame_key(Error::new(format!("{count} {what} sections are over the limit of {limit}"))));
+    }
+    Ok(())
+}
+
+fn require(sections: &Named, what: &str, example: &str, path: Option<&Path>) -> Result<()> {
+    if !sections.is_empty() {
+        return Ok(());
+    }
+    let error = Error::new(format!("the model has no {what}")).with_help(format!("add a section such as {example}"));
+    Err(match path {
+        Some(path) => error.at(path.display().to_string()),
+        None => error,
+    })
+}
+
+fn to_json(sections: &Named) -> Json {
+    sections.iter().map(|(name, section)| ((*name).to_owned(), section.to_json())).collect()
+}

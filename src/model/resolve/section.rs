@@ -1,0 +1,170 @@
+//! One table of a model, checked against its keys and with its defaults filled in.
+
+use std::ops::RangeInclusive;
+
+use serde_json::Value as Json;
+
+use crate::model::keys::{self, Form, Key, Kinds};
+use crate::model::suggest::{self, quote};
+use crate::model::tree::{Node, Value};
+use crate::model::units;
+use crate::{Error, Result};
+
+pub struct Section<'a> {
+    /// Such as `network.lan`.
+    path: String,
+    node: &'a Node,
+    keys: &'static [Key],
+    defaults: Vec<(&'static str, Node)>,
+}
+
+impl<'a> Section<'a> {
+    /// Refuses a key that is unknown, is for another kind, or cannot stand beside an earlier one.
+    pub fn new(path: String, node: &'a Node, keys: &'static [Key], kind: Kinds) -> Result<Self> {
+        let mut section = Self { path, node, keys, defaults: Vec::new() };
+        let table = node.as_table().ok_or_else(|| {
+            section.error(
+                Error::new("this must be a table of keys").with_help(format!("begin it with [{}]", section.path)),
+            )
+        })?;
+        let mut given: Vec<&str> = Vec::new();
+        for (name, node) in table {
+            let blame = |error: Error| node.origin.blame_key(error.about(&section.path));
+            let key = keys::find(name, keys, kind).and_then(|key| suits(key, kind)).map_err(blame)?;
+            if node.as_scalar().is_some_and(|text| key.is_off(text)) {
+                continue;
+            }
+            if let Some(rival) = given.iter().find(|rival| keys::exclude_each_other(rival, name)) {
+                return Err(blame(
+                    Error::new(format!("`{name}` cannot go with `{rival}`")).with_help("keep one of them"),
+                ));
+            }
+            given.push(name);
+        }
+        let open = |key: &&Key| {
+            let displaced = given.iter().any(|rival| keys::exclude_each_other(rival, key.name));
+            key.kinds & kind != 0 && !table.contains_key(key.name) && !displaced
+        };
+        let default = |key: &Key| Some((key.name, Node::from_setting(key.default_for(kind)?, &node.origin)));
+        section.defaults = keys.iter().filter(open).filter_map(default).collect();
+        Ok(section)
+    }
+
+    fn node(&self, name: &str) -> Option<&Node> {
+        let given = self.node.as_table().and_then(|table| table.get(name));
+        given.or_else(|| self.defaults.iter().find(|(key, _)| *key == name).map(|(_, node)| node))
+    }
+
+    fn key(&self, name: &str) -> &'static Key {
+        self.keys.iter().find(|key| key.name == name).expect("the code reads only keys that the table lists")
+    }
+
+    /// A key's value or default, unless it has neither or is switched off.
+    pub fn get(&self, name: &str) -> Option<Field<'_>> {
+        let (key, node) = (self.key(name), self.node(name)?);
+        (!node.as_scalar().is_some_and(|text| key.is_off(text))).then_some(Field { path: &self.path, key, node })
+    }
+
+    pub fn need(&self, name: &str) -> Result<Field<'_>> {
+        self.get(name).ok_or_else(|| {
+            let help = format!("add a line such as {name} = {}", self.key(name).example);
+            self.error(Error::new(format!("`{name}` is missing")).with_help(help))
+        })
+    }
+
+    pub fn read<T>(&self, name: &str, parse: impl FnOnce(&str) -> Result<T>) -> Result<T> {
+        self.need(name)?.read(parse)
+    }
+
+    pub fn optional<T>(&self, name: &str, parse: impl FnOnce(&str) -> Result<T>) -> Result<Option<T>> {
+        self.get(name).map(|field| field.read(parse)).transpose()
+    }
+
+    pub fn whole(&self, name: &str, range: RangeInclusive<u64>) -> Result<u64> {
+        self.read(name, |text| units::whole(text, range))
+    }
+
+    pub fn optional_whole(&self, name: &str, range: RangeInclusive<u64>) -> Result<Option<u64>> {
+        self.optional(name, |text| units::whole(text, range))
+    }
+
+    pub fn flag(&self, name: &str) -> Result<bool> {
+        Ok(self.optional(name, |text| keys::choose(text, &["true", "false"]))? == Some("true"))
+    }
+
+    /// The one of `values` that stands where the chosen word does in `words`.
+    pub fn pick<T: Copy>(&self, name: &str, words: &[&'static str], values: &[T]) -> Result<T> {
+        let word = self.read(name, |text| keys::choose(text, words))?;
+        Ok(values[words.iter().take_while(|known| **known != word).count()])
+    }
+
+    /// Points an error at the section's header.
+    pub fn error(&self, error: Error) -> Error {
+        self.node.origin.blame_key(error.about(&self.path))
+    }
+
+    /// Points an error at a key, or at the header if the key is not there.
+    pub fn error_at(&self, name: &str, error: Error) -> Error {
+        match self.get(name) {
+            Some(field) => field.error(error),
+            None => self.error(error),
+        }
+    }
+
+    /// Every key that applies, in the table's order, with choices in their one spelling.
+    pub fn to_json(&self) -> Json {
+        let entry = |key: &Key| {
+            let node = self.node(key.name)?;
+            let spelled = match (key.form, node.as_scalar()) {
+                (Form::Choice(words), Some(text)) => keys::choose(text, words).ok().map(Json::from),
+                (Form::Text, Some(text)) => Some(text.into()),
+                _ => None,
+            };
+            Some((key.name.to_owned(), spelled.unwrap_or_else(|| node.to_json())))
+        };
+        self.keys.iter().filter_map(entry).collect()
+    }
+}
+
+fn suits(key: &'static Key, kind: Kinds) -> Result<&'static Key> {
+    if key.kinds & kind != 0 {
+        return Ok(key);
+    }
+    let (kind, fitting) = (keys::kind_names(kind).concat(), suggest::alternatives(&keys::kind_names(key.kinds)));
+    Err(Error::new(format!("`{}` does not apply to a network of kind `{kind}`", key.name))
+        .with_help(format!("remove it; it is for {fitting}")))
+}
+
+/// A key's value, or one item of it.
+#[derive(Clone, Copy)]
+pub struct Field<'a> {
+    path: &'a str,
+    key: &'static Key,
+    pub node: &'a Node,
+}
+
+impl<'a> Field<'a> {
+    pub fn error(&self, error: Error) -> Error {
+        self.node.origin.blame(error.about(format_args!("{}.{}", self.path, self.key.name)))
+    }
+
+    pub fn read<T>(&self, parse: impl FnOnce(&'a str) -> Result<T>) -> Result<T> {
+        let not_single = || {
+            Error::new(format!("{} is not a single value", quote(&self.node.to_string())))
+                .with_help(format!("write, for example, {} = {}", self.key.name, self.key.example))
+        };
+        self.node.as_scalar().ok_or_else(not_single).and_then(parse).map_err(|error| self.error(error))
+    }
+
+    /// The items of a list. Anything else is a list of one.
+    pub fn items(&self) -> Vec<Self> {
+        match &self.node.value {
+            Value::List(items) => items.iter().map(|node| self.within(node)).collect(),
+            _ => vec![*self],
+        }
+    }
+
+    pub fn within(&self, node: &'a Node) -> Self {
+        Self { node, ..*self }
+    }
+}

@@ -1,0 +1,73 @@
+//! Networks and stations, by name.
+
+use std::ops::Range;
+
+use crate::model::spec::{Network, NetworkId, StationId};
+use crate::model::suggest::{self, quote};
+use crate::model::tree::normal_name;
+use crate::{Error, Result};
+
+pub fn network_named(networks: &[Network], name: &str) -> Result<NetworkId> {
+    find_network(networks, &normal_name(name)).ok_or_else(|| no_network(networks, name))
+}
+
+fn find_network(networks: &[Network], name: &str) -> Option<NetworkId> {
+    networks.binary_search_by(|network| network.name.as_str().cmp(name)).ok().map(|index| NetworkId(index as u32))
+}
+
+fn no_network(networks: &[Network], name: &str) -> Error {
+    let names = networks.iter().map(|network| network.name.as_str());
+    Error::new(format!("there is no network {}", quote(name))).with_help(suggest::hint(name, names))
+}
+
+/// The ordinary stations that `lan`, `lan.3` or `lan.0-9` names.
+pub fn named(networks: &[Network], text: &str) -> Result<Range<u32>> {
+    let text = normal_name(text);
+    if let Some(id) = find_network(networks, &text) {
+        return Ok(ordinary(&networks[id.index()]));
+    }
+    let Some((name, indices)) = text.trim().rsplit_once('.') else { return Err(no_network(networks, &text)) };
+    let network = &networks[network_named(networks, name)?.index()];
+    let (first, last) = indices.split_once(['-', '–']).unwrap_or((indices, indices));
+    let fault = match (first.trim().parse::<u32>(), last.trim().parse::<u32>()) {
+        (Ok(first), Ok(last)) if first > last => format!("the range {} runs backwards", quote(&text)),
+        (Ok(first), Ok(last)) if last < network.stations => {
+            return Ok(network.station(first).0..network.station(last).0 + 1);
+        }
+        (Ok(_), Ok(last)) if last < network.station_count() => {
+            format!("`{name}.{last}` is a bridge's port, where no traffic starts or ends")
+        }
+        (Ok(_), Ok(last)) => format!("there is no station `{name}.{last}`"),
+        _ => format!("there is no station {}", quote(&text)),
+    };
+    Err(Error::new(fault).with_help(match network.stations {
+        1 => format!("its one station is {name}.0"),
+        count => format!("the stations are {name}.0 to {name}.{}", count - 1),
+    }))
+}
+
+pub fn ordinary(network: &Network) -> Range<u32> {
+    network.first_station.0..network.station(network.stations).0
+}
+
+pub fn network_of(networks: &[Network], station: StationId) -> NetworkId {
+    NetworkId(networks.partition_point(|network| network.first_station <= station) as u32 - 1)
+}
+
+pub fn name_of(networks: &[Network], station: StationId) -> String {
+    let network = &networks[network_of(networks, station).index()];
+    format!("{}.{}", network.name, station.0 - network.first_station.0)
+}
+
+/// The same stations, ascending and each once. No range grows past its network.
+pub fn disjoint(mut ranges: Vec<Range<u32>>) -> Vec<Range<u32>> {
+    ranges.sort_by_key(|range| range.start);
+    ranges.dedup_by(|next, kept| {
+        let overlaps = next.start < kept.end;
+        if overlaps {
+            kept.end = kept.end.max(next.end);
+        }
+        overlaps
+    });
+    ranges
+}

@@ -1,0 +1,288 @@
+//! The `[traffic.NAME]` sections.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use super::section::{Field, Section};
+use super::stations::{self, network_of};
+use super::{Cargo, Named, Reach};
+use crate::kernel::{Duration, Time};
+use crate::model::spec::{
+    Arrivals, Batch, Bus, Destination, Kind, Network, NetworkId, Oversize, Persistence, StationId, Timing, Traffic,
+    Work,
+};
+use crate::model::suggest::{self, quote};
+use crate::model::units::{self, Call, Dimension};
+use crate::model::{keys, limits};
+use crate::{Error, Result};
+
+const PS_PER_SECOND: f64 = 1e12;
+
+pub fn all(sections: &Named, reach: &mut Reach, folder: &Path) -> Result<Vec<Traffic>> {
+    let mut sources = 0;
+    let each = |(name, section): &(&str, Section)| {
+        let traffic = resolve(name, section, reach, folder)?;
+        sources += traffic.senders.len();
+        if sources > limits::SOURCES {
+            let error = Error::new(format!("the traffic is over the limit of {} senders in all", limits::SOURCES));
+            return Err(section.error_at("from", error));
+        }
+        Ok(traffic)
+    };
+    sections.iter().map(each).collect()
+}
+
+fn resolve(name: &str, section: &Section, reach: &mut Reach, folder: &Path) -> Result<Traffic> {
+    let networks = reach.networks;
+    if !keys::TIMINGS.iter().any(|key| section.get(key).is_some()) {
+        let help = format!("add one of {}, such as load = 0.5", suggest::alternatives(keys::TIMINGS));
+        return Err(section.error(Error::new("nothing says when frames arrive").with_help(help)));
+    }
+    let from = match (section.get("from"), networks) {
+        (None, [only]) => vec![stations::ordinary(only)],
+        _ => group(section.need("from")?, networks)?,
+    };
+    let start = Time::ZERO + section.read("start", units::duration)?;
+    let mut traffic = Traffic {
+        name: name.to_owned(),
+        senders: from.iter().cloned().flatten().map(StationId).collect(),
+        destinations: section.get("to").map_or(Ok(Vec::new()), |field| destinations(field, networks))?,
+        timing: Timing::Saturated,
+        batch: section.optional("batch", batch)?,
+        work: work(section)?,
+        priority: section.whole("priority", 0..=255)? as u8,
+        start,
+        stop: section.optional("stop", |text| stop(text, start))?,
+        count: section.optional_whole("count", 1..=u64::MAX)?,
+    };
+    let homes = networks_among(networks, &from);
+    check_ways(section, &traffic, &homes, reach)?;
+    traffic.timing = timing(section, &traffic, networks, folder)?;
+    if !traffic.is_counted() {
+        homes.iter().try_for_each(|home| check_time_advances(section, &traffic, &networks[home.index()]))?;
+    }
+    Ok(traffic)
+}
+
+fn group(field: Field, networks: &[Network]) -> Result<Vec<Range<u32>>> {
+    let ranges: Vec<_> =
+        field.items().iter().map(|item| item.read(|text| stations::named(networks, text))).collect::<Result<_>>()?;
+    if ranges.is_empty() {
+        return Err(field.error(Error::new("the list names no station")));
+    }
+    Ok(stations::disjoint(ranges))
+}
+
+fn destinations(field: Field, networks: &[Network]) -> Result<Vec<Destination>> {
+    if field.node.as_table().is_none() {
+        return Ok(vec![Destination { weight: 1.0, stations: group(field, networks)? }]);
+    }
+    let mut groups = Vec::new();
+    weights(field, "", networks, &mut groups)?;
+    groups.retain(|group| group.weight > 0.0);
+    let total: f64 = groups.iter().map(|group| group.weight).sum();
+    if !total.is_normal() {
+        return Err(field.error(Error::new("the weights must add up to a number above zero")));
+    }
+    // A table has no order, so the same weights give the same run however they were written.
+    groups.sort_by_key(|group| (group.stations[0].start, group.stations[0].end));
+    Ok(groups)
+}
+
+/// TOML reads `{ lan.3 = 1 }` as a table within a table, so the names are put together again.
+fn weights(field: Field, prefix: &str, networks: &[Network], groups: &mut Vec<Destination>) -> Result<()> {
+    for (name, node) in field.node.as_table().into_iter().flatten() {
+        let (name, entry) = (format!("{prefix}{name}"), field.within(node));
+        if node.as_table().is_some() {
+            weights(entry, &format!("{name}."), networks, groups)?;
+        } else {
+            let named = stations::named(networks, &name).map_err(|error| node.origin.blame_key(entry.error(error)))?;
+            groups.push(Destination { weight: entry.read(units::fraction)?, stations: vec![named] });
+        }
+    }
+    Ok(())
+}
+
+fn work(section: &Section) -> Result<Option<Work>> {
+    if section.get("file").is_some() {
+        return Ok(None);
+    }
+    match section.optional("service_time", |text| units::distribution(text, Dimension::Time))? {
+        Some(times) => Ok(Some(Work::ServiceTime(times))),
+        None => section.read("size", |text| units::distribution(text, Dimension::Size)).map(Work::Size).map(Some),
+    }
+}
+
+fn stop(text: &str, start: Time) -> Result<Time> {
+    let stop = Time::ZERO + units::duration(text)?;
+    if stop <= start {
+        return Err(Error::new(format!("{stop} is not after the `start` of {start}, so no frame would arrive")));
+    }
+    Ok(stop)
+}
+
+fn batch(text: &str) -> Result<Batch> {
+    let call = Call::parse(text, keys::BATCHES)?;
+    if call.name() == "uniform" {
+        let low = units::whole(call.arguments[0], 1..=limits::BATCH)?;
+        return Ok(Batch::Uniform { low, high: units::whole(call.arguments[1], low..=limits::BATCH)? });
+    }
+    match units::number(call.arguments[0])? {
+        mean if (1.0..=limits::BATCH as f64).contains(&mean) => Ok(Batch::Geometric { mean }),
+        _ => Err(Error::new(format!("a batch's mean must be from 1 to {} frames", limits::BATCH))),
+    }
+}
+
+fn timing(section: &Section, traffic: &Traffic, networks: &[Network], folder: &Path) -> Result<Timing> {
+    if let Some(path) = section.optional("file", |text| file(text, folder))? {
+        return Ok(Timing::File(path));
+    }
+    if let Some(gaps) = section.optional("gap", |text| units::distribution(text, Dimension::Time))? {
+        return Ok(Timing::Gap(gaps));
+    }
+    if section.flag("saturated")? {
+        return Ok(Timing::Saturated);
+    }
+    let per_second = match section.optional("per_second", per_second)? {
+        Some(each) => vec![each; traffic.senders.len()],
+        None => section.read("load", |text| rates_for_load(units::fraction(text)?, traffic, networks))?,
+    };
+    let busiest = per_second.iter().copied().fold(0.0, f64::max) / traffic.batch.map_or(1.0, Batch::mean);
+    Ok(Timing::Rate { arrivals: section.read("arrivals", |text| arrivals(text, busiest))?, per_second })
+}
+
+fn file(text: &str, folder: &Path) -> Result<PathBuf> {
+    if text.trim().is_empty() {
+        return Err(Error::new("the path is empty"));
+    }
+    // A model written on Windows runs anywhere.
+    Ok(if cfg!(windows) { folder.join(text) } else { folder.join(text.replace('\\', "/")) })
+}
+
+/// Events a second: a plain number, though `100/s` and `100 Hz` are understood.
+pub fn per_second(text: &str) -> Result<f64> {
+    let (number, unit) = units::split(text)?;
+    let understood = ["/s", "hz", "frames/s"].iter().any(|known| unit.eq_ignore_ascii_case(known));
+    check_frequency(if understood { number.to_f64() } else { units::number(text)? })
+}
+
+fn check_frequency(per_second: f64) -> Result<f64> {
+    let fault = if per_second == 0.0 {
+        "the rate is zero, so nothing would ever arrive"
+    } else if per_second > PS_PER_SECOND {
+        "arrivals would be less than a picosecond apart, so time could not advance"
+    } else if PS_PER_SECOND / per_second > Time::MAX.as_ps() as f64 {
+        "arrivals would be so far apart as to overflow the clock, which holds about 2,394 years"
+    } else {
+        return Ok(per_second);
+    };
+    Err(Error::new(fault))
+}
+
+/// Each sender's frames a second, such that those on one network together offer it `load`.
+fn rates_for_load(load: f64, traffic: &Traffic, networks: &[Network]) -> Result<Vec<f64>> {
+    if load == 0.0 {
+        return Err(Error::new("the load is zero, so nothing would ever arrive").with_help("give a load above zero"));
+    }
+    let mut rates = Vec::with_capacity(traffic.senders.len());
+    while let rest @ [first, ..] = &traffic.senders[rates.len()..] {
+        let network = &networks[network_of(networks, *first).index()];
+        let senders = rest.partition_point(|sender| sender.0 < stations::ordinary(network).end);
+        let servers = if let Kind::Queue(queue) = &network.kind { queue.servers } else { 1 };
+        let (supply, demand) = match (&traffic.work, network.rate) {
+            (Some(Work::Size(sizes)), Some(rate)) => (rate.bits_per_second(), sizes.mean()),
+            (Some(Work::ServiceTime(times)), _) => (PS_PER_SECOND, times.mean()),
+            _ => unreachable!("frames with a size were refused on a network with no rate"),
+        };
+        let each = check_frequency(load * f64::from(servers) * supply / demand / senders as f64)?;
+        rates.resize(rates.len() + senders, each);
+    }
+    Ok(rates)
+}
+
+/// `busiest` is the most arrivals a second at any sender.
+fn arrivals(text: &str, busiest: f64) -> Result<Arrivals> {
+    let call = Call::parse(text, keys::ARRIVALS)?;
+    Ok(match call.name() {
+        "poisson" => Arrivals::Poisson,
+        "constant" => Arrivals::Constant,
+        "pareto" => Arrivals::Pareto { shape: units::pareto_shape(call.arguments[0])? },
+        _ => match units::duration(call.arguments[0])? {
+            Duration::ZERO => return Err(Error::new("the slot must be above zero")),
+            // The margin is for a load that means exactly one arrival a slot.
+            slot if busiest * slot.as_secs_f64() <= 1.0 + 1e-12 => Arrivals::Bernoulli { slot },
+            slot => {
+                let needed = (busiest * slot.as_secs_f64()) as f32;
+                return Err(Error::new(format!(
+                    "{} allows one arrival a slot, but this traffic needs {needed}",
+                    quote(text)
+                ))
+                .with_help("shorten the slot, or offer less"));
+            }
+        },
+    })
+}
+
+fn networks_among<'a>(networks: &[Network], ranges: impl IntoIterator<Item = &'a Range<u32>>) -> Vec<NetworkId> {
+    let mut ids: Vec<_> = ranges.into_iter().map(|range| network_of(networks, StationId(range.start))).collect();
+    ids.sort_unstable();
+    ids.dedup();
+    ids
+}
+
+/// Every sender must have a destination, and every network on the way must be able to carry its frames.
+fn check_ways(section: &Section, traffic: &Traffic, homes: &[NetworkId], reach: &mut Reach) -> Result<()> {
+    let blame_to = |error| section.error_at("to", error);
+    // A file's rows may name their own senders and destinations, so they are checked one by one.
+    if traffic.work.is_some() {
+        traffic
+            .senders
+            .iter()
+            .try_for_each(|sender| reach.check_choice(*sender, &traffic.destinations))
+            .map_err(blame_to)?;
+    }
+    let targets = networks_among(reach.networks, traffic.destinations.iter().flat_map(|group| &group.stations));
+    if let Some(first) = targets.first() {
+        homes.iter().try_for_each(|home| reach.check_joined(*home, *first)).map_err(blame_to)?;
+        targets.iter().try_for_each(|target| reach.check_joined(homes[0], *target)).map_err(blame_to)?;
+    }
+    let sized = !matches!(traffic.work, Some(Work::ServiceTime(_)));
+    for (key, priority) in [(if sized { "size" } else { "service_time" }, 0), ("priority", traffic.priority)] {
+        let cargo = Cargo { priority, sized };
+        if reach.goes_anywhere(cargo) {
+            continue;
+        }
+        for home in homes {
+            let targets = if targets.is_empty() { std::slice::from_ref(home) } else { &targets };
+            let checked = targets.iter().try_for_each(|target| reach.check_way(*home, *target, cargo));
+            checked.map_err(|error| section.error_at(key, error))?;
+        }
+    }
+    Ok(())
+}
+
+/// Refuses an endless source whose frames would all come at one instant.
+fn check_time_advances(section: &Section, traffic: &Traffic, home: &Network) -> Result<()> {
+    let always_oversize = |least: u128| {
+        home.oversize == Oversize::Drop && home.max_frame.is_some_and(|most| least > u128::from(most - home.overhead))
+    };
+    let drops_when_busy =
+        matches!(home.kind, Kind::Bus(Bus { persistence: Persistence::Non, busy_limit: Some(1), .. }));
+    let name = &home.name;
+    let (key, cause) = match (&traffic.timing, &traffic.work) {
+        (Timing::Gap(gaps), _) if gaps.mean() == 0.0 => ("gap", "every gap is zero".to_owned()),
+        (Timing::Saturated, Some(Work::ServiceTime(times))) if times.mean() == 0.0 => {
+            ("service_time", "every frame of this saturated traffic takes no time".to_owned())
+        }
+        (Timing::Saturated, Some(Work::Size(sizes))) if always_oversize(sizes.least()) => {
+            ("size", format!("`{name}` drops every frame of this saturated traffic as oversize"))
+        }
+        (Timing::Saturated, _) if drops_when_busy => (
+            "saturated",
+            format!("with `busy_limit = 1`, `{name}` drops each next frame at once while the wire is busy"),
+        ),
+        _ => return Ok(()),
+    };
+    let error = Error::new(format!("{cause}, so time could not advance"));
+    Err(section.error_at(key, error.with_help("change that, or end the traffic with a `count`")))
+}
