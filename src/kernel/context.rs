@@ -129,7 +129,7 @@ impl<M, R> Context<M, R> {
         let timer = self.envelopes.insert(Envelope { to, cause: self.cause, message });
         let tie = u64::from(phase.0.min(15)) << SEQUENCE_BITS | self.sent;
         self.sent += 1;
-        self.agenda.push(Entry { key: time.as_ps() << TIME_SHIFT | u128::from(tie), item: timer });
+        self.agenda.push(time.as_ps() << TIME_SHIFT | u128::from(tie), timer);
         timer
     }
 
