@@ -1,4 +1,55 @@
-//! Benchmark.
+//! Speed and memory, and how they scale. `cargo bench --bench speed`
 
-fn main() {}
 mod support;
+#[path = "support/workloads.rs"]
+mod workloads;
+
+use support::{at_least, at_most};
+use workloads::{Run, best, bridged, ethernet, frame_rate, mm1, priority_ring, ring, saturated_ethernet};
+
+fn main() {
+    // Memory comes first, while this process is small: a child's peak starts from its parent's.
+    memory();
+    rates();
+    scaling();
+}
+
+fn memory() {
+    let campus = std::fs::read_to_string(concat!(env!("CARGO_MANIFEST_DIR"), "/models/campus.toml")).unwrap();
+    let [short, long] = [2_000_000, 20_000_000].map(|frames| Run::of(&campus, frames).cost);
+    at_most("campus, 20 million frames", long.peak_mb, 50.0, "MB");
+    at_most("  memory, over that of 2 million", long.peak_mb / short.peak_mb, 1.25, "times");
+    at_most("  cost of a frame, over that at 2 million", long.cpu_s / short.cpu_s / 10.0, 1.25, "times");
+    at_most("100 bridged networks of 100 stations", Run::of(&bridged(100), 5_000_000).cost.peak_mb, 500.0, "MB");
+    at_most("1,000 bridged networks of 100 stations", Run::of(&bridged(1000), 10_000_000).cost.peak_mb, 1000.0, "MB");
+}
+
+fn rates() {
+    let workloads = [
+        ("M/M/1, load 0.9", mm1(), 5.0),
+        ("token ring, 100 stations, load 0.1", ring(100), 2.0),
+        ("Ethernet, 100 stations, load 0.5", ethernet(100), 1.0),
+        ("IEEE 802.5, 100 stations, 8 priorities, load 0.7", priority_ring(), 1.0),
+    ];
+    for (name, model, target) in workloads {
+        at_least(name, frame_rate(&model, 2_000_000 * target as u64) / 1e6, target, "M frames/s");
+    }
+}
+
+fn scaling() {
+    for (name, model) in [("ring", ring as fn(u32) -> String), ("Ethernet", ethernet)] {
+        let [ten, thousand, most] = [10, 1_000, 10_000].map(|stations| frame_rate(&model(stations), 4_000_000));
+        at_most(&format!("{name}: cost of a frame at 1,000 stations, over 10"), ten / thousand, 3.0, "times");
+        at_most(&format!("{name}: cost of a frame at 10,000 stations, over 10"), ten / most, 3.0, "times");
+    }
+    // More contenders make more attempts for each frame, so the attempt is the unit of work.
+    let attempt_rate = |stations, frames| {
+        best(|| {
+            let run = Run::of(&format!("run.warmup = \"none\"\n{}", saturated_ethernet(stations)), frames);
+            run.results.networks["lan"].attempts as f64 / run.cost.cpu_s
+        })
+    };
+    let [hundred, thousand, most] = [100, 1_000, 10_000].map(|stations| attempt_rate(stations, 150_000));
+    at_most("saturated Ethernet: cost of an attempt at 1,000, over 100", hundred / thousand, 3.0, "times");
+    at_most("saturated Ethernet: cost of an attempt at 10,000, over 100", hundred / most, 3.0, "times");
+}

@@ -1,0 +1,106 @@
+//! lansim beside its peers, in turn on one core. `cargo bench --bench peers -- --run`
+//!
+//! It needs Debian's `ns2 libns3-dev libgsl-dev libsqlite3-dev g++ python3-venv`, and fetches SimPy
+//! and simcore into cargo's target folder. The peers' rates leave their set-up out; ours do not.
+
+#[path = "../support/mod.rs"]
+mod support;
+#[path = "../support/workloads.rs"]
+mod workloads;
+
+use std::path::Path;
+use std::process::Command;
+
+use support::at_least;
+use workloads::{best, ethernet, frame_rate, hold_rate, mm1, ring};
+
+const DRIVERS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers");
+const BUILT: &str = concat!(env!("CARGO_TARGET_TMPDIR"), "/peers");
+const NEEDS: &str = "apt-get install ns2 libns3-dev libgsl-dev libsqlite3-dev g++ python3-venv";
+
+fn main() {
+    if !std::env::args().any(|argument| argument == "--run") {
+        return println!("The peers are measured on request: cargo bench --bench peers -- --run");
+    }
+    build_peers();
+    let simcore = queues();
+    ethernets();
+    rings(simcore);
+    hold();
+}
+
+/// Runs a command line, in which `DRIVERS` and `BUILT` stand for those folders, and gives its output.
+fn run(line: &str) -> String {
+    let mut words = line.split(' ').map(|word| word.replacen("DRIVERS", DRIVERS, 1).replacen("BUILT", BUILT, 1));
+    match Command::new(words.next().unwrap()).args(words).output() {
+        Ok(output) if output.status.success() => String::from_utf8_lossy(&output.stdout).into_owned(),
+        failure => {
+            let why =
+                failure.map_or_else(|why| why.to_string(), |output| String::from_utf8_lossy(&output.stderr).into());
+            eprintln!("`{line}` failed: {why}\nThe peers need: {NEEDS}");
+            std::process::exit(2)
+        }
+    }
+}
+
+fn build_peers() {
+    std::fs::create_dir_all(BUILT).unwrap();
+    run("cargo build --release --locked --manifest-path DRIVERS/rust/Cargo.toml --target-dir BUILT");
+    run("g++ -O3 -std=c++17 DRIVERS/ns3_bench.cc -o BUILT/ns3 -lns3-csma -lns3-network -lns3-core");
+    if !Path::new(BUILT).join("venv").exists() {
+        run("python3 -m venv BUILT/venv");
+    }
+    run("BUILT/venv/bin/pip install simpy==4.1.2");
+}
+
+/// The `rate=` that a driver prints.
+fn peer(line: &str) -> f64 {
+    best(|| run(line).split_whitespace().find_map(|word| word.strip_prefix("rate=")?.parse().ok()).expect("a rate"))
+}
+
+fn shown(name: &str, rate: f64) -> f64 {
+    println!("  {name:<56} {:>9.4} M/s", rate / 1e6);
+    rate
+}
+
+fn queues() -> f64 {
+    println!("M/M/1, load 0.9");
+    let ours = shown("lansim", frame_rate(&mm1(), 20_000_000));
+    let simcore = shown("simcore", peer("BUILT/release/mm1_simcore 10000000"));
+    shown("ns-3", peer("BUILT/ns3 mm1 PriorityQueue 3000000"));
+    shown("SimPy", peer("BUILT/venv/bin/python DRIVERS/mm1_simpy.py 200000"));
+    shown("Lindley's recursion, with no events", peer("BUILT/release/lindley 100000000"));
+    at_least("  lansim over simcore", ours / simcore, 1.5, "times");
+    simcore
+}
+
+fn ethernets() {
+    for (stations, seconds, target) in [(100, 80, 50.0), (1000, 10, 400.0)] {
+        println!("Ethernet, {stations} stations, 800 m, 1000 B, load 0.5");
+        let ours = shown("lansim", frame_rate(&ethernet(stations), 4_000_000));
+        let ns2 = shown("ns-2", peer(&format!("ns DRIVERS/ns2_lan.tcl {stations} 1000 0.5 {seconds}")));
+        shown("ns-3, with no collisions", peer(&format!("BUILT/ns3 csma PriorityQueue {stations} {}", seconds * 300)));
+        at_least("  lansim over ns-2", ours / ns2, target, "times");
+    }
+}
+
+fn rings(simcore: f64) {
+    println!("Token ring, 1 Mb/s, exponential 1000 bit, load 0.1");
+    let [ten, hundred, thousand] = [10, 100, 1000]
+        .map(|stations| shown(&format!("lansim, {stations} stations"), frame_rate(&ring(stations), 6_000_000)));
+    at_least("  100 stations over simcore's M/M/1", hundred / simcore, 0.5, "times");
+    at_least("  1,000 stations over 10", thousand / ten, 0.5, "times");
+}
+
+fn hold() {
+    const EVENTS: u64 = 3_000_000;
+    for pending in [100, 10_000, 1_000_000] {
+        println!("Hold model, {pending} pending events");
+        let ours = shown("lansim", best(|| hold_rate(pending, 5 * EVENTS)));
+        // The list scheduler is linear in the pending events, and far behind at all these sizes.
+        let schedulers = ["Map", "Heap", "PriorityQueue", "Calendar"];
+        let rates = schedulers
+            .map(|name| shown(&format!("ns-3, {name}"), peer(&format!("BUILT/ns3 hold {name} {pending} {EVENTS}"))));
+        at_least("  lansim over ns-3's best", ours / rates.into_iter().fold(0.0, f64::max), 2.0, "times");
+    }
+}
