@@ -1,1 +1,9 @@
-//! Records in plain words, and the filters that choose them.
+//! Records for people: chosen, and put into words.
+
+mod filter;
+mod lines;
+mod sentence;
+
+pub use filter::{EVENTS, Filter, nearest, stations_named};
+pub use lines::Lines;
+pub use sentence::{counted, sentence};

@@ -1,0 +1,204 @@
+//! Fields as one line of JSON, and back.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess};
+
+use super::fields::{Key, Value};
+use super::parts::Parts;
+use crate::kernel::Time;
+
+const PS_PER_SECOND: u64 = 1_000_000_000_000;
+
+/// Appends one field to a line that starts with `seq`, as every line does.
+#[inline]
+pub fn push_field(line: &mut Vec<u8>, key: Key, value: &Value) {
+    line.extend_from_slice(if key == Key::Seq { b"{\"" } else { b",\"" });
+    line.extend_from_slice(key.name().as_bytes());
+    line.extend_from_slice(b"\":");
+    match value {
+        Value::Text(text) => serde_json::to_writer(line, text).expect("memory takes any text"),
+        Value::Picoseconds(ps) => {
+            line.push(b'"');
+            push_seconds(line, *ps);
+            line.push(b'"');
+        }
+        Value::Number(number) => line.extend_from_slice(itoa::Buffer::new().format(*number).as_bytes()),
+        Value::Flag(flag) => line.extend_from_slice(if *flag { b"true" } else { b"false" }),
+        Value::Null | Value::Other => line.extend_from_slice(b"null"),
+    }
+}
+
+#[inline]
+pub fn end_line(line: &mut Vec<u8>) {
+    line.extend_from_slice(b"}\n");
+}
+
+#[inline]
+fn push_seconds(line: &mut Vec<u8>, ps: u128) {
+    // Dividing 128 bits is slow, and few runs pass the 213 days that 64 bits hold.
+    let (whole, part) = match u64::try_from(ps) {
+        Ok(ps) => (ps / PS_PER_SECOND, ps % PS_PER_SECOND),
+        Err(_) => ((ps / u128::from(PS_PER_SECOND)) as u64, (ps % u128::from(PS_PER_SECOND)) as u64),
+    };
+    let mut digits = itoa::Buffer::new();
+    line.extend_from_slice(digits.format(whole).as_bytes());
+    line.push(b'.');
+    // The added leading 1 keeps the zeros that follow it.
+    line.extend_from_slice(&digits.format(PS_PER_SECOND + part).as_bytes()[1..]);
+}
+
+/// Picoseconds as exact seconds, such as `0.000012000000`.
+pub fn seconds(ps: u128) -> String {
+    let mut text = Vec::new();
+    push_seconds(&mut text, ps);
+    text.into_iter().map(char::from).collect()
+}
+
+/// The picoseconds of exact seconds that the clock can hold.
+#[inline]
+pub fn parse_seconds(text: &str) -> Option<u128> {
+    let number = |digits: &[u8]| {
+        let push = |sum: u64, digit: &u8| digit.is_ascii_digit().then(|| sum * 10 + u64::from(digit - b'0'));
+        (1..=12).contains(&digits.len()).then(|| digits.iter().try_fold(0, push))?
+    };
+    let text = text.as_bytes();
+    let (whole, part) = match text.iter().position(|byte| *byte == b'.') {
+        Some(point) => (&text[..point], &text[point + 1..]),
+        None => (text, &b"0"[..]),
+    };
+    let part = number(part)? * 10_u64.pow(12 - part.len() as u32);
+    Some(u128::from(number(whole)?) * u128::from(PS_PER_SECOND) + u128::from(part))
+        .filter(|ps| *ps <= Time::MAX.as_ps())
+}
+
+/// Reads a line that holds one JSON object into `parts`.
+#[inline]
+pub fn parse_line<'a>(line: &'a str, parts: &mut Parts<'a>) -> serde_json::Result<()> {
+    let mut json = serde_json::Deserializer::from_str(line);
+    json.deserialize_map(Object(parts))?;
+    json.end()
+}
+
+struct Object<'p, 'a>(&'p mut Parts<'a>);
+
+impl<'a> de::Visitor<'a> for Object<'_, 'a> {
+    type Value = ();
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a record")
+    }
+
+    #[inline]
+    fn visit_map<M: MapAccess<'a>>(self, mut map: M) -> Result<(), M::Error> {
+        while let Some(key) = map.next_key_seed(KeyName)? {
+            let value = map.next_value()?;
+            match key {
+                Some(key) => self.0.set(key, value),
+                None => self.0.has_unknown_field = true,
+            }
+        }
+        Ok(())
+    }
+}
+
+struct KeyName;
+
+impl<'a> DeserializeSeed<'a> for KeyName {
+    type Value = Option<Key>;
+
+    #[inline]
+    fn deserialize<D: Deserializer<'a>>(self, json: D) -> Result<Option<Key>, D::Error> {
+        json.deserialize_str(self)
+    }
+}
+
+impl de::Visitor<'_> for KeyName {
+    type Value = Option<Key>;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a field's name")
+    }
+
+    #[inline]
+    fn visit_str<E>(self, name: &str) -> Result<Option<Key>, E> {
+        Ok(Key::named(name))
+    }
+}
+
+impl<'a> Deserialize<'a> for Value<'a> {
+    #[inline]
+    fn deserialize<D: Deserializer<'a>>(json: D) -> Result<Self, D::Error> {
+        json.deserialize_any(AnyValue)
+    }
+}
+
+/// Takes any JSON, since an unknown event may use a known name for something else.
+struct AnyValue;
+
+impl<'a> de::Visitor<'a> for AnyValue {
+    type Value = Value<'a>;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("a value")
+    }
+
+    fn visit_unit<E>(self) -> Result<Value<'a>, E> {
+        Ok(Value::Null)
+    }
+
+    fn visit_bool<E>(self, flag: bool) -> Result<Value<'a>, E> {
+        Ok(Value::Flag(flag))
+    }
+
+    fn visit_u64<E>(self, number: u64) -> Result<Value<'a>, E> {
+        Ok(Value::Number(number))
+    }
+
+    fn visit_borrowed_str<E>(self, text: &'a str) -> Result<Value<'a>, E> {
+        Ok(text.into())
+    }
+
+    fn visit_str<E>(self, text: &str) -> Result<Value<'a>, E> {
+        Ok(Value::Text(Cow::Owned(text.to_owned())))
+    }
+
+    fn visit_i64<E>(self, _: i64) -> Result<Value<'a>, E> {
+        Ok(Value::Other)
+    }
+
+    fn visit_f64<E>(self, _: f64) -> Result<Value<'a>, E> {
+        Ok(Value::Other)
+    }
+
+    fn visit_seq<S: SeqAccess<'a>>(self, list: S) -> Result<Value<'a>, S::Error> {
+        IgnoredAny.visit_seq(list).map(|_| Value::Other)
+    }
+
+    fn visit_map<M: MapAccess<'a>>(self, map: M) -> Result<Value<'a>, M::Error> {
+        IgnoredAny.visit_map(map).map(|_| Value::Other)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn seconds_are_exact_to_the_end_of_the_clock() {
+        assert_eq!(seconds(12_000_000), "0.000012000000");
+        assert_eq!(seconds(Time::MAX.as_ps()), "75557863725.914323419135");
+        for ps in [0, 1, u128::from(u64::MAX), u128::from(u64::MAX) + 1, Time::MAX.as_ps()] {
+            assert_eq!(parse_seconds(&seconds(ps)), Some(ps));
+        }
+    }
+
+    #[test]
+    fn only_plain_decimals_within_the_clock_are_seconds() {
+        assert_eq!(parse_seconds("1.5"), Some(1_500_000_000_000));
+        for text in ["", ".", "1.", "-1.0", "1e3", "0.0000000000001", "75557863725.914323419136", "1.2.3"] {
+            assert_eq!(parse_seconds(text), None, "{text}");
+        }
+    }
+}

@@ -1,0 +1,85 @@
+//! A plain or compressed file as lines of bounded length.
+
+use std::fs::File;
+use std::io::{self, Cursor, ErrorKind, Read};
+use std::ops::Range;
+use std::path::Path;
+
+const ZSTD_MAGIC: [u8; 4] = [0x28, 0xb5, 0x2f, 0xfd];
+const CHUNK: usize = 256 << 10;
+
+pub struct LineReader {
+    source: Box<dyn Read + Send>,
+    buffer: Vec<u8>,
+    /// The part of `buffer` that is read and not yet handed out.
+    unread: Range<usize>,
+    number: u64,
+}
+
+pub enum Line<'a> {
+    Whole(&'a [u8]),
+    /// What follows the last line end: often nothing.
+    Last(&'a [u8]),
+    /// The start of a line that exceeds the limit.
+    TooLong(&'a [u8]),
+}
+
+impl LineReader {
+    /// Tells a compressed file by its first bytes, whatever its name.
+    pub fn open(path: &Path) -> io::Result<Self> {
+        let file = File::open(path)?;
+        let mut magic = Vec::new();
+        (&file).take(ZSTD_MAGIC.len() as u64).read_to_end(&mut magic)?;
+        let compressed = magic == ZSTD_MAGIC;
+        let bytes = Cursor::new(magic).chain(file);
+        let source: Box<dyn Read + Send> =
+            if compressed { Box::new(zstd::Decoder::new(bytes)?) } else { Box::new(bytes) };
+        Ok(Self { source, buffer: vec![0; CHUNK], unread: 0..0, number: 0 })
+    }
+
+    /// The number, from 1, of the line last handed out.
+    pub fn number(&self) -> u64 {
+        self.number
+    }
+
+    #[inline]
+    pub fn next(&mut self, limit: usize) -> io::Result<Line<'_>> {
+        self.number += 1;
+        let mut searched = 0;
+        loop {
+            let Range { start, end } = self.unread;
+            if let Some(found) = memchr::memchr(b'\n', &self.buffer[start + searched..end]) {
+                self.unread.start += searched + found + 1;
+                return Ok(Line::Whole(&self.buffer[start..start + searched + found]));
+            }
+            searched = end - start;
+            if searched > limit {
+                return Ok(Line::TooLong(&self.buffer[start..end]));
+            }
+            if !self.refill()? {
+                return Ok(Line::Last(&self.buffer[std::mem::take(&mut self.unread)]));
+            }
+        }
+    }
+
+    /// Returns `false` at the end of the file.
+    fn refill(&mut self) -> io::Result<bool> {
+        self.buffer.copy_within(self.unread.clone(), 0);
+        self.unread = 0..self.unread.len();
+        if self.unread.end == self.buffer.len() {
+            self.buffer.resize(self.buffer.len() + CHUNK, 0);
+        }
+        loop {
+            match self.source.read(&mut self.buffer[self.unread.end..]) {
+                Ok(length) => {
+                    self.unread.end += length;
+                    return Ok(length > 0);
+                }
+                // A compressed stream that was cut has given all that it can.
+                Err(cause) if cause.kind() == ErrorKind::UnexpectedEof => return Ok(false),
+                Err(cause) if cause.kind() == ErrorKind::Interrupted => {}
+                Err(cause) => return Err(cause),
+            }
+        }
+    }
+}

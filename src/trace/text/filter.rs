@@ -1,0 +1,148 @@
+//! Choosing records by entity, frame, event and time.
+
+use std::ops::RangeInclusive;
+
+use crate::kernel::Time;
+use crate::model::StationId;
+use crate::net::{Record, Topology};
+use crate::trace::wire::{Detail, Passing};
+use crate::{Error, Result};
+
+/// Every event that a record can have.
+#[rustfmt::skip]
+pub const EVENTS: [&str; 21] = [
+    "arrive", "tx_start", "tx_end", "deliver", "drop", "receive", "forward", "observe",
+    "defer", "collision", "jam_end", "backoff", "hold_off",
+    "token_capture", "token_release", "reserve", "priority_raise", "priority_lower",
+    "preempt", "await_header", "tx_abort",
+];
+
+/// A record passes if it meets each kind of condition that is set, in any of its alternatives.
+#[derive(Clone, Debug, Default)]
+pub struct Filter {
+    /// By station number; empty for all.
+    stations: Vec<bool>,
+    frames: Vec<RangeInclusive<u64>>,
+    events: Vec<&'static str>,
+    pub from: Time,
+    /// Included.
+    pub until: Option<Time>,
+}
+
+impl Filter {
+    /// Lets through a station, a range of them, a network or a bridge's ports.
+    pub fn add_entity(&mut self, topology: &Topology, name: &str) -> Result<()> {
+        let stations = stations_named(topology, name)?;
+        self.stations.resize(topology.stations().len(), false);
+        stations.into_iter().for_each(|station| self.stations[station.index()] = true);
+        Ok(())
+    }
+
+    /// Lets through a frame, such as `7`, or a range, such as `7-12`.
+    pub fn add_frames(&mut self, text: &str) -> Result<()> {
+        let frames = range(text).ok_or_else(|| {
+            Error::new(format!("`{text}` is no frame number"))
+                .with_help("write a number, such as 7, or a range, such as 7-12")
+        })?;
+        self.frames.push(frames);
+        Ok(())
+    }
+
+    /// Lets through an event of records or of the wire.
+    pub fn add_event(&mut self, name: &str) -> Result<()> {
+        let known = || EVENTS.into_iter().chain(Passing::NAMES);
+        let spelt = name.to_ascii_lowercase().replace('-', "_");
+        let event = known().find(|event| *event == spelt).ok_or_else(|| {
+            let help = match nearest(&spelt, known()) {
+                Some(meant) => format!("did you mean `{meant}`?"),
+                None => format!("the events are {}", known().collect::<Vec<_>>().join(", ")),
+            };
+            Error::new(format!("there is no event `{name}`")).with_help(help)
+        })?;
+        self.events.push(event);
+        Ok(())
+    }
+
+    #[inline]
+    pub fn passes(&self, record: &Record) -> bool {
+        self.allows(record.time(), record.entity(), record.frame(), record.event().name())
+    }
+
+    pub fn passes_detail(&self, detail: &Detail) -> bool {
+        self.allows(detail.time, detail.station, detail.passing.frame(), detail.passing.name())
+    }
+
+    /// Whether any such detail of the wire could pass at this station.
+    pub fn could_pass(&self, station: StationId, event: &str, has_frame: bool) -> bool {
+        self.allows_station(station) && self.allows_event(event) && (has_frame || self.frames.is_empty())
+    }
+
+    /// Whether an event is named that only the wire's details have.
+    pub fn names_wire_event(&self) -> bool {
+        self.events.iter().any(|event| Passing::NAMES.contains(event))
+    }
+
+    /// Whether nothing at this time or later can pass.
+    #[inline]
+    pub fn is_over_at(&self, time: Time) -> bool {
+        self.until.is_some_and(|until| time > until)
+    }
+
+    #[inline]
+    fn allows(&self, time: Time, station: StationId, frame: Option<u64>, event: &str) -> bool {
+        let in_frames = |frame| self.frames.iter().any(|frames| frames.contains(&frame));
+        time >= self.from
+            && !self.is_over_at(time)
+            && self.allows_station(station)
+            && (self.frames.is_empty() || frame.is_some_and(in_frames))
+            && self.allows_event(event)
+    }
+
+    #[inline]
+    fn allows_station(&self, station: StationId) -> bool {
+        self.stations.get(station.index()).is_none_or(|chosen| *chosen)
+    }
+
+    #[inline]
+    fn allows_event(&self, event: &str) -> bool {
+        self.events.is_empty() || self.events.contains(&event)
+    }
+}
+
+/// The stations of a name: `lan.3`, `lan.0-9`, a network's or a bridge's.
+pub fn stations_named(topology: &Topology, name: &str) -> Result<Vec<StationId>> {
+    let model = topology.model();
+    let network_named = |name| topology.network_named(name).map(|id| &model.networks[id.index()]);
+    if let Some(network) = network_named(name) {
+        return Ok((0..network.station_count()).map(|index| network.station(index)).collect());
+    }
+    if let Some(bridge) = model.bridges.iter().find(|bridge| bridge.name == name) {
+        return Ok(bridge.ports.to_vec());
+    }
+    let (stem, indices) = name.rsplit_once('.').unwrap_or((name, ""));
+    let help = match (network_named(stem), range(indices)) {
+        (Some(network), Some(indices)) if *indices.end() < network.station_count().into() => {
+            return Ok(indices.map(|index| network.station(index as u32)).collect());
+        }
+        (Some(network), _) => format!("{stem} has stations {stem}.0 to {stem}.{}", network.station_count() - 1),
+        (None, _) => {
+            let names = || model.networks.iter().map(|it| &*it.name).chain(model.bridges.iter().map(|it| &*it.name));
+            match nearest(stem, names()) {
+                Some(meant) => format!("did you mean `{meant}{}`?", &name[stem.len()..]),
+                None => format!("the model has {}", names().take(12).collect::<Vec<_>>().join(", ")),
+            }
+        }
+    };
+    Err(Error::new(format!("there is no station, network or bridge `{name}`")).with_help(help))
+}
+
+fn range(text: &str) -> Option<RangeInclusive<u64>> {
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    Some(first.trim().parse().ok()?..=last.trim().parse().ok()?).filter(|range| !range.is_empty())
+}
+
+/// The name that was probably meant.
+pub fn nearest<'a>(given: &str, names: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let scored = names.map(|name| (strsim::jaro_winkler(given, name), name));
+    scored.filter(|(score, _)| *score > 0.8).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, name)| name)
+}

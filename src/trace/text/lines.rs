@@ -1,0 +1,132 @@
+//! Records as aligned lines of text.
+
+use std::fmt::{self, Display, Write};
+use std::sync::Arc;
+
+use unicode_width::UnicodeWidthStr;
+
+use super::sentence::{sentence, token_bits};
+use crate::kernel::Time;
+use crate::model::StationId;
+use crate::net::{Event, Record, Topology};
+use crate::trace::wire::{Detail, Passing};
+
+/// A terminal's code for a colour.
+type Colour = Option<u8>;
+const PLAIN: Colour = None;
+const DIM: Colour = Some(2);
+const RED: Colour = Some(31);
+const GREEN: Colour = Some(32);
+const YELLOW: Colour = Some(33);
+const BLUE: Colour = Some(34);
+const MAGENTA: Colour = Some(35);
+const CYAN: Colour = Some(36);
+
+/// Lays out records in columns: number, time, entity and words.
+#[derive(Clone)]
+pub struct Lines {
+    topology: Arc<Topology>,
+    /// Microseconds suit a LAN, and seconds a model of queues alone.
+    in_seconds: bool,
+    exact: bool,
+    coloured: bool,
+    entity_width: usize,
+    /// Each station's latest attempt, which a collision's record does not repeat; 0 if unknown.
+    attempts: Vec<u32>,
+}
+
+impl Lines {
+    pub fn new(topology: &Arc<Topology>) -> Self {
+        let networks = &topology.model().networks;
+        let last_names = networks.iter().map(|it| topology.station_name(it.station(it.station_count() - 1)));
+        Self {
+            topology: topology.clone(),
+            in_seconds: networks.iter().all(|network| network.cable().is_none()),
+            exact: false,
+            coloured: false,
+            entity_width: last_names.map(|name| name.width()).max().unwrap_or(0),
+            attempts: vec![0; topology.stations().len()],
+        }
+    }
+
+    /// Shows times to the picosecond instead of cutting them at the nanosecond.
+    pub fn exact(self, exact: bool) -> Self {
+        Self { exact, ..self }
+    }
+
+    pub fn coloured(self, coloured: bool) -> Self {
+        Self { coloured, ..self }
+    }
+
+    /// Follows the run, shown or not, so that a collision's line can name its attempt.
+    #[inline]
+    pub fn observe(&mut self, record: &Record) {
+        if let Event::TxStart { attempt, .. } = *record.event() {
+            self.attempts[record.entity().index()] = attempt;
+        }
+    }
+
+    /// One record, with no line end.
+    pub fn line(&self, record: &Record) -> String {
+        let words = fmt::from_fn(|f| {
+            sentence(&self.topology, record).fmt(f)?;
+            match (record.event(), self.attempts[record.entity().index()]) {
+                (Event::Collision { .. }, attempt @ 1..) => write!(f, ", attempt {attempt}"),
+                _ => Ok(()),
+            }
+        });
+        self.columns(Some(record.seq()), record.time(), record.entity(), colour_of(record.event()), words)
+    }
+
+    /// One detail of the wire. It is no record, so it has no number.
+    pub fn detail(&self, detail: &Detail) -> String {
+        let name = |station| self.topology.station_name(station);
+        let words = fmt::from_fn(|f| match detail.passing {
+            Passing::Token(bits) => write!(f, "the token passes{}", token_bits(&self.topology, detail.station, bits)),
+            Passing::CarrierOn { frame, sender } => write!(f, "carrier on: frame {frame} from {}", name(sender)),
+            Passing::CarrierOff { frame, sender } => write!(f, "carrier off: frame {frame} from {}", name(sender)),
+        });
+        self.columns(None, detail.time, detail.station, DIM, words)
+    }
+
+    fn columns(&self, seq: Option<u64>, time: Time, entity: StationId, colour: Colour, words: impl Display) -> String {
+        let mut digits = itoa::Buffer::new();
+        let seq = seq.map_or("", |seq| digits.format(seq));
+        let name = self.topology.station_name(entity);
+        let padding = self.entity_width.saturating_sub(name.width());
+        let mut line = String::with_capacity(128);
+        let seq = self.paint(DIM, fmt::from_fn(|f| write!(f, "{seq:>8}")));
+        let (time, words) = (self.time(time), self.paint(colour, words));
+        write!(line, "{seq}  {time}  {name}{:padding$}  {words}", "").expect("memory takes any text");
+        line
+    }
+
+    fn time(&self, time: Time) -> impl Display {
+        let (unit, unit_digits, width) = if self.in_seconds { ("s", 12, 6) } else { ("µs", 6, 10) };
+        let cut = if self.exact { 0 } else { 3 };
+        let scale = 10_u128.pow(unit_digits);
+        let (whole, part) = (time.as_ps() / scale, (time.as_ps() % scale) as u64 / 10_u64.pow(cut));
+        let decimals = (unit_digits - cut) as usize;
+        fmt::from_fn(move |f| write!(f, "{whole:>width$}.{part:0decimals$} {unit}"))
+    }
+
+    fn paint(&self, colour: Colour, text: impl Display) -> impl Display {
+        let colour = colour.filter(|_| self.coloured);
+        fmt::from_fn(move |f| match colour {
+            Some(code) => write!(f, "\x1b[{code}m{text}\x1b[0m"),
+            None => text.fmt(f),
+        })
+    }
+}
+
+fn colour_of(event: &Event) -> Colour {
+    match event {
+        Event::Collision { .. } | Event::Drop { .. } | Event::TxAbort => RED,
+        Event::Deliver => GREEN,
+        Event::Defer | Event::JamEnd | Event::Backoff { .. } | Event::HoldOff | Event::AwaitHeader => YELLOW,
+        Event::Receive | Event::Forward { .. } => BLUE,
+        Event::Reserve(_) | Event::PriorityRaise(_) | Event::PriorityLower(_) | Event::Preempt { .. } => MAGENTA,
+        Event::TokenCapture(_) | Event::TokenRelease(_) => CYAN,
+        Event::Arrive { .. } | Event::TxStart { .. } | Event::TxEnd { .. } | Event::Observe { .. } => PLAIN,
+    }
+}
