@@ -1,1 +1,9 @@
 //! Self-contained pages and plots.
+
+mod page;
+mod plot;
+mod run;
+mod sweep;
+
+pub(crate) use run::run_page;
+pub(crate) use sweep::sweep_files;

@@ -1,0 +1,52 @@
+//! The page of one run: `run --html`.
+
+mod map;
+mod plots;
+mod tables;
+
+use maud::{Markup, html};
+
+use super::page::{self, counted};
+use crate::report::text::format::{count, percent, time};
+use crate::{Model, Result, Results};
+
+/// `source` is the model as TOML, as it was run.
+pub(crate) fn run_page(model: &Model, results: &Results, source: &str) -> Result<String> {
+    let stability = if results.stability.is_some() { " --stability" } else { "" };
+    let sections = html! {
+        (page::warnings(&results.warnings))
+        (totals(results))
+        section #topology { h2 { "Topology" } div.scroll { (map::draw(model, results)) } }
+        (tables::sections(results))
+        (plots::sections(results)?)
+        (page::reproduce(&format!("lansim run model.toml --seed {}{stability}", results.seed), source))
+    };
+    Ok(page::report(&results.model, "run", &facts(results), sections))
+}
+
+fn facts(results: &Results) -> String {
+    let mut facts = vec![
+        format!("seed {}", results.seed),
+        counted(results.replications, "replication"),
+        format!("{} intervals by {}", percent(results.confidence), results.method),
+        format!("fingerprint {}", results.fingerprint),
+    ];
+    if !results.complete {
+        facts.insert(0, "interrupted, so these figures are partial".to_owned());
+    }
+    facts.join(" · ")
+}
+
+fn totals(results: &Results) -> Markup {
+    let frames = results.frames;
+    let warmup = if results.warmup_s > 0.0 { time(results.warmup_s) } else { "none".to_owned() };
+    let tiles = [
+        ("Frames generated", count(frames.generated)),
+        ("Delivered", count(frames.delivered)),
+        ("Dropped", count(frames.dropped)),
+        ("In flight at the end", count(frames.in_flight)),
+        ("Simulated time", time(results.simulated_s)),
+        ("Warm-up cut", warmup),
+    ];
+    html! { dl.tiles { @for (name, value) in tiles { div { dt { (name) } dd { (value) } } } } }
+}
