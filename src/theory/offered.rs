@@ -1,12 +1,17 @@
 //! The traffic that each network is offered, in the terms that formulas need.
 
+use std::cell::LazyCell;
 use std::collections::BTreeSet;
+use std::ops::Range;
+use std::sync::Arc;
 
 use super::Holds;
 use super::law::Law;
 use crate::kernel::Time;
 use crate::model::spec::{Arrivals, Batch, Network, Timing, Traffic, Work};
-use crate::model::{Model, StationId};
+use crate::model::{Model, NetworkId, StationId};
+use crate::net::Topology;
+use crate::net::routing::Routes;
 
 const PICOSECOND: f64 = 1e-12;
 /// Below this chance of an arrival in a slot, the sums over a gap's slots are too long.
@@ -148,16 +153,21 @@ pub fn by_network(model: &Model) -> Vec<Holds<Vec<Class<'_>>>> {
 
 /// The networks that these flows enter over a bridge.
 fn entered(model: &Model, flows: &BTreeSet<(usize, usize)>) -> BTreeSet<usize> {
-    let _ = model;
-    flows.iter().map(|(_, to)| *to).collect()
+    let routes = LazyCell::new(|| Routes::new(&Arc::new(Topology::new(model))));
+    let mut entered = BTreeSet::new();
+    for (origin, destination) in flows.iter().map(|(from, to)| (NetworkId(*from as u32), NetworkId(*to as u32))) {
+        let mut here = origin;
+        while let Some(port) = routes.next_port(origin, destination, here) {
+            let network = &model.networks[here.index()];
+            let [a, b] = model.bridges[network.ports[(port.0 - network.station(network.stations).0) as usize]].between;
+            here = if a == here { b } else { a };
+            entered.insert(here.index());
+        }
+    }
+    entered
 }
 
-fn class<'a>(
-    traffic: &'a Traffic,
-    network: &Network,
-    senders: std::ops::Range<usize>,
-    is_local: bool,
-) -> Holds<Class<'a>> {
+fn class<'a>(traffic: &'a Traffic, network: &Network, senders: Range<usize>, is_local: bool) -> Holds<Class<'a>> {
     let (input, rates) = input(traffic, senders.clone())?;
     if traffic.start > Time::ZERO || traffic.stop.is_some() || traffic.count.is_some() {
         return Err("has a `start`, `stop` or `count`, so it is not steady".into());
@@ -184,7 +194,7 @@ fn class<'a>(
 }
 
 /// How frames arrive, and how many a second at each of these senders.
-fn input(traffic: &Traffic, senders: std::ops::Range<usize>) -> Holds<(Input, Vec<f64>)> {
+fn input(traffic: &Traffic, senders: Range<usize>) -> Holds<(Input, Vec<f64>)> {
     let batch = traffic.batch.map_or(1.0, Batch::mean);
     Ok(match &traffic.timing {
         Timing::File(_) => return Err("is recorded, so it follows no known distribution".into()),
