@@ -1,12 +1,25 @@
 //! `lansim completions`.
 
-use super::Outcome;
-use crate::{Error, Result};
+use clap::CommandFactory;
+use clap_complete::Shell;
 
-/// Print a shell's completion script
+use super::{Command, Outcome, console};
+use crate::Result;
+
+/// Print a script that completes lansim's commands in a shell
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "Examples:
+  source <(lansim completions bash)
+  lansim completions fish > ~/.config/fish/completions/lansim.fish")]
+pub struct Args {
+    /// The shell
+    #[arg(ignore_case = true)]
+    shell: Shell,
+}
 
-pub fn main(_args: Args) -> Result<Outcome> {
-    Err(Error::new("`completions` is not built yet"))
+pub fn main(args: Args) -> Result<Outcome> {
+    // Through memory, since the generator panics on a closed pipe.
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut Command::command(), "lansim", &mut script);
+    console::print(String::from_utf8_lossy(&script)).map(|()| Outcome::Done)
 }

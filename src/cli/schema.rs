@@ -1,12 +1,16 @@
 //! `lansim schema`.
 
-use super::Outcome;
-use crate::{Error, Result};
+use super::{Outcome, console};
+use crate::Result;
 
 /// Print a JSON Schema of model files, for editors
 #[derive(clap::Args)]
+#[command(after_help = "Example:
+  lansim schema > lansim.schema.json
+Editors built on Taplo then check and complete a model that begins with this line:
+  #:schema ./lansim.schema.json")]
 pub struct Args {}
 
-pub fn main(_args: Args) -> Result<Outcome> {
-    Err(Error::new("`schema` is not built yet"))
+pub fn main(_: Args) -> Result<Outcome> {
+    console::print(format_args!("{:#}\n", crate::model::schema::schema())).map(|()| Outcome::Done)
 }

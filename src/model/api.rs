@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use serde_json::{Map, Value as Json};
 
+use super::spec::Timing;
 use super::{Draft, Model, limits, resolve};
 use crate::{Error, Result};
 
@@ -35,6 +36,14 @@ impl Model {
     /// What is legal but doubtful, such as a cable whose round trip exceeds the slot.
     pub fn warnings(&self) -> &[String] {
         &self.warnings
+    }
+
+    /// The files that its traffic is read from.
+    pub(crate) fn traffic_files(&self) -> impl Iterator<Item = &Path> {
+        self.traffic.iter().filter_map(|traffic| match &traffic.timing {
+            Timing::File(path) => Some(path.as_path()),
+            _ => None,
+        })
     }
 
     /// The model as JSON, in the keys of a model file, with every default spelled out.

@@ -44,6 +44,19 @@ impl Axis {
         Ok(Self { key: key.to_owned(), values, origins })
     }
 
+    /// A value as a number in its base unit, with that unit: `s`, `bit`, `b/s`, `m`, or none.
+    pub fn magnitude(value: &str) -> Option<(f64, &'static str)> {
+        let bases = [
+            (Dimension::Time, -12, "s"),
+            (Dimension::Size, 0, "bit"),
+            (Dimension::Rate, 0, "b/s"),
+            (Dimension::Length, 0, "m"),
+        ];
+        let measured =
+            |(dimension, shift, unit)| Some((units::quantity(value, dimension).ok()?.shifted(shift).to_f64(), unit));
+        units::fraction(value).ok().map(|number| (number, "")).or_else(|| bases.into_iter().find_map(measured))
+    }
+
     pub(super) fn node(&self, index: usize) -> Node {
         Node::from_setting(&self.values[index], self.origins.get(index).unwrap_or(&self.origins[0]))
     }

@@ -1,5 +1,6 @@
 //! A model that has been read, and not yet checked.
 
+use std::fmt;
 use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -8,7 +9,7 @@ use std::sync::Arc;
 
 use super::source::{Origin, Source};
 use super::tree::{Node, Table, Value};
-use super::{Axis, Model, limits, resolve, setting};
+use super::{Axis, Model, encoding, limits, repair, resolve, setting};
 use crate::{Error, Result};
 
 /// A model's keys and values, open to change. [`Draft::build`] checks them.
@@ -31,7 +32,7 @@ impl Draft {
             let limit = limits::MODEL_BYTES / 1_000_000;
             return Err(Error::new(format!("{name} is over the limit of {limit} MB for a model file")));
         }
-        let draft = Self::parse_named(&String::from_utf8_lossy(&bytes), &name)?;
+        let draft = Self::parse_named(&encoding::decode_model(&bytes, &name)?, &name)?;
         Ok(Self { path: Some(path.to_owned()), ..draft })
     }
 
@@ -47,7 +48,7 @@ impl Draft {
             let invalid = |fault| Error::new(format!("this is not valid JSON: {fault}")).at(name);
             return Self::from_json(&serde_json::from_str(text).map_err(invalid)?);
         }
-        Self::from_node(Node::from_toml(&Arc::new(Source { name: name.to_owned(), text: text.to_owned() }))?)
+        Self::from_node(Node::from_toml(&Arc::new(Source { name: name.to_owned(), text: repair::repair(text) }))?)
     }
 
     pub(crate) fn from_json(json: &serde_json::Value) -> Result<Self> {
@@ -84,6 +85,13 @@ impl Draft {
     /// Checks every key, and how they fit together. No traffic file is opened yet.
     pub fn build(&self) -> Result<Model> {
         resolve::model(&self.root, self.path.as_deref())
+    }
+}
+
+/// The draft as a model file, without the comments that it may have been read with.
+impl fmt::Display for Draft {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(super::tree::to_document(&self.root).to_string().trim_start())
     }
 }
 

@@ -121,6 +121,7 @@ pub const NETWORK: &[Key] = &[
     key("servers", Whole, "2", "Servers that share the waiting room.").on(QUEUE).or(&[(ANY, "1")]),
     key("observer_rate", Number, "5", "Poisson observations a second.").on(QUEUE).optional(),
     key("length", Text, r#""1 km""#, "The cable, end to end or once round.").on(LAN).or(&[(ANY, "1 km")]),
+    key("spacing", Text, r#""10 m""#, "Instead of length: the distance between neighbours.").on(LAN),
     key("propagation", Text, r#""5 us/km""#, "A signal's delay per length, or its speed.").on(LAN).or(&[(ANY, "5 us/km")]),
     key("placement", List, r#"["0 m", "500 m"]"#, "Where stations lie: even, random, or a list of distances.").on(LAN).or(&[(ANY, "even")]),
     key("buffer", Whole, "50", "Waiting places at each station.").unlimited(),
@@ -192,6 +193,7 @@ pub fn exclude_each_other(one: &str, other: &str) -> bool {
     const GROUPS: &[&[&str]] = &[
         TIMINGS,
         &["buffer", "capacity"],
+        &["length", "spacing"],
         &["size", "service_time", "file"],
         &["arrivals", "gap", "saturated", "file"],
         &["batch", "saturated", "file"],
@@ -266,15 +268,24 @@ fn squeezed(word: &str) -> String {
     word.chars().filter(|letter| !matches!(letter, ' ' | '-' | '_' | '/')).flat_map(char::to_lowercase).collect()
 }
 
+/// A choice without its arguments.
+pub fn stem(choice: &str) -> &str {
+    choice.split('(').next().unwrap_or(choice)
+}
+
+/// The squeezed words that name a choice.
+pub fn spellings(choice: &str) -> impl Iterator<Item = String> {
+    let aliases = ALIASES.iter().filter(move |(_, name)| *name == stem(choice)).flat_map(|(aliases, _)| *aliases);
+    aliases.copied().chain([stem(choice)]).map(squeezed)
+}
+
 /// The one of `choices` that `word` names, in any case. Arguments in a choice are passed over.
 pub fn choose(word: &str, choices: &[&'static str]) -> Result<&'static str> {
-    let name = |choice: &&'static str| choice.split('(').next().unwrap_or(choice);
     let given = squeezed(word);
-    let alias = ALIASES.iter().find(|(aliases, _)| aliases.contains(&given.as_str())).map(|(_, name)| *name);
-    let found = choices.iter().find(|choice| squeezed(name(choice)) == given || Some(name(choice)) == alias);
+    let found = choices.iter().find(|choice| spellings(choice).any(|spelling| spelling == given));
     found.copied().ok_or_else(|| {
         let other_names = ALIASES.iter().filter(|(_, choice)| choices.contains(choice)).map(|(aliases, _)| aliases[0]);
-        let help = match suggest::closest(word.trim(), choices.iter().map(name).chain(other_names)) {
+        let help = match suggest::closest(word.trim(), choices.iter().copied().map(stem).chain(other_names)) {
             Some(meant) => format!("did you mean `{meant}`?"),
             None => format!("use {}", suggest::alternatives(choices)),
         };

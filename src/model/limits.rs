@@ -30,3 +30,9 @@ pub const NAME_LENGTH: usize = 200;
 pub const MODEL_BYTES: u64 = 32_000_000;
 /// The least probability of p-persistence. Each refusal to send costs an event and no record.
 pub const LEAST_PERSISTENCE: f64 = 1e-6;
+/// Bytes in one row of a traffic table.
+pub const ROW_BYTES: usize = 1_000_000;
+/// Bytes in one packet or block of a capture.
+pub const BLOCK_BYTES: usize = 16_000_000;
+/// Different addresses in one traffic file, and interfaces in one capture.
+pub const ADDRESSES: usize = 250_000;

@@ -26,11 +26,15 @@ mod api;
 mod axis;
 mod distribution;
 mod draft;
+mod encoding;
 mod keys;
 pub(crate) mod limits;
 mod rate;
 pub(crate) mod recorded;
+mod repair;
 mod resolve;
+#[cfg(feature = "cli")]
+pub(crate) mod schema;
 mod setting;
 pub(crate) mod shipped;
 mod source;

@@ -47,6 +47,7 @@ pub struct Model {
     pub(crate) warnings: Vec<String>,
     /// The networks, bridges, routes and traffic as a model file would give them, defaults included.
     pub(super) sections: Arc<serde_json::Map<String, serde_json::Value>>,
+    pub(super) recordings: Arc<super::recorded::Shelf>,
 }
 
 #[derive(Clone, Debug)]

@@ -55,7 +55,12 @@ impl Node {
     pub fn from_toml(source: &Arc<Source>) -> Result<Self> {
         let document = toml_edit::Document::parse(source.text.as_str()).map_err(|fault| {
             let span = fault.span().unwrap_or(0..0);
-            Error::new(format!("this is not valid TOML: {}", fault.message().trim())).at(source.place(&span))
+            let error =
+                Error::new(format!("this is not valid TOML: {}", fault.message().trim())).at(source.place(&span));
+            match super::repair::advice(&source.text, span.start) {
+                Some(advice) => error.with_help(advice),
+                None => error,
+            }
         })?;
         let origin = |key, value| Origin::File { source: source.clone(), key, value };
         Ok(TomlReader { text: &source.text, origin: &origin }.item(document.as_item(), 0..0))
@@ -119,6 +124,28 @@ impl Node {
             Value::Table(table) => table.iter().map(|(key, node)| (key, node.to_toml())).collect(),
         }
     }
+}
+
+/// A model's sections as TOML, each under its header.
+pub fn to_document(root: &Table) -> toml_edit::DocumentMut {
+    fn headed(table: &Table, levels: impl Fn(&str) -> u8) -> toml_edit::Table {
+        let mut out: toml_edit::Table = table.iter().map(|(key, node)| (key, item(node, levels(key)))).collect();
+        out.set_implicit(!table.is_empty());
+        out
+    }
+    fn item(node: &Node, levels: u8) -> toml_edit::Item {
+        match &node.value {
+            Value::Table(table) if levels > 0 => headed(table, |_| levels - 1).into(),
+            Value::List(items)
+                if levels > 0 && !items.is_empty() && items.iter().all(|item| item.as_table().is_some()) =>
+            {
+                let tables = items.iter().filter_map(Node::as_table).map(|table| headed(table, |_| 0));
+                toml_edit::Item::ArrayOfTables(tables.collect())
+            }
+            _ => node.to_toml().into(),
+        }
+    }
+    headed(root, |section| if matches!(section, "run" | "sweep") { 1 } else { 2 }).into()
 }
 
 /// As a setting would give it.

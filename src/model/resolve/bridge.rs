@@ -14,6 +14,16 @@ use crate::model::tree::normal_name;
 use crate::model::{keys, units};
 use crate::{Error, Result};
 
+/// How many ports each network's name is given. [`all`] checks the names.
+pub fn port_counts(sections: &Named) -> FxHashMap<String, u32> {
+    let mut counts = FxHashMap::default();
+    let ends = sections.iter().filter_map(|(_, section)| section.get("between")).flat_map(|field| field.items());
+    for name in ends.filter_map(|end| end.node.as_scalar()) {
+        *counts.entry(normal_name(name)).or_default() += 1;
+    }
+    counts
+}
+
 /// The bridges. Gives the networks their ports, and then all stations their numbers.
 pub fn all(sections: &Named, networks: &mut [Network], layouts: &[Option<Layout>]) -> Result<Vec<Bridge>> {
     let each = |(name, section): &(&str, Section)| resolve(name, section, networks, layouts);

@@ -18,9 +18,15 @@ pub struct Layout {
 }
 
 impl Layout {
-    pub fn new(section: &Section) -> Result<Self> {
+    /// `stretches` is how many times a `spacing` fits on the cable.
+    pub fn new(section: &Section, stretches: u32) -> Result<Self> {
+        let spaced = section.optional("spacing", |text| {
+            let length = units::metres(text)?.checked_mul(&u128::from(stretches).into());
+            length.ok_or_else(|| Error::new("the cable would be too long"))
+        })?;
+        let metres = spaced.map_or_else(|| section.read("length", units::metres), Ok)?;
         let ps_per_metre = section.read("propagation", units::propagation)?;
-        Ok(Self { metres: section.read("length", units::metres)?, ps_per_metre })
+        Ok(Self { metres, ps_per_metre })
     }
 
     /// The delay from the cable's start to a distance along it.

@@ -38,7 +38,7 @@ pub fn model(root: &Table, path: Option<&Path>) -> Result<Model> {
     let route_sections = routes(root)?;
     require(&network_sections, "network", "[network.lan] with kind = \"ethernet\" and stations = 20", path)?;
 
-    let (mut networks, layouts) = network::all(&network_sections)?;
+    let (mut networks, layouts) = network::all(&network_sections, &bridge::port_counts(&bridge_sections))?;
     let bridges = bridge::all(&bridge_sections, &mut networks, &layouts)?;
     for (network, (_, section)) in networks.iter().zip(&network_sections) {
         network::check_with_ports(network, section)?;
@@ -64,6 +64,7 @@ pub fn model(root: &Table, path: Option<&Path>) -> Result<Model> {
         routes,
         warnings,
         sections: Arc::new(sections),
+        recordings: Arc::default(),
     })
 }
 

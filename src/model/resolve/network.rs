@@ -1,5 +1,7 @@
 //! The `[network.NAME]` sections.
 
+use rustc_hash::FxHashMap;
+
 use super::Named;
 use super::cable::Layout;
 use super::section::Section;
@@ -25,10 +27,10 @@ pub fn section(path: String, node: &Node) -> Result<Section<'_>> {
 }
 
 /// The networks, as yet without ports and station numbers, and the layout of each one's cable.
-pub fn all(sections: &Named) -> Result<(Vec<Network>, Vec<Option<Layout>>)> {
+pub fn all(sections: &Named, ports: &FxHashMap<String, u32>) -> Result<(Vec<Network>, Vec<Option<Layout>>)> {
     let mut total = 0;
     let each = |(name, section): &(&str, Section)| {
-        let (network, layout) = resolve(name, section)?;
+        let (network, layout) = resolve(name, section, ports.get(*name).copied().unwrap_or(0))?;
         total += u64::from(network.stations);
         if total > limits::STATIONS {
             let error = Error::new(format!("the model is over the limit of {} stations in all", limits::STATIONS));
@@ -45,14 +47,15 @@ pub fn all(sections: &Named) -> Result<(Vec<Network>, Vec<Option<Layout>>)> {
     sections.iter().map(each).collect()
 }
 
-fn resolve(name: &str, section: &Section) -> Result<(Network, Option<Layout>)> {
+fn resolve(name: &str, section: &Section, ports: u32) -> Result<(Network, Option<Layout>)> {
     let kind = section.read("kind", keys::kind)?;
     let (kind, rate, stations, layout) = if kind == keys::QUEUE {
         (Kind::Queue(queue(section)?), section.optional("rate", units::rate)?, 1, None)
     } else {
         let rate = section.read("rate", units::rate)?;
         let stations = section.whole("stations", 1..=limits::STATIONS_PER_NETWORK)? as u32;
-        let layout = Layout::new(section)?;
+        // A ring's last stretch leads back to the start; a bus has a station at each end.
+        let layout = Layout::new(section, stations + ports - u32::from(kind == keys::CSMA_CD))?;
         let cable = layout.cable(section, stations)?;
         let kind = match kind {
             keys::CSMA_CD => Kind::Bus(bus(section, rate, cable)?),

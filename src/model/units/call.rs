@@ -2,7 +2,7 @@
 
 use super::{Dimension, bits, duration, fraction, number, quantity, size};
 use crate::model::Distribution;
-use crate::model::keys::choose;
+use crate::model::keys::{choose, stem};
 use crate::model::suggest::quote;
 use crate::model::tree::split_commas;
 use crate::{Error, Result};
@@ -34,7 +34,7 @@ impl<'a> Call<'a> {
     }
 
     pub fn name(&self) -> &'static str {
-        self.form.split('(').next().unwrap_or(self.form)
+        stem(self.form)
     }
 }
 

@@ -1,0 +1,66 @@
+//! Text as editors and spreadsheets save it.
+
+use std::borrow::Cow;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use super::source::Source;
+use crate::{Error, Result};
+
+/// Files that people mistake for text, by their first bytes, and the way out.
+const NOT_TEXT: &[(&[u8], &str, &str)] = &[
+    (b"PK\x03\x04", "a workbook or a zip archive", "save the sheet as CSV, or unpack the archive"),
+    (b"\xd0\xcf\x11\xe0", "a workbook or a document", "save it as CSV or as plain text"),
+    (b"\x1f\x8b", "compressed with gzip", "unpack it with gunzip"),
+    (b"\xff\xfe\0\0", "in UTF-32", "save it as UTF-8"),
+    (b"\0\0\xfe\xff", "in UTF-32", "save it as UTF-8"),
+    (b"{\\rtf", "rich text", "save it as plain text"),
+];
+
+/// The encoding that a file's first bytes show, if they show one. What is not text is an error.
+pub fn detect(head: &[u8], name: &str, otherwise: &str) -> Result<Option<&'static Encoding>> {
+    if let Some((_, what, help)) = NOT_TEXT.iter().find(|(magic, ..)| head.starts_with(magic)) {
+        return Err(Error::new(format!("{name} is {what}")).with_help(*help));
+    }
+    if let Some((encoding, _)) = Encoding::for_bom(head) {
+        return Ok(Some(encoding));
+    }
+    // With no mark, UTF-16 shows by the zero half of each Latin letter and digit.
+    let zeros = |parity| head.iter().skip(parity).step_by(2).filter(|byte| **byte == 0).count();
+    match (zeros(0), zeros(1)) {
+        (0, 0) => Ok(None),
+        (even, odd) if odd > head.len() / 4 && even <= odd / 16 => Ok(Some(UTF_16LE)),
+        (even, odd) if even > head.len() / 4 && odd <= even / 16 => Ok(Some(UTF_16BE)),
+        _ => Err(Error::new(format!("{name} is not text")).with_help(otherwise)),
+    }
+}
+
+/// UTF-8 where it is that, or else the code page of Windows in the West.
+#[inline]
+pub fn lenient(bytes: &[u8]) -> Cow<'_, str> {
+    str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+}
+
+/// A model file's text. An unmarked code page is taken only where a wrong guess changes nothing.
+pub fn decode_model(bytes: &[u8], name: &str) -> Result<String> {
+    let head = &bytes[..bytes.len().min(512)];
+    let marked =
+        detect(head, name, "a model is a TOML file; `lansim new` writes one, and can take a capture as its traffic")?;
+    let (text, damaged) = marked.unwrap_or(UTF_8).decode_with_bom_removal(bytes);
+    if !damaged {
+        return Ok(text.into_owned());
+    }
+    let text = if marked.is_none() { lenient(bytes) } else { text };
+    let doubtful = |letter: char| match marked {
+        Some(_) => letter == char::REPLACEMENT_CHARACTER,
+        None => !letter.is_ascii() && letter != 'µ',
+    };
+    match super::repair::find_outside_comments(&text, doubtful) {
+        None => Ok(text.into_owned()),
+        Some(at) => {
+            let source = Source { name: name.to_owned(), text: text.into_owned() };
+            let error = Error::new("the file is not in UTF-8 or UTF-16, so it is unclear which letter this is");
+            Err(error.at(source.place(&(at..at))).with_help("save the file as UTF-8"))
+        }
+    }
+}

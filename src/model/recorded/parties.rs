@@ -1,0 +1,252 @@
+//! Which stations a recorded frame goes from and to.
+
+use std::net::IpAddr;
+use std::ops::Range;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::model::limits;
+use crate::model::resolve::{Cargo, Reach, stations};
+use crate::model::spec::{Kind, Model, NetworkId, StationId, Traffic};
+use crate::model::suggest::quote;
+use crate::{Error, Result};
+
+/// A frame's sender or receiver, as the file gives it.
+#[derive(Clone, Copy)]
+pub enum Party<'a> {
+    Unknown,
+    /// From a capture: one machine's address, not a group's.
+    Hardware([u8; 6]),
+    /// From a table: stations, an index or a network address.
+    Name(&'a str),
+    /// From a table: any of those, or else a host's name.
+    Label(&'a str),
+}
+
+/// What a party stands for.
+#[derive(Clone)]
+enum Meaning {
+    Anyone,
+    /// An address, which was given this station.
+    Mapped(StationId),
+    Stations(Range<u32>),
+}
+
+pub struct Parties<'a> {
+    model: &'a Model,
+    traffic: &'a Traffic,
+    reach: Reach<'a>,
+    hardware: FxHashMap<[u8; 6], StationId>,
+    texts: FxHashMap<Box<str>, Meaning>,
+    addresses: Vec<(String, StationId)>,
+    /// For each group of stations, how many frames it has sent or received.
+    turns: FxHashMap<(Range<u32>, bool), u32>,
+    /// The sender of the next row that names none.
+    next_sender: usize,
+    /// Senders and priorities for which the traffic's own `to` is known to work.
+    checked: FxHashSet<(StationId, u8)>,
+}
+
+impl<'a> Parties<'a> {
+    pub fn new(model: &'a Model, traffic: &'a Traffic) -> Self {
+        Self {
+            model,
+            traffic,
+            reach: Reach::new(&model.networks, &model.bridges, &model.routes),
+            hardware: FxHashMap::default(),
+            texts: FxHashMap::default(),
+            addresses: Vec::new(),
+            turns: FxHashMap::default(),
+            next_sender: 0,
+            checked: FxHashSet::default(),
+        }
+    }
+
+    /// A frame's stations, where the file decides them. Refuses a frame that could not make its way.
+    pub fn resolve(
+        &mut self,
+        from: Party,
+        to: Party,
+        priority: Option<u8>,
+    ) -> Result<(Option<StationId>, Option<StationId>)> {
+        let cargo = Cargo { priority: priority.unwrap_or(self.traffic.priority), sized: true };
+        let from = self.sender(from, !matches!(to, Party::Unknown))?;
+        let Some(sender) = from else {
+            // Any of the senders may get this frame; the first stands for them all.
+            if self.checked.insert((StationId(u32::MAX), cargo.priority)) {
+                self.traffic.senders.iter().try_for_each(|sender| self.check_drawn(*sender, cargo))?;
+            }
+            return Ok((None, None));
+        };
+        let to = self.receiver(to, sender)?;
+        match to {
+            Some(receiver) => self.reach.check_way(self.network_of(sender), self.network_of(receiver), cargo)?,
+            None if self.checked.insert((sender, cargo.priority)) => self.check_drawn(sender, cargo)?,
+            None => {}
+        }
+        Ok((from, to))
+    }
+
+    /// A frame that names its receiver gets a sender here, since it must not be that same station.
+    fn sender(&mut self, party: Party, has_receiver: bool) -> Result<Option<StationId>> {
+        let senders = &self.traffic.senders;
+        match self.meaning(party, true)? {
+            Meaning::Anyone if !has_receiver => Ok(None),
+            Meaning::Anyone => {
+                self.next_sender += 1;
+                Ok(Some(senders[(self.next_sender - 1) % senders.len()]))
+            }
+            Meaning::Mapped(station) => Ok(Some(station)),
+            Meaning::Stations(range) => match self.in_turn(range, true) {
+                station if senders.binary_search(&station).is_ok() => Ok(Some(station)),
+                station => Err(Error::new(format!("`{}` is not one of this traffic's senders", self.name_of(station)))
+                    .with_help(format!("add it to `from` under [traffic.{}]", self.traffic.name))),
+            },
+        }
+    }
+
+    fn receiver(&mut self, party: Party, sender: StationId) -> Result<Option<StationId>> {
+        let in_queue = matches!(self.model.networks[self.network_of(sender).index()].kind, Kind::Queue(_));
+        match self.meaning(party, false)? {
+            Meaning::Anyone => Ok(None),
+            Meaning::Mapped(station) => {
+                Ok(Some(station).filter(|station| *station != sender && self.traffic.destinations.is_empty()))
+            }
+            Meaning::Stations(range) => {
+                let others = (0..2).map(|_| self.in_turn(range.clone(), false));
+                let other = { others }.find(|station| *station != sender || in_queue);
+                other
+                    .map(Some)
+                    .ok_or_else(|| Error::new(format!("`{}` sends this frame to itself", self.name_of(sender))))
+            }
+        }
+    }
+
+    fn in_turn(&mut self, range: Range<u32>, sending: bool) -> StationId {
+        let (first, count) = (range.start, range.end - range.start);
+        if count == 1 {
+            return StationId(first);
+        }
+        let turn = self.turns.entry((range, sending)).or_default();
+        StationId(first + std::mem::replace(turn, (*turn + 1) % count))
+    }
+
+    fn meaning(&mut self, party: Party, sending: bool) -> Result<Meaning> {
+        // Where the model says `to`, an address that only receives needs no station.
+        let mapped = sending || self.traffic.destinations.is_empty();
+        let (text, any_label) = match party {
+            Party::Hardware(address) if mapped => return self.hardware(address).map(Meaning::Mapped),
+            Party::Unknown | Party::Hardware(_) => return Ok(Meaning::Anyone),
+            Party::Name(text) => (text, false),
+            Party::Label(text) => (text, true),
+        };
+        if let Some(meaning) = self.texts.get(text) {
+            return Ok(meaning.clone());
+        }
+        let meaning = match self.stations_in(text) {
+            Ok(range) => Meaning::Stations(range),
+            Err(error) => match is_group(text).or((any_label && !self.reads_as_station(text)).then_some(false)) {
+                None => return Err(error),
+                Some(false) if mapped => Meaning::Mapped(self.map(text.to_owned())?),
+                Some(_) => return Ok(Meaning::Anyone),
+            },
+        };
+        if matches!(meaning, Meaning::Mapped(_)) || self.texts.len() < limits::ADDRESSES {
+            self.texts.insert(text.into(), meaning.clone());
+        }
+        Ok(meaning)
+    }
+
+    /// A bare index counts within the senders' network.
+    fn stations_in(&self, text: &str) -> Result<Range<u32>> {
+        let (networks, senders) = (&self.model.networks, &self.traffic.senders);
+        let home = self.network_of(senders[0]);
+        // A spreadsheet turns a column with gaps into decimals.
+        let Ok(index) = text.strip_suffix(".0").unwrap_or(text).parse::<u32>() else {
+            return stations::named(networks, text);
+        };
+        let name = &networks[home.index()].name;
+        if self.network_of(senders[senders.len() - 1]) != home {
+            return Err(Error::new(format!(
+                "the senders are on several networks, so {} alone names no station",
+                quote(text)
+            ))
+            .with_help(format!("write it with its network, such as {name}.{index}")));
+        }
+        stations::named(networks, &format!("{name}.{index}"))
+    }
+
+    fn reads_as_station(&self, text: &str) -> bool {
+        let is_index = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-');
+        let is_network = |name| self.model.networks.iter().any(|network| network.name.eq_ignore_ascii_case(name));
+        is_index(text) || text.rsplit_once('.').is_some_and(|(name, index)| is_index(index) && is_network(name))
+    }
+
+    fn hardware(&mut self, address: [u8; 6]) -> Result<StationId> {
+        if let Some(station) = self.hardware.get(&address) {
+            return Ok(*station);
+        }
+        let station = self.map(address.map(|byte| format!("{byte:02x}")).join(":"))?;
+        self.hardware.insert(address, station);
+        Ok(station)
+    }
+
+    /// Gives a new address the next of the senders.
+    fn map(&mut self, address: String) -> Result<StationId> {
+        if self.addresses.len() == limits::ADDRESSES {
+            return Err(Error::new(format!("the file is over the limit of {} different addresses", limits::ADDRESSES)));
+        }
+        if address.chars().count() > limits::NAME_LENGTH || address.contains(char::is_control) {
+            return Err(Error::new(format!("{} is no station and no address", quote(&address))));
+        }
+        let station = self.traffic.senders[self.addresses.len() % self.traffic.senders.len()];
+        self.addresses.push((address, station));
+        Ok(station)
+    }
+
+    /// Checks a frame whose destination the run will draw.
+    fn check_drawn(&mut self, sender: StationId, cargo: Cargo) -> Result<()> {
+        let (home, groups) = (self.network_of(sender), &self.traffic.destinations);
+        self.reach.check_choice(sender, groups)?;
+        let mut firsts =
+            groups.iter().flat_map(|group| &group.stations).map(|range| StationId(range.start)).chain([sender]);
+        if self.reach.goes_anywhere(cargo) {
+            return Ok(());
+        }
+        firsts
+            .try_for_each(|first| self.reach.check_way(home, stations::network_of(&self.model.networks, first), cargo))
+    }
+
+    fn network_of(&self, station: StationId) -> NetworkId {
+        stations::network_of(&self.model.networks, station)
+    }
+
+    fn name_of(&self, station: StationId) -> String {
+        stations::name_of(&self.model.networks, station)
+    }
+
+    pub fn warning(&self) -> Option<String> {
+        let (addresses, senders) = (self.addresses.len(), self.traffic.senders.len());
+        (addresses > senders && senders > 1).then(|| {
+            format!("its {addresses} addresses share {senders} stations; give the network more to keep them apart")
+        })
+    }
+
+    pub fn into_addresses(self) -> Vec<(String, StationId)> {
+        self.addresses
+    }
+}
+
+/// Whether an address is a group's rather than one machine's, or `None` if the text is no address.
+fn is_group(text: &str) -> Option<bool> {
+    // As Wireshark names them.
+    const GROUPS: [&str; 5] = ["broadcast", "ipv4mcast_", "ipv6mcast_", "spanning-tree-", "nearest-"];
+    if let Ok(address) = text.parse::<IpAddr>() {
+        return Some(address.is_multicast() || address == IpAddr::from([255; 4]));
+    }
+    let bytes: Option<Vec<_>> = text.split([':', '-']).map(|byte| u8::from_str_radix(byte, 16).ok()).collect();
+    match bytes.as_deref() {
+        Some([first, _, _, _, _, _]) => Some(first & 1 == 1),
+        _ => GROUPS.iter().any(|group| text.to_lowercase().starts_with(group)).then_some(true),
+    }
+}
