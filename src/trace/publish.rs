@@ -115,7 +115,8 @@ impl Publisher {
     /// # Errors
     /// When a tap has failed to write.
     pub fn publish(&mut self, topology: &Topology, record: &Record) -> Result<()> {
-        let own = self.speller.row(topology, record);
+        let mut own = [const { Value::Null }; OWN];
+        self.speller.spell(topology, record, |key, value| own[key as usize] = value);
         let model = topology.model();
         let message = tracing::field::display(sentence(topology, record));
         let context: [&dyn tracing::Value; CONTEXT.len()] =
