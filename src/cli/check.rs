@@ -1,12 +1,126 @@
 //! `lansim check`.
 
-use super::Outcome;
-use crate::{Error, Result};
+use std::path::PathBuf;
+
+use super::{Outcome, console};
+use crate::Result;
+use crate::trace::check::{Checker, Rule, Violation};
+use crate::trace::log::Reader;
+use crate::trace::text::counted;
 
 /// Apply the protocol invariants to a log
+///
+/// It stops at the first violation, names the rule, the record and its causes, and exits with 1.
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(
+    after_help = "Example:\n  lansim run models/campus.toml --log campus.jsonl.zst\n  lansim check campus.jsonl.zst"
+)]
+pub struct Args {
+    /// A log from `lansim run --log`
+    #[arg(required_unless_present = "rules")]
+    log: Option<PathBuf>,
+    /// Let this rule be broken, for a run whose stations depart from the standard on purpose
+    #[arg(long, value_name = "RULE", value_delimiter = ',')]
+    waive: Vec<String>,
+    /// Go on until so many violations are found. Later ones may be mere consequences of the first
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u64).range(1..))]
+    limit: u64,
+    /// List the rules
+    #[arg(long, conflicts_with_all = ["log", "waive", "limit"])]
+    rules: bool,
+}
 
-pub fn main(_args: Args) -> Result<Outcome> {
-    Err(Error::new("`check` is not built yet"))
+pub fn main(args: Args) -> Result<Outcome> {
+    let Some(log) = &args.log else { return list_rules() };
+    let waived = args.waive.iter().map(|name| name.parse()).collect::<Result<Vec<Rule>>>()?;
+    let mut reader = Reader::open(log)?;
+    let mut checker = Checker::new(reader.topology());
+    // The reader sees to the numbering, since it knows which events it has passed over.
+    waived.iter().chain([&Rule::Numbering]).for_each(|rule| checker.waive(*rule));
+    let mut tally = Tally {
+        records: 0,
+        found: 0,
+        flaws_seen: 0,
+        limit: args.limit,
+        heeds_flaws: !waived.contains(&Rule::Numbering),
+    };
+    while tally.wants_more() {
+        let record = reader.next().transpose()?;
+        tally.take_flaws(&reader);
+        let Some(record) = record else {
+            let (_, under_way) = checker.frame_counts();
+            reader.footer().into_iter().for_each(|footer| tally.take(checker.finish(footer.time, under_way)));
+            break;
+        };
+        tally.records += 1;
+        tally.take(checker.check(&record));
+    }
+    reader.warnings().iter().for_each(console::warn);
+    if tally.found > 0 {
+        if reader.header().customised {
+            console::note("this run had station logic of its own; `--waive RULE` allows what it bends on purpose");
+        }
+        return Ok(Outcome::CheckFailed);
+    }
+    console::print(all_is_well(&checker, tally.records, &waived))?;
+    Ok(Outcome::Done)
+}
+
+struct Tally {
+    records: u64,
+    found: u64,
+    limit: u64,
+    flaws_seen: usize,
+    heeds_flaws: bool,
+}
+
+impl Tally {
+    fn wants_more(&self) -> bool {
+        self.found < self.limit && !console::reader_left()
+    }
+
+    fn take(&mut self, verdict: Result<(), Violation>) {
+        if let Err(violation) = verdict {
+            self.report(violation);
+        }
+    }
+
+    fn take_flaws(&mut self, reader: &Reader) {
+        for flaw in &reader.flaws()[self.flaws_seen..] {
+            self.flaws_seen += 1;
+            if self.heeds_flaws {
+                self.report(format_args!("the log is not as it was written: {flaw}"));
+            } else {
+                console::warn(flaw);
+            }
+        }
+    }
+
+    fn report(&mut self, finding: impl std::fmt::Display) {
+        if self.wants_more() {
+            let gap = if self.found > 0 { "\n" } else { "" };
+            // The exit status must tell of the violation even if nobody reads of it.
+            if let Err(error) = console::print(format_args!("{gap}{finding}\n"))
+                && !console::reader_left()
+            {
+                console::error(error);
+            }
+            self.found += 1;
+        }
+    }
+}
+
+fn all_is_well(checker: &Checker, records: u64, waived: &[Rule]) -> String {
+    let (frames, under_way) = checker.frame_counts();
+    let names: Vec<_> = waived.iter().map(|rule| rule.name()).collect();
+    let but = if names.is_empty() { String::new() } else { format!(" but {}", names.join(", ")) };
+    let left = if under_way == 0 { String::new() } else { format!(", {under_way} of them still under way") };
+    format!("Every rule{but} holds: {}, {}{left}.\n", counted(records, "record"), counted(frames, "frame"))
+}
+
+fn list_rules() -> Result<Outcome> {
+    let width = Rule::ALL.iter().map(|rule| rule.name().len()).max().unwrap_or(0);
+    let lines: String = Rule::ALL.iter().map(|rule| format!("{rule:width$}  {}\n", rule.statement())).collect();
+    console::print(lines)?;
+    Ok(Outcome::Done)
 }

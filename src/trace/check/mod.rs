@@ -1,37 +1,230 @@
 //! The protocol invariants, applied to a stream of records.
+//!
+//! They are written from the protocols' rules and share no logic with the simulated protocols. They
+//! hold to the picosecond, and they cut both ways: a record that comes when it should not is a
+//! violation, and so is one that does not come when it should.
+//!
+//! ```
+//! use lansim::trace::check::Checker;
+//! use lansim::{Model, Simulation};
+//!
+//! let model: Model = r#"
+//!     run.frames = 1000
+//!     network.lan = { kind = "csma-cd", stations = 10 }
+//!     traffic.data = { load = 0.6, size = "500 B" }
+//! "#
+//! .parse()?;
+//! let mut simulation = Simulation::new(&model)?;
+//! let mut checker = Checker::new(simulation.topology());
+//! while let Some(record) = simulation.step()? {
+//!     checker.check(&record)?;
+//! }
+//! checker.finish(simulation.now(), simulation.frames_held())?;
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
-use std::fmt;
+mod books;
+mod bus;
+mod frames;
+mod medium;
+mod queue;
+mod ring;
+mod rooms;
+mod routes;
+mod rule;
+mod violation;
+
+use books::{Books, Watch, report};
+use medium::Medium;
+pub use rule::Rule;
+use violation::History;
+pub use violation::Violation;
 
 use crate::kernel::Time;
-use crate::net::{Record, Topology};
+use crate::model::StationId;
+use crate::net::{DropReason, Event, Record, Topology};
 
 /// Follows a run record by record, and says when one breaks a rule.
+///
+/// Its memory grows with the frames under way, not with the length of the run.
 #[derive(Clone)]
-pub struct Checker {}
+pub struct Checker {
+    books: Books,
+    media: Vec<Medium>,
+    history: History,
+    next_seq: u64,
+    /// The frame that the last record brought to a station which must refuse it.
+    refusal: Option<Refusal>,
+}
 
-/// A broken rule, with the record that broke it and that record's causes.
-#[derive(Clone, Debug)]
-pub struct Violation {}
+#[derive(Clone, Copy)]
+struct Refusal {
+    station: StationId,
+    frame: u64,
+    reason: DropReason,
+}
 
-impl fmt::Display for Violation {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("violation")
-    }
+/// Whether the topology has every station, network and traffic that a record numbers.
+pub(super) fn fits(topology: &Topology, record: &Record) -> bool {
+    let (model, has) = (topology.model(), |station: StationId| station.index() < topology.stations().len());
+    has(record.entity())
+        && match *record.event() {
+            Event::Arrive { traffic, to, .. } => has(to) && (traffic as usize) < model.traffic.len(),
+            Event::Forward { onto, .. } => onto.index() < model.networks.len(),
+            Event::TxStart { to: other, .. }
+            | Event::Collision { with: other, .. }
+            | Event::Preempt { with: other } => has(other),
+            _ => true,
+        }
 }
 
 impl Checker {
     /// A checker for one run, from its first record.
-    pub fn new(_topology: &Topology) -> Self {
-        Self {}
+    pub fn new(topology: &Topology) -> Self {
+        let media = topology.model().networks.iter().map(|network| Medium::new(topology, network)).collect();
+        Self { books: Books::new(topology), media, history: History::default(), next_seq: 0, refusal: None }
+    }
+
+    /// Lets a rule be broken from now on, for logic that departs from the standard on purpose.
+    pub fn waive(&mut self, rule: Rule) {
+        self.books.waived.push(rule);
     }
 
     /// Takes the next record.
-    pub fn check(&mut self, _record: &Record) -> Result<(), Violation> {
-        unimplemented!()
+    ///
+    /// After a violation it goes on from what the records say happened, so later violations may be
+    /// mere consequences of the first.
+    pub fn check(&mut self, record: &Record) -> Result<(), Violation> {
+        self.history.push(*record);
+        self.check_refusal_follows(record);
+        self.check_stamp(record);
+        self.advance_to(record.time());
+        self.books.blame = record.seq();
+        if fits(&self.books.topology, record) {
+            self.apply(record);
+        } else {
+            self.books.report(Rule::State, format!("record {} is not of this model", record.seq()));
+        }
+        self.verdict()
     }
 
-    /// Ends a run that stopped at `now` with `frames_held` frames still in its processes.
-    pub fn finish(&mut self, _now: Time, _frames_held: u64) -> Result<(), Violation> {
-        unimplemented!()
+    /// Ends a run that stopped at `now`, with `frames_held` frames still in its processes.
+    pub fn finish(&mut self, now: Time, frames_held: u64) -> Result<(), Violation> {
+        self.advance_to(now);
+        self.books.blame = self.next_seq.saturating_sub(1);
+        let under_way = self.books.frames.len() as u64;
+        if frames_held != under_way {
+            let message =
+                format!("the run ends holding {frames_held} frames, but its records leave {under_way} under way");
+            self.books.report(Rule::Conservation, message);
+        }
+        self.verdict()
+    }
+
+    /// How many frames the records so far have generated, and how many of them are still under way.
+    #[cfg(feature = "cli")]
+    pub(crate) fn frame_counts(&self) -> (u64, u64) {
+        (self.books.generated, self.books.frames.len() as u64)
+    }
+
+    fn verdict(&mut self) -> Result<(), Violation> {
+        let Some(finding) = self.books.finding.take() else { return Ok(()) };
+        Err(Violation::new(finding, &self.history, &self.books.topology))
+    }
+
+    fn check_stamp(&mut self, record: &Record) {
+        let (books, seq, expected) = (&mut self.books, record.seq(), self.next_seq);
+        books.blame = seq;
+        self.next_seq = seq.saturating_add(1);
+        if seq != expected {
+            let fault = match seq.checked_sub(expected) {
+                None => format!("record {seq} is repeated or out of place: record {expected} should come next"),
+                Some(1) => format!("record {expected} is missing"),
+                Some(_) => format!("records {expected} to {} are missing", seq - 1),
+            };
+            // Whatever else seems wrong follows from this.
+            books.finding.take_if(|_| !books.waived.contains(&Rule::Numbering));
+            books.report(Rule::Numbering, fault);
+        }
+        if record.time() < books.now {
+            books.report(Rule::TimeOrder, format!("time steps back from {} to {}", books.now, record.time()));
+        }
+        if let Some(cause) = record.cause().filter(|cause| *cause >= seq) {
+            books
+                .report(Rule::Cause, format!("record {seq} gives record {cause} as its cause, which is not before it"));
+        }
+    }
+
+    /// Moves the clock, and looks into every deadline that it passes.
+    fn advance_to(&mut self, time: Time) {
+        self.books.now = self.books.now.max(time);
+        while let Some(alarm) = self.books.next_alarm() {
+            self.books.blame = alarm.blame;
+            match alarm.watch {
+                Watch::Frame(number) => self.books.frame_overdue(number, alarm.due),
+                Watch::Station(station) => {
+                    let network = self.books.topology.network_of(station);
+                    self.media[network.index()].overdue(&mut self.books, station, alarm.due);
+                }
+            }
+        }
+    }
+
+    fn apply(&mut self, record: &Record) {
+        let books = &mut self.books;
+        let medium = &mut self.media[books.topology.network_of(record.entity()).index()];
+        medium.advance(books);
+        let newcomer = match *record.event() {
+            Event::Arrive { .. } => books.generate(record),
+            Event::Forward { .. } => books.forward(record),
+            Event::Deliver | Event::Receive | Event::Drop { reason: DropReason::Garbled } => {
+                return books.receive(record);
+            }
+            Event::Drop { reason: reason @ (DropReason::Buffer | DropReason::Oversize) } => {
+                return self.refuse(record, reason);
+            }
+            _ => return medium.record(books, record),
+        };
+        let (station, Some(frame)) = (record.entity(), newcomer) else { return };
+        let starting = medium.knock(books, station);
+        if books.is_oversize(frame) {
+            self.refusal = Some(Refusal { station, frame, reason: DropReason::Oversize });
+        } else if books.is_full(station, starting) {
+            self.refusal = Some(Refusal { station, frame, reason: DropReason::Buffer });
+        } else {
+            books.enqueue(frame);
+            medium.joined(books, station);
+        }
+    }
+
+    fn check_refusal_follows(&mut self, record: &Record) {
+        let Some(Refusal { station, frame, reason }) = self.refusal else { return };
+        let follows = (record.entity(), record.frame(), record.time()) == (station, Some(frame), self.books.now);
+        if follows && *record.event() == (Event::Drop { reason }) {
+            return;
+        }
+        self.refusal = None;
+        match reason {
+            DropReason::Oversize => {
+                report!(self.books, FrameSize, station, "does not refuse frame {frame}, which exceeds max_frame")
+            }
+            _ => report!(self.books, Room, station, "does not refuse frame {frame}, though its room is full"),
+        }
+        self.books.enqueue(frame);
+        self.media[self.books.topology.network_of(station).index()].joined(&mut self.books, station);
+    }
+
+    fn refuse(&mut self, record: &Record, reason: DropReason) {
+        if let Some(refusal) = self.refusal.take() {
+            return self.books.discard(refusal.frame);
+        }
+        let (station, Some((frame, _))) = (record.entity(), self.books.held(record)) else { return };
+        match reason {
+            DropReason::Oversize => {
+                report!(self.books, FrameSize, station, "refuses frame {frame}, which is not too long for it")
+            }
+            _ => report!(self.books, Room, station, "drops frame {frame}, for which it has room"),
+        }
+        self.books.discard(frame);
     }
 }

@@ -1,0 +1,269 @@
+//! A run, and what a test expects of it.
+
+use std::fmt::Display;
+use std::panic::Location;
+
+use super::pattern::{Pattern, spelt};
+use super::{Rule, or_panic, time_of, transcript};
+use crate::trace::check::Checker;
+use crate::trace::why::{Explainer, Story};
+use crate::{Record, Results, Simulation, Time};
+
+/// A run that moves on as a test expects things of it. See [patterns](super#patterns).
+///
+/// Expectations are in order: each looks only at the records after the last one's. Every record
+/// must keep the protocol invariants.
+pub struct Dialogue {
+    simulation: Simulation,
+    /// To show any part of the run again, without keeping its records.
+    beginning: Simulation,
+    checker: Checker,
+    forbidden: Vec<(Pattern, &'static Location<'static>)>,
+    is_over: bool,
+}
+
+/// What went wrong, with the records around it.
+type Failure = String;
+
+#[track_caller]
+fn or_fail<T>(outcome: Result<T, Failure>) -> T {
+    match outcome {
+        Ok(value) => value,
+        Err(failure) => panic!("{failure}"),
+    }
+}
+
+impl Dialogue {
+    /// Takes over a simulation that has not begun, for set-ups that a [`Script`](super::Script)
+    /// cannot describe.
+    #[track_caller]
+    pub fn new(simulation: Simulation) -> Self {
+        assert!(simulation.records() == 0, "the invariants must follow a run from its first record");
+        let (checker, beginning) = (Checker::new(simulation.topology()), simulation.clone());
+        Self { simulation, beginning, checker, forbidden: Vec::new(), is_over: false }
+    }
+
+    /// Lets a rule be broken from now on.
+    pub fn waive(&mut self, rule: Rule) {
+        self.checker.waive(rule);
+    }
+
+    /// Runs to the next record that matches, which must come.
+    #[track_caller]
+    pub fn expect(&mut self, pattern: &str) -> Record {
+        let pattern = self.pattern(pattern);
+        or_fail(self.find(&pattern, ""))
+    }
+
+    /// Runs to the next record that matches, which must come exactly at this time.
+    #[track_caller]
+    pub fn expect_at(&mut self, time: impl Display, pattern: &str) -> Record {
+        let (time, pattern) = (time_of(time), self.pattern(pattern));
+        let record = or_fail(self.find(&pattern, &format!(" at {time}")));
+        let found = record.time();
+        if found != time {
+            let off = if found > time { format!("{} later", found - time) } else { format!("{} sooner", time - found) };
+            panic!(
+                "{}",
+                self.failure(format!("expected {pattern} at {time}, but it comes at {found}, {off}"), record.seq())
+            );
+        }
+        record
+    }
+
+    /// Takes the very next record, which must match.
+    #[track_caller]
+    pub fn expect_next(&mut self, pattern: &str) -> Record {
+        let (pattern, seq) = (self.pattern(pattern), self.simulation.records());
+        let instead = match or_fail(self.step()) {
+            Some(record) if pattern.matches(&record, self.simulation.topology()) => return record,
+            Some(record) => format!("found `{}`", spelt(&record, self.simulation.topology())),
+            None => "the run ends".into(),
+        };
+        panic!("{}", self.failure(format!("expected {pattern} next, but {instead}"), seq))
+    }
+
+    /// Runs through every record before this time, none of which may match. The pattern `""`
+    /// expects silence.
+    #[track_caller]
+    pub fn expect_none_before(&mut self, time: impl Display, pattern: &str) {
+        let (time, pattern) = (time_of(time), self.pattern(pattern));
+        for _ in 0..self.records_while(|at| at < time) {
+            if let Some(record) =
+                or_fail(self.step()).filter(|record| pattern.matches(record, self.simulation.topology()))
+            {
+                let found = spelt(&record, self.simulation.topology());
+                panic!(
+                    "{}",
+                    self.failure(
+                        format!("expected no {pattern} before {time}, but found `{found}` at {}", record.time()),
+                        record.seq()
+                    )
+                );
+            }
+        }
+    }
+
+    /// From now on no record may match. If the test does not [`finish`](Self::finish) the run,
+    /// dropping the dialogue does.
+    #[track_caller]
+    pub fn never(&mut self, pattern: &str) {
+        self.forbidden.push((self.pattern(pattern), Location::caller()));
+    }
+
+    /// Runs to the next record that meets the condition, which must come.
+    #[track_caller]
+    pub fn run_until(&mut self, mut condition: impl FnMut(&Record) -> bool) -> Record {
+        let from = self.simulation.records();
+        while let Some(record) = or_fail(self.step()) {
+            if condition(&record) {
+                return record;
+            }
+        }
+        panic!(
+            "{}",
+            self.failure(
+                format!("the run ends at {}, and no record from {from} on meets the condition", self.now()),
+                from
+            )
+        )
+    }
+
+    /// Runs through every record up to and including this time.
+    #[track_caller]
+    pub fn run_to(&mut self, time: impl Display) {
+        let time = time_of(time);
+        for _ in 0..self.records_while(|at| at <= time) {
+            or_fail(self.step());
+        }
+    }
+
+    /// Runs to the end, and gives the matching records on the way.
+    #[track_caller]
+    pub fn collect(&mut self, pattern: &str) -> Vec<Record> {
+        let (pattern, mut found) = (self.pattern(pattern), Vec::new());
+        while let Some(record) = or_fail(self.step()) {
+            found.extend(pattern.matches(&record, self.simulation.topology()).then_some(record));
+        }
+        found
+    }
+
+    /// Runs to the end, and gives the statistics.
+    #[track_caller]
+    pub fn finish(&mut self) -> Results {
+        or_fail(self.play_out());
+        self.simulation.results()
+    }
+
+    /// A frame's whole story, as `lansim why` tells it. The dialogue stays where it is.
+    #[track_caller]
+    pub fn why(&self, frame: u64) -> Story {
+        let (mut explainer, mut story) = (Explainer::of_frames(self.simulation.topology(), [frame]), None);
+        or_panic(transcript::again(&self.beginning, |mut run| {
+            run.run_until_record(|record| {
+                story = explainer.observe(record);
+                story.is_some()
+            })
+        }));
+        let Some(story) = story.or_else(|| explainer.finish().pop()) else { panic!("the run has no frame {frame}") };
+        story
+    }
+
+    /// The time of the latest record, or of the run's end.
+    pub fn now(&self) -> Time {
+        self.simulation.now()
+    }
+
+    /// The run, to look into.
+    pub fn simulation(&self) -> &Simulation {
+        &self.simulation
+    }
+
+    #[track_caller]
+    fn pattern(&self, text: &str) -> Pattern {
+        or_panic(Pattern::parse(text, self.simulation.topology()))
+    }
+
+    /// How many of the coming records are in time. A copy looks ahead, so that the run stops short.
+    fn records_while(&self, in_time: impl Fn(Time) -> bool) -> u64 {
+        let mut count = 0;
+        let ahead = transcript::again(&self.simulation, |mut run| {
+            run.run_until_record(|record| {
+                count += u64::from(in_time(record.time()));
+                !in_time(record.time())
+            })
+        });
+        // One step more meets the same error, and reports it.
+        count + u64::from(ahead.is_err())
+    }
+
+    fn find(&mut self, pattern: &Pattern, when: &str) -> Result<Record, Failure> {
+        let (from, mut near_miss) = (self.simulation.records(), None);
+        while let Some(record) = self.step()? {
+            if pattern.matches(&record, self.simulation.topology()) {
+                return Ok(record);
+            }
+            near_miss = near_miss.or(pattern.resembles(&record).then_some(record));
+        }
+        let topology = self.simulation.topology();
+        let earlier = transcript::again(&self.beginning, |mut run| {
+            run.run_until_record(|record| record.seq() >= from || pattern.matches(record, topology))
+        });
+        let (hint, seq) = match (earlier.ok().flatten().filter(|record| record.seq() < from), near_miss) {
+            (Some(record), _) => {
+                (format!("\nrecord {} matches, but the dialogue was already past it", record.seq()), record.seq())
+            }
+            (None, Some(record)) => (format!("\nthe first like it is `{}`", spelt(&record, topology)), record.seq()),
+            (None, None) => (format!("\nthe search began at record {from}"), from),
+        };
+        Err(self.failure(format!("expected {pattern}{when}, but the run ends at {} without it{hint}", self.now()), seq))
+    }
+
+    pub(super) fn play_out(&mut self) -> Result<(), Failure> {
+        while self.step()?.is_some() {}
+        Ok(())
+    }
+
+    fn step(&mut self) -> Result<Option<Record>, Failure> {
+        if self.is_over {
+            return Ok(None);
+        }
+        let seq = self.simulation.records();
+        let next = self.simulation.step().map_err(|error| self.failure(error, seq))?;
+        let verdict = match &next {
+            Some(record) => self.checker.check(record),
+            None => self.checker.finish(self.simulation.now(), self.simulation.frames_held()),
+        };
+        self.is_over = next.is_none();
+        if let Err(violation) = verdict {
+            let way_out = format!("If that is meant, say `.waive(Rule::{:?})`.", violation.rule());
+            return Err(self.failure(format!("{violation}\n{way_out}"), violation.record().map_or(seq, Record::seq)));
+        }
+        let Some(record) = next else { return Ok(None) };
+        let topology = self.simulation.topology();
+        match self.forbidden.iter().find(|(pattern, _)| pattern.matches(&record, topology)) {
+            None => Ok(next),
+            Some((pattern, place)) => {
+                let found = spelt(&record, topology);
+                Err(self.failure(
+                    format!("expected {pattern} never ({place}), but found `{found}` at {}", record.time()),
+                    seq,
+                ))
+            }
+        }
+    }
+
+    fn failure(&self, what: impl Display, seq: u64) -> Failure {
+        let seed = self.simulation.topology().model().seed();
+        format!("{what}\n\nAround it, with seed {seed}:\n{}\n", transcript::around(&self.beginning, seq))
+    }
+}
+
+/// A `never` that saw only part of the run would prove nothing.
+impl Drop for Dialogue {
+    fn drop(&mut self) {
+        if !self.forbidden.is_empty() && !std::thread::panicking() {
+            or_fail(self.play_out());
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Words that describe a record, such as `lan.1 collision with=lan.0`.
+
+use std::fmt;
+
+use crate::model::{StationId, suggest};
+use crate::net::{DropReason, Record, Topology};
+use crate::trace::log::fields::{Key, Speller, Value};
+use crate::trace::text::{EVENTS, stations_named};
+use crate::{Duration, Error, Result};
+
+pub struct Pattern {
+    text: String,
+    event: Option<&'static str>,
+    stations: Option<Vec<StationId>>,
+    fields: Vec<(Key, Value<'static>)>,
+}
+
+impl Pattern {
+    pub fn parse(text: &str, topology: &Topology) -> Result<Self> {
+        let mut pattern = Self { text: text.into(), event: None, stations: None, fields: Vec::new() };
+        let read = text.split_whitespace().try_for_each(|word| pattern.add(word, topology));
+        read.and_then(|()| pattern.check_fields()).map_err(|error| error.at(format!("the pattern `{text}`")))?;
+        Ok(pattern)
+    }
+
+    fn add(&mut self, word: &str, topology: &Topology) -> Result<()> {
+        let twice = |what: &str| Error::new(format!("`{word}` is a second {what}, and a record has only one"));
+        if let Some((name, value)) = word.split_once('=') {
+            let key = Key::named(name).ok_or_else(|| unknown("field", name, Key::ALL.map(Key::name)))?;
+            self.fields.push((key, value_of(key, value, topology)?));
+        } else if let Some(event) = EVENTS.into_iter().find(|event| *event == word) {
+            self.event.replace(event).map_or(Ok(()), |_| Err(twice("event")))?;
+        } else {
+            let not_found = |error| if word.contains('.') { error } else { unknown("event or network", word, EVENTS) };
+            let stations = stations_named(topology, word).map_err(not_found)?;
+            self.stations.replace(stations).map_or(Ok(()), |_| Err(twice("place")))?;
+        }
+        Ok(())
+    }
+
+    /// Refuses a field that the event lacks, which could match nothing.
+    fn check_fields(&self) -> Result<()> {
+        let Some(event) = self.event else { return Ok(()) };
+        let lacking =
+            self.fields.iter().find(|(key, _)| events_with(*key).is_some_and(|events| !events.contains(&event)));
+        lacking.map_or(Ok(()), |(key, _)| Err(Error::new(format!("`{event}` has no field `{}`", key.name()))))
+    }
+
+    pub fn matches(&self, record: &Record, topology: &Topology) -> bool {
+        let mut unmatched = self.fields.len();
+        if !self.resembles(record)
+            || self.stations.as_ref().is_some_and(|stations| !stations.contains(&record.entity()))
+        {
+            return false;
+        }
+        Speller::default().spell(topology, record, |key, value| {
+            unmatched -= self.fields.iter().filter(|wanted| wanted.0 == key && wanted.1 == value).count();
+        });
+        unmatched == 0
+    }
+
+    /// Whether the record is of the pattern's event, if nothing else.
+    pub fn resembles(&self, record: &Record) -> bool {
+        self.event.is_none_or(|event| event == record.event().name())
+    }
+}
+
+impl fmt::Display for Pattern {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "`{}`", self.text)
+    }
+}
+
+/// A record as the pattern that would match it.
+pub fn spelt(record: &Record, topology: &Topology) -> String {
+    let mut words = Vec::new();
+    Speller::default().spell(topology, record, |key, value| match (key, value) {
+        (Key::Seq | Key::T | Key::Cause, _) | (_, Value::Null | Value::Other) => {}
+        (Key::Entity | Key::Event, Value::Text(text)) => words.push(text.into_owned()),
+        (_, Value::Text(text)) => words.push(format!("{}={text}", key.name())),
+        (_, Value::Number(number)) => words.push(format!("{}={number}", key.name())),
+        (_, Value::Flag(flag)) => words.push(format!("{}={flag}", key.name())),
+        (_, Value::Picoseconds(ps)) => words.push(format!("{}={}", key.name(), Duration::from_ps(ps)).replace(' ', "")),
+    });
+    words.join(" ")
+}
+
+fn unknown<'a>(what: &str, word: &str, known: impl IntoIterator<Item = &'a str>) -> Error {
+    Error::new(format!("there is no {what} {}", suggest::quote(word))).with_help(suggest::hint(word, known))
+}
+
+fn value_of(key: Key, text: &str, topology: &Topology) -> Result<Value<'static>> {
+    use DropReason::{Attempts, Buffer, Busy, Garbled, Oversize};
+    let model = topology.model();
+    let one_of = |what: &str, names: Vec<&str>| match names.contains(&text) {
+        true => Ok(Value::Text(text.to_owned().into())),
+        false => Err(unknown(what, text, names)),
+    };
+    let takes = |what: &str| Error::new(format!("`{}` takes {what}, not {}", key.name(), suggest::quote(text)));
+    match key {
+        Key::Entity | Key::To | Key::With => topology
+            .station(text)
+            .map(|station| Value::Text(topology.station_name(station).into()))
+            .ok_or_else(|| takes("a station of the model")),
+        Key::Event => one_of("event", EVENTS.into()),
+        Key::Traffic => one_of("traffic", model.traffic.iter().map(|traffic| &*traffic.name).collect()),
+        Key::Onto => one_of("network", model.networks.iter().map(|network| &*network.name).collect()),
+        Key::Reason => one_of("reason", [Buffer, Attempts, Busy, Oversize, Garbled].map(DropReason::name).into()),
+        Key::T | Key::Service => Ok(Value::Picoseconds(text.parse::<Duration>()?.as_ps())),
+        Key::More | Key::Late | Key::Busy => text.parse().map(Value::Flag).map_err(|_| takes("`true` or `false`")),
+        _ => text.parse().map(Value::Number).map_err(|_| takes("a whole number")),
+    }
+}
+
+/// The events that have a field, unless all may.
+fn events_with(key: Key) -> Option<&'static [&'static str]> {
+    const PRIORITY: &[&str] =
+        &["arrive", "forward", "token_capture", "token_release", "reserve", "priority_raise", "priority_lower"];
+    Some(match key {
+        Key::Traffic | Key::Service => &["arrive"],
+        Key::Bits => &["arrive", "tx_end"],
+        Key::To => &["arrive", "tx_start"],
+        Key::Attempt | Key::WireBits => &["tx_start"],
+        Key::More => &["tx_end"],
+        Key::Onto => &["forward"],
+        Key::Reason => &["drop"],
+        Key::With => &["collision", "preempt"],
+        Key::Late => &["collision"],
+        Key::Slots | Key::Busy => &["backoff"],
+        Key::InSystem => &["observe"],
+        Key::Priority => PRIORITY,
+        Key::Reservation => &PRIORITY[2..],
+        _ => return None,
+    })
+}

@@ -1,0 +1,114 @@
+//! What the checks of all networks share: the clock, the frames, the deadlines and the verdict.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Rule;
+use super::frames::Frame;
+use super::rooms::Room;
+use super::routes::Routes;
+use crate::kernel::Time;
+use crate::model::StationId;
+use crate::net::Topology;
+
+/// Reports that a station breaks a rule. The message goes on from the station's name.
+macro_rules! report {
+    ($books:expr, $rule:ident, $station:expr, $($message:tt)+) => {{
+        let message = format!("{} {}", $books.name($station), format_args!($($message)+));
+        $books.report($crate::trace::check::Rule::$rule, message);
+    }};
+}
+
+/// As `report!`, unless the condition holds.
+macro_rules! require {
+    ($books:expr, $holds:expr, $($report:tt)+) => {{
+        let holds: bool = $holds;
+        if !holds {
+            $crate::trace::check::books::report!($books, $($report)+);
+        }
+    }};
+}
+pub(super) use {report, require};
+
+#[derive(Clone)]
+pub struct Books {
+    pub topology: Arc<Topology>,
+    pub now: Time,
+    /// The record that answers for what is found: the one in hand, or the one that set a deadline.
+    pub blame: u64,
+    /// The latest instant at which a ring got past its arrivals. What arrives in reaction to that
+    /// may be too late for a header of the same instant.
+    pub past_arrivals: Option<Time>,
+    pub frames: FxHashMap<u64, Frame>,
+    pub generated: u64,
+    pub rooms: Vec<Room>,
+    pub routes: Routes,
+    pub waived: Vec<Rule>,
+    pub finding: Option<Finding>,
+    alarms: BinaryHeap<Reverse<Alarm>>,
+}
+
+#[derive(Clone)]
+pub struct Finding {
+    pub rule: Rule,
+    pub message: String,
+    pub blame: u64,
+}
+
+/// A time by which a record is due. Alarms are never cancelled: their owner ignores stale ones.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Alarm {
+    pub due: Time,
+    pub blame: u64,
+    pub watch: Watch,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Watch {
+    Frame(u64),
+    /// A station, or through it its network.
+    Station(StationId),
+}
+
+impl Books {
+    pub fn new(topology: &Topology) -> Self {
+        Self {
+            topology: Arc::new(topology.clone()),
+            now: Time::ZERO,
+            blame: 0,
+            past_arrivals: None,
+            frames: FxHashMap::default(),
+            generated: 0,
+            rooms: vec![Room::default(); topology.stations().len()],
+            routes: Routes::new(topology.model()),
+            waived: Vec::new(),
+            finding: None,
+            alarms: BinaryHeap::new(),
+        }
+    }
+
+    pub fn name(&self, station: StationId) -> String {
+        self.topology.station_name(station)
+    }
+
+    /// Keeps the first finding: the others of the same record tend to follow from it.
+    #[cold]
+    pub fn report(&mut self, rule: Rule, message: String) {
+        if self.finding.is_none() && !self.waived.contains(&rule) {
+            self.finding = Some(Finding { rule, message, blame: self.blame });
+        }
+    }
+
+    pub fn set_alarm(&mut self, due: Time, watch: Watch) {
+        self.alarms.push(Reverse(Alarm { due, blame: self.blame, watch }));
+    }
+
+    /// The earliest alarm whose instant is over. One of this very instant may yet be answered.
+    pub fn next_alarm(&mut self) -> Option<Alarm> {
+        self.alarms.peek().filter(|alarm| alarm.0.due < self.now)?;
+        self.alarms.pop().map(|alarm| alarm.0)
+    }
+}

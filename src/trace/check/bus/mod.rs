@@ -1,0 +1,213 @@
+//! The rules of CSMA/CD.
+
+mod access;
+mod sending;
+mod wire;
+
+use std::collections::BTreeSet;
+
+use rustc_hash::FxHashMap;
+use wire::{Signal, Wire};
+
+use super::books::{Books, Watch, report};
+use super::frames::Stage;
+use crate::kernel::{Duration, Time};
+use crate::model::StationId;
+use crate::model::spec::{self, Network};
+use crate::net::{DropReason, Event, Record, Topology};
+
+#[derive(Clone)]
+pub struct Bus {
+    rules: spec::Bus,
+    preamble: Duration,
+    first_station: StationId,
+    wire: Wire,
+    /// The stations that have a frame in service.
+    macs: FxHashMap<StationId, Mac>,
+    /// Those of them that are waiting, by when they are ready.
+    waiting: BTreeSet<(Time, StationId)>,
+    /// Complete transmissions whose last bit is still on its way.
+    receptions: Vec<Reception>,
+}
+
+/// A station's work on one frame.
+#[derive(Clone, Copy)]
+struct Mac {
+    station: StationId,
+    frame: u64,
+    /// How often it has found the wire busy since it last sent.
+    busy_senses: u32,
+    step: Step,
+    alarm: Time,
+}
+
+#[derive(Clone, Copy)]
+enum Step {
+    /// It wants the wire from `ready` on, and is known to have had no chance before `checked`.
+    Waiting {
+        ready: Time,
+        checked: Time,
+    },
+    Sending(Signal),
+    Jamming {
+        until: Time,
+    },
+    /// Its jam has just ended: it must back off or give up.
+    Collided {
+        at: Time,
+    },
+}
+
+impl Step {
+    fn ready_at(ready: Time) -> Self {
+        Self::Waiting { ready, checked: ready }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Reception {
+    frame: u64,
+    signal: Signal,
+    receiver: usize,
+    complete: Time,
+}
+
+impl Bus {
+    pub fn new(topology: &Topology, network: &Network, rules: &spec::Bus) -> Self {
+        let places = (0..network.station_count()).map(|index| topology.place(network.station(index))).collect();
+        Self {
+            rules: rules.clone(),
+            preamble: network.rate.map_or(Duration::ZERO, |rate| rate.time_of(rules.preamble)),
+            first_station: network.first_station,
+            wire: Wire::new(places, rules.gap),
+            macs: FxHashMap::default(),
+            waiting: BTreeSet::new(),
+            receptions: Vec::new(),
+        }
+    }
+
+    fn index(&self, station: StationId) -> usize {
+        station.index() - self.first_station.index()
+    }
+
+    fn station(&self, index: usize) -> StationId {
+        StationId(self.first_station.0 + index as u32)
+    }
+
+    pub fn is_idle(&self, station: StationId) -> bool {
+        !self.macs.contains_key(&station)
+    }
+
+    pub fn advance(&mut self, books: &mut Books) {
+        self.complete_receptions(books);
+        if self.wire.is_crowded() {
+            let ready: Vec<_> =
+                self.waiting.iter().take_while(|entry| entry.0 < books.now).map(|entry| entry.1).collect();
+            for station in ready {
+                let mut mac = self.macs[&station];
+                self.check_had_no_chance(books, &mut mac);
+                self.macs.insert(station, mac);
+            }
+            self.wire.forget(books.now);
+        }
+    }
+
+    /// Puts a station's next frame into service, if it has one and is idle.
+    pub fn take_next(&mut self, books: &mut Books, station: StationId) {
+        if let Some(frame) = books.room(station).next().filter(|_| self.is_idle(station)) {
+            books.set_stage(frame, Stage::Served);
+            let mac = Mac { station, frame, busy_senses: 0, step: Step::ready_at(books.now), alarm: books.now };
+            self.resume(books, mac, mac.step);
+        }
+    }
+
+    /// Sets a station to a step, and an alarm for the record that should end it.
+    fn resume(&mut self, books: &mut Books, mac: Mac, step: Step) {
+        let alarm = match step {
+            Step::Waiting { ready: due, .. }
+            | Step::Sending(Signal { end: due, .. })
+            | Step::Jamming { until: due }
+            | Step::Collided { at: due } => due,
+        };
+        books.set_alarm(alarm, Watch::Station(mac.station));
+        self.stand_down(mac.station);
+        if let Step::Waiting { ready, .. } = step {
+            self.waiting.insert((ready, mac.station));
+        }
+        self.macs.insert(mac.station, Mac { step, alarm, ..mac });
+    }
+
+    fn stand_down(&mut self, station: StationId) {
+        if let Some(Mac { step: Step::Waiting { ready, .. }, .. }) = self.macs.remove(&station) {
+            self.waiting.remove(&(ready, station));
+        }
+    }
+
+    /// A station has sent or dropped its frame.
+    fn move_on(&mut self, books: &mut Books, station: StationId) {
+        self.stand_down(station);
+        self.take_next(books, station);
+    }
+
+    pub fn record(&mut self, books: &mut Books, record: &Record) {
+        let (station, event) = (record.entity(), *record.event());
+        let Some(mac) = self.mac_of(books, record) else { return };
+        match (event, mac.step) {
+            (Event::TxStart { .. }, Step::Waiting { .. }) => self.start(books, mac, record),
+            (Event::Defer, Step::Waiting { .. }) => self.defer(books, mac),
+            (Event::HoldOff, Step::Waiting { .. }) => self.hold_off(books, mac),
+            (Event::Backoff { slots, busy: true }, Step::Waiting { .. }) => self.after_busy(books, mac, Some(slots)),
+            (Event::Drop { reason: DropReason::Busy }, Step::Waiting { .. }) => self.after_busy(books, mac, None),
+            (Event::TxEnd { .. }, Step::Sending(signal)) => self.end(books, mac, signal, record),
+            (Event::Collision { .. }, Step::Sending(signal)) => self.collide(books, mac, signal, record),
+            (Event::JamEnd, Step::Jamming { until }) => self.end_jam(books, mac, until),
+            (Event::Backoff { slots, busy: false }, Step::Collided { .. }) => {
+                self.after_collision(books, mac, Some(slots))
+            }
+            (Event::Drop { reason: DropReason::Attempts }, Step::Collided { .. }) => {
+                self.after_collision(books, mac, None)
+            }
+            (_, step) => {
+                let doing = match step {
+                    Step::Waiting { .. } => "waiting for the wire",
+                    Step::Sending(_) => "sending",
+                    Step::Jamming { .. } => "jamming",
+                    Step::Collided { .. } => "due to back off",
+                };
+                report!(books, State, station, "is {doing}, which this `{}` cannot follow", event.name());
+            }
+        }
+    }
+
+    /// The record's station, which must have the record's frame in service.
+    fn mac_of(&self, books: &mut Books, record: &Record) -> Option<Mac> {
+        let (station, (frame, _)) = (record.entity(), books.held(record)?);
+        let mac = *self.macs.get(&station)?;
+        if mac.frame != frame {
+            report!(books, QueueOrder, station, "turns to frame {frame} ahead of frame {}", mac.frame);
+        }
+        (mac.frame == frame).then_some(mac)
+    }
+
+    pub fn overdue(&mut self, books: &mut Books, station: StationId, alarm: Time) {
+        let Some(mut mac) = self.macs.get(&station).copied().filter(|mac| mac.alarm == alarm) else { return };
+        let frame = mac.frame;
+        match mac.step {
+            Step::Waiting { .. } => {
+                if let Some(opening) = self.check_had_no_chance(books, &mut mac) {
+                    mac.alarm = opening;
+                    books.set_alarm(opening, Watch::Station(station));
+                }
+                self.macs.insert(station, mac);
+            }
+            Step::Sending(signal) => {
+                self.check_undisturbed(books, signal);
+                report!(books, FrameDuration, station, "does not end frame {frame} at {alarm}");
+            }
+            Step::Jamming { .. } => report!(books, Jam, station, "does not end its jam at {alarm}"),
+            Step::Collided { .. } => {
+                report!(books, BackoffTiming, station, "does not back off at the end of its jam, at {alarm}")
+            }
+        }
+    }
+}

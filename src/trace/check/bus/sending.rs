@@ -1,0 +1,106 @@
+//! On the wire: collisions, the jam, and what reaches the receiver.
+
+use super::wire::Signal;
+use super::{Bus, Mac, Reception, Step};
+use crate::kernel::{Duration, Time};
+use crate::net::{Event, Record};
+use crate::trace::check::books::{Books, report, require};
+
+impl Bus {
+    /// A sender has noticed nothing until its signal's `end`: nothing must have reached it.
+    pub(super) fn check_undisturbed(&self, books: &mut Books, signal: Signal) {
+        let first = self.wire.meeting(signal, signal.sender).min_by_key(|other| other.start);
+        if let Some(other) = first.filter(|_| signal.start < signal.end) {
+            let (station, other, at) =
+                (self.station(signal.sender), self.station(other.sender), other.start.max(signal.start));
+            report!(
+                books,
+                CollisionDetection,
+                station,
+                "sends on, though it senses the signal of {} at {at}",
+                books.name(other)
+            );
+        }
+    }
+
+    pub(super) fn end(&mut self, books: &mut Books, mac: Mac, planned: Signal, record: &Record) {
+        let (station, frame, now) = (mac.station, mac.frame, books.now);
+        require!(
+            books,
+            now == planned.end,
+            FrameDuration,
+            station,
+            "ends frame {frame} at {now}, not at {}",
+            planned.end
+        );
+        let signal = Signal { end: now, ..planned };
+        self.wire.set_end(signal.sender, now);
+        self.check_undisturbed(books, signal);
+        let receiver = books.frames.get(&frame).map_or(signal.sender, |frame| self.index(frame.receiver));
+        let complete = now + self.wire.distance(signal.sender, receiver);
+        self.receptions.push(Reception { frame, signal, receiver, complete });
+        if books.end(record, frame, complete) {
+            self.resume(books, mac, Step::ready_at(now));
+        } else {
+            self.move_on(books, station);
+        }
+    }
+
+    pub(super) fn collide(&mut self, books: &mut Books, mac: Mac, signal: Signal, record: &Record) {
+        let Event::Collision { with, late } = *record.event() else { return };
+        let (station, now) = (mac.station, books.now);
+        self.check_undisturbed(books, Signal { end: now, ..signal });
+        require!(books, now < signal.end, CollisionDetection, station, "collides after its last bit has left");
+        let instant = Signal { start: now, end: now + Duration::from_ps(1), ..signal };
+        match self.wire.meeting(instant, signal.sender).find(|other| self.station(other.sender) == with) {
+            None => report!(
+                books,
+                CollisionDetection,
+                station,
+                "collides with {}, whose signal is not there",
+                books.name(with)
+            ),
+            Some(Signal { seq, .. }) => {
+                require!(
+                    books,
+                    record.cause() == Some(seq),
+                    Cause,
+                    station,
+                    "collides with the signal of record {seq}, but gives another cause"
+                );
+            }
+        }
+        let (after, slot) = (now - signal.start, self.rules.slot);
+        let verdict = if late { "late" } else { "not late" };
+        require!(
+            books,
+            late == (after > slot),
+            CollisionDetection,
+            station,
+            "counts a collision after {after} as {verdict}, with a slot of {slot}"
+        );
+        let until = now.max(signal.start + self.preamble) + self.rules.jam;
+        self.wire.set_end(signal.sender, until);
+        self.resume(books, mac, Step::Jamming { until });
+    }
+
+    pub(super) fn end_jam(&mut self, books: &mut Books, mac: Mac, until: Time) {
+        let now = books.now;
+        require!(books, now == until, Jam, mac.station, "ends its jam at {now}, not at {until}");
+        self.wire.set_end(self.index(mac.station), now);
+        self.resume(books, mac, Step::Collided { at: now });
+    }
+
+    /// Marks the frames that have met another signal at their receiver.
+    pub(super) fn complete_receptions(&mut self, books: &mut Books) {
+        let (now, mut receptions) = (books.now, std::mem::take(&mut self.receptions));
+        for reception in receptions.extract_if(.., |reception| reception.complete <= now) {
+            if let Some(other) = self.wire.meeting(reception.signal, reception.receiver).next()
+                && let Some(frame) = books.frames.get_mut(&reception.frame)
+            {
+                frame.garbled_by.get_or_insert(self.station(other.sender));
+            }
+        }
+        self.receptions = receptions;
+    }
+}

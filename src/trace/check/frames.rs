@@ -1,0 +1,345 @@
+//! A frame's life, as far as it is the same on every network.
+
+use super::books::{Books, Watch, report, require};
+use super::rooms::Ticket;
+use crate::kernel::{Duration, Time};
+use crate::model::spec::{Kind, Network, Oversize};
+use crate::model::{NetworkId, StationId};
+use crate::net::{Event, Record};
+
+#[derive(Clone)]
+pub struct Frame {
+    bits: u64,
+    service: Duration,
+    origin: NetworkId,
+    destination: StationId,
+    pub priority: u8,
+    pub holder: StationId,
+    /// Who should receive it from its holder.
+    pub receiver: StationId,
+    /// Fragments sent by this holder.
+    fragments: u32,
+    /// Attempts begun at the present fragment.
+    pub attempts: u32,
+    /// The sender of a signal that it met at its receiver.
+    pub garbled_by: Option<StationId>,
+    pub stage: Stage,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Stage {
+    /// Neither let in nor refused yet, or leaving.
+    AtDoor,
+    Waiting(Ticket),
+    Served,
+    /// Its last bit reaches the receiver then.
+    Travelling(Time),
+    /// It reaches the bridge's far port then.
+    Crossing(Time),
+}
+
+/// What a frame sends next: itself, or a fragment.
+pub struct Piece {
+    fragment: Option<u32>,
+    bits: u64,
+    wire_bits: u64,
+    pub more: bool,
+    pub lasts: Duration,
+}
+
+impl Frame {
+    fn exceeds(&self, network: &Network) -> bool {
+        self.bits > 0 && network.max_frame.is_some_and(|most| self.bits.saturating_add(network.overhead) > most)
+    }
+
+    fn piece(&self, network: &Network) -> Piece {
+        let payload = network.max_frame.map_or(u64::MAX, |most| most.saturating_sub(network.overhead));
+        let left = self.bits.saturating_sub(payload.saturating_mul(self.fragments.into()));
+        let bits = left.min(payload);
+        let framed = bits.saturating_add(network.overhead);
+        let wire_bits = match &network.kind {
+            _ if self.bits == 0 => 0,
+            Kind::Bus(bus) => bus.preamble.saturating_add(framed.max(bus.min_frame)),
+            _ => framed,
+        };
+        let lasts = network.rate.filter(|_| self.bits > 0).map_or(self.service, |rate| rate.time_of(wire_bits));
+        Piece { fragment: self.exceeds(network).then_some(self.fragments), bits, wire_bits, more: bits < left, lasts }
+    }
+}
+
+impl Books {
+    /// Takes an `arrive`, and gives the new frame's number.
+    pub fn generate(&mut self, record: &Record) -> Option<u64> {
+        let Event::Arrive { bits, service, priority, to, .. } = *record.event() else { return None };
+        let (station, expected) = (record.entity(), self.generated);
+        let ordinary = |station| self.topology.bridge_of(station).is_none();
+        if !(ordinary(station) && ordinary(to)) {
+            report!(
+                self,
+                Route,
+                station,
+                "generates a frame for {}, but frames run between ordinary stations",
+                self.name(to)
+            );
+            return None;
+        }
+        require!(
+            self,
+            record.frame() == Some(expected),
+            Conservation,
+            station,
+            "should generate frame {expected} next"
+        );
+        let number = record.frame().filter(|number| !self.frames.contains_key(number))?;
+        self.generated = number + 1;
+        let frame = Frame {
+            bits,
+            service,
+            origin: self.topology.network_of(station),
+            destination: to,
+            priority,
+            holder: station,
+            receiver: to,
+            fragments: 0,
+            attempts: 0,
+            garbled_by: None,
+            stage: Stage::AtDoor,
+        };
+        self.frames.insert(number, frame);
+        self.hand_to(number, station);
+        Some(number)
+    }
+
+    /// Starts a frame's stay on a network.
+    fn hand_to(&mut self, number: u64, holder: StationId) {
+        self.set_stage(number, Stage::AtDoor);
+        let Some(frame) = self.frames.get_mut(&number) else { return };
+        let (here, goal) = (self.topology.network_of(holder), self.topology.network_of(frame.destination));
+        let receiver = if here == goal {
+            Some(frame.destination)
+        } else {
+            self.routes.exit(self.topology.model(), frame.origin, here, goal)
+        };
+        *frame = Frame {
+            holder,
+            receiver: receiver.unwrap_or(holder),
+            fragments: 0,
+            attempts: 0,
+            garbled_by: None,
+            ..*frame
+        };
+        require!(self, receiver.is_some(), Route, holder, "has frame {number}, whose destination it cannot reach");
+    }
+
+    pub fn is_oversize(&self, number: u64) -> bool {
+        self.frames.get(&number).is_some_and(|frame| {
+            let network = self.topology.network(frame.holder);
+            network.oversize == Oversize::Drop && frame.exceeds(network)
+        })
+    }
+
+    pub fn piece(&self, number: u64) -> Option<Piece> {
+        self.frames.get(&number).map(|frame| frame.piece(self.topology.network(frame.holder)))
+    }
+
+    /// The record's frame, which must be under way.
+    fn frame_of(&mut self, record: &Record) -> Option<(u64, Frame)> {
+        let station = record.entity();
+        let Some(number) = record.frame() else {
+            report!(self, State, station, "names no frame in its `{}`", record.event().name());
+            return None;
+        };
+        let frame = self.frames.get(&number).cloned();
+        let why = if number < self.generated { "is already delivered or dropped" } else { "has not been generated" };
+        require!(self, frame.is_some(), Conservation, station, "handles frame {number}, which {why}");
+        Some((number, frame?))
+    }
+
+    /// The record's frame, which must be waiting or in service at the record's station.
+    pub fn held(&mut self, record: &Record) -> Option<(u64, Frame)> {
+        let (number, frame) = self.frame_of(record)?;
+        let held = frame.holder == record.entity() && matches!(frame.stage, Stage::Waiting(_) | Stage::Served);
+        require!(self, held, Conservation, record.entity(), "handles frame {number}, which it does not hold");
+        held.then_some((number, frame))
+    }
+
+    /// Takes a `tx_start`, and gives the frame's number and how long it should last.
+    pub fn start(&mut self, record: &Record) -> Option<(u64, Duration)> {
+        let Event::TxStart { attempt, wire_bits, to } = *record.event() else { return None };
+        let (station, (number, frame)) = (record.entity(), self.held(record)?);
+        if frame.stage != Stage::Served {
+            let next = self.room(station).next_of_all().unwrap_or(number);
+            require!(self, next == number, QueueOrder, station, "serves frame {number} ahead of frame {next}");
+            self.set_stage(number, Stage::Served);
+        }
+        let piece = frame.piece(self.topology.network(station));
+        self.check_fragment(record, number, &piece);
+        require!(
+            self,
+            wire_bits == piece.wire_bits,
+            FrameSize,
+            station,
+            "sends {wire_bits} bits, not {}",
+            piece.wire_bits
+        );
+        require!(
+            self,
+            to == frame.receiver,
+            Route,
+            station,
+            "sends to {}, not {}",
+            self.name(to),
+            self.name(frame.receiver)
+        );
+        let due = frame.attempts.saturating_add(1);
+        require!(self, attempt == due, AttemptLimit, station, "counts attempt {due} as attempt {attempt}");
+        self.frames.get_mut(&number)?.attempts = due;
+        Some((number, piece.lasts))
+    }
+
+    fn check_fragment(&mut self, record: &Record, number: u64, piece: &Piece) {
+        let words = |fragment: Option<u32>| fragment.map_or("all".into(), |fragment| format!("fragment {fragment}"));
+        let (sent, due) = (record.fragment(), piece.fragment);
+        require!(
+            self,
+            sent == due,
+            FrameSize,
+            record.entity(),
+            "sends {} of frame {number}, not {}",
+            words(sent),
+            words(due)
+        );
+    }
+
+    /// Takes the `tx_end` of a frame in service, whose last bit reaches the receiver at `received`.
+    /// Says whether fragments remain.
+    pub fn end(&mut self, record: &Record, number: u64, received: Time) -> bool {
+        let (Event::TxEnd { bits, more }, Some(piece)) = (*record.event(), self.piece(number)) else { return false };
+        let station = record.entity();
+        self.check_fragment(record, number, &piece);
+        require!(
+            self,
+            bits == piece.bits,
+            FrameSize,
+            station,
+            "has sent {bits} bits of frame {number}, not {}",
+            piece.bits
+        );
+        let truth = if piece.more { "has more fragments" } else { "is complete" };
+        require!(self, more == piece.more, FrameSize, station, "does not see that frame {number} {truth}");
+        if let Some(frame) = self.frames.get_mut(&number) {
+            (frame.fragments, frame.attempts) = (frame.fragments.saturating_add(1), 0);
+        }
+        if !piece.more {
+            self.set_stage(number, Stage::Travelling(received));
+            self.set_alarm(received, Watch::Frame(number));
+        }
+        piece.more
+    }
+
+    /// Takes a `deliver`, a `receive`, or the `drop` of a garbled frame.
+    pub fn receive(&mut self, record: &Record) {
+        let (station, Some((number, frame))) = (record.entity(), self.frame_of(record)) else { return };
+        let Stage::Travelling(due) = frame.stage else {
+            return report!(self, Conservation, station, "receives frame {number}, which is not on its way");
+        };
+        require!(
+            self,
+            station == frame.receiver,
+            Route,
+            station,
+            "takes frame {number} from {}",
+            self.name(frame.receiver)
+        );
+        require!(
+            self,
+            self.now == due,
+            Propagation,
+            station,
+            "has frame {number} at {}, but its last bit comes at {due}",
+            self.now
+        );
+        match (record.event(), frame.garbled_by) {
+            (Event::Drop { .. }, None) => {
+                report!(self, Overlap, station, "finds frame {number} garbled, but it met no other signal")
+            }
+            (Event::Deliver | Event::Receive, Some(other)) => {
+                report!(
+                    self,
+                    Overlap,
+                    station,
+                    "accepts frame {number}, which overlapped the signal of {}",
+                    self.name(other)
+                );
+            }
+            _ => {}
+        }
+        match (record.event(), self.topology.bridge_of(station)) {
+            (Event::Receive, Some(bridge)) => return self.enter_bridge(number, station, bridge),
+            (Event::Receive, None) => {
+                report!(self, Route, station, "is no bridge's port, yet takes frame {number} to pass on")
+            }
+            (Event::Deliver, Some(_)) => report!(self, Route, station, "is a bridge's port, yet keeps frame {number}"),
+            _ => {}
+        }
+        self.discard(number);
+    }
+
+    fn enter_bridge(&mut self, number: u64, port: StationId, bridge: usize) {
+        let due = self.on_tick(self.now + self.topology.model().bridges[bridge].delay);
+        self.set_stage(number, Stage::Crossing(due));
+        self.frames.entry(number).and_modify(|frame| frame.receiver = port);
+        self.set_alarm(due, Watch::Frame(number));
+    }
+
+    /// When something due at `time` takes effect.
+    pub fn on_tick(&self, time: Time) -> Time {
+        self.topology
+            .model()
+            .run
+            .tick
+            .filter(|tick| !tick.is_zero())
+            .map_or(time, |tick| Time::from_ps(time.as_ps().next_multiple_of(tick.as_ps())))
+    }
+
+    /// Takes a `forward`, and gives the frame's number.
+    pub fn forward(&mut self, record: &Record) -> Option<u64> {
+        let Event::Forward { onto, priority } = *record.event() else { return None };
+        let (station, (number, frame)) = (record.entity(), self.frame_of(record)?);
+        let (Stage::Crossing(due), Some(bridge)) = (frame.stage, self.topology.bridge_of(frame.receiver)) else {
+            report!(self, Conservation, station, "forwards frame {number}, which is in no bridge");
+            return None;
+        };
+        let bridge = &self.topology.model().bridges[bridge];
+        let far = usize::from(bridge.ports[0] == frame.receiver);
+        let (port, network, level) =
+            (bridge.ports[far], bridge.between[far], bridge.priority.unwrap_or(frame.priority));
+        require!(
+            self,
+            (station, onto) == (port, network),
+            Bridge,
+            port,
+            "is the far port that frame {number} should come to"
+        );
+        require!(self, self.now == due, Bridge, station, "gets frame {number} at {}, not at {due}", self.now);
+        require!(self, priority == level, Bridge, station, "gives frame {number} priority {priority}, not {level}");
+        self.frames.get_mut(&number)?.priority = priority;
+        self.hand_to(number, station);
+        Some(number)
+    }
+
+    pub fn discard(&mut self, number: u64) {
+        self.set_stage(number, Stage::AtDoor);
+        self.frames.remove(&number);
+    }
+
+    /// Answers a frame's alarm.
+    pub fn frame_overdue(&mut self, number: u64, due: Time) {
+        let Some(&Frame { stage, receiver, .. }) = self.frames.get(&number) else { return };
+        if stage == Stage::Travelling(due) {
+            report!(self, Propagation, receiver, "does not receive frame {number}, whose last bit comes at {due}");
+        } else if stage == Stage::Crossing(due) {
+            report!(self, Bridge, receiver, "does not pass on frame {number}, which is due at the far port at {due}");
+        }
+    }
+}

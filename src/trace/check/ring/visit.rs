@@ -1,0 +1,243 @@
+//! A station's hold on the token: what it may send, and when it must let go.
+
+use super::{Priorities, Ring, Token};
+use crate::kernel::{Duration, Time};
+use crate::model::spec::{Release, Service};
+use crate::net::Record;
+use crate::trace::check::books::{Books, report, require};
+
+#[derive(Clone, Copy)]
+pub struct Visit {
+    pub holder: usize,
+    /// The token's, at capture.
+    pub priority: u8,
+    pub raised_to: Option<u8>,
+    /// The reservation of the latest header to have come back.
+    pub returned: u8,
+    captured: Time,
+    sent: u64,
+    last_start: Time,
+    step: Step,
+}
+
+#[derive(Clone, Copy)]
+enum Step {
+    /// It must send or stop in this instant.
+    Deciding(Time),
+    Sending,
+    /// It has stopped, and must release the token then.
+    Closing(Time),
+    Overstaying,
+}
+
+impl Visit {
+    pub fn due(&self) -> Option<Time> {
+        match self.step {
+            Step::Deciding(due) | Step::Closing(due) => Some(due),
+            Step::Sending | Step::Overstaying => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Transmission {
+    pub frame: u64,
+    /// When the last bit leaves.
+    pub ends: Time,
+    /// When its next record is due, if that is known.
+    pub due: Option<Time>,
+    /// Whether it can count as sent only once a header has come back.
+    pub needs_header: bool,
+    /// What its sender's delayed mode adds to the last bit's way.
+    pub held_up: Duration,
+}
+
+impl Ring {
+    pub(super) fn visit_of(&self, seat: usize) -> Option<Visit> {
+        match self.token {
+            Token::Held(visit) if visit.holder == seat => Some(visit),
+            _ => None,
+        }
+    }
+
+    pub(super) fn begin_visit(&mut self, books: &mut Books, holder: usize, priority: u8) {
+        self.end_visit(books);
+        if self.service == Service::Gated {
+            books.room(self.course.station(holder)).shut_gate();
+        }
+        let now = books.now;
+        self.token = Token::Held(Visit {
+            holder,
+            priority,
+            raised_to: None,
+            returned: 0,
+            captured: now,
+            sent: 0,
+            last_start: now,
+            step: Step::Deciding(now),
+        });
+    }
+
+    pub(super) fn end_visit(&self, books: &mut Books) {
+        if let Token::Held(visit) = self.token {
+            books.room(self.course.station(visit.holder)).open_gate();
+        }
+    }
+
+    /// Why the service rule forbids a frame that would end then, if it does.
+    fn objection(&self, visit: &Visit, behind_gate: bool, ends: Time) -> Option<String> {
+        match self.service {
+            _ if visit.sent == 0 => None,
+            Service::Gated if behind_gate => Some("which came after the capture, under gated service".into()),
+            Service::Limited(most) if visit.sent >= most => {
+                Some(format!("number {} of its visit, under limited({most})", visit.sent + 1))
+            }
+            Service::Timed(most) if ends > visit.captured + most => {
+                Some(format!("which will end {} after the capture, under timed({most})", ends - visit.captured))
+            }
+            _ => None,
+        }
+    }
+
+    /// The holder stops sending at this time: it must have nothing left that it may send.
+    fn check_stop(&self, books: &mut Books, visit: &Visit, at: Time) {
+        let station = self.course.station(visit.holder);
+        let Some(next) = books.room(station).next() else { return };
+        let (Some(frame), Some(piece)) = (books.frames.get(&next), books.piece(next)) else { return };
+        let allowed = frame.priority >= visit.priority && self.objection(visit, false, at + piece.lasts).is_none();
+        require!(
+            books,
+            !allowed,
+            TokenHolding,
+            station,
+            "stops sending at {at}, though it may still send frame {next}"
+        );
+    }
+
+    fn release_time(&self, visit: &Visit, stopped: Time) -> Time {
+        match self.release {
+            Release::Early => stopped,
+            Release::Header => stopped.max(visit.last_start + self.course.lap()),
+            Release::Frame => stopped + self.course.lap(),
+        }
+    }
+
+    pub(super) fn check_visit_is_over(&self, books: &mut Books, visit: Visit) {
+        let (station, now) = (self.course.station(visit.holder), books.now);
+        let due = match visit.step {
+            Step::Deciding(stopped) => {
+                self.check_stop(books, &visit, stopped);
+                self.release_time(&visit, stopped)
+            }
+            Step::Closing(due) => due,
+            Step::Sending => return report!(books, TokenRelease, station, "releases the token while it is sending"),
+            Step::Overstaying => return,
+        };
+        require!(books, now == due, TokenRelease, station, "releases the token at {now}, not at {due}");
+    }
+
+    pub(super) fn visit_overdue(&mut self, books: &mut Books) {
+        let Token::Held(mut visit) = self.token else { return };
+        if let Step::Deciding(stopped) = visit.step
+            && stopped < books.now
+        {
+            self.check_stop(books, &visit, stopped);
+            visit.step = Step::Closing(self.release_time(&visit, stopped));
+        }
+        if let Step::Closing(due) = visit.step
+            && due < books.now
+        {
+            report!(
+                books,
+                TokenRelease,
+                self.course.station(visit.holder),
+                "keeps the token past {due}, when it should leave"
+            );
+            visit.step = Step::Overstaying;
+        }
+        self.token = Token::Held(visit);
+    }
+
+    pub(super) fn start(&mut self, books: &mut Books, seat: usize, record: &Record) {
+        let (station, now, visit) = (record.entity(), books.now, self.visit_of(seat));
+        books.past_arrivals = Some(now);
+        require!(books, visit.is_some(), HolderSends, station, "sends without the token");
+        require!(books, !self.sending.contains_key(&seat), HolderSends, station, "sends two frames at once");
+        let behind_gate = books.room(station).next().is_none();
+        let Some((frame, lasts)) = books.start(record) else { return };
+        let (ends, needs_header) = (now + lasts, self.priorities == Priorities::ByPreemption);
+        self.sending.insert(seat, Transmission { frame, ends, due: Some(ends), needs_header, held_up: Duration::ZERO });
+        let (Some(visit), Some(level)) = (visit, books.frames.get(&frame).map(|frame| frame.priority)) else { return };
+        let least = visit.priority;
+        require!(
+            books,
+            level >= least,
+            TokenPriority,
+            station,
+            "sends a frame of priority {level} on a token of priority {least}"
+        );
+        require!(
+            books,
+            matches!(visit.step, Step::Deciding(_)),
+            TokenHolding,
+            station,
+            "sends frame {frame} after a pause"
+        );
+        if let Some(objection) = self.objection(&visit, behind_gate, ends) {
+            report!(books, TokenHolding, station, "holds the token too long: it sends frame {frame}, {objection}");
+        }
+        self.token = Token::Held(Visit { sent: visit.sent + 1, last_start: now, step: Step::Sending, ..visit });
+        self.launch_header(seat, record, least, level);
+    }
+
+    /// What a seat is sending, which must be the record's frame.
+    pub(super) fn transmission(&self, books: &mut Books, seat: usize, record: &Record) -> Option<Transmission> {
+        let (frame, _) = books.held(record)?;
+        let transmission = self.sending.get(&seat).copied().filter(|sending| sending.frame == frame);
+        require!(books, transmission.is_some(), State, record.entity(), "is not sending frame {frame}");
+        transmission
+    }
+
+    pub(super) fn end(&mut self, books: &mut Books, seat: usize, record: &Record) {
+        let (station, now) = (record.entity(), books.now);
+        if self.priorities == Priorities::ByPreemption {
+            books.past_arrivals = Some(now);
+            self.bring_header_home(books, seat);
+        }
+        let Some(Transmission { frame, ends, due, needs_header, held_up }) = self.transmission(books, seat, record)
+        else {
+            return;
+        };
+        self.sending.remove(&seat);
+        require!(books, now >= ends, FrameDuration, station, "ends frame {frame} at {now}, not at {ends}");
+        require!(
+            books,
+            !needs_header,
+            Preemption,
+            station,
+            "counts frame {frame} as sent, but its header is not back unchanged"
+        );
+        let receiver = books.frames.get(&frame).map_or(seat, |frame| self.course.seat(frame.receiver));
+        let left = if due.is_some() { ends } else { now };
+        if books.end(record, frame, now.max(left + held_up + self.course.between(seat, receiver))) {
+            books.put_back(frame);
+        }
+        if let Some(visit) = self.visit_of(seat) {
+            self.token = Token::Held(Visit { step: Step::Deciding(now), ..visit });
+        }
+    }
+
+    pub(super) fn transmissions_overdue(&mut self, books: &mut Books) {
+        for (seat, sending) in &mut self.sending {
+            if let Some(due) = sending.due.take_if(|due| *due < books.now) {
+                report!(
+                    books,
+                    FrameDuration,
+                    self.course.station(*seat),
+                    "does not end frame {} at {due}",
+                    sending.frame
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,216 @@
+//! A story in words.
+
+use std::fmt;
+
+use super::story::{Frames, Kind, Outcome, Part, Rival, Story, Try, What};
+use crate::kernel::Duration;
+use crate::model::StationId;
+use crate::model::spec::{self, RoomLimit};
+use crate::net::DropReason;
+use crate::trace::text::counted;
+
+/// The most frames that a sentence names.
+const NAMED: usize = 6;
+
+impl fmt::Display for Story {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}\n{}", self.introduction(), self.verdict())?;
+        if !self.parts.is_empty() {
+            self.write_timeline(f)?;
+        }
+        self.write_totals(f)
+    }
+}
+
+impl Story {
+    fn name(&self, station: StationId) -> String {
+        self.topology.station_name(station)
+    }
+
+    fn introduction(&self) -> String {
+        let birth = &self.birth;
+        let size = if birth.bits == 0 { String::new() } else { format!(", {}", size(birth.bits)) };
+        let priority = if birth.priority == 0 { String::new() } else { format!(", priority {}", birth.priority) };
+        let way = match (self.name(birth.from), self.name(birth.to)) {
+            (from, to) if from == to => format!("at {from}"),
+            (from, to) => format!("at {from}, for {to},"),
+        };
+        let traffic = self.topology.traffic_name(birth.traffic);
+        format!("Frame {} ({traffic}{size}{priority}) arrives {way} at {}.", birth.frame, birth.time)
+    }
+
+    fn verdict(&self) -> String {
+        let (latency, station) = (self.latency(), self.name(self.station));
+        let when = if latency.is_zero() { "at once".into() } else { format!("{latency} later") };
+        match self.outcome {
+            Outcome::Delivered => format!("It is delivered {when}."),
+            Outcome::Dropped(reason) => format!("It is dropped at {station} {when}: {}.", self.drop_reason(reason)),
+            Outcome::InFlight if latency.is_zero() => "The records end in that instant.".into(),
+            Outcome::InFlight => format!("It is still under way when the records end, {when}."),
+        }
+    }
+
+    fn drop_reason(&self, reason: DropReason) -> String {
+        let network = self.topology.network(self.station);
+        match reason {
+            DropReason::Buffer => {
+                let bridge = self.topology.bridge_of(self.station).map(|bridge| &self.topology.model().bridges[bridge]);
+                match (bridge.and_then(|bridge| Some((&bridge.name, bridge.buffer?))), network.room) {
+                    (Some((name, places)), _) => format!("bridge {name} has no room for it (buffer = {places})"),
+                    (_, RoomLimit::Buffer(places)) => format!("there is no room for it (buffer = {places})"),
+                    (_, RoomLimit::Capacity(places)) => format!("there is no room for it (capacity = {places})"),
+                    (_, RoomLimit::Unlimited) => "there is no room for it".into(),
+                }
+            }
+            DropReason::Attempts => "it has collided so often that its station gives up (attempt_limit)".into(),
+            DropReason::Busy => "it has found the wire busy so often that its station gives up (busy_limit)".into(),
+            DropReason::Oversize => {
+                let most = network.max_frame.map_or(String::new(), |bits| format!(" (max_frame = {})", size(bits)));
+                format!("it is too long for {}{most}, which does not fragment", network.name)
+            }
+            DropReason::Garbled => {
+                let other = self
+                    .garbled_by
+                    .map_or("another signal".into(), |rival| format!("the signal of {}", self.rival(rival)));
+                format!("it is garbled there by {other}, and its sender never notices")
+            }
+        }
+    }
+
+    fn write_timeline(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let cells = |part: &Part| {
+            [
+                part.start.map_or(String::new(), |start| start.to_string()),
+                part.duration.to_string(),
+                self.name(part.station),
+            ]
+        };
+        let mut rows = vec![(["from", "for", "at"].map(String::from), "it".to_string())];
+        rows.extend(self.parts.iter().map(|part| (cells(part), self.phrase(part))));
+        let width = |column: usize| rows.iter().map(|row| row.0[column].chars().count()).max().unwrap_or(0);
+        let [first, second, third] = [0, 1, 2].map(width);
+        writeln!(f)?;
+        rows.iter().try_for_each(|([from, lasts, at], phrase)| {
+            write!(f, "\n  {from:>first$}  {lasts:>second$}  {at:third$}  {phrase}")
+        })
+    }
+
+    fn write_totals(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (totals, latency) = (self.totals(), self.latency());
+        if totals.len() < 2 {
+            return Ok(());
+        }
+        let width = totals
+            .iter()
+            .map(|total| total.1)
+            .chain([latency])
+            .map(|time| time.to_string().chars().count())
+            .max()
+            .unwrap_or(0);
+        write!(f, "\n\nWhere the time goes:")?;
+        for (time, label) in totals.iter().map(|(kind, time)| (*time, label(*kind))).chain([(latency, "in all")]) {
+            write!(f, "\n  {time:>width$}  {:>5.1}%  {label}", 100.0 * time.as_ps_f64() / latency.as_ps_f64())?;
+        }
+        Ok(())
+    }
+
+    /// What the frame does in a part, to follow "it".
+    pub(super) fn phrase(&self, part: &Part) -> String {
+        let frames = listed(&part.frames);
+        match (part.what, frames) {
+            (What::Queueing, Some(frames)) => format!("waits behind {frames}"),
+            (What::Queueing, None) => "waits its turn".into(),
+            (What::OthersSend, Some(frames)) => format!("waits for the token while others send {frames}"),
+            (What::OthersSend, None) => "waits for the token while others send".into(),
+            (What::TokenWalks, _) => "waits for the token to come round".into(),
+            (What::Deferring { .. }, Some(frames)) => format!("defers to {frames} and the gap that follows"),
+            (What::Deferring { own_gap: true }, None) => "waits out the gap after its own station's signal".into(),
+            (What::Deferring { .. }, None) => "defers to the carrier".into(),
+            (What::Collision { attempt, with, after, late }, _) => self.collision(attempt, with, after, late),
+            (What::Backoff { slots: 0, busy }, _) => format!("{}draws a backoff of 0 slots", if_busy(busy)),
+            (What::Backoff { slots, busy }, _) => format!("{}backs off for {}", if_busy(busy), counted(slots, "slot")),
+            (What::HoldOff { slots }, _) => {
+                format!("could go, but loses the toss and lets {} pass", counted(slots, "slot"))
+            }
+            (What::Preempted { attempt, by }, _) => {
+                let by = by.map_or(String::new(), |rival| format!(" by {}", self.rival(rival)));
+                format!("sets out{}, but is pre-empted{by}", asides(attempt))
+            }
+            (What::Sending(attempt), _) => self.sending(part.station, attempt),
+            (What::Header, _) => "waits for its header to come back round the ring".into(),
+            (What::Propagation { to }, _) => format!("has left, and its last bit travels to {}", self.name(to)),
+            (What::Bridge, _) => {
+                let bridge = self.topology.bridge_of(part.station).map(|bridge| &self.topology.model().bridges[bridge]);
+                bridge.map_or("crosses a bridge".into(), |bridge| {
+                    let onto = bridge.between[usize::from(bridge.ports[0] == part.station)];
+                    format!("crosses bridge {} to {}", bridge.name, self.topology.network_name(onto))
+                })
+            }
+            (What::More(kind, count), _) => format!("spends {count} more stretches on {}", label(kind)),
+        }
+    }
+
+    fn collision(&self, attempt: Try, with: Rival, after: Duration, late: bool) -> String {
+        let when = if after.is_zero() { "at once".into() } else { format!("after {after}") };
+        let late = if late { ", a late collision" } else { "" };
+        format!("sets out{}, collides with {} {when}{late}, and jams", asides(attempt), self.rival(with))
+    }
+
+    fn sending(&self, station: StationId, attempt: Try) -> String {
+        let asides = asides(attempt);
+        match self.topology.network(station).kind {
+            spec::Kind::Queue(_) => format!("is served{asides}"),
+            _ => format!("is sent to {}{asides}: {} on the wire", self.name(attempt.to), size(attempt.wire_bits)),
+        }
+    }
+
+    fn rival(&self, Rival { station, frame }: Rival) -> String {
+        frame.map_or(self.name(station), |frame| format!("frame {frame} of {}", self.name(station)))
+    }
+}
+
+fn label(kind: Kind) -> &'static str {
+    match kind {
+        Kind::Queueing => "waiting behind other frames",
+        Kind::Token => "waiting for the token",
+        Kind::Deferring => "deferring",
+        Kind::Collision => "collisions",
+        Kind::Backoff => "backoff",
+        Kind::HoldOff => "holding off",
+        Kind::Preempted => "pre-empted attempts",
+        Kind::Sending => "sending",
+        Kind::Header => "waiting for the header",
+        Kind::Propagation => "propagation",
+        Kind::Bridge => "bridges",
+    }
+}
+
+fn if_busy(busy: bool) -> &'static str {
+    if busy { "finds the wire busy and " } else { "" }
+}
+
+/// Which fragment and attempt, where that is not plain.
+fn asides(attempt: Try) -> String {
+    let fragment = attempt.fragment.map(|fragment| format!("fragment {fragment}"));
+    let again = (attempt.attempt > 1).then(|| format!("attempt {}", attempt.attempt));
+    let asides: Vec<_> = fragment.into_iter().chain(again).collect();
+    if asides.is_empty() { String::new() } else { format!(" ({})", asides.join(", ")) }
+}
+
+fn size(bits: u64) -> String {
+    if bits.is_multiple_of(8) { format!("{} B", bits / 8) } else { format!("{bits} bit") }
+}
+
+fn listed(Frames { named, count }: &Frames) -> Option<String> {
+    let shown: Vec<_> = named[named.len().saturating_sub(NAMED)..].iter().map(u64::to_string).collect();
+    let list = match shown.split_last() {
+        None => return (*count > 0).then(|| counted(*count, "frame").to_string()),
+        Some((only, [])) => only.clone(),
+        Some((last, others)) => format!("{} and {last}", others.join(", ")),
+    };
+    Some(match count {
+        1 => format!("frame {list}"),
+        _ if *count == shown.len() as u64 => format!("frames {list}"),
+        _ => format!("{count} frames (lastly {list})"),
+    })
+}

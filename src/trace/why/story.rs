@@ -1,0 +1,247 @@
+//! A frame's story, as data.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::kernel::{Duration, Time};
+use crate::model::StationId;
+use crate::net::{DropReason, Topology};
+
+/// What became of one frame. It prints as prose, and serializes as `lansim why --json` does.
+#[derive(Clone)]
+pub struct Story {
+    pub(super) topology: Arc<Topology>,
+    pub(super) birth: Birth,
+    pub(super) ended: Time,
+    /// Where it was last.
+    pub(super) station: StationId,
+    pub(super) outcome: Outcome,
+    /// Whose signal garbled it.
+    pub(super) garbled_by: Option<Rival>,
+    pub(super) parts: Vec<Part>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Birth {
+    pub frame: u64,
+    pub time: Time,
+    pub traffic: u32,
+    pub from: StationId,
+    pub to: StationId,
+    pub bits: u64,
+    pub priority: u8,
+}
+
+/// How a story ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// The frame reached its destination.
+    Delivered,
+    /// The frame was lost.
+    Dropped(DropReason),
+    /// The records end first.
+    InFlight,
+}
+
+/// What a part of a frame's latency was spent on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Kind {
+    /// Waiting behind other frames of the same station or queue.
+    Queueing,
+    /// Waiting for the token, while it walks or others send.
+    Token,
+    /// Waiting for carrier and the gap to end.
+    Deferring,
+    /// An attempt that collided, with its jam.
+    Collision,
+    /// Waiting out a backoff.
+    Backoff,
+    /// The slots that a p-persistent station let pass.
+    HoldOff,
+    /// An attempt that was pre-empted.
+    Preempted,
+    /// Being sent, or served.
+    Sending,
+    /// Waiting for its header to come back, after the last bit has left.
+    Header,
+    /// The last bit's way to the receiver.
+    Propagation,
+    /// A bridge's delay.
+    Bridge,
+}
+
+/// A share of a frame's latency.
+#[derive(Clone, Debug)]
+pub struct Part {
+    pub(super) what: What,
+    pub(super) station: StationId,
+    /// `None` where it is made of stretches that alternate with other parts.
+    pub(super) start: Option<Time>,
+    pub(super) duration: Duration,
+    pub(super) frames: Frames,
+}
+
+/// Other frames that had a hand in a part.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Frames {
+    /// The latest of them, oldest first.
+    pub named: Vec<u64>,
+    pub count: u64,
+}
+
+/// Another station, and the frame that it was sending if that is known.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Rival {
+    pub station: StationId,
+    pub frame: Option<u64>,
+}
+
+/// One transmission of a frame or a fragment.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Try {
+    pub attempt: u32,
+    pub fragment: Option<u32>,
+    pub wire_bits: u64,
+    pub to: StationId,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum What {
+    Queueing,
+    OthersSend,
+    TokenWalks,
+    Deferring {
+        own_gap: bool,
+    },
+    Collision {
+        attempt: Try,
+        with: Rival,
+        after: Duration,
+        late: bool,
+    },
+    Backoff {
+        slots: u64,
+        busy: bool,
+    },
+    HoldOff {
+        slots: u64,
+    },
+    Preempted {
+        attempt: Try,
+        by: Option<Rival>,
+    },
+    Sending(Try),
+    Header,
+    Propagation {
+        to: StationId,
+    },
+    Bridge,
+    /// So many further parts of one kind, in a story that has grown too long.
+    More(Kind, u64),
+}
+
+impl Kind {
+    /// As `--json` spells it, such as `hold_off`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Queueing => "queueing",
+            Self::Token => "token",
+            Self::Deferring => "deferring",
+            Self::Collision => "collision",
+            Self::Backoff => "backoff",
+            Self::HoldOff => "hold_off",
+            Self::Preempted => "preempted",
+            Self::Sending => "sending",
+            Self::Header => "header",
+            Self::Propagation => "propagation",
+            Self::Bridge => "bridge",
+        }
+    }
+}
+
+impl Part {
+    /// What the time was spent on.
+    pub fn kind(&self) -> Kind {
+        match self.what {
+            What::Queueing => Kind::Queueing,
+            What::OthersSend | What::TokenWalks => Kind::Token,
+            What::Deferring { .. } => Kind::Deferring,
+            What::Collision { .. } => Kind::Collision,
+            What::Backoff { .. } => Kind::Backoff,
+            What::HoldOff { .. } => Kind::HoldOff,
+            What::Preempted { .. } => Kind::Preempted,
+            What::Sending(_) => Kind::Sending,
+            What::Header => Kind::Header,
+            What::Propagation { .. } => Kind::Propagation,
+            What::Bridge => Kind::Bridge,
+            What::More(kind, _) => kind,
+        }
+    }
+
+    /// How long it took.
+    pub fn duration(&self) -> Duration {
+        self.duration
+    }
+
+    /// The station that had the frame.
+    pub fn station(&self) -> StationId {
+        self.station
+    }
+
+    /// The frames that it waited behind, deferred to or collided with: the last 32 at most.
+    pub fn frames(&self) -> &[u64] {
+        &self.frames.named
+    }
+
+    /// The station that it collided with, or that pre-empted it.
+    pub fn with(&self) -> Option<StationId> {
+        match self.what {
+            What::Collision { with, .. } | What::Preempted { by: Some(with), .. } => Some(with.station),
+            _ => None,
+        }
+    }
+}
+
+impl Story {
+    /// The frame's number.
+    pub fn frame(&self) -> u64 {
+        self.birth.frame
+    }
+
+    /// How it ends.
+    pub fn outcome(&self) -> Outcome {
+        self.outcome
+    }
+
+    /// From the frame's generation to the story's end. The parts add up to it exactly.
+    pub fn latency(&self) -> Duration {
+        self.ended - self.birth.time
+    }
+
+    /// In order of time. A wait on a ring has up to three, whose stretches alternate.
+    pub fn parts(&self) -> &[Part] {
+        &self.parts
+    }
+
+    /// The time of all the parts of one kind.
+    pub fn total(&self, kind: Kind) -> Duration {
+        self.parts.iter().filter(|part| part.kind() == kind).map(Part::duration).sum()
+    }
+
+    /// Each kind that took any time, the longest first.
+    pub(super) fn totals(&self) -> Vec<(Kind, Duration)> {
+        let kinds: std::collections::BTreeSet<_> = self.parts.iter().map(Part::kind).collect();
+        let mut totals: Vec<_> = kinds.into_iter().map(|kind| (kind, self.total(kind))).collect();
+        totals.retain(|(_, total)| !total.is_zero());
+        totals.sort_by_key(|(_, total)| std::cmp::Reverse(*total));
+        totals
+    }
+}
+
+impl fmt::Debug for Story {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

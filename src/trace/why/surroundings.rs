@@ -1,0 +1,255 @@
+//! What goes on around a frame: who sends, and who has left.
+//!
+//! Running totals and a short memory of names keep the cost of a record the same however many
+//! frames wait.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::story::{Frames, Rival};
+use crate::kernel::{Duration, Time};
+use crate::model::StationId;
+use crate::model::spec::Kind;
+use crate::net::{DropReason, Event, Record, Topology};
+
+/// The most frames that a part names.
+const NAMED: usize = 32;
+/// Departures remembered on one network, and on all together.
+const DEPARTURES: (usize, usize) = (1 << 13, 1 << 21);
+/// Signals remembered on one bus.
+const SIGNALS: usize = 256;
+
+#[derive(Clone)]
+pub struct Surroundings {
+    pub topology: Arc<Topology>,
+    pub now: Time,
+    networks: Vec<Activity>,
+    /// A queue's ports count towards its ordinary station.
+    stations: Vec<Totals>,
+    preempted_by: Vec<Option<Rival>>,
+}
+
+#[derive(Clone, Default)]
+struct Activity {
+    totals: Totals,
+    departures: VecDeque<(StationId, u64)>,
+    /// On a ring, the holder that is sending, and since when.
+    sender: Option<(StationId, Time)>,
+    signals: VecDeque<Signal>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Totals {
+    departures: u64,
+    /// Kept on rings only.
+    sending: Duration,
+}
+
+#[derive(Clone, Copy)]
+struct Signal {
+    station: StationId,
+    frame: u64,
+    seq: u64,
+    start: Time,
+    /// `Time::MAX` while it lasts.
+    end: Time,
+    collided: bool,
+}
+
+/// The running totals of a station and of its network, at one instant.
+#[derive(Clone, Copy)]
+pub struct Reading {
+    own: Totals,
+    all: Totals,
+}
+
+/// What a station, or all the others, did while a frame waited.
+#[derive(Default)]
+pub struct Meanwhile {
+    pub sending: Duration,
+    pub frames: Frames,
+}
+
+impl Surroundings {
+    pub fn new(topology: Arc<Topology>) -> Self {
+        Self {
+            now: Time::ZERO,
+            networks: vec![Activity::default(); topology.model().networks.len()],
+            stations: vec![Totals::default(); topology.stations().len()],
+            preempted_by: vec![None; topology.stations().len()],
+            topology,
+        }
+    }
+
+    pub fn kind(&self, station: StationId) -> &Kind {
+        &self.topology.network(station).kind
+    }
+
+    fn activity(&self, station: StationId) -> &Activity {
+        &self.networks[self.topology.network_of(station).index()]
+    }
+
+    fn line_of(&self, station: StationId) -> StationId {
+        let network = self.topology.network(station);
+        if matches!(network.kind, Kind::Queue(_)) { network.first_station } else { station }
+    }
+
+    pub fn note(&mut self, record: &Record) {
+        let station = record.entity();
+        if let Event::Preempt { with } = *record.event() {
+            self.preempted_by[with.index()] = Some(Rival { station, frame: record.frame() });
+        }
+        let Some(frame) = record.frame() else { return };
+        let (on_ring, on_bus) =
+            (matches!(self.kind(station), Kind::Ring(_)), matches!(self.kind(station), Kind::Bus(_)));
+        if on_ring {
+            self.note_sender(record);
+        } else if on_bus {
+            self.note_signal(record, frame);
+        }
+        let departs = match *record.event() {
+            // Between two fragments a ring may serve others.
+            Event::TxEnd { more, .. } => on_ring || !more,
+            Event::Drop { reason } => matches!(reason, DropReason::Attempts | DropReason::Busy),
+            _ => false,
+        };
+        if departs {
+            self.note_departure(self.line_of(station), frame);
+        }
+    }
+
+    fn note_departure(&mut self, station: StationId, frame: u64) {
+        let most = (DEPARTURES.1 / self.networks.len()).clamp(NAMED, DEPARTURES.0);
+        let activity = &mut self.networks[self.topology.network_of(station).index()];
+        activity.totals.departures += 1;
+        self.stations[station.index()].departures += 1;
+        if activity.departures.len() == most {
+            activity.departures.pop_front();
+        }
+        activity.departures.push_back((station, frame));
+    }
+
+    fn note_sender(&mut self, record: &Record) {
+        let station = record.entity();
+        let activity = &mut self.networks[self.topology.network_of(station).index()];
+        let next = match record.event() {
+            Event::TxStart { .. } => Some((station, self.now)),
+            Event::TxEnd { .. } if activity.sender.is_some_and(|(sender, _)| sender == station) => None,
+            _ => return,
+        };
+        if let Some((sender, since)) = std::mem::replace(&mut activity.sender, next) {
+            activity.totals.sending += self.now - since;
+            self.stations[sender.index()].sending += self.now - since;
+        }
+    }
+
+    fn note_signal(&mut self, record: &Record, frame: u64) {
+        let station = record.entity();
+        let signals = &mut self.networks[self.topology.network_of(station).index()].signals;
+        match record.event() {
+            Event::TxStart { .. } => {
+                if signals.len() == SIGNALS {
+                    signals.pop_front();
+                }
+                signals.push_back(Signal {
+                    station,
+                    frame,
+                    seq: record.seq(),
+                    start: self.now,
+                    end: Time::MAX,
+                    collided: false,
+                });
+            }
+            event @ (Event::TxEnd { .. } | Event::JamEnd) => {
+                if let Some(signal) = signals.iter_mut().rfind(|signal| signal.station == station) {
+                    (signal.end, signal.collided) = (self.now, *event == Event::JamEnd);
+                }
+            }
+            _ => {}
+        }
+    }
+
+    pub fn reading(&self, station: StationId) -> Reading {
+        let activity = self.activity(station);
+        let mut reading = Reading { own: self.stations[self.line_of(station).index()], all: activity.totals };
+        if let Some((sender, since)) = activity.sender {
+            reading.all.sending += self.now - since;
+            if sender == station {
+                reading.own.sending += self.now - since;
+            }
+        }
+        reading
+    }
+
+    /// What a station has done since a reading, or with `own` false, what the others have.
+    pub fn since(&self, before: Reading, station: StationId, own: bool) -> Meanwhile {
+        let (now, line) = (self.reading(station), self.line_of(station));
+        let change = |now: Totals, before: Totals| (now.departures - before.departures, now.sending - before.sending);
+        let (mine, all) = (change(now.own, before.own), change(now.all, before.all));
+        let (count, sending) = if own { mine } else { (all.0 - mine.0, all.1 - mine.1) };
+        let latest = self.activity(station).departures.iter().rev().take(all.0 as usize);
+        let latest = latest.filter(|(sender, _)| (*sender == line) == own).map(|(_, frame)| *frame);
+        Meanwhile { sending, frames: name(latest, count) }
+    }
+
+    /// The signals on a station's bus, latest first, with their times as the station senses them.
+    fn sensed_at(&self, station: StationId) -> impl Iterator<Item = Signal> + Clone {
+        let here = self.topology.place(station);
+        self.activity(station).signals.iter().rev().map(move |signal| {
+            let there = self.topology.place(signal.station);
+            let delay = here.max(there) - here.min(there);
+            Signal { start: signal.start + delay, end: signal.end + delay, ..*signal }
+        })
+    }
+
+    /// The other stations' frames whose carrier, or the gap after it, has kept a station waiting
+    /// since `from`; and whether the gap after its own signal has.
+    pub fn deferred_to(&self, station: StationId, from: Time) -> (Frames, bool) {
+        let Kind::Bus(bus) = self.kind(station) else { return Default::default() };
+        let heeded = |signal: &Signal| signal.end + bus.gap > from && signal.start < self.now;
+        // Carrier that appears within the last gap delays nobody.
+        let ended = |signal: &Signal| signal.end + bus.gap <= self.now;
+        let mut signals: Vec<_> = self.sensed_at(station).filter(heeded).collect();
+        if signals.iter().any(ended) {
+            signals.retain(ended);
+        }
+        let own_gap = signals.extract_if(.., |signal| signal.station == station).count() > 0;
+        (name(signals.iter().map(|signal| signal.frame), signals.len() as u64), own_gap)
+    }
+
+    /// The frame of the signal that this record started.
+    pub fn frame_started_by(&self, station: StationId, seq: u64) -> Option<u64> {
+        self.activity(station).signals.iter().rfind(|signal| signal.seq == seq).map(|signal| signal.frame)
+    }
+
+    /// Whose signal met a frame at its receiver.
+    pub fn garbler(&self, frame: u64, receiver: StationId) -> Option<Rival> {
+        let signals = self.sensed_at(receiver);
+        let meets = |own: Signal| {
+            signals.clone().find(|other| other.station != own.station && other.start < own.end && own.start < other.end)
+        };
+        let other = signals.clone().filter(|own| own.frame == frame && !own.collided).find_map(meets)?;
+        Some(Rival { station: other.station, frame: Some(other.frame) })
+    }
+
+    pub fn preempter(&self, station: StationId) -> Option<Rival> {
+        self.preempted_by[station.index()]
+    }
+}
+
+/// Names the latest of `count` transmissions, which come latest first. A frame that is named counts
+/// once, however many of them were its own.
+fn name(latest_first: impl Iterator<Item = u64>, mut count: u64) -> Frames {
+    let mut named = Vec::new();
+    for frame in latest_first.take(count as usize) {
+        if named.contains(&frame) {
+            count -= 1;
+        } else if named.len() == NAMED {
+            break;
+        } else {
+            named.push(frame);
+        }
+    }
+    named.reverse();
+    Frames { named, count }
+}
