@@ -30,7 +30,7 @@ pub fn rows(values: &[String], figures: &[Figure], theory: &Theory) -> Vec<u8> {
 }
 
 /// Puts an apostrophe before what a spreadsheet would take for a formula.
-fn as_text(text: &str) -> Cow<'_, str> {
+pub fn as_text(text: &str) -> Cow<'_, str> {
     const STARTS: [char; 8] = ['=', '+', '-', '@', '＝', '＋', '－', '＠'];
     if text.trim_start().starts_with(STARTS) || text.starts_with(['\t', '\r']) {
         format!("'{text}").into()

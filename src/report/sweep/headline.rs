@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::Written;
+use crate::model;
 use crate::report::text::format;
 use crate::run::sweep::summary::{Axis, Cell, Column, Point, Scale, Summary};
 use crate::run::sweep::{Gain, Identity, Outcome, Samples};
@@ -139,7 +140,28 @@ fn gain_note(Gain { key, comparisons, median, min, max, .. }: &Gain) -> String {
     format!("Common random numbers divide the variance of a step in mean wait along {key} by {median:.1}{spread}.")
 }
 
+/// The values as numbers, in the unit that the last is written in.
 fn scale(values: &[String]) -> Option<Scale> {
-    let _ = values;
-    None
+    let unit = values.last()?.rsplit(|c: char| c.is_ascii_digit()).next()?.trim();
+    let (worth, base) = model::Axis::magnitude(&format!("1 {unit}"))?;
+    let number =
+        |value: &String| model::Axis::magnitude(value).filter(|(_, of)| *of == base).map(|(size, _)| size / worth);
+    Some(Scale { numbers: values.iter().map(number).collect::<Option<_>>()?, unit: unit.into() })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn quantities_of_one_kind_share_a_scale() {
+        let scale = |values: [&str; 2]| scale(&values.map(String::from)).map(|scale| (scale.numbers, scale.unit));
+        assert_eq!(scale(["500 kb/s", "2Mb/s"]), Some((vec![0.5, 2.0], "Mb/s".into())));
+        assert_eq!(scale(["0%", "50%"]), Some((vec![0.0, 50.0], "%".into())));
+        assert_eq!(scale(["0.5", "1e3"]), Some((vec![0.5, 1000.0], String::new())));
+        assert_eq!(
+            [scale(["1", "non"]), scale(["1 s", "1 m"]), scale(["limited(1)", "limited(2)"])],
+            [None, None, None]
+        );
+    }
 }

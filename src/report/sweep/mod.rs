@@ -11,7 +11,8 @@ use std::path::Path;
 use serde::Serialize;
 use serde_json::{Map, Value as Json, json};
 
-pub use table::render;
+pub use self::csv::as_text;
+pub use self::table::render;
 
 use self::headline::{Headline, Headlines};
 use crate::run::sweep::summary::Summary;

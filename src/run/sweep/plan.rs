@@ -53,7 +53,7 @@ impl Plan {
                 first_runs[alike + 1] - first_runs[alike]
             } else {
                 let model = points.as_written(point)?;
-                traffic_files.extend(recordings(&model).map(|(_, path)| path.clone()));
+                traffic_files.extend(model.traffic_files().map(Path::to_owned));
                 // A stability check doubles all of a point's replications together.
                 if stability { 1 } else { model.run.replications }
             };
@@ -72,10 +72,14 @@ impl Plan {
         let mut read = BTreeSet::new();
         let build = |point| self.points.as_written(point).map(|model| (point, model));
         pool::in_order(points, threads, build, |(point, model)| {
-            if recordings(&model).next().is_none() || !read.insert(what_rows_depend_on(&model)) {
+            if model.traffic_files().next().is_none() || !read.insert(what_rows_depend_on(&model)) {
                 return Ok(());
             }
-            let opened = recordings(&model).try_for_each(|(traffic, _)| recorded::open(&model, traffic).map(drop));
+            let opened = model
+                .traffic
+                .iter()
+                .filter(is_recorded)
+                .try_for_each(|traffic| recorded::open(&model, traffic).map(drop));
             opened.map_err(|error| error.about(self.describe(point)))
         })
     }
@@ -133,7 +137,7 @@ impl Points {
             grid: self.grid.clone(),
             runs,
             stability,
-            source: format!("{:#}", first.resolved()),
+            source: self.draft.to_string(),
             model_digest: digest(&first.resolved()),
             values_digest: digest(&self.axes.iter().map(|axis| &axis.values).collect::<Vec<_>>()),
             traffic_files: files.iter().map(named).collect::<Result<BTreeMap<_, _>>>()?,
@@ -172,11 +176,8 @@ fn shapes_runs(key: &str) -> bool {
     !matches!(parts[..], ["run", name] | ["traffic" | "network" | "bridge" | "route", _, name] if is_usual(name))
 }
 
-fn recordings(model: &Model) -> impl Iterator<Item = (&Traffic, &PathBuf)> {
-    model.traffic.iter().filter_map(|traffic| match &traffic.timing {
-        Timing::File(path) => Some((traffic, path)),
-        _ => None,
-    })
+fn is_recorded(traffic: &&Traffic) -> bool {
+    matches!(traffic.timing, Timing::File(_))
 }
 
 /// A digest of all that decides whether a traffic file's rows are valid, so that a sweep over
@@ -189,7 +190,7 @@ fn what_rows_depend_on(model: &Model) -> String {
             resolved["network"][&network.name][key].take();
         }
     }
-    for traffic in model.traffic.iter().filter(|traffic| !matches!(traffic.timing, Timing::File(_))) {
+    for traffic in model.traffic.iter().filter(|traffic| !is_recorded(traffic)) {
         resolved["traffic"][&traffic.name].take();
     }
     digest(&resolved)
