@@ -34,6 +34,14 @@ impl Error {
         self
     }
 
+    /// Forgets where, for a place that the user cannot look at.
+    #[cfg(feature = "cli")]
+    #[must_use]
+    pub(crate) fn without_place(mut self) -> Self {
+        self.0.place = None;
+        self
+    }
+
     /// Puts what the message is about, such as a key, before it.
     #[must_use]
     pub(crate) fn about(mut self, subject: impl fmt::Display) -> Self {

@@ -24,6 +24,7 @@
 
 mod api;
 mod axis;
+pub mod builder;
 mod distribution;
 mod draft;
 mod encoding;
@@ -39,6 +40,8 @@ mod setting;
 pub(crate) mod shipped;
 mod source;
 pub(crate) mod spec;
+#[cfg(feature = "cli")]
+pub(crate) mod starter;
 pub(crate) mod suggest;
 mod tree;
 mod units;

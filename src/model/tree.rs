@@ -116,7 +116,7 @@ impl Node {
         }
     }
 
-    fn to_toml(&self) -> toml_edit::Value {
+    pub fn to_toml(&self) -> toml_edit::Value {
         match &self.value {
             Value::Scalar(text) if scalar_json(text).is_string() => text.into(),
             Value::Scalar(text) => text.parse().unwrap_or_else(|_| text.into()),

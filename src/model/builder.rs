@@ -1,0 +1,372 @@
+//! Building a model in code.
+//!
+//! Each method sets the model file's key of the same name, and [`ModelBuilder::build`] checks them
+//! as it would a file. A quantity is text with its unit; a time may also be a [`Duration`].
+//!
+//! ```
+//! use lansim::model::builder::{Bridge, Network, Run, Traffic};
+//! use lansim::{Duration, Model};
+//!
+//! let model = Model::builder("campus")
+//!     .run(Run::new().seed(7).duration(Duration::from_secs(10)))
+//!     .network("office", Network::token_ring(50).rate("4 Mb/s").service("gated"))
+//!     .network("backbone", Network::csma_cd(20).length("500 m"))
+//!     .bridge("east", Bridge::between("office", "backbone").buffer(32))
+//!     .traffic(
+//!         "data",
+//!         Traffic::load(0.5)
+//!             .size("exponential(1000 bit)")
+//!             .from(["office"])
+//!             .to_weighted([("office", 0.8), ("backbone", 0.2)]),
+//!     )
+//!     .build()?;
+//! assert_eq!(model.seed(), 7);
+//! # Ok::<(), lansim::Error>(())
+//! ```
+//!
+//! [`Duration`]: crate::Duration
+
+use std::fmt::Display;
+use std::path::Path;
+
+use serde_json::{Map, Value as Json, json};
+
+use super::{Draft, Model};
+use crate::{Error, Result};
+
+type Keys = Map<String, Json>;
+
+fn text(value: impl Display) -> Json {
+    value.to_string().into()
+}
+
+fn list(items: impl IntoIterator<Item: Display>) -> Json {
+    items.into_iter().map(text).collect()
+}
+
+/// Declares a section's type, with a method for each key.
+macro_rules! section {
+    ($(#[$about:meta])* $section:ident { $($(#[$doc:meta])* $key:ident: $type:ty => $convert:ident,)* }) => {
+        $(#[$about])*
+        #[derive(Clone, Debug)]
+        #[must_use]
+        pub struct $section(Keys);
+
+        impl $section {
+            fn with(mut self, key: &str, value: Json) -> Self {
+                self.0.insert(key.to_owned(), value);
+                self
+            }
+
+            $(
+                $(#[$doc])*
+                pub fn $key(self, $key: $type) -> Self {
+                    self.with(stringify!($key), $convert($key))
+                }
+            )*
+        }
+    };
+}
+
+section! {
+    /// When a run stops, and how its intervals are estimated.
+    Run {
+        /// The seed of every random stream.
+        seed: u64 => text,
+        /// Stops at this many generated frames.
+        frames: u64 => text,
+        /// Stops at this many frames for each sender, on average.
+        frames_per_station: u64 => text,
+        /// Stops at this virtual time.
+        duration: impl Display => text,
+        /// Stops at this many records.
+        events: u64 => text,
+        /// Runs until each network's mean wait has this relative half-width, such as 0.01.
+        precision: f64 => text,
+        /// `"auto"`, `"none"`, a time, or a percentage of the stop value.
+        warmup: impl Display => text,
+        /// Independent runs.
+        replications: u64 => text,
+        /// The level of the intervals, such as 0.95.
+        confidence: f64 => text,
+        /// How intervals are estimated, such as `"regenerative"`.
+        method: &str => text,
+        /// Runs the replications as antithetic pairs.
+        antithetic: bool => text,
+        /// Corrects mean waits by the offered work.
+        control_variates: bool => text,
+        /// Estimates a single-server queue's rare loss.
+        importance_sampling: bool => text,
+        /// For queues: events take effect at the end of their tick.
+        tick: impl Display => text,
+    }
+}
+
+impl Run {
+    /// A run with every default.
+    pub fn new() -> Self {
+        Self(Keys::new())
+    }
+}
+
+impl Default for Run {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+section! {
+    /// A queue, a ring or a bus.
+    Network {
+        /// The bit rate, such as `"16 Mb/s"`.
+        rate: impl Display => text,
+        /// Waiting places at each station.
+        buffer: u64 => text,
+        /// Places at each station, those in service included.
+        capacity: u64 => text,
+        /// `"priority"`, `"fifo"` or `"lifo"`.
+        discipline: &str => text,
+        /// The size added to each frame or fragment.
+        overhead: impl Display => text,
+        /// The longest frame, overhead included.
+        max_frame: impl Display => text,
+        /// `"fragment"` or `"drop"`.
+        oversize: &str => text,
+        /// Queue: servers that share the waiting room.
+        servers: u32 => text,
+        /// Queue: Poisson observations a second.
+        observer_rate: f64 => text,
+        /// The cable, end to end or once round.
+        length: impl Display => text,
+        /// Instead of a length: the distance between neighbours.
+        spacing: impl Display => text,
+        /// A signal's delay per length, such as `"5 us/km"`, or its speed.
+        propagation: impl Display => text,
+        /// Each ordinary station's distance from the cable's start.
+        placement: impl IntoIterator<Item: Display> => list,
+        /// Ring: the delay in each station.
+        station_delay: impl Display => text,
+        /// Ring: `"exhaustive"`, `"gated"`, `"limited(K)"` or `"timed(TIME)"`.
+        service: impl Display => text,
+        /// Ring: `"early"`, `"header"` or `"frame"`.
+        release: &str => text,
+        /// IEEE 802.5: the active monitor's delay.
+        monitor_delay: impl Display => text,
+        /// Ring/Bus: the stations that a repeater follows.
+        repeaters: impl IntoIterator<Item = u32> => list,
+        /// Ring/Bus: priority levels.
+        priorities: u16 => text,
+        /// CSMA/CD: 1, `"non"`, or a probability.
+        persistence: impl Display => text,
+        /// CSMA/CD: the unit of backoff.
+        slot: impl Display => text,
+        /// CSMA/CD: the gap between frames.
+        gap: impl Display => text,
+        /// CSMA/CD: sent before each frame.
+        preamble: impl Display => text,
+        /// CSMA/CD: sent after a collision.
+        jam: impl Display => text,
+        /// CSMA/CD: shorter frames are padded to this.
+        min_frame: impl Display => text,
+        /// CSMA/CD: the collision at which a frame is dropped.
+        attempt_limit: u32 => text,
+        /// CSMA/CD: the most times that the backoff range doubles.
+        backoff_limit: u32 => text,
+        /// Non-persistent CSMA/CD: the busy sense at which a frame is dropped.
+        busy_limit: u32 => text,
+    }
+}
+
+impl Network {
+    /// A waiting room and its servers.
+    pub fn queue() -> Self {
+        Self(Keys::new()).with("kind", text("queue"))
+    }
+
+    /// A token ring without priorities. It needs a [`rate`](Self::rate).
+    pub fn token_ring(stations: u32) -> Self {
+        Self::lan("token-ring", stations)
+    }
+
+    /// An IEEE 802.5 ring.
+    pub fn ieee802_5(stations: u32) -> Self {
+        Self::lan("ieee802.5", stations)
+    }
+
+    /// A Ring/Bus. It needs a [`rate`](Self::rate).
+    pub fn ring_bus(stations: u32) -> Self {
+        Self::lan("ring-bus", stations)
+    }
+
+    /// An Ethernet.
+    pub fn csma_cd(stations: u32) -> Self {
+        Self::lan("csma-cd", stations)
+    }
+
+    /// Places the stations at random along the cable.
+    pub fn random_placement(self) -> Self {
+        self.with("placement", text("random"))
+    }
+
+    fn lan(kind: &str, stations: u32) -> Self {
+        Self(Keys::new()).with("kind", text(kind)).with("stations", text(stations))
+    }
+}
+
+section! {
+    /// A store-and-forward bridge.
+    Bridge {
+        /// Each port's distance along its cable, or `"auto"`.
+        at: [impl Display; 2] => list,
+        /// Waiting places in each direction.
+        buffer: u64 => text,
+        /// From a frame's last bit until it joins the far queue.
+        delay: impl Display => text,
+        /// The priority of forwarded frames, or `"keep"`.
+        priority: impl Display => text,
+    }
+}
+
+impl Bridge {
+    /// A bridge between two networks.
+    pub fn between(one: impl Display, other: impl Display) -> Self {
+        Self(Keys::new()).with("between", json!([text(one), text(other)]))
+    }
+}
+
+section! {
+    /// The way for frames from one network to another.
+    Route {
+        /// The bridge of each hop, where several would do.
+        via: impl IntoIterator<Item: Display> => list,
+    }
+}
+
+impl Route {
+    /// The way through these networks, from the first to the last.
+    pub fn path(networks: impl IntoIterator<Item: Display>) -> Self {
+        Self(Keys::new()).with("path", list(networks))
+    }
+}
+
+section! {
+    /// Frames that some stations send.
+    Traffic {
+        /// The senders: networks, stations such as `"lan.3"`, or ranges such as `"lan.0-9"`.
+        from: impl IntoIterator<Item: Display> => list,
+        /// The stations among which each destination is drawn.
+        to: impl IntoIterator<Item: Display> => list,
+        /// `"poisson"`, `"constant"`, `"pareto(SHAPE)"` or `"bernoulli(SLOT)"`.
+        arrivals: impl Display => text,
+        /// Frames in each arrival: `"geometric(MEAN)"` or `"uniform(LOW, HIGH)"`.
+        batch: impl Display => text,
+        /// The distribution of frame sizes.
+        size: impl Display => text,
+        /// For queues: the distribution of service times.
+        service_time: impl Display => text,
+        /// Higher goes first.
+        priority: u8 => text,
+        /// When each sender begins.
+        start: impl Display => text,
+        /// No frame arrives at or after this time.
+        stop: impl Display => text,
+        /// The most frames at each sender.
+        count: u64 => text,
+    }
+}
+
+impl Traffic {
+    /// The senders together offer this share of their network's rate.
+    pub fn load(load: f64) -> Self {
+        Self(Keys::new()).with("load", text(load))
+    }
+
+    /// So many frames a second at each sender.
+    pub fn per_second(frames: f64) -> Self {
+        Self(Keys::new()).with("per_second", text(frames))
+    }
+
+    /// This distribution of times between frames at each sender.
+    pub fn gap(distribution: impl Display) -> Self {
+        Self(Keys::new()).with("gap", text(distribution))
+    }
+
+    /// Each sender's next frame appears as its last is sent or dropped.
+    pub fn saturated() -> Self {
+        Self(Keys::new()).with("saturated", text(true))
+    }
+
+    /// The frames of a capture or a table.
+    pub fn file(path: impl AsRef<Path>) -> Self {
+        Self(Keys::new()).with("file", text(path.as_ref().display()))
+    }
+
+    /// Draws a group of stations by its weight, and then one of its stations.
+    pub fn to_weighted(self, groups: impl IntoIterator<Item = (impl Display, f64)>) -> Self {
+        self.with("to", groups.into_iter().map(|(group, weight)| (group.to_string(), text(weight))).collect())
+    }
+}
+
+/// A model being put together. [`Model::builder`] starts one.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct ModelBuilder {
+    keys: Json,
+    error: Option<Error>,
+}
+
+impl Model {
+    /// Starts a model in code, as the [`builder`](self) module shows.
+    pub fn builder(name: &str) -> ModelBuilder {
+        ModelBuilder { keys: json!({ "name": name }), error: None }
+    }
+}
+
+impl ModelBuilder {
+    /// Says how to run the model.
+    pub fn run(mut self, run: Run) -> Self {
+        self.keys["run"] = run.0.into();
+        self
+    }
+
+    /// Adds a network.
+    pub fn network(self, name: impl Display, network: Network) -> Self {
+        self.add("network", &name.to_string(), network.0)
+    }
+
+    /// Adds a bridge.
+    pub fn bridge(self, name: impl Display, bridge: Bridge) -> Self {
+        self.add("bridge", &name.to_string(), bridge.0)
+    }
+
+    /// Adds traffic.
+    pub fn traffic(self, name: impl Display, traffic: Traffic) -> Self {
+        self.add("traffic", &name.to_string(), traffic.0)
+    }
+
+    /// Adds a route.
+    pub fn route(mut self, route: Route) -> Self {
+        match &mut self.keys["route"] {
+            Json::Array(routes) => routes.push(route.0.into()),
+            none => *none = json!([route.0]),
+        }
+        self
+    }
+
+    fn add(mut self, section: &str, name: &str, keys: Keys) -> Self {
+        if !std::mem::replace(&mut self.keys[section][name], keys.into()).is_null() {
+            self.error.get_or_insert_with(|| Error::new(format!("the {section} `{name}` is added twice")));
+        }
+        self
+    }
+
+    /// The model so far, unchecked. It prints as a model file.
+    pub fn draft(&self) -> Result<Draft> {
+        self.error.clone().map_or_else(|| Draft::from_json(&self.keys), Err)
+    }
+
+    /// Checks the model.
+    pub fn build(&self) -> Result<Model> {
+        self.draft()?.build()
+    }
+}

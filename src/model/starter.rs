@@ -1,0 +1,110 @@
+//! A first model, written from a few answers.
+
+use std::path::{Path, PathBuf};
+
+use super::keys::{self, Kinds};
+use super::{Draft, recorded};
+use crate::{Error, Result};
+
+/// What a newcomer has chosen. Whatever is missing takes a value that runs.
+#[derive(Clone, Default)]
+pub struct Starter {
+    /// Where the model will be saved.
+    pub path: PathBuf,
+    pub kind: Option<String>,
+    pub stations: Option<String>,
+    pub rate: Option<String>,
+    pub length: Option<String>,
+    /// Relative to the working directory.
+    pub traffic: Option<String>,
+    pub load: Option<String>,
+    pub size: Option<String>,
+}
+
+impl Starter {
+    fn kind(&self) -> Result<Kinds> {
+        self.kind.as_deref().map_or(Ok(keys::CSMA_CD), keys::kind)
+    }
+
+    /// The value that a key takes unless it is chosen, or `None` where it does not apply.
+    pub fn default_of(&self, key: &str) -> Option<&'static str> {
+        let kind = self.kind().unwrap_or(keys::CSMA_CD);
+        let (is_lan, is_drawn) = (kind != keys::QUEUE, self.traffic.is_none());
+        match key {
+            "stations" if is_lan => Some("20"),
+            "length" if is_lan => Some("1 km"),
+            "rate" => Some(if matches!(kind, keys::QUEUE | keys::CSMA_CD) { "10 Mb/s" } else { "4 Mb/s" }),
+            "load" if is_drawn => Some("0.3"),
+            "size" if is_drawn => Some(if is_lan { "uniform(64 B, 1500 B)" } else { "exponential(500 B)" }),
+            _ => None,
+        }
+    }
+
+    /// The model's text, once it is known to build and its traffic file to read.
+    pub fn checked_text(&self) -> Result<String> {
+        let text = self.text()?;
+        // Nobody has seen this text yet, so an error should not point at a line of it.
+        let draft = Draft { path: Some(self.path.clone()), ..Draft::parse(&text)? };
+        let model = draft.build().map_err(Error::without_place)?;
+        if self.traffic.is_some() {
+            recorded::open(&model, &model.traffic[0])?;
+        }
+        Ok(text)
+    }
+
+    fn text(&self) -> Result<String> {
+        let kind = self.kind()?;
+        let name = if kind == keys::QUEUE { "link" } else { "lan" };
+        let chosen = |key: &'static str, value: &Option<String>| {
+            Some((key, value.clone().or(self.default_of(key).map(str::to_owned))?))
+        };
+        let network = [
+            Some(("kind", keys::kind_names(kind).concat())),
+            chosen("stations", &self.stations),
+            chosen("rate", &self.rate),
+            chosen("length", &self.length),
+        ];
+        let file = self.traffic.as_ref().map(|path| ("file", relative_to(&self.path, Path::new(path))));
+        let traffic = [file, chosen("load", &self.load), chosen("size", &self.size)];
+        let frames = self.traffic.is_none().then(|| ("frames", "200000".to_owned()));
+
+        let more_network = match kind {
+            keys::QUEUE => ["servers", "buffer"],
+            keys::CSMA_CD => ["persistence", "buffer"],
+            _ => ["service", "buffer"],
+        };
+        let more_traffic: &[_] = if self.traffic.is_some() { &["start"] } else { &["arrivals", "batch"] };
+        Ok([
+            "# A lansim model. `lansim run` simulates it, and `lansim trace` shows each event.\n".to_owned(),
+            "# Remove the # before a key to try it.\n".to_owned(),
+            section("run", keys::RUN, &[Some(("seed", "1".to_owned())), frames], &["replications"]),
+            section(&format!("network.{name}"), keys::NETWORK, &network, &more_network),
+            section("traffic.data", keys::TRAFFIC, &traffic, more_traffic),
+        ]
+        .concat())
+    }
+}
+
+/// A section with the given keys, then others as comments, each beside what it means.
+fn section(header: &str, known: &[keys::Key], given: &[Option<(&str, String)>], others: &[&str]) -> String {
+    let key = |name: &str| known.iter().find(|key| key.name == name).expect("a listed key");
+    let line = |setting: String, name: &str| format!("{setting:<32}  # {}\n", key(name).about);
+    let set = given.iter().flatten().map(|(name, value)| {
+        let value = super::tree::Node::scalar(value.trim(), Default::default()).to_toml();
+        line(format!("{name} = {value}"), name)
+    });
+    let offered = others.iter().map(|name| line(format!("# {name} = {}", key(name).example), name));
+    format!("\n[{header}]\n{}", set.chain(offered).collect::<String>())
+}
+
+/// The way to a file from the folder of a model, so that the two can move together.
+fn relative_to(model: &Path, file: &Path) -> String {
+    let real_folder = |path: &Path| Path::new(".").join(path).parent()?.canonicalize().ok();
+    let relative = || {
+        let (from, to) = (real_folder(model)?, real_folder(file)?);
+        let (ups, shared) = from.ancestors().enumerate().find(|(_, shared)| to.starts_with(shared))?;
+        let way = Path::new(&"../".repeat(ups)).join(to.strip_prefix(shared).ok()?).join(file.file_name()?);
+        (ups == 0 || file.is_relative()).then_some(way)
+    };
+    relative().unwrap_or_else(|| file.to_owned()).display().to_string()
+}
