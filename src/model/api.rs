@@ -5,7 +5,9 @@ use std::str::FromStr;
 
 use serde_json::{Map, Value as Json};
 
+use super::keys::{self, Key};
 use super::spec::Timing;
+use super::tree::{Node, Value};
 use super::{Draft, Model, limits, resolve};
 use crate::{Error, Result};
 
@@ -56,9 +58,26 @@ impl Model {
     }
 
     /// The model that [`Model::resolved`] describes. No traffic file is opened, and their paths
-    /// are taken from the working directory.
+    /// are taken from the working directory. Keys that a later version has added are passed over.
     pub fn from_resolved(resolved: &Json) -> Result<Self> {
-        Draft::from_json(resolved)?.build()
+        let mut draft = Draft::from_json(resolved)?;
+        draft.root.retain(|section, _| keys::TOP_LEVEL.contains(&section.as_str()));
+        for (section, node) in &mut draft.root {
+            if let Some(known) = keys::of_section(section) {
+                keep_known(node, known, section != "run");
+            }
+        }
+        draft.build()
+    }
+}
+
+/// Drops unknown keys from one section, or from each of `several`.
+fn keep_known(node: &mut Node, known: &[Key], several: bool) {
+    match &mut node.value {
+        Value::Table(all) if several => all.values_mut().for_each(|node| keep_known(node, known, false)),
+        Value::List(all) if several => all.iter_mut().for_each(|node| keep_known(node, known, false)),
+        Value::Table(section) => section.retain(|name, _| known.iter().any(|key| key.name == name)),
+        _ => {}
     }
 }
 

@@ -50,4 +50,5 @@ pub(crate) use axis::Axis;
 pub(crate) use distribution::Distribution;
 pub use draft::Draft;
 pub(crate) use rate::Rate;
+pub(crate) use resolve::{Cargo, Reach};
 pub use spec::{Model, NetworkId, StationId};

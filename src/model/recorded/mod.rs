@@ -7,7 +7,7 @@
 mod capture;
 mod parties;
 mod sorter;
-mod spool;
+pub mod spool;
 mod table;
 
 use std::collections::BTreeMap;

@@ -5,10 +5,10 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::model::limits;
-use crate::model::resolve::{Cargo, Reach, stations};
+use crate::model::resolve::stations;
 use crate::model::spec::{Kind, Model, NetworkId, StationId, Traffic};
 use crate::model::suggest::quote;
+use crate::model::{Cargo, Reach, limits};
 use crate::{Error, Result};
 
 /// A frame's sender or receiver, as the file gives it.
