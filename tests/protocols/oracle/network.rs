@@ -1,0 +1,164 @@
+//! One network's settings, and its geometry. Delays are whole bit times and distances whole metres.
+
+use crate::line::Ps;
+
+pub const PS_PER_METRE: Ps = 5_000;
+pub const PS_PER_MICROSECOND: Ps = 1_000_000;
+
+#[derive(Clone, Debug)]
+pub struct Network {
+    pub method: Method,
+    pub megabits: u64,
+    pub stations: usize,
+    pub metres: u64,
+    pub placement: Placement,
+    pub room: Room,
+    pub discipline: Discipline,
+    pub overhead: u64,
+    /// `max_frame` less the overhead.
+    pub max_payload: Option<u64>,
+    pub drops_oversize: bool,
+}
+
+#[derive(Clone, Debug)]
+pub enum Method {
+    Queue { servers: usize },
+    Ring(Ring),
+    Bus(Bus),
+}
+
+#[derive(Clone, Debug)]
+pub enum Placement {
+    Even,
+    Random,
+    Listed(Vec<u64>),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Room {
+    Unlimited,
+    Buffer(usize),
+    Capacity(usize),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Discipline {
+    Priority,
+    Fifo,
+    Lifo,
+}
+
+#[derive(Clone, Debug)]
+pub struct Ring {
+    pub access: Access,
+    pub station_delay: u64,
+    pub service: Service,
+    pub release: Release,
+}
+
+#[derive(Clone, Debug)]
+pub enum Access {
+    Simple,
+    Ieee8025 { monitor_delay: u64 },
+    RingBus { repeaters: Vec<usize>, priorities: u8 },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Service {
+    Exhaustive,
+    Gated,
+    Limited(u64),
+    Timed(u64),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Release {
+    Early,
+    Header,
+    Frame,
+}
+
+#[derive(Clone, Debug)]
+pub struct Bus {
+    pub persistence: Persistence,
+    pub slot: u64,
+    pub gap: u64,
+    pub preamble: u64,
+    pub jam: u64,
+    pub min_frame: u64,
+    pub attempt_limit: u32,
+    pub backoff_limit: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Persistence {
+    One,
+    Non { busy_limit: Option<u32> },
+    Probability(f64),
+}
+
+impl Network {
+    pub fn time_of(&self, bits: u64) -> Ps {
+        half_up(Ps::from(bits) * PS_PER_MICROSECOND, self.megabits.into())
+    }
+
+    /// How many priorities the network's frames may have.
+    pub fn priorities(&self) -> u8 {
+        match &self.method {
+            Method::Ring(Ring { access: Access::RingBus { priorities, .. }, .. }) => *priorities,
+            _ => 8,
+        }
+    }
+
+    /// Where even placement puts a station, among so many with the ports.
+    pub fn even_place(&self, station: usize, count: usize) -> Ps {
+        let stretches = if matches!(self.method, Method::Ring(_)) { count } else { (count - 1).max(1) };
+        half_up(Ps::from(self.metres) * PS_PER_METRE * station as Ps, stretches as Ps)
+    }
+}
+
+fn half_up(dividend: Ps, divisor: Ps) -> Ps {
+    (2 * dividend + divisor) / (2 * divisor)
+}
+
+/// A network with its stations, ports included, named and placed.
+pub struct Layout<'a> {
+    pub network: &'a Network,
+    pub names: Vec<String>,
+    pub places: Vec<Ps>,
+    pub rooms: Vec<Room>,
+}
+
+/// The way from a ring's station to the next.
+#[derive(Clone, Copy)]
+pub struct Walk {
+    pub to: usize,
+    pub time: Ps,
+}
+
+impl Layout<'_> {
+    pub fn count(&self) -> usize {
+        self.names.len()
+    }
+
+    /// The walk that leaves each station.
+    pub fn walks(&self, ring: &Ring) -> Vec<Walk> {
+        let mut order: Vec<usize> = (0..self.count()).collect();
+        order.sort_by_key(|&station| (self.places[station], station));
+        let walk = |from: usize| {
+            let position = order.iter().position(|&station| station == from).unwrap();
+            let (to, lap) = match order.get(position + 1) {
+                Some(&next) => (next, 0),
+                None => (order[0], Ps::from(self.network.metres) * PS_PER_METRE),
+            };
+            let extra_bits = match &ring.access {
+                Access::Ieee8025 { monitor_delay } if from == 0 => *monitor_delay,
+                Access::RingBus { repeaters, .. } if repeaters.contains(&from) => 1,
+                _ => 0,
+            };
+            let delays = self.network.time_of(ring.station_delay) + self.network.time_of(extra_bits);
+            Walk { to, time: lap + self.places[to] - self.places[from] + delays }
+        };
+        (0..self.count()).map(walk).collect()
+    }
+}

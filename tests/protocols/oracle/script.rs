@@ -1,0 +1,49 @@
+//! What chance decided in a run. Stations are numbered within their network.
+
+use std::collections::{BTreeMap, VecDeque};
+
+use crate::line::Ps;
+
+#[derive(Default)]
+pub struct Script {
+    /// Frames that arrive, or come over a bridge, at set times.
+    pub offers: Vec<Offer>,
+    /// The frames of each saturated sender. Only the first one's time is given.
+    pub saturated: BTreeMap<usize, VecDeque<Offer>>,
+    /// Each station's backoffs and hold-offs.
+    pub pauses: BTreeMap<usize, VecDeque<Pause>>,
+    /// Whether each station sent, each time that it was free to.
+    pub tosses: BTreeMap<usize, VecDeque<bool>>,
+    /// Whom a station blamed for a collision. The rules allow any whose signal is present.
+    pub blamed: BTreeMap<(usize, Ps), usize>,
+}
+
+#[derive(Clone, Copy)]
+pub struct Offer {
+    pub time: Ps,
+    /// Settles the order of one instant's arrivals and backoffs, which the rules leave open.
+    pub rank: u64,
+    pub frame: Frame,
+}
+
+#[derive(Clone, Copy)]
+pub struct Pause {
+    pub slots: u64,
+    /// Of its expiry; see [`Offer::rank`].
+    pub rank: u64,
+}
+
+#[derive(Clone, Copy, Default)]
+pub struct Frame {
+    pub number: u64,
+    pub bits: u64,
+    pub priority: u8,
+    pub sender: usize,
+    pub receiver: usize,
+    pub is_saturated: bool,
+    /// The fragment whose turn it is, and its attempts so far.
+    pub fragment: u32,
+    pub attempts: u32,
+    /// Whether it was waiting when its station last took the token.
+    pub is_gated_in: bool,
+}

@@ -1,0 +1,108 @@
+//! Every record of every access method, against the oracles.
+
+use std::cell::RefCell;
+use std::collections::BTreeMap;
+
+use proptest::strategy::BoxedStrategy;
+
+use super::case::Case;
+use super::compare::compare;
+use super::for_all;
+use super::strategies::*;
+
+const EVERYWHERE: &[&str] = &["a full room", "oversize", "fragments", "saturation", "a saturated sender waits for a place"];
+const SERVICES: &[&str] = &["the gate shuts", "the limit ends a visit", "the timer ends a visit", "a frame just fits the timer"];
+const TOKEN: &[&str] = &["an arrival ties with the token", "a walk of no time", "a frame shorter than the ring"];
+const COLLISIONS: &[&str] = &[
+    "a collision at the first instant",
+    "a late collision",
+    "the attempt limit",
+    "garbling",
+    "a garbled early fragment",
+    "deferring anew",
+    "a whole signal within a gap",
+];
+
+/// Each of the corners must come up in several cases, or agreement would prove little.
+fn agree(cases: u32, strategy: BoxedStrategy<Case>, corners: &[&[&str]]) {
+    let reached = RefCell::new(BTreeMap::<_, u32>::new());
+    for_all(cases, strategy, |case| {
+        compare(case)?.into_iter().for_each(|corner| *reached.borrow_mut().entry(corner).or_default() += 1);
+        Ok(())
+    });
+    let reached = reached.into_inner();
+    for corner in corners.concat() {
+        assert!(reached.get(corner) >= Some(&3), "too few cases reach {corner:?}: {reached:#?}");
+    }
+}
+
+#[test]
+fn queue() {
+    agree(500, lone_networks(queues(), MIXED), &[EVERYWHERE, &["an arrival ties with a departure"]]);
+}
+
+#[test]
+fn simple_ring() {
+    agree(1000, lone_networks(simple_rings(), MIXED), &[EVERYWHERE, SERVICES, TOKEN]);
+}
+
+/// The oracle stops only once its token is at priority 0, and then asserts that all stacks are
+/// empty. The simulator must make each of the same raises and lowerings.
+#[test]
+fn ieee_802_5() {
+    let priorities = [
+        "a reservation in a header",
+        "a reservation in an earlier holder's header",
+        "a reservation in the token",
+        "a stack entry replaced",
+        "a stack two deep",
+        "two stacking stations",
+        "lowering to a reservation",
+        "unstacking",
+    ];
+    agree(2000, lone_networks(ieee_rings(), MIXED), &[EVERYWHERE, SERVICES, TOKEN, &priorities]);
+}
+
+#[test]
+fn ring_bus_without_priorities() {
+    agree(500, lone_networks(ring_buses(1..=1), MIXED), &[SERVICES, TOKEN]);
+}
+
+#[test]
+fn ring_bus_with_priorities() {
+    let preemptions = [
+        "a pre-emption of a pre-emption",
+        "the pre-empted pre-empts in turn",
+        "pre-empted after the frame's end",
+        "a last bit takes its sender's delayed walk",
+        "delivery waits for the header",
+    ];
+    agree(1500, lone_networks(ring_buses(2..=8), MIXED), &[EVERYWHERE, SERVICES, &preemptions]);
+}
+
+#[test]
+fn one_persistent_csma_cd() {
+    let cases = lone_networks(buses(one_persistent(), USUAL_GAPS), MIXED);
+    agree(1500, cases, &[EVERYWHERE, COLLISIONS, &["sending into carrier at the gap's end"]]);
+}
+
+#[test]
+fn non_persistent_csma_cd() {
+    agree(1000, lone_networks(buses(non_persistent(), USUAL_GAPS), MIXED), &[EVERYWHERE, COLLISIONS, &["the busy limit"]]);
+}
+
+#[test]
+fn p_persistent_csma_cd() {
+    agree(1000, lone_networks(buses(p_persistent(), USUAL_GAPS), MIXED), &[EVERYWHERE, COLLISIONS, &["a hold-off"]]);
+}
+
+/// Here an idle station's gaps depend on signals long past, which the simulator must not forget.
+#[test]
+fn csma_cd_with_a_gap_longer_than_its_frames() {
+    agree(300, lone_networks(buses(any_persistence(), &[7, 15, 40]), BUSY_WITH_SHORT_FRAMES), &[&["deferring anew", "a whole signal within a gap"]]);
+}
+
+#[test]
+fn bridged_networks_of_every_kind() {
+    agree(800, bridged_networks(any_method()), &[EVERYWHERE, &["a bridge crossing", "garbling", "unstacking"]]);
+}

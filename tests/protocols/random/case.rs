@@ -1,0 +1,150 @@
+//! A small model as plain data, and as the text of a model file.
+
+use std::fmt::{self, Write};
+
+use crate::oracle::network::{Access, Bus, Method, Network, Persistence, Placement, Ring, Room, Service};
+
+#[derive(Clone)]
+pub struct Case {
+    pub seed: u32,
+    pub networks: Vec<Network>,
+    pub bridges: Vec<Bridge>,
+    pub sources: Vec<Source>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Bridge {
+    pub between: [usize; 2],
+    /// Metres.
+    pub at: Option<[u64; 2]>,
+    pub buffer: Option<usize>,
+    /// Microseconds.
+    pub delay: u64,
+    /// `None` keeps each frame's own.
+    pub priority: Option<u8>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub network: usize,
+    pub station: usize,
+    pub priority: u8,
+    /// Each frame's gap in microseconds, and its bits. A saturated source starts after the first gap.
+    pub frames: Vec<(u64, u64)>,
+    pub is_saturated: bool,
+}
+
+pub fn station_name(network: usize, station: usize) -> String {
+    format!("n{network}.{station}")
+}
+
+fn list<T>(items: impl IntoIterator<Item = T>, text: impl Fn(T) -> String) -> String {
+    items.into_iter().map(text).collect::<Vec<_>>().join(", ")
+}
+
+fn distances(metres: &[u64]) -> String {
+    format!("[{}]", list(metres, |metres| format!("'{metres} m'")))
+}
+
+fn word(choice: impl fmt::Debug) -> String {
+    format!("{choice:?}").to_lowercase()
+}
+
+/// The model file, so that a failing case prints as one that can be run.
+impl fmt::Debug for Case {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "\n[run]\nseed = {}", self.seed)?;
+        for (index, network) in self.networks.iter().enumerate() {
+            writeln!(f, "[network.n{index}]")?;
+            write_network(f, network)?;
+        }
+        for (index, bridge) in self.bridges.iter().enumerate() {
+            writeln!(f, "[bridge.b{index}]")?;
+            write_bridge(f, bridge)?;
+        }
+        for (index, source) in self.sources.iter().enumerate() {
+            writeln!(f, "[traffic.t{index:02}]")?;
+            write_source(f, source)?;
+            writeln!(f, "to = [{}]", list(0..self.networks.len(), |network| format!("'n{network}'")))?;
+        }
+        Ok(())
+    }
+}
+
+fn write_network(f: &mut impl Write, network: &Network) -> fmt::Result {
+    let Network { megabits, stations, metres, overhead, .. } = network;
+    match &network.method {
+        Method::Queue { servers } => writeln!(f, "kind = 'queue'\nservers = {servers}")?,
+        Method::Ring(ring) => write_ring(f, ring)?,
+        Method::Bus(bus) => write_bus(f, bus)?,
+    }
+    writeln!(f, "rate = '{megabits} Mb/s'\noverhead = '{overhead} bit'\ndiscipline = '{}'", word(network.discipline))?;
+    if !matches!(network.method, Method::Queue { .. }) {
+        let placement = match &network.placement {
+            Placement::Listed(places) => distances(places),
+            rule => format!("'{}'", word(rule)),
+        };
+        writeln!(f, "stations = {stations}\nlength = '{metres} m'\nplacement = {placement}")?;
+    }
+    match network.room {
+        Room::Unlimited => {}
+        Room::Buffer(places) => writeln!(f, "buffer = {places}")?,
+        Room::Capacity(places) => writeln!(f, "capacity = {places}")?,
+    }
+    if let Some(payload) = network.max_payload {
+        let oversize = if network.drops_oversize { "drop" } else { "fragment" };
+        writeln!(f, "max_frame = '{} bit'\noversize = '{oversize}'", payload + overhead)?;
+    }
+    Ok(())
+}
+
+fn write_ring(f: &mut impl Write, ring: &Ring) -> fmt::Result {
+    let timing = format!("station_delay = '{} bit'\nrelease = '{}'", ring.station_delay, word(ring.release));
+    match &ring.access {
+        Access::Simple => writeln!(f, "kind = 'token-ring'\n{timing}")?,
+        Access::Ieee8025 { monitor_delay } => {
+            writeln!(f, "kind = 'ieee802.5'\n{timing}\nmonitor_delay = '{monitor_delay} bit'")?;
+        }
+        Access::RingBus { repeaters, priorities } => {
+            writeln!(f, "kind = 'ring-bus'\nrepeaters = {repeaters:?}\npriorities = {priorities}")?;
+        }
+    }
+    match ring.service {
+        Service::Timed(bits) => writeln!(f, "service = 'timed({bits} bit)'"),
+        service => writeln!(f, "service = '{}'", word(service)),
+    }
+}
+
+fn write_bus(f: &mut impl Write, bus: &Bus) -> fmt::Result {
+    let Bus { slot, gap, preamble, jam, min_frame, attempt_limit, backoff_limit, .. } = bus;
+    writeln!(f, "kind = 'csma-cd'\nattempt_limit = {attempt_limit}\nbackoff_limit = {backoff_limit}")?;
+    for (key, bits) in [("slot", slot), ("gap", gap), ("preamble", preamble), ("jam", jam), ("min_frame", min_frame)] {
+        writeln!(f, "{key} = '{bits} bit'")?;
+    }
+    match bus.persistence {
+        Persistence::One => Ok(()),
+        Persistence::Non { busy_limit: None } => writeln!(f, "persistence = 'non'"),
+        Persistence::Non { busy_limit: Some(limit) } => writeln!(f, "persistence = 'non'\nbusy_limit = {limit}"),
+        Persistence::Probability(chance) => writeln!(f, "persistence = {chance}"),
+    }
+}
+
+fn write_bridge(f: &mut impl Write, bridge: &Bridge) -> fmt::Result {
+    let Bridge { between: [one, other], delay, .. } = bridge;
+    let priority = bridge.priority.map_or("'keep'".into(), |priority| priority.to_string());
+    writeln!(f, "between = ['n{one}', 'n{other}']\ndelay = '{delay} us'\npriority = {priority}")?;
+    if let Some(at) = bridge.at {
+        writeln!(f, "at = {}", distances(&at))?;
+    }
+    bridge.buffer.map_or(Ok(()), |places| writeln!(f, "buffer = {places}"))
+}
+
+fn write_source(f: &mut impl Write, source: &Source) -> fmt::Result {
+    writeln!(f, "from = '{}'\npriority = {}", station_name(source.network, source.station), source.priority)?;
+    writeln!(f, "size = 'sequence({})'", list(&source.frames, |(_, bits)| format!("{bits} bit")))?;
+    if source.is_saturated {
+        writeln!(f, "saturated = true\nstart = '{} us'", source.frames[0].0)
+    } else {
+        writeln!(f, "gap = 'sequence({})'", list(&source.frames, |(gap, _)| format!("{gap} us")))
+    }
+}
