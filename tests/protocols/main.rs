@@ -6,6 +6,7 @@
 mod line;
 mod oracle;
 mod random;
+mod reproducibility;
 mod timelines;
 
 use lansim::{Model, Record, Simulation};

@@ -98,9 +98,10 @@ impl Oracle<'_> {
         if self.stations[station].deference == Deference::Free {
             return self.send_or_hold_off(station);
         }
+        self.stage.say_of(station, "defer", &self.frame_at(station), "");
         let Persistence::Non { busy_limit } = self.bus.persistence else {
             self.stations[station].waits_for_gap = true;
-            return self.stage.say_of(station, "defer", &self.frame_at(station), "");
+            return;
         };
         self.stations[station].busy_senses += 1;
         let senses = self.stations[station].busy_senses;

@@ -42,8 +42,8 @@ pub struct Stage<'a, E> {
     /// Each station's waiting frames, the next to go first. A queue's stations share the first.
     rooms: Vec<Vec<Frame>>,
     in_service: Vec<usize>,
-    /// Saturated senders that wait for a place.
-    blocked: BTreeSet<usize>,
+    /// Stations whose saturated source found the room full, and so waits for a frame to leave.
+    refused: BTreeSet<usize>,
 }
 
 impl<'a, E> Stage<'a, E> {
@@ -59,7 +59,7 @@ impl<'a, E> Stage<'a, E> {
             scheduled: 0,
             rooms: vec![Vec::new(); layout.count()],
             in_service: vec![0; layout.count()],
-            blocked: BTreeSet::new(),
+            refused: BTreeSet::new(),
         };
         for Offer { time, rank, frame } in offers {
             stage.enter(time, Phase::FrameArrives, rank, Entry::Offer(frame));
@@ -83,13 +83,6 @@ impl<'a, E> Stage<'a, E> {
 
     pub fn next_step(&mut self) -> Option<Step<E>> {
         loop {
-            for station in self.blocked.clone() {
-                if self.has_place(station) {
-                    self.corner("a saturated sender waits for a place");
-                    self.blocked.remove(&station);
-                    self.offer_next(station);
-                }
-            }
             let ((time, ..), entry) = self.agenda.pop_first()?;
             self.now = time;
             match entry {
@@ -124,7 +117,7 @@ impl<'a, E> Stage<'a, E> {
             self.corner("a full room");
             self.say_of_whole(frame.sender, "drop", &frame, "buffer");
             if frame.is_saturated {
-                self.blocked.insert(frame.sender);
+                self.refused.insert(frame.sender);
             }
             return false;
         }
@@ -154,7 +147,11 @@ impl<'a, E> Stage<'a, E> {
         let has_levels = network.discipline == Discipline::Priority
             || matches!(network.method, Method::Ring(Ring { access: Access::Ieee8025 { .. } | Access::RingBus { .. }, .. }));
         let level = |frame: &Frame| if has_levels { frame.priority } else { 0 };
-        let goes_before = |other: &Frame| level(&frame) > level(other) || at_head_of_level && level(&frame) == level(other);
+        // A frame that was put back keeps the head of its level, even against last in, first out.
+        let is_begun = |other: &Frame| other.fragment > 0 || other.attempts > 0;
+        let goes_before = |other: &Frame| {
+            level(&frame) > level(other) || at_head_of_level && level(&frame) == level(other) && !is_begun(other)
+        };
         let room = self.waiting_mut(frame.sender);
         room.insert(room.iter().position(goes_before).unwrap_or(room.len()), frame);
     }
@@ -192,8 +189,9 @@ impl<'a, E> Stage<'a, E> {
     /// The frame's sender is done with it, for good or ill.
     pub fn finish(&mut self, frame: &Frame) {
         self.in_service[frame.sender] -= 1;
-        if frame.is_saturated {
-            self.corner("saturation");
+        let was_refused = self.refused.remove(&frame.sender);
+        if frame.is_saturated || was_refused {
+            self.corner(if was_refused { "a saturated sender waits for a place" } else { "saturation" });
             self.offer_next(frame.sender);
         }
     }
