@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::Verdict;
 use super::network::{Bus, Layout, Persistence};
-use super::script::{Frame, Pause, Script};
+use super::script::{Frame, Script};
 use super::stage::{Phase, Stage, Step};
 use crate::line::Ps;
 
@@ -15,6 +15,7 @@ enum Event {
     JamEnds { signal: usize },
     GapEnds { at: usize },
     PauseEnds { at: usize },
+    TooBusy { at: usize },
 }
 
 struct Signal {
@@ -72,6 +73,7 @@ pub fn play(layout: &Layout, bus: &Bus, script: Script) -> Verdict {
             Step::Own(Event::JamEnds { signal }) => oracle.jam_ends(signal),
             Step::Own(Event::GapEnds { at }) => oracle.gap_ends(at),
             Step::Own(Event::PauseEnds { at }) => oracle.sense(at),
+            Step::Own(Event::TooBusy { at }) => oracle.give_up(at, "busy"),
         }
     }
     oracle.stage.verdict
@@ -107,25 +109,21 @@ impl Oracle<'_> {
         let senses = self.stations[station].busy_senses;
         if Some(senses) == busy_limit {
             self.stage.corner("the busy limit");
-            self.give_up(station, "busy");
+            let rank = self.stage.script.drop_ranks.get(&self.frame_at(station).number).copied().unwrap_or(0);
+            self.stage.among_arrivals(rank, Event::TooBusy { at: station });
         } else {
             self.back_off(station, senses, " busy");
         }
     }
 
-    fn next_pause(&mut self, station: usize) -> Pause {
-        let pause = self.stage.script.pauses.entry(station).or_default().pop_front();
-        // With none left the two runs have parted already, and the comparison will show where.
-        pause.unwrap_or(Pause { slots: 1, rank: 0 })
-    }
-
     fn back_off(&mut self, station: usize, count: u32, remark: &str) {
-        let Pause { slots, rank } = self.next_pause(station);
+        // With no draw left the two runs have parted already, and the comparison will show where.
+        let slots = self.stage.script.backoffs.entry(station).or_default().pop_front().unwrap_or(1);
         // A draw out of range thus shows as a difference.
         let slots = slots.min((1 << count.min(self.bus.backoff_limit)) - 1);
         self.stage.say_of(station, "backoff", &self.frame_at(station), &format!("slots {slots}{remark}"));
         let wait = self.time_of(self.bus.slot) * Ps::from(slots);
-        self.stage.among_arrivals_after(wait, rank, Event::PauseEnds { at: station });
+        self.stage.after(wait, Phase::FrameArrives, Event::PauseEnds { at: station });
     }
 
     fn give_up(&mut self, station: usize, reason: &str) {
@@ -142,8 +140,7 @@ impl Oracle<'_> {
         }
         self.stage.corner("a hold-off");
         self.stage.say_of(station, "hold_off", &self.frame_at(station), "");
-        let rank = self.next_pause(station).rank;
-        self.stage.among_arrivals_after(self.time_of(self.bus.slot), rank, Event::PauseEnds { at: station });
+        self.stage.after(self.time_of(self.bus.slot), Phase::FrameArrives, Event::PauseEnds { at: station });
     }
 
     fn send(&mut self, station: usize) {
@@ -248,7 +245,11 @@ impl Oracle<'_> {
             return;
         }
         if self.overlapped.contains(&signal) {
-            self.stage.corner(if self.stage.is_last_fragment(&frame) { "garbling" } else { "a garbled early fragment" });
+            self.stage.corner(if self.stage.is_last_fragment(&frame) {
+                "garbling"
+            } else {
+                "a garbled early fragment"
+            });
             self.garbled.insert(frame.number);
         }
         if !self.garbled.contains(&frame.number) {

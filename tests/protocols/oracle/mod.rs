@@ -1,7 +1,8 @@
 //! Each access method, stated as plainly as its rules and with no thought for speed.
 //!
 //! An oracle plays one network. It shares no logic with the simulator, and takes from it only what
-//! the rules leave to chance: the frames offered, random places, backoff draws and lost tosses.
+//! the rules leave to chance: the frames offered, random places, backoff draws, lost tosses, and
+//! the order of one instant's arrivals.
 
 mod bus;
 pub mod network;

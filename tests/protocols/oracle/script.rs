@@ -10,10 +10,12 @@ pub struct Script {
     pub offers: Vec<Offer>,
     /// The frames of each saturated sender. Only the first one's time is given.
     pub saturated: BTreeMap<usize, VecDeque<Offer>>,
-    /// Each station's backoffs and hold-offs.
-    pub pauses: BTreeMap<usize, VecDeque<Pause>>,
+    /// Each station's draws, in slots.
+    pub backoffs: BTreeMap<usize, VecDeque<u64>>,
     /// Whether each station sent, each time that it was free to.
     pub tosses: BTreeMap<usize, VecDeque<bool>>,
+    /// By frame: where a drop at the busy limit falls among its instant's arrivals.
+    pub drop_ranks: BTreeMap<u64, u64>,
     /// Whom a station blamed for a collision. The rules allow any whose signal is present.
     pub blamed: BTreeMap<(usize, Ps), usize>,
 }
@@ -21,16 +23,9 @@ pub struct Script {
 #[derive(Clone, Copy)]
 pub struct Offer {
     pub time: Ps,
-    /// Settles the order of one instant's arrivals and backoffs, which the rules leave open.
+    /// Settles the order of one instant's arrivals, which the rules leave open.
     pub rank: u64,
     pub frame: Frame,
-}
-
-#[derive(Clone, Copy)]
-pub struct Pause {
-    pub slots: u64,
-    /// Of its expiry; see [`Offer::rank`].
-    pub rank: u64,
 }
 
 #[derive(Clone, Copy, Default)]

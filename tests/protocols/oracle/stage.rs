@@ -77,8 +77,8 @@ impl<'a, E> Stage<'a, E> {
         self.enter(self.now + delay, phase, 0, Entry::Own(event));
     }
 
-    pub fn among_arrivals_after(&mut self, delay: Ps, rank: u64, event: E) {
-        self.enter(self.now + delay, Phase::FrameArrives, rank, Entry::Own(event));
+    pub fn among_arrivals(&mut self, rank: u64, event: E) {
+        self.enter(self.now, Phase::FrameArrives, rank, Entry::Own(event));
     }
 
     pub fn next_step(&mut self) -> Option<Step<E>> {
@@ -145,7 +145,10 @@ impl<'a, E> Stage<'a, E> {
     fn insert(&mut self, frame: Frame, at_head_of_level: bool) {
         let network = self.layout.network;
         let has_levels = network.discipline == Discipline::Priority
-            || matches!(network.method, Method::Ring(Ring { access: Access::Ieee8025 { .. } | Access::RingBus { .. }, .. }));
+            || matches!(
+                network.method,
+                Method::Ring(Ring { access: Access::Ieee8025 { .. } | Access::RingBus { .. }, .. })
+            );
         let level = |frame: &Frame| if has_levels { frame.priority } else { 0 };
         // A frame that was put back keeps the head of its level, even against last in, first out.
         let is_begun = |other: &Frame| other.fragment > 0 || other.attempts > 0;

@@ -10,8 +10,10 @@ use super::compare::compare;
 use super::for_all;
 use super::strategies::*;
 
-const EVERYWHERE: &[&str] = &["a full room", "oversize", "fragments", "saturation", "a saturated sender waits for a place"];
-const SERVICES: &[&str] = &["the gate shuts", "the limit ends a visit", "the timer ends a visit", "a frame just fits the timer"];
+const EVERYWHERE: &[&str] =
+    &["a full room", "oversize", "fragments", "saturation", "a saturated sender waits for a place"];
+const SERVICES: &[&str] =
+    &["the gate shuts", "the limit ends a visit", "the timer ends a visit", "a frame just fits the timer"];
 const TOKEN: &[&str] = &["an arrival ties with the token", "a walk of no time", "a frame shorter than the ring"];
 const COLLISIONS: &[&str] = &[
     "a collision at the first instant",
@@ -88,7 +90,11 @@ fn one_persistent_csma_cd() {
 
 #[test]
 fn non_persistent_csma_cd() {
-    agree(1000, lone_networks(buses(non_persistent(), USUAL_GAPS), MIXED), &[EVERYWHERE, COLLISIONS, &["the busy limit"]]);
+    agree(
+        1000,
+        lone_networks(buses(non_persistent(), USUAL_GAPS), MIXED),
+        &[EVERYWHERE, COLLISIONS, &["the busy limit"]],
+    );
 }
 
 #[test]
@@ -99,7 +105,11 @@ fn p_persistent_csma_cd() {
 /// Here an idle station's gaps depend on signals long past, which the simulator must not forget.
 #[test]
 fn csma_cd_with_a_gap_longer_than_its_frames() {
-    agree(300, lone_networks(buses(any_persistence(), &[7, 15, 40]), BUSY_WITH_SHORT_FRAMES), &[&["deferring anew", "a whole signal within a gap"]]);
+    agree(
+        300,
+        lone_networks(buses(any_persistence(), &[7, 15, 40]), BUSY_WITH_SHORT_FRAMES),
+        &[&["deferring anew", "a whole signal within a gap"]],
+    );
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Runs a case through the simulator and, network by network, through the oracles.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use lansim::net::Topology;
 use lansim::{Event, Record, Simulation};
@@ -8,7 +8,7 @@ use lansim::{Event, Record, Simulation};
 use super::case::{Case, station_name};
 use crate::line::{Line, Ps, listing};
 use crate::oracle::network::{Layout, PS_PER_METRE, PS_PER_MICROSECOND, Placement, Room};
-use crate::oracle::script::{Frame, Offer, Pause, Script};
+use crate::oracle::script::{Frame, Offer, Script};
 use crate::{model, oracle, records_of};
 
 /// A network and a station on it.
@@ -26,7 +26,8 @@ pub fn compare(case: &Case) -> Result<BTreeSet<&'static str>, String> {
         expected.extend(verdict.lines);
         corners.extend(verdict.corners);
     }
-    let forwards: Vec<_> = expected.iter().filter(|line| line.event == "receive").map(|line| run.forward(line)).collect();
+    let forwards: Vec<_> =
+        expected.iter().filter(|line| line.event == "receive").map(|line| run.forward(line)).collect();
     corners.extend((!forwards.is_empty()).then_some("a bridge crossing"));
     expected.extend(forwards);
 
@@ -34,7 +35,8 @@ pub fn compare(case: &Case) -> Result<BTreeSet<&'static str>, String> {
     if run.arrivals.len() != offered {
         return Err(format!("{} frames arrived, of {offered}", run.arrivals.len()));
     }
-    first_difference(records.iter().map(|record| Line::of(record, run.topology)).collect(), expected).map_or(Ok(corners), Err)
+    first_difference(records.iter().map(|record| Line::of(record, run.topology)).collect(), expected)
+        .map_or(Ok(corners), Err)
 }
 
 fn first_difference(mut simulated: Vec<Line>, mut expected: Vec<Line>) -> Option<String> {
@@ -43,7 +45,11 @@ fn first_difference(mut simulated: Vec<Line>, mut expected: Vec<Line>) -> Option
     let index = (0..simulated.len().max(expected.len())).find(|&index| simulated.get(index) != expected.get(index))?;
     let next = |lines: &[Line]| listing(&lines[index..lines.len().min(index + 4)]);
     let agreed = listing(&expected[index.saturating_sub(25)..index]);
-    Some(format!("both have\n{agreed}then the simulator has\n{}but the oracle has\n{}", next(&simulated), next(&expected)))
+    Some(format!(
+        "both have\n{agreed}then the simulator has\n{}but the oracle has\n{}",
+        next(&simulated),
+        next(&expected)
+    ))
 }
 
 struct Run<'a> {
@@ -80,7 +86,9 @@ impl<'a> Run<'a> {
     /// The bridge and its end behind each of a network's ports.
     fn ports(&self, network: usize) -> Vec<(usize, usize)> {
         let bridges = self.case.bridges.iter().enumerate();
-        bridges.filter_map(|(index, bridge)| Some((index, bridge.between.iter().position(|&end| end == network)?))).collect()
+        bridges
+            .filter_map(|(index, bridge)| Some((index, bridge.between.iter().position(|&end| end == network)?)))
+            .collect()
     }
 
     fn port(&self, network: usize, bridge: usize) -> usize {
@@ -104,7 +112,9 @@ impl<'a> Run<'a> {
                 (None, Placement::Even) => network.even_place(station, count),
                 (None, Placement::Random) => self.topology.place(self.topology.station(&name).unwrap()).as_ps(),
             });
-            layout.rooms.push(port.map_or(network.room, |(bridge, _)| bridge.buffer.map_or(Room::Unlimited, Room::Buffer)));
+            layout
+                .rooms
+                .push(port.map_or(network.room, |(bridge, _)| bridge.buffer.map_or(Room::Unlimited, Room::Buffer)));
             layout.names.push(name);
         }
         layout
@@ -119,7 +129,8 @@ impl<'a> Run<'a> {
                 (hops[one], hops[other]) = (hops[one].min(hops[other] + 1), hops[other].min(hops[one] + 1));
             }
         }
-        let leads_closer = |&(bridge, end): &(usize, usize)| hops[self.case.bridges[bridge].between[1 - end]] < hops[network];
+        let leads_closer =
+            |&(bridge, end): &(usize, usize)| hops[self.case.bridges[bridge].between[1 - end]] < hops[network];
         self.ports(network).into_iter().find(leads_closer).map_or(station, |(bridge, _)| self.port(network, bridge))
     }
 
@@ -132,7 +143,14 @@ impl<'a> Run<'a> {
             for ((number, _), (gap, _)) in numbers.zip(&source.frames) {
                 time += Ps::from(*gap) * PS_PER_MICROSECOND;
                 let station = station_name(source.network, source.station);
-                lines.push(Line { time, station, event: "arrive", frame: Some(number), fragment: None, detail: String::new() });
+                lines.push(Line {
+                    time,
+                    station,
+                    event: "arrive",
+                    frame: Some(number),
+                    fragment: None,
+                    detail: String::new(),
+                });
             }
         }
         lines
@@ -144,7 +162,10 @@ impl<'a> Run<'a> {
         let bridge = &self.case.bridges[index];
         let far = bridge.between[1 - end];
         let so_far = self.records.iter().filter(|record| record.frame() == receive.frame);
-        let kept = so_far.take_while(|record| self.topology.station_name(record.entity()) != receive.station).filter_map(priority_in).last();
+        let kept = so_far
+            .take_while(|record| self.topology.station_name(record.entity()) != receive.station)
+            .filter_map(priority_in)
+            .last();
         Line {
             time: receive.time + Ps::from(bridge.delay) * PS_PER_MICROSECOND,
             station: station_name(far, self.port(far, index)),
@@ -156,34 +177,28 @@ impl<'a> Run<'a> {
 
     fn script(&self, network: usize) -> Script {
         let mut script = Script::default();
-        let mut pausing = BTreeMap::new();
         for record in self.records {
             let (here, station) = address(&self.topology.station_name(record.entity()));
             if here != network {
                 continue;
             }
-            // The next record of a paused frame is the one that its pause's end caused.
-            if pausing.get(&station) == Some(&record.frame()) {
-                pausing.remove(&station);
-                script.pauses.entry(station).or_default().back_mut().unwrap().rank = record.seq();
-            }
-            let mut pause = |slots| {
-                pausing.insert(station, record.frame());
-                script.pauses.entry(station).or_default().push_back(Pause { slots, rank: 0 });
-            };
             match *record.event() {
                 Event::Arrive { .. } | Event::Forward { .. } => match self.offer(record, (network, station)) {
                     offer if offer.frame.is_saturated => script.saturated.entry(station).or_default().push_back(offer),
                     offer => script.offers.push(offer),
                 },
-                Event::Backoff { slots, .. } => pause(slots),
+                Event::Backoff { slots, .. } => script.backoffs.entry(station).or_default().push_back(slots),
+                Event::Drop { .. } => {
+                    script.drop_ranks.insert(record.frame().unwrap(), record.seq());
+                }
                 Event::HoldOff => {
-                    pause(1);
                     script.tosses.entry(station).or_default().push_back(false);
                 }
                 Event::TxStart { .. } => script.tosses.entry(station).or_default().push_back(true),
                 Event::Collision { with, .. } => {
-                    script.blamed.insert((station, record.time().as_ps()), address(&self.topology.station_name(with)).1);
+                    script
+                        .blamed
+                        .insert((station, record.time().as_ps()), address(&self.topology.station_name(with)).1);
                 }
                 _ => {}
             }

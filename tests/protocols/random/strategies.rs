@@ -171,7 +171,13 @@ fn sources(load: Load) -> BoxedStrategy<Vec<Source>> {
     let gap = prop_oneof![0..4_u64, 0..load.longest_gap / 4, 0..load.longest_gap];
     let frames = vec((gap, 1..=load.most_bits), 1..=load.frames);
     let source = (0..4_usize, 0..60_usize, 0..8_u8, frames, prop::bool::weighted(0.12)).prop_map(
-        |(network, station, priority, frames, is_saturated)| Source { network, station, priority, frames, is_saturated },
+        |(network, station, priority, frames, is_saturated)| Source {
+            network,
+            station,
+            priority,
+            frames,
+            is_saturated,
+        },
     );
     vec(source, 1..=load.sources).boxed()
 }
@@ -185,7 +191,9 @@ fn bridges() -> BoxedStrategy<Bridge> {
 
 pub fn lone_networks(methods: Methods, load: Load) -> BoxedStrategy<Case> {
     (any::<u32>().no_shrink(), networks(methods), sources(load))
-        .prop_map(|(seed, network, sources)| assembled(Case { seed, networks: vec![network], bridges: vec![], sources }))
+        .prop_map(|(seed, network, sources)| {
+            assembled(Case { seed, networks: vec![network], bridges: vec![], sources })
+        })
         .boxed()
 }
 
@@ -205,8 +213,11 @@ fn assembled(mut case: Case) -> Case {
         // The first bridges make a tree, so that every network can be reached.
         let [one, other] = bridge.between;
         let (near, count) = (one % networks.len(), networks.len());
-        bridge.between =
-            if index + 1 < count { [one % (index + 1), index + 1] } else { [near, (near + 1 + other % (count - 1)) % count] };
+        bridge.between = if index + 1 < count {
+            [one % (index + 1), index + 1]
+        } else {
+            [near, (near + 1 + other % (count - 1)) % count]
+        };
         bridge.priority = bridge.priority.map(|priority| priority % priorities);
         let ends = bridge.between.map(|network| &networks[network]);
         let needs_at = ends.iter().any(|network| matches!(network.placement, Placement::Listed(_)));

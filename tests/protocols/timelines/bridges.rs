@@ -16,7 +16,13 @@ fn fast_to_slow(bridge_keys: &str, frames: &[Frame]) -> Timeline {
 }
 
 /// The ports onto which one frame was forwarded.
-fn way(networks: &str, bridges: &[(&str, &str, &str)], routes: &str, from: &'static str, to: &'static str) -> Vec<String> {
+fn way(
+    networks: &str,
+    bridges: &[(&str, &str, &str)],
+    routes: &str,
+    from: &'static str,
+    to: &'static str,
+) -> Vec<String> {
     let bridges = bridges.iter().map(|(name, one, other)| format!("bridge.{name}.between = ['{one}', '{other}']\n"));
     let text = format!("{}{}{routes}", queues(networks), bridges.collect::<String>());
     let timeline = Timeline::of(&text, &[(0.0, from, to, 10, 0)]);
@@ -71,7 +77,9 @@ fn a_port_does_not_inherit_its_networks_buffer() {
 #[test]
 fn a_bridge_sets_or_keeps_the_priority() {
     let frames = [(0.0, "b", "b", 100, 0), (1.0, "b", "b", 100, 3), (2.0, "a", "b", 100, 5)];
-    for (keys, priority, order) in [("", 0, [0, 1, 2]), ("priority = 'keep'", 5, [0, 2, 1]), ("priority = 4", 4, [0, 2, 1])] {
+    for (keys, priority, order) in
+        [("", 0, [0, 1, 2]), ("priority = 'keep'", 5, [0, 2, 1]), ("priority = 4", 4, [0, 2, 1])]
+    {
         let timeline = fast_to_slow(keys, &frames);
         timeline.is(&format!("12 µs b.1 forward #2 priority {priority}"));
         assert_eq!(timeline.frames("deliver"), order, "{keys}");

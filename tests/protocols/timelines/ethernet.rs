@@ -138,7 +138,9 @@ fn carrier_within_the_gap_does_not_restart_it() {
 #[test]
 fn a_collision_is_late_only_after_a_whole_slot_and_is_retried() {
     let frames = [(0.0, "lan.0", "lan.1", 8000, 0), from_b(25.6)];
-    let over = |length| forced(&format!("stations = 2\nlength = '{length}'"), &frames, Forced::draws(&[0]), Forced::draws(&[30]));
+    let over = |length| {
+        forced(&format!("stations = 2\nlength = '{length}'"), &frames, Forced::draws(&[0]), Forced::draws(&[30]))
+    };
     over("5120 m").is("25.6 µs lan.1 collision #1 with \n 51.2 µs lan.0 collision #0 with");
     let late = over("5121 m");
     late.is("25.605 µs lan.1 collision #1 with \n 51.205 µs lan.0 collision #0 late");
@@ -157,7 +159,8 @@ fn frames_that_overlap_at_their_receiver_are_garbled() {
 
 #[test]
 fn frames_that_cross_elsewhere_are_not() {
-    bus("stations = 2\nlength = '40 km'", &[from_a(0.0), from_b(1.0)]).is("257.6 µs lan.1 deliver #0 \n 258.6 µs lan.0 deliver #1");
+    bus("stations = 2\nlength = '40 km'", &[from_a(0.0), from_b(1.0)])
+        .is("257.6 µs lan.1 deliver #0 \n 258.6 µs lan.0 deliver #1");
 }
 
 #[test]

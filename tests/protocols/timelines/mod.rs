@@ -54,7 +54,12 @@ impl Timeline {
             let words: Vec<_> = text.split(' ').collect();
             let wanted = expected.get(index);
             let agrees = wanted.is_some_and(|wanted| words.starts_with(wanted));
-            assert!(agrees, "expected {:?} but found {text:?} in\n{}", wanted.map(|words| words.join(" ")), listing(&self.0));
+            assert!(
+                agrees,
+                "expected {:?} but found {text:?} in\n{}",
+                wanted.map(|words| words.join(" ")),
+                listing(&self.0)
+            );
         }
         self
     }

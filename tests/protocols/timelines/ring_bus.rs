@@ -31,7 +31,9 @@ fn with_priorities_a_short_frame_waits_for_its_header() {
 
 #[test]
 fn only_a_strictly_higher_priority_that_is_in_time_preempts() {
-    let rival = |time, priority| ring("priorities = 3", &[(0.0, "lan.1", "lan.0", 30, 1), (time, "lan.2", "lan.0", 30, priority)]);
+    let rival = |time, priority| {
+        ring("priorities = 3", &[(0.0, "lan.1", "lan.0", 30, 1), (time, "lan.2", "lan.0", 30, priority)])
+    };
     rival(5.0, 2).is("5 µs lan.2 preempt with lan.1");
     rival(5.000001, 2).lacks("preempt");
     rival(5.0, 1).lacks("preempt");

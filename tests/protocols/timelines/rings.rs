@@ -50,7 +50,8 @@ fn frame_release_waits_for_the_last_bit_to_return() {
 #[test]
 fn whether_to_send_another_is_decided_when_a_frame_ends() {
     let second_starts = |arrival| {
-        ring("release = 'frame'", &[(0.0, "lan.1", "lan.3", 5, 0), (arrival, "lan.1", "lan.3", 5, 0)]).times("tx_start")[1]
+        ring("release = 'frame'", &[(0.0, "lan.1", "lan.3", 5, 0), (arrival, "lan.1", "lan.3", 5, 0)]).times("tx_start")
+            [1]
     };
     assert_eq!(second_starts(7.0), 7.0);
     // Too late, though the station keeps the token until 15 µs.
@@ -126,7 +127,8 @@ fn places_are_rounded_once_so_that_laps_do_not_drift() {
 fn sixteen_million_bit_times_at_sixteen_megabits_are_one_second() {
     let network = "network.lan = { kind = 'token-ring', rate = '16 Mb/s', stations = 2 }";
     Timeline::of(network, &[(0.0, "lan.0", "lan.1", 16_000_000, 0)]).is("1 s lan.0 tx_end");
-    let in_pieces = format!("{network}\ntraffic.t = {{ from = 'lan.0', saturated = true, size = '3125 bit', count = 5120 }}");
+    let in_pieces =
+        format!("{network}\ntraffic.t = {{ from = 'lan.0', saturated = true, size = '3125 bit', count = 5120 }}");
     assert_eq!(Timeline::of(&in_pieces, &[]).times("tx_end").last(), Some(&1e6));
 }
 
