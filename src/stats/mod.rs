@@ -1,16 +1,31 @@
 //! Estimates from records.
+//!
+//! A collector sums a run's records by slices of the run. At the end it cuts the warm-up, which
+//! leaves *measurements*. Those of several replications can be joined. [`Results`] are assembled
+//! from measurements, each mean being a ratio of two sums with an interval from their slices.
 
+mod assemble;
+mod collector;
+mod estimate;
 mod figures;
+mod importance;
+mod measured;
 mod results;
+mod sample;
+mod steadiness;
+mod track;
+mod warmup;
 
-use std::sync::Arc;
+pub(crate) use collector::Collector;
+pub use figures::Figure;
+pub(crate) use measured::Measurements;
+pub use results::*;
 
 use crate::kernel::Time;
 use crate::model::StationId;
-use crate::net::{Fingerprint, Record, Topology};
+use crate::net::Fingerprint;
 
-pub use figures::Figure;
-pub use results::*;
+const PS_PER_SECOND: f64 = 1e12;
 
 /// What the run itself knows, beside its records.
 #[derive(Clone, Debug)]
@@ -25,26 +40,4 @@ pub(crate) struct RunFacts {
     pub warnings: Vec<String>,
     /// For each traffic, by index, that comes from a capture: which address became which station.
     pub addresses: Vec<(usize, Vec<(String, StationId)>)>,
-}
-
-/// Turns one run's records into figures.
-#[derive(Clone)]
-pub(crate) struct Collector {}
-
-impl Collector {
-    pub fn new(_topology: &Arc<Topology>) -> Self {
-        Self {}
-    }
-
-    #[inline]
-    pub fn observe(&mut self, _record: &Record) {}
-
-    /// Whether `precision` is reached. Asked after every 4,096th frame if the model sets it.
-    pub fn is_precise(&mut self) -> bool {
-        false
-    }
-
-    pub fn results(&self, _facts: &RunFacts) -> Results {
-        Results::default()
-    }
 }

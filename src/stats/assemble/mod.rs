@@ -1,0 +1,214 @@
+//! From measurements to results.
+
+mod delays;
+mod networks;
+mod warnings;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+
+use super::estimate::{Doubt, Estimator, Ratio};
+use super::measured::{Class, MeasuredCell, Measurements, by_replication};
+use super::steadiness::Trouble;
+use super::{Estimate, FlowResults, Gain, PortResults, Precision, Results, TrafficResults};
+use crate::model::spec::{Bridge, Kind, Method, Network, Oversize, RoomLimit};
+use crate::model::{Model, StationId};
+use crate::net::Topology;
+use crate::net::routing::Routes;
+use crate::theory::Theory;
+
+/// The version of the JSON layout.
+const FORMAT: u32 = 1;
+
+impl Measurements {
+    pub fn results(&self, topology: &Arc<Topology>) -> Results {
+        let model = topology.model();
+        let mut assembler = Assembler::new(self, topology);
+        let mut results = Results {
+            format: FORMAT,
+            model: model.name.clone(),
+            seed: model.run.seed,
+            method: assembler.estimator.method().spelling().to_owned(),
+            confidence: model.run.confidence,
+            networks: assembler.networks(),
+            bridges: model.bridges.iter().map(|bridge| (bridge.name.clone(), assembler.bridge(bridge))).collect(),
+            traffic: assembler.traffic(),
+            flows: assembler.flows(),
+            theory: Theory::of(model),
+            ..self.head.clone()
+        };
+        results.precision = model.run.precision.map(|target| {
+            let achieved = self.achieved_precision(topology);
+            Precision { target, achieved, reached: achieved.is_some_and(|achieved| achieved <= target) }
+        });
+        results.warnings.extend(assembler.warnings(results.precision));
+        results.variance_reduction = assembler.gains;
+        results
+    }
+
+    /// The widest relative half-width among the networks' mean waits, if each has one.
+    pub(super) fn achieved_precision(&self, topology: &Arc<Topology>) -> Option<f64> {
+        let mut assembler = Assembler::new(self, topology);
+        let waits = (0..self.networks.len()).map(|network| assembler.network_wait(network));
+        let widths = waits.filter(|wait| wait.mean.is_some()).map(|wait| {
+            let half = wait.half_width()?;
+            Some(if half == 0.0 { 0.0 } else { half / wait.mean? })
+        });
+        widths.reduce(|widest, width| Some(widest?.max(width?)))?
+    }
+}
+
+/// Some cells, which together make one figure.
+type Group<'a> = Vec<&'a MeasuredCell>;
+
+struct Assembler<'a> {
+    measured: &'a Measurements,
+    topology: &'a Arc<Topology>,
+    model: &'a Model,
+    estimator: Estimator,
+    /// For each network, the first hops of its frames.
+    first_hops: Vec<Group<'a>>,
+    /// For each network, what most replications found.
+    troubles: Vec<Option<Trouble>>,
+    /// Whether no network can drop a frame.
+    lossless: bool,
+    /// Made only if some network is in trouble.
+    routes: Option<Routes>,
+    /// What lacks an interval, in words, by the reason.
+    doubts: BTreeMap<Doubt, IndexSet<String>>,
+    notes: Vec<String>,
+    gains: Vec<Gain>,
+}
+
+impl<'a> Assembler<'a> {
+    fn new(measured: &'a Measurements, topology: &'a Arc<Topology>) -> Self {
+        let (model, runs) = (topology.model(), measured.head.replications);
+        let method = match model.run.method {
+            _ if runs > 1 && by_replication(&model.run) => Method::Replications,
+            Method::Replications => Method::BatchMeans,
+            method => method,
+        };
+        let mut first_hops = vec![Group::new(); model.networks.len()];
+        for cell in &measured.cells {
+            if let Some((network, _)) = cell.class.first_hop() {
+                first_hops[network].push(cell);
+            }
+        }
+        let found = measured.networks.iter().map(|network| network.trouble.filter(|(_, found)| 2 * found > runs));
+        let troubles: Vec<_> = found.map(|found| found.map(|(trouble, _)| trouble)).collect();
+        let routed = !model.bridges.is_empty() && troubles.iter().any(Option::is_some);
+        Self {
+            measured,
+            topology,
+            model,
+            estimator: Estimator::new(method, runs > 1 && model.run.antithetic, model.run.confidence),
+            first_hops,
+            troubles,
+            lossless: !model.networks.iter().any(|network| can_lose(model, network)),
+            routes: routed.then(|| Routes::new(topology)),
+            doubts: BTreeMap::new(),
+            notes: Vec::new(),
+            gains: Vec::new(),
+        }
+    }
+
+    /// A mean with its interval. If it can have none, its `subject` is noted for a warning.
+    fn estimate(&mut self, parts: &[Ratio], subject: &str) -> Estimate {
+        let mean = Ratio::total(parts).value();
+        let ci = mean.and_then(|_| self.estimator.interval(parts).map_err(|doubt| self.doubt(doubt, subject)).ok());
+        Estimate { mean, ci }
+    }
+
+    /// The same for a share, which cannot exceed 1.
+    fn share(&mut self, parts: &[Ratio], subject: &str) -> Estimate {
+        let Estimate { mean, ci } = self.estimate(parts, subject);
+        Estimate { mean: mean.map(|mean| mean.min(1.0)), ci: ci.map(|ci| ci.map(|end| end.min(1.0))) }
+    }
+
+    /// An empty subject is a figure too slight to warn of.
+    fn doubt(&mut self, doubt: Doubt, subject: &str) {
+        if !subject.is_empty() {
+            self.doubts.entry(doubt).or_default().insert(subject.to_owned());
+        }
+    }
+
+    fn bridge(&mut self, bridge: &Bridge) -> BTreeMap<String, PortResults> {
+        let names = bridge.between.map(|network| self.model.networks[network.index()].name.clone());
+        let direction = |side: usize| {
+            let subject = format!("bridge {} onto {}", bridge.name, names[side]);
+            (names[side].clone(), self.port(bridge.ports[side], names[1 - side].clone(), &subject))
+        };
+        [0, 1].map(direction).into()
+    }
+
+    fn port(&mut self, port: StationId, from: String, subject: &str) -> PortResults {
+        let cells = &self.measured.cells;
+        let found = cells.binary_search_by_key(&Class::Port { station: port.0 }, |cell| cell.class);
+        let group: Group = found.iter().map(|place| &cells[*place]).collect();
+        let network = self.topology.network_of(port).index();
+        let mut held = Vec::new();
+        self.measured.networks[network].track.add_to(&mut held, |row| (0.0, row.duration));
+        group.iter().for_each(|cell| cell.track.add_to(&mut held, |row| (row.held, 0.0)));
+        let [wait_s, _] = self.delays(&group, subject);
+        PortResults {
+            in_system: if wait_s.ci.is_some() {
+                self.estimate(&held, subject)
+            } else {
+                Estimate::point(Ratio::total(&held).value())
+            },
+            wait_s,
+            max_queue: self.measured.stations[port.index()].total().max_queue as u64,
+            dropped: group.iter().map(|cell| cell.track.total().dropped as u64).sum(),
+            loss: self.loss_of(&group),
+            from,
+        }
+    }
+
+    fn flows(&mut self) -> Vec<FlowResults> {
+        let groups = ways(self.measured, Class::flow);
+        let flow = |((from, to), group): ((usize, usize), Group)| {
+            let [from, to] = [from, to].map(|network| self.model.networks[network].name.clone());
+            // A lone network's flow would only repeat the warning.
+            let subject = if self.model.networks.len() > 1 { format!("flow {from} to {to}") } else { String::new() };
+            let [wait_s, latency_s] = self.delays(&group, &subject);
+            FlowResults { from, to, delivered: latency_s.count, loss: self.loss_of(&group), wait_s, latency_s }
+        };
+        groups.into_iter().map(flow).collect()
+    }
+
+    fn traffic(&mut self) -> BTreeMap<String, TrafficResults> {
+        let mut groups = ways(self.measured, Class::traffic);
+        let model = self.model;
+        let traffic = model.traffic.iter().enumerate().map(|(index, traffic)| {
+            let group = groups.remove(&index).unwrap_or_default();
+            let subject = if model.traffic.len() > 1 { format!("traffic {}", traffic.name) } else { String::new() };
+            let [wait_s, latency_s] = self.delays(&group, &subject);
+            let addresses = self.measured.addresses.iter().find(|(traffic, _)| *traffic == index);
+            let addresses = addresses.map(|(_, addresses)| addresses.clone()).unwrap_or_default();
+            let loss = self.loss_of(&group);
+            (traffic.name.clone(), TrafficResults { delivered: latency_s.count, loss, wait_s, latency_s, addresses })
+        });
+        traffic.collect()
+    }
+}
+
+/// The cells of whole ways, grouped by a key.
+fn ways<K: Ord>(measured: &Measurements, key: fn(Class) -> Option<K>) -> BTreeMap<K, Group<'_>> {
+    let mut groups = BTreeMap::<K, Group>::new();
+    for cell in &measured.cells {
+        if let Some((_, key)) = cell.class.flow().zip(key(cell.class)) {
+            groups.entry(key).or_default().push(cell);
+        }
+    }
+    groups
+}
+
+fn has_limited_room(model: &Model, network: &Network) -> bool {
+    network.room != RoomLimit::Unlimited || network.ports.iter().any(|bridge| model.bridges[*bridge].buffer.is_some())
+}
+
+fn can_lose(model: &Model, network: &Network) -> bool {
+    matches!(network.kind, Kind::Bus(_)) || network.oversize == Oversize::Drop || has_limited_room(model, network)
+}

@@ -1,0 +1,122 @@
+//! From a run under way to its measurements.
+
+use super::Collector;
+use super::ledger::{FIRST_WIDTH, Ledger};
+use crate::kernel::Time;
+use crate::stats::measured::{MeasuredCell, MeasuredNetwork, Measurements};
+use crate::stats::steadiness::{Evidence, find_trouble};
+use crate::stats::track::{Merge, NetworkRow, Track};
+use crate::stats::warmup::{Threshold, choose_cut};
+use crate::stats::{PS_PER_SECOND, Results, RunFacts, WarmupRule};
+
+/// The parts in which [`Collector::wait_batches`] gives the run.
+const WAIT_BATCHES: u32 = 20;
+
+impl Collector {
+    /// The figures so far. The run can go on afterwards.
+    pub fn results(&self, facts: &RunFacts) -> Results {
+        self.measurements(facts).results(&self.topology)
+    }
+
+    pub fn measurements(&self, facts: &RunFacts) -> Measurements {
+        let mut measured = self.measure(facts.now);
+        measured.head.fingerprint = facts.fingerprint.to_string();
+        measured.head.events = facts.records;
+        measured.head.complete = facts.finished;
+        measured.head.warnings.clone_from(&facts.warnings);
+        let named = |(address, station): &(String, _)| (address.clone(), self.topology.station_name(*station));
+        let addresses =
+            facts.addresses.iter().map(|(traffic, addresses)| (*traffic, addresses.iter().map(named).collect()));
+        measured.addresses = addresses.collect();
+        measured
+    }
+
+    /// Whether `precision` is reached. It may be asked often, but looks only when the run has
+    /// grown by an eighth. Two looks in a row must agree, since a run that stopped at its first
+    /// narrow interval would favour those that are too narrow.
+    pub fn is_precise(&mut self) -> bool {
+        let Some(target) = self.topology.model().run.precision else { return false };
+        let (frames, was_precise) = self.last_look;
+        if self.counts.generated < frames + frames / 8 {
+            return false;
+        }
+        let achieved = self.measure(self.last_arrival).achieved_precision(&self.topology);
+        // The margin is for the few records that may follow before the run stops.
+        let precise = achieved.is_some_and(|achieved| achieved <= 0.99 * target);
+        self.last_look = (self.counts.generated, precise);
+        precise && was_precise
+    }
+
+    /// For each network, the mean wait in successive parts of the run that hold equally many arrivals.
+    pub fn wait_batches(&self) -> Vec<Vec<Option<f64>>> {
+        let batches = |track: &Track<NetworkRow>| {
+            let mut track = track.clone();
+            track.regroup(|slice| slice * WAIT_BATCHES / self.ledger.slice);
+            let waits = track.ratios(|row| (row.wait / PS_PER_SECOND, row.received));
+            (0..WAIT_BATCHES as usize).map(|part| waits.get(part).and_then(|wait| wait.value())).collect()
+        };
+        self.ledger.networks.iter().map(|network| batches(&network.track)).collect()
+    }
+
+    fn measure(&self, now: Time) -> Measurements {
+        let model = self.topology.model();
+        let mut ledger = self.ledger.clone();
+        // The warm-up may have ended since the last record, or not at all.
+        let mut warmup = self.warmed_up;
+        if self.warmup != Threshold::NEVER {
+            warmup = (now.min(self.warmup.time), self.counts.generated);
+            ledger.restart(warmup.0, warmup.1);
+        }
+        ledger.close(now, self.counts.generated);
+        let mut networks = self.measure_networks(&mut ledger, now);
+
+        let (rule, slices) = (WarmupRule::of(&model.run), ledger.slice + 1);
+        let steady = networks.iter().filter(|network| network.trouble.is_none()).map(|network| &network.track);
+        let cut = if rule == WarmupRule::Auto { choose_cut(steady, slices, ledger.width > FIRST_WIDTH) } else { 0 };
+        let rows = networks.first().map_or(&[][..], |network| &network.track.rows()[..cut as usize]);
+        let head = Results {
+            simulated_s: now.as_secs_f64(),
+            warmup: rule,
+            warmup_s: warmup.0.as_secs_f64() + rows.iter().map(|(_, row)| row.duration).sum::<f64>() / PS_PER_SECOND,
+            warmup_frames: warmup.1 + rows.iter().map(|(_, row)| row.generated as u64).sum::<u64>(),
+            replications: 1,
+            frames: self.counts,
+            ticks: self.ticks.as_ref().map(|ticks| ticks.ticks(now)),
+            ..Results::default()
+        };
+
+        networks.iter_mut().for_each(|network| renumber(&mut network.track, cut, 1));
+        let stretch = ledger.stretch();
+        ledger.station_tracks.iter_mut().for_each(|track| renumber(track, cut, stretch));
+        let cells = ledger.cells.into_iter().map(|mut cell| {
+            renumber(&mut cell.track, cut, 1);
+            cell.samples.cut(cut);
+            MeasuredCell { class: cell.class, track: cell.track, delays: cell.samples.total() }
+        });
+        let mut cells: Vec<_> = cells.collect();
+        cells.sort_unstable_by_key(|cell| cell.class);
+        let warmed_up = self.warmup == Threshold::NEVER || now > self.warmup.time;
+        let (slices, stations) = (slices - cut, ledger.station_tracks);
+        Measurements { head, warmed_up, slices, networks, stations, cells, addresses: Vec::new() }
+    }
+
+    fn measure_networks(&self, ledger: &mut Ledger, now: Time) -> Vec<MeasuredNetwork> {
+        let model = self.topology.model();
+        let mut history = self.history.clone();
+        history.advance(now, &ledger.networks);
+        let networks = ledger.networks.iter_mut().zip(&model.networks).enumerate();
+        let measured = networks.map(|(index, (meter, network))| {
+            let (series, track) = (history.series(index, meter, now), std::mem::take(&mut meter.track));
+            let evidence = Evidence { total: track.total(), series: &series, last_arrival: self.last_arrival };
+            let trouble = find_trouble(model, network, &evidence).map(|trouble| (trouble, 1));
+            MeasuredNetwork { track, series, trouble }
+        });
+        measured.collect()
+    }
+}
+
+/// Cuts the warm-up, and numbers the rest from 0 in steps of so many slices.
+fn renumber<R: Merge>(track: &mut Track<R>, cut: u32, step: u32) {
+    track.cut(cut);
+    track.regroup(|slice| slice / step - cut / step);
+}

@@ -1,0 +1,168 @@
+//! The running sums of networks, stations and classes of frames.
+
+use super::gauge::{Gauge, Reading};
+use crate::kernel::Time;
+use crate::model::spec::{Kind, Network};
+use crate::stats::measured::Class;
+use crate::stats::sample::{Sample, Tally};
+use crate::stats::track::{CellRow, NetworkRow, StationRow, Track};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Medium {
+    Queue,
+    Ring,
+    Bus,
+}
+
+/// Bits, and picoseconds of service time. A frame has one or the other.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Work {
+    pub bits: i128,
+    pub service: f64,
+}
+
+impl Work {
+    #[inline(always)]
+    pub fn add(&mut self, bits: u64, service: f64) {
+        self.bits += i128::from(bits);
+        self.service += service;
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct NetworkMeter {
+    pub medium: Medium,
+    pub held: Gauge,
+    pub senders: Gauge,
+    /// When a frame last went back to wait, after a fragment or a pre-emption.
+    pub last_return: Time,
+    /// The traffic and priority of the last frame that arrived to stay here, and their cell.
+    pub last_local: Option<((u32, u8), u32)>,
+    pub own: Work,
+    pub forwarded: Work,
+    pub carried: Work,
+    /// The open slice. Its times and work are filled in when it closes.
+    pub row: NetworkRow,
+    pub track: Track<NetworkRow>,
+    ps_per_bit: f64,
+    servers: f64,
+    readings: [Reading; 2],
+}
+
+impl NetworkMeter {
+    pub fn new(network: &Network) -> Self {
+        let (medium, servers) = match &network.kind {
+            Kind::Queue(queue) => (Medium::Queue, queue.servers),
+            Kind::Ring(_) => (Medium::Ring, 1),
+            Kind::Bus(_) => (Medium::Bus, 1),
+        };
+        Self {
+            medium,
+            held: Gauge::default(),
+            senders: Gauge::default(),
+            last_return: Time::ZERO,
+            last_local: None,
+            own: Work::default(),
+            forwarded: Work::default(),
+            carried: Work::default(),
+            row: NetworkRow::default(),
+            track: Track::default(),
+            ps_per_bit: network.rate.map_or(0.0, |rate| 1e12 / rate.bits_per_second()),
+            servers: servers.into(),
+            readings: Default::default(),
+        }
+    }
+
+    pub fn close(&mut self, slice: u32, now: Time, duration: f64, generated: f64) {
+        let [own_work, forwarded_work, carried_work] = [&mut self.own, &mut self.forwarded, &mut self.carried]
+            .map(std::mem::take)
+            .map(|work| work.bits as f64 * self.ps_per_bit + work.service);
+        let (held, occupied) = self.held.advance(&mut self.readings[0], now);
+        let (sending, anyone_sending) = self.senders.advance(&mut self.readings[1], now);
+        let row = NetworkRow {
+            duration,
+            generated,
+            offered_work: own_work + forwarded_work,
+            own_work,
+            carried_work,
+            busy: if self.medium == Medium::Queue { sending / self.servers } else { anyone_sending },
+            held,
+            idle: duration - occupied,
+            ..std::mem::take(&mut self.row)
+        };
+        self.track.add(slice, row);
+    }
+}
+
+/// The open stretch of one station. Its past is kept apart, so that this stays small.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct StationMeter {
+    pub network: u32,
+    /// Frames not being sent. On a bus it includes the frame at the MAC, whatever that is doing.
+    pub queued: u32,
+    pub sending: u32,
+    /// A queue is longest just before it shrinks, so only then is this brought up to date. That
+    /// keeps out a frame that is refused as soon as it has arrived.
+    pub max_queue: u32,
+    pub sent: u64,
+    pub received: u64,
+    pub wait: f64,
+}
+
+impl StationMeter {
+    /// Notes the queue's length, less one frame if that is not really waiting.
+    #[inline(always)]
+    pub fn note_queue(&mut self, not_waiting: bool) {
+        self.max_queue = self.max_queue.max(self.queued.saturating_sub(not_waiting.into()));
+    }
+
+    /// A bus station has sent or given up the frame at its MAC.
+    #[inline(always)]
+    pub fn leave_mac(&mut self) {
+        self.note_queue(true);
+        self.queued = self.queued.saturating_sub(1);
+    }
+
+    pub fn close(&mut self, medium: Medium) -> StationRow {
+        self.note_queue(medium == Medium::Bus);
+        let Self { max_queue, sent, received, wait, .. } = *self;
+        *self = Self { max_queue: 0, sent: 0, received: 0, wait: 0.0, ..*self };
+        StationRow { sent: sent as f64, received: received as f64, wait, max_queue: max_queue.into() }
+    }
+}
+
+/// The frames of one class. Every figure of a delay is put together from such cells.
+#[derive(Clone, Debug)]
+pub struct Cell {
+    pub class: Class,
+    pub row: CellRow,
+    pub wait: Tally,
+    pub latency: Tally,
+    pub track: Track<CellRow>,
+    /// Waits and latencies between the candidate warm-up cuts.
+    pub samples: Track<[Sample; 2]>,
+}
+
+impl Cell {
+    pub fn new(class: Class) -> Self {
+        let (wait, latency) = Default::default();
+        Self { class, row: CellRow::default(), wait, latency, track: Track::default(), samples: Track::default() }
+    }
+
+    pub fn close(&mut self, slice: u32) -> CellRow {
+        if self.row == CellRow::default() {
+            return self.row;
+        }
+        let (wait, latency) = (self.wait.take_sum(), self.latency.take_sum());
+        let row = CellRow { wait, latency, ..std::mem::take(&mut self.row) };
+        self.track.add(slice, row);
+        row
+    }
+
+    pub fn close_samples(&mut self, slice: u32) {
+        let wait = self.wait.take();
+        if wait.count > 0 {
+            self.samples.add(slice, [wait, self.latency.take()]);
+        }
+    }
+}
