@@ -1,11 +1,17 @@
 //! The report as tables.
 
 pub(crate) mod format;
+mod heading;
+mod networks;
+mod paths;
+mod section;
+mod studies;
 mod table;
 
 pub(crate) use table::Table;
 
 use crate::Results;
+use section::Report;
 
 /// What the report shows, and how.
 #[derive(Clone, Copy, Debug, Default)]
@@ -16,6 +22,31 @@ pub struct Options {
 }
 
 /// The whole report but its warnings, which belong on standard error.
-pub fn render(results: &Results, _options: Options) -> String {
-    results.to_json()
+pub fn render(results: &Results, options: Options) -> String {
+    let report = Report::new(results, options);
+    let parts = [
+        heading::heading(&report),
+        networks::loads(&report),
+        networks::delays(&report),
+        networks::collisions(&report),
+        networks::drops(&report),
+        networks::observers(&report),
+        networks::priorities(&report),
+        paths::bridges(&report),
+        paths::flows(&report),
+        paths::traffic(&report),
+        paths::addresses(&report),
+        networks::stations(&report),
+        studies::gains(&report),
+        studies::stability(&report),
+        studies::formulas(&report),
+    ];
+    parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join("\n")
+}
+
+/// The tables that `lansim run` prints.
+impl std::fmt::Display for Results {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&render(self, Options::default()))
+    }
 }

@@ -1,0 +1,101 @@
+//! Tables of figures, with theory under each row that has any.
+
+use rustc_hash::FxHashMap;
+
+use super::{Options, Table, format};
+use crate::Results;
+use crate::stats::Estimate;
+use crate::theory::{Prediction, Scope};
+
+/// A longer table shows only its most telling rows.
+pub const MOST_ROWS: usize = 20;
+
+pub struct Report<'a> {
+    pub results: &'a Results,
+    pub options: Options,
+    theory: FxHashMap<(Scope, &'a str, &'a str), &'a Prediction>,
+}
+
+/// The cells of one network, priority, station, port, flow or traffic.
+pub struct Row {
+    scope: Scope,
+    name: String,
+    /// Each cell's text, and the metric that it shows.
+    cells: Vec<(String, &'static str)>,
+}
+
+impl Row {
+    /// `name` is theory's, and `label` the reader's.
+    pub fn new(scope: Scope, name: impl Into<String>, label: impl Into<String>) -> Self {
+        Self { scope, name: name.into(), cells: vec![(label.into(), "")] }
+    }
+
+    pub fn text(mut self, text: impl Into<String>) -> Self {
+        self.cells.push((text.into(), ""));
+        self
+    }
+
+    pub fn count(self, count: u64) -> Self {
+        self.text(format::count(count))
+    }
+
+    pub fn figure(mut self, metric: &'static str, estimate: Estimate) -> Self {
+        self.cells.push((show(metric, estimate), metric));
+        self
+    }
+
+    pub fn value(self, metric: &'static str, value: Option<f64>) -> Self {
+        self.figure(metric, Estimate::point(value))
+    }
+}
+
+/// A figure in the form that its metric calls for.
+pub fn show(metric: &str, estimate: Estimate) -> String {
+    let is_time = metric.starts_with("wait_s") || metric.starts_with("latency_s");
+    if is_time { format::time_estimate(estimate) } else { format::estimate(estimate) }
+}
+
+impl<'a> Report<'a> {
+    pub fn new(results: &'a Results, options: Options) -> Self {
+        let keyed = |value: &'a Prediction| ((value.scope, value.name.as_str(), value.metric.as_str()), value);
+        Self { results, options, theory: results.theory.values.iter().map(keyed).collect() }
+    }
+
+    pub fn table(&self, headings: &[&str]) -> Table {
+        Table::new(headings.iter().copied()).bold(self.options.colour)
+    }
+
+    /// A row for each item. Of too many, those of highest `rank` are shown, which `ranked` names.
+    pub fn section<T>(
+        &self,
+        mut table: Table,
+        items: impl IntoIterator<Item = T>,
+        (ranked, rank): (&str, fn(&T) -> Option<f64>),
+        row: impl Fn(T) -> Row,
+    ) -> String {
+        let mut items: Vec<_> = items.into_iter().collect();
+        let mut note = String::new();
+        if items.len() > MOST_ROWS && !self.options.stations {
+            items.sort_by(|a, b| rank(b).unwrap_or(0.0).total_cmp(&rank(a).unwrap_or(0.0)));
+            let all = format::count(items.len() as u64);
+            note = format!("… the {MOST_ROWS} {ranked} of {all}; --stations lists all\n");
+            items.truncate(MOST_ROWS);
+        }
+        for Row { scope, name, cells } in items.into_iter().map(row) {
+            let mut theory: Vec<_> = cells.iter().map(|(_, metric)| self.predicted(scope, &name, metric)).collect();
+            table.row(cells.into_iter().map(|(text, _)| text));
+            if theory.iter().any(|cell| !cell.is_empty()) {
+                theory[0] = "  theory".to_owned();
+                table.row(theory);
+            }
+        }
+        if table.is_empty() { String::new() } else { table.to_string() + &note }
+    }
+
+    fn predicted(&self, scope: Scope, name: &str, metric: &str) -> String {
+        self.theory.get(&(scope, name, metric)).map_or_else(String::new, |prediction| {
+            let mark = if prediction.exact { "" } else { "≈ " };
+            format!("{mark}{}", show(metric, Estimate::point(prediction.value)))
+        })
+    }
+}
