@@ -29,7 +29,7 @@ struct Circling {
     number: u64,
     header: Header,
     traveller: Traveller,
-    reservation: u8,
+    bits: TokenBits,
     back: Time,
 }
 
@@ -42,7 +42,7 @@ struct Stacked {
 
 impl Circling {
     fn aim_at_next(&mut self, course: &Course, cx: &mut Context) {
-        if let Some(at) = course.demand.first_from(self.traveller.next, usize::from(self.reservation) + 1) {
+        if let Some(at) = course.demand.first_from(self.traveller.next, usize::from(self.bits.reservation) + 1) {
             self.aim(at, course, cx);
         }
     }
@@ -59,13 +59,13 @@ impl Circling {
 
 impl Reservations {
     /// Each frame leaves with a reservation of 0.
-    pub fn header_leaves(&mut self, header: &Header, course: &Course, cx: &mut Context) {
+    pub fn header_leaves(&mut self, header: &Header, priority: u8, course: &Course, cx: &mut Context) {
         self.strip_returned(cx.now());
         let mut circling = Circling {
             number: self.first + self.headers.len() as u64,
             header: *header,
             traveller: course.leave(header.from, cx.now()),
-            reservation: 0,
+            bits: TokenBits { priority, reservation: 0 },
             back: cx.now() + course.ring.latency,
         };
         circling.aim_at_next(course, cx);
@@ -73,17 +73,16 @@ impl Reservations {
     }
 
     pub fn waiting(&mut self, at: Position, top: u8, course: &Course, cx: &mut Context) {
-        for circling in self.headers.iter_mut().filter(|circling| top > circling.reservation) {
+        for circling in self.headers.iter_mut().filter(|circling| top > circling.bits.reservation) {
             circling.aim(at, course, cx);
         }
     }
 
-    pub fn header_passes(&mut self, number: u64, at: Position, token: TokenBits, course: &Course, cx: &mut Context) {
+    pub fn header_passes(&mut self, number: u64, at: Position, course: &Course, cx: &mut Context) {
         let Some(circling) = self.headers.get_mut(number.wrapping_sub(self.first) as usize) else { return };
-        if let Some(reservation) = course.demand.top(at).filter(|top| *top > circling.reservation) {
-            circling.reservation = reservation;
-            let (Header { frame, fragment, .. }, event) =
-                (circling.header, Event::Reserve(TokenBits { reservation, ..token }));
+        if let Some(reservation) = course.demand.top(at).filter(|top| *top > circling.bits.reservation) {
+            circling.bits.reservation = reservation;
+            let (Header { frame, fragment, .. }, event) = (circling.header, Event::Reserve(circling.bits));
             cx.emit(|stamp| Record::stamped(stamp, course.ring.station(at), event).with_frame(Some(frame), fragment));
         }
         circling.traveller = course.leave(at, cx.now());
@@ -94,7 +93,7 @@ impl Reservations {
         while let Some(circling) = self.headers.pop_front_if(|circling| circling.back <= now) {
             self.first += 1;
             if circling.number >= self.visit {
-                self.returned = circling.reservation;
+                self.returned = circling.bits.reservation;
             }
         }
     }
@@ -145,8 +144,8 @@ impl Reservations {
         let entry = |Stacked { at, old, new }: &Stacked| format!("{} raised {old} to {new}", name(*at));
         let entries: Vec<_> = self.stack.iter().map(entry).collect();
         lines.push(format!("stacks: {}", if entries.is_empty() { "empty".to_owned() } else { entries.join("; ") }));
-        lines.extend(self.headers.back().map(|Circling { header, reservation, back, .. }| {
-            format!("latest header: frame {}, reservation {reservation}, back at {back}", header.frame)
+        lines.extend(self.headers.back().map(|Circling { header, bits, back, .. }| {
+            format!("latest header: frame {}, reservation {}, back at {back}", header.frame, bits.reservation)
         }));
         lines
     }

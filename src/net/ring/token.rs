@@ -50,7 +50,7 @@ impl Token {
             Message::Ring(Signal::Header(header)) => self.header(header, cx),
             Message::Ring(Signal::HeaderPasses { header, at }) => match &mut self.rules {
                 Rules::Plain => {}
-                Rules::Reservations(rules) => rules.header_passes(header, at, self.bits, &self.course, cx),
+                Rules::Reservations(rules) => rules.header_passes(header, at, &self.course, cx),
                 Rules::Preemption(rules) => rules.header_passes(at, &mut self.course, cx),
             },
             _ => {}
@@ -75,7 +75,7 @@ impl Token {
         self.course.demand.set(header.from, header.top);
         match &mut self.rules {
             Rules::Plain => {}
-            Rules::Reservations(rules) => rules.header_leaves(&header, &self.course, cx),
+            Rules::Reservations(rules) => rules.header_leaves(&header, self.bits.priority, &self.course, cx),
             Rules::Preemption(rules) => rules.header_leaves(header, &self.course, cx),
         }
     }
