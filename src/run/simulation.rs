@@ -11,7 +11,7 @@ use crate::net::build::Roles;
 use crate::net::entity::Entity;
 use crate::net::{Event, Fingerprint, Record, Topology};
 use crate::stats::{Collector, RunFacts};
-use crate::trace::publish;
+use crate::trace::publish::Publisher;
 use crate::{Error, Model, Result, Results};
 
 /// Limits and `precision` are looked at once in so many frames.
@@ -28,6 +28,7 @@ pub struct Simulation {
     /// How many of the kernel's records have been taken. One message may yield several.
     pub(super) taken: usize,
     tally: Tally,
+    publisher: Publisher,
     end: Option<Time>,
     /// The timers that observers always have pending, which do not keep a drained run going.
     background: usize,
@@ -111,6 +112,7 @@ impl Simulation {
         Self {
             end: model.run.duration.map(|duration| Time::ZERO + duration),
             background: model.networks.iter().filter(|network| is_observed(&network.kind)).count(),
+            publisher: Publisher::new(setup.seeds.replication(), setup.tracing),
             setup: Arc::new(setup),
             kernel,
             taken: 0,
@@ -158,7 +160,7 @@ impl Simulation {
         mut condition: Option<&mut dyn FnMut(&Record) -> bool>,
     ) -> Result<Option<Record>> {
         self.failure.clone().map_or(Ok(()), Err)?;
-        let published = self.setup.tracing && publish::wanted();
+        let published = self.publisher.wanted();
         let watched = published || condition.is_some();
         let until = self.end.map_or(until, |end| end.min(until));
         while !self.tally.finished && self.tally.records < last_record && self.tally.now <= until {
@@ -170,7 +172,9 @@ impl Simulation {
             let mut met = None;
             if watched {
                 if published {
-                    publish::publish(&self.setup.topology, record);
+                    self.publisher
+                        .publish(&self.setup.topology, record)
+                        .inspect_err(|error| self.failure = Some(error.clone()))?;
                 }
                 met = condition.as_mut().is_some_and(|condition| condition(record)).then_some(*record);
             }
@@ -320,6 +324,10 @@ impl Simulation {
     /// Whether users' own logic or sources take part, so that the model alone cannot repeat the run.
     pub(crate) fn is_customised(&self) -> bool {
         self.setup.customised
+    }
+
+    pub(crate) fn publisher_mut(&mut self) -> &mut Publisher {
+        &mut self.publisher
     }
 
     pub(crate) fn collector(&self) -> Option<&Collector> {
