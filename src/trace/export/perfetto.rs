@@ -115,7 +115,7 @@ impl<'a> Trace<'a> {
         }
         let ending = match sending.ending {
             Ending::Sent => "",
-            Ending::Collided { .. } => " (collided)",
+            Ending::Collided => " (collided)",
             Ending::Preempted { .. } => " (pre-empted)",
             Ending::Unfinished => " (unfinished)",
         };

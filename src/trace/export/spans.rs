@@ -51,9 +51,7 @@ pub(crate) struct Transmission {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Ending {
     Sent,
-    Collided {
-        at: Time,
-    },
+    Collided,
     Preempted {
         by: StationId,
     },
@@ -112,7 +110,7 @@ impl<'a> Spans<'a> {
                 let sending = Transmission { fragment, attempt, wire_bits, to, server, ending };
                 self.begin(self.transmitter(record), record, Activity::Send(sending));
             }
-            Event::Collision { .. } => self.doom(station, Ending::Collided { at: self.now }),
+            Event::Collision { .. } => self.doom(station, Ending::Collided),
             Event::TxEnd { .. } | Event::JamEnd => self.stop_sending(record),
             Event::TxAbort => {
                 self.stop_sending(record);

@@ -6,6 +6,7 @@ use std::f64::consts::{PI, TAU};
 use maud::{Markup, html};
 
 use crate::model::spec::{Kind, Network};
+use crate::report::html::graph;
 use crate::report::html::page::{counted, label};
 use crate::report::text::format::{percent, rate};
 use crate::{Model, Results};
@@ -28,7 +29,7 @@ pub fn draw(model: &Model, results: &Results) -> Markup {
         links.entry((one.min(other), one.max(other))).or_default().push(&bridge.name);
     }
     let cards = model.networks.len() <= MOST_CARDS;
-    let spots = lay_out(model.networks.len(), &links);
+    let spots = lay_out(model, &links);
     let margin = if cards { (CARD.0 / 2.0 + 4.0, CARD.1 / 2.0 + 4.0) } else { (110.0, 110.0) };
     let (left, width) = span(spots.iter().map(|spot| spot.0), margin.0);
     let (top, height) = span(spots.iter().map(|spot| spot.1), margin.1);
@@ -54,13 +55,9 @@ fn span(values: impl Iterator<Item = f64>, margin: f64) -> (f64, f64) {
 
 /// A short chain lies in a row. Anything else lies on a circle, where no link can cross a network,
 /// with a backbone in the middle.
-fn lay_out(count: usize, links: &Links) -> Vec<Spot> {
-    let mut neighbours = vec![Vec::new(); count];
-    for &(one, other) in links.keys() {
-        neighbours[one].push(other);
-        neighbours[other].push(one);
-    }
-    let mut order = depth_first(&neighbours);
+fn lay_out(model: &Model, links: &Links) -> Vec<Spot> {
+    let (count, neighbours) = (model.networks.len(), graph::neighbours(model));
+    let mut order = graph::depth_first(&neighbours);
     let mut spots = vec![(0.0, 0.0); count];
     let joined = order.windows(2).filter(|pair| neighbours[pair[0]].contains(&pair[1])).count();
     if count <= 4 && joined == links.len() {
@@ -80,20 +77,6 @@ fn lay_out(count: usize, links: &Links) -> Vec<Spot> {
         spots[network] = ((radius * sine).round(), (-radius * squash * cosine).round());
     }
     spots
-}
-
-/// All networks, each after a neighbour where it can be, starting from a chain's end.
-fn depth_first(neighbours: &[Vec<usize>]) -> Vec<usize> {
-    let mut stack: Vec<_> = (0..neighbours.len()).collect();
-    stack.sort_by_key(|network| std::cmp::Reverse((neighbours[*network].len(), *network)));
-    let (mut order, mut seen) = (Vec::new(), vec![false; neighbours.len()]);
-    while let Some(network) = stack.pop() {
-        if !std::mem::replace(&mut seen[network], true) {
-            order.push(network);
-            stack.extend(neighbours[network].iter().rev());
-        }
-    }
-    order
 }
 
 fn facts(network: &Network, results: &Results) -> [String; 2] {

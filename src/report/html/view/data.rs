@@ -1,0 +1,174 @@
+//! A window as the JSON that `scripts/scene.js` and `scripts/story.js` read.
+//!
+//! Times are picoseconds from the window's start. Rows are lists, not objects, to keep pages small.
+
+use std::collections::BTreeMap;
+
+use serde::Serialize;
+use serde_json::{Value, json};
+
+use super::Window;
+use crate::kernel::{Duration, Time};
+use crate::model::StationId;
+use crate::model::spec::{Kind, Network, Ring, RingAccess};
+use crate::net::{Event, Record};
+use crate::report::html::graph;
+use crate::report::html::page::counted;
+use crate::report::text::format::{number, rate};
+use crate::trace::export::queues::Queue;
+use crate::trace::export::spans::{Activity, Ending, Span, Transmission};
+use crate::trace::text::sentence;
+use crate::trace::why::Story;
+
+#[derive(Serialize)]
+struct Scene<Events> {
+    /// Text, since a float would round it.
+    origin: String,
+    end: i128,
+    focus: Option<u64>,
+    slowest: Option<u64>,
+    lanes: Vec<Value>,
+    queues: Vec<[u32; 3]>,
+    events: Vec<Events>,
+    signals: Vec<Value>,
+    stretches: Vec<Value>,
+    walks: Vec<Value>,
+}
+
+pub fn scene(window: &Window, focus: Option<u64>) -> String {
+    let order = graph::depth_first(&graph::neighbours(window.topology.model()));
+    let queues = window.topology.stations().map(|station| (station, window.queues_before.at(station)));
+    let walks = window.walks.iter().map(|walk| {
+        let (start, end) = (window.offset(walk.start), window.offset(walk.end));
+        json!([walk.station.0, start, end, walk.bits.priority, walk.bits.reservation])
+    });
+    embeddable(&Scene {
+        origin: window.from.as_ps().to_string(),
+        end: (window.until - window.from).as_ps() as i128,
+        focus,
+        slowest: window.stories.iter().max_by_key(|story| story.latency()).map(Story::frame),
+        lanes: order.into_iter().map(|network| lane(window, network)).collect(),
+        queues: queues
+            .filter(|(_, queue)| queue.held > 0)
+            .map(|(at, queue)| [at.0, queue.held, queue.sending])
+            .collect(),
+        events: window.moments.iter().map(|(record, queue)| event(window, record, *queue)).collect(),
+        signals: window.spans.iter().filter_map(|span| signal(window, span)).collect(),
+        stretches: window.spans.iter().filter_map(|span| stretch(window, span)).collect(),
+        walks: walks.collect(),
+    })
+}
+
+/// By frame: its story in prose, and the thousandths of its latency that each kind of part took.
+pub fn stories(window: &Window) -> String {
+    let entry = |story: &Story| {
+        let mut totals = BTreeMap::new();
+        story.parts().iter().for_each(|part| *totals.entry(part.kind()).or_insert(0) += part.duration().as_ps());
+        let share = |(kind, total): (crate::trace::why::Kind, u128)| {
+            (kind.name(), (total * 1000 + story.latency().as_ps() / 2) / story.latency().as_ps().max(1))
+        };
+        (story.frame(), (story.to_string(), totals.into_iter().map(share).collect::<Vec<_>>()))
+    };
+    embeddable(&window.stories.iter().map(entry).collect::<BTreeMap<_, _>>())
+}
+
+/// JSON in which no name can end the `<script>` that holds it.
+fn embeddable(value: &impl Serialize) -> String {
+    serde_json::to_string(value).expect("numbers, text and lists are all JSON").replace('<', "\\u003c")
+}
+
+impl Window {
+    /// Whole, and so short in JSON, wherever it fits in 64 bits.
+    fn offset(&self, time: Time) -> Value {
+        whole(time.as_ps() as i128 - self.from.as_ps() as i128)
+    }
+}
+
+fn whole(ps: i128) -> Value {
+    i64::try_from(ps).map_or_else(|_| (ps as f64).into(), Value::from)
+}
+
+fn length(duration: Duration) -> Value {
+    whole(duration.as_ps() as i128)
+}
+
+fn lane(window: &Window, index: usize) -> Value {
+    let (topology, ring) = (&window.topology, window.rings[index].as_ref());
+    let network = &topology.model().networks[index];
+    let stations = topology.along_cable(network);
+    let offset = |station: &StationId| match ring {
+        Some(ring) => ring.offset(*station),
+        None => topology.place(*station) - topology.place(stations[0]),
+    };
+    let (shape, gap, jam) = match &network.kind {
+        Kind::Bus(bus) => ("bus", bus.gap, bus.jam),
+        Kind::Ring(_) => ("ring", Duration::ZERO, Duration::ZERO),
+        Kind::Queue(_) => ("queue", Duration::ZERO, Duration::ZERO),
+    };
+    let reach = ring.map_or_else(|| stations.last().map(offset).unwrap_or_default(), |ring| ring.latency());
+    json!({
+        "name": network.name,
+        "summary": summary(network),
+        "shape": shape,
+        "first": network.first_station.0,
+        "order": stations.iter().map(|station| station.0).collect::<Vec<_>>(),
+        "offsets": stations.iter().map(offset).map(length).collect::<Vec<_>>(),
+        "bridges": network.ports.iter().map(|bridge| &topology.model().bridges[*bridge].name).collect::<Vec<_>>(),
+        "reach": length(reach),
+        "gap": length(gap),
+        "jam": length(jam),
+        "preemptedDelay": length(ring.map_or(Duration::ZERO, |ring| ring.preempted_delay())),
+        "hasPriority": matches!(network.kind, Kind::Ring(Ring { access: RingAccess::Ieee8025 { .. }, .. })),
+    })
+}
+
+fn summary(network: &Network) -> String {
+    let mut facts = vec![network.kind.name().to_owned()];
+    facts.extend(network.rate.map(|bits| rate(bits.bits_per_second())));
+    facts.extend(network.cable().map(|cable| format!("{} m", number(cable.metres))));
+    facts.push(match &network.kind {
+        Kind::Queue(queue) => counted(queue.servers.into(), "server"),
+        _ => counted(network.stations.into(), "station"),
+    });
+    facts.join(" · ")
+}
+
+fn event(window: &Window, record: &Record, queue: Queue) -> impl Serialize + use<> {
+    let level = match *record.event() {
+        Event::Reserve(bits) => bits.reservation,
+        Event::PriorityRaise(bits) | Event::PriorityLower(bits) => bits.priority,
+        _ => 0,
+    };
+    let (time, words) = (window.offset(record.time()), sentence(&window.topology, record).to_string());
+    let (station, kind) = (record.entity().0, record.event().name());
+    (record.seq(), time, station, kind, record.frame(), record.cause(), queue.held, queue.sending, level, words)
+}
+
+fn signal(window: &Window, span: &Span) -> Option<Value> {
+    let Activity::Send(Transmission { fragment, attempt, wire_bits, to, server, ending }) = span.activity else {
+        return None;
+    };
+    let (ending, cut_by) = match ending {
+        Ending::Sent => ("sent", None),
+        Ending::Collided => ("collided", None),
+        Ending::Preempted { by } => ("preempted", Some(by.0)),
+        Ending::Unfinished => ("unfinished", None),
+    };
+    let delayed: Vec<_> = window.delayed.get(&span.first_record).into_iter().flatten().map(|at| at.0).collect();
+    let (station, start, end) = (span.station.0, window.offset(span.start), window.offset(span.end));
+    Some(json!([station, start, end, span.frame, fragment, attempt, wire_bits, to.0, server, ending, cut_by, delayed]))
+}
+
+/// Anything but a transmission, with the one number that describes it.
+fn stretch(window: &Window, span: &Span) -> Option<Value> {
+    let (kind, detail) = match span.activity {
+        Activity::Send(_) => return None,
+        Activity::Defer => ("deferring", 0),
+        Activity::Backoff { slots } => ("backoff", slots),
+        Activity::HoldOff => ("hold_off", 0),
+        Activity::AwaitHeader => ("header", 0),
+        Activity::HoldToken(bits) => ("holding", bits.priority.into()),
+        Activity::Cross { to } => ("bridge", to.0.into()),
+    };
+    Some(json!([span.station.0, window.offset(span.start), window.offset(span.end), span.frame, kind, detail]))
+}

@@ -1,0 +1,132 @@
+// The space-time diagram, painted layer by layer.
+
+import { freshContext } from "./dom.js";
+import { RULER } from "./layout.js";
+import { FONT } from "./looks.js";
+import { gutterWidth, namedRows, paintGrid, paintHeading, paintNames } from "./paint-axes.js";
+import { paintRowLines, paintRuler, paintScrollbar } from "./paint-axes.js";
+import { paintLoad } from "./paint-load.js";
+import { paintCrossings, paintCursor, paintMoments, paintStretches } from "./paint-marks.js";
+import { paintCrowd, paintSignal, paintSignals } from "./paint-signals.js";
+import { paintWalks } from "./paint-tokens.js";
+
+/** @import { Band } from "./layout.js" */
+/** @import { State } from "./state.js" */
+/** @import { Viewport } from "./viewport.js" */
+
+/**
+ * What a layer paints with. A label goes on top of all layers, unless it would cover another.
+ * @typedef {object} Brush
+ * @property {CanvasRenderingContext2D} context
+ * @property {Viewport} view
+ * @property {State} state
+ * @property {(text: string, x: number, y: number, colour: string) => void} label
+ */
+
+/** @typedef {{text: string, x: number, y: number, colour: string}} Label */
+
+/**
+ * The signals in sight on a lane, and whether they are too many to draw one by one.
+ * @param {Viewport} view
+ * @param {Band} band
+ */
+export function visibleSignals(view, { lane }) {
+  const signals = lane.signals.overlapping(view.from - lane.lingering, view.until);
+  return { signals, isCrowded: signals.length > Math.max(200, view.width / 2) };
+}
+
+export class Diagram {
+  /** @type {Label[]} */ #labels = [];
+
+  /**
+   * @param {HTMLElement} canvas
+   * @param {State} state
+   */
+  constructor(canvas, state) {
+    this.canvas = canvas;
+    const context = freshContext(canvas);
+    this.gutter = gutterWidth(context, state.scene.lanes);
+    /** @type {Brush} */
+    this.brush = {
+      context,
+      view: state.view,
+      state,
+      label: (text, x, y, colour) => this.#labels.push({ text, x, y, colour }),
+    };
+    this.fit();
+  }
+
+  fit() {
+    this.brush.view.resize(this.gutter, this.canvas.clientWidth, this.canvas.clientHeight);
+  }
+
+  paint() {
+    const { brush } = this;
+    const { view } = brush;
+    freshContext(this.canvas).textBaseline = "middle";
+    const bands = view.layout.bands.filter((band) => band.bottom > RULER && band.top < view.bottom);
+    const rows = bands.map((band) => namedRows(brush, band));
+    this.#withinEdges(() => paintGrid(brush));
+    for (const band of bands) {
+      paintHeading(brush, band);
+      paintLoad(brush, band);
+    }
+    this.#withinEdges(() => {
+      paintRowLines(brush, rows.flat());
+      for (const band of bands) this.#paintLane(band);
+      paintCrossings(brush);
+      for (const band of bands) paintMoments(brush, band);
+      paintCursor(brush);
+      this.#paintLabels();
+    });
+    bands.forEach((band, index) => paintNames(brush, band, rows[index]));
+    paintRuler(brush);
+    paintScrollbar(brush);
+  }
+
+  /** @param {() => void} paint */
+  #withinEdges(paint) {
+    const { context, view } = this.brush;
+    context.save();
+    context.beginPath();
+    context.rect(view.left, RULER, view.width, view.bottom);
+    context.clip();
+    paint();
+    context.restore();
+  }
+
+  /** @param {Band} band */
+  #paintLane(band) {
+    const { brush } = this;
+    const { signals, isCrowded } = visibleSignals(brush.view, band);
+    if (isCrowded) {
+      paintCrowd(brush, band, signals);
+      for (const signal of signals) if (signal.frame === brush.state.frame) paintSignal(brush, band, signal);
+      return;
+    }
+    paintSignals(brush, band, signals);
+    paintWalks(brush, band);
+    paintStretches(brush, band);
+  }
+
+  #paintLabels() {
+    const { context } = this.brush;
+    Object.assign(context, {
+      font: FONT,
+      textAlign: "center",
+      lineWidth: 3,
+      lineJoin: "round",
+      strokeStyle: "#ffffffd0",
+    });
+    /** @type {Label[]} */ const placed = [];
+    for (const label of this.#labels.splice(0)) {
+      const clashes = (/** @type {Label} */ other) =>
+        Math.abs(other.y - label.y) < 12 && Math.abs(other.x - label.x) < 3.3 * (other.text.length + label.text.length);
+      if (placed.some(clashes)) continue;
+      placed.push(label);
+      context.strokeText(label.text, label.x, label.y);
+      context.fillStyle = label.colour;
+      context.fillText(label.text, label.x, label.y);
+    }
+  }
+}

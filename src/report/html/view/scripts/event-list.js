@@ -1,0 +1,61 @@
+// The list of events, linked to the cursor. Only the rows in sight exist as elements.
+
+import { byId, element } from "./dom.js";
+
+/** @import { Moment } from "./scene.js" */
+/** @import { State } from "./state.js" */
+
+const EVENT_ROW = 20;
+const TROUBLES = new Set(["collision", "drop", "preempt", "tx_abort"]);
+
+/** @param {State} state */
+export function attachEventList(state) {
+  const [list, rows] = [byId("events"), byId("event-rows")];
+  const { moments, stations, clock, end } = state.scene;
+  const longestName = stations.reduce((most, station) => Math.max(most, station.name.length), 0);
+  rows.style.height = `${moments.length * EVENT_ROW}px`;
+  rows.style.setProperty("--time", `${clock.text(end).length}ch`);
+  rows.style.setProperty("--station", `${Math.min(longestName, 13)}ch`);
+
+  let shown = "";
+  let followed = NaN;
+  const fill = () => {
+    const top = state.index * EVENT_ROW;
+    const isHidden = top < list.scrollTop + EVENT_ROW || top > list.scrollTop + list.clientHeight - 2 * EVENT_ROW;
+    if (state.index !== followed && isHidden) list.scrollTop = top - list.clientHeight / 2;
+    followed = state.index;
+    const first = Math.max(0, Math.floor(list.scrollTop / EVENT_ROW) - 4);
+    const past = first + Math.ceil(list.clientHeight / EVENT_ROW) + 8;
+    const wanted = [first, past, state.index, state.frame].join();
+    if (wanted !== shown) rows.replaceChildren(...moments.slice(first, past).map((moment) => eventRow(state, moment)));
+    shown = wanted;
+  };
+  list.addEventListener("scroll", fill);
+  state.onChange(fill);
+}
+
+/**
+ * @param {State} state
+ * @param {Moment} moment
+ */
+function eventRow(state, moment) {
+  const row = element("div");
+  row.classList.toggle("trouble", TROUBLES.has(moment.kind));
+  row.classList.toggle("selected", moment.frame !== null && moment.frame === state.frame);
+  row.setAttribute("role", "option");
+  row.setAttribute("aria-selected", String(moment.index === state.index));
+  row.title = `${moment.station.name}: ${moment.words}\nrecord ${moment.seq}`;
+  if (moment.cause !== null) row.title += `, caused by record ${moment.cause}`;
+  row.style.top = `${moment.index * EVENT_ROW}px`;
+  row.append(
+    element("span", "time", state.scene.clock.text(moment.time)),
+    element("span", "station", moment.station.name),
+    element("span", "words", moment.words),
+  );
+  row.addEventListener("click", () => {
+    state.goTo(moment);
+    state.frame = moment.frame ?? state.frame;
+    state.changed();
+  });
+  return row;
+}

@@ -1,0 +1,88 @@
+// Where each network and station lies down the page.
+
+/** @import { Lane, Station } from "./scene.js" */
+
+export const RULER = 24;
+export const LANE_HEADING = 22;
+const LANE_PADDING = 13;
+
+/** A lane's place on the canvas: its heading, its cable, and below that its load. */
+export class Band {
+  top = 0;
+  cableTop = 0;
+  cableHeight = 0;
+
+  /** @param {Lane} lane */
+  constructor(lane) {
+    const { shape, offsets, reach } = lane.network;
+    this.lane = lane;
+    /** A queue has a row for each way in, and then one for each server. */
+    this.rows = offsets.length + lane.servers;
+    // Stations that share a place would hide one another, so such a cable is spaced evenly.
+    const isShared = offsets.some((offset, at) => offset === (offsets[at + 1] ?? (shape === "ring" ? reach : NaN)));
+    this.isToScale = shape !== "queue" && reach > 0 && !isShared;
+    this.loadHeight = shape === "queue" ? 64 : 26;
+    this.trimmings = LANE_HEADING + 2 * LANE_PADDING + this.loadHeight + 6;
+  }
+
+  get loadTop() {
+    return this.cableTop + this.cableHeight + LANE_PADDING;
+  }
+
+  get bottom() {
+    return this.top + this.cableHeight + this.trimmings;
+  }
+
+  /** @param {number} row on a ring, one past the last station is where the cable wraps round */
+  y(row) {
+    const { shape, offsets, reach } = this.lane.network;
+    const evenly =
+      shape === "bus" ? row / Math.max(1, this.rows - 1) : (row + Number(shape === "queue") / 2) / this.rows;
+    return this.cableTop + this.cableHeight * (this.isToScale ? (offsets[row] ?? reach) / reach : evenly);
+  }
+
+  /** @param {number} server */
+  serverY(server) {
+    return this.y(this.lane.stations.length + server);
+  }
+}
+
+export class Layout {
+  /** @param {Lane[]} lanes */
+  constructor(lanes) {
+    this.bands = lanes.map((lane) => new Band(lane));
+    this.byLane = new Map(this.bands.map((band) => [band.lane, band]));
+    this.height = 0;
+  }
+
+  /**
+   * Shares out the room, more to lanes with more stations. Lanes that do not fit run off the bottom.
+   * @param {number} room
+   * @param {number} spread how many times taller than that to make the cables
+   */
+  arrange(room, spread) {
+    const weight = (/** @type {Band} */ band) => Math.sqrt(Math.min(band.rows, 100));
+    const sum = (/** @type {(band: Band) => number} */ of) => this.bands.reduce((total, band) => total + of(band), 0);
+    const share = (room - sum((band) => band.trimmings)) / sum(weight);
+    for (const band of this.bands) {
+      const most = band.lane.network.shape === "queue" ? 70 * band.rows : Infinity;
+      band.cableHeight = Math.floor(Math.min(most, Math.max(56, share * weight(band))) * spread);
+    }
+    this.height = sum((band) => band.cableHeight + band.trimmings);
+  }
+
+  /** @param {number} scroll */
+  scrollTo(scroll) {
+    let top = RULER - Math.round(scroll);
+    for (const band of this.bands) {
+      band.top = top;
+      band.cableTop = top + LANE_HEADING + LANE_PADDING;
+      top = band.bottom;
+    }
+  }
+
+  /** @param {Station} station */
+  y(station) {
+    return this.byLane.get(station.lane)?.y(station.position) ?? 0;
+  }
+}

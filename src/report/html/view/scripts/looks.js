@@ -1,0 +1,99 @@
+// How each thing looks, for the diagram and its legend alike. The colours are Okabe and Ito's, and
+// things that differ in colour differ in shape or lightness too.
+
+export const INK = "#1c2430";
+export const MUTED = "#5b6675";
+export const GRID = "#e6eaef";
+export const WASH = "#f5f7fa";
+export const ACCENT = "#0072b2";
+export const TROUBLE = "#d55e00";
+export const FONT = '11px "Segoe UI", "Helvetica Neue", Helvetica, Arial, sans-serif';
+
+/** @type {Record<string, {name: string, fill: string, edge?: string}>} */
+export const AREAS = {
+  sent: { name: "frame", fill: "#56b4e988", edge: ACCENT },
+  returning: { name: "past its receiver", fill: "#56b4e930" },
+  collided: { name: "collided attempt", fill: "#e69f0066", edge: "#b87f00" },
+  preempted: { name: "pre-empted attempt", fill: "#e69f0066", edge: "#b87f00" },
+  overlap: { name: "signals overlap", fill: TROUBLE },
+  jam: { name: "jam", fill: "#4d1f00a0" },
+  gap: { name: "gap", fill: "#e2e6eb" },
+  selected: { name: "selected frame", fill: "#f0e442b0", edge: INK },
+};
+
+/** @type {Record<string, {name: string, colour: string, width: number, dash?: number[]}>} */
+export const LINES = {
+  waiting: { name: "frames waiting", colour: "#8792a0", width: 2 },
+  deferring: { name: "deferring", colour: "#009e73", width: 4 },
+  backoff: { name: "backoff", colour: "#7b3294", width: 4, dash: [6, 3] },
+  hold_off: { name: "holding off", colour: "#7b3294", width: 4, dash: [2, 2] },
+  header: { name: "awaiting its header", colour: "#009e73", width: 6, dash: [2, 2] },
+  holding: { name: "token held", colour: INK, width: 3 },
+  token: { name: "free token", colour: MUTED, width: 1 },
+  raised: { name: "token at priority P, reservation R", colour: "#7b3294", width: 2 },
+  bridge: { name: "crossing a bridge", colour: "#c2508f", width: 1.5 },
+};
+
+const DISC = "M-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0 -7 0";
+const STAR = "M0-7L2-2L7 0L2 2L0 7L-2 2L-7 0L-2-2Z";
+
+/**
+ * By kind of event. `tag` goes before the event's priority.
+ * @type {Record<string, {name: string, colour: string, shape: Path2D, tag?: string}>}
+ */
+export const MARKS = {
+  arrive: { name: "arrival", colour: INK, shape: new Path2D("M0-1L-4-9H4Z") },
+  deliver: { name: "delivery", colour: "#009e73", shape: new Path2D(DISC) },
+  receive: { name: "reaches a bridge", colour: "#c2508f", shape: new Path2D(DISC) },
+  observe: { name: "observer looks", colour: ACCENT, shape: new Path2D("M-3-3H3V3H-3Z") },
+  collision: { name: "collision detected", colour: "#a31500", shape: new Path2D(STAR) },
+  preempt: { name: "pre-emption", colour: "#a31500", shape: new Path2D(STAR) },
+  drop: {
+    name: "drop",
+    colour: "#a31500",
+    shape: new Path2D("M-4-6L0-2L4-6L6-4L2 0L6 4L4 6L0 2L-4 6L-6 4L-2 0L-6-4Z"),
+  },
+  reserve: { name: "reservation", colour: "#7b3294", shape: new Path2D("M0-5L5 0L0 5L-5 0Z"), tag: "R" },
+  priority_raise: { name: "priority raised", colour: "#7b3294", shape: new Path2D("M0-6L6 4H-6Z") },
+  priority_lower: { name: "priority lowered", colour: "#7b3294", shape: new Path2D("M0 6L6-4H-6Z") },
+};
+
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {Path2D} path
+ * @param {{fill: string, edge?: string}} look
+ */
+export function paintArea(context, path, look) {
+  context.fillStyle = look.fill;
+  context.fill(path);
+  if (look.edge) paintLine(context, path, { colour: look.edge, width: 1 });
+}
+
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {Path2D} path
+ * @param {{colour: string, width: number, dash?: number[]}} look
+ */
+export function paintLine(context, path, look) {
+  context.strokeStyle = look.colour;
+  context.lineWidth = look.width;
+  context.setLineDash(look.dash ?? []);
+  context.stroke(path);
+  context.setLineDash([]);
+}
+
+/**
+ * @param {CanvasRenderingContext2D} context
+ * @param {(typeof MARKS)[string]} look
+ * @param {number} x
+ * @param {number} y
+ */
+export function paintMark(context, look, x, y) {
+  context.translate(x, y);
+  context.strokeStyle = "#fff";
+  context.lineWidth = 2;
+  context.stroke(look.shape);
+  context.fillStyle = look.colour;
+  context.fill(look.shape);
+  context.translate(-x, -y);
+}

@@ -1,0 +1,35 @@
+// Reads the page's data, and ties the diagram and the panels to one state.
+
+import { attachControls } from "./controls.js";
+import { Diagram } from "./diagram.js";
+import { byId } from "./dom.js";
+import { attachEventList } from "./event-list.js";
+import { fillLegend } from "./legend.js";
+import { attachOverview } from "./overview.js";
+import { attachPointer } from "./pointer.js";
+import { attachQueueList } from "./queue-list.js";
+import { Scene } from "./scene.js";
+import { findSights, openOnSomethingTelling } from "./sights.js";
+import { State } from "./state.js";
+import { attachStory } from "./story.js";
+
+function startViewer() {
+  const state = new State(new Scene(byId("scene").textContent ?? ""));
+  const sights = findSights(state.scene);
+  fillLegend(byId("legend"), state.scene);
+  attachControls(state, sights);
+  const diagram = new Diagram(byId("diagram"), state);
+  state.onChange(() => diagram.paint());
+  attachPointer(diagram);
+  attachOverview(byId("overview"), state);
+  attachStory(state);
+  attachEventList(state);
+  attachQueueList(state);
+  openOnSomethingTelling(state, sights);
+  new ResizeObserver(() => {
+    diagram.fit();
+    state.changed();
+  }).observe(diagram.canvas);
+}
+
+startViewer();

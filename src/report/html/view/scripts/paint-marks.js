@@ -1,0 +1,102 @@
+// What happens at stations: waits along their rows, events as marks, and frames crossing bridges.
+
+import { RULER } from "./layout.js";
+import { ACCENT, INK, LINES, MARKS, paintLine, paintMark } from "./looks.js";
+import { between } from "./search.js";
+
+/** @import { Brush } from "./diagram.js" */
+/** @import { Band } from "./layout.js" */
+/** @import { Stretch } from "./scene.js" */
+/** @import { Viewport } from "./viewport.js" */
+
+/**
+ * @param {Brush} brush
+ * @param {Band} band
+ */
+export function paintStretches({ context, view }, band) {
+  const stretches = band.lane.stretches.overlapping(view.from, view.until);
+  const thickest = Math.max(1.5, (0.8 * band.cableHeight) / band.rows);
+  for (const kind of ["waiting", "deferring", "backoff", "hold_off", "holding", "header"]) {
+    const path = new Path2D();
+    for (const stretch of stretches) {
+      if (stretch.kind !== kind || view.pixels(stretch.end - stretch.start) < 1) continue;
+      const y = band.y(stretch.station.position);
+      path.moveTo(view.nearX(stretch.start), y);
+      path.lineTo(view.nearX(stretch.end), y);
+    }
+    paintLine(context, path, { ...LINES[kind], width: Math.min(LINES[kind].width, thickest) });
+  }
+}
+
+/**
+ * The events that get a mark. Where they would crowd, only drops and the selected frame's do.
+ * @param {Brush} brush
+ * @param {Band} band
+ */
+export function markedMoments({ view, state }, band) {
+  const moments = between(band.lane.moments, view.from, view.until);
+  if (moments.length < view.width * 0.6) return moments.filter((moment) => moment.kind in MARKS);
+  const own = state.frame === null ? [] : state.followed.filter((moment) => moment.station.lane === band.lane);
+  const drops = moments.filter((moment) => moment.kind === "drop");
+  return [...(drops.length < view.width / 8 ? drops : []), ...own.filter((moment) => moment.kind in MARKS)];
+}
+
+/**
+ * @param {Brush} brush
+ * @param {Band} band
+ */
+export function paintMoments(brush, band) {
+  const { context, view, label } = brush;
+  for (const { kind, time, station, level } of markedMoments(brush, band)) {
+    const [look, x, y] = [MARKS[kind], view.nearX(time), band.y(station.position)];
+    paintMark(context, look, x, y);
+    if (look.tag) label(look.tag + level, x + 14, y - 9, look.colour);
+  }
+}
+
+/**
+ * An arrow from a bridge's near port to its far one.
+ * @param {Viewport} view
+ * @param {Stretch} crossing
+ * @param {import("./scene.js").Scene} scene
+ */
+export function crossingPath(view, crossing, scene) {
+  const [x0, y0] = [view.x(crossing.start), view.layout.y(crossing.station)];
+  const [x1, y1] = [view.x(crossing.end), view.layout.y(scene.stations[crossing.detail])];
+  const path = new Path2D();
+  path.moveTo(x0, y0);
+  path.lineTo(x1, y1);
+  const heading = Math.atan2(y1 - y0, x1 - x0);
+  for (const side of [-0.45, 0.45]) {
+    path.moveTo(x1 - 9 * Math.cos(heading + side), y1 - 9 * Math.sin(heading + side));
+    path.lineTo(x1, y1);
+  }
+  return path;
+}
+
+/** @param {Brush} brush */
+export function drawnCrossings({ view, state }) {
+  const crossings = state.scene.crossings.overlapping(view.from, view.until);
+  return crossings.length < view.width / 12 ? crossings : crossings.filter(({ frame }) => frame === state.frame);
+}
+
+/** @param {Brush} brush */
+export function paintCrossings(brush) {
+  const { context, view, state } = brush;
+  for (const crossing of drawnCrossings(brush)) {
+    const look = crossing.frame === state.frame ? { ...LINES.bridge, width: 3 } : LINES.bridge;
+    paintLine(context, crossingPath(view, crossing, state.scene), look);
+  }
+}
+
+/** @param {Brush} brush */
+export function paintCursor({ context, view, state }) {
+  const x = view.nearX(state.time);
+  context.fillStyle = ACCENT;
+  context.fillRect(Math.round(x), RULER, 1, view.bottom);
+  if (state.moment?.time !== state.time) return;
+  const ring = new Path2D();
+  ring.arc(x, view.layout.y(state.moment.station), 9, 0, 2 * Math.PI);
+  paintLine(context, ring, { colour: "#fff", width: 4 });
+  paintLine(context, ring, { colour: INK, width: 1.5 });
+}

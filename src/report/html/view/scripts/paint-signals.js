@@ -1,0 +1,158 @@
+// Transmissions: spreading along a bus, circling a ring, or in service at a queue.
+
+import { busFront, ringFronts, signalFronts, sweptArea } from "./fronts.js";
+import { ACCENT, AREAS, INK, LINES, TROUBLE, paintArea, paintLine } from "./looks.js";
+import { clamp } from "./search.js";
+
+/** @import { Brush } from "./diagram.js" */
+/** @import { Band } from "./layout.js" */
+/** @import { Signal } from "./scene.js" */
+
+/** Of a crowd that collides, so many earlier signals are enough to cover the overlap. */
+const MOST_RIVALS = 12;
+
+/**
+ * @param {Brush} brush
+ * @param {Band} band
+ * @param {Signal[]} signals
+ */
+export function paintSignals(brush, band, signals) {
+  const { shape } = band.lane.network;
+  if (shape === "bus") paintGaps(brush, band, signals);
+  if (shape === "queue") paintWaysToService(brush, band, signals);
+  for (const signal of signals) paintSignal(brush, band, signal);
+  if (shape === "bus") paintCollisions(brush, band, signals);
+  for (const signal of signals) labelSignal(brush, band, signal);
+}
+
+/**
+ * @param {Brush} brush
+ * @param {Band} band
+ * @param {Signal} signal
+ */
+export function paintSignal({ context, view, state }, band, signal) {
+  const { station, to, start, end } = signal;
+  let fronts = signalFronts(band, signal);
+  const look = signal.frame === state.frame ? AREAS.selected : (AREAS[signal.ending] ?? AREAS.sent);
+  if (band.lane.network.shape === "ring" && !signal.cutBy) {
+    const faded = { fill: `${look.fill.slice(0, 7)}30` };
+    paintArea(context, sweptArea(view, fronts, start, end), faded);
+    fronts = ringFronts(band, station, to, signal.delayed);
+  }
+  // Edges would swamp a thin signal's colour, and are slow to draw.
+  const isThin = view.pixels(end - start) < 4 && look !== AREAS.selected;
+  const area = sweptArea(view, fronts, start, Math.max(end, start + view.span / view.width));
+  paintArea(context, area, isThin ? { fill: signal.ending === "collided" ? TROUBLE : look.fill } : look);
+}
+
+/**
+ * @param {Brush} brush
+ * @param {Band} band
+ * @param {Signal[]} signals
+ */
+function paintGaps({ context, view }, band, signals) {
+  const { gap } = band.lane.network;
+  if (view.pixels(gap) < 1.5) return;
+  for (const { station, end, ending } of signals) {
+    if (ending !== "unfinished")
+      paintArea(context, sweptArea(view, [busFront(band, station)], end, end + gap), AREAS.gap);
+  }
+}
+
+/**
+ * Where signals overlap, and the jams that end them.
+ * @param {Brush} brush
+ * @param {Band} band
+ * @param {Signal[]} signals in order of start
+ */
+function paintCollisions({ context, view }, band, signals) {
+  const { offsets, reach, jam } = band.lane.network;
+  /** @type {(signal: Signal, start?: number, path?: Path2D) => Path2D} */
+  const area = (signal, start = signal.start, path) =>
+    sweptArea(view, [busFront(band, signal.station)], start, signal.end, path);
+  const distance = (/** @type {Signal} */ one, /** @type {Signal} */ other) =>
+    Math.abs(offsets[one.station.position] - offsets[other.station.position]);
+  /** @type {Signal[]} */ let earlier = [];
+  for (const signal of signals) {
+    earlier = earlier.filter((other) => other.end + reach > signal.start);
+    const rivals = earlier.filter((other) => signal.start - other.end < distance(signal, other));
+    earlier.push(signal);
+    if (rivals.length === 0 || view.pixels(signal.end - signal.start) < 4) continue;
+    context.save();
+    context.clip(rivals.slice(-MOST_RIVALS).reduce((path, rival) => area(rival, rival.start, path), new Path2D()));
+    paintArea(context, area(signal), AREAS.overlap);
+    context.restore();
+  }
+  if (view.pixels(jam) < 1.5) return;
+  for (const signal of signals) {
+    if (signal.ending === "collided") paintArea(context, area(signal, signal.end - jam), AREAS.jam);
+  }
+}
+
+/**
+ * Joins each frame's arrival at a queue to its service, so that the wait is the line's slant.
+ * @param {Brush} brush
+ * @param {Band} band
+ * @param {Signal[]} signals
+ */
+function paintWaysToService({ context, view, state }, band, signals) {
+  if (signals.length > view.width / 6) return;
+  const ways = new Path2D();
+  for (const signal of signals) {
+    const moments = state.scene.frames.get(signal.frame) ?? [];
+    const joined = moments.find(
+      ({ station, kind }) => station.lane === band.lane && ["arrive", "forward"].includes(kind),
+    );
+    if (!joined || signal.fragment) continue;
+    ways.moveTo(view.x(joined.time), band.y(joined.station.position));
+    ways.lineTo(view.x(signal.start), signalFronts(band, signal)[0][0].y);
+  }
+  paintLine(context, ways, { colour: LINES.waiting.colour, width: 1 });
+}
+
+/**
+ * @param {Brush} brush
+ * @param {Band} band
+ * @param {Signal} signal
+ */
+function labelSignal({ view, label }, band, signal) {
+  const { shape } = band.lane.network;
+  const end = signal.end - (signal.ending === "collided" ? band.lane.network.jam : 0);
+  const [left, right] = [Math.max(view.left, view.x(signal.start)), Math.min(view.right, view.x(end))];
+  if (right - left < 14) return;
+  const row = band.y(signal.station.position);
+  const isLow = shape === "bus" && row > band.cableTop + band.cableHeight / 2;
+  const y = shape === "queue" ? band.serverY(signal.server) : row + (isLow ? -12 : 12);
+  const number = `${signal.frame}${signal.fragment === null ? "" : `.${signal.fragment}`}`;
+  const text = [`frame ${number}`, number].find((text) => text.length * 6.2 + 4 < right - left);
+  if (text) label(text, (left + right) / 2, y, INK);
+}
+
+/**
+ * Too many signals to tell apart: each column is as dark as the network is busy, over a bar of failed attempts.
+ * @param {Brush} brush
+ * @param {Band} band
+ * @param {Signal[]} signals
+ */
+export function paintCrowd({ context, view }, band, signals) {
+  const columns = Math.ceil(view.width);
+  const [busy, failed] = [new Float32Array(columns + 1), new Float32Array(columns + 1)];
+  for (const signal of signals) {
+    const left = clamp(view.pixels(signal.start - view.from), 0, columns);
+    const right = clamp(view.pixels(signal.end - view.from), 0, columns);
+    if (signal.ending === "collided" || signal.cutBy) failed[Math.floor(left)] += 1;
+    for (let column = Math.floor(left); column < right; column += 1) {
+      busy[column] += Math.min(right, column + 1) - Math.max(left, column);
+    }
+  }
+  const mostFailed = failed.reduce((most, count) => Math.max(most, count), 1);
+  for (let column = 0; column < columns; column += 1) {
+    context.fillStyle = ACCENT;
+    context.globalAlpha = 0.55 * Math.min(1, busy[column] / Math.max(1, band.lane.servers));
+    context.fillRect(view.left + column, band.cableTop, 1, band.cableHeight);
+    context.fillStyle = TROUBLE;
+    context.globalAlpha = 1;
+    const height = Math.ceil((0.3 * band.cableHeight * failed[column]) / mostFailed);
+    if (height > 0) context.fillRect(view.left + column, band.cableTop + band.cableHeight - height, 1, height);
+  }
+}

@@ -1,0 +1,95 @@
+// The free token, walking its ring.
+
+import { frontUntil, ringFronts } from "./fronts.js";
+import { LINES, paintLine } from "./looks.js";
+
+/** @import { Brush } from "./diagram.js" */
+/** @import { Band } from "./layout.js" */
+/** @import { Walk } from "./scene.js" */
+/** @import { Viewport } from "./viewport.js" */
+
+/** Laps narrower than this would merge, so they are drawn as a tint. */
+const NARROWEST_LAP = 4;
+
+/**
+ * @param {Viewport} view
+ * @param {Band} band
+ */
+export const areLapsVisible = (view, band) => view.pixels(band.lane.network.reach) >= NARROWEST_LAP;
+
+/**
+ * The stretches of a walk that are in sight, as points on the canvas.
+ * @param {Viewport} view
+ * @param {Band} band
+ * @param {Walk} walk
+ */
+function walkLegs(view, band, walk) {
+  const lap = band.lane.network.reach;
+  const fronts = ringFronts(band, walk.station, walk.station);
+  const legs = [];
+  const first = Math.max(0, Math.floor((view.from - walk.start) / lap));
+  const laps = Math.ceil((Math.min(walk.end, view.until) - walk.start) / lap) - first;
+  for (let count = 0; count < laps; count += 1) {
+    const start = walk.start + (first + count) * lap;
+    for (const front of fronts) {
+      const leg = frontUntil(front, walk.end - start).map(({ delay, y }) => ({ x: view.x(start + delay), y }));
+      if (leg.length > 1) legs.push(leg);
+    }
+  }
+  return legs;
+}
+
+/** @param {{x: number, y: number}[][]} legs */
+function legsPath(legs) {
+  const path = new Path2D();
+  for (const leg of legs) leg.forEach(({ x, y }, index) => (index === 0 ? path.moveTo(x, y) : path.lineTo(x, y)));
+  return path;
+}
+
+/**
+ * @param {Viewport} view
+ * @param {Band} band
+ * @param {Walk} walk
+ */
+export const walkPath = (view, band, walk) => legsPath(walkLegs(view, band, walk));
+
+/**
+ * @param {Brush} brush
+ * @param {Band} band
+ */
+export function paintWalks(brush, band) {
+  const { context, view } = brush;
+  for (const walk of band.lane.walks.overlapping(view.from, view.until)) {
+    const look = walk.priority > 0 || walk.reservation > 0 ? LINES.raised : LINES.token;
+    if (!areLapsVisible(view, band) && walk.end - walk.start > 2 * band.lane.network.reach) {
+      context.fillStyle = `${look.colour}22`;
+      context.fillRect(
+        view.nearX(walk.start),
+        band.cableTop,
+        view.nearX(walk.end) - view.nearX(walk.start),
+        band.cableHeight,
+      );
+      continue;
+    }
+    const legs = walkLegs(view, band, walk);
+    const isDense = look === LINES.token && view.pixels(band.lane.network.reach) < 16 && legs.length > 4;
+    paintLine(context, legsPath(legs), isDense ? { ...look, colour: `${look.colour}66` } : look);
+    if (band.lane.network.hasPriority) labelWalk(brush, walk, legs, look.colour);
+  }
+}
+
+/**
+ * @param {Brush} brush
+ * @param {Walk} walk
+ * @param {{x: number, y: number}[][]} legs
+ * @param {string} colour
+ */
+function labelWalk({ view, label }, walk, legs, colour) {
+  for (const leg of legs) {
+    const [first, last] = [leg[0], leg[leg.length - 1]];
+    const [x, y] = [(first.x + last.x) / 2, (first.y + last.y) / 2];
+    if (last.y - first.y < 18 || x < view.left + 20 || x > view.right - 20) continue;
+    label(`P${walk.priority} R${walk.reservation}`, x, y, colour);
+    return;
+  }
+}

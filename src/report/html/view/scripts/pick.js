@@ -1,0 +1,163 @@
+// What lies under the pointer, and what to say of it.
+
+import { visibleSignals } from "./diagram.js";
+import { signalFronts, sweptArea } from "./fronts.js";
+import { RULER } from "./layout.js";
+import { LINES } from "./looks.js";
+import { crossingPath, drawnCrossings, markedMoments } from "./paint-marks.js";
+import { areLapsVisible, walkPath } from "./paint-tokens.js";
+import { countBefore } from "./search.js";
+import { roundedTime } from "./times.js";
+
+/** @import { Brush } from "./diagram.js" */
+/** @import { Band } from "./layout.js" */
+/** @import { Moment, Signal, Span, Stretch } from "./scene.js" */
+
+/** @typedef {{lines: string[], frame?: number | null, moment?: Moment}} Pick */
+
+/** How near, in pixels, the pointer must come to a line or a mark. */
+const NEAR = 5;
+
+/** @type {Record<string, string>} */
+const ENDINGS = {
+  sent: "",
+  collided: ", collided",
+  preempted: ", pre-empted",
+  unfinished: ", unfinished when the log ends",
+};
+
+/**
+ * @param {Brush} brush
+ * @param {number} x
+ * @param {number} y
+ * @returns {Pick | undefined}
+ */
+export function pick(brush, x, y) {
+  const { view } = brush;
+  const band = view.layout.bands.find((band) => y >= band.top && y < band.bottom);
+  if (!band || y < RULER || x < view.left || x > view.right) return undefined;
+  const probe = new Probe(brush, band, x, y);
+  if (visibleSignals(view, band).isCrowded) return probe.signal() ?? probe.load();
+  return probe.moment() ?? probe.stretch() ?? probe.crossing() ?? probe.signal() ?? probe.walk() ?? probe.load();
+}
+
+class Probe {
+  /**
+   * @param {Brush} brush
+   * @param {Band} band
+   * @param {number} x
+   * @param {number} y
+   */
+  constructor(brush, band, x, y) {
+    this.brush = brush;
+    this.band = band;
+    this.x = x;
+    this.y = y;
+    this.time = brush.view.timeAt(x);
+    this.slack = (NEAR * brush.view.span) / brush.view.width;
+  }
+
+  /** @returns {Pick | undefined} */
+  moment() {
+    const distance = (/** @type {Moment} */ { time, station, kind }) =>
+      Math.hypot(
+        this.brush.view.x(time) - this.x,
+        this.band.y(station.position) - (kind === "arrive" ? 5 : 0) - this.y,
+      );
+    const near = markedMoments(this.brush, this.band).filter((moment) => distance(moment) <= NEAR + 1);
+    const [moment] = near.sort((one, other) => distance(one) - distance(other));
+    if (!moment) return undefined;
+    const place = `${moment.station.name} at ${this.brush.state.scene.clock.text(moment.time)}`;
+    return { lines: [moment.words, place], frame: moment.frame, moment };
+  }
+
+  /** @returns {Pick | undefined} */
+  stretch() {
+    const isNear = (/** @type {Stretch} */ stretch) =>
+      !["waiting", "holding"].includes(stretch.kind) && Math.abs(this.band.y(stretch.station.position) - this.y) <= 3;
+    const stretch = this.band.lane.stretches.overlapping(this.time, this.time).find(isNear);
+    if (!stretch) return undefined;
+    const slots = stretch.kind === "backoff" ? ` of ${stretch.detail} slot${stretch.detail === 1 ? "" : "s"}` : "";
+    const what = `frame ${stretch.frame} at ${stretch.station.name}: ${LINES[stretch.kind].name}${slots}`;
+    return { lines: [what, this.#period(stretch)], frame: stretch.frame };
+  }
+
+  /** @returns {Pick | undefined} */
+  crossing() {
+    const { view, state } = this.brush;
+    const crossing = drawnCrossings(this.brush).find((crossing) =>
+      this.#touches(crossingPath(view, crossing, state.scene)),
+    );
+    if (!crossing) return undefined;
+    const onto = state.scene.stations[crossing.detail].lane.network.name;
+    const what = `frame ${crossing.frame} crosses bridge ${crossing.station.bridge} onto ${onto}`;
+    return { lines: [what, this.#period(crossing)], frame: crossing.frame };
+  }
+
+  /** @returns {Pick | undefined} */
+  signal() {
+    const { context, view } = this.brush;
+    const { lane } = this.band;
+    const area = (/** @type {Signal} */ signal) =>
+      sweptArea(view, signalFronts(this.band, signal), signal.start, signal.end);
+    const around = lane.signals.overlapping(this.time - lane.lingering - this.slack, this.time + this.slack);
+    const under = around.filter((signal) => context.isPointInPath(area(signal), ...this.#devicePoint()));
+    const signal = under.at(-1) ?? around.find((signal) => this.#touches(area(signal)));
+    if (!signal) return undefined;
+    const piece = signal.fragment === null ? "" : ` fragment ${signal.fragment}`;
+    const lines =
+      lane.network.shape === "queue"
+        ? [`frame ${signal.frame}${piece} at server ${signal.server}${ENDINGS[signal.ending]}`]
+        : [
+            `frame ${signal.frame}${piece}: ${signal.station.name} to ${signal.to.name}`,
+            `${signal.bits.toLocaleString("en")} bits, attempt ${signal.attempt}${ENDINGS[signal.ending]}`,
+          ];
+    const others = under.slice(0, -1).map((other) => other.frame);
+    const overlap =
+      others.length > 0 ? [`overlaps frame ${others.slice(0, 8).join(", ")}${others.length > 8 ? "…" : ""} here`] : [];
+    return { lines: [...lines, this.#period(signal), ...overlap], frame: signal.frame };
+  }
+
+  /** @returns {Pick | undefined} */
+  walk() {
+    const { view } = this.brush;
+    const walks = this.band.lane.walks.overlapping(this.time - this.slack, this.time + this.slack);
+    const isOnCable = this.y < this.band.loadTop && this.y > this.band.cableTop;
+    const walk = walks.find((walk) =>
+      areLapsVisible(view, this.band) ? this.#touches(walkPath(view, this.band, walk)) : isOnCable,
+    );
+    if (!walk) return undefined;
+    const { hasPriority, reach } = this.band.lane.network;
+    const bits = hasPriority ? `, priority ${walk.priority}, reservation ${walk.reservation}` : "";
+    return { lines: [`free token${bits}`, `left ${walk.station.name}; a lap takes ${roundedTime(reach)}`] };
+  }
+
+  /** @returns {Pick | undefined} */
+  load() {
+    const { load, network } = this.band.lane;
+    const held = load[countBefore(load, (change) => change.time <= this.time) - 1]?.held;
+    if (this.y < this.band.loadTop || held === undefined || this.time > this.brush.state.scene.end) return undefined;
+    return {
+      lines: [`${held} waiting or being sent on ${network.name}`, this.brush.state.scene.clock.text(this.time)],
+    };
+  }
+
+  /** @param {Span} span */
+  #period({ start, end }) {
+    return `for ${roundedTime(end - start)} from ${this.brush.state.scene.clock.text(start)}`;
+  }
+
+  /** @param {Path2D} path */
+  #touches(path) {
+    this.brush.context.lineWidth = 2 * NEAR;
+    return this.brush.context.isPointInStroke(path, ...this.#devicePoint());
+  }
+
+  /**
+   * A canvas scales a path that it tests, but not the point.
+   * @returns {[number, number]}
+   */
+  #devicePoint() {
+    return [this.x * devicePixelRatio, this.y * devicePixelRatio];
+  }
+}

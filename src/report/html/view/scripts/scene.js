@@ -1,0 +1,225 @@
+// What the page was given to draw, arranged for finding things. `data.rs` writes it.
+
+import { Intervals } from "./search.js";
+import { Clock } from "./times.js";
+
+/**
+ * A network, as the page holds it.
+ * @typedef {object} Network
+ * @property {string} name
+ * @property {string} summary
+ * @property {"bus" | "ring" | "queue"} shape
+ * @property {number} first the number of its station 0
+ * @property {number[]} order its stations' numbers along the cable
+ * @property {number[]} offsets each one's delay from the first of those
+ * @property {string[]} bridges the bridge behind each port
+ * @property {number} reach the delay from end to end, or once round
+ * @property {number} gap
+ * @property {number} jam
+ * @property {number} preemptedDelay
+ * @property {boolean} hasPriority whether its token carries a priority and a reservation
+ */
+
+/** @typedef {{id: number, name: string, bridge: string | undefined, lane: Lane, position: number}} Station */
+/** @typedef {{held: number, sending: number}} Queue */
+/** @typedef {{station: Station, start: number, end: number}} Span */
+
+/**
+ * A record. `level` is the priority that it reserves or sets.
+ * @typedef {Queue & {index: number, seq: number, time: number, station: Station, kind: string,
+ *   frame: number | null, cause: number | null, level: number, words: string}} Moment
+ */
+
+/**
+ * A transmission. `cutBy` pre-empted it, and the stations `delayed` held it up on its way round.
+ * @typedef {Span & {frame: number, fragment: number | null, attempt: number, bits: number, to: Station,
+ *   server: number, ending: string, cutBy: Station | null, delayed: Station[]}} Signal
+ */
+
+/**
+ * Anything else that takes time. `detail` is a backoff's slots, a held token's priority or a bridge's far port.
+ * @typedef {Span & {frame: number | null, kind: string, detail: number}} Stretch
+ */
+
+/** @typedef {Span & {priority: number, reservation: number}} Walk */
+
+/** A network, and all that happened on it. */
+export class Lane {
+  /** @type {Station[]} along the cable */ stations = [];
+  /** @type {Moment[]} */ moments = [];
+  /** @type {Intervals<Signal>} */ signals = new Intervals([]);
+  /** @type {Intervals<Stretch>} */ stretches = new Intervals([]);
+  /** @type {Intervals<Walk>} */ walks = new Intervals([]);
+  /** @type {{time: number, held: number}[]} the frames on the whole network after each change */
+  load = [{ time: 0, held: 0 }];
+  /** How many of a queue's servers work in the window. */
+  servers = 0;
+
+  /** @param {Network} network */
+  constructor(network) {
+    this.network = network;
+  }
+
+  /** How long a signal, and the gap behind it, stay after its sender stops. */
+  get lingering() {
+    return this.network.reach + this.network.gap + this.network.preemptedDelay;
+  }
+}
+
+export class Scene {
+  /** @type {Station[]} by number */ stations = [];
+  /** @type {Map<number, Moment[]>} */ frames = new Map();
+
+  /** @param {string} json */
+  constructor(json) {
+    const data = JSON.parse(json);
+    /** @type {number} */ this.end = data.end;
+    /** @type {number | null} */ this.focus = data.focus;
+    /** @type {number | null} */ this.slowest = data.slowest;
+    /** @type {Lane[]} */ this.lanes = data.lanes.map((/** @type {Network} */ network) => this.#addLane(network));
+    /** @type {Map<Station, Queue>} */ this.queuesBefore = new Map();
+    for (const [id, held, sending] of data.queues) this.queuesBefore.set(this.stations[id], { held, sending });
+    /** @type {Moment[]} */ this.moments = this.#readMoments(data.events);
+    this.clock = new Clock(
+      BigInt(data.origin),
+      this.end,
+      this.moments.map((moment) => moment.time),
+    );
+    this.signals = this.#readSignals(data.signals);
+    this.stretches = [...this.#followQueues(), ...this.#readStretches(data.stretches)];
+    this.walks = this.#readWalks(data.walks);
+    this.crossings = new Intervals(this.stretches.filter((stretch) => stretch.kind === "bridge"));
+    this.#fillLanes();
+  }
+
+  /** @param {Network} network */
+  #addLane(network) {
+    const lane = new Lane(network);
+    const firstPort = network.order.length - network.bridges.length;
+    lane.stations = network.order.map((id, position) => {
+      const index = id - network.first;
+      const bridge = network.bridges[index - firstPort];
+      return (this.stations[id] = { id, name: `${network.name}.${index}`, bridge, lane, position });
+    });
+    return lane;
+  }
+
+  /** @param {any[][]} rows */
+  #readMoments(rows) {
+    return rows.map(([seq, time, id, kind, frame, cause, held, sending, level, words], index) => {
+      const moment = { index, seq, time, station: this.stations[id], kind, frame, cause, held, sending, level, words };
+      moment.station.lane.moments.push(moment);
+      if (frame !== null) append(this.frames, frame, moment);
+      return moment;
+    });
+  }
+
+  /**
+   * @param {any[][]} rows
+   * @returns {Signal[]}
+   */
+  #readSignals(rows) {
+    const station = (/** @type {number} */ id) => this.stations[id];
+    return rows.map(([id, start, end, frame, fragment, attempt, bits, to, server, ending, cutBy, delayed]) => ({
+      station: station(id),
+      start,
+      end,
+      frame,
+      fragment,
+      attempt,
+      bits,
+      to: station(to),
+      server,
+      ending,
+      cutBy: cutBy === null ? null : station(cutBy),
+      delayed: delayed.map(station),
+    }));
+  }
+
+  /**
+   * @param {any[][]} rows
+   * @returns {Stretch[]}
+   */
+  #readStretches(rows) {
+    return rows.map(([id, start, end, frame, kind, detail]) => ({
+      station: this.stations[id],
+      start,
+      end,
+      frame,
+      kind,
+      detail,
+    }));
+  }
+
+  /**
+   * @param {any[][]} rows
+   * @returns {Walk[]}
+   */
+  #readWalks(rows) {
+    return rows.map(([id, start, end, priority, reservation]) => ({
+      station: this.stations[id],
+      start,
+      end,
+      priority,
+      reservation,
+    }));
+  }
+
+  /** Adds up each lane's load, and gives the stretches in which frames wait at a station. */
+  #followQueues() {
+    /** @type {Stretch[]} */ const stretches = [];
+    /** @type {Map<Station, Stretch>} */ const waiting = new Map();
+    const held = new Float64Array(this.stations.length);
+    /** @type {(station: Station, time: number, queue: Queue) => void} */
+    const change = (station, time, queue) => {
+      const { load } = station.lane;
+      const added = queue.held - held[station.id];
+      if (added !== 0) load.push({ time, held: load[load.length - 1].held + added });
+      held[station.id] = queue.held;
+      const open = waiting.get(station);
+      if (queue.held > queue.sending && !open) {
+        const stretch = { station, start: time, end: this.end, frame: null, kind: "waiting", detail: 0 };
+        waiting.set(station, stretch);
+        stretches.push(stretch);
+      } else if (queue.held <= queue.sending && open) {
+        open.end = time;
+        waiting.delete(station);
+      }
+    };
+    this.queuesBefore.forEach((queue, station) => change(station, 0, queue));
+    this.moments.forEach((moment) => change(moment.station, moment.time, moment));
+    return stretches.filter((stretch) => stretch.end > stretch.start);
+  }
+
+  #fillLanes() {
+    const [signals, walks] = [byLane(this.signals), byLane(this.walks)];
+    const stretches = byLane(this.stretches.filter((stretch) => stretch.kind !== "bridge"));
+    for (const lane of this.lanes) {
+      lane.signals = new Intervals(signals.get(lane) ?? []);
+      lane.stretches = new Intervals(stretches.get(lane) ?? []);
+      lane.walks = new Intervals(walks.get(lane) ?? []);
+      if (lane.network.shape !== "queue") continue;
+      lane.servers = lane.signals.items.reduce((count, signal) => Math.max(count, signal.server + 1), 1);
+    }
+  }
+}
+
+/**
+ * @template Key, Item
+ * @param {Map<Key, Item[]>} lists
+ * @param {Key} key
+ * @param {Item} item
+ */
+function append(lists, key, item) {
+  if (!lists.get(key)?.push(item)) lists.set(key, [item]);
+}
+
+/**
+ * @template {Span} Item
+ * @param {Item[]} spans
+ */
+function byLane(spans) {
+  /** @type {Map<Lane, Item[]>} */ const lanes = new Map();
+  for (const span of spans) append(lanes, span.station.lane, span);
+  return lanes;
+}

@@ -1,0 +1,95 @@
+// The events most worth seeing, and how closely to look at each.
+
+import { countBefore } from "./search.js";
+
+/** @import { Moment, Scene } from "./scene.js" */
+/** @import { State } from "./state.js" */
+
+/** @typedef {{name: string, moments: Moment[]}} Sight */
+
+/** By kind of event, the most telling first. */
+const SIGHT_NAMES = {
+  collision: "Collision",
+  preempt: "Pre-emption",
+  priority_raise: "Priority",
+  forward: "Bridge",
+  drop: "Drop",
+};
+
+/**
+ * @param {Scene} scene
+ * @returns {Sight[]}
+ */
+export function findSights(scene) {
+  return Object.entries(SIGHT_NAMES)
+    .map(([kind, name]) => ({ name, moments: scene.moments.filter((moment) => moment.kind === kind) }))
+    .filter((sight) => sight.moments.length > 0);
+}
+
+/**
+ * Goes to the next of a sight's events, from the last round to the first.
+ * @param {State} state
+ * @param {Sight} sight
+ * @param {1 | -1} direction
+ */
+export function visitSight(state, { moments }, direction) {
+  lookAt(state, state.neighbour(moments, direction) ?? moments[direction > 0 ? 0 : moments.length - 1]);
+}
+
+/**
+ * Puts the cursor on an event, at a scale that shows what led to it and what came of it.
+ * @param {State} state
+ * @param {Moment} moment
+ */
+export function lookAt(state, moment) {
+  const { signals, network } = moment.station.lane;
+  const started = countBefore(signals.items, (signal) => signal.start <= moment.time);
+  const nearby = signals.items.slice(Math.max(0, started - 8), started + 8);
+  const typical = nearby.reduce((sum, signal) => sum + signal.end - signal.start, 0) / nearby.length || state.scene.end;
+  if (moment.kind === "collision") {
+    const own = signals.overlapping(moment.time, moment.time).find((signal) => signal.station === moment.station);
+    const attempt = (own ? own.end - own.start : typical) + network.reach;
+    state.view.show(moment.time - 2 * attempt, 9 * attempt);
+  } else if (moment.kind === "forward" && moment.frame !== null) {
+    fitFrame(state, moment.frame);
+  } else {
+    const span = network.shape === "queue" ? 24 * typical : 5 * typical + 4 * network.reach;
+    state.view.show(moment.time - 0.3 * span, span);
+  }
+  state.goTo(moment);
+}
+
+/**
+ * @param {State} state
+ * @param {number | null} frame
+ */
+export function fitFrame(state, frame) {
+  const moments = frame === null ? undefined : state.scene.frames.get(frame);
+  if (!moments) return;
+  const [first, last] = [moments[0], moments[moments.length - 1]];
+  const length = last.time - first.time + last.station.lane.lingering || state.view.span;
+  state.view.show(first.time - 0.12 * length, 1.24 * length);
+}
+
+/**
+ * Selects a frame, and shows the whole of its way.
+ * @param {State} state
+ * @param {number} frame
+ */
+export function visitFrame(state, frame) {
+  state.frame = frame;
+  fitFrame(state, frame);
+  state.goTo(state.followed[0]);
+}
+
+/**
+ * @param {State} state
+ * @param {Sight[]} sights
+ */
+export function openOnSomethingTelling(state, sights) {
+  const { scene, view } = state;
+  if (scene.focus !== null) return visitFrame(state, scene.focus);
+  const start = scene.moments.find((moment) => moment.kind === "tx_start") ?? scene.moments[0];
+  lookAt(state, sights[0]?.moments[0] ?? start);
+  if (view.latest - view.earliest < 3 * view.span) view.showAll();
+}

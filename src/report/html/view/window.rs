@@ -1,0 +1,209 @@
+//! Gathering all that happened in one stretch of a log.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::tokens::{Tokens, Walk};
+use crate::kernel::{Duration, Time};
+use crate::model::spec::Kind;
+use crate::model::{NetworkId, StationId};
+use crate::net::{Event, Record, Topology};
+use crate::trace::export::queues::{Queue, Queues};
+use crate::trace::export::spans::{Span, Spans};
+use crate::trace::why::{Explainer, Story};
+use crate::trace::wire::RingPath;
+use crate::{Error, Result};
+
+/// Which records to take: the first `limit` from `from` to `until`.
+#[derive(Clone, Copy)]
+pub(crate) struct Choice {
+    pub from: Time,
+    pub until: Time,
+    pub limit: usize,
+}
+
+/// A stretch of a log, with what reaches into it from before and after.
+pub(crate) struct Window {
+    pub(super) topology: Arc<Topology>,
+    pub(super) from: Time,
+    pub(super) until: Time,
+    /// Each record, with its station's queue just after it.
+    pub(super) moments: Vec<(Record, Queue)>,
+    pub(super) queues_before: Queues,
+    pub(super) spans: Vec<Span>,
+    pub(super) walks: Vec<Walk>,
+    /// By the record that starts a transmission: the Ring/Bus stations that then delay its header.
+    pub(super) delayed: BTreeMap<u64, Vec<StationId>>,
+    pub(super) stories: Vec<Story>,
+    pub(super) rings: Vec<Option<RingPath>>,
+    pub(super) log: Log,
+}
+
+/// What lies around the window.
+#[derive(Default)]
+pub(super) struct Log {
+    pub records: u64,
+    pub end: Time,
+    /// When the first record after the window comes.
+    pub next: Option<Time>,
+}
+
+struct Gatherer<'a> {
+    window: Window,
+    limit: usize,
+    spans: Spans<'a>,
+    tokens: Tokens,
+    queues: Queues,
+    explainer: Explainer,
+    /// Ring/Bus stations that were pre-empted and have not sent a frame since.
+    preempted: BTreeSet<StationId>,
+    /// Those that can be clicked. An overloaded network holds millions more.
+    frames: FxHashSet<u64>,
+}
+
+impl Window {
+    /// Reads the records to their end, to finish the frames' stories and to say what is left out.
+    pub fn gather(
+        topology: &Arc<Topology>,
+        records: impl Iterator<Item = Result<Record>>,
+        choice: Choice,
+    ) -> Result<Self> {
+        let mut gatherer = Gatherer {
+            window: Self::empty(topology, choice),
+            limit: choice.limit,
+            spans: Spans::new(topology),
+            tokens: Tokens::new(topology),
+            queues: Queues::new(topology),
+            explainer: Explainer::of_window(topology, choice.from, choice.until),
+            preempted: BTreeSet::new(),
+            frames: FxHashSet::default(),
+        };
+        for record in records {
+            gatherer.observe(&record?);
+        }
+        let window = gatherer.finish();
+        if window.moments.is_empty() { Err(window.nothing_to_draw()) } else { Ok(window) }
+    }
+
+    fn empty(topology: &Arc<Topology>, Choice { from, until, .. }: Choice) -> Self {
+        let networks = (0..topology.model().networks.len() as u32).map(NetworkId);
+        Self {
+            topology: topology.clone(),
+            from,
+            until,
+            moments: Vec::new(),
+            queues_before: Queues::new(topology),
+            spans: Vec::new(),
+            walks: Vec::new(),
+            delayed: BTreeMap::new(),
+            stories: Vec::new(),
+            rings: networks.map(|network| RingPath::new(topology, network)).collect(),
+            log: Log::default(),
+        }
+    }
+
+    fn nothing_to_draw(&self) -> Error {
+        let error = Error::new("the window holds no record");
+        match self.log.next {
+            _ if self.log.records == 0 => Error::new("the log holds no record"),
+            Some(next) => error.with_help(format!("the next record is at {next}; give a later --until")),
+            None => error.with_help(format!("the log ends at {}; give an earlier --from", self.log.end)),
+        }
+    }
+
+    /// How long a signal, and the gap behind it, stay on a station's network after it stops.
+    fn lingering(&self, station: StationId) -> Duration {
+        match (&self.topology.network(station).kind, &self.rings[self.topology.network_of(station).index()]) {
+            (Kind::Bus(bus), _) => Duration::from_ps(bus.cable.delay.ceil().to_integer()) + bus.gap,
+            (_, Some(ring)) => ring.latency(),
+            _ => Duration::ZERO,
+        }
+    }
+
+    fn keep_walk(&mut self, walk: Walk) {
+        if walk.start <= self.until && walk.end >= self.from {
+            self.walks.push(walk.since(self.from, self.lingering(walk.station)));
+        }
+    }
+
+    /// Says whether the span reaches into the window.
+    fn keep_span(&mut self, span: Span) -> bool {
+        let reaches = span.start <= self.until && span.end + self.lingering(span.station) >= self.from;
+        if reaches {
+            self.spans.push(span);
+        } else {
+            self.delayed.remove(&span.first_record);
+        }
+        reaches
+    }
+}
+
+impl Gatherer<'_> {
+    fn observe(&mut self, record: &Record) {
+        self.place(record);
+        self.note_preemption(record);
+        for span in self.spans.observe(record, true) {
+            if self.window.keep_span(span) {
+                self.frames.extend(span.frame);
+            }
+        }
+        if let Some(walk) = self.tokens.observe(&self.window.topology, record) {
+            self.window.keep_walk(walk);
+        }
+        if !self.explainer.is_done() {
+            let story = self.explainer.observe(record);
+            self.window.stories.extend(story.filter(|story| self.frames.contains(&story.frame())));
+        }
+    }
+
+    /// Puts a record before, in or after the window.
+    fn place(&mut self, record: &Record) {
+        let (window, now) = (&mut self.window, record.time());
+        window.log.records += 1;
+        window.log.end = window.log.end.max(now);
+        if window.log.next.is_some() {
+            return;
+        }
+        if now > window.until || window.moments.len() >= self.limit {
+            if let Some((last, _)) = window.moments.last().filter(|_| now <= window.until) {
+                window.until = last.time();
+            }
+            window.log.next = Some(now);
+            self.explainer.close_window();
+        } else if now < window.from && window.moments.is_empty() {
+            window.queues_before.observe(record);
+            self.queues.observe(record);
+        } else {
+            window.moments.push((*record, self.queues.observe(record)));
+            self.frames.extend(record.frame());
+        }
+    }
+
+    fn note_preemption(&mut self, record: &Record) {
+        match *record.event() {
+            Event::Preempt { with } => drop(self.preempted.insert(with)),
+            Event::TxEnd { .. } => drop(self.preempted.remove(&record.entity())),
+            Event::TxStart { .. } if !self.preempted.is_empty() && self.window.log.next.is_none() => {
+                let network = self.window.topology.network(record.entity());
+                let on_ring = self.preempted.range(network.first_station..network.station(network.station_count()));
+                self.window.delayed.insert(record.seq(), on_ring.copied().collect());
+            }
+            _ => {}
+        }
+    }
+
+    fn finish(self) -> Window {
+        let Self { mut window, spans, tokens, explainer, mut frames, .. } = self;
+        window.until = window.until.min(window.log.end);
+        for span in spans.finish() {
+            if window.keep_span(span) {
+                frames.extend(span.frame);
+            }
+        }
+        tokens.finish(window.log.end).for_each(|walk| window.keep_walk(walk));
+        window.stories.extend(explainer.finish().into_iter().filter(|story| frames.contains(&story.frame())));
+        window
+    }
+}
