@@ -1,13 +1,13 @@
 //! Where the warm-up ends.
 
 use super::WarmupRule;
-use super::estimate::{Ratio, residuals};
+use super::estimate::{FEWEST_SLICES, Ratio, residuals};
 use super::track::{NetworkRow, Track};
 use crate::kernel::Time;
 use crate::model::spec::{Method, Run, Warmup};
 
-/// With fewer slices, nothing is cut.
-const FEWEST_SLICES: usize = 20;
+/// A cut that leaves less than this share of the squared error has removed a real transient.
+const BEYOND_CHANCE: f64 = 0.25;
 
 impl WarmupRule {
     pub(super) fn of(run: &Run) -> Self {
@@ -55,31 +55,40 @@ impl Threshold {
 /// Once slices have `merged` and hold more than five arrivals, the rule cannot see into the first
 /// one, where the system started empty. That slice then goes in any case.
 pub fn choose_cut<'a>(networks: impl Iterator<Item = &'a Track<NetworkRow>>, slices: u32, merged: bool) -> u32 {
-    let later = (0..).map(|power| 1 << power).take_while(|cut| 2 * cut < slices);
-    let mut scores: Vec<(u32, f64)> = (!merged).then_some(0).into_iter().chain(later).map(|cut| (cut, 0.0)).collect();
     if (slices as usize) < FEWEST_SLICES {
         return 0;
     }
+    let later = (0..).map(|power| 1 << power).take_while(|cut| 2 * cut < slices);
+    let mut scores: Vec<(u32, f64)> = (!merged).then_some(0).into_iter().chain(later).map(|cut| (cut, 0.0)).collect();
     for track in networks {
         let series = if track.total().received > 0.0 {
             track.ratios(|row| (row.wait, row.received))
         } else {
             track.ratios(|row| (row.held, row.duration))
         };
-        let uncut = squared_error(&series);
-        if uncut > 0.0 && uncut.is_finite() {
-            for (cut, score) in &mut scores {
-                // A network that falls silent, or turns constant, must not outweigh all the others.
-                let share = squared_error(&series[*cut as usize..]) / uncut;
-                *score += libm::log(if share.is_nan() { 1.0 } else { share.max(1e-3) });
-            }
+        let least_cut = &series[usize::from(merged)..];
+        for (cut, score) in &mut scores {
+            *score += libm::log(error_left(least_cut, &series[*cut as usize..]));
         }
     }
     scores.into_iter().min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(cut, _)| cut)
 }
 
-fn squared_error(series: &[Ratio]) -> f64 {
-    residuals(series).iter().map(|residual| residual * residual).sum()
+/// The share of the squared error that a cut leaves.
+///
+/// A system that starts empty starts low. The bare rule would also cut away any long queue that
+/// chance put early in the run, which biases the mean and spoils its interval. So a cut that
+/// lowers the mean earns nothing, unless it earns more than chance explains.
+fn error_left(whole: &[Ratio], rest: &[Ratio]) -> f64 {
+    let squared_error = |series| residuals(series).iter().map(|residual| residual * residual).sum::<f64>();
+    let share = squared_error(rest) / squared_error(whole);
+    let lowers = Ratio::total(rest).value() <= Ratio::total(whole).value();
+    match share {
+        _ if !share.is_finite() => 1.0,
+        BEYOND_CHANCE.. if lowers => share.max(1.0),
+        // A network that turns constant must not outweigh all the others.
+        _ => share.max(1e-3),
+    }
 }
 
 #[cfg(test)]
@@ -100,6 +109,12 @@ mod tests {
         assert_eq!(cut_of(|slice| if slice < 27 { 0.0 } else { 10.0 }, false), 32);
         assert_eq!(cut_of(|_| 10.0, false), 0);
         assert_eq!(cut_of(|_| 10.0, true), 1);
+    }
+
+    #[test]
+    fn a_high_start_is_cut_only_if_it_is_beyond_chance() {
+        assert_eq!(cut_of(|slice| if slice < 8 { 14.0 } else { 10.0 }, false), 0);
+        assert_eq!(cut_of(|slice| if slice < 8 { 40.0 } else { 10.0 }, false), 8);
     }
 
     #[test]

@@ -25,7 +25,7 @@ enum Outcome {
 }
 
 impl Replication {
-    pub(super) fn of(simulation: &Simulation, number: u64) -> Result<Self> {
+    pub fn of(simulation: &Simulation, number: u64) -> Result<Self> {
         let collector = simulation.collector().ok_or_else(|| Error::new("this run kept no statistics"))?;
         let run = &simulation.topology().model().run;
         let outcome = match run.replications {

@@ -30,7 +30,7 @@ impl Measurements {
             format: FORMAT,
             model: model.name.clone(),
             seed: model.run.seed,
-            method: assembler.estimator.method().spelling().to_owned(),
+            method: spelling(assembler.estimator.method()).to_owned(),
             confidence: model.run.confidence,
             networks: assembler.networks(),
             bridges: model.bridges.iter().map(|bridge| (bridge.name.clone(), assembler.bridge(bridge))).collect(),
@@ -211,4 +211,15 @@ fn has_limited_room(model: &Model, network: &Network) -> bool {
 
 fn can_lose(model: &Model, network: &Network) -> bool {
     matches!(network.kind, Kind::Bus(_)) || network.oversize == Oversize::Drop || has_limited_room(model, network)
+}
+
+fn spelling(method: Method) -> &'static str {
+    match method {
+        Method::BatchMeans => "batch-means",
+        Method::OverlappingBatchMeans => "overlapping-batch-means",
+        Method::SpacedSamples => "spaced-samples",
+        Method::Regenerative => "regenerative",
+        Method::Spectral => "spectral",
+        Method::Replications => "replications",
+    }
 }

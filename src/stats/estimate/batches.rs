@@ -9,7 +9,7 @@ const HOPELESS: f64 = 0.55;
 /// The test is one-sided, at 10%.
 const NORMAL_QUANTILE: f64 = 1.28;
 /// Batches are made this much longer than the test demands, as it misses weak correlation.
-const SAFETY: usize = 8;
+const SAFETY: usize = 4;
 /// More batches would hardly narrow an interval (Schmeiser, 1982).
 const BATCHES: std::ops::RangeInclusive<usize> = 8..=30;
 
@@ -19,18 +19,35 @@ pub fn sums(values: &[f64], batches: usize) -> Vec<f64> {
     (0..batches).map(|batch| values[start(batch)..start(batch + 1)].iter().sum()).collect()
 }
 
-/// The most batches that are uncorrelated, found by doubling their length from one slice.
-pub fn uncorrelated(residuals: &[f64]) -> Result<usize, Doubt> {
-    let correlation = |batches| lag_one(&sums(residuals, batches));
-    let counts = std::iter::successors(Some(residuals.len()), |batches| Some(batches / 2));
-    let passes = |batches: &usize| correlation(*batches) <= NORMAL_QUANTILE / (*batches as f64).sqrt();
-    let passed = counts.take_while(|batches| *batches >= 2 * FEWEST_TESTED).find(passes);
-    passed.or_else(|| (correlation(FEWEST_TESTED) <= HOPELESS).then_some(FEWEST_TESTED)).ok_or(Doubt::Correlated)
+/// How a run divides into batches.
+pub struct Batching {
+    /// The most batches that are uncorrelated.
+    pub uncorrelated: usize,
+    /// The batches to make an interval from.
+    pub count: usize,
+    /// The skewness of the mean of the whole run.
+    pub skew: f64,
 }
 
-/// The batches to make an interval from.
-pub fn count(residuals: &[f64]) -> Result<usize, Doubt> {
-    Ok((uncorrelated(residuals)? / SAFETY).clamp(*BATCHES.start(), *BATCHES.end()))
+impl Batching {
+    /// Doubles the batches' length, from one slice, until they are uncorrelated.
+    pub fn choose(residuals: &[f64]) -> Result<Self, Doubt> {
+        let correlation = |batches| lag_one(&sums(residuals, batches));
+        let counts = std::iter::successors(Some(residuals.len()), |batches| Some(batches / 2));
+        let passes = |batches: &usize| correlation(*batches) <= NORMAL_QUANTILE / (*batches as f64).sqrt();
+        let passed = counts.take_while(|batches| *batches >= 2 * FEWEST_TESTED).find(passes);
+        let tolerated = || (correlation(FEWEST_TESTED) <= HOPELESS).then_some(FEWEST_TESTED);
+        let uncorrelated = passed.or_else(tolerated).ok_or(Doubt::Correlated)?;
+        let count = (uncorrelated / SAFETY).clamp(*BATCHES.start(), *BATCHES.end());
+        Ok(Self { uncorrelated, count, skew: skew_of_sum(&sums(residuals, uncorrelated)) })
+    }
+}
+
+/// The skewness of the sum of independent values whose mean is zero.
+fn skew_of_sum(values: &[f64]) -> f64 {
+    let squares: f64 = values.iter().map(|value| value * value).sum();
+    let cubes: f64 = values.iter().map(|value| value * value * value).sum();
+    if squares > 0.0 { cubes / squares / squares.sqrt() } else { 0.0 }
 }
 
 /// The correlation of neighbours among values whose mean is zero.

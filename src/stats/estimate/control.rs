@@ -1,6 +1,7 @@
 //! Control variates: correcting a mean by how far a known quantity strayed in the same run.
 
-use super::{Doubt, Estimator, Ratio, Spread, batches, methods, residuals};
+use super::batches::{self, Batching};
+use super::{Doubt, Estimator, Ratio, Spread, methods, residuals};
 use crate::model::spec::Method;
 use crate::stats::Estimate;
 
@@ -22,7 +23,10 @@ impl Estimator {
         let (parts, control) = (self.units(parts), self.units(control));
         self.usable(parts.iter().copied())?;
         let errors = residuals(&parts);
-        let count = if self.method == Method::Replications { errors.len() } else { batches::count(&errors)? };
+        let Batching { count, skew, .. } = match self.method {
+            Method::Replications => Batching { uncorrelated: errors.len(), count: errors.len(), skew: 0.0 },
+            _ => Batching::choose(&errors)?,
+        };
         if count < FEWEST_BATCHES {
             return Err(Doubt::TooFew);
         }
@@ -38,7 +42,7 @@ impl Estimator {
         let degrees = count as f64 - 2.0;
         let variance = unexplained / degrees * (count as f64 + stray * stray / stray_squares);
         let mean = (mean - slope * stray).max(0.0);
-        let ci = self.around(mean, Spread { offset: 0.0, variance, degrees });
+        let ci = self.around(mean, Spread { skew, ..Spread::new(variance, degrees) });
         let gain = Some(methods::independent(&errors).variance / variance).filter(|gain| gain.is_finite());
         Ok(Some(Controlled { estimate: Estimate { mean: Some(mean), ci: Some(ci) }, gain }))
     }

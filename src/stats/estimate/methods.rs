@@ -2,34 +2,25 @@
 
 use std::f64::consts::PI;
 
-use super::{Doubt, Ratio, Spread, batches, residuals};
+use super::batches::{Batching, sums};
+use super::{Doubt, Ratio, Spread, residuals};
 use crate::model::spec::Method;
-
-impl Method {
-    /// As a model file spells it.
-    pub(in crate::stats) fn spelling(self) -> &'static str {
-        match self {
-            Self::BatchMeans => "batch-means",
-            Self::OverlappingBatchMeans => "overlapping-batch-means",
-            Self::SpacedSamples => "spaced-samples",
-            Self::Regenerative => "regenerative",
-            Self::Spectral => "spectral",
-            Self::Replications => "replications",
-        }
-    }
-}
 
 pub fn spread(method: Method, parts: &[Ratio]) -> Result<Spread, Doubt> {
     let residuals = residuals(parts);
-    Ok(match method {
-        Method::Replications => independent(&residuals),
-        Method::BatchMeans => independent(&batches::sums(&residuals, batches::count(&residuals)?)),
-        Method::OverlappingBatchMeans => overlapping(&residuals, batches::count(&residuals)?),
-        Method::SpacedSamples => spaced(parts, batches::count(&residuals)?),
-        Method::Spectral => spectral(&residuals, batches::count(&residuals)?),
+    if method == Method::Replications {
+        return Ok(independent(&residuals));
+    }
+    let batching = Batching::choose(&residuals)?;
+    let spread = match method {
+        Method::BatchMeans | Method::Replications => independent(&sums(&residuals, batching.count)),
+        Method::OverlappingBatchMeans => overlapping(&residuals, batching.count),
+        Method::SpacedSamples => spaced(parts, batching.count),
+        Method::Spectral => spectral(&residuals, batching.count),
         // Cycles are independent where arrivals are Poisson; the test is for where they are not.
-        Method::Regenerative => regenerative(&batches::sums(&residuals, batches::uncorrelated(&residuals)?)),
-    })
+        Method::Regenerative => independent(&sums(&residuals, batching.uncorrelated)),
+    };
+    Ok(Spread { skew: batching.skew, ..spread })
 }
 
 fn squares(values: impl IntoIterator<Item = f64>) -> f64 {
@@ -38,7 +29,7 @@ fn squares(values: impl IntoIterator<Item = f64>) -> f64 {
 
 pub fn independent(residuals: &[f64]) -> Spread {
     let count = residuals.len() as f64;
-    Spread { offset: 0.0, variance: squares(residuals.iter().copied()) * count / (count - 1.0), degrees: count - 1.0 }
+    Spread::new(squares(residuals.iter().copied()) * count / (count - 1.0), count - 1.0)
 }
 
 /// A batch starts at every slice (Meketon and Schmeiser, 1984).
@@ -46,11 +37,7 @@ fn overlapping(residuals: &[f64], batches: usize) -> Spread {
     let length = residuals.len() / batches;
     let sums = residuals.windows(length).map(|batch| batch.iter().sum());
     let (n, m) = (residuals.len() as f64, length as f64);
-    Spread {
-        offset: 0.0,
-        variance: squares(sums) * n * n / (m * (n - m + 1.0) * (n - m)),
-        degrees: 1.5 * (n / m - 1.0),
-    }
+    Spread::new(squares(sums) * n * n / (m * (n - m + 1.0) * (n - m)), 1.5 * (n / m - 1.0))
 }
 
 /// Each sample is the last three quarters of a batch; the rest keeps it from the sample before.
@@ -60,7 +47,7 @@ fn spaced(parts: &[Ratio], samples: usize) -> Spread {
     let taken: Vec<_> = (0..samples).map(|batch| Ratio::total(&parts[start(batch) + gap..start(batch + 1)])).collect();
     match (Ratio::total(&taken).value(), Ratio::total(parts).value()) {
         (Some(sampled), Some(whole)) => Spread { offset: sampled - whole, ..independent(&residuals(&taken)) },
-        _ => independent(&batches::sums(&residuals(parts), samples)),
+        _ => independent(&sums(&residuals(parts), samples)),
     }
 }
 
@@ -74,13 +61,5 @@ fn spectral(residuals: &[f64], terms: usize) -> Spread {
         let cosines = std::iter::successors(Some((first, first)), |(before, now)| Some((*now, twice * now - before)));
         residuals.iter().zip(cosines).map(|(residual, (_, cosine))| residual * cosine).sum()
     };
-    Spread { offset: 0.0, variance: 2.0 * squares((1..=terms).map(term)) / terms as f64, degrees: terms as f64 }
-}
-
-/// The parts are groups of whole cycles. A few long cycles make up most of the variance, so the
-/// degrees of freedom are those of a chi-square as uncertain as it is (Satterthwaite, 1946).
-fn regenerative(residuals: &[f64]) -> Spread {
-    let spread = independent(residuals);
-    let (second, fourth) = (squares(residuals.iter().copied()), squares(residuals.iter().map(|value| value * value)));
-    Spread { degrees: (2.0 * second * second / fourth).min(spread.degrees), ..spread }
+    Spread::new(2.0 * squares((1..=terms).map(term)) / terms as f64, terms as f64)
 }

@@ -78,6 +78,13 @@ pub struct Spread {
     pub offset: f64,
     pub variance: f64,
     pub degrees: f64,
+    pub skew: f64,
+}
+
+impl Spread {
+    pub fn new(variance: f64, degrees: f64) -> Self {
+        Self { offset: 0.0, variance, degrees, skew: 0.0 }
+    }
 }
 
 /// A method at a level of confidence.
@@ -134,8 +141,13 @@ impl Estimator {
     }
 
     /// No figure can be negative, and the interval holds the figure itself.
+    ///
+    /// Delays are skewed: a run that missed its share of long queues has both a low mean and a low
+    /// variance. Johnson's (1978) correction to Student's t lengthens one side for that, and the
+    /// other is made as long.
     pub fn around(&mut self, mean: f64, spread: Spread) -> [f64; 2] {
-        let half = self.student(spread.degrees) * spread.variance.sqrt();
+        let t = self.student(spread.degrees);
+        let half = (t + spread.skew.abs() * (2.0 * t * t + 1.0) / 6.0) * spread.variance.sqrt();
         let middle = mean + spread.offset;
         [(middle - half).min(mean).max(0.0), (middle + half).max(mean)]
     }

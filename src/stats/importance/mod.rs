@@ -70,7 +70,7 @@ pub fn rare_loss(model: &Model, network: &Network, estimator: &mut Estimator) ->
         let scale = libm::exp(log_scale);
         let (mean, variance) =
             (lost.mean() / arrived.mean() * scale, lost.relative_variance() + arrived.relative_variance());
-        let relative = estimator.around(1.0, Spread { offset: 0.0, variance, degrees: lost.count - 1.0 });
+        let relative = estimator.around(1.0, Spread::new(variance, lost.count - 1.0));
         if relative[1] - 1.0 <= model.run.precision.unwrap_or(PRECISION) || frames >= MOST_FRAMES {
             // The same cycles tell how plain cycles' losses would vary.
             let plain = plain_squares / lost.count / (lost.mean() * lost.mean() * scale) - 1.0;
