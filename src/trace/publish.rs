@@ -115,8 +115,7 @@ impl Publisher {
     /// # Errors
     /// When a tap has failed to write.
     pub fn publish(&mut self, topology: &Topology, record: &Record) -> Result<()> {
-        let mut own = [const { Value::Null }; OWN];
-        self.speller.spell(topology, record, |key, value| own[key as usize] = value);
+        let own = self.speller.row(topology, record);
         let model = topology.model();
         let message = tracing::field::display(sentence(topology, record));
         let context: [&dyn tracing::Value; CONTEXT.len()] =

@@ -1,1 +1,8 @@
-//! Stepping a run forwards and back.
+//! Moving through a run, forwards and back.
+
+mod moment;
+mod snapshots;
+mod timeline;
+
+pub use moment::Moment;
+pub use timeline::{Halt, Moved, Timeline};

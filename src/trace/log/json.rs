@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess};
 
-use super::fields::{Key, Value};
+use super::fields::{Key, Row, Value};
 use super::parts::Parts;
 use crate::kernel::Time;
 
@@ -33,6 +33,16 @@ pub fn push_field(line: &mut Vec<u8>, key: Key, value: &Value) {
 #[inline]
 pub fn end_line(line: &mut Vec<u8>) {
     line.extend_from_slice(b"}\n");
+}
+
+/// Appends a whole line, as a log has it.
+pub fn push_row(line: &mut Vec<u8>, row: &Row) {
+    for (key, value) in Key::ALL.into_iter().zip(row) {
+        if *value != Value::Null || matches!(key, Key::Seq | Key::Frame | Key::Cause) {
+            push_field(line, key, value);
+        }
+    }
+    end_line(line);
 }
 
 #[inline]

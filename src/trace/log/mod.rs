@@ -16,10 +16,25 @@ use std::path::Path;
 pub use audit::Flaw;
 pub(crate) use ends::VERSION;
 pub use ends::{Footer, Header};
+use lines::{Line, LineReader};
 pub use reader::Reader;
-pub(crate) use writer::Writer;
+pub use writer::Writer;
 
 use crate::{Error, Result};
+
+/// Whether a file is meant as a log, whole or not, rather than as a model.
+pub(crate) fn is_log(path: &Path) -> bool {
+    const ENOUGH: usize = 4096;
+    let is_marked = |mut lines: LineReader| match lines.next(ENOUGH) {
+        Ok(Line::Whole(start) | Line::Last(start) | Line::TooLong(start)) => {
+            memchr::memmem::find(start, b"\"lansim_log\"").is_some()
+        }
+        Err(_) => false,
+    };
+    // A pipe would not give its first line twice.
+    path.extension().is_some_and(|ending| ending == "jsonl" || ending == "zst")
+        || path.is_file() && LineReader::open(path).is_ok_and(is_marked)
+}
 
 /// Refuses to write over a file that the same command reads, under whatever name.
 pub(crate) fn refuse_overwrite(output: &Path, input: &Path) -> Result<()> {

@@ -1,6 +1,6 @@
 //! From named fields back to a record, refusing whatever a consumer could trip over.
 
-use super::fields::{Key, Value};
+use super::fields::{EMPTY_ROW, Key, Row, Value};
 use super::json::parse_seconds;
 use crate::kernel::{Duration, Time};
 use crate::model::StationId;
@@ -15,14 +15,14 @@ type Checked<T> = Result<T, String>;
 
 /// The fields of one record, as they were found.
 pub struct Parts<'a> {
-    values: [Value<'a>; Key::ALL.len()],
+    values: Row<'a>,
     pub has_unknown_field: bool,
 }
 
 impl<'a> Parts<'a> {
     #[inline]
     pub fn new() -> Self {
-        Self { values: [const { Value::Null }; Key::ALL.len()], has_unknown_field: false }
+        Self { values: EMPTY_ROW, has_unknown_field: false }
     }
 
     #[inline]

@@ -13,7 +13,7 @@ use crate::net::{Record, Topology};
 use crate::{Error, Result};
 
 /// Bytes. The header holds the whole model and every station's place.
-const LONGEST_HEADER: usize = 64 << 20;
+const LONGEST_HEADER: usize = 96 << 20;
 const LONGEST_RECORD: usize = 1 << 20;
 
 /// A log's records in order, streamed from a plain or compressed file.

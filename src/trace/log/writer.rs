@@ -24,6 +24,7 @@ const ZSTD_LEVEL: i32 = 1;
 
 /// A log that is being written. Dropped without [`finish`](Self::finish), it keeps every record
 /// but has no footer.
+#[must_use = "a log ends when its writer is dropped"]
 pub struct Writer {
     path: PathBuf,
     blocks: Arc<Mutex<Blocks>>,
@@ -47,7 +48,7 @@ enum Store {
 
 impl Writer {
     /// Creates the file, compressed if its name ends in `.zst`, and returns the tap that fills it.
-    pub fn create(path: &Path, header: &Header, topology: &Topology) -> Result<(Self, Tap)> {
+    pub(crate) fn create(path: &Path, header: &Header, topology: &Topology) -> Result<(Self, Tap)> {
         let failed = |cause| Error::io("write", path, &cause);
         let header = header.line(topology);
         let mut store = Store::create(path).map_err(failed)?;
@@ -70,7 +71,7 @@ impl Writer {
     }
 
     /// Writes the footer, once it is sure that every record of the run was written.
-    pub fn finish(mut self, footer: &Footer) -> Result<()> {
+    pub(crate) fn close_with(mut self, footer: &Footer) -> Result<()> {
         let written = lock(&self.blocks).records;
         if written == footer.records {
             lock(&self.blocks).filling.extend_from_slice(footer.line().as_bytes());
@@ -117,6 +118,9 @@ impl Blocks {
 impl<S: Subscriber> Layer<S> for LogLayer {
     fn on_event(&self, event: &tracing::Event<'_>, _: Context<'_, S>) {
         let mut blocks = lock(&self.0);
+        if blocks.to_thread.is_none() {
+            return;
+        }
         visit_record(event, |key, value| json::push_field(&mut blocks.filling, key, &value));
         json::end_line(&mut blocks.filling);
         blocks.records += 1;

@@ -4,6 +4,7 @@ use std::ops::RangeInclusive;
 
 use crate::kernel::Time;
 use crate::model::StationId;
+use crate::model::suggest::{hint, quote};
 use crate::net::{Record, Topology};
 use crate::trace::wire::{Detail, Passing};
 use crate::{Error, Result};
@@ -41,7 +42,7 @@ impl Filter {
     /// Lets through a frame, such as `7`, or a range, such as `7-12`.
     pub fn add_frames(&mut self, text: &str) -> Result<()> {
         let frames = range(text).ok_or_else(|| {
-            Error::new(format!("`{text}` is no frame number"))
+            Error::new(format!("{} is no frame number", quote(text)))
                 .with_help("write a number, such as 7, or a range, such as 7-12")
         })?;
         self.frames.push(frames);
@@ -52,13 +53,8 @@ impl Filter {
     pub fn add_event(&mut self, name: &str) -> Result<()> {
         let known = || EVENTS.into_iter().chain(Passing::NAMES);
         let spelt = name.to_ascii_lowercase().replace('-', "_");
-        let event = known().find(|event| *event == spelt).ok_or_else(|| {
-            let help = match nearest(&spelt, known()) {
-                Some(meant) => format!("did you mean `{meant}`?"),
-                None => format!("the events are {}", known().collect::<Vec<_>>().join(", ")),
-            };
-            Error::new(format!("there is no event `{name}`")).with_help(help)
-        })?;
+        let unknown = || Error::new(format!("there is no event {}", quote(name))).with_help(hint(&spelt, known()));
+        let event = known().find(|event| *event == spelt).ok_or_else(unknown)?;
         self.events.push(event);
         Ok(())
     }
@@ -125,24 +121,12 @@ pub fn stations_named(topology: &Topology, name: &str) -> Result<Vec<StationId>>
             return Ok(indices.map(|index| network.station(index as u32)).collect());
         }
         (Some(network), _) => format!("{stem} has stations {stem}.0 to {stem}.{}", network.station_count() - 1),
-        (None, _) => {
-            let names = || model.networks.iter().map(|it| &*it.name).chain(model.bridges.iter().map(|it| &*it.name));
-            match nearest(stem, names()) {
-                Some(meant) => format!("did you mean `{meant}{}`?", &name[stem.len()..]),
-                None => format!("the model has {}", names().take(12).collect::<Vec<_>>().join(", ")),
-            }
-        }
+        (None, _) => hint(stem, model.networks.iter().map(|it| &*it.name).chain(model.bridges.iter().map(|it| &*it.name))),
     };
-    Err(Error::new(format!("there is no station, network or bridge `{name}`")).with_help(help))
+    Err(Error::new(format!("there is no station, network or bridge {}", quote(name))).with_help(help))
 }
 
 fn range(text: &str) -> Option<RangeInclusive<u64>> {
     let (first, last) = text.split_once('-').unwrap_or((text, text));
     Some(first.trim().parse().ok()?..=last.trim().parse().ok()?).filter(|range| !range.is_empty())
-}
-
-/// The name that was probably meant.
-pub fn nearest<'a>(given: &str, names: impl Iterator<Item = &'a str>) -> Option<&'a str> {
-    let scored = names.map(|name| (strsim::jaro_winkler(given, name), name));
-    scored.filter(|(score, _)| *score > 0.8).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, name)| name)
 }

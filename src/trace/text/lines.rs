@@ -58,6 +58,14 @@ impl Lines {
         Self { coloured, ..self }
     }
 
+    /// The same layout for the records of what may be another model.
+    pub fn for_topology(&self, topology: &Arc<Topology>) -> Self {
+        if Arc::ptr_eq(topology, &self.topology) {
+            return self.clone();
+        }
+        Self { topology: topology.clone(), attempts: vec![0; topology.stations().len()], ..*self }
+    }
+
     /// Follows the run, shown or not, so that a collision's line can name its attempt.
     #[inline]
     pub fn observe(&mut self, record: &Record) {

@@ -4,6 +4,6 @@ mod filter;
 mod lines;
 mod sentence;
 
-pub use filter::{EVENTS, Filter, nearest, stations_named};
+pub use filter::{EVENTS, Filter, stations_named};
 pub use lines::Lines;
 pub use sentence::{counted, sentence};

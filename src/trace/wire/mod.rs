@@ -38,7 +38,17 @@ pub enum Passing {
 
 impl Passing {
     /// As filters and tables spell the three.
-    pub const NAMES: [&str; 3] = ["token_pass", "carrier_on", "carrier_off"];
+    pub const NAMES: [&str; 3] = [Self::TOKEN, "carrier_on", "carrier_off"];
+    pub const TOKEN: &str = "token_pass";
+
+    /// The names of those that a kind of network has.
+    pub fn names_on(kind: &Kind) -> &'static [&'static str] {
+        match kind {
+            Kind::Queue(_) => &[],
+            Kind::Ring(_) => &Self::NAMES[..1],
+            Kind::Bus(_) => &Self::NAMES[1..],
+        }
+    }
 
     pub fn name(&self) -> &'static str {
         match self {

@@ -1,0 +1,128 @@
+//! `lansim debug`.
+
+mod breakpoints;
+mod command;
+mod prompt;
+mod session;
+mod views;
+
+use std::io::{self, IsTerminal};
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use command::Command;
+use prompt::Prompt;
+use session::Session;
+
+use super::model_args::ModelArgs;
+use super::{Outcome, console};
+use crate::run::debugger::{Moment, Timeline};
+use crate::run::replay::rerun::rerun;
+use crate::run::replay::witness::Witness;
+use crate::trace::log::{Reader, is_log};
+use crate::trace::text::Lines;
+use crate::{Error, Model, Result, Simulation};
+
+/// Step through a run, forwards and back
+///
+/// Type `help` at the prompt for the commands. They can also come from standard input, one a line.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  lansim debug lan.jsonl.zst\n  \
+                        printf 'break collision\\ncontinue\\ncauses\\n' | lansim debug lan.toml")]
+pub struct Args {
+    /// A log or a model file
+    #[arg(value_name = "LOG|MODEL")]
+    file: PathBuf,
+    /// Change one key of a model, such as network.office.rate="16 Mb/s"
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+    /// Use this seed instead of a model's
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Show times to the picosecond
+    #[arg(long)]
+    exact: bool,
+}
+
+pub fn main(args: Args) -> Result<Outcome> {
+    let exact = args.exact;
+    let (simulation, witness) = open(args)?;
+    simulation.warnings().iter().for_each(console::warn);
+    let prompt = io::stdin().is_terminal().then(|| Prompt::new(&simulation)).transpose()?;
+    if prompt.is_some() {
+        let model = simulation.topology().model();
+        console::print(format_args!("{}, seed {}. Type `help` for the commands.\n", model.name(), model.seed()))?;
+    }
+    let lines = Lines::new(simulation.topology()).exact(exact).coloured(console::colour());
+    let interrupt = console::catch_interrupt();
+    let mut session = Session::new(Timeline::new(Moment::start(simulation, lines), witness, interrupt));
+    match prompt {
+        Some(prompt) => converse(&mut session, prompt, interrupt)?,
+        None => follow_script(&mut session, interrupt)?,
+    }
+    Ok(if session.has_differed { Outcome::CheckFailed } else { Outcome::Done })
+}
+
+fn open(Args { file, set, seed, .. }: Args) -> Result<(Simulation, Option<Witness>)> {
+    if !is_log(&file) {
+        let model = without_precision(ModelArgs { model: file, set, seed }.load()?);
+        return Ok((Simulation::builder(&model).statistics(false).tracing(false).build()?, None));
+    }
+    if !set.is_empty() || seed.is_some() {
+        return Err(Error::new("a log fixes its model and seed").with_help("--set and --seed are for a model file"));
+    }
+    let log = Reader::open(&file)?;
+    let mut model = log.topology().model().clone();
+    if model.run.precision.take().is_some() {
+        // The log knows where that precision was reached.
+        model.run.events = Some(Reader::open(&file)?.count() as u64);
+    }
+    Ok((rerun(&log, model)?, Some(Witness::new(log, 4, console::colour()))))
+}
+
+/// Watching `precision` would put all the statistics into every snapshot.
+fn without_precision(mut model: Model) -> Model {
+    if model.run.precision.take().is_some() {
+        console::note("the debugger keeps no statistics, so this run goes on past its `precision`");
+    }
+    model
+}
+
+fn converse(session: &mut Session, mut prompt: Prompt, interrupt: &AtomicBool) -> Result<()> {
+    let mut last = None;
+    while let Some(line) = prompt.read()? {
+        let command = if line.trim().is_empty() { Ok(last.take()) } else { Command::parse(&line) };
+        last = command.as_ref().ok().cloned().flatten().filter(Command::repeats);
+        let answer = match command {
+            Ok(None) => continue,
+            Ok(Some(Command::Quit)) => break,
+            Ok(Some(command)) => session.execute(&command),
+            Err(error) => Err(error),
+        };
+        interrupt.store(false, Ordering::Relaxed);
+        match answer {
+            Ok(text) => console::print(text)?,
+            Err(error) => console::error(error),
+        }
+    }
+    Ok(())
+}
+
+/// Echoes each command, so that the output reads as a session does. A mistake ends the script.
+fn follow_script(session: &mut Session, interrupt: &AtomicBool) -> Result<()> {
+    for (number, line) in (1..).zip(io::stdin().lines()) {
+        let place = |error: Error| error.at(format!("standard input, line {number}"));
+        let line = line.map_err(|cause| place(Error::new(format!("cannot read a command: {cause}"))))?;
+        let line = line.trim_start_matches('\u{feff}').trim();
+        match Command::parse(line).map_err(place)? {
+            None => continue,
+            Some(Command::Quit) => break,
+            Some(command) => {
+                console::print(format_args!("(lansim) {line}\n"))?;
+                console::print(session.execute(&command).map_err(place)?)?;
+            }
+        }
+        interrupt.store(false, Ordering::Relaxed);
+    }
+    Ok(())
+}

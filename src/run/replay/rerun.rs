@@ -1,0 +1,91 @@
+//! Setting a log's run up again, from the log alone.
+
+use std::collections::BTreeMap;
+
+use crate::kernel::{Duration, Time};
+use crate::model::limits::FRAME_BITS;
+use crate::model::recorded::spool::{Cursor, Entry, Spool};
+use crate::model::recorded::{Row, Rows};
+use crate::model::spec::{Kind, Timing, Traffic};
+use crate::model::{Cargo, Reach};
+use crate::net::{Event, Record, Topology};
+use crate::trace::log::Reader;
+use crate::{Error, Model, Result, Simulation};
+
+/// The run that a log holds, at time zero, with neither statistics nor tracing. `model` is the
+/// log's own, perhaps with another stop rule.
+pub fn rerun(log: &Reader, mut model: Model) -> Result<Simulation> {
+    let spools = take_recorded_traffic(log, &mut model)?;
+    let header = log.header();
+    let builder = Simulation::builder(&model).replication(header.replication).mirrored(header.mirrored);
+    let mut builder = builder.statistics(false).tracing(false);
+    for (traffic, mut spool) in spools {
+        builder = builder.rows(traffic, Box::new(Arrivals(spool.end_run()?)));
+    }
+    builder.build()
+}
+
+/// A log's arrivals of one traffic, each stamped with its offset from the traffic's start.
+#[derive(Clone)]
+struct Arrivals(Cursor);
+
+impl Rows for Arrivals {
+    fn next_row(&mut self) -> Result<Option<Row>> {
+        let row = |Entry { stamp, bits, from, to, priority }| Row { offset: Duration::from_ps(stamp as u128), bits, from, to, priority };
+        Ok(self.0.next_entry()?.map(row))
+    }
+}
+
+/// Spools the arrivals of each traffic that came from a file, by traffic number. A compressed log
+/// cannot be read from the middle, yet each snapshot of a run must read on from its own place.
+fn take_recorded_traffic(log: &Reader, model: &mut Model) -> Result<BTreeMap<usize, Spool>> {
+    let recorded = model.traffic.iter().enumerate().filter(|(_, traffic)| matches!(traffic.timing, Timing::File(_)));
+    let mut spools: BTreeMap<_, _> = recorded.map(|(number, _)| (number, Spool::new())).collect();
+    if spools.is_empty() {
+        return Ok(spools);
+    }
+    if !log.path().is_file() {
+        return Err(Error::new("a log with recorded traffic is read twice, so it cannot come through a pipe")
+            .with_help("save it to a file first"));
+    }
+    let (topology, mut again) = (log.topology(), Reader::open(log.path())?);
+    let mut reach = Reach::new(&model.networks, &model.bridges, &model.routes);
+    let mut latest = Time::ZERO;
+    // What is damaged is left out here, so that comparing the runs will come upon it and name it.
+    for record in again.by_ref().map_while(Result::ok) {
+        let in_order = record.time() >= latest;
+        latest = latest.max(record.time());
+        if let Event::Arrive { traffic, bits, priority, to, .. } = *record.event()
+            && let Some(spool) = spools.get_mut(&(traffic as usize))
+            && in_order
+            && could_arrive(&record, topology, &mut reach)
+        {
+            let stamp = offset(&model.traffic[traffic as usize], record.time()).as_ps() as i128;
+spool.push(&Entry { stamp, bits, from: Some(record.entity()), to: Some(to), priority: Some(priority) })?;
+        }
+    }
+    // A run that was stopped short had rows to come, which the log lacks. It must not count as
+    // drained before the log's last record, nor be trusted after it.
+    if again.footer().is_none_or(|footer| !footer.finished || Some(footer.records) == model.run.events) {
+        model.run.duration = Some(latest.since_start().min(model.run.duration.unwrap_or(latest.since_start())));
+    }
+    Ok(spools)
+}
+
+fn offset(traffic: &Traffic, arrival: Time) -> Duration {
+    // A tick may have moved the last arrivals to the traffic's stop or past it.
+    let last = traffic.stop.map(|stop| stop - traffic.start - Duration::from_ps(1));
+    (arrival - traffic.start).min(last.unwrap_or(arrival - traffic.start))
+}
+
+/// Whether a traffic file could have held this arrival.
+fn could_arrive(record: &Record, topology: &Topology, reach: &mut Reach) -> bool {
+    let Event::Arrive { traffic, bits, priority, to, .. } = *record.event() else { return false };
+    let from = record.entity();
+    let cargo = Cargo { priority, sized: true };
+    topology.model().traffic[traffic as usize].senders.binary_search(&from).is_ok()
+        && bits <= FRAME_BITS
+        && topology.bridge_of(to).is_none()
+        && (to != from || matches!(topology.network(from).kind, Kind::Queue(_)))
+        && reach.check_way(topology.network_of(from), topology.network_of(to), cargo).is_ok()
+}
