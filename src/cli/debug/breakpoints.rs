@@ -59,14 +59,15 @@ fn describe(number: u64, conditions: &str) -> String {
 /// Reads words such as `collision lan.3 frame 7`. `event` or `entity` may say what follows, and
 /// quotes hold a name with spaces together.
 fn parse(conditions: &str, topology: &Topology) -> Result<Filter> {
-    let mut words = conditions.split('"').enumerate().flat_map(|(index, piece)| {
+    let words = conditions.split('"').enumerate().flat_map(|(index, piece)| {
         let is_quoted = index % 2 == 1;
         piece.split(move |it: char| !is_quoted && (it.is_whitespace() || it == '=' || it == ','))
     });
-    let mut next = || words.find(|word| !word.is_empty());
+    let mut words = words.filter(|word| !word.is_empty()).peekable();
+    words.peek().ok_or_else(|| Error::new("this breakpoint has no condition"))?;
     let mut filter = Filter::default();
-    while let Some(word) = next() {
-        let mut named = || next().ok_or_else(|| Error::new(format!("nothing follows `{word}`")));
+    while let Some(word) = words.next() {
+        let mut named = || words.next().ok_or_else(|| Error::new(format!("nothing follows `{word}`")));
         match word {
             "event" => filter.add_event(named()?)?,
             "entity" => filter.add_entity(topology, named()?)?,

@@ -122,7 +122,6 @@ impl Reader {
         while self.state == State::Reading {
             match self.read_entry()? {
                 Entry::Blank => {}
-                _ if self.footer.is_some() => return Err(self.damaged("the log goes on after its footer")),
                 Entry::Record(record) => {
                     self.audit.admit(&record, self.lines.number());
                     return Ok(Some(record));
@@ -141,6 +140,9 @@ impl Reader {
     fn read_entry(&mut self) -> Result<Entry> {
         let line = self.lines.next(LONGEST_RECORD).map_err(|cause| Error::io("read", &self.path, &cause))?;
         let entry = match line {
+            Line::Whole(line) | Line::Last(line) if self.footer.is_some() && !line.trim_ascii().is_empty() => {
+                Err("the log goes on after its footer".to_owned())
+            }
             Line::Whole(line) => parse(line, &self.topology, &mut self.audit),
             Line::Last(line) => {
                 self.state = State::Ended;

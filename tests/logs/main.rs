@@ -1,0 +1,18 @@
+//! Logs, `tracing` events, and the commands that list, replay and debug a run.
+
+#[cfg(feature = "cli")]
+mod changes;
+mod damage;
+#[cfg(feature = "cli")]
+mod debugger;
+#[cfg(all(feature = "cli", unix))]
+mod endings;
+mod format;
+#[cfg(feature = "cli")]
+mod listing;
+#[cfg(feature = "cli")]
+mod replay;
+mod subscribers;
+mod support;
+#[cfg(feature = "cli")]
+mod wire;
