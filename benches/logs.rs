@@ -62,7 +62,8 @@ impl Bench<'_> {
     fn write_and_read(&self, model: &str) {
         let file = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("models/{model}.toml"));
         let millions = self.records as f64 / 1e6;
-        let written = measure(self.command(&format!("run --json --log LOG --set run.events={}", self.records)).arg(file));
+        let written =
+            measure(self.command(&format!("run --json --log LOG --set run.events={}", self.records)).arg(file));
         let bytes = fs::metadata(self.folder.join("log.jsonl.zst")).expect("the log").len();
         // The filter lets nothing through, but every record is read, validated and fingerprinted.
         let read = measure(&mut self.command("show LOG --from 1000000s"));
@@ -78,8 +79,10 @@ impl Bench<'_> {
         let places = (1..self.records / stride).rev().map(|index| index * stride - 1).chain([self.records - 1]);
         let script: Vec<_> = places.flat_map(|seq| [format!("goto {seq}"), "back".into()]).collect();
 
-        let mut child = self.command("debug LOG").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("it starts");
-        let (mut input, mut output) = (child.stdin.take().expect("a pipe"), BufReader::new(child.stdout.take().expect("a pipe")).lines());
+        let mut child =
+            self.command("debug LOG").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("it starts");
+        let (mut input, mut output) =
+            (child.stdin.take().expect("a pipe"), BufReader::new(child.stdout.take().expect("a pipe")).lines());
         let mut slowest = 0.0_f64;
         for command in &script {
             let asked = Instant::now();

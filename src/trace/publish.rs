@@ -209,9 +209,3 @@ impl<F: FnMut(Key, Value<'_>)> Visit for OwnFields<F> {
 
     fn record_debug(&mut self, _: &Field, _: &dyn fmt::Debug) {}
 }
-
-pub(crate) fn wanted() -> bool {
-    false
-}
-
-pub(crate) fn publish(_topology: &Topology, _record: &Record) {}

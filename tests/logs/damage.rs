@@ -152,7 +152,11 @@ fn no_command_panics_on_records_with_wrong_values() {
             "view b.jsonl -o out",
         ] {
             let ended = scratch.command(command).output().unwrap();
-            prop_assert!(matches!(ended.status.code(), Some(0..=2)), "{command}: {}", String::from_utf8_lossy(&ended.stderr));
+            prop_assert!(
+                matches!(ended.status.code(), Some(0..=2)),
+                "{command}: {}",
+                String::from_utf8_lossy(&ended.stderr)
+            );
         }
         Ok(())
     });

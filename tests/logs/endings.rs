@@ -63,7 +63,8 @@ fn a_write_that_fails_midway_ends_the_run_with_an_error() {
         // A limit on the size of files stands in for a full disk.
         let script = format!("trap '' XFSZ; ulimit -f 400; exec \"$0\" run m.toml --log {name}");
         let mut shell = Command::new("sh");
-        let ended = shell.current_dir(scratch.path("")).args(["-c", &script, env!("CARGO_BIN_EXE_lansim")]).output().unwrap();
+        let ended =
+            shell.current_dir(scratch.path("")).args(["-c", &script, env!("CARGO_BIN_EXE_lansim")]).output().unwrap();
         assert_eq!(ended.status.code(), Some(2));
         assert_has(&String::from_utf8_lossy(&ended.stderr), &format!("cannot write {name}"));
         let (read, reader) = scratch.read(name).unwrap();

@@ -34,7 +34,8 @@ fn records_are_aligned_and_in_plain_words() {
 #[test]
 fn trace_prints_what_show_does_and_jsonl_is_the_logs_own() {
     let scratch = logged(MIXED);
-    for options in ["", "--format csv", "--format jsonl", "--detail wire --from 30ms", "--entity east --event forward"] {
+    for options in ["", "--format csv", "--format jsonl", "--detail wire --from 30ms", "--entity east --event forward"]
+    {
         let shown = scratch.run(&format!("show a.jsonl {options}"), 0).stdout;
         assert!(!shown.is_empty() && scratch.run(&format!("trace m.toml {options}"), 0).stdout == shown, "{options}");
     }

@@ -36,7 +36,10 @@ fn the_token_passes_stations_of_one_place_before_it_is_captured() {
         traffic.t = { from = "r.2", to = "r.3", gap = "sequence(1 us)", size = "8 bit" }
     "#;
     let stations: Vec<_> = traced(model, "--event token_pass,token_capture --from 1us --until 1us");
-    assert_eq!(stations, ["1.000 µs r.0 the token passes", "1.000 µs r.1 the token passes", "1 1.000 µs r.2 captures the token"]);
+    assert_eq!(
+        stations,
+        ["1.000 µs r.0 the token passes", "1.000 µs r.1 the token passes", "1 1.000 µs r.2 captures the token"]
+    );
 }
 
 #[test]
@@ -89,7 +92,8 @@ fn carrier_edges_bound_the_union_of_the_signals_at_each_place() {
         }
         // A window that opens while signals are under way.
         let from = picoseconds(&all[all.len() / 2]);
-        let window = scratch.objects(&format!("show a.jsonl --detail wire --event carrier_on,carrier_off --from {from}ps"));
+        let window =
+            scratch.objects(&format!("show a.jsonl --detail wire --event carrier_on,carrier_off --from {from}ps"));
         assert!(window.iter().eq(all.iter().filter(|edge| picoseconds(edge) >= from)));
     }
 }

@@ -147,12 +147,14 @@ fn entry(word: &str) -> Option<&'static [&'static str; 4]> {
 fn full_name(word: &str) -> Result<&'static str> {
     entry(word).map(|[name, ..]| *name).ok_or_else(|| {
         let meant = closest(word, names()).map(|meant| format!("did you mean `{meant}`?"));
-        Error::new(format!("there is no command {}", quote(word))).with_help(meant.unwrap_or("`help` lists them".into()))
+        Error::new(format!("there is no command {}", quote(word)))
+            .with_help(meant.unwrap_or("`help` lists them".into()))
     })
 }
 
 fn misuse(word: &str, rest: &str) -> Error {
     let [name, _, arguments, purpose] = entry(word).unwrap_or(&[""; 4]);
     let fault = if rest.is_empty() { "needs more".to_owned() } else { format!("does not take {}", quote(rest)) };
-    Error::new(format!("`{name}` {fault}")).with_help(format!("{}: {purpose}", format!("{name} {arguments}").trim_end()))
+    Error::new(format!("`{name}` {fault}"))
+        .with_help(format!("{}: {purpose}", format!("{name} {arguments}").trim_end()))
 }

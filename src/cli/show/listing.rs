@@ -97,7 +97,12 @@ impl Listing {
     }
 
     /// Writes the details that `next` gives, which come no later than `end`.
-    fn write_details(&mut self, end: Time, next: impl Fn(&mut Wire) -> Option<Detail>, out: &mut dyn Write) -> io::Result<()> {
+    fn write_details(
+        &mut self,
+        end: Time,
+        next: impl Fn(&mut Wire) -> Option<Detail>,
+        out: &mut dyn Write,
+    ) -> io::Result<()> {
         let Some(wire) = self.wire.as_mut().filter(|_| end >= self.filter.from) else { return Ok(()) };
         wire.skip_to(self.filter.from);
         while self.room > 0
@@ -126,7 +131,9 @@ fn write_row(layout: Layout, row: &Row, out: &mut dyn Write) -> io::Result<()> {
     for value in row {
         match value {
             Value::Null => {}
-            Value::Text(text) if text.contains([',', '"']) => write!(line, "\"{}\"", as_text(text).replace('"', "\"\""))?,
+            Value::Text(text) if text.contains([',', '"']) => {
+                write!(line, "\"{}\"", as_text(text).replace('"', "\"\""))?
+            }
             Value::Text(text) => line.extend_from_slice(as_text(text).as_bytes()),
             other => write!(line, "{other}")?,
         }

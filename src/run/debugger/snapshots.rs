@@ -64,7 +64,9 @@ impl Snapshots {
         self.spacing = LEAST_SPACING.max(bytes / BYTES_PER_RECORD);
         self.bytes += bytes;
         while self.kept.len() >= MOST || self.bytes > self.budget && self.kept.len() >= FEWEST {
-            let Some((_, bytes)) = self.least_missed(moment.position()).and_then(|it| self.kept.remove(&it)) else { break };
+            let Some((_, bytes)) = self.least_missed(moment.position()).and_then(|it| self.kept.remove(&it)) else {
+                break;
+            };
             self.bytes -= bytes;
         }
         self.kept.insert(moment.position(), (moment.clone(), bytes));
@@ -90,7 +92,8 @@ mod tests {
 
     #[test]
     fn thinning_keeps_to_the_budget_and_stays_dense_near_the_present() {
-        let model: Model = "network.q.kind = 'queue'\ntraffic.t = { gap = '2 s', service_time = '1 s' }".parse().unwrap();
+        let model: Model =
+            "network.q.kind = 'queue'\ntraffic.t = { gap = '2 s', service_time = '1 s' }".parse().unwrap();
         let simulation = Simulation::builder(&model).statistics(false).tracing(false).build().unwrap();
         let lines = Lines::new(simulation.topology());
         let mut moment = Moment::start(simulation, lines);

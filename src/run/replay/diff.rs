@@ -28,7 +28,8 @@ pub fn compare_logs(logs: &mut [Reader; 2], context: usize, coloured: bool) -> R
     let next = loop {
         let next = [logs[0].next().transpose()?, logs[1].next().transpose()?];
         let [Some(a), Some(b)] = next else { break next };
-        let same = if by_number { a == b } else { left.row(logs[0].topology(), &a) == right.row(logs[1].topology(), &b) };
+        let same =
+            if by_number { a == b } else { left.row(logs[0].topology(), &a) == right.row(logs[1].topology(), &b) };
         if !same {
             break next;
         }

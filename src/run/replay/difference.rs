@@ -78,7 +78,15 @@ fn differing_fields(sides: &[Side; 2]) -> String {
     let shown = |value: &Value| if *value == Value::Null { "null".to_owned() } else { value.to_string() };
     let mut text = String::new();
     for (key, (a, b)) in Key::ALL.iter().zip(left.iter().zip(&right)).take(compared).filter(|(_, (a, b))| a != b) {
-        _ = writeln!(text, "`{}` differs: {} ({}), {} ({})", key.name(), shown(a), sides[0].label, shown(b), sides[1].label);
+        _ = writeln!(
+            text,
+            "`{}` differs: {} ({}), {} ({})",
+            key.name(),
+            shown(a),
+            sides[0].label,
+            shown(b),
+            sides[1].label
+        );
     }
     text
 }

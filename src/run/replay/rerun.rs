@@ -31,7 +31,13 @@ struct Arrivals(Cursor);
 
 impl Rows for Arrivals {
     fn next_row(&mut self) -> Result<Option<Row>> {
-        let row = |Entry { stamp, bits, from, to, priority }| Row { offset: Duration::from_ps(stamp as u128), bits, from, to, priority };
+        let row = |Entry { stamp, bits, from, to, priority }| Row {
+            offset: Duration::from_ps(stamp as u128),
+            bits,
+            from,
+            to,
+            priority,
+        };
         Ok(self.0.next_entry()?.map(row))
     }
 }
@@ -61,7 +67,7 @@ fn take_recorded_traffic(log: &Reader, model: &mut Model) -> Result<BTreeMap<usi
             && could_arrive(&record, topology, &mut reach)
         {
             let stamp = offset(&model.traffic[traffic as usize], record.time()).as_ps() as i128;
-spool.push(&Entry { stamp, bits, from: Some(record.entity()), to: Some(to), priority: Some(priority) })?;
+            spool.push(&Entry { stamp, bits, from: Some(record.entity()), to: Some(to), priority: Some(priority) })?;
         }
     }
     // A run that was stopped short had rows to come, which the log lacks. It must not count as

@@ -80,7 +80,8 @@ impl Witness {
             text += &format!("Another version wrote this log: lansim {version}, while this is lansim {VERSION}.\n");
         }
         if header.customised {
-            text += "A program with its own station logic or sources wrote this log; the replay has the model's alone.\n";
+            text +=
+                "A program with its own station logic or sources wrote this log; the replay has the model's alone.\n";
         }
         text
     }

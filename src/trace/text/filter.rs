@@ -121,7 +121,9 @@ pub fn stations_named(topology: &Topology, name: &str) -> Result<Vec<StationId>>
             return Ok(indices.map(|index| network.station(index as u32)).collect());
         }
         (Some(network), _) => format!("{stem} has stations {stem}.0 to {stem}.{}", network.station_count() - 1),
-        (None, _) => hint(stem, model.networks.iter().map(|it| &*it.name).chain(model.bridges.iter().map(|it| &*it.name))),
+        (None, _) => {
+            hint(stem, model.networks.iter().map(|it| &*it.name).chain(model.bridges.iter().map(|it| &*it.name)))
+        }
     };
     Err(Error::new(format!("there is no station, network or bridge {}", quote(name))).with_help(help))
 }
