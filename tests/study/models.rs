@@ -52,7 +52,10 @@ fn theory_prints_values_labels_and_reasons() {
     has_line("theory m.toml --set traffic.data.load=1.2", &["link", "no steady state"]);
     let ring = "theory m.toml --set network.link.kind=token-ring --set network.link.stations=12";
     has_line(ring, &["link.0-11", "symmetric ring"]);
-    has_line(&ring.replace("token-ring", "ethernet"), &["≈", "Metcalfe-Boggs", "approximate"]);
+    has_line(
+        &(ring.replace("token-ring", "ethernet") + " --set traffic.data.size=64B"),
+        &["≈", "Metcalfe-Boggs", "approximate"],
+    );
     let values = scratch.run_json("theory m.toml --json")["values"].as_array().unwrap().clone();
     assert!(values.iter().any(|value| value["metric"] == "idle" && value["value"] == 0.5));
 }

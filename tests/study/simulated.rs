@@ -14,9 +14,9 @@ fn agree(text: &str, cases: &[&str]) {
         for figure in results.figures() {
             let Some(exact) = results.theory.exact(figure.scope, &figure.name, figure.metric) else { continue };
             let mean = figure.estimate.mean.unwrap();
-            // Percentiles and saturated figures have no interval.
-            let allowed =
-                figure.estimate.half_width().unwrap_or(if figure.metric.contains("_p9") { 0.1 } else { 0.03 } * exact);
+            // Percentiles and saturated figures have no interval. A median of zero can land on the least waits.
+            let rough = if figure.metric.contains("_s_p") { 0.1 * exact.max(1e-3) } else { 0.03 * exact };
+            let allowed = figure.estimate.half_width().unwrap_or(rough);
             assert!((mean - exact).abs() <= allowed + 1e-9, "{settings}: {figure:?} is not {exact}");
             compared +=
                 usize::from(exact > 0.0 && allowed <= 0.1 * exact && ["wait_s", "throughput"].contains(&figure.metric));

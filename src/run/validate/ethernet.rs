@@ -6,7 +6,10 @@ use crate::Result;
 use crate::stats::{Estimate, NetworkResults};
 
 const NS_2: &str = "ns-2 2.35, Mac/802_3";
-const ETHERNET: &str = r#"network.lan.kind = "csma-cd""#;
+const ETHERNET: &str = r#"
+    network.lan.kind = "csma-cd"
+    traffic.data.from = "lan"
+"#;
 
 pub fn cases() -> Vec<Case> {
     [ns_2(), waterloo(), station_by_station()].into_iter().flatten().collect()

@@ -31,7 +31,7 @@ impl Case {
     }
 
     pub fn run(&self, seed: u64) -> Result<Vec<Check>> {
-        (self.body)(Runner { seed })
+        (self.body)(Runner { seed }).map_err(|error| error.about(&self.name))
     }
 }
 
