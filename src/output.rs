@@ -2,7 +2,9 @@
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
 
 use crate::{Error, Result};
 
@@ -19,12 +21,7 @@ pub(crate) fn write_whole(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Resu
     if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
         return write(&File::create(path).map_err(failed)?);
     }
-    // Through a link, the file that it points to is replaced.
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    // Opened as any new file is, so that it gets the usual permissions.
-    let temporary = tempfile::Builder::new().prefix(".lansim-").make_in(folder, |name| File::create_new(name));
-    let temporary = temporary.map_err(failed)?;
+    let (temporary, target) = stand_in(path).map_err(failed)?;
     write(temporary.as_file())?;
     if let Some(metadata) = existing {
         temporary.as_file().set_permissions(metadata.permissions()).map_err(failed)?;
@@ -35,4 +32,23 @@ pub(crate) fn write_whole(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Resu
 /// Writes bytes that are already in memory, as [`write_whole`] does.
 pub(crate) fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
     write_whole(path, |out| out.write_all(bytes).map_err(|cause| Error::io("write", path, &cause)))
+}
+
+/// Fails now if [`write_whole`] is bound to fail later, and changes nothing.
+pub(crate) fn check_writable(path: &Path) -> Result<()> {
+    let tried = match fs::metadata(path) {
+        Ok(metadata) if metadata.is_dir() => Err(io::ErrorKind::IsADirectory.into()),
+        Ok(metadata) if !metadata.is_file() => Ok(()),
+        _ => stand_in(path).map(drop),
+    };
+    tried.map_err(|cause| Error::io("write", path, &cause))
+}
+
+/// A new file beside the one that `path` leads to, through any link, and that file's own path.
+fn stand_in(path: &Path) -> io::Result<(NamedTempFile, PathBuf)> {
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    // Opened as any new file is, so that it gets the usual permissions.
+    let temporary = tempfile::Builder::new().prefix(".lansim-").make_in(folder, |name| File::create_new(name))?;
+    Ok((temporary, target))
 }

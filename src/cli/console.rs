@@ -71,7 +71,8 @@ fn labelled(style: Style, label: &str, message: impl Display) {
 /// A bar on standard error, drawn only on a terminal and cleared when dropped.
 pub fn progress_bar(length: u64) -> ProgressBar {
     let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {eta} left  {msg}");
-    ProgressBar::new(length).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+    let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::new(length).with_style(style).with_finish(indicatif::ProgressFinish::AndClear)
 }
 
 /// From now on Ctrl-C raises the returned flag, for the command to wind up. A second one kills.

@@ -1,12 +1,139 @@
 //! `lansim run`.
 
-use super::Outcome;
-use crate::{Error, Result};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::model_args::ModelArgs;
+use super::{Outcome, console};
+use crate::report::{html, text};
+use crate::run::study::{Combiner, Replication, Study};
+use crate::trace::check::{Checker, Violation};
+use crate::trace::log::refuse_overwrite;
+use crate::{Error, Model, Result, Results, Simulation, output};
+
+/// Between looks at Ctrl-C and the progress bar.
+const RECORDS_PER_LOOK: u64 = 1 << 15;
+const BAR_LENGTH: u64 = 1000;
 
 /// Simulate a model and report
 #[derive(clap::Args)]
-pub struct Args {}
+#[command(after_help = "Example:\n  lansim run models/campus.toml --set network.backbone.rate=\"100 Mb/s\" --json")]
+pub struct Args {
+    #[command(flatten)]
+    model: ModelArgs,
+    /// Print the results as JSON instead of tables
+    #[arg(long)]
+    json: bool,
+    /// List every station, and every row of a long table
+    #[arg(long)]
+    stations: bool,
+    /// Write every record to FILE.jsonl, or compressed to FILE.jsonl.zst
+    #[arg(long, value_name = "FILE")]
+    log: Option<PathBuf>,
+    /// Also write the report as one self-contained page
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
+    /// Apply the protocol invariants while running; a violation exits with status 1
+    #[arg(long)]
+    check: bool,
+    /// Run for T and 2T, doubling until the figures agree within 5%
+    #[arg(long, conflicts_with_all = ["log", "check"])]
+    stability: bool,
+    /// Run replications on at most N threads [default: all cores]
+    #[arg(long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
+}
 
-pub fn main(_args: Args) -> Result<Outcome> {
-    Err(Error::new("`run` is not built yet"))
+pub fn main(args: Args) -> Result<Outcome> {
+    let draft = args.model.draft()?;
+    let model = draft.build()?;
+    args.check_outputs(&model)?;
+    let results = match args.simulate(&model)? {
+        Ok(results) => results,
+        Err(violation) => {
+            console::error(violation);
+            return Ok(Outcome::CheckFailed);
+        }
+    };
+    // The page comes first, so that a reader who closes the pipe does not cost it.
+    let page = args.html.as_ref().map_or(Ok(()), |path| {
+        output::write_bytes(path, html::run_page(&model, &results, &draft.to_string())?.as_bytes())
+    });
+    let options = text::Options { stations: args.stations, colour: console::colour() };
+    let printed = console::print(if args.json { results.to_json() } else { text::render(&results, options) });
+    results.warnings.iter().for_each(console::warn);
+    if args.check {
+        console::note(format_args!("the invariants hold in all {} records", text::format::count(results.events)));
+    }
+    if args.log.is_some() && model.run.replications > 1 {
+        console::note(format_args!("the log holds the first of the {} replications", model.run.replications));
+    }
+    page.and(printed)?;
+    Ok(if results.complete { Outcome::Done } else { Outcome::Interrupted })
+}
+
+impl Args {
+    /// Refuses, before a long run, files that cannot be written or would destroy another.
+    fn check_outputs(&self, model: &Model) -> Result<()> {
+        for path in self.log.iter().chain(&self.html) {
+            let mut inputs = model.traffic_files().chain([self.model.model.as_path()]);
+            inputs.try_for_each(|input| refuse_overwrite(path, input))?;
+        }
+        if self.log.is_some() && self.log == self.html {
+            return Err(Error::new("--log and --html name the same file").with_help("give each its own"));
+        }
+        self.html.as_deref().map_or(Ok(()), output::check_writable)
+    }
+
+    fn simulate(&self, model: &Model) -> Result<Result<Results, Violation>> {
+        let interrupt = console::catch_interrupt();
+        let bar = console::progress_bar(BAR_LENGTH);
+        let progress = |share: f64| bar.set_position((share * BAR_LENGTH as f64) as u64);
+        let study = Study::new(model).stability(self.stability).interrupt(interrupt).progress(&progress);
+        let study = self.jobs.map_or(study, |jobs| study.jobs(jobs.get()));
+        if self.log.is_none() && !self.check {
+            return study.run().map(Ok);
+        }
+        let mut combiner = Combiner::new(model);
+        for number in 0..model.run.replications {
+            let mut simulation = study.simulation(number)?;
+            let log = self.log.as_ref().filter(|_| number == 0).map(|path| simulation.log_to(path)).transpose()?;
+            let progress = |share: f64| progress((number as f64 + share) / model.run.replications as f64);
+            let watched = watch(&mut simulation, self.check, interrupt, progress);
+            // A run that went wrong is the one whose log is wanted.
+            let logged = log.map_or(Ok(()), |log| log.finish(&simulation));
+            if let Err(violation) = watched.and_then(|verdict| logged.map(|()| verdict))? {
+                return Ok(Err(violation));
+            }
+            if !self.check {
+                return study.run_after(&simulation).map(Ok);
+            }
+            combiner.add(Replication::of(&simulation, number)?)?;
+            if interrupt.load(Ordering::Relaxed) {
+                break;
+            }
+        }
+        combiner.finish().map(Ok)
+    }
+}
+
+/// Runs to the end, to Ctrl-C or to the first violation.
+fn watch(
+    simulation: &mut Simulation,
+    check: bool,
+    interrupt: &AtomicBool,
+    progress: impl Fn(f64),
+) -> Result<Result<(), Violation>> {
+    let mut checker = check.then(|| Checker::new(simulation.topology()));
+    let mut verdict = Ok(());
+    while verdict.is_ok() && !simulation.is_finished() && !interrupt.load(Ordering::Relaxed) {
+        simulation.run_until_record(|record| {
+            verdict = checker.as_mut().map_or(Ok(()), |checker| checker.check(record));
+            verdict.is_err() || record.seq().is_multiple_of(RECORDS_PER_LOOK)
+        })?;
+        progress(simulation.progress().unwrap_or(0.0));
+    }
+    let finish = |mut checker: Checker| checker.finish(simulation.now(), simulation.frames_held());
+    Ok(verdict.and_then(|()| checker.map_or(Ok(()), finish)))
 }
