@@ -52,7 +52,7 @@ fn a_record_changed_by_one_picosecond() {
         ]
     );
     assert_has(&scratch.run("diff a.jsonl b.jsonl", 1).stdout, "differ at record 5");
-    assert_has(&scratch.run("check b.jsonl", 1).stdout, "record 5");
+    assert_has(&squeezed(&scratch.run("check b.jsonl", 1).stdout).join("\n"), "The record:\n5 12.000001 µs");
 }
 
 #[test]
