@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
+use super::show::warn_of;
 use super::{Outcome, console};
 use crate::net::Event;
 use crate::trace::log::Reader;
@@ -95,9 +96,4 @@ fn explain(reader: &mut Reader, frames: &[u64]) -> Result<(Vec<Story>, u64)> {
     }
     stories.extend(explainer.finish());
     Ok((stories, generated))
-}
-
-fn warn_of(reader: &Reader) {
-    reader.flaws().iter().for_each(console::warn);
-    reader.warnings().iter().for_each(console::warn);
 }

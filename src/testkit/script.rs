@@ -82,13 +82,11 @@ impl Script {
         let traffic = format!("traffic.send{:04}", self.frames);
         self.frames += 1;
         let work = if size.parse::<Duration>().is_ok() { "service_time" } else { "size" };
-        let gap = format!("sequence({})", time_of(at));
-        for (key, value) in
-            [("from", from), ("to", to), ("gap", &gap), (work, size), ("priority", &priority.to_string())]
-        {
-            self = self.set(&format!("{traffic}.{key}"), value);
-        }
-        self
+        let (at, [from, to, size]) = (time_of(at), [from, to, size].map(serde_json::Value::from));
+        self.set(
+            &traffic,
+            format!("{{ from = {from}, to = {to}, gap = 'sequence({at})', {work} = {size}, priority = {priority} }}"),
+        )
     }
 
     /// Forces the next backoffs of each of these CSMA/CD stations, in slots. After them, the draws

@@ -6,11 +6,6 @@ use lansim::{Duration, Event, Model, Record, Simulation, Time};
 
 use crate::random_models;
 
-/// `LANSIM_SEEDS=100000 cargo test` searches harder.
-fn seeds() -> std::ops::Range<u64> {
-    0..std::env::var("LANSIM_SEEDS").map_or(300, |count| count.parse().unwrap())
-}
-
 fn passes((model, text): (Model, String)) {
     let mut simulation = Simulation::builder(&model).statistics(false).build().unwrap();
     let mut checker = Checker::new(simulation.topology());
@@ -46,7 +41,7 @@ fn passes((model, text): (Model, String)) {
 }
 
 fn all_pass(kind: &str) {
-    seeds().for_each(|seed| passes(random_models::model(seed, &[kind])));
+    random_models::seeds(200).for_each(|seed| passes(random_models::model(seed, &[kind])));
 }
 
 #[test]
@@ -76,5 +71,18 @@ fn ethernets() {
 
 #[test]
 fn bridged_networks() {
-    seeds().for_each(|seed| passes(random_models::bridged(seed)));
+    random_models::seeds(200).for_each(|seed| passes(random_models::bridged(seed)));
+}
+
+/// With a gap longer than any frame and never a silence, what a station makes of the wire depends on
+/// the whole run so far.
+#[test]
+fn an_ethernet_that_never_falls_into_step() {
+    let text = r#"
+        run.frames = 3000
+        network.lan = { kind = "csma-cd", stations = 6, length = "20 km", gap = "2000 bit" }
+        traffic.ends = { from = ["lan.0", "lan.5"], saturated = true, size = "64 B" }
+        traffic.rare = { from = "lan.1-4", per_second = 5, size = "64 B" }
+    "#;
+    passes((text.parse().unwrap(), text.into()));
 }

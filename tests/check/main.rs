@@ -1,4 +1,12 @@
 //! The invariants, `why`, the testkit and the example programs.
 
+mod broken;
+#[cfg(feature = "cli")]
+mod commands;
+mod damaged;
+mod examples;
+mod forgery;
 mod legal;
 mod random_models;
+mod testkit;
+mod why;

@@ -9,6 +9,11 @@ use lansim::kernel::{Seeds, Stream};
 
 pub const KINDS: [&str; 5] = ["queue", "token-ring", "ieee802.5", "ring-bus", "csma-cd"];
 
+/// So many seeds, unless `LANSIM_SEEDS` asks for a harder search.
+pub fn seeds(usually: u64) -> std::ops::Range<u64> {
+    0..std::env::var("LANSIM_SEEDS").map_or(usually, |count| count.parse().unwrap())
+}
+
 struct Writer {
     random: Stream,
     text: String,

@@ -168,7 +168,7 @@ impl Books {
         let Event::TxStart { attempt, wire_bits, to } = *record.event() else { return None };
         let (station, (number, frame)) = (record.entity(), self.held(record)?);
         if frame.stage != Stage::Served {
-            let next = self.room(station).next_of_all().unwrap_or(number);
+            let next = self.room(station).next().unwrap_or(number);
             require!(self, next == number, QueueOrder, station, "serves frame {number} ahead of frame {next}");
             self.set_stage(number, Stage::Served);
         }

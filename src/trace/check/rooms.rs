@@ -34,10 +34,6 @@ impl Room {
         self.line.values().next().copied()
     }
 
-    pub fn next_of_all(&self) -> Option<u64> {
-        self.next().or_else(|| self.outside.values().next().copied())
-    }
-
     pub fn in_line(&self) -> impl ExactSizeIterator<Item = u64> {
         self.line.values().copied()
     }

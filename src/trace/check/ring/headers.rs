@@ -128,7 +128,7 @@ impl Ring {
         let Some(header) = self.meet_header(books, index, seat) else {
             return report!(books, Reservation, record.entity(), "reserves in a header that is not passing it");
         };
-        self.check_reservation(books, seat, TokenBits { priority: claimed.priority, ..header.bits }, claimed); //TEMP
+        self.check_reservation(books, seat, header.bits, claimed);
         self.headers[index].bits = claimed;
     }
 

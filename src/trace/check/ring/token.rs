@@ -182,6 +182,7 @@ impl Ring {
         let Some(mut visit) = self.visit_of(seat) else {
             return report!(books, PriorityStack, station, "raises the priority of a token that it does not hold");
         };
+        self.check_visit_is_over(books, visit);
         let (old, wanted) = (visit.priority, self.wanted(books, seat, visit.returned));
         require!(
             books,

@@ -99,12 +99,17 @@ impl Ring {
         }
     }
 
+    /// The holder's next frame, if there is one inside the gate that the token's priority allows.
+    fn next_frame(&self, books: &mut Books, visit: &Visit) -> Option<u64> {
+        let next = books.room(self.course.station(visit.holder)).next();
+        next.filter(|next| books.frames.get(next).is_some_and(|frame| frame.priority >= visit.priority))
+    }
+
     /// The holder stops sending at this time: it must have nothing left that it may send.
     fn check_stop(&self, books: &mut Books, visit: &Visit, at: Time) {
         let station = self.course.station(visit.holder);
-        let Some(next) = books.room(station).next() else { return };
-        let (Some(frame), Some(piece)) = (books.frames.get(&next), books.piece(next)) else { return };
-        let allowed = frame.priority >= visit.priority && self.objection(visit, false, at + piece.lasts).is_none();
+        let Some(next) = self.next_frame(books, visit) else { return };
+        let allowed = books.piece(next).is_some_and(|piece| self.objection(visit, false, at + piece.lasts).is_none());
         require!(
             books,
             !allowed,
@@ -163,7 +168,10 @@ impl Ring {
         books.past_arrivals = Some(now);
         require!(books, visit.is_some(), HolderSends, station, "sends without the token");
         require!(books, !self.sending.contains_key(&seat), HolderSends, station, "sends two frames at once");
-        let behind_gate = books.room(station).next().is_none();
+        let behind_gate = visit.is_some_and(|visit| self.next_frame(books, &visit).is_none());
+        if behind_gate {
+            books.room(station).open_gate();
+        }
         let Some((frame, lasts)) = books.start(record) else { return };
         let (ends, needs_header) = (now + lasts, self.priorities == Priorities::ByPreemption);
         self.sending.insert(seat, Transmission { frame, ends, due: Some(ends), needs_header, held_up: Duration::ZERO });
