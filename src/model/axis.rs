@@ -173,3 +173,51 @@ fn in_one_unit(parts: [(Decimal, String); 3]) -> Result<([Decimal; 3], String)> 
         Error::new("the units of this range do not go together").with_help("give both ends and the step one unit")
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Draft;
+
+    fn values(text: &str) -> Vec<String> {
+        format!("key={text}").parse::<Axis>().unwrap().values
+    }
+
+    #[test]
+    fn ranges_step_exactly() {
+        assert_eq!(values("0.1..0.4:0.1"), ["0.1", "0.2", "0.3", "0.4"]);
+        assert_eq!(values("3..1, 10"), ["3", "2", "1", "10"]);
+        assert_eq!(values("0%..10% step 4%"), ["0%", "4%", "8%"]);
+        assert_eq!(values("500 us..1.5 ms:0.5 ms"), ["500 us", "1000 us", "1500 us"]);
+        assert_eq!(values("1..2 km:0.5"), ["1 km", "1.5 km", "2 km"]);
+    }
+
+    #[test]
+    fn commas_within_a_value_do_not_split_it() {
+        assert_eq!(values("uniform(1 B, 2 B),64 B"), ["uniform(1 B, 2 B)", "64 B"]);
+        assert_eq!(values(r#"[["a", "b"], "c"]"#), [r#"["a", "b"]"#, "c"]);
+        assert_eq!(values("../a.csv,../b.csv"), ["../a.csv", "../b.csv"]);
+    }
+
+    #[test]
+    fn ranges_without_an_end_or_a_meaning_are_refused() {
+        let cases = [
+            ("0..1:0", "step is zero"),
+            ("0.1..0.9", "needs a step"),
+            ("0..1:1e-9", "limit"),
+            ("1 s..2 m:1 s", "units"),
+            ("[]", "no values"),
+        ];
+        for (text, cause) in cases {
+            assert!(format!("key={text}").parse::<Axis>().unwrap_err().message().contains(cause), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_sweep_table_keeps_its_order_with_or_without_quotes() {
+        let text = "[sweep]\n'run.seed' = { from = 1, to = 2 }\ntraffic.t.from = ['a']\ntraffic.t.to = [{ a = 1 }]";
+        let axes = Draft::parse(text).unwrap().axes().unwrap();
+        let axes: Vec<_> = axes.iter().map(|axis| format!("{}: {}", axis.key, axis.values.join(" "))).collect();
+        assert_eq!(axes, ["run.seed: 1 2", "traffic.t.from: a", "traffic.t.to: { a = 1 }"]);
+    }
+}

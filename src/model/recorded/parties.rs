@@ -70,9 +70,9 @@ impl<'a> Parties<'a> {
         priority: Option<u8>,
     ) -> Result<(Option<StationId>, Option<StationId>)> {
         let cargo = Cargo { priority: priority.unwrap_or(self.traffic.priority), sized: true };
-        let from = self.sender(from, !matches!(to, Party::Unknown))?;
+        let from = self.sender(from, to)?;
         let Some(sender) = from else {
-            // Any of the senders may get this frame; the first stands for them all.
+            // Any of the senders may get this frame; so it must suit them all.
             if self.checked.insert((StationId(u32::MAX), cargo.priority)) {
                 self.traffic.senders.iter().try_for_each(|sender| self.check_drawn(*sender, cargo))?;
             }
@@ -88,13 +88,16 @@ impl<'a> Parties<'a> {
     }
 
     /// A frame that names its receiver gets a sender here, since it must not be that same station.
-    fn sender(&mut self, party: Party, has_receiver: bool) -> Result<Option<StationId>> {
+    fn sender(&mut self, party: Party, to: Party) -> Result<Option<StationId>> {
         let senders = &self.traffic.senders;
         match self.meaning(party, true)? {
-            Meaning::Anyone if !has_receiver => Ok(None),
+            Meaning::Anyone if matches!(to, Party::Unknown) => Ok(None),
             Meaning::Anyone => {
-                self.next_sender += 1;
-                Ok(Some(senders[(self.next_sender - 1) % senders.len()]))
+                let receiver = self.meaning(to, false)?;
+                let is_receiver = |sender: StationId| matches!(&receiver, Meaning::Stations(only) if *only == (sender.0..sender.0 + 1));
+                let turn = (self.next_sender + usize::from(is_receiver(senders[self.next_sender]))) % senders.len();
+                self.next_sender = (turn + 1) % senders.len();
+                Ok(Some(senders[turn]))
             }
             Meaning::Mapped(station) => Ok(Some(station)),
             Meaning::Stations(range) => match self.in_turn(range, true) {
