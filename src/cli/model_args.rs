@@ -8,7 +8,7 @@ use crate::{Error, Model, Result};
 
 #[derive(clap::Args)]
 pub struct ModelArgs {
-    /// The model file
+    /// The model file, or - for standard input
     pub model: PathBuf,
     /// Change one key of the model, such as network.office.rate="16 Mb/s"; KEY= removes it
     #[arg(long, value_name = "KEY=VALUE")]
@@ -21,7 +21,10 @@ pub struct ModelArgs {
 impl ModelArgs {
     /// The model file with the settings applied, not yet checked.
     pub fn draft(&self) -> Result<Draft> {
-        let mut draft = Draft::load(&self.model)?;
+        let mut draft = match self.model.to_str() {
+            Some("-") => Draft::read(std::io::stdin(), "standard input")?,
+            _ => Draft::load(&self.model)?,
+        };
         for setting in &self.set {
             let (key, value) = setting.split_once('=').ok_or_else(|| {
                 Error::new(format!("the setting {} has no value", quote(setting)))

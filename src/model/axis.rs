@@ -141,6 +141,9 @@ fn range(from: &str, to: &str, step: &str) -> Result<Vec<String>> {
     let [Some(from), Some(to), Some(step)] = numbers.map(|number| number.shifted(-exponent).whole()) else {
         return Err(Error::new("the ends and the step are too far apart in size"));
     };
+    if exponent.abs() > 40 {
+        return Err(Error::new("these numbers are too large or too small"));
+    }
     if step == 0 {
         return Err(Error::new("the step is zero"));
     }

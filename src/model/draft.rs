@@ -24,16 +24,19 @@ impl Draft {
     /// Reads a model file: TOML, or the same keys as JSON.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
+        let file = File::open(path).map_err(|cause| Error::io("read", path, &cause))?;
+        Ok(Self { path: Some(path.to_owned()), ..Self::read(file, &path.display().to_string())? })
+    }
+
+    /// Reads a model's bytes, which errors call `name`.
+    pub(crate) fn read(input: impl Read, name: &str) -> Result<Self> {
         let mut bytes = Vec::new();
-        let read = File::open(path).and_then(|file| file.take(limits::MODEL_BYTES + 1).read_to_end(&mut bytes));
-        read.map_err(|cause| Error::io("read", path, &cause))?;
-        let name = path.display().to_string();
-        if bytes.len() as u64 > limits::MODEL_BYTES {
+        let read = input.take(limits::MODEL_BYTES + 1).read_to_end(&mut bytes);
+        if read.map_err(|cause| Error::io("read", name.as_ref(), &cause))? as u64 > limits::MODEL_BYTES {
             let limit = limits::MODEL_BYTES / 1_000_000;
             return Err(Error::new(format!("{name} is over the limit of {limit} MB for a model file")));
         }
-        let draft = Self::parse_named(&encoding::decode_model(&bytes, &name)?, &name)?;
-        Ok(Self { path: Some(path.to_owned()), ..draft })
+        Self::parse_named(&encoding::decode_model(&bytes, name)?, name)
     }
 
     /// Reads a model's text. Its traffic files are relative to the working directory.
@@ -42,7 +45,7 @@ impl Draft {
     }
 
     /// Reads a model's text, which errors call `name`.
-    pub(crate) fn parse_named(text: &str, name: &str) -> Result<Self> {
+    fn parse_named(text: &str, name: &str) -> Result<Self> {
         let text = text.trim_start_matches('\u{feff}');
         if text.trim_start().starts_with('{') {
             let invalid = |fault| Error::new(format!("this is not valid JSON: {fault}")).at(name);

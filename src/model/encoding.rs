@@ -28,17 +28,58 @@ pub fn detect(head: &[u8], name: &str, otherwise: &str) -> Result<Option<&'stati
     // With no mark, UTF-16 shows by the zero half of each Latin letter and digit.
     let zeros = |parity| head.iter().skip(parity).step_by(2).filter(|byte| **byte == 0).count();
     match (zeros(0), zeros(1)) {
-        (0, 0) => Ok(None),
+        (even, odd) if even + odd <= head.len() / 32 => Ok(None),
         (even, odd) if odd > head.len() / 4 && even <= odd / 16 => Ok(Some(UTF_16LE)),
         (even, odd) if even > head.len() / 4 && odd <= even / 16 => Ok(Some(UTF_16BE)),
         _ => Err(Error::new(format!("{name} is not text")).with_help(otherwise)),
     }
 }
 
-/// UTF-8 where it is that, or else the code page of Windows in the West.
-#[inline]
-pub fn lenient(bytes: &[u8]) -> Cow<'_, str> {
-    str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+/// Decodes a table's lines: as UTF-8 where they are that, or else in a code page of Windows. Only
+/// networks' names and `µ` depend on which, so it is the one in which such a name turns up.
+pub struct CodePage {
+    guess: &'static Encoding,
+    /// Names that are not ASCII, as each code page spells them, until one is seen.
+    clues: Vec<(&'static Encoding, Vec<u8>)>,
+}
+
+impl CodePage {
+    pub fn spelling<'a>(names: impl Iterator<Item = &'a str>) -> Self {
+        const PAGES: [&str; 14] = [
+            "cp1252",
+            "cp1250",
+            "cp1251",
+            "cp1253",
+            "cp1254",
+            "cp1255",
+            "cp1256",
+            "cp1257",
+            "cp1258",
+            "dos-874",
+            "shift_jis",
+            "gbk",
+            "euc-kr",
+            "big5",
+        ];
+        let spell = |name: &str, page: &str| {
+            let (bytes, encoding, has_gaps) = Encoding::for_label(page.as_bytes())?.encode(name);
+            (!has_gaps).then(|| (encoding, bytes.into_owned()))
+        };
+        let telling = names.filter(|name| !name.is_ascii()).take(20);
+        let clues = telling.flat_map(|name| PAGES.iter().filter_map(move |page| spell(name, page))).collect();
+        Self { guess: WINDOWS_1252, clues }
+    }
+
+    #[inline]
+    pub fn decode<'a>(&mut self, line: &'a [u8]) -> Cow<'a, str> {
+        if let Ok(text) = str::from_utf8(line) {
+            return text.into();
+        }
+        if let Some((page, _)) = self.clues.iter().find(|(_, name)| memchr::memmem::find(line, name).is_some()) {
+            *self = Self { guess: page, clues: Vec::new() };
+        }
+        self.guess.decode_without_bom_handling(line).0
+    }
 }
 
 /// A model file's text. An unmarked code page is taken only where a wrong guess changes nothing.
@@ -50,7 +91,7 @@ pub fn decode_model(bytes: &[u8], name: &str) -> Result<String> {
     if !damaged {
         return Ok(text.into_owned());
     }
-    let text = if marked.is_none() { lenient(bytes) } else { text };
+    let text = if marked.is_none() { WINDOWS_1252.decode_without_bom_handling(bytes).0 } else { text };
     let doubtful = |letter: char| match marked {
         Some(_) => letter == char::REPLACEMENT_CHARACTER,
         None => !letter.is_ascii() && letter != 'µ',

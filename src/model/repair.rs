@@ -98,6 +98,9 @@ pub fn advice(text: &str, at: usize) -> Option<String> {
     if line.contains(is_curly_quote) {
         return Some("use straight quotes, \"like these\"".to_owned());
     }
+    if line.starts_with("```") {
+        return Some("remove the lines of backticks that came with the copied text".to_owned());
+    }
     let Some((key, value)) = line.split_once('=') else {
         return line.contains(':').then(|| "write KEY = VALUE, with an equals sign".to_owned());
     };

@@ -1,6 +1,5 @@
 //! The example models that ship inside lansim.
 
-use super::Draft;
 use super::suggest::{self, quote};
 use crate::{Error, Result};
 
@@ -23,9 +22,4 @@ pub fn text(name: &str) -> Result<&'static str> {
         };
         Error::new(format!("there is no example {}", quote(name))).with_help(help)
     })
-}
-
-/// A model by its name, ready to change or build.
-pub fn draft(name: &str) -> Result<Draft> {
-    Draft::parse_named(text(name)?, name)
 }

@@ -78,6 +78,18 @@ fn examples_lists_and_prints_the_shipped_models() {
 }
 
 #[test]
+fn a_model_may_come_through_standard_input() {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_lansim"));
+    let assert = command
+        .args(["run", "-", "--json", "--set", "run.frames=7"])
+        .write_stdin(crate::support::LAN)
+        .assert()
+        .success();
+    let results: Value = serde_json::from_slice(&assert.get_output().stdout).unwrap();
+    assert_eq!(json!([results["model"], results["frames"]["generated"]]), json!(["model", 7]));
+}
+
+#[test]
 fn the_schema_and_the_reference_cover_every_key() {
     let schema: Value = serde_json::from_str(&print(&["schema"])).unwrap();
     let reference = include_str!("../../docs/models.md");

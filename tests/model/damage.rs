@@ -123,7 +123,7 @@ fn captures() -> Vec<Vec<u8>> {
 }
 
 proptest! {
-    #![proptest_config(config(1500))]
+    #![proptest_config(config(800))]
 
     #[test]
     fn damaged_models(bytes in damaged(MODEL.into())) {

@@ -44,6 +44,7 @@ fn encodings() {
 #[test]
 fn titles_comments_empty_rows_and_other_columns() {
     assert_clean(format!("Packet time and size in the lab\nSaved 2024-01-31,\n,\n\n{CLEAN},\n\n"));
+    assert_clean(format!("Length (cable),500\nDate,2024-01-31\n{CLEAN}"));
     assert_clean(format!("sep=;\n{}", CLEAN.replace(',', ";")));
     assert_clean("A morning in the lab\n0 64\n\n# coffee\n0.25 1500\n1.5 100\n");
     assert_clean("# size time\n64 0\n1500 0.25\n100 1.5\n");
@@ -56,6 +57,8 @@ fn units_and_notations() {
     assert_clean("Time (ms),Size (bits)\n0,512\n250,12000\n1500,800\n");
     assert_clean("Time [ms]  Length [B]\n0 64\n250 1500\n1500 100\n");
     assert_clean("timestamp_us,size_in_kB\n0,0.064\n250000,1.5\n1500000,0.1\n");
+    assert_clean("note,time,size\n,ms,(bits)\na,0,512\nb,250,12000\nc,1500,800\n");
+    assert_clean("# time in ms, size in bits\n0 512\n250 12000\n1500 800\n");
     assert_clean("t,bits\n0 s,512\n250 ms,1.5 kB\n1.5s,800\n");
     assert_clean("0.000000000000000000e+00 6.400000000000000000e+01\n2.5E-1 1.5e3\n1.5e0 100.0\n");
     assert_clean("time,size\n0.000,64\n0.250,\"1,500\"\n1.500,100\n");
@@ -127,6 +130,29 @@ fn the_earliest_frame_arrives_at_the_start_and_disorder_draws_a_warning() {
 }
 
 #[test]
+fn a_later_date_shows_whether_the_day_comes_first() {
+    const DAY: u128 = 86_400_000 * MS;
+    let played = play("time,size\n01/02/2024 0:00,1\n02/02/2024 0:00,1\n13/02/2024 0:00,1").unwrap();
+    assert_eq!(played.times_and_sizes(), [(0, 1), (DAY, 1), (12 * DAY, 1)]);
+}
+
+#[test]
+fn a_spreadsheets_day_numbers_draw_a_warning_until_their_unit_is_given() {
+    assert!(play("time,size\n45352.5,1\n45352.75,1").unwrap().warnings[0].contains("`time (days)`"));
+    let played = play("time (days),size\n45352.5,1\n45352.75,1").unwrap();
+    assert_eq!((played.arrivals[1].ps, played.warnings.len()), (6 * 3_600_000 * MS, 0));
+}
+
+#[test]
+fn a_networks_name_shows_the_code_page() {
+    for (name, page) in [("офис", encoding_rs::WINDOWS_1251), ("事務所", encoding_rs::SHIFT_JIS)] {
+        let table = format!("time,size,source\n0,64,{name}.2");
+        let played = with_files(PLAYER.replace("lan", name), &page.encode(&table).0, run).unwrap();
+        assert_eq!(played.senders(), [format!("{name}.2")]);
+    }
+}
+
+#[test]
 fn a_misspelt_column_draws_a_warning() {
     assert!(play("time,size,prioirty\n0,1,2").unwrap().warnings[0].contains("did you mean `priority`?"));
     assert!(play("time,size,form\n0,1,2").unwrap().warnings[0].contains("did you mean `from`?"));
@@ -141,6 +167,7 @@ fn what_is_ambiguous_or_wrong_names_its_row_and_cause() {
         ("time,Time,size\n0,0,1", 1, "could be the `time` column"),
         ("time (fortnights),size\n0,1", 1, "not a unit of time"),
         ("time,size (b)\n0,1", 1, "bits or bytes"),
+        ("time size priority\n1 0.5 64 0", 2, "more than the table's 3 columns"),
         ("time,size\n0,5,64", 2, "decimal commas"),
         ("time\tsize\n1,234\t64", 2, "decimals or thousands"),
         ("time;size\n1;1.000", 2, "decimals or thousands"),

@@ -21,6 +21,7 @@ use std::time::SystemTime;
 use self::parties::{Parties, Party};
 use self::sorter::Sorter;
 use self::spool::Entry;
+use super::encoding::CodePage;
 use super::spec::{Model, StationId, Timing, Traffic};
 use crate::kernel::Duration;
 use crate::{Error, Result};
@@ -107,7 +108,10 @@ fn read(path: &Path, model: &Model, traffic: &Traffic) -> Result<Recording> {
     let name = path.display().to_string();
     let mut warnings = match capture::Format::of(&head) {
         Some(format) => capture::read(format, input, &name, sink)?,
-        None => table::read(&head, input, &name, sink)?,
+        None => {
+            let code_page = CodePage::spelling(model.networks.iter().map(|network| network.name.as_str()));
+            table::read(&head, input, &name, code_page, sink)?
+        }
     };
     warnings.extend(sorter.warning());
     warnings.extend(parties.warning());

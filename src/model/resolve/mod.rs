@@ -70,10 +70,8 @@ pub fn model(root: &Table, path: Option<&Path>) -> Result<Model> {
 
 fn name(root: &Table, path: Option<&Path>) -> Result<String> {
     let Some(node) = root.get("name") else {
-        return Ok(path.and_then(Path::file_stem).map_or("model".into(), |stem| {
-            stem.to_string_lossy().trim().chars().take(limits::NAME_LENGTH).map(super::suggest::printable).collect()
-        }))
-        .map(|name: String| if name.is_empty() { "model".to_owned() } else { name });
+        let stem = path.and_then(Path::file_stem).unwrap_or_default().to_string_lossy();
+        return Ok(check_name(&stem).unwrap_or("model").to_owned());
     };
     let name = node.as_scalar().ok_or_else(|| Error::new("the model's name must be text"));
     name.and_then(check_name).map(str::to_owned).map_err(|error| node.origin.blame(error))

@@ -110,7 +110,7 @@ impl Interface {
     fn stamp(&self, ticks: u64) -> i128 {
         let (scaled, power) = (i128::from(ticks) * PS_PER_SECOND, self.resolution & 0x7f);
         let ps = match self.resolution {
-            0x80.. => ((scaled * 2 >> power) + 1) / 2,
+            0x80.. => (((scaled * 2) >> power) + 1) / 2,
             _ => Decimal::new(ticks.into(), 12 - i32::from(power)).round().unwrap_or(0),
         };
         ps + i128::from(self.offset_seconds) * PS_PER_SECOND

@@ -31,6 +31,8 @@ const SIZE: &[&str] = &[
     "packetsize",
     "framelength",
     "packetlength",
+    "pktsize",
+    "pktlen",
     "framelen",
     "len",
     "bytes",
@@ -49,12 +51,6 @@ pub struct Column {
     pub worth: Option<Decimal>,
     /// Whether its heading is the usual one.
     pub is_standard: bool,
-}
-
-impl Column {
-    fn plain(index: usize) -> Self {
-        Self { index, worth: None, is_standard: true }
-    }
 }
 
 pub struct Layout {
@@ -78,56 +74,73 @@ pub type Refusal = (usize, Error);
 
 impl Layout {
     pub fn find(sample: &[String]) -> Result<Self, Refusal> {
-        let is_content = |line: &&String| !lines::is_empty(line) && !lines::is_comment(line);
         for (index, line) in sample.iter().enumerate().filter(|(_, line)| !lines::is_empty(line)) {
-            let next = sample[index + 1..].iter().find(is_content).map(String::as_str);
-            for delimiter in DELIMITERS.into_iter().filter(|delimiter| is_header(line, next, *delimiter)) {
-                if let Some(layout) = Self::under_header(line, delimiter, index).map_err(|error| (index, error))? {
+            for delimiter in DELIMITERS {
+                if let Some(layout) = Self::headed(sample, index, delimiter).map_err(|error| (index, error))? {
                     return Ok(layout);
                 }
             }
             if let Some(delimiter) = DELIMITERS.into_iter().find(|delimiter| is_plain_row(line, *delimiter)) {
-                // A line above that has the rows' shape is a header or a row, not a title.
-                let is_doubtful = |line: &String| {
-                    is_content(&line) && (is_numeric(line.trim()) || filled(line, delimiter).len() == 2)
-                };
-                return match sample[..index].iter().rposition(is_doubtful) {
-                    Some(above) => Err((above, unknown_columns(&sample[above]))),
-                    None => Ok(Self::plain(delimiter, index)),
-                };
+                return Self::two_columns(&sample[..index], delimiter);
             }
         }
         let first_row = sample.iter().position(|line| is_numeric(line.trim().trim_start_matches('"')));
-        let likeliest = sample[..first_row.unwrap_or(0)].iter().rposition(|line| is_content(&line));
-        Err(match likeliest.or_else(|| sample.iter().position(|line| is_content(&line))) {
+        let likeliest = sample[..first_row.unwrap_or(0)].iter().rposition(|line| is_content(line));
+        Err(match likeliest.or_else(|| sample.iter().position(|line| is_content(line))) {
             Some(index) => (index, unknown_columns(&sample[index])),
             None => (0, Error::new("the traffic file holds no frames")),
         })
     }
 
-    fn plain(delimiter: u8, first_row: usize) -> Self {
-        Self {
-            delimiter,
-            first_row,
-            header: None,
-            width: 2,
-            time: Column::plain(0),
-            size: Column::plain(1),
-            date: None,
-            from: None,
-            to: None,
-            priority: None,
-            warnings: Vec::new(),
+    /// The layout, if the line at `index` is a header with this delimiter.
+    fn headed(sample: &[String], index: usize, delimiter: u8) -> Result<Option<Self>> {
+        let mut below = (index + 1..sample.len()).filter(|below| is_content(&sample[*below])).peekable();
+        let mut headings: Vec<_> = headings(&sample[index], delimiter).into_iter().map(str::to_owned).collect();
+        let units = below.next_if(|below| is_units(&sample[*below], delimiter));
+        for (heading, unit) in headings.iter_mut().zip(units.iter().flat_map(|units| cells(&sample[*units], delimiter)))
+        {
+            *heading += &format!(" ({unit})");
         }
+        if below.next().is_some_and(|row| !could_head(headings.len(), &sample[row], delimiter)) {
+            return Ok(None);
+        }
+        let headings: Vec<_> = headings.iter().map(String::as_str).collect();
+        let layout = Self::with_headings(&headings, delimiter, units.unwrap_or(index) + 1)?;
+        Ok(layout.map(|layout| Self { header: Some(sample[index].clone()), ..layout }))
     }
 
-    fn under_header(line: &str, delimiter: u8, index: usize) -> Result<Option<Self>> {
-        let headings = headings(line, delimiter);
-        let (date, own_time) = (column(&headings, DATE, None)?, column(&headings, TIME, Some(Dimension::Time))?);
-        let (Some(time), Some(size)) = (own_time.or(date), column(&headings, SIZE, Some(Dimension::Size))?) else {
-            return Ok(None);
+    /// The layout of rows of two numbers, given the lines above them.
+    fn two_columns(above: &[String], delimiter: u8) -> Result<Self, Refusal> {
+        for (index, line) in above.iter().enumerate().rev() {
+            // A note may name the columns, with another delimiter than theirs.
+            for headings in
+                DELIMITERS.map(|its_own| headings(line, its_own)).iter().filter(|headings| headings.len() == 2)
+            {
+                if let Some(layout) =
+                    Self::with_headings(headings, delimiter, above.len()).map_err(|error| (index, error))?
+                {
+                    return Ok(layout);
+                }
+            }
+            // What has the rows' shape is a header or a row, not a title.
+            if is_content(line) && (is_numeric(line.trim()) || filled(line, delimiter).len() == 2) {
+                return Err((index, unknown_columns(line)));
+            }
+        }
+        let layout = Self::with_headings(&["time", "size"], delimiter, above.len());
+        Ok(layout.ok().flatten().expect("these are the usual headings"))
+    }
+
+    /// `None` unless the headings name a time and a size.
+    fn with_headings(headings: &[&str], delimiter: u8, first_row: usize) -> Result<Option<Self>> {
+        let [date, time, size] = [(DATE, None), (TIME, Some(Dimension::Time)), (SIZE, Some(Dimension::Size))]
+            .map(|(names, dimension)| column(headings, names, dimension).transpose());
+        let (time, date, size) = match (time, date, size) {
+            (Some(time), date, Some(size)) => (time?, date.transpose()?, size?),
+            (None, Some(date), Some(size)) => (date?, None, size?),
+            _ => return Ok(None),
         };
-        let [from, to, priority] = [FROM, TO, PRIORITY].map(|names| column(&headings, names, None));
+        let [from, to, priority] = [FROM, TO, PRIORITY].map(|names| column(headings, names, None));
         let (from, to, priority) = (from?, to?, priority?);
         let missing = [(from, "from"), (priority, "priority")].into_iter().filter(|(column, _)| column.is_none());
         let misspelt = |(_, name): (_, &str)| {
@@ -135,21 +148,13 @@ impl Layout {
             Some(format!("the column {} is not used; did you mean `{name}`?", quote(heading)))
         };
         let warnings = missing.filter_map(misspelt).collect();
-        let (header, width, date) = (Some(line.to_owned()), headings.len(), own_time.and(date));
-        Ok(Some(Self {
-            delimiter,
-            first_row: index + 1,
-            header,
-            width,
-            time,
-            size,
-            date,
-            from,
-            to,
-            priority,
-            warnings,
-        }))
+        let width = headings.len();
+        Ok(Some(Self { delimiter, first_row, header: None, width, time, size, date, from, to, priority, warnings }))
     }
+}
+
+fn is_content(line: &str) -> bool {
+    !lines::is_empty(line) && !lines::is_comment(line)
 }
 
 pub fn cells(line: &str, delimiter: u8) -> Vec<&str> {
@@ -176,12 +181,18 @@ fn is_numeric(cell: &str) -> bool {
     cell.trim_start_matches(['-', '+', '.', ',']).starts_with(|first: char| first.is_ascii_digit())
 }
 
-/// Whether a line could head the one below. A title may speak of time and size too.
-fn is_header(line: &str, next: Option<&str>, delimiter: u8) -> bool {
-    let Some(next) = next else { return true };
-    let (headings, below) = (headings(line, delimiter), cells(next, delimiter));
-    let is_prose = delimiter == SPACES && below.len() < headings.len().min(3);
-    !is_prose && below.len() >= 2 && below.iter().any(|cell| cell.contains(|letter: char| letter.is_ascii_digit()))
+/// Whether so many headings could stand above a row. A title may speak of time and size too.
+fn could_head(headings: usize, row: &str, delimiter: u8) -> bool {
+    let mut cells = Vec::new();
+    let goes_on = !lines::split(row, delimiter, &mut cells);
+    let fewest = if delimiter == SPACES { headings.clamp(2, 3) } else { 2 };
+    (goes_on && !cells.is_empty()) || (cells.len() >= fewest && row.contains(|letter: char| letter.is_ascii_digit()))
+}
+
+/// Whether a line holds the units of the headings above it.
+fn is_units(line: &str, delimiter: u8) -> bool {
+    let is_unit = |cell: &&str| super::numbers::is_unit(cell.trim_matches(['(', ')', '[', ']']));
+    !line.contains(|letter: char| letter.is_ascii_digit()) && cells(line, delimiter).iter().any(is_unit)
 }
 
 /// Whether a line is a time and a size, and nothing else.

@@ -4,12 +4,14 @@ use std::collections::VecDeque;
 use std::io::BufRead;
 use std::ops::Range;
 
-use crate::model::{encoding, limits};
+use crate::model::encoding::CodePage;
+use crate::model::limits;
 use crate::{Error, Result};
 
 /// Reads lines that end in any of the three usual ways.
 pub struct Lines<R> {
     input: R,
+    code_page: CodePage,
     bytes: Vec<u8>,
     after_return: bool,
     /// Lines that were looked at, and are to be read again.
@@ -19,8 +21,8 @@ pub struct Lines<R> {
 }
 
 impl<R: BufRead> Lines<R> {
-    pub fn new(input: R) -> Self {
-        Self { input, bytes: Vec::new(), after_return: false, ahead: VecDeque::new(), number: 0 }
+    pub fn new(input: R, code_page: CodePage) -> Self {
+        Self { input, code_page, bytes: Vec::new(), after_return: false, ahead: VecDeque::new(), number: 0 }
     }
 
     /// Adds the next line to `text`, or returns false at the end.
@@ -32,7 +34,7 @@ impl<R: BufRead> Lines<R> {
         }
         self.bytes.clear();
         let ended = self.read_bytes()?;
-        text.push_str(encoding::lenient(&self.bytes).trim_start_matches('\u{feff}').trim_end_matches('\u{1a}'));
+        text.push_str(self.code_page.decode(&self.bytes).trim_start_matches('\u{feff}').trim_end_matches('\u{1a}'));
         Ok(ended || !self.bytes.is_empty())
     }
 

@@ -15,23 +15,26 @@ use self::lines::Lines;
 use self::numbers::Numbers;
 use self::stamps::Stamps;
 use super::{Frame, Party, Sink};
+use crate::model::encoding::{self, CodePage};
+use crate::model::limits;
 use crate::model::suggest::quote;
 use crate::model::units::{self, Decimal, Dimension};
-use crate::model::{encoding, limits};
 use crate::{Error, Result};
 
 /// The lines that may show the header and the decimal mark.
 const SAMPLE_LINES: usize = 2000;
 const SECONDS: Decimal = Decimal::new(1, 12);
+/// The day numbers that spreadsheets give the years 1990 to 2050, read as seconds, in picoseconds.
+const SPREADSHEET_DAYS: Range<i128> = 32_874 * 10_i128.pow(12)..55_154 * 10_i128.pow(12);
 const BYTES: Decimal = Decimal::new(8, 0);
 
 /// Passes each row on as a frame, and returns the warnings. `head` is the start of `input`.
-pub fn read(head: &[u8], input: impl Read, name: &str, sink: &mut Sink) -> Result<Vec<String>> {
+pub fn read(head: &[u8], input: impl Read, name: &str, code_page: CodePage, sink: &mut Sink) -> Result<Vec<String>> {
     let marked =
         encoding::detect(head, name, "a traffic file is a table of times and sizes, or a pcap or pcapng capture")?;
     let wide = marked.filter(|encoding| *encoding != encoding_rs::UTF_8);
     let decoded = DecodeReaderBytesBuilder::new().encoding(wide).utf8_passthru(true).build(input);
-    let mut lines = Lines::new(BufReader::with_capacity(1 << 16, decoded));
+    let mut lines = Lines::new(BufReader::with_capacity(1 << 16, decoded), code_page);
     let place = |number: u64| format!("{name}:{number}");
 
     let sample = lines.sample(SAMPLE_LINES).map_err(|error| error.at(place(lines.number)))?;
@@ -45,7 +48,7 @@ pub fn read(head: &[u8], input: impl Read, name: &str, sink: &mut Sink) -> Resul
             row.read(&mut lines, &layout).and_then(|found| found.then(|| sink(reader.frame(&row)?)).transpose());
         match outcome {
             Ok(Some(())) => {}
-            Ok(None) => return Ok(layout.warnings),
+            Ok(None) => return Ok(layout.warnings.iter().cloned().chain(reader.warning()).collect()),
             Err(error) => return Err(error.about(format_args!("row {}", row.number)).at(place(row.number))),
         }
     }
@@ -127,6 +130,8 @@ struct RowReader<'a> {
     stamps: Stamps,
     /// Whether times are stamps rather than numbers, as the first row decides.
     stamped: Option<bool>,
+    /// Whether every time so far lies among [`SPREADSHEET_DAYS`], with no unit given.
+    could_be_days: bool,
 }
 
 impl<'a> RowReader<'a> {
@@ -135,13 +140,20 @@ impl<'a> RowReader<'a> {
             || sample.iter().filter(|line| !lines::is_comment(line)).map(|line| layout::cells(line, layout.delimiter));
         let column = |column: Column| rows().filter_map(move |cells| cells.get(column.index).copied());
         let numbers = Numbers::new(column(layout.time).chain(column(layout.size)), layout.delimiter);
-        Self { layout, numbers, stamps: Stamps::default(), stamped: None }
+        let stamps = Stamps::new(column(layout.time).chain(layout.date.into_iter().flat_map(column)));
+        let could_be_days = layout.time.worth.is_none();
+        Self { layout, numbers, stamps, stamped: None, could_be_days }
+    }
+
+    fn warning(&self) -> Option<String> {
+        let text = "its times were read as seconds, but look like a spreadsheet's dates; \
+                    head them `time (days)` if they are, or else `time (s)`";
+        (self.could_be_days && self.stamped == Some(false)).then(|| text.to_owned())
     }
 
     fn frame<'r>(&mut self, row: &'r Cells) -> Result<Frame<'r>> {
-        let Layout { width, delimiter, .. } = *self.layout;
-        let ends_in_prose = delimiter == lines::SPACES && width > 2;
-        if !ends_in_prose && (width..row.cells.len()).any(|index| !row.get(index).is_empty()) {
+        let width = self.layout.width;
+        if (width..row.cells.len()).any(|index| !row.get(index).is_empty()) {
             let error = Error::new(format!("{} has more than the table's {width} columns", quote(row.text.trim())));
             return Err(
                 error.with_help("name every column in a header; with decimal commas, put semicolons between them")
@@ -168,7 +180,10 @@ impl<'a> RowReader<'a> {
             };
         }
         match self.numbers.quantity(text, Dimension::Time, worth.unwrap_or(SECONDS))?.round() {
-            Some(ps) if ps.unsigned_abs() < NO_EPOCH_IN_SECONDS => Ok(ps),
+            Some(ps) if ps.unsigned_abs() < NO_EPOCH_IN_SECONDS => {
+                self.could_be_days &= SPREADSHEET_DAYS.contains(&ps) && !text.ends_with(char::is_alphabetic);
+                Ok(ps)
+            }
             _ => Err(Error::new(format!(
                 "the time {} is thousands of years or more, which would overflow the clock",
                 quote(text)

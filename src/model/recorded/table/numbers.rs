@@ -10,7 +10,7 @@ pub fn is_number(text: &str) -> bool {
     [b'.', b','].into_iter().any(|mark| read(text, mark).is_some_and(|(_, unit)| unit.is_empty() || is_unit(unit)))
 }
 
-fn is_unit(text: &str) -> bool {
+pub fn is_unit(text: &str) -> bool {
     Dimension::ALL.into_iter().any(|dimension| !matches!(dimension.worth(text), Ok(None)))
 }
 
@@ -48,7 +48,7 @@ pub struct Numbers {
 }
 
 impl Numbers {
-    /// Takes the decimal mark from the first of `times` and `sizes` that shows it.
+    /// Takes the decimal mark from the first cell that shows it.
     pub fn new<'a>(cells: impl Iterator<Item = &'a str>, delimiter: u8) -> Self {
         let mut numbers = Self { mark: None, usual_mark: (delimiter == b',').then_some(b'.') };
         for cell in cells {

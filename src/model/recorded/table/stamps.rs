@@ -10,13 +10,15 @@ const SECOND: i128 = 1_000_000_000_000;
 const DAY: i128 = 86_400 * SECOND;
 
 /// The forms of a date, read with the day first and with the month first.
-const PLAIN_DATES: [&str; 8] =
-    ["%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%Y.%m.%d", "%b %d, %Y", "%b %d %Y", "%d %b %Y", "%d-%b-%Y"];
+const PLAIN_DATES: [&str; 9] =
+    ["%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d.%m.%y", "%Y.%m.%d", "%b %d, %Y", "%b %d %Y", "%d %b %Y", "%d-%b-%Y"];
 const ORDERED_DATES: [[&str; 3]; 2] = [["%d/%m/%Y", "%d-%m-%Y", "%d/%m/%y"], ["%m/%d/%Y", "%m-%d-%Y", "%m/%d/%y"]];
 
 /// Reads a column of stamps, as picoseconds from the midnight of its first date.
 #[derive(Default)]
 pub struct Stamps {
+    /// An order of day and month that the table's first dates rule out.
+    ruled_out: [bool; 2],
     /// The first date's day number under each order of day and month that is still possible.
     first_day: Option<[Option<i32>; 2]>,
     /// The last date, and its days from the first.
@@ -27,6 +29,15 @@ pub struct Stamps {
 }
 
 impl Stamps {
+    /// Learns what it can of the order of day and month from some stamps or dates.
+    pub fn new<'a>(sample: impl Iterator<Item = &'a str>) -> Self {
+        let dates = sample.map(|text| split(text).map_or(text, |(date, ..)| date));
+        let mut ordered = dates.filter(|date| date.get(..3).is_some_and(|start| start.contains(['/', '-'])));
+        let ruled_out =
+            ordered.find_map(|date| Some(readings(date).map(|day| day.is_none())).filter(|[one, other]| one != other));
+        Self { ruled_out: ruled_out.unwrap_or_default(), ..Self::default() }
+    }
+
     pub fn read(&mut self, text: &str) -> Result<i128> {
         let unreadable = || {
             Error::new(format!("{} is not a time", quote(text)))
@@ -64,9 +75,9 @@ impl Stamps {
         if let Some((_, days)) = self.date.as_ref().filter(|(last, _)| last == date) {
             return Ok(*days);
         }
-        let readings = ORDERED_DATES.map(|ordered| day_number(date, PLAIN_DATES.iter().chain(&ordered)));
+        let readings = readings(date);
         let first = self.first_day.get_or_insert(readings);
-        *first = [0, 1].map(|order| readings[order].and(first[order]));
+        *first = [0, 1].map(|order| readings[order].and(first[order]).filter(|_| !self.ruled_out[order]));
         let days = match [0, 1].map(|order| Some(readings[order]? - first[order]?)) {
             [Some(one), Some(other)] if one != other => Err("could have the day or the month first"),
             [one, other] => one.or(other).ok_or("is not a date, or not in the form of those before it"),
@@ -76,6 +87,11 @@ impl Stamps {
         self.date = Some((date.to_owned(), days));
         Ok(days)
     }
+}
+
+/// A date's day number with the day first, and with the month first.
+fn readings(date: &str) -> [Option<i32>; 2] {
+    ORDERED_DATES.map(|ordered| day_number(date, PLAIN_DATES.iter().chain(&ordered)))
 }
 
 fn day_number<'a>(date: &str, forms: impl Iterator<Item = &'a &'a str>) -> Option<i32> {
