@@ -7,7 +7,7 @@ use super::model_args::ModelArgs;
 use super::{Outcome, console, merge};
 use crate::model::{Axis, Draft};
 use crate::report::text::format::count;
-use crate::run::sweep::{Execution, FORMAT, Plan, Progress, Runs, Shard};
+use crate::run::sweep::{Execution, FORMAT, Plan, Progress, Runs, Shard, folder};
 use crate::{Error, Result};
 
 /// Run a model at every combination of some keys' values
@@ -38,6 +38,9 @@ pub struct Args {
     /// Check only this shard's points, if the study is the one that --dry-run gave this id
     #[arg(long, value_name = "ID", requires = "shard")]
     checked: Option<String>,
+    /// Read COPY wherever the model reads the traffic file NAME
+    #[arg(long, num_args = 2, value_names = ["NAME", "COPY"])]
+    traffic_file: Vec<PathBuf>,
     /// Check every point and count the runs, but run nothing
     #[arg(long)]
     dry_run: bool,
@@ -54,6 +57,7 @@ pub fn main(args: Args) -> Result<Outcome> {
     let threads = threads(args.jobs);
     let plan = plan(&args, threads)?;
     let Some(out) = args.out.as_ref().filter(|_| !args.dry_run) else {
+        args.out.as_ref().map(|out| folder::is_claimed(out, &plan.identity)).transpose()?;
         return console::print(dry_run(&plan, args.json)).map(|()| Outcome::Done);
     };
     let execution = Execution::open(&plan, args.shard.unwrap_or(Shard::WHOLE), out)?;
@@ -87,7 +91,8 @@ pub fn main(args: Args) -> Result<Outcome> {
 fn plan(args: &Args, threads: usize) -> Result<Plan> {
     let draft = args.model.draft()?;
     let axes = axes(args, &draft)?;
-    let plan = Plan::new(draft, axes, args.model.model.parent().unwrap_or(Path::new("")), args.stability)?;
+    let copies = args.traffic_file.as_chunks().0.iter().map(|[name, copy]| (name.clone(), copy.clone())).collect();
+    let plan = Plan::new(draft, axes, args.model.model.parent().unwrap_or(Path::new("")), copies, args.stability)?;
     if plan.identity.grid.keys.is_empty() && plan.identity.runs == 1 {
         return Err(Error::new("there is nothing to sweep")
             .with_help("add --vary KEY=A,B,C, or a [sweep] section to the model"));

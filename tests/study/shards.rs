@@ -86,10 +86,13 @@ fn a_traffic_file_counts_by_its_contents_and_not_by_its_folder() {
     let model = "network.link = { kind = 'queue', rate = '1 Mb/s' }\ntraffic.data.file = 't.csv'";
     for (folder, size, shard) in [("a", 100, 0), ("b", 100, 1), ("c", 101, 1)] {
         scratch.write(&format!("{folder}/m.toml"), model);
-        scratch.write(&format!("{folder}/t.csv"), &format!("time,size\n0,{size}\n0.0001,200\n"));
+        scratch.write(&format!("{folder}/t.csv"), &format!("time,size\n0.0001,{size}\n0,200\n"));
         scratch.run(&format!("sweep {folder}/m.toml --vary network.link.buffer=0,1 --shard {shard}/2 --out {folder}"));
     }
     scratch.run("merge a b --out s");
+    fs::rename(scratch.path("b/t.csv"), scratch.path("t.csv")).unwrap();
+    scratch.run("sweep b/m.toml --vary network.link.buffer=0,1 --traffic-file b/t.csv t.csv --out copied");
+    scratch.assert_same_results("s", "copied");
     scratch.refuses("merge a c --out s", &["shard-1-of-2.jsonl", "traffic file t.csv"]);
 }
 

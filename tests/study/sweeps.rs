@@ -85,6 +85,7 @@ fn a_folder_with_another_study_or_a_users_files_is_left_alone() {
     scratch.run("sweep m.toml --out s");
     let before = scratch.read("s/results.csv");
     scratch.refuses("sweep m.toml --out s --seed 2", &["another study", "seed"]);
+    scratch.refuses("sweep m.toml --out s --seed 2 --dry-run", &["another study"]);
     scratch.refuses("sweep m.toml --out s --set run.frames=100", &["another study", "frames"]);
     scratch.refuses("sweep m.toml --out s --vary traffic.data.load=0.1,0.2", &["another study"]);
     assert!(scratch.read("s/results.csv") == before && scratch.read("s/notes.txt") == "mine");

@@ -14,24 +14,31 @@ const PLOTS: &str = "plots";
 /// Says whose folder it is.
 const MARK: &str = "study.json";
 
-/// Makes the folder this study's, unless it is another's or results would overwrite files in it.
+/// Makes the folder this study's, if [`is_claimed`] has no objection.
 pub fn claim(folder: &Path, identity: &Identity) -> Result<()> {
+    if is_claimed(folder, identity)? {
+        return Ok(());
+    }
     fs::create_dir_all(folder).map_err(|cause| Error::io("create the folder", folder, &cause))?;
+    output::write_bytes(&folder.join(MARK), format!("{:#}\n", serde_json::json!(identity)).as_bytes())
+}
+
+/// Whether the folder is this study's already. It is an error if it is another's, or if results
+/// would overwrite files in it.
+pub fn is_claimed(folder: &Path, identity: &Identity) -> Result<bool> {
     let mark = folder.join(MARK);
     let text = match fs::read(&mark) {
         Ok(text) => text,
         Err(cause) if cause.kind() == ErrorKind::NotFound => {
-            if let Some(name) =
-                [CSV, JSON, PAGE, PLOTS].into_iter().find(|name| folder.join(name).symlink_metadata().is_ok())
-            {
-                return Err(in_the_way(&folder.join(name)));
-            }
-            return output::write_bytes(&mark, format!("{:#}\n", serde_json::json!(identity)).as_bytes());
+            let mut outputs = [CSV, JSON, PAGE, PLOTS].map(|name| folder.join(name)).into_iter();
+            return outputs
+                .find(|path| path.symlink_metadata().is_ok())
+                .map_or(Ok(false), |path| Err(in_the_way(&path)));
         }
-        Err(cause) => return Err(Error::io("read", &mark, &cause)),
+        Err(cause) => return Err(Error::io("use the folder", folder, &cause)),
     };
     let held = Identity::from_json(serde_json::from_slice(&text).unwrap_or_default(), &mark)?;
-    require_same(identity, &held.ok_or_else(|| in_the_way(&mark))?, folder)
+    require_same(identity, &held.ok_or_else(|| in_the_way(&mark))?, folder).map(|()| true)
 }
 
 pub fn require_same(ours: &Identity, held: &Identity, place: &Path) -> Result<()> {

@@ -17,7 +17,7 @@ const MOST_RUNS: u64 = 10_000_000;
 
 pub struct Plan {
     pub identity: Identity,
-    /// As they are opened.
+    /// By their paths from the working directory.
     pub traffic_files: BTreeSet<PathBuf>,
     points: Points,
     /// The number of each point's first run, and last the number of all runs.
@@ -36,14 +36,18 @@ struct Points {
     draft: Draft,
     axes: Vec<Axis>,
     grid: Grid,
+    copies: Copies,
 }
+
+/// Traffic files to be read from elsewhere, by the path that the model gives them.
+pub type Copies = BTreeMap<PathBuf, PathBuf>;
 
 impl Plan {
     /// Numbers the runs. It builds only the few points that this takes; [`Self::check`] does the rest.
     /// `folder` is the model file's.
-    pub fn new(mut draft: Draft, axes: Vec<Axis>, folder: &Path, stability: bool) -> Result<Self> {
+    pub fn new(mut draft: Draft, axes: Vec<Axis>, folder: &Path, copies: Copies, stability: bool) -> Result<Self> {
         draft.set("sweep", "")?;
-        let points = Points { grid: grid(&axes)?, draft, axes };
+        let points = Points { grid: grid(&axes)?, draft, axes, copies };
         let (mut first_runs, mut traffic_files) = (vec![0], BTreeSet::new());
         let shaping: Vec<_> = (0..points.axes.len()).filter(|axis| shapes_runs(&points.axes[*axis].key)).collect();
         for point in 0..points.grid.points() {
@@ -63,6 +67,7 @@ impl Plan {
         if runs > MOST_RUNS {
             return Err(Error::new(format!("the sweep has {runs} runs, over the limit of {MOST_RUNS}")));
         }
+        check_copies(&points.copies, &traffic_files)?;
         let identity = points.identity(runs, stability, &traffic_files, folder)?;
         Ok(Self { identity, traffic_files, points, first_runs })
     }
@@ -70,7 +75,7 @@ impl Plan {
     /// Builds these points, and reads their traffic files.
     pub fn check(&self, points: impl IntoIterator<Item = usize>, threads: usize) -> Result<()> {
         let mut read = BTreeSet::new();
-        let build = |point| self.points.as_written(point).map(|model| (point, model));
+        let build = |point| self.model(point).map(|model| (point, model));
         pool::in_order(points, threads, build, |(point, model)| {
             if model.traffic_files().next().is_none() || !read.insert(what_rows_depend_on(&model)) {
                 return Ok(());
@@ -91,9 +96,14 @@ impl Plan {
         })
     }
 
-    /// A point's model, with the seed that it runs on.
+    /// A point's model, with the seed and the traffic files that it runs on.
     pub fn model(&self, point: usize) -> Result<Model> {
-        let model = self.points.as_written(point)?;
+        let mut model = self.points.as_written(point)?;
+        for traffic in &mut model.traffic {
+            if let Timing::File(path) = &mut traffic.timing {
+                *path = self.points.copies.get(path).unwrap_or(path).clone();
+            }
+        }
         if model.run.common_random_numbers {
             return Ok(model);
         }
@@ -127,8 +137,12 @@ impl Points {
 
     fn identity(&self, runs: u64, stability: bool, files: &BTreeSet<PathBuf>, folder: &Path) -> Result<Identity> {
         let first = self.as_written(0)?;
-        let named =
-            |path: &PathBuf| Ok((path.strip_prefix(folder).unwrap_or(path).display().to_string(), file_digest(path)?));
+        let named = |path: &PathBuf| {
+            Ok((
+                path.strip_prefix(folder).unwrap_or(path).display().to_string(),
+                file_digest(self.copies.get(path).unwrap_or(path))?,
+            ))
+        };
         Ok(Identity {
             lansim_sweep: FORMAT,
             lansim_version: env!("CARGO_PKG_VERSION").into(),
@@ -162,6 +176,25 @@ fn grid(axes: &[Axis]) -> Result<Grid> {
         return Err(Error::new(format!("the sweep has {product} points, over the limit of {}", limits::SWEEP_POINTS)));
     }
     Ok(grid)
+}
+
+fn check_copies(copies: &Copies, traffic_files: &BTreeSet<PathBuf>) -> Result<()> {
+    for (name, copy) in copies {
+        if !traffic_files.contains(name) {
+            return Err(Error::new(format!("no point reads the traffic file {}", name.display()))
+                .with_help("name it as `--dry-run --json` lists it"));
+        }
+        // Warnings name the file, and are part of the results.
+        if name.file_name() != copy.file_name() {
+            return Err(Error::new(format!(
+                "the copy {} has another file name than {}",
+                copy.display(),
+                name.display()
+            ))
+            .with_help("keep the file's name, in any folder"));
+        }
+    }
+    Ok(())
 }
 
 fn repeated<'a>(texts: impl IntoIterator<Item = &'a String>) -> Option<&'a String> {

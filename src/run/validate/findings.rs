@@ -50,7 +50,7 @@ fn backbone(runner: Runner) -> Result<Vec<Check>> {
         Ok(results.flow("a", "b").map(|flow| flow.latency_s.estimate()).unwrap_or_default())
     };
     let (light, heavy) = (across(&[])?, across(&[("traffic.local.load", &0.5542)])?);
-    let direct = across(&[("bridge.direct.between", &r#"["a", "b"]"#)])?;
+    let direct = across(&[("bridge.direct", &r#"{ between = ["a", "b"] }"#)])?;
     let growth = Estimate::point(heavy.mean.zip(light.mean).map(|(heavy, light)| heavy / light));
     Ok(vec![
         plain("latency: growth when busy", growth).above(10.0),
