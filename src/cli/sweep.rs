@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use super::model_args::ModelArgs;
 use super::{Outcome, console, merge};
 use crate::model::{Axis, Draft};
+use crate::report::sweep::counted;
 use crate::report::text::format::count;
 use crate::run::sweep::{Execution, FORMAT, Plan, Progress, Runs, Shard, folder};
 use crate::{Error, Result};
@@ -137,7 +138,7 @@ fn dry_run(plan: &Plan, json: bool) -> String {
         });
         return format!("{all:#}\n");
     }
-    format!("{}: {} valid points, {} runs, study {id}\n", study.model, count(points as u64), count(study.runs))
+    format!("{}: {}, {}, study {id}\n", study.model, counted(points as u64, "valid point"), counted(study.runs, "run"))
 }
 
 fn execute(execution: Execution, threads: usize) -> Result<Progress> {

@@ -10,7 +10,7 @@ use crate::run::sweep::{Gain, Identity, Outcome, Samples};
 use crate::stats::{Figure, Stability};
 use crate::theory::Scope;
 
-const METRICS: [&str; 9] = [
+const METRICS: [&str; 11] = [
     "offered_load",
     "throughput",
     "utilization",
@@ -20,6 +20,8 @@ const METRICS: [&str; 9] = [
     "latency_s",
     "collisions_per_frame",
     "efficiency",
+    "observer_in_system",
+    "observer_idle",
 ];
 
 type Key = (Scope, String, &'static str);

@@ -12,7 +12,7 @@ use serde::Serialize;
 use serde_json::{Map, Value as Json, json};
 
 pub use self::csv::as_text;
-pub use self::table::render;
+pub use self::table::{counted, render};
 
 use self::headline::{Headline, Headlines};
 use crate::run::sweep::summary::Summary;

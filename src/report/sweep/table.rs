@@ -13,14 +13,17 @@ const MOST_ROWS: usize = 100;
 
 pub fn render(written: &Written, colour: bool) -> String {
     let summary = &written.summary;
-    let (points, level) = (format::count(summary.points.len() as u64), format::percent(summary.confidence));
-    let mut parts = vec![format!("{}: {points} points, seed {}, {level} intervals\n", summary.model, summary.seed)];
+    let (points, level) = (counted(summary.points.len() as u64, "point"), format::percent(summary.confidence));
+    let mut parts = vec![format!("{}: {points}, seed {}, {level} intervals\n", summary.model, summary.seed)];
     let names = |scope| -> BTreeSet<_> {
         summary.columns.iter().filter(|column| column.scope == scope).map(|column| column.name.as_str()).collect()
     };
     let networks = names(Scope::Network);
     let metrics = ["throughput", "in_system", "loss", "collisions_per_frame", "efficiency", "wait_s"];
     parts.push(table(summary, Scope::Network, &networks, &metrics, colour));
+    if summary.columns.iter().any(|column| column.metric == "observer_idle") {
+        parts.push(table(summary, Scope::Network, &networks, &["observer_in_system", "observer_idle"], colour));
+    }
     // With one priority or one flow, these would repeat the networks' figures.
     let (priorities, flows) = (names(Scope::Priority), names(Scope::Flow));
     parts.extend(
@@ -33,7 +36,12 @@ pub fn render(written: &Written, colour: bool) -> String {
     parts.join("\n")
 }
 
-/// A row for each name and point, with theory beside the delays and the loss.
+/// `1 point`, `2,000 points`.
+pub fn counted(number: u64, noun: &str) -> String {
+    format!("{} {noun}{}", format::count(number), if number == 1 { "" } else { "s" })
+}
+
+/// A row for each name and point, with theory beside the figures that have it.
 fn table(summary: &Summary, scope: Scope, names: &BTreeSet<&str>, metrics: &[&str], colour: bool) -> String {
     let mut headings = vec![scope.name().to_owned()];
     headings.extend(summary.axes.iter().map(|axis| short_key(summary, &axis.key).to_owned()));

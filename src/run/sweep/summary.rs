@@ -15,9 +15,7 @@ pub struct Summary {
     /// As the user listed them. The last varies fastest. There may be none, and then one point.
     pub axes: Vec<Axis>,
     pub points: Vec<Point>,
-    /// `offered_load`, `throughput`, `utilization`, `in_system`, `loss`, `wait_s`, `latency_s`,
-    /// `collisions_per_frame` and `efficiency`, for each network, priority, bridge, flow and traffic
-    /// that has them.
+    /// The main figures of each network, priority, bridge, flow and traffic.
     pub columns: Vec<Column>,
     /// Sentences on the whole study, such as the gain from common random numbers.
     pub notes: Vec<String>,

@@ -1,5 +1,7 @@
 //! SIMNET's findings. It omits some of their parameters, so only their direction is checked.
 
+use std::fmt::Display;
+
 use super::check::{Check, plain, time};
 use super::{Case, Runner, Settings, TABLE_4_1, TABLE_4_2, low_and_high};
 use crate::Result;
@@ -49,8 +51,9 @@ fn backbone(runner: Runner) -> Result<Vec<Check>> {
         let results = runner.run(include_str!("../../../models/simnet-backbone.toml"), settings)?;
         Ok(results.flow("a", "b").map(|flow| flow.latency_s.estimate()).unwrap_or_default())
     };
-    let (light, heavy) = (across(&[])?, across(&[("traffic.local.load", &0.5542)])?);
-    let direct = across(&[("bridge.direct", &r#"{ between = ["a", "b"] }"#)])?;
+    let shorter: (&str, &dyn Display) = ("run.frames", &200_000);
+    let (light, heavy) = (across(&[shorter])?, across(&[("traffic.local.load", &0.5542)])?);
+    let direct = across(&[shorter, ("bridge.direct", &r#"{ between = ["a", "b"] }"#)])?;
     let growth = Estimate::point(heavy.mean.zip(light.mean).map(|(heavy, light)| heavy / light));
     Ok(vec![
         plain("latency: growth when busy", growth).above(10.0),
