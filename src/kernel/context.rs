@@ -121,28 +121,34 @@ impl<M, R> Context<M, R> {
     }
 
     /// Sends a message, to be handled at `time`.
-    #[inline]
+    #[inline(always)]
     pub fn send(&mut self, to: ProcessId, time: Time, phase: Phase, message: M) -> Timer {
         if time < self.now || time > Time::MAX {
             return self.refuse(time);
         }
-        let timer = self.envelopes.insert(Envelope { to, cause: self.cause, message });
+        self.enter(to, time, phase, message)
+    }
+
+    /// Sends a message within the present instant.
+    #[inline(always)]
+    pub fn send_now(&mut self, to: ProcessId, phase: Phase, message: M) -> Timer {
+        self.enter(to, self.now, phase, message)
+    }
+
+    /// Sends a message to this process itself.
+    #[inline(always)]
+    pub fn set_timer(&mut self, time: Time, phase: Phase, message: M) -> Timer {
+        self.send(self.me, time, phase, message)
+    }
+
+    #[inline(always)]
+    fn enter(&mut self, to: ProcessId, time: Time, phase: Phase, message: M) -> Timer {
+        let cause = self.cause;
+        let timer = self.envelopes.insert_with_key(move |_| Envelope { to, cause, message });
         let tie = u64::from(phase.0.min(15)) << SEQUENCE_BITS | self.sent;
         self.sent += 1;
         self.agenda.push(time.as_ps() << TIME_SHIFT | u128::from(tie), timer);
         timer
-    }
-
-    /// Sends a message within the present instant.
-    #[inline]
-    pub fn send_now(&mut self, to: ProcessId, phase: Phase, message: M) -> Timer {
-        self.send(to, self.now, phase, message)
-    }
-
-    /// Sends a message to this process itself.
-    #[inline]
-    pub fn set_timer(&mut self, time: Time, phase: Phase, message: M) -> Timer {
-        self.send(self.me, time, phase, message)
     }
 
     /// Withdraws a message. Returns whether it was still pending.
@@ -163,10 +169,12 @@ impl<M, R> Context<M, R> {
     }
 
     /// Emits the record that `make` builds, and returns its number.
-    #[inline]
+    #[inline(always)]
     pub fn emit(&mut self, make: impl FnOnce(Stamp) -> R) -> u64 {
         let seq = self.emitted;
-        self.records.push(make(Stamp { seq, time: self.now, cause: self.cause() }));
+        let stamp = Stamp { seq, time: self.now, cause: self.cause() };
+        // Unlike `push`, this makes room first, so the record is built in place and not copied.
+        self.records.extend(std::iter::once_with(|| make(stamp)));
         self.emitted += 1;
         self.cause = NonZeroU64::new(self.emitted);
         seq
@@ -214,7 +222,7 @@ impl<M, R> Context<M, R> {
     }
 
     /// Moves the clock to the next message, if it is due by `limit`, and takes it.
-    #[inline]
+    #[inline(always)]
     pub(super) fn take_next(&mut self, limit: Time) -> Option<M> {
         loop {
             let entry = self.agenda.peek()?;

@@ -78,7 +78,7 @@ impl<P: Process> Kernel<P> {
     }
 
     /// Like [`step`](Self::step), but leaves a message that is due after `limit`.
-    #[inline]
+    #[inline(always)]
     pub fn step_until(&mut self, limit: Time) -> Result<bool, Fault> {
         let handled = self.cx.fault.is_none() && self.dispatch(limit);
         match &self.cx.fault {
@@ -87,7 +87,7 @@ impl<P: Process> Kernel<P> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn dispatch(&mut self, limit: Time) -> bool {
         let Some(message) = self.cx.take_next(limit) else { return false };
         match self.processes.get_mut(self.cx.me()) {

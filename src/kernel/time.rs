@@ -47,6 +47,12 @@ impl Time {
         Duration(self.0)
     }
 
+    /// The instant so much earlier, or the start.
+    #[inline]
+    pub(crate) fn saturating_sub(self, earlier: Duration) -> Self {
+        Self(self.0.saturating_sub(earlier.0))
+    }
+
     /// The end of this instant's tick, if time moves in ticks.
     #[inline]
     pub(crate) fn on_tick(self, tick: Option<Duration>) -> Self {

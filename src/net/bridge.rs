@@ -1,6 +1,5 @@
 //! A store-and-forward bridge. Its queues are its two ports, which are ordinary station processes.
 
-use super::frame::Frame;
 use super::message::phase;
 use super::{Context, Message, Topology};
 use crate::kernel::{Duration, ProcessId};
@@ -22,10 +21,10 @@ impl Bridge {
     }
 
     pub(super) fn handle(&mut self, message: Message, cx: &mut Context) {
-        let Message::Cross(frame) = message else { return };
+        let Message::Cross(mut frame) = message else { return };
         let (at, far_port) = self.ports[usize::from(frame.hop == self.ports[0].0)];
         let priority = self.priority.unwrap_or(frame.priority);
-        let frame = Frame { at, priority, fragment: 0, failures: 0, followed: false, ..frame };
+        (frame.at, frame.priority, frame.followed) = (at, priority, false);
         self.passed += 1;
         cx.send(far_port, (cx.now() + self.delay).on_tick(self.tick), phase::ARRIVE, Message::Offer(frame));
     }

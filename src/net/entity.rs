@@ -30,7 +30,7 @@ impl Process for Entity {
     type Message = Message;
     type Record = Record;
 
-    #[inline]
+    #[inline(always)]
     fn handle(&mut self, message: Message, cx: &mut Context) {
         match self {
             Self::Source(source) => source.handle(message, cx),
@@ -75,8 +75,12 @@ impl Entity {
             (Message::Served(frame), _) => format!("the service of frame {} ends", frame.number),
             (Message::Land(frame), _) => format!("frame {} reaches {}", frame.number, name(frame.hop)),
             (Message::Cross(frame), _) => format!("takes frame {} from {}", frame.number, name(frame.hop)),
+            (Message::Header(header), _) => format!("the header of frame {} sets out", header.frame),
+            (Message::Request(_, frame), _) => format!("{} goes for the wire with frame {}", name(frame.at), frame.number),
+            (Message::Return(outcome, _), _) => outcome.describe().to_owned(),
+            (Message::Forget { frame }, _) => format!("forgets the fragments of frame {frame}"),
             (Message::Ring(signal), _) => signal.describe(topology),
-            (Message::Bus(signal), _) => signal.describe(topology, |seat| self.seat_name(seat, topology)),
+            (Message::Bus(signal), _) => signal.describe(|seat| self.seat_name(seat, topology)),
         }
     }
 
@@ -86,6 +90,7 @@ impl Entity {
             Self::Queue(queue) => queue.frames_held(),
             Self::RingStation(station) => station.frames_held(),
             Self::BusStation(station) => station.frames_held(),
+            Self::Channel(channel) => channel.frames_held(),
             _ => 0,
         }
     }
@@ -99,16 +104,14 @@ impl Entity {
 }
 
 /// Counts the frames that have arrived and are in a process or a message, without the records.
-pub(crate) fn census(kernel: &Kernel<Entity>) -> i64 {
-    let in_process = |(_, entity): (_, &Entity)| entity.frames_held() as i64;
-    let in_message = |pending: &Pending<'_, Message>| match (pending.message, kernel.process(pending.to)) {
-        (Message::Offer(frame), _) => i64::from(frame.is_forwarded()),
-        // Until its last fragment has left, the sender holds the frame.
-        (Message::Land(frame), Some(Entity::Channel(channel))) => i64::from(channel.is_last_fragment(frame)),
-        (Message::Served(_) | Message::Land(_) | Message::Cross(_), _) => 1,
-        // The frame is on its way, though its sender has yet to let go of it.
-        (Message::Bus(bus::Signal::Sent { more: false }), _) => -1,
-        _ => 0,
+pub(crate) fn census(kernel: &Kernel<Entity>) -> usize {
+    let carries_frame = |pending: &&Pending<'_, Message>| match pending.message {
+        Message::Offer(frame) => frame.is_forwarded(),
+        // Until its last fragment has left, the frame is its sender's.
+        Message::Land(frame) => !frame.piece.more,
+        Message::Served(_) | Message::Cross(_) | Message::Request(..) | Message::Return(..) => true,
+        _ => false,
     };
-    kernel.processes().map(in_process).sum::<i64>() + kernel.pending().iter().map(in_message).sum::<i64>()
+    let in_processes: usize = kernel.processes().map(|(_, entity)| entity.frames_held()).sum();
+    in_processes + kernel.pending().iter().filter(carries_frame).count()
 }

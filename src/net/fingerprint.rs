@@ -12,7 +12,7 @@ pub struct Fingerprint(u64);
 
 impl Fingerprint {
     /// Takes the next record in.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, record: &Record) {
         const KEYS: [u64; 6] = [
             0x9e37_79b9_7f4a_7c15,
@@ -40,7 +40,7 @@ fn fold(a: u64, b: u64) -> u64 {
 }
 
 /// An event's fixed code, and its fields in two words.
-#[inline]
+#[inline(always)]
 fn words(event: &Event) -> (u64, u64, u64) {
     let pair = |high: u32, low: u32| u64::from(high) << 32 | u64::from(low);
     let token = |code, bits: TokenBits| (code, bits.priority.into(), bits.reservation.into());

@@ -1,16 +1,26 @@
 //! A frame on its way, and the records that concern it.
 
+use std::cell::RefCell;
+
 use super::{Context, DropReason, Event, Record};
 use crate::kernel::Duration;
 use crate::model::StationId;
 
-/// A frame, as it travels in messages and waits in rooms.
+/// The most spare frames that a thread keeps.
+const SPARES: usize = 256;
+
+thread_local! {
+    /// Allocations of frames that have ended. Reusing them is several times faster than the allocator.
+    #[expect(clippy::vec_box, reason = "the boxes are what is kept")]
+    static SPARE: RefCell<Vec<Box<Frame>>> = const { RefCell::new(Vec::new()) };
+}
+
+/// A frame. It is boxed once and then moves from owner to owner, which keeps messages small.
 #[derive(Clone, Copy, Debug)]
 pub struct Frame {
     pub(super) number: u64,
     /// 0 for a frame that has a service time instead.
     pub(super) bits: u64,
-    pub(super) service: Duration,
     pub(super) traffic: u32,
     pub(super) from: StationId,
     pub(super) to: StationId,
@@ -18,67 +28,102 @@ pub struct Frame {
     pub(super) at: StationId,
     /// Its receiver on that network.
     pub(super) hop: StationId,
-    /// The fragment that is being sent, or is next.
-    pub(super) fragment: u32,
-    /// That fragment's failed transmissions.
-    pub(super) failures: u32,
     pub(super) priority: u8,
     /// Whether its source waits to hear that the station is done with it.
     pub(super) followed: bool,
+    /// Its present or next transmission.
+    pub(super) piece: Piece,
 }
 
 /// What one transmission carries: a whole frame or a fragment.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Piece {
+    /// For a frame with a service time, that time on every network.
     pub duration: Duration,
     /// Its share of the frame's size.
     pub bits: u64,
     pub wire_bits: u64,
     pub fragment: Option<u32>,
+    /// Its transmissions that collided or were pre-empted.
+    pub failures: u32,
     /// Whether further fragments follow.
     pub more: bool,
 }
 
 impl Frame {
+    #[inline(always)]
+    pub(super) fn boxed(self) -> Box<Self> {
+        let mut place = SPARE.with_borrow_mut(Vec::pop).unwrap_or_else(Self::allocate);
+        *place = self;
+        place
+    }
+
+    #[cold]
+    fn allocate() -> Box<Self> {
+        let (nobody, piece) = (StationId(0), Piece::default());
+        let (from, to, at, hop) = (nobody, nobody, nobody, nobody);
+        Box::new(Self { number: 0, bits: 0, traffic: 0, from, to, at, hop, priority: 0, followed: false, piece })
+    }
+
+    /// Emits the frame's last record, and keeps its allocation for another.
+    #[inline(always)]
+    pub(super) fn end(self: Box<Self>, entity: StationId, event: Event, cx: &mut Context) {
+        self.emit_at(entity, event, cx);
+        SPARE.with_borrow_mut(|spare| {
+            if spare.len() < SPARES {
+                spare.push(self);
+            }
+        });
+    }
+
+    pub(super) fn lose(self: Box<Self>, reason: DropReason, cx: &mut Context) {
+        let holder = self.at;
+        self.end(holder, Event::Drop { reason }, cx);
+    }
+
+    #[inline]
     pub(super) fn is_forwarded(&self) -> bool {
         self.at != self.from
     }
 
-    /// The frame as it stands once a fragment that is not its last has gone.
-    pub(super) fn remainder(self) -> Self {
-        Self { fragment: self.fragment + 1, failures: 0, ..self }
+    /// The traffic whose source waits for this frame, if one does.
+    #[inline]
+    pub(super) fn follower(&self) -> Option<u32> {
+        self.followed.then_some(self.traffic)
     }
 
     /// Emits a record about the whole frame.
-    #[inline]
+    #[inline(always)]
     pub(super) fn emit_at(&self, entity: StationId, event: Event, cx: &mut Context) {
         cx.emit(|stamp| Record::stamped(stamp, entity, event).with_frame(Some(self.number), None));
     }
 
-    /// Emits a record about one transmission, at its sender.
-    #[inline]
-    pub(super) fn emit(&self, piece: &Piece, event: Event, cx: &mut Context) -> u64 {
-        cx.emit(|stamp| Record::stamped(stamp, self.at, event).with_frame(Some(self.number), piece.fragment))
+    /// Emits a record about its present transmission, at its sender.
+    #[inline(always)]
+    pub(super) fn emit(&self, event: Event, cx: &mut Context) -> u64 {
+        cx.emit(|stamp| Record::stamped(stamp, self.at, event).with_frame(Some(self.number), self.piece.fragment))
     }
 
-    #[inline]
-    pub(super) fn emit_start(&self, piece: &Piece, cx: &mut Context) -> u64 {
-        let attempt = self.failures.saturating_add(1);
-        self.emit(piece, Event::TxStart { attempt, wire_bits: piece.wire_bits, to: self.hop }, cx)
+    #[inline(always)]
+    pub(super) fn emit_start(&self, cx: &mut Context) -> u64 {
+        let attempt = self.piece.failures.saturating_add(1);
+        self.emit(Event::TxStart { attempt, wire_bits: self.piece.wire_bits, to: self.hop }, cx)
     }
 
-    #[inline]
-    pub(super) fn emit_end(&self, piece: &Piece, cx: &mut Context) {
-        self.emit(piece, Event::TxEnd { bits: piece.bits, more: piece.more }, cx);
+    #[inline(always)]
+    pub(super) fn emit_end(&self, cx: &mut Context) {
+        self.emit(Event::TxEnd { bits: self.piece.bits, more: self.piece.more }, cx);
     }
+}
 
-    pub(super) fn emit_drop(&self, reason: DropReason, cx: &mut Context) {
-        self.emit_at(self.at, Event::Drop { reason }, cx);
+impl Piece {
+    pub fn count_failure(&mut self) {
+        self.failures = self.failures.saturating_add(1);
     }
 }
 
 /// Emits a record that concerns no frame.
-#[inline]
+#[inline(always)]
 pub(super) fn emit(entity: StationId, event: Event, cx: &mut Context) {
     cx.emit(|stamp| Record::stamped(stamp, entity, event));
 }

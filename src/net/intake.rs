@@ -13,7 +13,7 @@ pub(super) struct Intake {
     network: NetworkId,
     most_held: u64,
     most_waiting: u64,
-    sources: Vec<Feed>,
+    sources: Box<[Feed]>,
 }
 
 /// A source that may wait to hear from this station.
@@ -46,53 +46,56 @@ impl Intake {
 
     /// Records the frame's coming. Returns it with its next receiver set, unless it is dropped.
     #[inline(always)]
-    pub fn admit(&mut self, frame: Frame, fill: Fill, segment: &Segment, cx: &mut Context) -> Option<Frame> {
-        let Frame { traffic, bits, service, priority, to, .. } = frame;
+    pub fn admit(&mut self, mut frame: Box<Frame>, fill: Fill, segment: &Segment, cx: &mut Context) -> Option<Box<Frame>> {
+        let Frame { traffic, bits, priority, to, .. } = *frame;
         if frame.is_forwarded() {
             frame.emit_at(frame.at, Event::Forward { onto: self.network, priority }, cx);
         } else {
-            frame.emit_at(frame.at, Event::Arrive { traffic, bits, service, priority, to }, cx);
+            frame.emit_at(frame.at, Event::Arrive { traffic, bits, service: frame.piece.duration, priority, to }, cx);
         }
         if segment.is_oversize(&frame) {
             self.refuse(frame, DropReason::Oversize, cx);
         } else if fill.held as u64 > self.most_held || fill.waiting as u64 > self.most_waiting {
             self.refuse(frame, DropReason::Buffer, cx);
         } else if !segment.can_cut(&frame) {
-            cx.fail(format!("frame {} would make over four billion fragments; raise max_frame", { frame.number }));
+            cx.fail("a frame would make over four billion fragments; raise max_frame");
         } else if let Some(hop) = segment.next_hop(&frame) {
-            return Some(Frame { hop, ..frame });
+            frame.hop = hop;
+            segment.first_piece(&mut frame);
+            return Some(frame);
         } else {
-            cx.fail(format!("no bridge leads to the destination of frame {}", { frame.number }));
+            cx.fail("no bridge leads to a frame's destination");
         }
         None
     }
 
-    fn refuse(&mut self, frame: Frame, reason: DropReason, cx: &mut Context) {
-        frame.emit_drop(reason, cx);
-        let Some(source) = self.follower(&frame) else { return };
-        if reason == DropReason::Buffer {
-            source.refused = true;
-        } else {
-            cx.send_now(source.process, phase::ARRIVE, Message::Finished);
+    fn refuse(&mut self, frame: Box<Frame>, reason: DropReason, cx: &mut Context) {
+        let follower = frame.follower();
+        frame.lose(reason, cx);
+        match self.sources.iter_mut().find(|source| Some(source.traffic) == follower) {
+            Some(source) if reason == DropReason::Buffer => source.refused = true,
+            Some(source) => _ = cx.send_now(source.process, phase::ARRIVE, Message::Finished),
+            None => {}
         }
     }
 
-    /// The station has sent or given up a frame that it had admitted.
-    #[inline]
-    pub fn finished(&mut self, frame: &Frame, cx: &mut Context) {
-        // Those that were refused go first, so that saturated sources share a small room in turn.
+    /// The station has sent or given up a frame that it had admitted, which `follower` awaits.
+    #[inline(always)]
+    pub fn finished(&mut self, follower: Option<u32>, cx: &mut Context) {
+        if !self.sources.is_empty() {
+            self.call_sources(follower, cx);
+        }
+    }
+
+    /// Those that were refused go first, so that saturated sources share a small room in turn.
+    fn call_sources(&mut self, follower: Option<u32>, cx: &mut Context) {
         for source in &mut self.sources {
             if std::mem::take(&mut source.refused) {
                 cx.send_now(source.process, phase::ARRIVE, Message::Finished);
             }
         }
-        if let Some(source) = self.follower(frame) {
+        if let Some(source) = self.sources.iter().find(|source| Some(source.traffic) == follower) {
             cx.send_now(source.process, phase::ARRIVE, Message::Finished);
         }
-    }
-
-    #[inline]
-    fn follower(&mut self, frame: &Frame) -> Option<&mut Feed> {
-        if frame.followed { self.sources.iter_mut().find(|source| source.traffic == frame.traffic) } else { None }
     }
 }

@@ -1,7 +1,7 @@
 //! What the processes of a network send each other, and in which order within an instant.
 
 use super::frame::Frame;
-use super::{Record, bus, ring};
+use super::{Access, Record, bus, ring};
 
 /// The scheduler, as a network's processes see it.
 pub type Context = crate::kernel::Context<Message, Record>;
@@ -18,21 +18,36 @@ pub enum Message {
     Finished,
     /// A frame reaches a station's room.
     #[doc(hidden)]
-    Offer(Frame),
+    Offer(Box<Frame>),
     /// A queue's server ends a transmission.
     #[doc(hidden)]
-    Served(Frame),
+    Served(Box<Frame>),
     /// The last bit of a frame or fragment reaches its receiver.
     #[doc(hidden)]
-    Land(Frame),
+    Land(Box<Frame>),
     /// A whole frame enters a bridge.
     #[doc(hidden)]
-    Cross(Frame),
+    Cross(Box<Frame>),
+    /// A frame's header sets out on a ring with priorities.
+    #[doc(hidden)]
+    Header(Box<ring::Header>),
+    /// A station hands the channel its frame, to go for the wire.
+    #[doc(hidden)]
+    Request(Access, Box<Frame>),
+    /// The channel hands a frame back.
+    #[doc(hidden)]
+    Return(bus::Outcome, Box<Frame>),
+    /// To the channel: a frame was given up, and none of its fragments is still under way.
+    #[doc(hidden)]
+    Forget { frame: u64 },
     #[doc(hidden)]
     Ring(ring::Signal),
     #[doc(hidden)]
     Bus(bus::Signal),
 }
+
+// A message fits in two registers. Larger ones cost a third of a run in copies and stalls.
+const _: () = assert!(size_of::<Message>() <= 16);
 
 /// The order within one instant. A handler may send a message of an earlier phase, which then
 /// comes next: so a frame forwarded with no delay still arrives before a token of that instant.

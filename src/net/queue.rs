@@ -62,7 +62,7 @@ impl Queue {
     }
 
     #[inline(always)]
-    fn arrive(&mut self, frame: Frame, cx: &mut Context) {
+    fn arrive(&mut self, frame: Box<Frame>, cx: &mut Context) {
         let must_wait = self.busy == self.servers;
         let door = &mut self.doors[self.segment.index(frame.at)];
         let fill = Fill { held: door.held + 1, waiting: door.waiting + usize::from(must_wait) };
@@ -77,25 +77,23 @@ impl Queue {
     }
 
     #[inline(always)]
-    fn serve(&self, frame: Frame, cx: &mut Context) {
-        let piece = self.segment.piece(&frame);
-        frame.emit_start(&piece, cx);
-        cx.set_timer((cx.now() + piece.duration).on_tick(self.tick), phase::END, Message::Served(frame));
+    fn serve(&self, frame: Box<Frame>, cx: &mut Context) {
+        frame.emit_start(cx);
+        cx.set_timer((cx.now() + frame.piece.duration).on_tick(self.tick), phase::END, Message::Served(frame));
     }
 
     #[inline(always)]
-    fn depart(&mut self, frame: Frame, cx: &mut Context) {
-        let piece = self.segment.piece(&frame);
-        frame.emit_end(&piece, cx);
-        if piece.more {
-            return self.serve(frame.remainder(), cx);
+    fn depart(&mut self, mut frame: Box<Frame>, cx: &mut Context) {
+        frame.emit_end(cx);
+        if frame.piece.more {
+            self.segment.next_piece(&mut frame);
+            return self.serve(frame, cx);
         }
-        let ended = cx.cause();
-        self.segment.hand_over(&frame, cx);
+        let (door, follower, ended) = (&mut self.doors[self.segment.index(frame.at)], frame.follower(), cx.cause());
+        self.segment.hand_over(frame, cx);
         cx.set_cause(ended);
-        let door = &mut self.doors[self.segment.index(frame.at)];
         door.held -= 1;
-        door.intake.finished(&frame, cx);
+        door.intake.finished(follower, cx);
         match self.room.pop() {
             Some(next) => {
                 self.doors[self.segment.index(next.at)].waiting -= 1;

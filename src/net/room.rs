@@ -20,7 +20,7 @@ pub(super) struct Room {
 struct Level {
     priority: u8,
     /// Tickets and frames, oldest first.
-    frames: VecDeque<(u64, Frame)>,
+    frames: VecDeque<(u64, Box<Frame>)>,
     /// Whether the front frame was put back, and so goes next whatever the discipline.
     resumes: bool,
 }
@@ -68,7 +68,7 @@ impl Room {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, frame: Frame) {
+    pub fn push(&mut self, frame: Box<Frame>) {
         let ticket = self.admitted;
         self.level(frame.priority).frames.push_back((ticket, frame));
         self.admitted += 1;
@@ -76,7 +76,7 @@ impl Room {
     }
 
     /// Returns an unfinished frame to the head of its level. Any gate admits it.
-    pub fn put_back(&mut self, frame: Frame) {
+    pub fn put_back(&mut self, frame: Box<Frame>) {
         let level = self.level(frame.priority);
         level.frames.push_front((0, frame));
         level.resumes = true;
@@ -84,7 +84,7 @@ impl Room {
     }
 
     /// The frame that goes next among those that the gate admits.
-    #[inline]
+    #[inline(always)]
     pub fn next(&self, gate: Gate) -> Option<(Seat, &Frame)> {
         let (level, found) = self
             .levels
@@ -96,11 +96,11 @@ impl Room {
         } else {
             0
         };
-        Some((Seat { level, index }, &found.frames[index].1))
+        Some((Seat { level, index }, &*found.frames[index].1))
     }
 
     #[inline(always)]
-    pub fn take(&mut self, seat: Seat) -> Option<Frame> {
+    pub fn take(&mut self, seat: Seat) -> Option<Box<Frame>> {
         let level = &mut self.levels[seat.level];
         let (_, frame) = if seat.index == 0 { level.frames.pop_front() } else { level.frames.remove(seat.index) }?;
         level.resumes = false;
@@ -109,12 +109,12 @@ impl Room {
     }
 
     #[inline(always)]
-    pub fn pop(&mut self) -> Option<Frame> {
+    pub fn pop(&mut self) -> Option<Box<Frame>> {
         let (seat, _) = self.next(Gate::OPEN)?;
         self.take(seat)
     }
 
-    #[inline]
+    #[inline(always)]
     fn level(&mut self, priority: u8) -> &mut Level {
         let priority = if self.by_priority { priority } else { 0 };
         let index = self.levels.iter().position(|level| level.priority <= priority).unwrap_or(self.levels.len());
@@ -135,7 +135,7 @@ impl Room {
     pub fn describe(&self) -> String {
         const SHOWN: usize = 12;
         let mut rest = self.clone();
-        let label = |frame: Frame| match frame.priority {
+        let label = |frame: Box<Frame>| match frame.priority {
             0 => frame.number.to_string(),
             priority => format!("{} (priority {priority})", frame.number),
         };

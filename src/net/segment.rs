@@ -75,17 +75,25 @@ impl Segment {
         frame.bits <= self.payload || frame.bits / self.payload < u64::from(u32::MAX)
     }
 
-    /// The frame's next transmission.
-    #[inline]
-    pub fn piece(&self, frame: &Frame) -> Piece {
-        if frame.bits == 0 {
-            return Piece { duration: frame.service, bits: 0, wire_bits: 0, fragment: None, more: false };
+    /// Readies the frame's first transmission on this network.
+    #[inline(always)]
+    pub fn first_piece(&self, frame: &mut Frame) {
+        if frame.bits > 0 {
+            frame.piece = self.piece(frame.bits, (frame.bits > self.payload).then_some(0));
         }
-        let left = frame.bits - u64::from(frame.fragment) * self.payload;
+    }
+
+    /// Readies the frame's next fragment.
+    pub fn next_piece(&self, frame: &mut Frame) {
+        let fragment = frame.piece.fragment.map_or(0, |sent| sent + 1);
+        frame.piece = self.piece(frame.bits - u64::from(fragment) * self.payload, Some(fragment));
+    }
+
+    #[inline(always)]
+    fn piece(&self, left: u64, fragment: Option<u32>) -> Piece {
         let bits = left.min(self.payload);
         let wire_bits = bits.saturating_add(self.overhead).max(self.min_frame).saturating_add(self.preamble);
-        let fragment = (frame.bits > self.payload).then_some(frame.fragment);
-        Piece { duration: self.rate.time_of(wire_bits), bits, wire_bits, fragment, more: left > bits }
+        Piece { duration: self.rate.time_of(wire_bits), bits, wire_bits, fragment, failures: 0, more: left > bits }
     }
 
     /// The frame's receiver on this network: its destination, or the port that leads there.
@@ -95,14 +103,15 @@ impl Segment {
     }
 
     /// The whole frame has reached its receiver.
-    #[inline]
-    pub fn hand_over(&self, frame: &Frame, cx: &mut Context) {
-        if frame.hop == frame.to {
-            frame.emit_at(frame.hop, Event::Deliver, cx);
-        } else {
-            frame.emit_at(frame.hop, Event::Receive, cx);
-            let bridge = self.bridges[(frame.hop.0 - self.ordinary.end) as usize];
-            cx.send_now(bridge, phase::LAND, Message::Cross(*frame));
-        }
+    #[inline(always)]
+    pub fn hand_over(&self, frame: Box<Frame>, cx: &mut Context) {
+        let receiver = frame.hop;
+        if receiver == frame.to { frame.end(receiver, Event::Deliver, cx) } else { self.hand_to_bridge(frame, cx) }
+    }
+
+    fn hand_to_bridge(&self, frame: Box<Frame>, cx: &mut Context) {
+        frame.emit_at(frame.hop, Event::Receive, cx);
+        let bridge = self.bridges[(frame.hop.0 - self.ordinary.end) as usize];
+        cx.send_now(bridge, phase::LAND, Message::Cross(frame));
     }
 }

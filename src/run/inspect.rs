@@ -60,7 +60,7 @@ impl Simulation {
             Event::Deliver | Event::Drop { .. } => -1,
             _ => 0,
         });
-        (entity::census(&self.kernel) - ahead.sum::<i64>()) as u64
+        (entity::census(&self.kernel) as i64 - ahead.sum::<i64>()) as u64
     }
 
     pub(super) fn process_name(&self, id: ProcessId) -> String {

@@ -30,8 +30,8 @@ pub struct Simulation {
     tally: Tally,
     publisher: Publisher,
     end: Option<Time>,
-    /// The timers that observers always have pending, which do not keep a drained run going.
-    background: usize,
+    /// With fewer messages pending the run has drained: only observers' timers are left.
+    fewest_pending: usize,
     messages: u64,
     /// When the clock was last seen to move, and the count of messages then.
     moved: (Time, u64),
@@ -59,16 +59,34 @@ struct Tally {
     ended: u64,
     /// The count of generated frames at which to look at the stop rules and limits again.
     next_check: u64,
-    most_records: u64,
+    /// The count of records at which the inner loop pauses.
+    pause_at: u64,
     finished: bool,
     fingerprint: Fingerprint,
     collector: Option<Box<Collector>>,
 }
 
 impl Tally {
-    /// Returns whether a stop rule or a limit needs looking at.
+    /// Returns whether to pause, for a stop rule, a limit or a watcher.
     #[inline(always)]
     fn add(&mut self, record: &Record) -> bool {
+        // Each arm gets a copy in which the event is known, so that one jump serves all observers.
+        match record.event() {
+            Event::Arrive { .. } => self.count(record),
+            Event::TxStart { .. } => self.count(record),
+            Event::TxEnd { .. } => self.count(record),
+            Event::Deliver => self.count(record),
+            _ => self.count_rarer(record),
+        }
+    }
+
+    #[inline(never)]
+    fn count_rarer(&mut self, record: &Record) -> bool {
+        self.count(record)
+    }
+
+    #[inline(always)]
+    fn count(&mut self, record: &Record) -> bool {
         self.now = record.time();
         self.records += 1;
         self.generated += u64::from(matches!(record.event(), Event::Arrive { .. }));
@@ -77,7 +95,7 @@ impl Tally {
         if let Some(collector) = &mut self.collector {
             collector.observe(record);
         }
-        self.generated >= self.next_check || self.records >= self.most_records
+        matches!(record.event(), Event::Arrive { .. }) && self.generated >= self.next_check || self.records >= self.pause_at
     }
 }
 
@@ -98,20 +116,21 @@ impl Simulation {
     pub(super) fn assemble(setup: Setup, kernel: Kernel<Entity>, statistics: bool) -> Self {
         let model = setup.topology.model();
         let is_observed = |kind: &Kind| matches!(kind, Kind::Queue(queue) if queue.observer_rate.is_some());
+        let observers = model.networks.iter().filter(|network| is_observed(&network.kind)).count();
         let tally = Tally {
             now: Time::ZERO,
             records: 0,
             generated: 0,
             ended: 0,
             next_check: model.run.frames.unwrap_or(u64::MAX).min(FRAMES_BETWEEN_CHECKS),
-            most_records: model.run.events.unwrap_or(u64::MAX),
+            pause_at: 0,
             finished: model.run.frames == Some(0) || model.run.events == Some(0),
             fingerprint: Fingerprint::default(),
             collector: statistics.then(|| Box::new(Collector::new(&setup.topology))),
         };
         Self {
             end: model.run.duration.map(|duration| Time::ZERO + duration),
-            background: model.networks.iter().filter(|network| is_observed(&network.kind)).count(),
+            fewest_pending: if model.run.duration.is_some() { 0 } else { observers + 1 },
             publisher: Publisher::new(setup.seeds.replication(), setup.tracing),
             setup: Arc::new(setup),
             kernel,
@@ -161,43 +180,44 @@ impl Simulation {
     ) -> Result<Option<Record>> {
         self.failure.clone().map_or(Ok(()), Err)?;
         let published = self.publisher.wanted();
-        let watched = published || condition.is_some();
         let until = self.end.map_or(until, |end| end.min(until));
+        let last_record = last_record.min(self.topology().model().run.events.unwrap_or(u64::MAX));
         while !self.tally.finished && self.tally.records < last_record && self.tally.now <= until {
-            let Some(record) = self.kernel.records().get(self.taken) else {
-                if self.next_message(until)? { continue } else { break }
-            };
-            self.taken += 1;
-            let needs_check = self.tally.add(record);
-            let mut met = None;
-            if watched {
-                if published {
-                    self.publisher
-                        .publish(&self.setup.topology, record)
-                        .inspect_err(|error| self.failure = Some(error.clone()))?;
-                }
-                met = condition.as_mut().is_some_and(|condition| condition(record)).then_some(*record);
+            // Whoever watches gets the records one at a time.
+            self.tally.pause_at = if published || condition.is_some() { self.tally.records + 1 } else { last_record };
+            if !self.take_records(until)? {
+                break;
             }
-            if needs_check {
-                self.check_rules();
+            let record = self.kernel.records()[self.taken - 1];
+            if published {
+                let result = self.publisher.publish(&self.setup.topology, &record);
+                result.inspect_err(|error| self.failure = Some(error.clone()))?;
             }
-            if met.is_some() {
-                return Ok(met);
+            self.apply_rules();
+            if condition.as_mut().is_some_and(|condition| condition(&record)) {
+                return Ok(Some(record));
             }
-            if needs_check {
-                self.failure.clone().map_or(Ok(()), Err)?;
-            }
+            self.failure.clone().map_or(Ok(()), Err)?;
         }
         Ok(None)
     }
 
-    /// Handles messages until one yields a record. Returns `false` if none is due by `until`.
-    #[inline(always)]
-    fn next_message(&mut self, until: Time) -> Result<bool> {
-        self.kernel.clear_records();
-        self.taken = 0;
-        while self.kernel.records().is_empty() {
-            if self.kernel.pending_count() <= self.background && self.end.is_none() {
+    /// The inner loop: takes records until the tally asks for a pause. Returns `false` if they run
+    /// out first, as nothing more is due by `until`.
+    #[inline(never)]
+    fn take_records(&mut self, until: Time) -> Result<bool> {
+        let mut skipped = self.taken;
+        loop {
+            let mut records = self.kernel.records()[skipped..].iter();
+            while let Some(record) = records.next() {
+                if self.tally.add(record) {
+                    self.taken = self.kernel.records().len() - records.len();
+                    return Ok(true);
+                }
+            }
+            self.kernel.clear_records();
+            (self.taken, skipped) = (0, 0);
+            if self.kernel.pending_count() < self.fewest_pending {
                 self.tally.finished = true;
                 return Ok(false);
             }
@@ -213,28 +233,25 @@ impl Simulation {
                 self.check_clock()?;
             }
         }
-        Ok(true)
     }
 
     /// Nothing more is due by `until`.
     #[cold]
     fn pause(&mut self, until: Time) {
-        if self.end.is_none() && self.kernel.pending_count() == 0 {
-            self.tally.finished = true;
-        } else {
-            self.tally.now = until;
-            self.tally.finished = self.end == Some(until);
-        }
+        self.tally.now = until;
+        self.tally.finished = self.end == Some(until);
     }
 
-    #[cold]
-    fn check_rules(&mut self) {
+    fn apply_rules(&mut self) {
         let (run, tally) = (&self.setup.topology.model().run, &mut self.tally);
+        tally.finished = run.events.is_some_and(|events| tally.records >= events);
+        if tally.generated < tally.next_check {
+            return;
+        }
         let most_frames = run.frames.unwrap_or(u64::MAX);
-        tally.finished = tally.generated >= most_frames
-            || tally.records >= tally.most_records
-            || run.precision.is_some() && tally.collector.as_mut().is_some_and(|collector| collector.is_precise());
         tally.next_check = most_frames.min(tally.generated + FRAMES_BETWEEN_CHECKS);
+        tally.finished |= tally.generated >= most_frames
+            || run.precision.is_some() && tally.collector.as_mut().is_some_and(|collector| collector.is_precise());
         if tally.generated - tally.ended > FRAMES_IN_FLIGHT && !tally.finished {
             self.failure = Some(self.overload());
         }

@@ -2,19 +2,22 @@
 
 use std::sync::Arc;
 
-use super::cable::{Cable, SignalId, Transmission};
-use super::{Bus, Signal};
+use super::carrier::{Carrier, Deference};
+use super::signals::{SignalId, Signals, Transmission};
+use super::{Bus, Outcome, Signal};
 use crate::kernel::{Duration, Time, Timer};
-use crate::net::frame::{Frame, Piece};
+use crate::model::StationId;
+use crate::net::frame::Frame;
 use crate::net::message::phase;
 use crate::net::{Access, Context, DropReason, Event, Message};
 
 #[derive(Clone)]
 pub(crate) struct Channel {
     bus: Arc<Bus>,
-    cable: Cable,
-    /// By seat: the stations that defer or send.
-    contenders: Vec<Option<Contender>>,
+    signals: Signals,
+    carrier: Carrier,
+    /// By seat: the stations that defer.
+    waiters: Vec<Option<Waiter>>,
     /// The senders that have sensed no other signal yet.
     senders: Vec<Sender>,
     /// Deferring seats, each with the unfinished signal whose end its timer counts from.
@@ -23,17 +26,16 @@ pub(crate) struct Channel {
     damaged: Vec<u64>,
 }
 
-#[derive(Clone, Copy)]
-struct Contender {
-    frame: Frame,
-    piece: Piece,
+#[derive(Clone)]
+struct Waiter {
+    frame: Box<Frame>,
     access: Access,
-    /// The end of its gap, while it defers.
-    timer: Timer,
+    gap_end: Timer,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 struct Sender {
+    frame: Box<Frame>,
     seat: u32,
     place: Duration,
     signal: SignalId,
@@ -48,8 +50,9 @@ impl Channel {
     pub(in crate::net) fn new(bus: &Arc<Bus>) -> Self {
         Self {
             bus: Arc::clone(bus),
-            cable: Cable::new(bus.span, bus.rules.gap, bus.stations.len()),
-            contenders: vec![None; bus.stations.len()],
+            signals: Signals::new(bus.span),
+            carrier: Carrier::new(bus.span, bus.rules.gap, bus.stations.len()),
+            waiters: vec![None; bus.stations.len()],
             senders: Vec::new(),
             watchers: Vec::new(),
             damaged: Vec::new(),
@@ -59,174 +62,150 @@ impl Channel {
     #[inline]
     pub(in crate::net) fn handle(&mut self, message: Message, cx: &mut Context) {
         match message {
-            Message::Land(frame) => self.land(&frame, cx),
-            Message::Bus(Signal::Request(frame, access)) => self.request(frame, access, cx),
+            Message::Request(access, frame) => self.request(frame, access, cx),
+            Message::Land(frame) => self.land(frame, cx),
             Message::Bus(Signal::GapEnd { seat }) => self.gap_ends(seat, cx),
             Message::Bus(Signal::Collide { seat }) => self.collide(seat, cx),
             Message::Bus(Signal::End { seat }) => self.end(seat, cx),
-            Message::Bus(Signal::Forget { frame }) => self.damaged.retain(|damaged| *damaged != frame),
+            Message::Forget { frame } => self.damaged.retain(|damaged| *damaged != frame),
             _ => {}
         }
     }
 
-    #[inline]
-    fn place(&self, seat: u32) -> Duration {
-        self.bus.stations[seat as usize].0
-    }
-
-    #[inline]
-    fn tell(&self, seat: u32, time: Time, phase: crate::kernel::Phase, signal: Signal, cx: &mut Context) {
-        cx.send(self.bus.stations[seat as usize].1, time, phase, Message::Bus(signal));
-    }
-
-    fn request(&mut self, frame: Frame, access: Access, cx: &mut Context) {
-        self.cable.age(cx.now(), self.bus.stations.iter().map(|(place, _)| *place));
-        let seat = self.bus.segment.index(frame.at) as u32;
-        let piece = self.bus.segment.piece(&frame);
-        let deference = self.cable.deference(self.place(seat), cx.now());
-        if deference.is_some() {
-            frame.emit(&piece, Event::Defer, cx);
-            if access == Access::SendIfFree {
-                return self.tell(seat, cx.now(), phase::ARRIVE, Signal::Busy, cx);
-            }
-        }
-        self.contenders[seat as usize] = Some(Contender { frame, piece, access, timer: Timer::default() });
-        match deference {
-            Some(deference) => self.defer(seat, deference, cx),
-            None => self.go(seat, cx),
+    fn request(&mut self, frame: Box<Frame>, access: Access, cx: &mut Context) {
+        self.carrier.age(cx.now(), self.bus.stations.iter().map(|(place, _)| *place));
+        let seat = self.bus.seat(frame.at);
+        let Some(deference) = self.carrier.deference(self.bus.place(seat), cx.now()) else {
+            return self.go(seat, frame, access, cx);
+        };
+        frame.emit(Event::Defer, cx);
+        if access == Access::SendIfFree {
+            cx.send_now(self.bus.process(seat), phase::ARRIVE, Message::Return(Outcome::Busy, frame));
+        } else {
+            self.defer(seat, frame, access, deference, cx);
         }
     }
 
     /// New signals can only put the gap's end off, so the timer is early at worst, and looks again.
     /// Only a signal cut short brings it forward: its watchers are then told.
-    fn defer(&mut self, seat: u32, deference: super::cable::Deference, cx: &mut Context) {
-        let Some(contender) = &mut self.contenders[seat as usize] else { return };
-        contender.timer = cx.set_timer(deference.until, phase::GAP_END, Message::Bus(Signal::GapEnd { seat }));
-        if self.senders.iter().any(|sender| sender.signal == deference.after) {
-            self.watchers.push((deference.after, seat));
-        }
+    #[inline]
+    fn defer(&mut self, seat: u32, frame: Box<Frame>, access: Access, deference: Deference, cx: &mut Context) {
+        let gap_end = cx.set_timer(deference.until, phase::GAP_END, Message::Bus(Signal::GapEnd { seat }));
+        self.waiters[seat as usize] = Some(Waiter { frame, access, gap_end });
+        self.watchers.extend(deference.unsettled.map(|signal| (signal, seat)));
     }
 
     fn gap_ends(&mut self, seat: u32, cx: &mut Context) {
-        match self.cable.deference(self.place(seat), cx.now()) {
-            Some(deference) if deference.until > cx.now() => self.defer(seat, deference, cx),
-            _ => self.go(seat, cx),
+        let Some(Waiter { frame, access, .. }) = self.waiters[seat as usize].take() else { return };
+        match self.carrier.deference(self.bus.place(seat), cx.now()) {
+            Some(deference) if deference.until > cx.now() => self.defer(seat, frame, access, deference, cx),
+            _ => self.go(seat, frame, access, cx),
         }
     }
 
     /// The station is free to send.
-    fn go(&mut self, seat: u32, cx: &mut Context) {
-        let Some(Contender { frame, piece, access, .. }) = &self.contenders[seat as usize] else { return };
-        let (now, place) = (cx.now(), self.place(seat));
-        if *access == Access::HoldOff {
-            frame.emit(piece, Event::HoldOff, cx);
-            self.contenders[seat as usize] = None;
-            return self.tell(seat, now + self.bus.rules.slot, phase::ARRIVE, Signal::HeldOff, cx);
+    fn go(&mut self, seat: u32, frame: Box<Frame>, access: Access, cx: &mut Context) {
+        let (now, place) = (cx.now(), self.bus.place(seat));
+        if access == Access::HoldOff {
+            frame.emit(Event::HoldOff, cx);
+            let held_off = Message::Return(Outcome::HeldOff, frame);
+            cx.send(self.bus.process(seat), now + self.bus.rules.slot, phase::ARRIVE, held_off);
+            return;
         }
-        let record = frame.emit_start(piece, cx);
-        let end = now + piece.duration;
+        let record = frame.emit_start(cx);
+        let end = now + frame.piece.duration;
         for sender in &mut self.senders {
             let reached = now + sender.place.abs_diff(place);
             if reached < sender.due {
                 cx.cancel(sender.timer);
-                (sender.timer, sender.due, sender.rival) =
-                    (collide_at(reached, sender.seat, cx), reached, (seat, record));
+                sender.timer = collide_at(reached, sender.seat, cx);
+                (sender.due, sender.rival) = (reached, (seat, record));
             }
         }
-        let (timer, due, rival) = match self.cable.first_sensed(seat, place, now) {
+        self.signals.age(now);
+        let (timer, due, rival) = match self.signals.first_sensed(place, now) {
             Some((time, other)) if time < end => (collide_at(time, seat, cx), time, (other.seat, other.record)),
             _ => (cx.set_timer(end, phase::END, Message::Bus(Signal::End { seat })), end, (seat, record)),
         };
-        let signal = self.cable.add(Transmission::new(seat, place, now, end, record));
-        self.senders.push(Sender { seat, place, signal, timer, due, rival });
+        let signal = self.signals.add(Transmission { seat, place, start: now, end, record });
+        self.carrier.add(signal, place, now, end);
+        self.senders.push(Sender { frame, seat, place, signal, timer, due, rival });
     }
 
-    /// Takes a sender off the lists, as its transmission's end is now certain.
-    #[inline]
-    fn settle(&mut self, seat: u32) -> Option<(Sender, Contender)> {
+    #[inline(always)]
+    fn take_sender(&mut self, seat: u32) -> Option<Sender> {
         let index = self.senders.iter().rposition(|sender| sender.seat == seat)?;
-        Some((self.senders.swap_remove(index), self.contenders[seat as usize].take()?))
+        Some(self.senders.swap_remove(index))
     }
 
     /// The sender finishes its preamble, jams and stops.
     fn collide(&mut self, seat: u32, cx: &mut Context) {
-        let Some((sender, Contender { frame, piece, .. })) = self.settle(seat) else { return };
-        let (now, start) = (cx.now(), self.cable.signal(sender.signal).start);
-        let with = self.bus.segment.station(sender.rival.0);
-        cx.set_cause(Some(sender.rival.1));
-        frame.emit(&piece, Event::Collision { with, late: now - start > self.bus.rules.slot }, cx);
-        let end = now.max(start + self.bus.preamble) + self.bus.rules.jam;
-        self.cable.cut(sender.signal, end);
-        self.tell(seat, end, phase::END, Signal::Jammed, cx);
-        let watchers: Vec<_> = self.watchers.extract_if(.., |(signal, _)| *signal == sender.signal).collect();
-        for (_, watcher) in watchers {
-            if let Some(contender) = &self.contenders[watcher as usize]
-                && let Some(deference) = self.cable.deference(self.place(watcher), now)
+        let Some(Sender { frame, signal, rival, .. }) = self.take_sender(seat) else { return };
+        let (now, rules, own) = (cx.now(), &self.bus.rules, self.signals.get_mut(signal));
+        cx.set_cause(Some(rival.1));
+        frame.emit(Event::Collision { with: self.bus.segment.station(rival.0), late: now > own.start + rules.slot }, cx);
+        own.end = now.max(own.start + self.bus.preamble) + rules.jam;
+        self.carrier.settle(signal, own.end);
+        cx.send(self.bus.process(seat), own.end, phase::END, Message::Return(Outcome::Jammed, frame));
+        while let Some(index) = self.watchers.iter().rposition(|(watched, _)| *watched == signal) {
+            let (_, watcher) = self.watchers.swap_remove(index);
+            if let Some(deference) = self.carrier.deference(self.bus.place(watcher), now)
+                && let Some(Waiter { frame, access, gap_end }) = self.waiters[watcher as usize].take()
             {
-                cx.cancel(contender.timer);
-                self.defer(watcher, deference, cx);
+                cx.cancel(gap_end);
+                self.defer(watcher, frame, access, deference, cx);
             }
         }
     }
 
     fn end(&mut self, seat: u32, cx: &mut Context) {
-        let Some((sender, Contender { frame, piece, .. })) = self.settle(seat) else { return };
-        self.watchers.retain(|(signal, _)| *signal != sender.signal);
-        frame.emit_end(&piece, cx);
-        let receiver = self.place(self.bus.segment.index(frame.hop) as u32);
-        cx.set_timer(cx.now() + receiver.abs_diff(sender.place), phase::LAND, Message::Land(frame));
-        self.tell(seat, cx.now(), phase::END, Signal::Sent { more: piece.more }, cx);
+        let Some(Sender { frame, signal, place, .. }) = self.take_sender(seat) else { return };
+        self.carrier.settle(signal, cx.now());
+        self.watchers.retain(|(watched, _)| *watched != signal);
+        frame.emit_end(cx);
+        let sent = if frame.piece.more { Message::Return(Outcome::More, frame.clone()) } else { Message::Bus(Signal::Sent) };
+        let lands = cx.now() + place.abs_diff(self.bus.place(self.bus.seat(frame.hop)));
+        cx.set_timer(lands, phase::LAND, Message::Land(frame));
+        cx.send_now(self.bus.process(seat), phase::END, sent);
     }
 
     /// A last bit reaches its receiver, which has the frame unless another signal overlapped it.
-    fn land(&mut self, frame: &Frame, cx: &mut Context) {
-        let segment = &self.bus.segment;
-        let (piece, seat) = (segment.piece(frame), segment.index(frame.at) as u32);
-        let receiver = self.place(segment.index(frame.hop) as u32);
-        let (first_bit, now) = (Time::ZERO + (cx.now().since_start() - piece.duration), cx.now());
-        let garbled = self.cable.since(first_bit).any(|(_, other)| {
-            let (begin, end) = other.at(receiver);
-            other.seat != seat && begin < now && end > first_bit
-        });
+    fn land(&mut self, frame: Box<Frame>, cx: &mut Context) {
+        let (bus, receiver) = (&*self.bus, frame.hop);
+        self.signals.age(cx.now());
+        let garbled = self.signals.overlap(bus.seat(frame.at), bus.place(bus.seat(receiver)), frame.piece.duration, cx.now());
         let damaged = self.damaged.iter().position(|damaged| *damaged == frame.number);
         let lost = damaged.map(|index| self.damaged.swap_remove(index)).is_some() || garbled;
-        match (lost, piece.more) {
-            (false, false) => segment.hand_over(frame, cx),
+        match (lost, frame.piece.more) {
+            (false, false) => bus.segment.hand_over(frame, cx),
             (false, true) => {}
-            (true, false) => frame.emit_at(frame.hop, Event::Drop { reason: DropReason::Garbled }, cx),
+            (true, false) => frame.end(receiver, Event::Drop { reason: DropReason::Garbled }, cx),
             (true, true) => self.damaged.push(frame.number),
         }
     }
 
-    pub(in crate::net) fn is_last_fragment(&self, frame: &Frame) -> bool {
-        !self.bus.segment.piece(frame).more
-    }
-
-    pub(in crate::net) fn station(&self, seat: u32) -> crate::model::StationId {
+    pub(in crate::net) fn station(&self, seat: u32) -> StationId {
         self.bus.segment.station(seat)
     }
 
+    /// The frames of the stations that defer or send.
+    pub(in crate::net) fn frames_held(&self) -> usize {
+        self.waiters.iter().flatten().count() + self.senders.len()
+    }
+
     pub(in crate::net) fn describe(&self, now: Time, name: impl Fn(u32) -> String) -> Vec<String> {
-        let in_flight = self.cable.since(now).filter(|(_, signal)| signal.end + self.bus.span > now);
-        let mut lines: Vec<_> = in_flight
-            .map(|(_, signal)| format!("signal of {} from {} to {}", name(signal.seat), signal.start, signal.end))
-            .collect();
-        lines.reverse();
+        let signal = |signal: &Transmission| format!("signal of {} from {} to {}", name(signal.seat), signal.start, signal.end);
+        let mut lines: Vec<_> = self.signals.on_cable(now).map(signal).collect();
         if lines.is_empty() {
             lines.push("no signal on the cable".to_owned());
         }
-        let defers = |seat: &u32| {
-            self.contenders[*seat as usize].is_some() && self.senders.iter().all(|sender| sender.seat != *seat)
-        };
-        let deferring: Vec<_> = (0..self.contenders.len() as u32).filter(defers).map(name).collect();
-        lines.push(format!(
-            "deferring: {}",
-            if deferring.is_empty() { "none".to_owned() } else { deferring.join(", ") }
-        ));
+        let deferring: Vec<_> = (0..).zip(&self.waiters).filter(|(_, waiter)| waiter.is_some()).map(|(seat, _)| name(seat)).collect();
+        lines.push(format!("deferring: {}", if deferring.is_empty() { "none".to_owned() } else { deferring.join(", ") }));
         lines
     }
 }
 
+#[inline]
 fn collide_at(time: Time, seat: u32, cx: &mut Context) -> Timer {
     cx.set_timer(time, phase::CARRIER, Message::Bus(Signal::Collide { seat }))
 }

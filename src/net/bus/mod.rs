@@ -4,40 +4,44 @@
 //! to give up. The [`Channel`] is the cable with every station's transceiver: it knows the signals
 //! in flight, makes contenders defer, and detects and jams their collisions.
 
-mod cable;
+mod carrier;
 mod channel;
+mod signals;
 mod station;
 
 pub(super) use channel::Channel;
 pub(super) use station::Station;
 
-use super::frame::Frame;
 use super::segment::Segment;
 use super::topology::cable_delay;
-use super::{Access, Topology};
+use super::Topology;
 use crate::kernel::{Duration, ProcessId};
+use crate::model::StationId;
 use crate::model::spec::{self, Network};
 
 /// What stations and the channel tell each other. A `seat` is a station's index in the network.
 #[derive(Clone, Copy, Debug)]
 pub enum Signal {
-    /// To the channel: a station goes for the wire.
-    Request(Frame, Access),
-    /// To the channel: a frame was given up, and none of its fragments is still under way.
-    Forget { frame: u64 },
     /// The channel's own timer: a contender's gap ends, unless more carrier has come.
     GapEnd { seat: u32 },
     /// The channel's own timer: another's signal reaches a sender.
     Collide { seat: u32 },
     /// The channel's own timer: a sender's last bit leaves.
     End { seat: u32 },
-    /// To a station: its transmission is complete. `more` fragments may follow.
-    Sent { more: bool },
-    /// To a station: its jam ends.
+    /// To a station: its whole frame is sent.
+    Sent,
+}
+
+/// Why the channel hands a frame back to its station.
+#[derive(Clone, Copy, Debug)]
+pub enum Outcome {
+    /// A fragment is sent, and more follow.
+    More,
+    /// It collided, and the jam ends.
     Jammed,
-    /// To a station that would not defer: it would have to.
+    /// The station would not defer, and would have to.
     Busy,
-    /// To a station: the slot that it held off for has passed.
+    /// The slot that the station held off for has passed.
     HeldOff,
 }
 
@@ -72,22 +76,41 @@ impl Bus {
             stations,
         }
     }
+
+    #[inline]
+    fn seat(&self, station: StationId) -> u32 {
+        self.segment.index(station) as u32
+    }
+
+    #[inline]
+    fn place(&self, seat: u32) -> Duration {
+        self.stations[seat as usize].0
+    }
+
+    #[inline]
+    fn process(&self, seat: u32) -> ProcessId {
+        self.stations[seat as usize].1
+    }
 }
 
 impl Signal {
-    pub(super) fn describe(&self, topology: &Topology, name: impl Fn(u32) -> String) -> String {
-        match *self {
-            Self::Request(frame, _) => {
-                format!("{} goes for the wire with frame {}", topology.station_name(frame.at), frame.number)
-            }
-            Self::Forget { frame } => format!("forgets the fragments of frame {frame}"),
+    pub(super) fn describe(self, name: impl Fn(u32) -> String) -> String {
+        match self {
             Self::GapEnd { seat } => format!("the gap ends at {}, unless more carrier comes", name(seat)),
             Self::Collide { seat } => format!("another's signal reaches {}", name(seat)),
             Self::End { seat } => format!("the frame of {} ends", name(seat)),
-            Self::Sent { .. } => "learns that its frame is sent".to_owned(),
-            Self::Jammed => "its jam ends".to_owned(),
-            Self::Busy => "finds the wire busy".to_owned(),
-            Self::HeldOff => "its hold-off ends".to_owned(),
+            Self::Sent => "learns that its frame is sent".to_owned(),
+        }
+    }
+}
+
+impl Outcome {
+    pub(super) fn describe(self) -> &'static str {
+        match self {
+            Self::More => "learns that its fragment is sent",
+            Self::Jammed => "its jam ends",
+            Self::Busy => "finds the wire busy",
+            Self::HeldOff => "its hold-off ends",
         }
     }
 }

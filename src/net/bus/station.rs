@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rand_distr::{Bernoulli, Distribution};
 
-use super::{Bus, Signal};
+use super::{Bus, Outcome, Signal};
 use crate::kernel::{Stream, Time};
 use crate::model::spec::{Discipline, Persistence};
 use crate::net::frame::Frame;
@@ -18,14 +18,21 @@ pub(crate) struct Station {
     bus: Arc<Bus>,
     intake: Intake,
     room: Room,
-    /// The frame at the MAC, which nothing overtakes.
-    current: Option<Frame>,
+    current: Option<Current>,
     busy_senses: u32,
-    /// When it last went, or next goes, for the wire.
-    tries_at: Time,
     random: Stream,
     /// The user's logic, with a stream of its own.
     logic: Option<Box<(Box<dyn BusLogic>, Stream)>>,
+}
+
+/// The frame at the MAC, which nothing overtakes. The frame itself is with the channel.
+#[derive(Clone, Copy)]
+struct Current {
+    number: u64,
+    follower: Option<u32>,
+    collisions: u32,
+    /// When it last went, or next goes, for the wire.
+    tries_at: Time,
 }
 
 impl Station {
@@ -37,28 +44,29 @@ impl Station {
         logic: Option<(Box<dyn BusLogic>, Stream)>,
     ) -> Self {
         let (room, logic) = (Room::new(discipline, false), logic.map(Box::new));
-        Self { bus: Arc::clone(bus), intake, room, current: None, busy_senses: 0, tries_at: Time::ZERO, random, logic }
+        Self { bus: Arc::clone(bus), intake, room, current: None, busy_senses: 0, random, logic }
     }
 
     #[inline]
     pub(in crate::net) fn handle(&mut self, message: Message, cx: &mut Context) {
-        match (message, self.current) {
-            (Message::Offer(frame), _) => self.arrive(frame, cx),
-            (Message::Bus(Signal::Sent { more: false }), Some(frame)) => self.finish(&frame, cx),
-            (Message::Bus(Signal::Sent { more: true }), Some(frame)) => {
+        match message {
+            Message::Offer(frame) => self.arrive(frame, cx),
+            Message::Bus(Signal::Sent) => self.finish(cx),
+            Message::Return(Outcome::More, mut frame) => {
                 self.busy_senses = 0;
-                self.try_at(cx.now(), frame.remainder(), cx);
+                self.bus.segment.next_piece(&mut frame);
+                self.try_at(cx.now(), frame, cx);
             }
-            (Message::Bus(Signal::Jammed), Some(frame)) => self.collided(frame, cx),
-            (Message::Bus(Signal::Busy), Some(frame)) => self.found_busy(frame, cx),
-            (Message::Bus(Signal::HeldOff), Some(frame)) => self.try_at(cx.now(), frame, cx),
+            Message::Return(Outcome::Jammed, frame) => self.collided(frame, cx),
+            Message::Return(Outcome::Busy, frame) => self.found_busy(frame, cx),
+            Message::Return(Outcome::HeldOff, frame) => self.try_at(cx.now(), frame, cx),
             _ => {}
         }
     }
 
     #[inline]
-    fn arrive(&mut self, frame: Frame, cx: &mut Context) {
-        let held = self.frames_held();
+    fn arrive(&mut self, frame: Box<Frame>, cx: &mut Context) {
+        let held = self.room.len() + usize::from(self.current.is_some());
         let fill = Fill { held: held + 1, waiting: held };
         match self.intake.admit(frame, fill, &self.bus.segment, cx) {
             Some(frame) if held == 0 => self.try_at(cx.now(), frame, cx),
@@ -68,7 +76,7 @@ impl Station {
     }
 
     #[inline]
-    fn try_at(&mut self, time: Time, frame: Frame, cx: &mut Context) {
+    fn try_at(&mut self, time: Time, frame: Box<Frame>, cx: &mut Context) {
         let mut access = match self.bus.rules.persistence {
             Persistence::One => Access::SendWhenFree,
             Persistence::Non => Access::SendIfFree,
@@ -82,15 +90,16 @@ impl Station {
         if let Some((logic, random)) = self.logic.as_deref_mut() {
             access = logic.access(&attempt, access, random);
         }
-        (self.current, self.tries_at) = (Some(frame), time);
-        cx.send(self.bus.channel, time, phase::ARRIVE, Message::Bus(Signal::Request(frame, access)));
+        let (number, follower, collisions) = (frame.number, frame.follower(), frame.piece.failures);
+        self.current = Some(Current { number, follower, collisions, tries_at: time });
+        cx.send(self.bus.channel, time, phase::ARRIVE, Message::Request(access, frame));
     }
 
-    fn collided(&mut self, mut frame: Frame, cx: &mut Context) {
-        frame.emit(&self.bus.segment.piece(&frame), Event::JamEnd, cx);
-        frame.failures = frame.failures.saturating_add(1);
+    fn collided(&mut self, mut frame: Box<Frame>, cx: &mut Context) {
+        frame.emit(Event::JamEnd, cx);
+        frame.piece.count_failure();
         self.busy_senses = 0;
-        let mut retry = self.back_off(frame.failures, Some(self.bus.rules.attempt_limit));
+        let mut retry = self.back_off(frame.piece.failures, Some(self.bus.rules.attempt_limit));
         let attempt = self.attempt(&frame, cx);
         if let Some((logic, random)) = self.logic.as_deref_mut() {
             retry = logic.after_collision(&attempt, retry, random);
@@ -98,7 +107,7 @@ impl Station {
         self.retry(frame, retry, DropReason::Attempts, cx);
     }
 
-    fn found_busy(&mut self, frame: Frame, cx: &mut Context) {
+    fn found_busy(&mut self, frame: Box<Frame>, cx: &mut Context) {
         self.busy_senses = self.busy_senses.saturating_add(1);
         let mut retry = self.back_off(self.busy_senses, self.bus.rules.busy_limit);
         let attempt = self.attempt(&frame, cx);
@@ -116,28 +125,27 @@ impl Station {
         Retry::AfterSlots(self.random.below(1 << failures.min(self.bus.rules.backoff_limit)))
     }
 
-    fn retry(&mut self, frame: Frame, retry: Retry, reason: DropReason, cx: &mut Context) {
+    fn retry(&mut self, frame: Box<Frame>, retry: Retry, reason: DropReason, cx: &mut Context) {
         match retry {
             Retry::AfterSlots(slots) => {
                 let backoff = Event::Backoff { slots, busy: reason == DropReason::Busy };
-                frame.emit(&self.bus.segment.piece(&frame), backoff, cx);
+                frame.emit(backoff, cx);
                 self.try_at(cx.now() + self.bus.rules.slot * slots, frame, cx);
             }
             Retry::GiveUp => {
-                frame.emit_drop(reason, cx);
-                if frame.fragment > 0 {
-                    let forget = Message::Bus(Signal::Forget { frame: frame.number });
-                    cx.send(self.bus.channel, cx.now() + self.bus.span, phase::ARRIVE, forget);
+                if frame.piece.fragment > Some(0) {
+                    cx.send(self.bus.channel, cx.now() + self.bus.span, phase::ARRIVE, Message::Forget { frame: frame.number });
                 }
-                self.finish(&frame, cx);
+                frame.lose(reason, cx);
+                self.finish(cx);
             }
         }
     }
 
     #[inline]
-    fn finish(&mut self, frame: &Frame, cx: &mut Context) {
-        (self.current, self.busy_senses) = (None, 0);
-        self.intake.finished(frame, cx);
+    fn finish(&mut self, cx: &mut Context) {
+        self.busy_senses = 0;
+        self.intake.finished(self.current.take().and_then(|current| current.follower), cx);
         if let Some(next) = self.room.pop() {
             self.try_at(cx.now(), next, cx);
         }
@@ -145,19 +153,19 @@ impl Station {
 
     #[inline]
     fn attempt(&self, frame: &Frame, cx: &Context) -> Attempt {
-        let Frame { number, priority, failures, .. } = *frame;
-        Attempt { now: cx.now(), frame: number, priority, collisions: failures, busy_senses: self.busy_senses }
+        let (priority, collisions) = (frame.priority, frame.piece.failures);
+        Attempt { now: cx.now(), frame: frame.number, priority, collisions, busy_senses: self.busy_senses }
     }
 
     #[inline]
     pub(in crate::net) fn frames_held(&self) -> usize {
-        self.room.len() + usize::from(self.current.is_some())
+        self.room.len()
     }
 
     pub(in crate::net) fn describe(&self, now: Time) -> Vec<String> {
-        let state = self.current.map_or("idle".to_owned(), |Frame { number, failures, .. }| {
-            let doing = if self.tries_at > now { "backs off until" } else { "defers or sends since" };
-            format!("frame {number}, attempt {}: {doing} {}", u64::from(failures) + 1, self.tries_at)
+        let state = self.current.map_or("idle".to_owned(), |Current { number, collisions, tries_at, .. }| {
+            let doing = if tries_at > now { "backs off until" } else { "defers or sends since" };
+            format!("frame {number}, attempt {}: {doing} {tries_at}", u64::from(collisions) + 1)
         });
         vec![state, self.room.describe()]
     }

@@ -43,35 +43,32 @@ impl Course {
         let (priorities, delayed) = match ring.scheme {
             Scheme::Plain => (1, Delayed::default()),
             Scheme::Reservations => (8, Delayed::default()),
-            Scheme::Preemption { priorities } => {
-                let token_length = ring.segment.rate().time_of(8 + u64::from(priorities) - 1);
-                (priorities, Delayed::new(ring.len(), token_length))
-            }
+            Scheme::Preemption { priorities, .. } => (priorities, Delayed::new(ring.len())),
         };
         Self { ring: Arc::clone(ring), demand: Demand::new(ring.len(), priorities), delayed }
     }
 
     /// The walks from one position to another as they now stand; none to itself.
-    #[inline]
+    #[inline(always)]
     pub fn walk(&self, from: Position, to: Position) -> Duration {
         let plain = self.ring.walk(from, to);
-        if self.delayed.count == 0 { plain } else { plain + self.delayed.between(from, to) }
+        if self.delayed.count == 0 { plain } else { plain + self.ring.delay_of(self.delayed.between(from, to)) }
     }
 
     #[inline]
     fn latency(&self) -> Duration {
-        if self.delayed.count == 0 { self.ring.latency } else { self.ring.latency + self.delayed.total() }
+        if self.delayed.count == 0 { self.ring.latency } else { self.ring.latency + self.ring.delay_of(self.delayed.count) }
     }
 
     /// A traveller that leaves a station now.
-    #[inline]
+    #[inline(always)]
     pub fn leave(&self, from: Position, now: Time) -> Traveller {
         let next = if from + 1 == self.ring.len() { 0 } else { from + 1 };
         Traveller::reaching(next, now + if next == from { self.latency() } else { self.walk(from, next) })
     }
 
     /// The traveller's first pass of a station that is not before `now`.
-    #[inline]
+    #[inline(always)]
     pub fn stop(&self, traveller: &Traveller, at: Position, now: Time) -> Stop {
         let first = traveller.time + self.walk(traveller.next, at);
         let laps = if first >= now { 0 } else { (now - first).div_ceil(self.latency()) };
@@ -93,7 +90,7 @@ impl Traveller {
 
     /// Makes `stop` the next one, by the message that `send` sends, unless the traveller stops
     /// sooner or has stopped already.
-    #[inline]
+    #[inline(always)]
     pub fn plan(&mut self, stop: &Stop, cx: &mut Context, send: impl FnOnce(&mut Context) -> Timer) {
         if self.planned.is_none_or(|(distance, timer)| stop.distance <= distance && cx.cancel(timer)) {
             self.planned = Some((stop.distance, send(cx)));
@@ -109,7 +106,6 @@ impl Traveller {
 /// The Ring/Bus stations in delayed mode, whose walks are each longer by the token's length.
 #[derive(Clone, Default)]
 pub(super) struct Delayed {
-    extra: Duration,
     flags: Vec<bool>,
     /// A Fenwick tree over the flags, indexed from 1.
     sums: Vec<u32>,
@@ -117,12 +113,12 @@ pub(super) struct Delayed {
 }
 
 impl Delayed {
-    fn new(stations: u32, extra: Duration) -> Self {
-        Self { extra, flags: vec![false; stations as usize], sums: vec![0; stations as usize + 1], count: 0 }
+    fn new(stations: u32) -> Self {
+        Self { flags: vec![false; stations as usize], sums: vec![0; stations as usize + 1], count: 0 }
     }
 
-    /// Returns the delay that the station's walk had before.
-    pub fn set(&mut self, at: Position, delayed: bool) -> Duration {
+    /// Returns whether the station was delayed before.
+    pub fn set(&mut self, at: Position, delayed: bool) -> bool {
         let was = std::mem::replace(&mut self.flags[at as usize], delayed);
         let change = i32::from(delayed) - i32::from(was);
         self.count = self.count.wrapping_add_signed(change);
@@ -131,7 +127,7 @@ impl Delayed {
             self.sums[node] = self.sums[node].wrapping_add_signed(change);
             node += node & node.wrapping_neg();
         }
-        self.extra * was.into()
+        was
     }
 
     fn before(&self, position: Position) -> u32 {
@@ -139,12 +135,9 @@ impl Delayed {
         nodes.take_while(|node| *node > 0).map(|node| self.sums[node]).sum()
     }
 
-    fn between(&self, from: Position, to: Position) -> Duration {
+    /// How many of the walks from one position to another are delayed.
+    pub fn between(&self, from: Position, to: Position) -> u32 {
         let wrap = if to < from { self.count } else { 0 };
-        self.extra * (self.before(to) + wrap - self.before(from)).into()
-    }
-
-    fn total(&self) -> Duration {
-        self.extra * self.count.into()
+        self.before(to) + wrap - self.before(from)
     }
 }

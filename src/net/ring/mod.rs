@@ -30,23 +30,21 @@ type Position = u32;
 pub enum Signal {
     /// To the token: what waits at a station has changed.
     Waiting { at: Position, top: Option<u8> },
-    /// To the token, on a ring with priorities: a frame's header leaves.
-    Header(Header),
     /// To the token: the holder lets go.
     Release { at: Position, top: Option<u8> },
     /// The token's own timer: it reaches a station that cannot use it.
     TokenPasses { at: Position },
     /// The token's own timer: a header, known by its number, reaches a station.
-    HeaderPasses { header: u64, at: Position },
+    HeaderPasses { header: u32, at: Position },
     /// To a station: the token is its.
     Capture(super::TokenBits),
     /// To a station: the header of `with` passes, and it pre-empts.
     Preempt { with: StationId },
     /// To a sender: another's header has come in place of its own.
     Preempted,
-    /// To a sender: its header is back unchanged. `walk` leads to its receiver; `lifted` is the
-    /// delay that its own walk has just lost.
-    HeaderBack { walk: Duration, lifted: Duration },
+    /// To a sender: its header is back unchanged. So many stations on the way to its receiver are
+    /// `delayed`; it may itself have been until now.
+    HeaderBack { delayed: u32, was_delayed: bool },
     /// A station's own timer: its frame ends.
     FrameEnd,
     /// A station's own timer: it decides whether to send another frame.
@@ -60,18 +58,19 @@ pub enum Signal {
 pub struct Header {
     from: Position,
     to: Position,
-    frame: u64,
+    pub(super) frame: u64,
     fragment: Option<u32>,
     priority: u8,
     top: Option<u8>,
 }
 
 /// How a ring settles priorities.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 enum Scheme {
     Plain,
     Reservations,
-    Preemption { priorities: u16 },
+    /// `token_length` is what a station in delayed mode adds to its walk.
+    Preemption { priorities: u16, token_length: Duration },
 }
 
 /// The constants of one ring.
@@ -109,7 +108,8 @@ impl Ring {
             }
             RingAccess::RingBus { repeaters, priorities } => {
                 repeaters.iter().for_each(|index| inside[*index as usize] += segment.rate().time_of(1));
-                if *priorities > 1 { Scheme::Preemption { priorities: *priorities } } else { Scheme::Plain }
+                let token_length = segment.rate().time_of(8 + u64::from(*priorities) - 1);
+ if *priorities > 1 { Scheme::Preemption { priorities: *priorities, token_length } } else { Scheme::Plain }
             }
         };
         let mut positions = vec![0; order.len()];
@@ -130,6 +130,19 @@ impl Ring {
             positions,
             offsets,
             latency: cable_delay(&ring.cable, 1, 1) + behind,
+        }
+    }
+
+    #[inline]
+    fn has_priorities(&self) -> bool {
+        !matches!(self.scheme, Scheme::Plain)
+    }
+
+    /// What so many stations in delayed mode add to a walk.
+    fn delay_of(&self, stations: u32) -> Duration {
+        match self.scheme {
+            Scheme::Preemption { token_length, .. } => token_length * stations.into(),
+            _ => Duration::ZERO,
         }
     }
 
@@ -172,7 +185,6 @@ impl Signal {
         match self {
             Self::Waiting { top: Some(top), .. } => format!("learns that a frame of priority {top} waits"),
             Self::Waiting { top: None, .. } => "learns that a station has nothing to send".to_owned(),
-            Self::Header(header) => format!("the header of frame {} sets out", header.frame),
             Self::Release { .. } => "the holder releases it".to_owned(),
             Self::TokenPasses { .. } => "reaches a station that reserves or has stacked".to_owned(),
             Self::HeaderPasses { .. } => "a header reaches a station that it concerns".to_owned(),

@@ -36,9 +36,9 @@ impl Preemption {
         let mut tell = |signal| cx.send_now(station, phase::HEADER, Message::Ring(signal));
         if self.senders.pop_front_if(|sender| *sender == at).is_some() {
             let unchanged = self.senders.is_empty();
-            let lifted = course.delayed.set(at, !unchanged);
+            let was_delayed = course.delayed.set(at, !unchanged);
             if unchanged {
-                tell(Signal::HeaderBack { walk: course.walk(at, header.to), lifted });
+                tell(Signal::HeaderBack { delayed: course.delayed.between(at, header.to), was_delayed });
                 return;
             }
             tell(Signal::Preempted);

@@ -51,7 +51,7 @@ impl Circling {
     fn aim(&mut self, at: Position, course: &Course, cx: &mut Context) {
         let stop = course.stop(&self.traveller, at, cx.now());
         if stop.distance < (Distance { laps: 0, hops: course.ring.hops(self.traveller.next, self.header.from) }) {
-            let passes = Message::Ring(Signal::HeaderPasses { header: self.number, at });
+            let passes = Message::Ring(Signal::HeaderPasses { header: self.number as u32, at });
             self.traveller.plan(&stop, cx, |cx| cx.set_timer(stop.time, phase::HEADER, passes));
         }
     }
@@ -78,8 +78,8 @@ impl Reservations {
         }
     }
 
-    pub fn header_passes(&mut self, number: u64, at: Position, course: &Course, cx: &mut Context) {
-        let Some(circling) = self.headers.get_mut(number.wrapping_sub(self.first) as usize) else { return };
+    pub fn header_passes(&mut self, number: u32, at: Position, course: &Course, cx: &mut Context) {
+        let Some(circling) = self.headers.get_mut(number.wrapping_sub(self.first as u32) as usize) else { return };
         if let Some(reservation) = course.demand.top(at).filter(|top| *top > circling.bits.reservation) {
             circling.bits.reservation = reservation;
             let (Header { frame, fragment, .. }, event) = (circling.header, Event::Reserve(circling.bits));

@@ -30,10 +30,11 @@ pub(crate) struct Station {
 enum State {
     /// Without the token.
     Repeating,
-    /// `walk` leads to the receiver. With pre-emption it is unknown until the header is back.
-    Sending { frame: Frame, end: Timer, walk: Option<Duration> },
+    /// `delayed` counts the stations in delayed mode on the way to the receiver. With pre-emption
+    /// it is unknown until the header is back.
+    Sending { frame: Box<Frame>, end: Timer, delayed: Option<u32> },
     /// With pre-emption: the frame has ended, but may yet turn out to be pre-empted.
-    AwaitingHeader { frame: Frame, ended: Time },
+    AwaitingHeader { frame: Box<Frame>, ended: Time },
     /// With the token, between frames or before its release.
     Holding,
 }
@@ -61,7 +62,7 @@ impl Station {
             position: ring.position(id),
             announced: None,
             intake,
-            room: Room::new(discipline, ring.scheme != Scheme::Plain),
+            room: Room::new(discipline, ring.has_priorities()),
             state: State::Repeating,
             hold: Hold { captured: Time::ZERO, last_start: Time::ZERO, sent: 0, gate: Gate::OPEN, priority: 0 },
             logic,
@@ -80,36 +81,40 @@ impl Station {
 
     #[inline]
     fn react(&mut self, signal: Signal, cx: &mut Context) {
-        match (signal, &mut self.state) {
+        let now = cx.now();
+        // The station holds the token afterwards, unless the arm says otherwise.
+        match (signal, std::mem::replace(&mut self.state, State::Holding)) {
             (Signal::Capture(token), _) => {
                 emit(self.ring.station(self.position), Event::TokenCapture(token), cx);
                 self.begin_visit(token.priority, None, cx);
             }
             (Signal::Preempt { with }, _) => self.begin_visit(0, Some(with), cx),
-            (Signal::FrameEnd, &mut State::Sending { frame, walk: Some(walk), .. }) => {
-                self.sent(frame, cx.now() + walk, cx);
+            (Signal::FrameEnd, State::Sending { frame, delayed: Some(delayed), .. }) => {
+                self.sent(frame, now, delayed, cx);
             }
-            (Signal::FrameEnd, &mut State::Sending { frame, walk: None, .. }) => {
-                frame.emit(&self.ring.segment.piece(&frame), Event::AwaitHeader, cx);
-                self.state = State::AwaitingHeader { frame, ended: cx.now() };
+            (Signal::FrameEnd, State::Sending { frame, delayed: None, .. }) => {
+                frame.emit(Event::AwaitHeader, cx);
+                self.state = State::AwaitingHeader { frame, ended: now };
             }
-            (Signal::HeaderBack { walk, .. }, State::Sending { walk: unknown, .. }) => *unknown = Some(walk),
-            (Signal::HeaderBack { walk, lifted }, &mut State::AwaitingHeader { frame, ended }) => {
-                self.sent(frame, cx.now().max(ended + lifted + walk), cx);
+            (Signal::HeaderBack { delayed, .. }, State::Sending { frame, end, .. }) => {
+                self.state = State::Sending { frame, end, delayed: Some(delayed) };
             }
-            (Signal::Preempted, &mut State::Sending { frame, end, .. }) => {
+            (Signal::HeaderBack { delayed, was_delayed }, State::AwaitingHeader { frame, ended }) => {
+                self.sent(frame, ended, delayed + u32::from(was_delayed), cx);
+            }
+            (Signal::Preempted, State::Sending { frame, end, .. }) => {
                 cx.cancel(end);
                 self.abort(frame, cx);
             }
-            (Signal::Preempted, &mut State::AwaitingHeader { frame, .. }) => self.abort(frame, cx),
+            (Signal::Preempted, State::AwaitingHeader { frame, .. }) => self.abort(frame, cx),
             (Signal::Decide, _) => self.decide(cx),
             (Signal::LetGo, _) => self.release(cx),
-            _ => {}
+            (_, state) => self.state = state,
         }
     }
 
     #[inline]
-    fn arrive(&mut self, frame: Frame, cx: &mut Context) {
+    fn arrive(&mut self, frame: Box<Frame>, cx: &mut Context) {
         let fill = Fill { held: self.frames_held() + 1, waiting: self.room.len() + 1 };
         if let Some(frame) = self.intake.admit(frame, fill, &self.ring.segment, cx) {
             self.room.push(frame);
@@ -119,7 +124,7 @@ impl Station {
     /// Tells the token what waits here, if that has changed and can matter before the release.
     #[inline]
     fn announce(&mut self, cx: &mut Context) {
-        let matters = self.ring.scheme != Scheme::Plain || matches!(self.state, State::Repeating);
+        let matters = self.ring.has_priorities() || matches!(self.state, State::Repeating);
         if matters && self.top() != self.announced {
             let signal = Signal::Waiting { at: self.position, top: self.tell_top() };
             cx.send_now(self.ring.token, phase::ARRIVE, Message::Ring(signal));
@@ -128,7 +133,7 @@ impl Station {
 
     #[inline]
     fn top(&self) -> Option<u8> {
-        if self.ring.scheme == Scheme::Plain { (self.room.len() > 0).then_some(0) } else { self.room.top() }
+        if self.ring.has_priorities() { self.room.top() } else { (self.room.len() > 0).then_some(0) }
     }
 
     #[inline]
@@ -144,42 +149,41 @@ impl Station {
         self.hold = Hold { captured: cx.now(), last_start: cx.now(), sent: 0, gate, priority };
         let Some(frame) = self.room.pop() else { return self.release(cx) };
         if let Some(with) = preempts {
-            frame.emit(&self.ring.segment.piece(&frame), Event::Preempt { with }, cx);
+            frame.emit(Event::Preempt { with }, cx);
         }
         self.transmit(frame, cx);
     }
 
     #[inline]
-    fn transmit(&mut self, frame: Frame, cx: &mut Context) {
-        let piece = self.ring.segment.piece(&frame);
-        frame.emit_start(&piece, cx);
+    fn transmit(&mut self, frame: Box<Frame>, cx: &mut Context) {
+        frame.emit_start(cx);
         self.hold.last_start = cx.now();
-        let (from, to) = (self.position, self.ring.position(frame.hop));
-        let (walk, end_phase) = match self.ring.scheme {
+        let (delayed, end_phase) = match self.ring.scheme {
             Scheme::Preemption { .. } => (None, phase::END_AFTER_HEADER),
-            _ => (Some(self.ring.walk(from, to)), phase::RING_END),
+            _ => (Some(0), phase::RING_END),
         };
-        let end = cx.set_timer(cx.now() + piece.duration, end_phase, Message::Ring(Signal::FrameEnd));
-        self.state = State::Sending { frame, end, walk };
-        if self.ring.scheme != Scheme::Plain {
-            let (top, priority) = (self.tell_top(), frame.priority);
-            let header = Header { from, to, frame: frame.number, fragment: piece.fragment, priority, top };
-            cx.send_now(self.ring.token, phase::HEADER, Message::Ring(Signal::Header(header)));
+        let end = cx.set_timer(cx.now() + frame.piece.duration, end_phase, Message::Ring(Signal::FrameEnd));
+        if self.ring.has_priorities() {
+            let (from, to, top) = (self.position, self.ring.position(frame.hop), self.tell_top());
+            let header = Header { from, to, frame: frame.number, fragment: frame.piece.fragment, priority: frame.priority, top };
+            cx.send_now(self.ring.token, phase::HEADER, Message::Header(Box::new(header)));
         }
+        self.state = State::Sending { frame, end, delayed };
     }
 
-    /// The frame counts as sent, and its last bit reaches the receiver at `lands`.
+    /// The frame counts as sent. Its last bit left at `ended`, to pass so many `delayed` walks.
     #[inline]
-    fn sent(&mut self, frame: Frame, lands: Time, cx: &mut Context) {
-        let piece = self.ring.segment.piece(&frame);
-        frame.emit_end(&piece, cx);
+    fn sent(&mut self, mut frame: Box<Frame>, ended: Time, delayed: u32, cx: &mut Context) {
+        let ring = &*self.ring;
+        frame.emit_end(cx);
         self.hold.sent += 1;
-        self.state = State::Holding;
-        if piece.more {
-            self.room.put_back(frame.remainder());
+        if frame.piece.more {
+            ring.segment.next_piece(&mut frame);
+            self.room.put_back(frame);
         } else {
-            cx.send(self.ring.token, lands, phase::LAND, Message::Land(frame));
-            self.intake.finished(&frame, cx);
+            let (walk, follower) = (ring.walk(self.position, ring.position(frame.hop)), frame.follower());
+            cx.send(ring.token, cx.now().max(ended + walk + ring.delay_of(delayed)), phase::LAND, Message::Land(frame));
+            self.intake.finished(follower, cx);
         }
         // Whatever else this instant brings, such as a saturated source's next frame, comes first.
         if cx.more_due_now() {
@@ -189,9 +193,10 @@ impl Station {
         }
     }
 
-    fn abort(&mut self, frame: Frame, cx: &mut Context) {
-        frame.emit(&self.ring.segment.piece(&frame), Event::TxAbort, cx);
-        self.room.put_back(Frame { failures: frame.failures.saturating_add(1), ..frame });
+    fn abort(&mut self, mut frame: Box<Frame>, cx: &mut Context) {
+        frame.emit(Event::TxAbort, cx);
+        frame.piece.count_failure();
+        self.room.put_back(frame);
         self.state = State::Repeating;
     }
 
@@ -218,7 +223,7 @@ impl Station {
     #[inline]
     fn candidate(&self, gate: Gate) -> Option<(Seat, Duration)> {
         let (seat, frame) = self.room.next(gate).filter(|(_, frame)| frame.priority >= self.hold.priority)?;
-        Some((seat, self.ring.segment.piece(frame).duration))
+        Some((seat, frame.piece.duration))
     }
 
     #[inline]

@@ -43,11 +43,11 @@ impl Token {
     #[inline]
     pub(in crate::net) fn handle(&mut self, message: Message, cx: &mut Context) {
         match message {
-            Message::Land(frame) => self.course.ring.segment.hand_over(&frame, cx),
+            Message::Land(frame) => self.course.ring.segment.hand_over(frame, cx),
             Message::Ring(Signal::Waiting { at, top }) => self.waiting(at, top, cx),
             Message::Ring(Signal::Release { at, top }) => self.release(at, top, cx),
             Message::Ring(Signal::TokenPasses { at }) => self.pass(at, cx),
-            Message::Ring(Signal::Header(header)) => self.header(header, cx),
+            Message::Header(header) => self.header(*header, cx),
             Message::Ring(Signal::HeaderPasses { header, at }) => match &mut self.rules {
                 Rules::Plain => {}
                 Rules::Reservations(rules) => rules.header_passes(header, at, &self.course, cx),

@@ -75,7 +75,7 @@ impl Picker {
     }
 
     /// `None` if the sender is the only candidate.
-    #[inline]
+    #[inline(always)]
     pub fn pick(&mut self) -> Option<StationId> {
         let index = if self.destinations.groups.len() == 1 && self.closed.is_empty() { 0 } else { self.pick_group()? };
         let group = &self.destinations.groups[index];

@@ -6,7 +6,7 @@ use super::destinations::{Destinations, Picker};
 use crate::kernel::{Duration, Phase, ProcessId, Seeds, Stream, Time, Timer};
 use crate::model::StationId;
 use crate::model::spec::Kind;
-use crate::net::frame::Frame;
+use crate::net::frame::{Frame, Piece};
 use crate::net::message::phase;
 use crate::net::{Context, Message, Topology};
 
@@ -52,7 +52,7 @@ impl Outlet {
     }
 
     /// Sets a [`Message::Timer`] that fires when frames of that instant arrive.
-    #[inline]
+    #[inline(always)]
     pub fn wake_at(&self, time: Time, tag: u64, cx: &mut Context) -> Timer {
         cx.set_timer(time, Self::PHASE, Message::Timer(tag))
     }
@@ -70,24 +70,22 @@ impl Outlet {
 
     #[inline(always)]
     pub(super) fn send(&mut self, draft: Draft, cx: &mut Context) {
-        let Some(to) = draft.to.or_else(|| self.picker.pick()) else {
+        let Some(to) = (if draft.to.is_some() { draft.to } else { self.picker.pick() }) else {
             return cx.fail("its sender has nobody to send to; give the traffic a `to`");
         };
         let frame = Frame {
             number: cx.next_serial(),
             bits: draft.bits,
-            service: draft.service,
             traffic: self.traffic,
             from: self.station,
             to,
             at: self.station,
             hop: to,
-            fragment: 0,
-            failures: 0,
             priority: draft.priority.unwrap_or(self.priority),
             followed: draft.followed,
+            piece: Piece { duration: draft.service, ..Piece::default() },
         };
-        cx.send_now(self.process, Self::PHASE, Message::Offer(frame));
+        cx.send_now(self.process, Self::PHASE, Message::Offer(frame.boxed()));
     }
 }
 

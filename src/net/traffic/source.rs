@@ -11,14 +11,23 @@ use crate::net::{Context, Message, Sampler};
 /// Sizes are capped here, so that sums of bits cannot wrap.
 const MOST_BITS: u128 = 1 << 53;
 
-/// A law with its own random stream.
+/// A law with its own random stream. It draws one ahead, so that the processor works a logarithm
+/// out beside other things and the scheduler never waits for it.
 #[derive(Clone)]
-struct Draws(Sampler, Stream);
+struct Draws {
+    law: Sampler,
+    random: Stream,
+    ahead: Option<u128>,
+}
 
 impl Draws {
+    fn new(mut law: Sampler, mut random: Stream) -> Self {
+        Self { ahead: law.draw(&mut random), law, random }
+    }
+
     #[inline(always)]
     fn next(&mut self) -> Option<u128> {
-        self.0.draw(&mut self.1)
+        std::mem::replace(&mut self.ahead, self.law.draw(&mut self.random))
     }
 }
 
@@ -67,10 +76,10 @@ impl<'a> Recipe<'a> {
             Batch::Uniform { low, high } => Sampler::Whole { low, count: high - low + 1 },
         });
         Source {
-            gaps: gaps.map(|gaps| Draws(gaps, outlet.stream("gap"))),
-            work: Draws(self.work.clone(), outlet.stream("size")),
+            gaps: gaps.map(|gaps| Draws::new(gaps, outlet.stream("gap"))),
+            work: Draws::new(self.work.clone(), outlet.stream("size")),
             work_is_time: matches!(traffic.work, Some(Work::ServiceTime(_))),
-            batch: batch.map(|batch| Box::new(Draws(batch, outlet.stream("batch")))),
+            batch: batch.map(|batch| Box::new(Draws::new(batch, outlet.stream("batch")))),
             due: traffic.start,
             stop: traffic.stop,
             tick: self.tick,
