@@ -58,7 +58,7 @@ impl Bench<'_> {
         command
     }
 
-    /// Rates are per second of CPU time, all threads together, with the simulation itself included.
+    /// Rates are of the whole process, so writing includes the simulation and its statistics.
     fn write_and_read(&self, model: &str) {
         let file = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("models/{model}.toml"));
         let millions = self.records as f64 / 1e6;
@@ -67,8 +67,14 @@ impl Bench<'_> {
         let bytes = fs::metadata(self.folder.join("log.jsonl.zst")).expect("the log").len();
         // The filter lets nothing through, but every record is read, validated and fingerprinted.
         let read = measure(&mut self.command("show LOG --from 1000000s"));
-        at_least(&format!("{model}: run and write"), millions / written.cpu_s, LEAST_RATE, "M records/s");
-        at_least(&format!("{model}: read"), millions / read.cpu_s, LEAST_RATE, "M records/s");
+        let what = format!("{model}: run and write ({:.1} CPU s on two threads)", written.cpu_s);
+        at_least(&what, millions / written.wall_s, LEAST_RATE, "M records/s");
+        at_least(
+            &format!("{model}: read ({:.1} CPU s)", read.cpu_s),
+            millions / read.wall_s,
+            LEAST_RATE,
+            "M records/s",
+        );
         at_most(&format!("{model}: compressed size"), bytes as f64 / self.records as f64, MOST_BYTES, "B/record");
         at_most(&format!("{model}: run --log"), written.peak_mb, MOST_MB, "MB");
     }

@@ -17,7 +17,7 @@ use tracing::{Dispatch, Level, Metadata, dispatcher};
 use tracing_subscriber::layer::{Layer, SubscriberExt};
 use tracing_subscriber::registry::Registry;
 
-use super::log::fields::{Key, Speller, Value};
+use super::log::fields::{Key, MOST_FIELDS, Speller, Value};
 use super::text::sentence;
 use crate::net::{Record, Topology};
 use crate::{Error, Result};
@@ -115,13 +115,25 @@ impl Publisher {
     /// # Errors
     /// When a tap has failed to write.
     pub fn publish(&mut self, topology: &Topology, record: &Record) -> Result<()> {
-        let own = self.speller.row(topology, record);
+        let mut values: [Option<&dyn tracing::Value>; FIELDS] = [None; FIELDS];
+        // The event only borrows its values, so each needs a place to stay.
+        let mut places = [const { Value::Null }; MOST_FIELDS];
+        let mut places = places.iter_mut();
+        self.speller.spell(
+            topology,
+            record,
+            #[inline(always)]
+            |key, value| {
+                let place = places.next().expect("no record has more fields");
+                *place = value;
+                values[key as usize] = typed(place);
+            },
+        );
         let model = topology.model();
         let message = tracing::field::display(sentence(topology, record));
         let context: [&dyn tracing::Value; CONTEXT.len()] =
             [&self.run, &model.name, &model.run.seed, &self.replication, &message];
-        let values: [_; FIELDS] =
-            std::array::from_fn(|index| own.get(index).map_or_else(|| Some(context[index - OWN]), typed));
+        values[OWN..].copy_from_slice(&context.map(Some));
         let values = METADATA.fields().value_set_all(&values);
         let event = tracing::Event::new(&METADATA, &values);
 
@@ -144,7 +156,7 @@ impl Clone for Publisher {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn typed<'a>(value: &'a Value<'a>) -> Option<&'a dyn tracing::Value> {
     match value {
         Value::Number(number) => Some(number),
@@ -170,7 +182,7 @@ struct OwnFields<F> {
 }
 
 impl<F: FnMut(Key, Value<'_>)> OwnFields<F> {
-    #[inline]
+    #[inline(always)]
     fn take(&mut self, field: &Field, value: Value<'_>) {
         if let Some(key) = Key::ALL.get(field.index()) {
             self.restore_nulls(field.index());
@@ -179,14 +191,15 @@ impl<F: FnMut(Key, Value<'_>)> OwnFields<F> {
     }
 
     /// An event has no null: it leaves such a field out.
-    #[inline]
+    #[inline(always)]
     fn restore_nulls(&mut self, before: usize) {
-        for key in [Key::Frame, Key::Cause] {
-            if (self.next..before).contains(&(key as usize)) {
-                (self.field)(key, Value::Null);
-            }
+        let skipped = std::mem::replace(&mut self.next, before + 1)..before;
+        if skipped.contains(&(Key::Frame as usize)) {
+            (self.field)(Key::Frame, Value::Null);
         }
-        self.next = before + 1;
+        if skipped.contains(&(Key::Cause as usize)) {
+            (self.field)(Key::Cause, Value::Null);
+        }
     }
 }
 

@@ -100,5 +100,5 @@ fn ctrl_c_stops_a_continue_and_the_session_goes_on() {
     press_ctrl_c(&child);
     let rest = squeezed(&lines.collect::<Vec<_>>().join("\n"));
     assert_eq!(rest[1..3], ["interrupted", "(lansim) goto 3"]);
-    assert!(rest[3].starts_with("3 ") && child.wait().unwrap().success());
+    assert!(rest[3].starts_with("3 ") && child.wait().unwrap().code() == Some(130));
 }

@@ -56,11 +56,11 @@ pub fn main(args: Args) -> Result<Outcome> {
     let lines = Lines::new(simulation.topology()).exact(exact).coloured(console::colour());
     let interrupt = console::catch_interrupt();
     let mut session = Session::new(Timeline::new(Moment::start(simulation, lines), witness, interrupt));
-    match prompt {
-        Some(prompt) => converse(&mut session, prompt, interrupt)?,
+    let outcome = match prompt {
+        Some(prompt) => converse(&mut session, prompt, interrupt).map(|()| Outcome::Done)?,
         None => follow_script(&mut session, interrupt)?,
-    }
-    Ok(if session.has_differed { Outcome::CheckFailed } else { Outcome::Done })
+    };
+    Ok(if session.has_differed { Outcome::CheckFailed } else { outcome })
 }
 
 fn open(Args { file, set, seed, .. }: Args) -> Result<(Simulation, Option<Witness>)> {
@@ -109,7 +109,8 @@ fn converse(session: &mut Session, mut prompt: Prompt, interrupt: &AtomicBool) -
 }
 
 /// Echoes each command, so that the output reads as a session does. A mistake ends the script.
-fn follow_script(session: &mut Session, interrupt: &AtomicBool) -> Result<()> {
+fn follow_script(session: &mut Session, interrupt: &AtomicBool) -> Result<Outcome> {
+    let mut outcome = Outcome::Done;
     for (number, line) in (1..).zip(io::stdin().lines()) {
         let place = |error: Error| error.at(format!("standard input, line {number}"));
         let line = line.map_err(|cause| place(Error::new(format!("cannot read a command: {cause}"))))?;
@@ -122,7 +123,9 @@ fn follow_script(session: &mut Session, interrupt: &AtomicBool) -> Result<()> {
                 console::print(session.execute(&command).map_err(place)?)?;
             }
         }
-        interrupt.store(false, Ordering::Relaxed);
+        if interrupt.swap(false, Ordering::Relaxed) {
+            outcome = Outcome::Interrupted;
+        }
     }
-    Ok(())
+    Ok(outcome)
 }

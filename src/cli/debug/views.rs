@@ -8,7 +8,7 @@ use crate::model::suggest::{hint, quote};
 use crate::net::Record;
 use crate::run::debugger::{Halt, Moment, Moved, Timeline};
 use crate::trace::log::fields::Speller;
-use crate::trace::log::json;
+use crate::trace::log::rows::push_json;
 use crate::trace::text::{counted, stations_named};
 use crate::{Error, Result, Simulation};
 
@@ -30,7 +30,7 @@ pub fn list(timeline: &Timeline, count: u64) -> Moved<String> {
 pub fn fields(timeline: &Timeline, seq: Option<u64>) -> Moved<String> {
     let (record, _) = recall(timeline, seq)?;
     let mut text = Vec::new();
-    json::push_row(&mut text, &Speller::default().row(timeline.present().simulation().topology(), &record));
+    push_json(&mut text, &Speller::default().row(timeline.present().simulation().topology(), &record));
     Ok(String::from_utf8_lossy(&text).into_owned())
 }
 

@@ -7,7 +7,7 @@ use super::choice::{Choice, Level};
 use crate::net::{Event, Record, Topology};
 use crate::report::sweep::as_text;
 use crate::trace::log::fields::{Key, Row, Speller, Value};
-use crate::trace::log::json;
+use crate::trace::log::rows::push_json;
 use crate::trace::text::{Filter, Lines};
 use crate::trace::wire::{Detail, Passing, Wire};
 use crate::{Duration, Result, Time};
@@ -125,7 +125,7 @@ impl Listing {
 fn write_row(layout: Layout, row: &Row, out: &mut dyn Write) -> io::Result<()> {
     let mut line = Vec::with_capacity(192);
     if layout == Layout::Jsonl {
-        json::push_row(&mut line, row);
+        push_json(&mut line, row);
         return out.write_all(&line);
     }
     for value in row {

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::Footer;
 use crate::kernel::Time;
+use crate::model::suggest::quote;
 use crate::net::{Fingerprint, Record};
 
 /// More would only repeat the news.
@@ -81,9 +82,9 @@ impl Audit {
         }
         self.is_unverified = self.unknown_events > 0 || self.has_unknown_fields;
         if !self.is_unverified {
-            let (found, written) = (self.fingerprint, &footer.fingerprint);
+            let (found, written) = (self.fingerprint, quote(&footer.fingerprint));
             let text = format!(
-                "a record was changed: the records' fingerprint is {found} but the footer says {written:.32}; \
+                "a record was changed: the records' fingerprint is `{found}` but the footer says {written}; \
                  `lansim replay` finds which"
             );
             self.note(None, text);

@@ -97,7 +97,7 @@ impl Header {
         if self.version == VERSION {
             return error;
         }
-        error.with_help(format!("lansim {} wrote this log, and this is lansim {VERSION}", self.version))
+        error.with_help(format!("lansim {} wrote this log, and this is lansim {VERSION}", self.version.escape_debug()))
     }
 }
 
@@ -112,7 +112,9 @@ fn check_format(line: &[u8]) -> Result<()> {
     match serde_json::from_slice::<Mark>(line) {
         Ok(Mark { lansim_log: FORMAT, .. }) => Ok(()),
         Ok(Mark { lansim_log: format @ 2.., version }) => {
-            let writer = version.as_str().map_or("a newer lansim".to_owned(), |version| format!("lansim {version}"));
+            let writer = version
+                .as_str()
+                .map_or("a newer lansim".to_owned(), |version| format!("lansim {}", version.escape_debug()));
             let message = format!(
                 "this log is in format {format}, written by {writer}; lansim {VERSION} reads formats up to {FORMAT}"
             );

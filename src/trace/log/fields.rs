@@ -1,13 +1,10 @@
 //! A record as named, typed fields: the one spelling that `tracing` events, logs and tables share.
 
 use std::borrow::Cow;
-use std::fmt;
 
-use super::json::seconds;
 use crate::kernel::Duration;
 use crate::model::StationId;
 use crate::net::{Event, Record, Topology};
-use crate::trace::wire::{Detail, Passing};
 
 macro_rules! keys {
     ($($key:ident = $name:literal),* $(,)?) => {
@@ -51,6 +48,9 @@ pub enum Value<'a> {
     Other,
 }
 
+/// The most fields that one record has: the seven common ones, and an arrival's.
+pub const MOST_FIELDS: usize = 12;
+
 /// A value for each of [`Key::ALL`].
 pub type Row<'a> = [Value<'a>; Key::ALL.len()];
 pub const EMPTY_ROW: Row<'static> = [const { Value::Null }; Key::ALL.len()];
@@ -61,37 +61,11 @@ impl<'a> From<&'a str> for Value<'a> {
     }
 }
 
-impl Value<'_> {
-    pub fn into_owned(self) -> Value<'static> {
-        match self {
-            Self::Null => Value::Null,
-            Self::Number(number) => Value::Number(number),
-            Self::Flag(flag) => Value::Flag(flag),
-            Self::Text(text) => Value::Text(Cow::Owned(text.into_owned())),
-            Self::Picoseconds(ps) => Value::Picoseconds(ps),
-            Self::Other => Value::Other,
-        }
-    }
-}
-
-/// As a table shows it: with no quotes, and nothing for null.
-impl fmt::Display for Value<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Null | Self::Other => Ok(()),
-            Self::Number(number) => number.fmt(f),
-            Self::Flag(flag) => flag.fmt(f),
-            Self::Text(text) => text.fmt(f),
-            Self::Picoseconds(ps) => seconds(*ps).fmt(f),
-        }
-    }
-}
-
 /// Room for the two station names that a record can hold, so that spelling it allocates nothing.
 #[derive(Clone, Default)]
 pub struct Speller {
-    entity: String,
-    other: String,
+    pub(super) entity: String,
+    pub(super) other: String,
 }
 
 impl Speller {
@@ -109,36 +83,9 @@ impl Speller {
         field(Key::Cause, record.cause().map_or(Value::Null, Value::Number));
         spell_event(&mut self.other, topology, record.event(), field);
     }
-
-    /// The record's value for each of [`Key::ALL`].
-    #[inline]
-    pub fn row<'a>(&'a mut self, topology: &'a Topology, record: &Record) -> Row<'a> {
-        let mut row = EMPTY_ROW;
-        self.spell(topology, record, |key, value| row[key as usize] = value);
-        row
-    }
-
-    /// A detail of the wire in the same terms. It has no number, and `with` is a carrier's sender.
-    pub fn detail_row<'a>(&'a mut self, topology: &Topology, detail: &Detail) -> Row<'a> {
-        let mut row = EMPTY_ROW;
-        row[Key::T as usize] = Value::Picoseconds(detail.time.as_ps());
-        row[Key::Entity as usize] = name(&mut self.entity, topology, detail.station);
-        row[Key::Event as usize] = detail.passing.name().into();
-        match detail.passing {
-            Passing::Token(bits) => {
-                row[Key::Priority as usize] = Value::Number(bits.priority.into());
-                row[Key::Reservation as usize] = Value::Number(bits.reservation.into());
-            }
-            Passing::CarrierOn { frame, sender } | Passing::CarrierOff { frame, sender } => {
-                row[Key::Frame as usize] = Value::Number(frame);
-                row[Key::With as usize] = name(&mut self.other, topology, sender);
-            }
-        }
-        row
-    }
 }
 
-#[inline]
+#[inline(always)]
 fn spell_event<'a>(room: &'a mut String, topology: &'a Topology, event: &Event, mut field: impl FnMut(Key, Value<'a>)) {
     use Value::{Flag, Number};
     match *event {
@@ -194,7 +141,7 @@ fn spell_event<'a>(room: &'a mut String, topology: &'a Topology, event: &Event, 
 }
 
 #[inline]
-fn name<'a>(room: &'a mut String, topology: &Topology, station: StationId) -> Value<'a> {
+pub(super) fn name<'a>(room: &'a mut String, topology: &Topology, station: StationId) -> Value<'a> {
     room.clear();
     room.push_str(&topology.network(station).name);
     room.push('.');

@@ -5,27 +5,45 @@ use std::fmt;
 
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess};
 
-use super::fields::{Key, Row, Value};
+use super::fields::{Key, Value};
 use super::parts::Parts;
 use crate::kernel::Time;
 
 const PS_PER_SECOND: u64 = 1_000_000_000_000;
 
+/// What goes before each field's value, such as `,"frame":`, and its length. They are padded,
+/// since copying a fixed size takes one instruction and any other a call.
+const OPENINGS: [([u8; 16], usize); Key::ALL.len()] = {
+    let mut openings = [([b'"'; 16], 0); Key::ALL.len()];
+    let mut index = 0;
+    while index < openings.len() {
+        let (name, (bytes, length)) = (Key::ALL[index].name().as_bytes(), &mut openings[index]);
+        bytes[0] = if index == 0 { b'{' } else { b',' };
+        bytes.split_at_mut(2).1.split_at_mut(name.len()).0.copy_from_slice(name);
+        bytes[name.len() + 3] = b':';
+        *length = name.len() + 4;
+        index += 1;
+    }
+    openings
+};
+
 /// Appends one field to a line that starts with `seq`, as every line does.
-#[inline]
+#[inline(always)]
 pub fn push_field(line: &mut Vec<u8>, key: Key, value: &Value) {
-    line.extend_from_slice(if key == Key::Seq { b"{\"" } else { b",\"" });
-    line.extend_from_slice(key.name().as_bytes());
-    line.extend_from_slice(b"\":");
+    let (opening, length) = &OPENINGS[key as usize];
+    let end = line.len() + length;
+    line.extend_from_slice(opening);
+    line.truncate(end);
     match value {
-        Value::Text(text) => serde_json::to_writer(line, text).expect("memory takes any text"),
+        Value::Text(text) => serde_json::to_writer(line, &**text).expect("memory takes any text"),
         Value::Picoseconds(ps) => {
             line.push(b'"');
             push_seconds(line, *ps);
             line.push(b'"');
         }
         Value::Number(number) => line.extend_from_slice(itoa::Buffer::new().format(*number).as_bytes()),
-        Value::Flag(flag) => line.extend_from_slice(if *flag { b"true" } else { b"false" }),
+        Value::Flag(true) => line.extend_from_slice(b"true"),
+        Value::Flag(false) => line.extend_from_slice(b"false"),
         Value::Null | Value::Other => line.extend_from_slice(b"null"),
     }
 }
@@ -33,16 +51,6 @@ pub fn push_field(line: &mut Vec<u8>, key: Key, value: &Value) {
 #[inline]
 pub fn end_line(line: &mut Vec<u8>) {
     line.extend_from_slice(b"}\n");
-}
-
-/// Appends a whole line, as a log has it.
-pub fn push_row(line: &mut Vec<u8>, row: &Row) {
-    for (key, value) in Key::ALL.into_iter().zip(row) {
-        if *value != Value::Null || matches!(key, Key::Seq | Key::Frame | Key::Cause) {
-            push_field(line, key, value);
-        }
-    }
-    end_line(line);
 }
 
 #[inline]

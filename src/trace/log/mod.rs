@@ -9,6 +9,8 @@ pub(crate) mod json;
 mod lines;
 pub(crate) mod parts;
 mod reader;
+#[cfg(feature = "cli")]
+pub(crate) mod rows;
 mod writer;
 
 use std::path::Path;
@@ -16,14 +18,16 @@ use std::path::Path;
 pub use audit::Flaw;
 pub(crate) use ends::VERSION;
 pub use ends::{Footer, Header};
-use lines::{Line, LineReader};
 pub use reader::Reader;
 pub use writer::Writer;
 
 use crate::{Error, Result};
 
 /// Whether a file is meant as a log, whole or not, rather than as a model.
+#[cfg(feature = "cli")]
 pub(crate) fn is_log(path: &Path) -> bool {
+    use lines::{Line, LineReader};
+
     const ENOUGH: usize = 4096;
     let is_marked = |mut lines: LineReader| match lines.next(ENOUGH) {
         Ok(Line::Whole(start) | Line::Last(start) | Line::TooLong(start)) => {

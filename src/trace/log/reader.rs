@@ -108,11 +108,13 @@ impl Reader {
         warnings
     }
 
+    #[cfg(feature = "cli")]
     pub(crate) fn path(&self) -> &Path {
         &self.path
     }
 
     /// The number of the line last read.
+    #[cfg(feature = "cli")]
     pub(crate) fn line(&self) -> u64 {
         self.lines.number()
     }

@@ -107,7 +107,7 @@ fn lock(blocks: &Mutex<Blocks>) -> MutexGuard<'_, Blocks> {
 impl Blocks {
     /// Waits for room rather than lose a record.
     fn send(&mut self) {
-        let block = mem::replace(&mut self.filling, Vec::with_capacity(BLOCK + 1024));
+        let block = mem::replace(&mut self.filling, Vec::with_capacity(BLOCK + 4096));
         if let Some(to_thread) = &self.to_thread {
             // The thread hangs up only on a failure, which it has reported.
             let _ = to_thread.send(block);
@@ -121,7 +121,11 @@ impl<S: Subscriber> Layer<S> for LogLayer {
         if blocks.to_thread.is_none() {
             return;
         }
-        visit_record(event, |key, value| json::push_field(&mut blocks.filling, key, &value));
+        visit_record(
+            event,
+            #[inline(always)]
+            |key, value| json::push_field(&mut blocks.filling, key, &value),
+        );
         json::end_line(&mut blocks.filling);
         blocks.records += 1;
         if blocks.filling.len() >= BLOCK {

@@ -2,21 +2,13 @@
 
 use std::ops::RangeInclusive;
 
+use super::names::{EVENTS, range, stations_named};
 use crate::kernel::Time;
 use crate::model::StationId;
 use crate::model::suggest::{hint, quote};
 use crate::net::{Record, Topology};
 use crate::trace::wire::{Detail, Passing};
 use crate::{Error, Result};
-
-/// Every event that a record can have.
-#[rustfmt::skip]
-pub const EVENTS: [&str; 21] = [
-    "arrive", "tx_start", "tx_end", "deliver", "drop", "receive", "forward", "observe",
-    "defer", "collision", "jam_end", "backoff", "hold_off",
-    "token_capture", "token_release", "reserve", "priority_raise", "priority_lower",
-    "preempt", "await_header", "tx_abort",
-];
 
 /// A record passes if it meets each kind of condition that is set, in any of its alternatives.
 #[derive(Clone, Debug, Default)]
@@ -103,32 +95,4 @@ impl Filter {
     fn allows_event(&self, event: &str) -> bool {
         self.events.is_empty() || self.events.contains(&event)
     }
-}
-
-/// The stations of a name: `lan.3`, `lan.0-9`, a network's or a bridge's.
-pub fn stations_named(topology: &Topology, name: &str) -> Result<Vec<StationId>> {
-    let model = topology.model();
-    let network_named = |name| topology.network_named(name).map(|id| &model.networks[id.index()]);
-    if let Some(network) = network_named(name) {
-        return Ok((0..network.station_count()).map(|index| network.station(index)).collect());
-    }
-    if let Some(bridge) = model.bridges.iter().find(|bridge| bridge.name == name) {
-        return Ok(bridge.ports.to_vec());
-    }
-    let (stem, indices) = name.rsplit_once('.').unwrap_or((name, ""));
-    let help = match (network_named(stem), range(indices)) {
-        (Some(network), Some(indices)) if *indices.end() < network.station_count().into() => {
-            return Ok(indices.map(|index| network.station(index as u32)).collect());
-        }
-        (Some(network), _) => format!("{stem} has stations {stem}.0 to {stem}.{}", network.station_count() - 1),
-        (None, _) => {
-            hint(stem, model.networks.iter().map(|it| &*it.name).chain(model.bridges.iter().map(|it| &*it.name)))
-        }
-    };
-    Err(Error::new(format!("there is no station, network or bridge {}", quote(name))).with_help(help))
-}
-
-fn range(text: &str) -> Option<RangeInclusive<u64>> {
-    let (first, last) = text.split_once('-').unwrap_or((text, text));
-    Some(first.trim().parse().ok()?..=last.trim().parse().ok()?).filter(|range| !range.is_empty())
 }

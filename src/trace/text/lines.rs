@@ -5,10 +5,13 @@ use std::sync::Arc;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::sentence::{sentence, token_bits};
+use super::sentence::sentence;
+#[cfg(feature = "cli")]
+use super::sentence::token_bits;
 use crate::kernel::Time;
 use crate::model::StationId;
 use crate::net::{Event, Record, Topology};
+#[cfg(feature = "cli")]
 use crate::trace::wire::{Detail, Passing};
 
 /// A terminal's code for a colour.
@@ -54,11 +57,13 @@ impl Lines {
         Self { exact, ..self }
     }
 
+    #[cfg(feature = "cli")]
     pub fn coloured(self, coloured: bool) -> Self {
         Self { coloured, ..self }
     }
 
     /// The same layout for the records of what may be another model.
+    #[cfg(feature = "cli")]
     pub fn for_topology(&self, topology: &Arc<Topology>) -> Self {
         if Arc::ptr_eq(topology, &self.topology) {
             return self.clone();
@@ -87,6 +92,7 @@ impl Lines {
     }
 
     /// One detail of the wire. It is no record, so it has no number.
+    #[cfg(feature = "cli")]
     pub fn detail(&self, detail: &Detail) -> String {
         let name = |station| self.topology.station_name(station);
         let words = fmt::from_fn(|f| match detail.passing {

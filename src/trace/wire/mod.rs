@@ -2,6 +2,7 @@
 //!
 //! A run skips idle stations, so its records hold no token hop and no carrier edge. They are made
 //! here one at a time, on demand: an idle token can make billions.
+#![cfg(feature = "cli")]
 
 mod carrier;
 mod path;

@@ -48,17 +48,12 @@ impl RingPath {
         Some(Self { stations, offsets, positions, first_number, latency, preempted_delay })
     }
 
-    /// In the order in which the token meets them.
-    pub fn stations(&self) -> &[StationId] {
-        &self.stations
-    }
-
-    /// A station's place in [`stations`](Self::stations).
+    /// A station's place in the ring's order.
     pub fn position(&self, station: StationId) -> usize {
         self.positions[station.index() - self.first_number]
     }
 
-    /// The walks from the first of [`stations`](Self::stations) to this one.
+    /// The walks from the ring's first station to this one.
     pub fn offset(&self, station: StationId) -> Duration {
         self.offsets[self.position(station)]
     }
