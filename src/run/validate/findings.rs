@@ -38,8 +38,8 @@ fn bridge(runner: Runner) -> Result<Vec<Check>> {
     const POISSON_STATION: &str = r#"
         run.frames = 1_000_000
         network.ring = { kind = "token-ring", rate = "4 Mb/s", stations = 51 }
-        traffic.own = { from = "ring.0-49", load = 0.4, size = "exponential(1000 bit)" }
-        traffic.port = { from = "ring.50", load = 0.1, size = "exponential(1000 bit)" }
+        traffic.own = { from = "ring.0-49", load = 0.5, size = "1000 bit" }
+        traffic.port = { from = "ring.50", load = 0.1, size = "1000 bit" }
     "#;
     let bridged = runner.run(include_str!("../../../models/simnet-bridge.toml"), &[("run.frames", &1_500_000)])?;
     let poisson = runner.run(POISSON_STATION, &[])?.traffic["port"].wait_s.estimate();
