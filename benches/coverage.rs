@@ -1,4 +1,4 @@
-//! How often each method's 95% interval holds the true mean wait.
+//! How often each method's 95% interval holds the true mean wait, as the table in docs/statistics.md.
 //!
 //! `cargo bench --bench coverage -- 200` takes 200 seeds in place of 1,000.
 
@@ -25,25 +25,25 @@ struct Case {
 
 fn main() {
     let seeds = std::env::args().find_map(|word| word.parse().ok()).unwrap_or(1000);
+    let cases = cases();
     println!(
-        "{:<22}{:>8}  {:<24}{:>9}{:>9}{:>12}  92 to 98%",
-        "case", "frames", "method", "covered", "missing", "half-width"
+        "| method | {} |",
+        cases.each_ref().map(|case| format!("{}, {} frames", case.name, case.frames)).join(" | ")
     );
-    for case in cases() {
-        for method in METHODS {
-            let waits = waits(&model(&case, method), seeds);
-            // A missing interval counts as a miss.
-            let covered = 100.0 * waits.iter().filter(|wait| wait.covers(case.wait)).count() as f64 / seeds as f64;
-            let widths: Vec<_> = waits.iter().filter_map(Estimate::half_width).collect();
-            let width = 100.0 * widths.iter().sum::<f64>() / widths.len() as f64 / case.wait;
-            let (missing, verdict) =
-                (waits.len() - widths.len(), if TARGET.contains(&covered) { "met" } else { "MISSED" });
-            println!(
-                "{:<22}{:>8}  {method:<24}{covered:>8.1}%{missing:>9}{width:>11.1}%  {verdict}",
-                case.name, case.frames
-            );
-        }
+    println!("|---|---|---|---|");
+    for method in METHODS {
+        println!("| `{method}` | {} |", cases.each_ref().map(|case| coverage(case, method, seeds)).join(" | "));
     }
+    println!("\nThe target is {}% to {}%; a figure outside it is marked MISSED.", TARGET.start(), TARGET.end());
+}
+
+/// The share covered, and the mean half-width. A missing interval counts as a miss.
+fn coverage(case: &Case, method: &str, seeds: u64) -> String {
+    let waits = waits(&model(case, method), seeds);
+    let covered = 100.0 * waits.iter().filter(|wait| wait.covers(case.wait)).count() as f64 / seeds as f64;
+    let widths: Vec<_> = waits.iter().filter_map(Estimate::half_width).collect();
+    let width = 100.0 * widths.iter().sum::<f64>() / widths.len() as f64 / case.wait;
+    format!("{covered:.1}% (±{width:.1}%){}", if TARGET.contains(&covered) { "" } else { " MISSED" })
 }
 
 /// Frames take 1 ms on average, and their mean square is 2 ms².
@@ -58,8 +58,8 @@ fn cases() -> [Case; 3] {
     // Exhaustive service, with a latency of 5 µs of cable and 1 µs at each of 10 stations.
     let ring_wait = (800.0 * 2e-6 + 15e-6 * (1.0 - 0.8 / 10.0)) / (2.0 * (1.0 - 0.8));
     let network = "kind = 'token-ring', stations = 10";
-    let ring = Case { name: "token ring, load 0.8", frames: 50_000, network, load: 0.8, wait: ring_wait };
-    [mm1("M/M/1, load 0.5", 20_000, 0.5), mm1("M/M/1, load 0.9", 200_000, 0.9), ring]
+    let ring = Case { name: "token ring, load 0.8", frames: 30_000, network, load: 0.8, wait: ring_wait };
+    [mm1("M/M/1, load 0.5", 10_000, 0.5), mm1("M/M/1, load 0.9", 100_000, 0.9), ring]
 }
 
 fn model(Case { frames, network, load, .. }: &Case, method: &str) -> Model {

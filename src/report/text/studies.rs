@@ -20,8 +20,12 @@ pub fn gains(report: &Report) -> String {
             .text(in_words(&gain.metric))
             .text(show(&gain.metric, gain.plain))
             .text(show(&gain.metric, gain.reduced))
-            .text(format::optional(gain.gain, |gain| format!("{} ×", number(gain))))
+            .text(format::optional(gain.gain, times))
     })
+}
+
+fn times(gain: f64) -> String {
+    (if (1e3..1e9).contains(&gain) { count(gain as u64) } else { number(gain) }) + " ×"
 }
 
 fn in_words(metric: &str) -> String {

@@ -5,7 +5,7 @@ use crate::model::spec::{Discipline, Method, Timing};
 use crate::model::{NetworkId, StationId};
 use crate::stats::estimate::{Doubt, Ratio};
 use crate::stats::measured::Class;
-use crate::stats::sample::Sample;
+use crate::stats::sample::{Ranking, Sample};
 use crate::stats::steadiness::Trouble;
 use crate::stats::track::{CellRow, Merge};
 use crate::stats::{Delay, Estimate, PS_PER_SECOND, Percentiles};
@@ -22,9 +22,10 @@ const TAIL: [f64; 5] = [10.0, 7.0, 5.0, 3.0, 2.0];
 impl Assembler<'_> {
     /// Waits and latencies.
     pub(super) fn delays(&mut self, group: &Group, subject: &str) -> [Delay; 2] {
-        let [wait, latency] = samples(group);
-        let wait = describe(&wait, self.mean_delay(group, |row| row.wait, subject));
-        [wait, describe(&latency, self.mean_delay(group, |row| row.latency, subject))]
+        let known = self.shapes.get(&group.iter().map(|cell| cell.class).collect::<Vec<_>>()).copied();
+        let [wait, latency] = known.unwrap_or_else(|| samples(group).map(|sample| shape(&sample, &sample.ranking())));
+        let wait = with_mean(wait, self.mean_delay(group, |row| row.wait, subject));
+        [wait, with_mean(latency, self.mean_delay(group, |row| row.latency, subject))]
     }
 
     pub(super) fn mean_delay(&mut self, group: &Group, delay: fn(&CellRow) -> f64, subject: &str) -> Estimate {
@@ -112,28 +113,34 @@ pub fn in_seconds(ps: Estimate) -> Estimate {
     Estimate { mean: ps.mean.map(seconds), ci: ps.ci.map(|ci| ci.map(seconds)) }
 }
 
-pub fn describe(sample: &Sample, mean: Estimate) -> Delay {
+/// All but the mean.
+pub fn shape(sample: &Sample, ranking: &Ranking) -> Delay {
     if sample.count == 0 {
         return Delay::default();
     }
-    let quantiles = sample.quantiles(&REPORTED);
+    let quantiles = ranking.quantiles(&REPORTED);
     let [p50, p90, p99, p999] = std::array::from_fn(|place| quantiles.get(place).copied().map(seconds));
-    let (min, max) = (Some(seconds(sample.min)), Some(seconds(sample.max)));
-    // A long sum of one value drifts in its last digits.
-    let mean = if min == max { Estimate { mean: min, ci: mean.ci.and(min).map(|value| [value; 2]) } } else { mean };
-    let stddev = sample.stddev().map(seconds);
-    Delay { mean: mean.mean, ci: mean.ci, count: sample.count, stddev, min, p50, p90, p99, p999, max }
+    let (min, max, stddev) = (Some(seconds(sample.min)), Some(seconds(sample.max)), sample.stddev().map(seconds));
+    Delay { count: sample.count, stddev, min, p50, p90, p99, p999, max, ..Delay::default() }
+}
+
+pub fn with_mean(shape: Delay, Estimate { mean, ci }: Estimate) -> Delay {
+    if shape.min == shape.max {
+        // A long sum of one value drifts in its last digits.
+        return Delay { mean: shape.min, ci: ci.and(shape.min).map(|value| [value; 2]), ..shape };
+    }
+    Delay { mean, ci, ..shape }
 }
 
 /// Curves that end where less than one frame would lie beyond.
-pub fn percentiles([wait, latency]: &[Sample; 2]) -> Percentiles {
+pub fn percentiles(frames: u64, [wait, latency]: &[Ranking; 2]) -> Percentiles {
     let tail = (0..7).flat_map(|decade| {
         let scale = f64::from(10_u32.pow(decade));
         TAIL.map(|beyond| (100.0 * scale - beyond) / scale)
     });
-    let supported = |percent: &f64| wait.count as f64 * (100.0 - percent) >= 99.999;
+    let supported = |percent: &f64| frames as f64 * (100.0 - percent) >= 99.999;
     let percent: Vec<_> = BODY.into_iter().chain(tail).take_while(supported).collect();
     let shares: Vec<_> = percent.iter().map(|percent| percent / 100.0).collect();
-    let curve = |sample: &Sample| sample.quantiles(&shares).into_iter().map(seconds).collect();
+    let curve = |ranking: &Ranking| ranking.quantiles(&shares).into_iter().map(seconds).collect();
     Percentiles { wait_s: curve(wait), latency_s: curve(latency), percent }
 }

@@ -12,7 +12,7 @@ use indexmap::IndexSet;
 use super::estimate::{Doubt, Estimator, Ratio};
 use super::measured::{Class, MeasuredCell, Measurements, by_replication};
 use super::steadiness::Trouble;
-use super::{Estimate, FlowResults, Gain, PortResults, Precision, Results, TrafficResults};
+use super::{Delay, Estimate, FlowResults, Gain, PortResults, Precision, Results, TrafficResults};
 use crate::model::spec::{Bridge, Kind, Method, Network, Oversize, RoomLimit};
 use crate::model::{Model, StationId};
 use crate::net::Topology;
@@ -70,6 +70,8 @@ struct Assembler<'a> {
     estimator: Estimator,
     /// For each network, the first hops of its frames.
     first_hops: Vec<Group<'a>>,
+    /// The networks' delays but for their means, by their cells. A flow or a traffic often has the same.
+    shapes: BTreeMap<Vec<Class>, [Delay; 2]>,
     /// For each network, what most replications found.
     troubles: Vec<Option<Trouble>>,
     /// Whether no network can drop a frame.
@@ -105,6 +107,7 @@ impl<'a> Assembler<'a> {
             model,
             estimator: Estimator::new(method, runs > 1 && model.run.antithetic, model.run.confidence),
             first_hops,
+            shapes: BTreeMap::new(),
             troubles,
             lossless: !model.networks.iter().any(|network| can_lose(model, network)),
             routes: routed.then(|| Routes::new(topology)),

@@ -2,13 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use super::delays::{FEWEST_FRAMES, FEWEST_LOSSES, describe, in_seconds, percentiles, samples};
+use super::delays::{FEWEST_FRAMES, FEWEST_LOSSES, in_seconds, percentiles, samples, shape, with_mean};
 use super::{Assembler, Group, can_lose, has_limited_room};
 use crate::kernel::Time;
 use crate::model::StationId;
 use crate::model::spec::{Kind, Method, Network};
 use crate::stats::estimate::{Controlled, Ratio};
 use crate::stats::importance::{RareLoss, rare_loss};
+use crate::stats::sample::Sample;
 use crate::stats::steadiness::{expected_work, servers, traffic_on};
 use crate::stats::track::NetworkRow;
 use crate::stats::{Delay, Drops, Estimate, Gain, NetworkResults, Observer, PriorityResults, StationResults};
@@ -27,8 +28,11 @@ impl<'a> Assembler<'a> {
         let (group, subject) = (self.first_hops[index].clone(), format!("network {}", network.name));
         let total = self.measured.networks[index].track.total();
         let samples = samples(&group);
-        let wait_s = describe(&samples[0], self.network_wait(index));
-        let latency_s = describe(&samples[1], self.mean_delay(&group, |row| row.latency, &subject));
+        let rankings = samples.each_ref().map(Sample::ranking);
+        let shapes = [0, 1].map(|delay| shape(&samples[delay], &rankings[delay]));
+        self.shapes.insert(group.iter().map(|cell| cell.class).collect(), shapes);
+        let wait_s = with_mean(shapes[0], self.network_wait(index));
+        let latency_s = with_mean(shapes[1], self.mean_delay(&group, |row| row.latency, &subject));
         self.note_outlier(network, &samples[1]);
         let ids = (0..network.station_count()).map(|station| network.station(station));
         NetworkResults {
@@ -58,7 +62,7 @@ impl<'a> Assembler<'a> {
                 in_system: self.backlog(index, |row| (row.seen, row.looks), &subject),
                 idle: self.share(&self.parts(index, |row| (row.seen_idle, row.looks)), ""),
             }),
-            percentiles: percentiles(&samples),
+            percentiles: percentiles(wait_s.count, &rankings),
             in_system_series: self.measured.networks[index].series.clone(),
             wait_s,
             latency_s,

@@ -26,7 +26,8 @@ impl Assembler<'_> {
         warnings.extend(self.traffic_warnings());
         warnings.extend(self.missing_intervals());
         warnings.extend(some_of(self.notes.iter().cloned(), "warnings of these kinds are left out"));
-        warnings.extend(precision.filter(|precision| !precision.reached).map(|precision| self.imprecise(precision)));
+        let missed = precision.filter(|precision| !precision.reached && self.measured.head.complete);
+        warnings.extend(missed.map(|precision| self.imprecise(precision)));
         warnings
     }
 

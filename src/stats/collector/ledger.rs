@@ -7,10 +7,9 @@
 
 use rustc_hash::FxHashMap;
 
-use super::frames::Frame;
 use super::gauge::{Gauge, Reading};
 use super::meters::{Cell, NetworkMeter, StationMeter};
-use crate::kernel::{Duration, Time};
+use crate::kernel::Time;
 use crate::model::Model;
 use crate::stats::measured::Class;
 use crate::stats::sample::Grain;
@@ -23,8 +22,8 @@ const MOST_SLICES: usize = 1024;
 const FEWEST_SLICES: usize = 128;
 /// The rows that all cells may hold together, above which slices are fewer.
 const ROWS: usize = 1 << 19;
-/// The delays that may each have a histogram of their own.
-const HISTOGRAMS: u32 = 64;
+/// The delays that may be counted straight into buckets.
+const BUSY_DELAYS: u32 = 64;
 
 #[derive(Clone, Debug)]
 pub struct Ledger {
@@ -35,7 +34,7 @@ pub struct Ledger {
     pub cells: Vec<Cell>,
     /// The frames that each port holds, in the order of their cells.
     pub ports: Vec<(Gauge, Reading)>,
-    pub spare_histograms: u32,
+    pub spare_buckets: u32,
     /// Arrivals in a slice, or cycles under the regenerative method.
     pub width: u64,
     /// The number of the open slice.
@@ -60,7 +59,7 @@ impl Ledger {
             stations,
             cells: Vec::new(),
             ports: vec![Default::default(); 2 * model.bridges.len()],
-            spare_histograms: HISTOGRAMS,
+            spare_buckets: BUSY_DELAYS,
             width: FIRST_WIDTH,
             slice: 0,
             cell_numbers: FxHashMap::default(),
@@ -68,7 +67,7 @@ impl Ledger {
             keeps_cuts,
         };
         for port in model.bridges.iter().flat_map(|bridge| bridge.ports) {
-            ledger.cell(Class::Port { station: port.0 });
+            ledger.stations[port.index()].port = Some(ledger.cell(Class::Port { station: port.0 }));
         }
         ledger
     }
@@ -81,40 +80,11 @@ impl Ledger {
         })
     }
 
-    /// A frame joins its station's queue. Returns that station's network.
     #[inline(always)]
-    pub fn join(&mut self, frame: &Frame) -> &mut NetworkMeter {
-        let station = &mut self.stations[frame.station as usize];
-        station.queued += 1;
-        self.cells[frame.hop as usize].row.offered += 1.0;
+    pub fn at(&mut self, station: usize) -> (&mut StationMeter, &mut NetworkMeter) {
+        let station = &mut self.stations[station];
         let network = &mut self.networks[station.network as usize];
-        network.held.rise(frame.joined);
-        network.row.offered += 1.0;
-        network
-    }
-
-    /// A station is done with a frame.
-    #[inline(always)]
-    pub fn leave(&mut self, now: Time, station: usize, hop: u32) {
-        self.networks[self.stations[station].network as usize].held.fall(now);
-        if let Some((held, _)) = self.ports.get_mut(hop as usize) {
-            held.fall(now);
-        }
-    }
-
-    #[inline(always)]
-    pub fn receive(&mut self, cell: u32, wait: Duration, latency: Duration) {
-        let cell = &mut self.cells[cell as usize];
-        cell.row.received += 1.0;
-        cell.wait.record(wait, &mut self.spare_histograms);
-        cell.latency.record(latency, &mut self.spare_histograms);
-    }
-
-    /// No figure needs a port's latency.
-    pub fn receive_from_port(&mut self, cell: u32, wait: Duration) {
-        let cell = &mut self.cells[cell as usize];
-        cell.row.received += 1.0;
-        cell.wait.record(wait, &mut self.spare_histograms);
+        (station, network)
     }
 
     /// Ends the open slice.
@@ -163,8 +133,11 @@ impl Ledger {
             let row = cell.close(self.slice);
             if let Some((network, _)) = cell.class.first_hop() {
                 let network = &mut self.networks[network].row;
+                network.offered += row.offered;
                 network.received += row.received;
                 network.wait += row.wait;
+            } else if let Class::Port { station } = cell.class {
+                self.networks[self.stations[station as usize].network as usize].row.offered += row.offered;
             }
         }
         let (since, before) = std::mem::replace(&mut self.opened, (now, generated));
@@ -187,7 +160,7 @@ impl Ledger {
     fn close_samples(&mut self) {
         let first = cut_before(self.slice);
         self.cells.iter_mut().for_each(|cell| cell.close_samples(first));
-        self.spare_histograms = HISTOGRAMS;
+        self.spare_buckets = BUSY_DELAYS;
     }
 
     /// Merges slices while they are too many, and stations' stretches in any case.

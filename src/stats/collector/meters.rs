@@ -1,10 +1,11 @@
 //! The running sums of networks, stations and classes of frames.
 
 use super::gauge::{Gauge, Reading};
+use super::tally::Tally;
 use crate::kernel::Time;
 use crate::model::spec::{Kind, Network};
 use crate::stats::measured::Class;
-use crate::stats::sample::{Sample, Tally};
+use crate::stats::sample::Sample;
 use crate::stats::track::{CellRow, NetworkRow, StationRow, Track};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,9 +24,8 @@ pub struct Work {
 
 impl Work {
     #[inline(always)]
-    pub fn add(&mut self, bits: u64, service: f64) {
-        self.bits += i128::from(bits);
-        self.service += service;
+    pub fn add(&mut self, bits: u64, service: impl FnOnce() -> f64) {
+        if bits == 0 { self.service += service() } else { self.bits += i128::from(bits) }
     }
 }
 
@@ -73,6 +73,15 @@ impl NetworkMeter {
         }
     }
 
+    /// A station stops sending, unless it has already, as a Ring/Bus sender that awaits its header.
+    #[inline(always)]
+    pub fn fall_silent(&mut self, now: Time, station: &mut StationMeter) {
+        if station.sending > 0 {
+            station.sending -= 1;
+            self.senders.fall(now);
+        }
+    }
+
     pub fn close(&mut self, slice: u32, now: Time, duration: f64, generated: f64) {
         let [own_work, forwarded_work, carried_work] = [&mut self.own, &mut self.forwarded, &mut self.carried]
             .map(std::mem::take)
@@ -98,6 +107,8 @@ impl NetworkMeter {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct StationMeter {
     pub network: u32,
+    /// For a bridge's port, the number of its cell and gauge.
+    pub port: Option<u32>,
     /// Frames not being sent. On a bus it includes the frame at the MAC, whatever that is doing.
     pub queued: u32,
     pub sending: u32,
@@ -147,6 +158,16 @@ impl Cell {
     pub fn new(class: Class) -> Self {
         let (wait, latency) = Default::default();
         Self { class, row: CellRow::default(), wait, latency, track: Track::default(), samples: Track::default() }
+    }
+
+    #[inline(always)]
+    pub fn receive(&mut self, wait: f64, latency: f64, spare: &mut u32) {
+        self.row.received += 1.0;
+        self.wait.record(wait, spare);
+        // No figure needs a port's latency.
+        if !matches!(self.class, Class::Port { .. }) {
+            self.latency.record(latency, spare);
+        }
     }
 
     pub fn close(&mut self, slice: u32) -> CellRow {

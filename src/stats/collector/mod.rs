@@ -6,6 +6,7 @@ mod history;
 mod ledger;
 mod measure;
 mod meters;
+mod tally;
 
 use std::sync::Arc;
 
@@ -68,7 +69,7 @@ impl Collector {
     #[inline(always)]
     pub fn observe(&mut self, record: &Record) {
         let (now, station) = (record.time(), record.entity().index());
-        if now >= self.alarm || record.seq() >= self.warmup.record {
+        if now >= self.alarm {
             self.attend(now, record.seq());
         }
         let number = record.frame().unwrap_or(u64::MAX);
@@ -76,8 +77,8 @@ impl Collector {
             Event::Arrive { traffic, bits, service, priority, to } => {
                 self.count_arrival(now);
                 let [hop, way] = self.cells_of(traffic, station, to.index(), priority);
-                let (service, station) = (service.as_ps_f64(), station as u32);
-                let (born, joined, started) = (now, now, now);
+                let service = if bits == 0 { service.as_ps_f64() } else { 0.0 };
+                let (born, joined, started, station) = (now, now, now, station as u32);
                 self.arrive(Frame { number, born, joined, started, bits, service, station, hop, way, begun: false });
             }
             Event::TxStart { .. } => self.start(now, station, number, record.fragment().unwrap_or(0)),
@@ -86,15 +87,18 @@ impl Collector {
             Event::Receive => self.receive(now, number, false),
             Event::Forward { .. } => self.forward(now, station, number),
             Event::Drop { reason } => self.lose(now, number, reason),
-            Event::JamEnd | Event::AwaitHeader => self.fall_silent(now, station),
+            Event::JamEnd | Event::AwaitHeader => {
+                let (station, network) = self.ledger.at(station);
+                network.fall_silent(now, station);
+            }
             Event::TxAbort => self.go_back(now, station),
             Event::Collision { late, .. } => {
-                let row = &mut self.network_at(station).row;
+                let row = &mut self.ledger.at(station).1.row;
                 row.collisions += 1.0;
                 row.late_collisions += f64::from(late);
             }
             Event::Observe { in_system } => {
-                let row = &mut self.network_at(station).row;
+                let row = &mut self.ledger.at(station).1.row;
                 row.looks += 1.0;
                 row.seen += in_system as f64;
                 row.seen_idle += f64::from(in_system == 0);
@@ -109,7 +113,9 @@ impl Collector {
         if now >= self.warmup.time || seq >= self.warmup.record {
             self.end_warmup(now.min(self.warmup.time));
         }
-        self.alarm = self.history.due().min(self.warmup.time);
+        // Few warm-ups count records, so those look at each here rather than slow all the others.
+        let counts_records = self.warmup.record != Threshold::NEVER.record;
+        self.alarm = if counts_records { Time::ZERO } else { self.history.due().min(self.warmup.time) };
         if let Some(ticks) = &mut self.ticks {
             ticks.note_record(now);
             self.alarm = self.alarm.min(ticks.due());
@@ -122,11 +128,6 @@ impl Collector {
         self.slice_left = FIRST_WIDTH;
         self.warmup = Threshold::NEVER;
         self.warmed_up = (now, self.counts.generated);
-    }
-
-    #[inline(always)]
-    fn network_at(&mut self, station: usize) -> &mut meters::NetworkMeter {
-        &mut self.ledger.networks[self.ledger.stations[station].network as usize]
     }
 
     #[inline(always)]
@@ -168,30 +169,38 @@ impl Collector {
 
     #[inline(always)]
     fn arrive(&mut self, frame: Frame) {
-        self.ledger.join(&frame).own.add(frame.bits, frame.service);
+        let (station, network) = self.ledger.at(frame.station as usize);
+        station.queued += 1;
+        network.held.rise(frame.born);
+        network.own.add(frame.bits, || frame.service);
+        self.ledger.cells[frame.hop as usize].row.offered += 1.0;
         if frame.way != frame.hop {
             self.ledger.cells[frame.way as usize].row.offered += 1.0;
         }
         self.frames.insert(frame);
     }
 
-    fn forward(&mut self, now: Time, port: usize, number: u64) {
-        let Some(frame) = self.frames.get(number) else { return };
-        let station = port as u32;
-        *frame = Frame { joined: now, station, hop: self.ledger.cell(Class::Port { station }), begun: false, ..*frame };
-        self.ledger.join(frame).forwarded.add(frame.bits, frame.service);
-        self.ledger.ports[frame.hop as usize].0.rise(now);
+    fn forward(&mut self, now: Time, index: usize, number: u64) {
+        let (station, network) = self.ledger.at(index);
+        let (Some(frame), Some(port)) = (self.frames.get(number), station.port) else { return };
+        *frame = Frame { joined: now, station: index as u32, hop: port, begun: false, ..*frame };
+        station.queued += 1;
+        network.held.rise(now);
+        network.forwarded.add(frame.bits, || frame.service);
+        self.ledger.cells[port as usize].row.offered += 1.0;
+        self.ledger.ports[port as usize].0.rise(now);
     }
 
     #[inline(always)]
     fn start(&mut self, now: Time, station: usize, number: u64, fragment: u32) {
         let Some(frame) = self.frames.get(number) else { return };
-        let station = &mut self.ledger.stations[station];
-        let network = &mut self.ledger.networks[station.network as usize];
+        let (station, network) = self.ledger.at(station);
         if network.medium != Medium::Bus {
-            // On a ring every frame waits for the token, if only for an instant.
-            let at_once = (network.medium == Medium::Queue) & (now == frame.joined);
-            station.note_queue(if frame.begun { now == network.last_return } else { at_once });
+            if station.queued > station.max_queue {
+                // On a ring every frame waits for the token, if only for an instant.
+                let at_once = network.medium == Medium::Queue && now == frame.joined;
+                station.note_queue(if frame.begun { now == network.last_return } else { at_once });
+            }
             station.queued = station.queued.saturating_sub(1);
         }
         frame.begun = true;
@@ -203,61 +212,54 @@ impl Collector {
         network.row.attempts += 1.0;
     }
 
-    #[inline(always)]
-    fn fall_silent(&mut self, now: Time, station: usize) {
-        let station = &mut self.ledger.stations[station];
-        // A Ring/Bus sender that awaits its header is silent already.
-        if station.sending > 0 {
-            station.sending -= 1;
-            self.ledger.networks[station.network as usize].senders.fall(now);
-        }
-    }
-
     /// A sender stops with its frame unfinished.
     fn go_back(&mut self, now: Time, station: usize) {
-        self.fall_silent(now, station);
-        let network = self.network_at(station);
+        let (station, network) = self.ledger.at(station);
+        network.fall_silent(now, station);
         network.last_return = now;
-        if network.medium != Medium::Bus {
-            self.ledger.stations[station].queued += 1;
-        }
+        station.queued += u32::from(network.medium != Medium::Bus);
     }
 
     #[inline(always)]
     fn end(&mut self, now: Time, index: usize, number: u64, bits: u64, more: bool) {
-        let Some(&mut Frame { service, hop, .. }) = self.frames.get(number) else { return };
-        let station = &mut self.ledger.stations[index];
-        let network = &mut self.ledger.networks[station.network as usize];
+        let (station, network) = self.ledger.at(index);
         station.sent += 1;
         network.row.sent += 1.0;
-        network.carried.add(bits, service);
+        network.carried.add(bits, || self.frames.get(number).map_or(0.0, |frame| frame.service));
         if more {
             return self.go_back(now, index);
         }
         if network.medium == Medium::Bus {
             station.leave_mac();
         }
-        self.ledger.leave(now, index, hop);
-        self.fall_silent(now, index);
+        network.fall_silent(now, station);
+        self.leave(now, index);
+    }
+
+    /// A station is done with a frame.
+    #[inline(always)]
+    fn leave(&mut self, now: Time, station: usize) {
+        let (station, network) = self.ledger.at(station);
+        network.held.fall(now);
+        if let Some(port) = station.port {
+            self.ledger.ports[port as usize].0.fall(now);
+        }
     }
 
     /// A frame's delays count once it has been received, for only then is its attempt a success.
     #[inline(always)]
     fn receive(&mut self, now: Time, number: u64, delivered: bool) {
         let Some(frame) = self.frames.get(number) else { return };
-        let ledger = &mut self.ledger;
-        let wait = frame.started - frame.joined;
-        let sender = &mut ledger.stations[frame.station as usize];
+        let Ledger { stations, cells, spare_buckets, .. } = &mut self.ledger;
+        let (wait, latency) = ((frame.started - frame.joined).as_ps_f64(), (now - frame.joined).as_ps_f64());
+        let sender = &mut stations[frame.station as usize];
         sender.received += 1;
-        sender.wait += wait.as_ps_f64();
-        if (frame.hop as usize) < ledger.ports.len() {
-            ledger.receive_from_port(frame.hop, wait);
-        } else {
-            ledger.receive(frame.hop, wait, now - frame.joined);
-        }
+        sender.wait += wait;
+        cells[frame.hop as usize].receive(wait, latency, spare_buckets);
         if delivered {
             if frame.way != frame.hop {
-                ledger.receive(frame.way, frame.started - frame.born, now - frame.born);
+                let (wait, latency) = ((frame.started - frame.born).as_ps_f64(), (now - frame.born).as_ps_f64());
+                cells[frame.way as usize].receive(wait, latency, spare_buckets);
             }
             self.counts.delivered += 1;
             self.counts.in_flight -= 1;
@@ -267,9 +269,7 @@ impl Collector {
 
     fn lose(&mut self, now: Time, number: u64, reason: DropReason) {
         let Some(&mut Frame { station: index, hop, way, bits, .. }) = self.frames.get(number) else { return };
-        let ledger = &mut self.ledger;
-        let station = &mut ledger.stations[index as usize];
-        let network = &mut ledger.networks[station.network as usize];
+        let (station, network) = self.ledger.at(index as usize);
         *match reason {
             DropReason::Buffer => &mut network.row.over_buffer,
             DropReason::Attempts => &mut network.row.over_attempts,
@@ -284,11 +284,11 @@ impl Collector {
             DropReason::Garbled => network.carried.bits -= i128::from(bits),
         }
         if reason != DropReason::Garbled {
-            ledger.leave(now, index as usize, hop);
+            self.leave(now, index as usize);
         }
-        ledger.cells[hop as usize].row.dropped += 1.0;
+        self.ledger.cells[hop as usize].row.dropped += 1.0;
         if way != hop {
-            ledger.cells[way as usize].row.dropped += 1.0;
+            self.ledger.cells[way as usize].row.dropped += 1.0;
         }
         self.counts.dropped += 1;
         self.counts.in_flight -= 1;
