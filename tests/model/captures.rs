@@ -116,6 +116,22 @@ fn more_addresses_than_stations_share_them_and_none_sends_to_itself() {
 }
 
 #[test]
+fn other_links_name_their_senders_too() {
+    let senders = |link_type, data: &[u8]| {
+        let played = play(BOTH[0].pcap(false, link_type, &[(0, 0, 64, data), (1, 0, 64, data)])).unwrap();
+        let addresses = played.simulation.results().traffic["data"].addresses.keys().cloned().collect::<Vec<_>>();
+        (played.senders().join(" "), addresses.join(" "))
+    };
+    let one_machine = ("lan.0 lan.0".to_owned(), "01:02:03:04:05:06".to_owned());
+    // A ring's frame to a group, whose source says that a route follows.
+    assert_eq!(senders(6, &[0x10, 0x40, 0xc0, 0, 0, 0, 0, 1, 0x81, 2, 3, 4, 5, 6]), one_machine);
+    assert_eq!(senders(113, &[0, 0, 0, 1, 0, 6, 1, 2, 3, 4, 5, 6, 0, 0]), one_machine);
+    assert_eq!(senders(276, &[8, 0, 0, 0, 0, 0, 0, 1, 0, 1, 0, 6, 1, 2, 3, 4, 5, 6, 0, 0]), one_machine);
+    // Loopback has no addresses, so the senders take turns.
+    assert_eq!(senders(ETHERNET, &[0; 14]), ("lan.0 lan.1".to_owned(), String::new()));
+}
+
+#[test]
 fn the_models_own_destination_overrides_addresses() {
     let model = format!("{PLAYER}from = 'lan.0-2'\nto = 'lan.3'");
     let played = with_files(model, &conversation(&[(1, 2), (3, 1)]), run).unwrap();

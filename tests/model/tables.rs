@@ -118,6 +118,7 @@ fn rows_name_their_stations_or_take_turns() {
     );
     assert_eq!(played.arrivals.iter().map(|arrival| arrival.priority).collect::<Vec<_>>(), [7, 0, 0]);
     assert_eq!(play("0,1\n1,1\n2,1\n3,1\n4,1").unwrap().senders(), ["lan.0", "lan.1", "lan.2", "lan.3", "lan.0"]);
+    assert_eq!(play("time,size,to\n0,1,lan.3\n1,1,\n2,1,lan.3").unwrap().senders(), ["lan.0", "lan.1", "lan.2"]);
     let to_one = play("time,size,to\n0,1,lan.1\n1,1,lan.1\n2,1,lan.1\n3,1,lan.1").unwrap();
     assert_eq!(to_one.senders(), ["lan.0", "lan.2", "lan.3", "lan.0"]);
 }

@@ -103,7 +103,7 @@ fn read(path: &Path, model: &Model, traffic: &Traffic) -> Result<Recording> {
     let (mut parties, mut sorter) = (Parties::new(model, traffic), Sorter::new(sorter::ROWS_IN_MEMORY));
     let sink = &mut |frame: Frame| {
         let (from, to) = parties.resolve(frame.from, frame.to, frame.priority)?;
-        sorter.push(Entry { stamp: frame.stamp, bits: frame.bits, from, to, priority: frame.priority })
+        sorter.push(Entry { stamp: frame.stamp, bits: frame.bits, from: Some(from), to, priority: frame.priority })
     };
     let name = path.display().to_string();
     let mut warnings = match capture::Format::of(&head) {

@@ -62,62 +62,51 @@ impl<'a> Parties<'a> {
         }
     }
 
-    /// A frame's stations, where the file decides them. Refuses a frame that could not make its way.
-    pub fn resolve(
-        &mut self,
-        from: Party,
-        to: Party,
-        priority: Option<u8>,
-    ) -> Result<(Option<StationId>, Option<StationId>)> {
+    /// A frame's sender, and its receiver unless the run is to draw one. Refuses a frame that could
+    /// not make its way.
+    pub fn resolve(&mut self, from: Party, to: Party, priority: Option<u8>) -> Result<(StationId, Option<StationId>)> {
         let cargo = Cargo { priority: priority.unwrap_or(self.traffic.priority), sized: true };
-        let from = self.sender(from, to)?;
-        let Some(sender) = from else {
-            // Any of the senders may get this frame; so it must suit them all.
-            if self.checked.insert((StationId(u32::MAX), cargo.priority)) {
-                self.traffic.senders.iter().try_for_each(|sender| self.check_drawn(*sender, cargo))?;
-            }
-            return Ok((None, None));
-        };
-        let to = self.receiver(to, sender)?;
-        match to {
+        let (from, to) = (self.meaning(from, true)?, self.meaning(to, false)?);
+        let sender = self.sender(from, &to)?;
+        let receiver = self.receiver(to, sender)?;
+        match receiver {
             Some(receiver) => self.reach.check_way(self.network_of(sender), self.network_of(receiver), cargo)?,
             None if self.checked.insert((sender, cargo.priority)) => self.check_drawn(sender, cargo)?,
             None => {}
         }
-        Ok((from, to))
+        Ok((sender, receiver))
     }
 
-    /// A frame that names its receiver gets a sender here, since it must not be that same station.
-    fn sender(&mut self, party: Party, to: Party) -> Result<Option<StationId>> {
+    fn sender(&mut self, from: Meaning, to: &Meaning) -> Result<StationId> {
         let senders = &self.traffic.senders;
-        match self.meaning(party, true)? {
-            Meaning::Anyone if matches!(to, Party::Unknown) => Ok(None),
+        match from {
             Meaning::Anyone => {
-                let receiver = self.meaning(to, false)?;
-                let is_receiver = |sender: StationId| matches!(&receiver, Meaning::Stations(only) if *only == (sender.0..sender.0 + 1));
-                let turn = (self.next_sender + usize::from(is_receiver(senders[self.next_sender]))) % senders.len();
+                // The receiver misses its turn.
+                let StationId(next) = senders[self.next_sender];
+                let is_receiver = matches!(to, Meaning::Stations(only) if *only == (next..next + 1));
+                let turn = (self.next_sender + usize::from(is_receiver)) % senders.len();
                 self.next_sender = (turn + 1) % senders.len();
-                Ok(Some(senders[turn]))
+                Ok(senders[turn])
             }
-            Meaning::Mapped(station) => Ok(Some(station)),
+            Meaning::Mapped(station) => Ok(station),
             Meaning::Stations(range) => match self.in_turn(range, true) {
-                station if senders.binary_search(&station).is_ok() => Ok(Some(station)),
+                station if senders.binary_search(&station).is_ok() => Ok(station),
                 station => Err(Error::new(format!("`{}` is not one of this traffic's senders", self.name_of(station)))
                     .with_help(format!("add it to `from` under [traffic.{}]", self.traffic.name))),
             },
         }
     }
 
-    fn receiver(&mut self, party: Party, sender: StationId) -> Result<Option<StationId>> {
-        let in_queue = matches!(self.model.networks[self.network_of(sender).index()].kind, Kind::Queue(_));
-        match self.meaning(party, false)? {
+    fn receiver(&mut self, to: Meaning, sender: StationId) -> Result<Option<StationId>> {
+        match to {
             Meaning::Anyone => Ok(None),
             Meaning::Mapped(station) => {
                 Ok(Some(station).filter(|station| *station != sender && self.traffic.destinations.is_empty()))
             }
             Meaning::Stations(range) => {
-                let others = (0..2).map(|_| self.in_turn(range.clone(), false));
-                let other = { others }.find(|station| *station != sender || in_queue);
+                let in_queue = matches!(self.model.networks[self.network_of(sender).index()].kind, Kind::Queue(_));
+                let mut next_two = (0..2).map(|_| self.in_turn(range.clone(), false));
+                let other = next_two.find(|station| *station != sender || in_queue);
                 other
                     .map(Some)
                     .ok_or_else(|| Error::new(format!("`{}` sends this frame to itself", self.name_of(sender))))

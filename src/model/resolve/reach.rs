@@ -76,8 +76,11 @@ impl<'a> Reach<'a> {
         };
         if alone && !matches!(network.kind, Kind::Queue(_)) {
             let name = stations::name_of(self.networks, sender);
-            return Err(Error::new(format!("`{name}` has no destination but itself"))
-                .with_help("name another station in `to`, or leave this one out of `from`"));
+            let help = match destinations {
+                [] => "give the network two stations or more, or name another network in `to`",
+                _ => "name another station in `to`, or leave this one out of `from`",
+            };
+            return Err(Error::new(format!("`{name}` has no destination but itself")).with_help(help));
         }
         Ok(())
     }

@@ -125,7 +125,7 @@ fn antithetic(section: &Section, replications: u64) -> Result<bool> {
 fn tick(text: &str, networks: &[Network]) -> Result<Duration> {
     match networks.iter().find(|network| !matches!(network.kind, Kind::Queue(_))) {
         Some(lan) => {
-            Err(Error::new(format!("ticks are for queues alone, and `{}` is a {}", lan.name, lan.kind.name()))
+            Err(Error::new(format!("ticks are for queues alone, and `{}` is of kind `{}`", lan.name, lan.kind.name()))
                 .with_help("remove `tick`"))
         }
         None => some_time(text),

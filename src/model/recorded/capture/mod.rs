@@ -144,7 +144,8 @@ fn parties(link_type: u32, data: &[u8]) -> (Party<'static>, Party<'static>) {
         _ => (None, None),
     };
     // A loopback interface gives zeros for both.
-    let party =
-        |address: Option<[u8; 6]>| address.filter(|address| *address != [0; 6]).map_or(Party::Unknown, Party::Hardware);
-    (party(from), party(to))
+    if from == Some([0; 6]) && to == from {
+        return (Party::Unknown, Party::Unknown);
+    }
+    [from, to].map(|address| address.map_or(Party::Unknown, Party::Hardware)).into()
 }
