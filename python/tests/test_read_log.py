@@ -1,0 +1,67 @@
+from pathlib import Path
+
+import pytest
+
+import lansim
+
+pytestmark = pytest.mark.filterwarnings("ignore::lansim.LansimWarning")
+
+
+@pytest.fixture(params=["run.jsonl", "run.jsonl.zst"])
+def collision(request: pytest.FixtureRequest) -> str:
+    """Two stations 10 µs apart start at 0 and 2 µs, and give up at their first collision."""
+    model = {
+        "network": {"lan": {"kind": "csma-cd", "stations": 2, "length": "2 km", "attempt_limit": 1}},
+        "traffic": {
+            "NA": {"from": "lan.0", "gap": "sequence(0 us)", "size": "64 B"},
+            "=b": {"from": "lan.1", "gap": "sequence(2 us)", "size": "64 B"},
+        },
+    }
+    lansim.run(model, log=request.param)
+    return str(request.param)
+
+
+def test_each_record_is_a_typed_row(collision: str) -> None:
+    log = lansim.read_log(collision)
+    assert list(log["seq"]) == list(range(10))
+    assert list(log.query("event == 'arrive'")["traffic"]) == ["NA", "=b"]
+    found = log.query("event == 'collision'")[["t", "t_ps", "entity", "with", "late"]].to_numpy().tolist()
+    assert found == [[10e-6, 10_000_000, "lan.1", "lan.0", False], [12e-6, 12_000_000, "lan.0", "lan.1", False]]
+    types = log.dtypes[["t", "t_ps", "cause", "slots", "late", "event"]].astype(str)
+    assert list(types) == ["float64", "int64", "Int64", "Int64", "boolean", "category"]
+
+
+def test_filters_choose_rows(collision: str) -> None:
+    assert list(lansim.read_log(collision, event=["jam_end"], entity="lan.1")["t_ps"]) == [13_200_000]
+    assert list(lansim.read_log(collision, frame=0, start="1 us", until="12 us")["event"]) == ["collision"]
+    assert list(lansim.read_log(collision, frame=range(2), limit=3)["seq"]) == [0, 1, 2]
+    assert lansim.read_log(collision, wire=True)["seq"].isna().any()
+
+
+def test_choosing_nothing_gives_no_rows_and_all_columns(collision: str) -> None:
+    for empty in (lansim.read_log(collision, event="preempt"), lansim.read_log(collision, frame=[])):
+        assert empty.empty
+        assert list(empty.columns) == list(lansim.read_log(collision).columns)
+
+
+@pytest.mark.parametrize("days", [100, 200, 365_000])
+def test_times_stay_exact_past_what_floats_and_int64_hold(days: int) -> None:
+    traffic = {"gap": f"sequence({days} days)", "service_time": "1 ps"}
+    lansim.run({"network": {"q": {"kind": "queue"}}, "traffic": {"t": traffic}}, log="long.jsonl")
+    start = days * 86_400 * 10**12
+    assert lansim.read_log("long.jsonl")["t_ps"].tolist() == [start, start, start + 1, start + 1]
+
+
+@pytest.mark.parametrize("collision", ["run.jsonl"], indirect=True)
+def test_a_log_cut_short_opens_with_a_warning(collision: str) -> None:
+    whole = Path(collision).read_bytes()
+    Path(collision).write_bytes(whole[:-20])
+    with pytest.warns(lansim.LansimWarning, match=collision):
+        assert len(lansim.read_log(collision)) == 10
+
+
+def test_what_is_no_log_or_no_event_is_refused(collision: str) -> None:
+    with pytest.raises(lansim.LansimError, match=r"mm1\.toml"):
+        lansim.read_log("models/mm1.toml")
+    with pytest.raises(lansim.LansimError, match="collision"):
+        lansim.read_log(collision, event="colision")
