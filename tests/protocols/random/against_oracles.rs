@@ -116,3 +116,8 @@ fn csma_cd_with_a_gap_longer_than_its_frames() {
 fn bridged_networks_of_every_kind() {
     agree(800, bridged_networks(any_method()), &[EVERYWHERE, &["a bridge crossing", "garbling", "unstacking"]]);
 }
+
+#[test]
+fn crowded_networks_of_every_kind() {
+    agree(60, lone_networks(any_method(), CROWDED), &[&["a late collision", "two stacking stations"]]);
+}

@@ -12,7 +12,8 @@ use crate::oracle::network::{
     Access, Bus, Discipline, Method, Network, Persistence, Placement, Release, Ring, Room, Service,
 };
 
-const MOST_STATIONS: usize = 6;
+/// Station numbers are drawn below this, and then wrapped to fit their network.
+const STATION_NUMBERS: usize = 600;
 const GRID_METRES: u64 = 200;
 
 pub type Methods = BoxedStrategy<Method>;
@@ -46,7 +47,7 @@ pub fn ieee_rings() -> Methods {
 
 pub fn ring_buses(priorities: std::ops::RangeInclusive<u8>) -> Methods {
     let access = |(repeaters, priorities)| Access::RingBus { repeaters: Vec::from_iter(repeaters), priorities };
-    rings((btree_set(0..MOST_STATIONS, 1..4), priorities).prop_map(access).boxed())
+    rings((btree_set(0..STATION_NUMBERS, 1..4), priorities).prop_map(access).boxed())
 }
 
 pub fn one_persistent() -> BoxedStrategy<Persistence> {
@@ -81,7 +82,7 @@ pub fn any_method() -> Methods {
     prop_oneof![1 => queues(), 1 => simple_rings(), 1 => ieee_rings(), 1 => ring_buses(1..=4), 2 => bus].boxed()
 }
 
-fn networks(methods: Methods) -> BoxedStrategy<Network> {
+fn networks(methods: Methods, most_stations: usize) -> BoxedStrategy<Network> {
     // 12 km divides evenly among any number of stations, and is longer than any frame.
     let metres = prop_oneof![
         1 => Just(0),
@@ -91,7 +92,7 @@ fn networks(methods: Methods) -> BoxedStrategy<Network> {
     ];
     let placement = prop_oneof![
         3 => Just(Placement::Even),
-        3 => vec(0..61_u64, MOST_STATIONS).prop_map(Placement::Listed),
+        3 => vec(0..61_u64, most_stations).prop_map(Placement::Listed),
         1 => Just(Placement::Random),
     ];
     let room = prop_oneof![
@@ -100,7 +101,7 @@ fn networks(methods: Methods) -> BoxedStrategy<Network> {
         1 => (1..5_usize).prop_map(Room::Capacity),
     ];
     let discipline = select(&[Discipline::Priority, Discipline::Fifo, Discipline::Lifo]);
-    let cable = (select(&[1, 1, 1, 1, 2, 3, 7]), 2..=MOST_STATIONS, metres, placement);
+    let cable = (select(&[1, 1, 1, 1, 2, 3, 7]), 2..=most_stations, metres, placement);
     let framing = (select(&[0, 0, 2]), option::weighted(0.3, 3..20_u64), prop::bool::weighted(0.2));
     (methods, cable, room, discipline, framing)
         .prop_map(|(method, (megabits, stations, metres, placement), room, discipline, framing)| {
@@ -155,22 +156,24 @@ fn made_valid(mut network: Network) -> Network {
     network
 }
 
-/// How much traffic a case has.
+/// The most that a case has of each.
 #[derive(Clone, Copy)]
 pub struct Load {
+    pub stations: usize,
     pub sources: usize,
     pub frames: usize,
     pub longest_gap: u64,
     pub most_bits: u64,
 }
 
-pub const MIXED: Load = Load { sources: 9, frames: 7, longest_gap: 120, most_bits: 30 };
-pub const BUSY_WITH_SHORT_FRAMES: Load = Load { sources: 7, frames: 40, longest_gap: 40, most_bits: 5 };
+pub const MIXED: Load = Load { stations: 6, sources: 9, frames: 7, longest_gap: 120, most_bits: 30 };
+pub const CROWDED: Load = Load { stations: 200, sources: 60, frames: 2, longest_gap: 600, most_bits: 80 };
+pub const BUSY_WITH_SHORT_FRAMES: Load = Load { stations: 6, sources: 7, frames: 40, longest_gap: 40, most_bits: 5 };
 
 fn sources(load: Load) -> BoxedStrategy<Vec<Source>> {
     let gap = prop_oneof![0..4_u64, 0..load.longest_gap / 4, 0..load.longest_gap];
     let frames = vec((gap, 1..=load.most_bits), 1..=load.frames);
-    let source = (0..4_usize, 0..60_usize, 0..8_u8, frames, prop::bool::weighted(0.12)).prop_map(
+    let source = (0..4_usize, 0..STATION_NUMBERS, 0..8_u8, frames, prop::bool::weighted(0.12)).prop_map(
         |(network, station, priority, frames, is_saturated)| Source {
             network,
             station,
@@ -190,7 +193,7 @@ fn bridges() -> BoxedStrategy<Bridge> {
 }
 
 pub fn lone_networks(methods: Methods, load: Load) -> BoxedStrategy<Case> {
-    (any::<u32>().no_shrink(), networks(methods), sources(load))
+    (any::<u32>().no_shrink(), networks(methods, load.stations), sources(load))
         .prop_map(|(seed, network, sources)| {
             assembled(Case { seed, networks: vec![network], bridges: vec![], sources })
         })
@@ -198,7 +201,7 @@ pub fn lone_networks(methods: Methods, load: Load) -> BoxedStrategy<Case> {
 }
 
 pub fn bridged_networks(methods: Methods) -> BoxedStrategy<Case> {
-    (any::<u32>().no_shrink(), vec(networks(methods), 2..5), vec(bridges(), 3..6), sources(MIXED))
+    (any::<u32>().no_shrink(), vec(networks(methods, MIXED.stations), 2..5), vec(bridges(), 3..6), sources(MIXED))
         .prop_map(|(seed, networks, mut bridges, sources)| {
             bridges.truncate(bridges.len() + networks.len() - 4);
             assembled(Case { seed, networks, bridges, sources })

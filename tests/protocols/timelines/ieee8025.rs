@@ -126,6 +126,16 @@ fn early_release_uses_the_latest_header_that_is_back() {
 }
 
 #[test]
+fn a_header_keeps_its_priority_when_the_token_behind_it_is_raised() {
+    let frames = [(0.0, "lan.1", "lan.0", 8, 0), (1.0, "lan.1", "lan.0", 2, 0), (2.0, "lan.3", "lan.0", 10, 5)];
+    ring("release = 'early'", &frames).is("
+         8 µs lan.3 reserve #0 P0 R5
+        14 µs lan.1 priority_raise P5 R0
+        16 µs lan.3 reserve #1 P0 R5
+    ");
+}
+
+#[test]
 fn the_holding_timer_cuts_a_visit_short() {
     // All defaults: 4 ms frames, a timer of 10 ms, and a lap of 5 + 2 × 0.25 + 6 µs.
     let network = "network.lan = { kind = 'ieee802.5', stations = 2 }";

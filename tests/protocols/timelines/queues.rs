@@ -101,6 +101,9 @@ fn a_tick_puts_arrivals_and_departures_off_to_its_end() {
         7 s q.0 arrive #2
         8 s q.0 deliver #2
     ");
+    let mut simulation = Simulation::new(&model(text)).unwrap();
+    simulation.run().unwrap();
+    assert_eq!(simulation.results().ticks.map(|ticks| (ticks.total, ticks.wasted)), Some((8, 3)));
 }
 
 #[test]

@@ -137,3 +137,10 @@ fn a_frames_time_is_rounded_whole() {
     let network = "network.lan = { kind = 'token-ring', rate = '3 Mb/s', stations = 2 }";
     Timeline::of(network, &[(0.0, "lan.0", "lan.1", 2000, 0)]).is("666.666667 µs lan.0 tx_end");
 }
+
+#[test]
+fn the_token_finds_a_few_senders_among_thousands_in_order() {
+    let network = "network.lan = { kind = 'token-ring', rate = '1 Mb/s', stations = 5000, length = '0 m' }";
+    let frames = ["lan.4500", "lan.0", "lan.4096", "lan.70", "lan.4095"].map(|sender| (1.0, sender, "lan", 10, 0));
+    assert_eq!(Timeline::of(network, &frames).times("tx_start"), [70.0, 4105.0, 4116.0, 4530.0, 5040.0]);
+}
