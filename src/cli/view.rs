@@ -28,7 +28,7 @@ pub struct Args {
     #[arg(long, value_name = "N")]
     frame: Option<u64>,
     /// The most records in the window
-    #[arg(long, value_name = "N", default_value_t = 100_000, value_parser = clap::value_parser!(u32).range(1..=1_000_000))]
+    #[arg(long, value_name = "N", default_value_t = 100_000, value_parser = clap::value_parser!(u32).range(1..=500_000))]
     limit: u32,
 }
 
@@ -45,8 +45,8 @@ pub fn main(args: Args) -> Result<Outcome> {
     let mut reader = Reader::open(&args.log)?;
     let topology = reader.topology().clone();
     let window = Window::gather(&topology, &mut reader, Choice { from, until, limit: args.limit as usize })?;
+    super::show::warn_of(&reader);
     let warnings: Vec<_> = reader.flaws().iter().map(ToString::to_string).chain(reader.warnings()).collect();
-    warnings.iter().for_each(console::warn);
     output::write_bytes(&args.output, window.page(args.frame, &warnings).as_bytes())?;
     if let Some(advice) = window.advice() {
         console::note(format_args!("{}\n      {advice}", window.extent()));

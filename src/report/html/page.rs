@@ -49,11 +49,20 @@ pub fn warnings(warnings: &[String]) -> Markup {
             section #warnings {
                 h2 { "Warnings" }
                 ul {
-                    @for warning in warnings.iter().take(MOST_WARNINGS) { li { (warning) } }
+                    @for warning in warnings.iter().take(MOST_WARNINGS) { li { (with_code(warning)) } }
                     @if warnings.len() > MOST_WARNINGS { li { "and " (warnings.len() - MOST_WARNINGS) " more" } }
                 }
             }
         }
+    }
+}
+
+/// Messages mark keys and commands with backticks.
+fn with_code(message: &str) -> Markup {
+    html! {
+        @if message.matches('`').count().is_multiple_of(2) {
+            @for (index, part) in message.split('`').enumerate() { @if index % 2 == 1 { code { (part) } } @else { (part) } }
+        } @else { (message) }
     }
 }
 
@@ -62,7 +71,7 @@ pub fn warnings(warnings: &[String]) -> Markup {
 pub fn table(headings: &[&str], names: usize, rows: impl ExactSizeIterator<Item = Vec<Markup>>, whole: &str) -> Markup {
     let length = rows.len();
     html! {
-        div.scroll {
+        div.scroll.long[length > 30] {
             table {
                 thead { tr { @for (column, heading) in headings.iter().enumerate() {
                     th.name[column < names] { (heading) }

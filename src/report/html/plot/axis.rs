@@ -72,16 +72,13 @@ impl Axis {
             Spacing::Categories(names) => self.categories(names),
             Spacing::Index => self.index(high),
             Spacing::Tail => self.tail(high),
+            Spacing::Setting => self.setting(&values),
             _ if self.needs_log(&values) => {
                 let least = all().find(|value| *value > 0.0).unwrap_or(1.0);
                 // An interval that reaches almost to zero would otherwise add empty decades.
                 self.logarithmic(extent(all().chain(margins).filter(|value| *value >= least / 10.0)))
             }
-            Spacing::Setting => {
-                let Range { start, end } = extent(all());
-                self.linear(if start < end / 4.0 || start == end { start.min(0.0)..end } else { start..end })
-            }
-            _ => self.linear(0.0..margins.fold(high, f64::max)),
+            _ => self.linear(0.0..margins.fold(high, f64::max), 0.0),
         }
     }
 
@@ -92,15 +89,31 @@ impl Axis {
             Spacing::Magnitude => high / low >= LOG_RATIO && positive[positive.len() / 4] < high / 20.0,
             // Every setting must be drawn, and zero has no logarithm.
             Spacing::Setting if positive.len() == sorted.len() => {
-                high / low >= 30.0 && positive[(positive.len() - 1) / 2] <= high / 5.0
+                high / low >= 16.0 && positive[(positive.len() - 1) / 2] <= high / 4.0
             }
             _ => false,
         }
     }
 
-    fn linear(&self, range: Range<f64>) -> Scale {
+    /// Just holds the values, with room for the markers at either end.
+    fn setting(&self, sorted: &[f64]) -> Scale {
+        let Range { start, end } = extent(sorted.iter().copied());
+        let (start, end) = if start < end { (start, end) } else { (0.0, (2.0 * end).max(1.0)) };
+        let (mut scale, range) = if self.needs_log(sorted) {
+            let margin = libm::pow(end / start, 0.04);
+            (self.logarithmic(start..end), start / margin..end * margin)
+        } else {
+            let least_step = if sorted.iter().all(|value| value.fract() == 0.0) { 1.0 } else { 0.0 };
+            let margin = 0.04 * (end - start);
+            (self.linear(start..end, least_step), start - margin..end + margin)
+        };
+        scale.ticks.retain(|(at, _)| range.contains(at));
+        Scale { range, ..scale }
+    }
+
+    fn linear(&self, range: Range<f64>, least_step: f64) -> Scale {
         let range = if range.start < range.end { range } else { range.start..range.start + 1.0 };
-        let step = round_step((range.end - range.start) / 7.0);
+        let step = round_step((range.end - range.start) / 7.0).max(least_step);
         // The slack keeps a rounding error from adding a tick.
         let (first, last) = ((range.start / step + 1e-9).floor() as i64, (range.end / step - 1e-9).ceil() as i64);
         let (size, unit) = self.unit_for(range.end);
@@ -115,14 +128,19 @@ impl Axis {
         let (size, unit) = if self.unit == "s" { time_unit(exp10(f64::from(first + last) / 2.0)) } else { self.own() };
         let shift = log10(size).round() as i32;
         let plain = first - shift >= -3 && last - shift <= 5;
-        let tick = |power: i32| {
-            let shown = power - shift;
-            let decimals = (-shown).max(0) as usize;
-            let text = if plain { format!("{:.decimals$}", exp10(shown.into())) } else { power_of_ten(shown) };
-            (exp10(power.into()), text)
+        let tick = |power: i32, times: f64| {
+            let (shown, decimals) = (power - shift, (shift - power).max(0) as usize);
+            let text = if plain { format!("{:.decimals$}", times * exp10(shown.into())) } else { power_of_ten(shown) };
+            (times * exp10(power.into()), text)
         };
-        let ticks = (first..=last).rev().step_by((last - first) as usize / 8 + 1).map(tick).collect();
-        Scale { title: self.title(&unit), ticks, range: exp10(first.into())..exp10(last.into()), warp: Warp::Log }
+        let decades = (first..=last).rev().step_by((last - first) as usize / 8 + 1);
+        let mut ticks: Vec<_> = decades.map(|power| tick(power, 1.0)).collect();
+        if plain && range.end / range.start < LOG_RATIO {
+            ticks.extend((first..last).flat_map(|power| [tick(power, 2.0), tick(power, 5.0)]));
+        }
+        let range = exp10(first.into())..round_step(range.end);
+        ticks.retain(|(at, _)| *at <= range.end);
+        Scale { title: self.title(&unit), ticks, range, warp: Warp::Log }
     }
 
     fn index(&self, high: f64) -> Scale {
@@ -143,14 +161,14 @@ impl Axis {
     }
 
     fn tail(&self, high: f64) -> Scale {
-        let nines = (Warp::Tail.apply(high) - 1e-6).ceil().clamp(1.0, 9.0) as usize;
+        let nines = (Warp::Tail.apply(high) + 1e-6).clamp(1.0, 9.0) as usize;
         let percent = |nines: usize| 100.0 - exp10(2.0 - nines as f64);
         let tick = |nines: usize| (percent(nines), format!("{:.*}", nines.saturating_sub(2), percent(nines)));
         let mut ticks: Vec<_> = (0..=nines).step_by(nines / 7 + 1).map(tick).collect();
         if nines <= 5 {
             ticks.push((50.0, "50".to_owned()));
         }
-        Scale { title: self.title("%"), ticks, range: 0.0..percent(nines), warp: Warp::Tail }
+        Scale { title: self.title("%"), ticks, range: 0.0..high.clamp(percent(nines), percent(9)), warp: Warp::Tail }
     }
 
     /// A unit in which values up to `high` take few digits, with its size in the axis's own unit.
@@ -213,8 +231,9 @@ impl Ranged for Scale {
         if self.warp != Warp::Log || self.range.end / self.range.start > 2e5 {
             return Vec::new();
         }
-        let multiples = |decade: f64| (2..10).map(move |times| f64::from(times) * decade);
-        self.ticks.iter().flat_map(|(decade, _)| multiples(*decade)).filter(|at| *at < self.range.end).collect()
+        let decades = log10(self.range.start).floor() as i32..=log10(self.range.end) as i32;
+        let multiples = |power: i32| (2..10).map(move |times| f64::from(times) * exp10(power.into()));
+        decades.flat_map(multiples).filter(|at| self.range.contains(at)).collect()
     }
 
     fn range(&self) -> Range<f64> {
@@ -270,14 +289,15 @@ mod tests {
 
     #[test]
     fn a_wide_range_is_logarithmic() {
-        assert_eq!(fitted("s", Spacing::Magnitude, &[2e-4, 1e-3, 0.5]).1, "1000 100 10 1 0.1");
-        assert_eq!(fitted("", Spacing::Magnitude, &[0.0, 3e-5, 0.005]).1, "10⁻² 10⁻³ 10⁻⁴ 10⁻⁵");
+        assert_eq!(fitted("s", Spacing::Magnitude, &[2e-4, 1e-3, 0.5]).1, "100 10 1 0.1");
+        assert_eq!(fitted("", Spacing::Magnitude, &[0.0, 3e-5, 0.004]).1, "10⁻³ 10⁻⁴ 10⁻⁵");
     }
 
     #[test]
     fn settings_are_logarithmic_only_if_chosen_by_ratios() {
         assert_eq!(fitted("", Spacing::Setting, &[10.0, 100.0, 1000.0]).1, "1000 100 10");
-        assert_eq!(fitted("", Spacing::Setting, &[0.01, 0.3, 0.6, 0.9]).1, "0.0 0.2 0.4 0.6 0.8 1.0");
+        assert_eq!(fitted("", Spacing::Setting, &[0.01, 0.3, 0.6, 0.9]).1, "0.0 0.2 0.4 0.6 0.8");
+        assert_eq!(fitted("", Spacing::Setting, &[1.0, 2.0, 4.0]).1, "1 2 3 4");
     }
 
     #[test]

@@ -14,7 +14,7 @@ use crate::{Error, Result};
 const WIDTH: i32 = 440 * UNIT;
 const CHART_HEIGHT: i32 = 280 * UNIT;
 const TITLE_HEIGHT: i32 = 20 * UNIT;
-const RIGHT_MARGIN: i32 = 20 * UNIT;
+const RIGHT_MARGIN: i32 = 22 * UNIT;
 
 impl Plot {
     /// A whole SVG file, which a page may also hold as it is.

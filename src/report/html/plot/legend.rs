@@ -68,7 +68,7 @@ impl Legend {
             return;
         }
         let text = label(text, 52).into_owned();
-        let width = SAMPLE + (text.width() as f64 * LETTER + 12.0) as i32 * UNIT;
+        let width = SAMPLE + (text.width() as f64 * LETTER + 7.0) as i32 * UNIT;
         if self.next.0 > 0 && self.next.0 + width > self.width {
             self.next = (0, self.next.1 + 1);
         }

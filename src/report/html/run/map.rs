@@ -69,7 +69,7 @@ fn lay_out(model: &Model, links: &Links) -> Vec<Spot> {
     order.retain(|network| Some(*network) != hub);
     let around = order.len() as f64;
     let (radius, squash) = match count {
-        ..=MOST_CARDS => ((PITCH / 2.0 / libm::sin(PI / around)).max(hub.map_or(0.0, |_| PITCH)), 0.72),
+        ..=MOST_CARDS => ((PITCH / 2.0 / libm::sin(PI / around)).max(hub.map_or(0.0, |_| PITCH)), 0.9),
         _ => ((around * 2.6).clamp(130.0, 340.0), 1.0),
     };
     for (place, network) in (0..).zip(order) {

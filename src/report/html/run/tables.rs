@@ -88,15 +88,15 @@ fn networks(results: &Results, formulas: &Formulas) -> Markup {
     let rows = results.networks.iter().map(|(name, network)| {
         formulas
             .row(Scope::Network, name.clone(), &[name])
+            .delays(&network.wait_s, &network.latency_s)
             .figure("offered_load", &optional(network.offered_load, number), number)
             .number("throughput", network.throughput)
             .number("utilization", network.utilization)
             .number("in_system", network.in_system)
             .number("loss", network.loss)
-            .delays(&network.wait_s, &network.latency_s)
     });
     let headings =
-        ["network", "offered", "throughput", "utilization", "in system", "loss", "wait", "latency", "p99 latency"];
+        ["network", "wait", "latency", "p99 latency", "offered", "throughput", "utilization", "in system", "loss"];
     titled("Networks", &headings, 1, rows)
 }
 

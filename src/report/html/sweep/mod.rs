@@ -63,8 +63,8 @@ pub(crate) fn sweep_files(summary: &Summary) -> Result<Vec<(String, String)>> {
             @if !partial.is_empty() {
                 p.muted { "There are too many curves to draw, so an even choice is shown for " (partial.join(", ")) ". results.csv has them all." }
             }
-            @for note in &summary.notes { p.muted { (note) } }
             div.plots { @for figure in figures { (figure) } }
+            @for note in &summary.notes { p.muted { (note) } }
         }
         section #figures { h2 { "Figures" } (table(summary)) }
         (page::reproduce("lansim sweep model.toml --out DIR", &summary.source))

@@ -18,7 +18,7 @@ use crate::report::text::format::{number, rate};
 use crate::trace::export::queues::Queue;
 use crate::trace::export::spans::{Activity, Ending, Span, Transmission};
 use crate::trace::text::sentence;
-use crate::trace::why::Story;
+use crate::trace::why::{self, Story};
 
 #[derive(Serialize)]
 struct Scene<Events> {
@@ -42,11 +42,12 @@ pub fn scene(window: &Window, focus: Option<u64>) -> String {
         let (start, end) = (window.offset(walk.start), window.offset(walk.end));
         json!([walk.station.0, start, end, walk.bits.priority, walk.bits.reservation])
     });
+    let delivered = window.stories.iter().filter(|story| story.outcome() == why::Outcome::Delivered);
     embeddable(&Scene {
         origin: window.from.as_ps().to_string(),
         end: (window.until - window.from).as_ps() as i128,
         focus,
-        slowest: window.stories.iter().max_by_key(|story| story.latency()).map(Story::frame),
+        slowest: delivered.max_by_key(|story| story.latency()).map(Story::frame),
         lanes: order.into_iter().map(|network| lane(window, network)).collect(),
         queues: queues
             .filter(|(_, queue)| queue.held > 0)
@@ -64,7 +65,7 @@ pub fn stories(window: &Window) -> String {
     let entry = |story: &Story| {
         let mut totals = BTreeMap::new();
         story.parts().iter().for_each(|part| *totals.entry(part.kind()).or_insert(0) += part.duration().as_ps());
-        let share = |(kind, total): (crate::trace::why::Kind, u128)| {
+        let share = |(kind, total): (why::Kind, u128)| {
             (kind.name(), (total * 1000 + story.latency().as_ps() / 2) / story.latency().as_ps().max(1))
         };
         (story.frame(), (story.to_string(), totals.into_iter().map(share).collect::<Vec<_>>()))

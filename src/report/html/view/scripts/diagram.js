@@ -66,6 +66,7 @@ export class Diagram {
     freshContext(this.canvas).textBaseline = "middle";
     const bands = view.layout.bands.filter((band) => band.bottom > RULER && band.top < view.bottom);
     const rows = bands.map((band) => namedRows(brush, band));
+    const inSight = bands.map((band) => visibleSignals(view, band));
     this.#withinEdges(() => paintGrid(brush));
     for (const band of bands) {
       paintHeading(brush, band);
@@ -73,13 +74,13 @@ export class Diagram {
     }
     this.#withinEdges(() => {
       paintRowLines(brush, rows.flat());
-      for (const band of bands) this.#paintLane(band);
+      bands.forEach((band, index) => this.#paintLane(band, inSight[index]));
       paintCrossings(brush);
       for (const band of bands) paintMoments(brush, band);
       paintCursor(brush);
       this.#paintLabels();
     });
-    bands.forEach((band, index) => paintNames(brush, band, rows[index]));
+    bands.forEach((band, index) => paintNames(brush, band, rows[index], inSight[index].isCrowded));
     paintRuler(brush);
     paintScrollbar(brush);
   }
@@ -95,10 +96,12 @@ export class Diagram {
     context.restore();
   }
 
-  /** @param {Band} band */
-  #paintLane(band) {
+  /**
+   * @param {Band} band
+   * @param {ReturnType<typeof visibleSignals>} inSight
+   */
+  #paintLane(band, { signals, isCrowded }) {
     const { brush } = this;
-    const { signals, isCrowded } = visibleSignals(brush.view, band);
     if (isCrowded) {
       paintCrowd(brush, band, signals);
       for (const signal of signals) if (signal.frame === brush.state.frame) paintSignal(brush, band, signal);

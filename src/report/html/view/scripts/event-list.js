@@ -14,16 +14,18 @@ export function attachEventList(state) {
   const { moments, stations, clock, end } = state.scene;
   const longestName = stations.reduce((most, station) => Math.max(most, station.name.length), 0);
   rows.style.height = `${moments.length * EVENT_ROW}px`;
-  rows.style.setProperty("--time", `${clock.text(end).length}ch`);
+  rows.style.setProperty("--time", `${0.7 + 0.85 * clock.text(end).length}ch`);
   rows.style.setProperty("--station", `${Math.min(longestName, 13)}ch`);
 
   let shown = "";
-  let followed = NaN;
+  let followed = "";
   const fill = () => {
     const top = state.index * EVENT_ROW;
     const isHidden = top < list.scrollTop + EVENT_ROW || top > list.scrollTop + list.clientHeight - 2 * EVENT_ROW;
-    if (state.index !== followed && isHidden) list.scrollTop = top - list.clientHeight / 2;
-    followed = state.index;
+    // The list follows the cursor when that moves or the list shrinks, and otherwise scrolls freely.
+    const following = [state.index, list.clientHeight].join();
+    if (following !== followed && isHidden) list.scrollTop = top - list.clientHeight / 2;
+    followed = following;
     const first = Math.max(0, Math.floor(list.scrollTop / EVENT_ROW) - 4);
     const past = first + Math.ceil(list.clientHeight / EVENT_ROW) + 8;
     const wanted = [first, past, state.index, state.frame].join();

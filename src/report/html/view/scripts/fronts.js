@@ -71,42 +71,59 @@ export function ringFronts(band, from, to, delayed = []) {
 }
 
 /**
- * Everywhere that a signal goes.
+ * The upright edge of a server's bar.
+ * @param {Band} band
+ * @param {number} server
+ * @returns {Front}
+ */
+export function serverFront(band, server) {
+  const [y, half] = [band.serverY(server), Math.min(14, (0.4 * band.cableHeight) / band.rows)];
+  return [y - half, y + half].map((y) => ({ delay: 0, y }));
+}
+
+/**
+ * Where and when a signal is: on a ring, as far as `to`.
+ * @param {Viewport} view
  * @param {Band} band
  * @param {Signal} signal
- * @returns {Front[]}
  */
-export function signalFronts(band, signal) {
-  const { shape } = band.lane.network;
-  if (shape === "bus") return [busFront(band, signal.station)];
-  if (shape === "ring") return ringFronts(band, signal.station, signal.cutBy ?? signal.station, signal.delayed);
-  const [y, half] = [band.serverY(signal.server), Math.min(14, (0.4 * band.cableHeight) / band.rows)];
-  return [
-    [
-      { delay: 0, y: y - half },
-      { delay: 0, y: y + half },
-    ],
-  ];
+export function signalArea(view, band, signal, to = signal.cutBy ?? signal.station) {
+  const { shape, reach, preemptedDelay } = band.lane.network;
+  const { station, start, delayed } = signal;
+  // However short, a signal takes a pixel.
+  const end = Math.max(signal.end, start + view.span / view.width);
+  if (shape === "bus") return sweptArea(view, busFront(band, station), start, end);
+  if (shape === "queue") return sweptArea(view, serverFront(band, signal.server), start, end);
+  const heads = ringFronts(band, station, to, delayed);
+  // A pre-empted sender stops delaying its signal once its header is back.
+  const recovers = delayed.includes(station) && signal.end - start >= reach + delayed.length * preemptedDelay;
+  const tails = recovers
+    ? ringFronts(
+        band,
+        station,
+        to,
+        delayed.filter((other) => other !== station),
+      )
+    : heads;
+  return heads.reduce((path, head, leg) => sweptArea(view, head, start, end, path, tails[leg] ?? head), new Path2D());
 }
 
 /**
  * The area between the bits that leave at two times.
  * @param {Viewport} view
- * @param {Front[]} fronts
+ * @param {Front} head
  * @param {number} start
  * @param {number} end
  */
-export function sweptArea(view, fronts, start, end, path = new Path2D()) {
-  for (const front of fronts) {
-    const longest = Math.max(front[0].delay, front[front.length - 1].delay);
-    const [first, last] = [start, end].map((time) =>
-      clamp(time, view.from - view.span - longest, view.until + view.span),
-    );
-    path.moveTo(view.x(first + front[0].delay), front[0].y);
-    for (const { delay, y } of front) path.lineTo(view.x(first + delay), y);
-    for (const { delay, y } of [...front].reverse()) path.lineTo(view.x(last + delay), y);
-    path.closePath();
-  }
+export function sweptArea(view, head, start, end, path = new Path2D(), tail = head) {
+  const longest = Math.max(head[0].delay, head[head.length - 1].delay);
+  const [first, last] = [start, end].map((time) =>
+    clamp(time, view.from - view.span - longest, view.until + view.span),
+  );
+  path.moveTo(view.x(first + head[0].delay), head[0].y);
+  for (const { delay, y } of head) path.lineTo(view.x(first + delay), y);
+  for (const { delay, y } of [...tail].reverse()) path.lineTo(view.x(last + delay), y);
+  path.closePath();
   return path;
 }
 

@@ -12,8 +12,11 @@ export class Band {
   cableTop = 0;
   cableHeight = 0;
 
-  /** @param {Lane} lane */
-  constructor(lane) {
+  /**
+   * @param {Lane} lane
+   * @param {boolean} isAlone
+   */
+  constructor(lane, isAlone) {
     const { shape, offsets, reach } = lane.network;
     this.lane = lane;
     /** A queue has a row for each way in, and then one for each server. */
@@ -21,7 +24,7 @@ export class Band {
     // Stations that share a place would hide one another, so such a cable is spaced evenly.
     const isShared = offsets.some((offset, at) => offset === (offsets[at + 1] ?? (shape === "ring" ? reach : NaN)));
     this.isToScale = shape !== "queue" && reach > 0 && !isShared;
-    this.loadHeight = shape === "queue" ? 64 : 26;
+    this.loadHeight = shape !== "queue" ? 28 : isAlone ? 180 : 56;
     this.trimmings = LANE_HEADING + 2 * LANE_PADDING + this.loadHeight + 6;
   }
 
@@ -50,7 +53,7 @@ export class Band {
 export class Layout {
   /** @param {Lane[]} lanes */
   constructor(lanes) {
-    this.bands = lanes.map((lane) => new Band(lane));
+    this.bands = lanes.map((lane) => new Band(lane, lanes.length === 1));
     this.byLane = new Map(this.bands.map((band) => [band.lane, band]));
     this.height = 0;
   }
@@ -65,7 +68,7 @@ export class Layout {
     const sum = (/** @type {(band: Band) => number} */ of) => this.bands.reduce((total, band) => total + of(band), 0);
     const share = (room - sum((band) => band.trimmings)) / sum(weight);
     for (const band of this.bands) {
-      const most = band.lane.network.shape === "queue" ? 70 * band.rows : Infinity;
+      const most = band.lane.network.shape === "queue" ? 110 * band.rows : Infinity;
       band.cableHeight = Math.floor(Math.min(most, Math.max(56, share * weight(band))) * spread);
     }
     this.height = sum((band) => band.cableHeight + band.trimmings);
@@ -82,7 +85,7 @@ export class Layout {
   }
 
   /** @param {Station} station */
-  y(station) {
-    return this.byLane.get(station.lane)?.y(station.position) ?? 0;
+  y(station, row = station.position) {
+    return this.byLane.get(station.lane)?.y(row) ?? 0;
   }
 }

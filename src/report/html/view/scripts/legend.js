@@ -7,11 +7,12 @@ import { AREAS, LINES, MARKS, paintArea, paintLine, paintMark } from "./looks.js
 
 /** @param {Scene} scene */
 function looksInUse({ lanes, moments, signals, stretches, walks }) {
-  const used = new Set(["sent"]);
+  const used = new Set(["sent", "selected"]);
   for (const { kind } of moments) used.add(kind);
   for (const { kind } of stretches) used.add(kind);
   for (const { ending } of signals) used.add(ending);
   if (used.has("collided")) used.add("overlap").add("jam");
+  if (lanes.some(({ network }) => network.shape === "bus")) used.add("sender");
   if (lanes.some(({ network }) => network.gap > 0)) used.add("gap");
   if (lanes.some(({ network }) => network.shape === "ring")) used.add("returning").add("token");
   if (walks.some((walk) => walk.priority > 0 || walk.reservation > 0)) used.add("raised");

@@ -23,6 +23,7 @@ export const AREAS = {
 
 /** @type {Record<string, {name: string, colour: string, width: number, dash?: number[]}>} */
 export const LINES = {
+  sender: { name: "sender", colour: ACCENT, width: 3 },
   waiting: { name: "frames waiting", colour: "#8792a0", width: 2 },
   deferring: { name: "deferring", colour: "#009e73", width: 4 },
   backoff: { name: "backoff", colour: "#7b3294", width: 4, dash: [6, 3] },

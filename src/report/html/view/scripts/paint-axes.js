@@ -11,12 +11,12 @@ import { exactTime, fixedTime, unitPower } from "./times.js";
 const NAME_HEIGHT = 13;
 
 /**
- * A station's name in the margin. A long network's name stands in its heading instead.
+ * A station's name in the margin, where a port goes by its bridge's.
  * @param {Station} station
  */
 function rowName({ name, bridge, lane }) {
   const index = name.slice(lane.network.name.length);
-  if (bridge !== undefined) return `${shortened(bridge, 9)} ${index}`;
+  if (bridge !== undefined) return `${shortened(bridge, 9)} port`;
   return shortened(lane.network.name, 10) + index;
 }
 
@@ -43,19 +43,27 @@ export function gutterWidth(context, lanes) {
 }
 
 /**
+ * The first of 1, 2, 5, 10, 20… that is at least so much.
+ * @param {number} least
+ */
+function roundStep(least) {
+  const decade = 10 ** Math.floor(Math.log10(Math.max(1, least)));
+  return ([1, 2, 5].find((times) => times * decade >= least) ?? 10) * decade;
+}
+
+/**
  * Round instants, as offsets from a base where they would otherwise be too long to read.
  * @param {Brush} brush
  */
 function rulerTicks({ view, state }) {
   const { clock } = state.scene;
-  const least = Math.max(1, (view.span * 84) / view.width);
-  const decade = Math.floor(Math.log10(least));
-  const step = BigInt([1, 2, 5, 10].find((times) => times * 10 ** decade >= least) ?? 10) * 10n ** BigInt(decade);
+  const step = BigInt(roundStep((view.span * 84) / view.width));
+  const decade = step.toString().length - 1;
   const [first, last] = [clock.absolute(Math.max(view.from, -Number(clock.origin))), clock.absolute(view.until)];
   const coarse = 10n ** BigInt(Math.ceil((decade + 2) / 3) * 3);
   const base = last / step > 20_000n ? (first / coarse) * coarse : 0n;
   const power = unitPower(Number(last - base));
-  const decimals = Math.max(0, power - (step.toString().length - 1));
+  const decimals = Math.max(0, power - decade);
   const ticks = [];
   for (let at = ((first + step - 1n) / step) * step; at <= last; at += step) {
     const text = (base > 0n ? "+" : "") + fixedTime(at - base, power, decimals);
@@ -116,12 +124,14 @@ export function namedRows({ view, state }, band) {
   const offerStation = (station, colour) => offer(band.y(station.position), () => rowName(station), colour);
   if (state.moment?.station.lane === band.lane) offerStation(state.moment.station, ACCENT);
   for (const station of stations) if (station.bridge !== undefined) offerStation(station, LINES.bridge.colour);
-  const least = (NAME_HEIGHT * band.rows) / band.cableHeight;
-  const stride =
-    ([1, 2, 5, 10].find((times) => times >= least / 10 ** Math.floor(Math.log10(least))) ?? 10) *
-    10 ** Math.floor(Math.log10(least));
-  const every = least > 1 ? Math.round(stride) : 1;
+  const every = roundStep((NAME_HEIGHT * band.rows) / band.cableHeight);
   for (let row = 0; row < stations.length; row += every) offerStation(stations[row], MUTED);
+
+  const first = stations.findIndex((station) => station.id === band.lane.network.first);
+  // The monitor's delay is often much of an IEEE 802.5 ring's, and so leaves a wide space.
+  const [above, below] = [band.y(first), band.y(first + 1)];
+  const isWide = band.lane.network.hasPriority && below - above > (2 * band.cableHeight) / band.rows;
+  if (isWide) offer((above + below) / 2, () => "(monitor)", MUTED);
   for (let server = 0; server < servers; server += every) offer(band.serverY(server), () => `server ${server}`, MUTED);
   return rows;
 }
@@ -139,8 +149,9 @@ export function paintRowLines({ context, view }, rows) {
  * @param {Brush} brush
  * @param {Band} band
  * @param {ReturnType<typeof namedRows>} rows
+ * @param {boolean} isCrowded
  */
-export function paintNames({ context, view }, band, rows) {
+export function paintNames({ context, view }, band, rows, isCrowded) {
   context.textAlign = "right";
   for (const { y, text, colour } of rows) {
     context.font = colour === ACCENT ? `bold ${FONT}` : FONT;
@@ -156,7 +167,9 @@ export function paintNames({ context, view }, band, rows) {
   const titleWidth = context.measureText(title).width;
   context.font = FONT;
   context.fillStyle = MUTED;
-  context.fillText(summary + (band.isToScale || shape === "queue" ? "" : " · not to scale"), 24 + titleWidth, y);
+  const scale = band.isToScale || shape === "queue" ? "" : " · not to scale";
+  const hint = isCrowded ? " · zoom in for frames: shading is busy time, red bars are failed attempts" : "";
+  context.fillText(summary + scale + hint, 24 + titleWidth, y);
 }
 
 /**

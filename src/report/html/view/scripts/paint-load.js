@@ -32,20 +32,20 @@ function peakLoads({ load }, from, step, count) {
 export function paintLoad({ context, view, state }, band) {
   const columns = Math.max(0, Math.ceil(Math.min(view.width, view.pixels(state.scene.end - view.from))));
   const peaks = peakLoads(band.lane, view.from, view.span / view.width, columns);
-  const highest = Math.max(1, ...peaks);
+  const highest = Math.max(0, ...peaks);
   const floor = band.loadTop + band.loadHeight;
   context.fillStyle = "#b9c2cd";
   context.fillRect(view.left, floor, view.width, 1);
   let start = 0;
   peaks.forEach((peak, column) => {
     if (peaks[column + 1] === peak) return;
-    const height = Math.ceil((peak / highest) * band.loadHeight);
+    const height = Math.ceil((peak / Math.max(1, highest)) * band.loadHeight);
     context.fillRect(view.left + start, floor - height, column + 1 - start, height);
     start = column + 1;
   });
   context.font = FONT;
   context.textAlign = "right";
   context.fillStyle = MUTED;
-  context.fillText(highest.toLocaleString("en"), view.left - 8, band.loadTop + 6);
-  context.fillText("in system", view.left - 8, floor - 5);
+  context.fillText("in system", view.left - 8, band.loadTop + 9);
+  context.fillText(`peak ${highest.toLocaleString("en")}`, view.left - 8, band.loadTop + 22);
 }

@@ -47,8 +47,8 @@ export function markedMoments({ view, state }, band) {
  */
 export function paintMoments(brush, band) {
   const { context, view, label } = brush;
-  for (const { kind, time, station, level } of markedMoments(brush, band)) {
-    const [look, x, y] = [MARKS[kind], view.nearX(time), band.y(station.position)];
+  for (const { kind, time, row, level } of markedMoments(brush, band)) {
+    const [look, x, y] = [MARKS[kind], view.nearX(time), band.y(row)];
     paintMark(context, look, x, y);
     if (look.tag) label(look.tag + level, x + 14, y - 9, look.colour);
   }
@@ -96,7 +96,7 @@ export function paintCursor({ context, view, state }) {
   context.fillRect(Math.round(x), RULER, 1, view.bottom);
   if (state.moment?.time !== state.time) return;
   const ring = new Path2D();
-  ring.arc(x, view.layout.y(state.moment.station), 9, 0, 2 * Math.PI);
+  ring.arc(x, view.layout.y(state.moment.station, state.moment.row), 9, 0, 2 * Math.PI);
   paintLine(context, ring, { colour: "#fff", width: 4 });
   paintLine(context, ring, { colour: INK, width: 1.5 });
 }

@@ -1,6 +1,6 @@
 // Transmissions: spreading along a bus, circling a ring, or in service at a queue.
 
-import { busFront, ringFronts, signalFronts, sweptArea } from "./fronts.js";
+import { busFront, serverFront, signalArea, sweptArea } from "./fronts.js";
 import { ACCENT, AREAS, INK, LINES, TROUBLE, paintArea, paintLine } from "./looks.js";
 import { clamp } from "./search.js";
 
@@ -21,8 +21,15 @@ export function paintSignals(brush, band, signals) {
   if (shape === "bus") paintGaps(brush, band, signals);
   if (shape === "queue") paintWaysToService(brush, band, signals);
   for (const signal of signals) paintSignal(brush, band, signal);
-  if (shape === "bus") paintCollisions(brush, band, signals);
-  for (const signal of signals) labelSignal(brush, band, signal);
+  if (shape === "bus") {
+    paintCollisions(brush, band, signals);
+    paintSenders(brush, band, signals);
+  }
+  for (const signal of signals) {
+    const isBuried = signal.ending === "collided" && signal.frame === brush.state.frame;
+    if (isBuried) paintLine(brush.context, signalArea(brush.view, band, signal), { colour: INK, width: 1.5 });
+    labelSignal(brush, band, signal);
+  }
 }
 
 /**
@@ -31,17 +38,14 @@ export function paintSignals(brush, band, signals) {
  * @param {Signal} signal
  */
 export function paintSignal({ context, view, state }, band, signal) {
-  const { station, to, start, end } = signal;
-  let fronts = signalFronts(band, signal);
   const look = signal.frame === state.frame ? AREAS.selected : (AREAS[signal.ending] ?? AREAS.sent);
+  let area = signalArea(view, band, signal);
   if (band.lane.network.shape === "ring" && !signal.cutBy) {
-    const faded = { fill: `${look.fill.slice(0, 7)}30` };
-    paintArea(context, sweptArea(view, fronts, start, end), faded);
-    fronts = ringFronts(band, station, to, signal.delayed);
+    paintArea(context, area, { fill: `${look.fill.slice(0, 7)}30` });
+    area = signalArea(view, band, signal, signal.to);
   }
   // Edges would swamp a thin signal's colour, and are slow to draw.
-  const isThin = view.pixels(end - start) < 4 && look !== AREAS.selected;
-  const area = sweptArea(view, fronts, start, Math.max(end, start + view.span / view.width));
+  const isThin = view.pixels(signal.end - signal.start) < 4 && look !== AREAS.selected;
   paintArea(context, area, isThin ? { fill: signal.ending === "collided" ? TROUBLE : look.fill } : look);
 }
 
@@ -55,7 +59,7 @@ function paintGaps({ context, view }, band, signals) {
   if (view.pixels(gap) < 1.5) return;
   for (const { station, end, ending } of signals) {
     if (ending !== "unfinished")
-      paintArea(context, sweptArea(view, [busFront(band, station)], end, end + gap), AREAS.gap);
+      paintArea(context, sweptArea(view, busFront(band, station), end, end + gap), AREAS.gap);
   }
 }
 
@@ -69,7 +73,7 @@ function paintCollisions({ context, view }, band, signals) {
   const { offsets, reach, jam } = band.lane.network;
   /** @type {(signal: Signal, start?: number, path?: Path2D) => Path2D} */
   const area = (signal, start = signal.start, path) =>
-    sweptArea(view, [busFront(band, signal.station)], start, signal.end, path);
+    sweptArea(view, busFront(band, signal.station), start, signal.end, path);
   const distance = (/** @type {Signal} */ one, /** @type {Signal} */ other) =>
     Math.abs(offsets[one.station.position] - offsets[other.station.position]);
   /** @type {Signal[]} */ let earlier = [];
@@ -90,6 +94,21 @@ function paintCollisions({ context, view }, band, signals) {
 }
 
 /**
+ * Marks each sender's row, which a signal's slant no longer shows once zoomed out.
+ * @param {Brush} brush
+ * @param {Band} band
+ * @param {Signal[]} signals
+ */
+function paintSenders({ context, view }, band, signals) {
+  const rows = new Path2D();
+  for (const { station, start, end } of signals) {
+    rows.moveTo(view.nearX(start), band.y(station.position));
+    rows.lineTo(view.nearX(end), band.y(station.position));
+  }
+  paintLine(context, rows, LINES.sender);
+}
+
+/**
  * Joins each frame's arrival at a queue to its service, so that the wait is the line's slant.
  * @param {Brush} brush
  * @param {Band} band
@@ -105,7 +124,7 @@ function paintWaysToService({ context, view, state }, band, signals) {
     );
     if (!joined || signal.fragment) continue;
     ways.moveTo(view.x(joined.time), band.y(joined.station.position));
-    ways.lineTo(view.x(signal.start), signalFronts(band, signal)[0][0].y);
+    ways.lineTo(view.x(signal.start), serverFront(band, signal.server)[0].y);
   }
   paintLine(context, ways, { colour: LINES.waiting.colour, width: 1 });
 }

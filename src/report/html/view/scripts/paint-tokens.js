@@ -72,7 +72,7 @@ export function paintWalks(brush, band) {
       continue;
     }
     const legs = walkLegs(view, band, walk);
-    const isDense = look === LINES.token && view.pixels(band.lane.network.reach) < 16 && legs.length > 4;
+    const isDense = look === LINES.token && view.pixels(band.lane.network.reach) < 40 && legs.length > 4;
     paintLine(context, legsPath(legs), isDense ? { ...look, colour: `${look.colour}66` } : look);
     if (band.lane.network.hasPriority) labelWalk(brush, walk, legs, look.colour);
   }
@@ -88,8 +88,8 @@ function labelWalk({ view, label }, walk, legs, colour) {
   for (const leg of legs) {
     const [first, last] = [leg[0], leg[leg.length - 1]];
     const [x, y] = [(first.x + last.x) / 2, (first.y + last.y) / 2];
-    if (last.y - first.y < 18 || x < view.left + 20 || x > view.right - 20) continue;
-    label(`P${walk.priority} R${walk.reservation}`, x, y, colour);
+    if (last.y - first.y < 18 || x < view.left + 20 || x > view.right - 40) continue;
+    label(`P${walk.priority} R${walk.reservation}`, x + 21, y, colour);
     return;
   }
 }

@@ -1,7 +1,7 @@
 // What lies under the pointer, and what to say of it.
 
 import { visibleSignals } from "./diagram.js";
-import { signalFronts, sweptArea } from "./fronts.js";
+import { signalArea } from "./fronts.js";
 import { RULER } from "./layout.js";
 import { LINES } from "./looks.js";
 import { crossingPath, drawnCrossings, markedMoments } from "./paint-marks.js";
@@ -38,7 +38,12 @@ export function pick(brush, x, y) {
   if (!band || y < RULER || x < view.left || x > view.right) return undefined;
   const probe = new Probe(brush, band, x, y);
   if (visibleSignals(view, band).isCrowded) return probe.signal() ?? probe.load();
-  return probe.moment() ?? probe.stretch() ?? probe.crossing() ?? probe.signal() ?? probe.walk() ?? probe.load();
+  const line = probe.moment() ?? probe.stretch() ?? probe.crossing();
+  if (line) return line;
+  // The token often runs along a frame's last bit, and then the pointer is on both.
+  const [signal, walk] = [probe.signal(), probe.walk()];
+  if (signal && walk && areLapsVisible(view, band)) return { ...signal, lines: [...walk.lines, ...signal.lines] };
+  return signal ?? walk ?? probe.load();
 }
 
 class Probe {
@@ -59,11 +64,8 @@ class Probe {
 
   /** @returns {Pick | undefined} */
   moment() {
-    const distance = (/** @type {Moment} */ { time, station, kind }) =>
-      Math.hypot(
-        this.brush.view.x(time) - this.x,
-        this.band.y(station.position) - (kind === "arrive" ? 5 : 0) - this.y,
-      );
+    const distance = (/** @type {Moment} */ { time, row, kind }) =>
+      Math.hypot(this.brush.view.x(time) - this.x, this.band.y(row) - (kind === "arrive" ? 5 : 0) - this.y);
     const near = markedMoments(this.brush, this.band).filter((moment) => distance(moment) <= NEAR + 1);
     const [moment] = near.sort((one, other) => distance(one) - distance(other));
     if (!moment) return undefined;
@@ -98,8 +100,7 @@ class Probe {
   signal() {
     const { context, view } = this.brush;
     const { lane } = this.band;
-    const area = (/** @type {Signal} */ signal) =>
-      sweptArea(view, signalFronts(this.band, signal), signal.start, signal.end);
+    const area = (/** @type {Signal} */ signal) => signalArea(view, this.band, signal);
     const around = lane.signals.overlapping(this.time - lane.lingering - this.slack, this.time + this.slack);
     const under = around.filter((signal) => context.isPointInPath(area(signal), ...this.#devicePoint()));
     const signal = under.at(-1) ?? around.find((signal) => this.#touches(area(signal)));

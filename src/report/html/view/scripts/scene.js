@@ -1,6 +1,6 @@
 // What the page was given to draw, arranged for finding things. `data.rs` writes it.
 
-import { Intervals } from "./search.js";
+import { Intervals, between } from "./search.js";
 import { Clock } from "./times.js";
 
 /**
@@ -25,9 +25,9 @@ import { Clock } from "./times.js";
 /** @typedef {{station: Station, start: number, end: number}} Span */
 
 /**
- * A record. `level` is the priority that it reserves or sets.
+ * A record. `level` is the priority that it reserves or sets, and `row` is where in its lane it is drawn.
  * @typedef {Queue & {index: number, seq: number, time: number, station: Station, kind: string,
- *   frame: number | null, cause: number | null, level: number, words: string}} Moment
+ *   frame: number | null, cause: number | null, level: number, words: string, row: number}} Moment
  */
 
 /**
@@ -80,11 +80,9 @@ export class Scene {
     /** @type {Map<Station, Queue>} */ this.queuesBefore = new Map();
     for (const [id, held, sending] of data.queues) this.queuesBefore.set(this.stations[id], { held, sending });
     /** @type {Moment[]} */ this.moments = this.#readMoments(data.events);
-    this.clock = new Clock(
-      BigInt(data.origin),
-      this.end,
-      this.moments.map((moment) => moment.time),
-    );
+    const hasCable = this.lanes.some(({ network }) => network.shape !== "queue");
+    const times = this.moments.map((moment) => moment.time);
+    this.clock = new Clock(BigInt(data.origin), times, hasCable);
     this.signals = this.#readSignals(data.signals);
     this.stretches = [...this.#followQueues(), ...this.#readStretches(data.stretches)];
     this.walks = this.#readWalks(data.walks);
@@ -107,7 +105,21 @@ export class Scene {
   /** @param {any[][]} rows */
   #readMoments(rows) {
     return rows.map(([seq, time, id, kind, frame, cause, held, sending, level, words], index) => {
-      const moment = { index, seq, time, station: this.stations[id], kind, frame, cause, held, sending, level, words };
+      const station = this.stations[id];
+      const moment = {
+        index,
+        seq,
+        time,
+        station,
+        kind,
+        frame,
+        cause,
+        held,
+        sending,
+        level,
+        words,
+        row: station.position,
+      };
       moment.station.lane.moments.push(moment);
       if (frame !== null) append(this.frames, frame, moment);
       return moment;
@@ -174,7 +186,10 @@ export class Scene {
     const change = (station, time, queue) => {
       const { load } = station.lane;
       const added = queue.held - held[station.id];
-      if (added !== 0) load.push({ time, held: load[load.length - 1].held + added });
+      const latest = load[load.length - 1];
+      // A frame that is refused at once never adds to the load.
+      if (latest.time === time) latest.held += added;
+      else if (added !== 0) load.push({ time, held: latest.held + added });
       held[station.id] = queue.held;
       const open = waiting.get(station);
       if (queue.held > queue.sending && !open) {
@@ -198,8 +213,22 @@ export class Scene {
       lane.signals = new Intervals(signals.get(lane) ?? []);
       lane.stretches = new Intervals(stretches.get(lane) ?? []);
       lane.walks = new Intervals(walks.get(lane) ?? []);
-      if (lane.network.shape !== "queue") continue;
-      lane.servers = lane.signals.items.reduce((count, signal) => Math.max(count, signal.server + 1), 1);
+      if (lane.network.shape === "queue") this.#assignServers(lane);
+    }
+  }
+
+  /**
+   * Counts a queue's servers, and moves the events of each service to its server's row.
+   * @param {Lane} lane
+   */
+  #assignServers(lane) {
+    lane.servers = 1;
+    for (const { frame, server, start, end } of lane.signals.items) {
+      lane.servers = Math.max(lane.servers, server + 1);
+      for (const moment of between(this.frames.get(frame) ?? [], start, end)) {
+        const isService = moment.station.lane === lane && ["tx_start", "tx_end", "deliver"].includes(moment.kind);
+        if (isService) moment.row = lane.stations.length + server;
+      }
     }
   }
 }

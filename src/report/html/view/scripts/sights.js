@@ -9,10 +9,10 @@ import { countBefore } from "./search.js";
 
 /** By kind of event, the most telling first. */
 const SIGHT_NAMES = {
+  forward: "Bridge",
   collision: "Collision",
   preempt: "Pre-emption",
   priority_raise: "Priority",
-  forward: "Bridge",
   drop: "Drop",
 };
 
@@ -49,7 +49,7 @@ export function lookAt(state, moment) {
   if (moment.kind === "collision") {
     const own = signals.overlapping(moment.time, moment.time).find((signal) => signal.station === moment.station);
     const attempt = (own ? own.end - own.start : typical) + network.reach;
-    state.view.show(moment.time - 2 * attempt, 9 * attempt);
+    state.view.show(moment.time - 1.5 * attempt, 8 * attempt);
   } else if (moment.kind === "forward" && moment.frame !== null) {
     fitFrame(state, moment.frame);
   } else {

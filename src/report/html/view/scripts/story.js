@@ -50,11 +50,12 @@ function storyPart([kind, share]) {
 }
 
 /**
- * A line too long for the panel wraps within its last column.
+ * In a line of the story's table, the words go below the figures if the panel is too narrow for both.
  * @param {string} text
  */
 function storyLine(text) {
-  const line = element("div", "", text);
-  line.style.setProperty("--indent", String(Math.min(30, /^.* {2}(?=\S)/.exec(text)?.[0].length ?? 0)));
+  const figures = /^.* {2}(?=\S)/.exec(text)?.[0] ?? "";
+  const line = element("div");
+  line.append(element("span", "figures", figures), element("span", "words", text.slice(figures.length)));
   return line;
 }

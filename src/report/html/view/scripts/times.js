@@ -40,19 +40,17 @@ export const roundedTime = (ps, digits = 6) => exactTime(BigInt(Math.round(Numbe
 export class Clock {
   /**
    * @param {bigint} origin
-   * @param {number} end
    * @param {number[]} times
+   * @param {boolean} hasCable microseconds suit a LAN, and seconds a model of queues alone
    */
-  constructor(origin, end, times) {
+  constructor(origin, times, hasCable) {
     this.origin = origin;
-    this.power = Math.max(6, unitPower(Number(origin) + end));
-    const isRound = (/** @type {number} */ step) =>
-      origin % BigInt(step) === 0n && times.every((time) => time % step === 0);
-    // Down to the nanosecond, or to the microsecond where events are seconds apart.
-    const finest = end / times.length > 1e10 ? 6 : 3;
-    this.decimals =
-      this.power - ([this.power - 3, 6].find((power) => power > finest && isRound(10 ** power)) ?? finest);
-    this.decimals = Math.max(3, this.decimals);
+    this.power = hasCable ? 6 : 12;
+    const suffices = (/** @type {number} */ decimals) => {
+      const step = 10 ** (this.power - decimals);
+      return origin % BigInt(step) === 0n && times.every((time) => time % step === 0);
+    };
+    this.decimals = hasCable ? 3 : ([3, 6].find(suffices) ?? 9);
   }
 
   /** @param {number} time */

@@ -74,7 +74,7 @@ export class Viewport {
    */
   show(from, span) {
     this.span = this.#allowed(span);
-    this.from = clamp(from, this.earliest, this.latest - this.span);
+    this.from = clamp(from, Math.max(this.earliest, -0.04 * this.span), this.latest - this.span);
   }
 
   showAll() {
