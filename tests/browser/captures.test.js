@@ -1,0 +1,58 @@
+// Captures, as Wireshark's own dissectors read them.
+
+import assert from "node:assert/strict";
+import { execFileSync } from "node:child_process";
+import { test } from "node:test";
+import { lansim, logOf, scratch } from "./support.js";
+
+/** Wireshark lists a packet's comment among its findings, at the lowest severity. */
+const COMMENT_SEVERITY = String(0x100000);
+
+/** The fields of each packet in a log's capture, which must draw no complaint from any dissector. */
+function dissect(log, ...fields) {
+  lansim("show", log, "--format", "pcapng", "-o", "capture.pcapng");
+  const columns = [...fields, "_ws.malformed", "_ws.expert.severity"].flatMap((field) => ["-e", field]);
+  const options = { cwd: scratch, encoding: "utf8", stdio: "pipe" };
+  const lines = execFileSync("tshark", ["-n", "-r", "capture.pcapng", "-T", "fields", ...columns], options).split("\n");
+  const packets = lines.filter(Boolean).map((line) => line.split("\t"));
+  for (const packet of packets) assert.deepEqual(packet.splice(-2), ["", COMMENT_SEVERITY]);
+  return packets;
+}
+
+test("a frame appears on each network that it crosses", () => {
+  const fields = ["frame.comment", "frame.interface_name", "frame.time_epoch", "frame.len", "frame.protocols"];
+  const packets = dissect(logOf("bridged"), ...fields, "eth.src", "tr.src");
+  // 800 bits at 4 Mb/s; three walks of 2.75 µs to the port; 20 µs in the bridge; 864 bits at 10 Mb/s.
+  assert.deepEqual(packets.slice(0, 3), [
+    ["0", "ring", "0.000200000", "100", "tr:llc:data", "", "02:00:01:00:00:00"],
+    ["0", "lan", "0.000314650", "100", "eth:ethertype:data", "02:00:01:00:00:00", ""],
+    ["1", "lan", "0.000457600", "64", "eth:ethertype:data", "02:00:00:00:00:00", ""],
+  ]);
+  assert.equal(packets.length, 4);
+});
+
+test("a ring's packets carry their priority, and no source route", () => {
+  const packets = dissect(logOf("priority"), "frame.comment", "tr.priority", "tr.fc", "tr.sr", "tr.dst");
+  assert.deepEqual(
+    packets.map(([frame, priority, control, routed, to]) => [frame, priority, control, /1|True/.test(routed), to]),
+    [
+      ["0", "0", "0x40", false, "02:00:00:00:00:03"],
+      ["2", "5", "0x40", false, "02:00:00:00:00:01"],
+      ["1", "0", "0x40", false, "02:00:00:00:00:03"],
+    ],
+  );
+});
+
+for (const name of ["crowd", "preemption", "queue"]) {
+  test(`${name}: one packet for each completed transmission, at its end`, () => {
+    const log = logOf(name);
+    const ends = lansim("show", log, "--format", "jsonl", "--event", "tx_end").trim().split("\n").map(JSON.parse);
+    const nanoseconds = (seconds) => (BigInt(seconds.replace(".", "")) + 500n) / 1000n;
+    const packets = dissect(log, "frame.comment", "frame.time_epoch");
+    assert.ok(ends.length > 1);
+    assert.deepEqual(
+      packets.map(([frame, time]) => [Number(frame), nanoseconds(`${time}000`)]),
+      ends.map(({ frame, t }) => [frame, nanoseconds(t)]),
+    );
+  });
+}

@@ -1,0 +1,219 @@
+// The space-time diagram, used as a person would. Expected times are worked out in each model's comment.
+
+import assert from "node:assert/strict";
+import { after, test } from "node:test";
+import { NARROW, drawn, lansim, launch, logOf, visit } from "./support.js";
+
+const OVERLAP = [0xd5, 0x5e, 0x00];
+const DELIVERY = [0x00, 0x9e, 0x73];
+const BRIDGE = [0xc2, 0x50, 0x8f];
+const PRIORITY = [0x7b, 0x32, 0x94];
+
+const browser = await launch();
+after(() => browser.close());
+
+function view(name, use, { args = [], viewport } = {}) {
+  lansim("view", logOf(name), "-o", `${name}.html`, ...args);
+  return visit(browser, `${name}.html`, use, viewport);
+}
+
+async function press(page, ...keys) {
+  for (const key of keys) await page.keyboard.press(key);
+  await drawn(page);
+}
+
+async function click(page, name) {
+  await page.getByRole("button", { name }).click();
+  await drawn(page);
+}
+
+const words = async (locator) => (await locator.allInnerTexts()).map((text) => text.replace(/\s+/g, " ").trim());
+const currentEvent = async (page) => (await words(page.locator('#events [aria-selected="true"]')))[0];
+const queues = (page) =>
+  page.$$eval(".queue", (rows) => rows.map((row) => `${row.firstChild.textContent}: ${row.lastChild.textContent}`));
+
+/** The places on the page where the diagram has this colour, from left to right. */
+function pixels(page, colour) {
+  return page
+    .$eval(
+      "#diagram",
+      (canvas, colour) => {
+        const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+        copy.drawImage(canvas, 0, 0);
+        const { data } = copy.getImageData(0, 0, canvas.width, canvas.height);
+        const { left, top } = canvas.getBoundingClientRect();
+        const found = [];
+        for (let x = 0; x < canvas.width; x += 1) {
+          for (let y = 0; y < canvas.height; y += 1) {
+            const at = 4 * (y * canvas.width + x);
+            if (colour.every((part, index) => Math.abs(data[at + index] - part) < 3)) found.push([left + x, top + y]);
+          }
+        }
+        return JSON.stringify(found);
+      },
+      colour,
+    )
+    .then(JSON.parse);
+}
+
+async function tipAt(page, [x, y]) {
+  await page.mouse.move(x, y);
+  return (await page.locator("#tip").isVisible()) ? page.locator("#tip").innerText() : "";
+}
+
+test("opens on the first collision, and steps both ways", () =>
+  view("collision", async (page) => {
+    assert.match(await page.innerText("#window"), /^The whole log/);
+    assert.equal(await currentEvent(page), "10.000 µs lan.1 frame 1 collides with lan.0");
+    await press(page, "ArrowRight");
+    assert.equal(await currentEvent(page), "13.600 µs lan.1 frame 1 ends its jam");
+    assert.deepEqual(await queues(page), ["lan.0: 1 sending", "lan.1: 1 waiting"]);
+    await press(page, "ArrowLeft", "ArrowLeft");
+    assert.match(await currentEvent(page), /^4.000 µs lan.1 frame 1 starts/);
+    await press(page, "n", "c");
+    assert.match(await currentEvent(page), /^0.000 µs lan.0 frame 0 starts/);
+    await press(page, "End");
+    assert.deepEqual(await queues(page), []);
+  }));
+
+test("signals overlap where and when their fronts meet", () =>
+  view("collision", async (page) => {
+    const overlap = await pixels(page, OVERLAP);
+    const [[x, y]] = overlap;
+    await page.mouse.click(x, y);
+    await drawn(page);
+    // The first has travelled 7 µs of the cable's 10 when the second has travelled the other 3.
+    assert.ok(Math.abs(parseFloat(await page.innerText("#cursor")) - 7) < 0.4);
+    const [top, bottom] = [Math.min, Math.max].map((end) => end(...overlap.map(([, y]) => y)));
+    assert.ok(Math.abs((y - top) / (bottom - top) - 0.7) < 0.03);
+    assert.match(
+      await tipAt(page, [x + 8, y]),
+      /^frame 1: lan.1 to lan.0\n576 bits, attempt 1, collided\nfor 9.6 µs from 4.000 µs\noverlaps frame 0/,
+    );
+  }));
+
+test("zooms by key and wheel, and pans by dragging", () =>
+  view("collision", async (page) => {
+    const extent = async () => {
+      const overlap = await pixels(page, OVERLAP);
+      return { left: overlap[0][0], y: overlap[0][1], sight: parseFloat(await page.innerText("#range")) };
+    };
+    const before = await extent();
+    await press(page, "+");
+    const closer = await extent();
+    assert.ok(Math.abs(closer.sight / before.sight - 0.5) < 0.01);
+
+    await page.mouse.move(600, 400);
+    await page.mouse.down();
+    await page.mouse.move(560, 400, { steps: 4 });
+    await page.mouse.up();
+    await drawn(page);
+    const panned = await extent();
+    assert.ok(Math.abs(panned.left - (closer.left - 40)) <= 1);
+    assert.equal(await page.innerText("#story-title"), "Frame");
+
+    await page.mouse.move(panned.left, panned.y);
+    await page.mouse.wheel(0, -240);
+    await page.waitForFunction((sight) => parseFloat(document.getElementById("range").value) < sight, panned.sight);
+    assert.ok(Math.abs((await extent()).left - panned.left) <= 3);
+  }));
+
+test("a click on a frame shows the story that `why` tells", () =>
+  view("collision", async (page) => {
+    const [[x, y]] = await pixels(page, OVERLAP);
+    await page.mouse.click(x - 12, y - 150);
+    await drawn(page);
+    assert.equal(await page.innerText("#story-title"), "Frame 0");
+    const story = await page.locator("#story-text div").allTextContents();
+    assert.equal(story.join("\n"), lansim("why", "collision.jsonl", "--frame", "0").trimEnd());
+    await press(page, "Shift+ArrowRight");
+    assert.equal(await currentEvent(page), "14.000 µs lan.0 frame 0 collides with lan.1");
+    await page.getByRole("option", { name: "frame 1 arrives" }).click();
+    await drawn(page);
+    assert.equal(await page.innerText("#story-title"), "Frame 1");
+    await press(page, "Escape");
+    assert.equal(await page.locator("#story-bar span").count(), 0);
+  }));
+
+test("the token shows its priority and reservation", () =>
+  view("priority", async (page) => {
+    // Station 0's 200 bits end at 200 µs, long after its header came back with the reservation.
+    assert.match(await currentEvent(page), /^200.000 µs ring.0 raises the token, priority 5/);
+    const raised = await pixels(page, PRIORITY);
+    const tips = new Set();
+    for (const spot of raised.filter((_, index) => index % 40 === 0))
+      tips.add((await tipAt(page, spot)).split("\n")[0]);
+    assert.ok(tips.has("free token, priority 5, reservation 0"), [...tips].join("; "));
+    assert.ok((await words(page.locator("#legend li"))).includes("token at priority P, reservation R"));
+  }));
+
+test("a frame is followed across a bridge", () =>
+  view("bridged", async (page) => {
+    const arrow = await pixels(page, BRIDGE);
+    const tips = [];
+    for (const spot of arrow.filter((_, index) => index % 15 === 0)) tips.push(await tipAt(page, spot));
+    assert.ok(
+      tips.some((tip) => /^frame 0 crosses bridge gate onto lan\nfor 20 µs/.test(tip)),
+      tips.join("; "),
+    );
+    await page.fill("#find", "1");
+    await press(page, "Enter");
+    assert.match(await currentEvent(page), /^400.000 µs lan.0 frame 1 arrives/);
+    assert.match(await page.innerText("#story-text"), /gate/);
+  }));
+
+test("a queue shows its servers, its backlog and its drop", () =>
+  view("queue", async (page) => {
+    assert.equal(await currentEvent(page), "4.000 s desk.0 frame 4 is dropped: the buffer is full");
+    assert.deepEqual(await queues(page), ["desk.0: 2 in service, 2 waiting"]);
+    const [[x, y]] = await pixels(page, DELIVERY);
+    assert.equal(await tipAt(page, [x + 2, y]), "frame 0 departs\ndesk.0 at 4.500 s");
+  }));
+
+test("a window starts with the queues and the stories that it inherits", () =>
+  view(
+    "queue",
+    async (page) => {
+      assert.match(
+        await page.innerText("#window"),
+        /from 5 s to 6 s; the log ends at 13.5 s\. Pick another.* --from 9s\./,
+      );
+      await press(page, "Home", "ArrowLeft");
+      await page.mouse.click(110, 200);
+      await drawn(page);
+      assert.deepEqual(await queues(page), ["desk.0: 2 in service, 1 waiting"]);
+      await page.fill("#find", "3");
+      await press(page, "Enter");
+      const story = await page.locator("#story-text div").allTextContents();
+      assert.equal(story.join("\n"), lansim("why", "queue.jsonl", "--frame", "3").trimEnd());
+    },
+    { args: ["--from", "5s", "--until", "6s"] },
+  ));
+
+test("a pre-emption is found, and --frame opens on a story", async () => {
+  await view("preemption", async (page) => {
+    // Two stretches of 10 µs and the repeater's bit.
+    assert.equal(await currentEvent(page), "21.000 µs ring.2 pre-empts ring.0");
+  });
+  await view("preemption", async (page) => assert.equal(await page.innerText("#story-title"), "Frame 1"), {
+    args: ["--frame", "1"],
+  });
+});
+
+test("150 stations fit a phone, at every scale", () =>
+  view(
+    "crowd",
+    async (page) => {
+      assert.equal(await page.evaluate(() => document.documentElement.scrollWidth), NARROW.width);
+      assert.ok((await pixels(page, OVERLAP)).length > 20);
+      await click(page, "All");
+      assert.match(await page.innerText("#range"), / s in sight/);
+      await click(page, "Slowest");
+      const [, slowest] = /rame (\d+)/.exec(lansim("why", "crowd.jsonl", "--slowest", "1"));
+      assert.equal(await page.innerText("#story-title"), `Frame ${slowest}`);
+      await press(page, ..."]]]]++++++++++++++++++++++++++++++++++++++++".split(""), "?");
+      assert.ok(await page.getByRole("dialog").isVisible());
+      assert.ok((await page.getByRole("option").count()) < 50);
+    },
+    { viewport: NARROW },
+  ));

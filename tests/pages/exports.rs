@@ -1,0 +1,105 @@
+use std::fs::File;
+
+use pcap_file::pcapng::{Block, PcapNgReader};
+use serde_json::Value;
+
+use crate::Scratch;
+
+/// Each packet's interface, nanoseconds, length and bytes.
+fn packets(scratch: &Scratch, filters: &str) -> Vec<(u32, u128, u32, Vec<u8>)> {
+    scratch.lansim(&format!("show log.jsonl --format pcapng -o out.pcapng{filters}")).success();
+    let mut reader = PcapNgReader::new(File::open(scratch.path("out.pcapng")).unwrap()).unwrap();
+    let mut packets = Vec::new();
+    while let Some(block) = reader.next_block() {
+        if let (Block::EnhancedPacket(packet), _) = block.unwrap() {
+            packets.push((packet.interface_id, packet.timestamp.as_nanos(), packet.original_len, packet.data.to_vec()));
+        }
+    }
+    packets
+}
+
+fn trace_events(scratch: &Scratch) -> Vec<Value> {
+    scratch.lansim("show log.jsonl --format perfetto -o out.json").success();
+    let trace: Value = serde_json::from_str(&scratch.read("out.json")).unwrap();
+    trace["traceEvents"].as_array().unwrap().clone()
+}
+
+/// A track's slices in order of start, the longer first: name, start and end in nanoseconds.
+fn slices(events: &[Value], track: &str) -> Vec<(String, u64, u64)> {
+    let named = events.iter().find(|event| event["name"] == "thread_name" && event["args"]["name"] == track).unwrap();
+    let nanoseconds = |value: &Value| (value.as_f64().unwrap() * 1e3).round() as u64;
+    let on_track = events.iter().filter(|event| event["ph"] == "X" && event["tid"] == named["tid"]);
+    let slice = |event: &Value| {
+        let start = nanoseconds(&event["ts"]);
+        (event["name"].as_str().unwrap().to_owned(), start, start + nanoseconds(&event["dur"]))
+    };
+    let mut slices: Vec<_> = on_track.map(slice).collect();
+    slices.sort_by_key(|(_, start, end)| (*start, std::cmp::Reverse(*end)));
+    slices
+}
+
+#[test]
+fn a_ring_packet_has_the_ieee_802_5_layout() {
+    let packets = packets(&Scratch::with_log("priority"), "");
+    let (_, _, length, bytes) = &packets[1];
+    let header = [0xB0, 0x40, 2, 0, 0, 0, 0, 1, 2, 0, 0, 0, 0, 2, 0xAA, 0xAA, 3, 0, 0, 0, 0x88, 0xB5];
+    assert_eq!((*length, &bytes[..22]), (25, &header[..]));
+}
+
+#[test]
+fn filters_choose_packets() {
+    let scratch = Scratch::with_log("bridged");
+    let times = |filters| packets(&scratch, filters).into_iter().map(|at| (at.0, at.1)).collect::<Vec<_>>();
+    assert_eq!(times(" --frame 0"), [(1, 200_000), (0, 314_650)]);
+    assert_eq!(times(" --entity lan --from 300us"), [(0, 314_650), (0, 457_600)]);
+}
+
+#[test]
+fn a_collided_attempt_is_a_slice_but_no_packet() {
+    let scratch = Scratch::with_log("collision");
+    assert_eq!(packets(&scratch, "").len(), 2);
+    let events = trace_events(&scratch);
+    assert_eq!(slices(&events, "lan.0")[0], ("frame 0 (collided)".into(), 0, 17_200));
+    assert_eq!(slices(&events, "lan.1")[0], ("frame 1 (collided)".into(), 4_000, 13_600));
+}
+
+#[test]
+fn each_server_has_a_track() {
+    let events = trace_events(&Scratch::with_log("queue"));
+    let second = 1_000_000_000;
+    let expected = [("frame 1".into(), second, second * 11 / 2), ("frame 3".into(), second * 11 / 2, 10 * second)];
+    assert_eq!(slices(&events, "desk server 1"), expected);
+    let counters = events.iter().filter(|event| event["ph"] == "C");
+    let held: Vec<_> = counters.map(|event| event["args"]["frames"].as_u64().unwrap()).collect();
+    assert_eq!(held, [1, 2, 3, 4, 5, 4, 3, 2, 3, 2, 1, 0]);
+}
+
+#[test]
+fn the_slices_of_a_track_nest() {
+    let scratch = Scratch::with_model(
+        r#"
+        run.frames = 600
+        network.a = { kind = "ring-bus", rate = "3 Mb/s", stations = 3, length = "30 km", priorities = 3 }
+        network.b = { kind = "csma-cd", stations = 3, persistence = 0.5, max_frame = "64 B" }
+        bridge.x.between = ["a", "b"]
+        traffic.low = { from = "a", to = ["a", "b"], load = 0.1, size = "exponential(600 bit)" }
+        traffic.high = { from = "a", load = 0.1, size = "exponential(600 bit)", priority = 2 }
+        traffic.back = { from = "b", load = 0.1, size = "100 B" }
+        "#,
+    );
+    scratch.lansim("run model.toml --log log.jsonl").success();
+    let events = trace_events(&scratch);
+    let mut names = String::new();
+    for track in ["a", "b"].into_iter().flat_map(|network| (0..4).map(move |index| format!("{network}.{index}"))) {
+        let mut open = Vec::new();
+        for (name, start, end) in slices(&events, &track) {
+            open.retain(|outer| *outer > start);
+            assert!(open.iter().all(|outer| *outer >= end), "{name} at {start} on {track}");
+            open.push(end);
+            names += &name;
+        }
+    }
+    for kind in ["token", "(pre-empted)", "await header", "(collided)", "backoff", "defer", "hold off"] {
+        crate::assert_holds(&names, kind);
+    }
+}
