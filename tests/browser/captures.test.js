@@ -8,13 +8,16 @@ import { lansim, logOf, scratch } from "./support.js";
 /** Wireshark lists a packet's comment among its findings, at the lowest severity. */
 const COMMENT_SEVERITY = String(0x100000);
 
+/** The ring's dissector lists the source twice. */
+const withoutRepeats = (values) => [...new Set(values.split(","))].join();
+
 /** The fields of each packet in a log's capture, which must draw no complaint from any dissector. */
 function dissect(log, ...fields) {
   lansim("show", log, "--format", "pcapng", "-o", "capture.pcapng");
   const columns = [...fields, "_ws.malformed", "_ws.expert.severity"].flatMap((field) => ["-e", field]);
   const options = { cwd: scratch, encoding: "utf8", stdio: "pipe" };
   const lines = execFileSync("tshark", ["-n", "-r", "capture.pcapng", "-T", "fields", ...columns], options).split("\n");
-  const packets = lines.filter(Boolean).map((line) => line.split("\t"));
+  const packets = lines.filter(Boolean).map((line) => line.split("\t").map(withoutRepeats));
   for (const packet of packets) assert.deepEqual(packet.splice(-2), ["", COMMENT_SEVERITY]);
   return packets;
 }

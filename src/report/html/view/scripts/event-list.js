@@ -14,7 +14,7 @@ export function attachEventList(state) {
   const { moments, stations, clock, end } = state.scene;
   const longestName = stations.reduce((most, station) => Math.max(most, station.name.length), 0);
   rows.style.height = `${moments.length * EVENT_ROW}px`;
-  rows.style.setProperty("--time", `${0.7 + 0.85 * clock.text(end).length}ch`);
+  rows.style.setProperty("--time", `${clock.text(end).length - 1}ch`);
   rows.style.setProperty("--station", `${Math.min(longestName, 13)}ch`);
 
   let shown = "";

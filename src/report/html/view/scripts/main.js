@@ -28,7 +28,8 @@ function startViewer() {
   openOnSomethingTelling(state, sights);
   new ResizeObserver(() => {
     diagram.fit();
-    state.changed();
+    // At once, or the old picture would show stretched for a frame.
+    state.redraw();
   }).observe(diagram.canvas);
 }
 

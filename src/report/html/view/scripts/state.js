@@ -35,8 +35,12 @@ export class State {
     this.#isPending = true;
     requestAnimationFrame(() => {
       this.#isPending = false;
-      for (const listener of this.#listeners) listener();
+      this.redraw();
     });
+  }
+
+  redraw() {
+    for (const listener of this.#listeners) listener();
   }
 
   /** @param {Moment | undefined} moment */

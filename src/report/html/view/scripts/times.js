@@ -55,7 +55,8 @@ export class Clock {
 
   /** @param {number} time */
   absolute(time) {
-    return this.origin + BigInt(Math.round(time));
+    // Past 2.5 hours a float may fall just short of a round time, which would then be cut to …999.
+    return this.origin + BigInt(Math.round(time)) + BigInt(Math.trunc(time * 2 ** -53));
   }
 
   /** @param {number} time */
