@@ -1,7 +1,7 @@
 //! No legal run raises a false alarm, and every story of it adds up.
 
 use lansim::trace::check::Checker;
-use lansim::trace::why::{Explainer, Outcome, Part};
+use lansim::trace::why::{Explainer, Kind, Outcome, Part};
 use lansim::{Duration, Event, Model, Record, Simulation, Time};
 
 use crate::random_models;
@@ -25,6 +25,17 @@ fn passes((model, text): (Model, String)) {
             let sum: Duration = story.parts().iter().map(Part::duration).sum();
             assert_eq!(sum, record.time() - generated[story.frame() as usize], "{text}\n{story}");
             assert_eq!(sum, story.latency());
+            let attempts = [
+                story.total(Kind::Sending) + story.total(Kind::Header),
+                story.total(Kind::Collision),
+                story.total(Kind::Preempted),
+            ];
+            assert_eq!(
+                attempts,
+                ["tx_end", "jam_end", "tx_abort"].map(|end| attempts_ending_in(end, story.frame(), &records)),
+                "{text}\n{story}"
+            );
+
             told += 1;
         }
     }
@@ -38,6 +49,19 @@ fn passes((model, text): (Model, String)) {
         told += 1;
     }
     assert_eq!(told, generated.len(), "every frame has one story\n{text}");
+}
+
+/// The time from start to end of those of a frame's attempts that end so.
+fn attempts_ending_in(end: &str, frame: u64, records: &[Record]) -> Duration {
+    let (mut start, mut total) = (Time::ZERO, Duration::ZERO);
+    for record in records.iter().filter(|record| record.frame() == Some(frame)) {
+        match record.event().name() {
+            "tx_start" => start = record.time(),
+            event if event == end => total += record.time() - start,
+            _ => {}
+        }
+    }
+    total
 }
 
 fn all_pass(kind: &str) {

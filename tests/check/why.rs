@@ -1,6 +1,7 @@
 //! Stories of frames whose timelines are worked out by hand.
 
-use lansim::net::DropReason;
+use lansim::kernel::Stream;
+use lansim::net::{Access, Attempt, BusLogic, DropReason};
 use lansim::testkit::Script;
 use lansim::trace::why::{Explainer, Kind, Outcome, Story};
 use lansim::{Duration, Time};
@@ -75,6 +76,31 @@ fn a_collision_is_told_with_its_backoff_and_the_deferring_after_it() {
     assert_says(&run.why(1), "collides with frame 0 of lan.0 after 8 µs");
     assert_eq!(run.why(1).parts()[0].with(), run.simulation().topology().station("lan.0"));
     assert_eq!(run.why(0).total(Kind::Deferring), Duration::from_nanos(17_600));
+}
+
+/// Loses its first three tosses.
+#[derive(Clone)]
+struct Unlucky(u32);
+
+impl BusLogic for Unlucky {
+    fn access(&mut self, _: &Attempt, _: Access, _: &mut Stream) -> Access {
+        self.0 += 1;
+        if self.0 <= 3 { Access::HoldOff } else { Access::SendWhenFree }
+    }
+}
+
+#[test]
+fn lost_tosses_and_busy_senses_are_told() {
+    let lan = Script::lan("csma-cd", 2).send("0 us", "lan.0", "lan.1", "64 B");
+    let sent = [(Kind::Sending, "57.6 us", &[][..]), (Kind::Propagation, "5 us", &[])];
+    let story = lan.clone().set("persistence", 0.5).bus_logic("lan", Unlucky(0)).start().why(0);
+    assert_parts(&story, &[(Kind::HoldOff, "153.6 us", &[]), sent[0], sent[1]]);
+    assert_says(&story, "lets 3 slots pass");
+    // The wire is busy at lan.1 from 5 µs until the gap ends at 72.2 µs.
+    let story =
+        lan.set("persistence", "non").send("10 us", "lan.1", "lan.0", "64 B").backoffs("lan.1", [1, 2]).start().why(1);
+    assert_parts(&story, &[(Kind::Backoff, "51.2 us", &[]), (Kind::Backoff, "102.4 us", &[]), sent[0], sent[1]]);
+    assert_says(&story, "finds the wire busy and backs off for 2 slots");
 }
 
 #[test]

@@ -50,7 +50,7 @@ impl Medium {
     /// A frame has joined a station's line.
     pub fn joined(&mut self, books: &mut Books, station: StationId) {
         match self {
-            Self::Queue(queue) => queue.rearm(books),
+            Self::Queue(queue) => queue.watch_for_idling(books),
             Self::Ring(ring) => ring.joined(books, station),
             Self::Bus(bus) => bus.take_next(books, station),
         }
@@ -68,7 +68,7 @@ impl Medium {
     /// Answers an alarm that was set for `due`.
     pub fn overdue(&mut self, books: &mut Books, station: StationId, due: Time) {
         match self {
-            Self::Queue(queue) => queue.overdue(books, due),
+            Self::Queue(queue) => queue.overdue(books),
             Self::Ring(ring) => ring.overdue(books, due),
             Self::Bus(bus) => bus.overdue(books, station, due),
         }

@@ -19,7 +19,6 @@ pub struct Queue {
     agenda: BTreeSet<(Time, u64)>,
     /// Since when a server has idled while a frame waits.
     idle_since: Option<Time>,
-    alarm: Option<Time>,
 }
 
 #[derive(Clone, Copy)]
@@ -27,12 +26,14 @@ struct Service {
     /// `None` between two fragments.
     started: Option<Time>,
     due: Time,
+    /// The record that made it due.
+    blame: u64,
 }
 
 impl Queue {
     pub fn new(station: StationId, servers: u32) -> Self {
         let (served, agenda) = Default::default();
-        Self { station, servers: servers as usize, served, agenda, idle_since: None, alarm: None }
+        Self { station, servers: servers as usize, served, agenda, idle_since: None }
     }
 
     fn free_servers(&self) -> usize {
@@ -77,7 +78,7 @@ impl Queue {
             }
             event => report!(books, State, record.entity(), "is in a queue, which has no `{}`", event.name()),
         }
-        self.rearm(books);
+        self.watch_for_idling(books);
     }
 
     fn start(&mut self, books: &mut Books, record: &Record) {
@@ -92,24 +93,26 @@ impl Queue {
                 require!(books, self.free_servers() > 0, Servers, station, "serves frame {number} with no server free")
             }
         }
-        self.occupy(number, Service { started: Some(books.now), due: books.on_tick(books.now + lasts) });
+        let (now, due) = (books.now, books.on_tick(books.now + lasts));
+        self.occupy(books, number, Some(now), due);
     }
 
     fn end(&mut self, books: &mut Books, record: &Record) {
         let (station, now) = (record.entity(), books.now);
         let Some((number, _)) = books.held(record) else { return };
-        let Some(Service { started: Some(_), due }) = self.release(number) else {
+        let Some(Service { started: Some(_), due, .. }) = self.release(number) else {
             return report!(books, State, station, "is not serving frame {number}");
         };
         require!(books, now == due, FrameDuration, station, "ends frame {number} at {now}, not at {due}");
         if books.end(record, number, now) {
-            self.occupy(number, Service { started: None, due: now });
+            self.occupy(books, number, None, now);
         }
     }
 
-    fn occupy(&mut self, number: u64, service: Service) {
-        self.served.insert(number, service);
-        self.agenda.insert((service.due, number));
+    fn occupy(&mut self, books: &mut Books, number: u64, started: Option<Time>, due: Time) {
+        self.served.insert(number, Service { started, due, blame: books.blame });
+        self.agenda.insert((due, number));
+        books.set_alarm(due, Watch::Station(self.station));
     }
 
     fn release(&mut self, number: u64) -> Option<Service> {
@@ -118,26 +121,23 @@ impl Queue {
         Some(service)
     }
 
-    pub fn rearm(&mut self, books: &mut Books) {
+    pub fn watch_for_idling(&mut self, books: &mut Books) {
         let idles = self.free_servers() > 0 && books.room(self.station).next().is_some();
         self.idle_since = idles.then_some(books.now);
-        let due = self.idle_since.or(self.agenda.first().map(|first| first.0));
-        if let Some(due) = due.filter(|due| Some(*due) != self.alarm) {
-            books.set_alarm(due, Watch::Station(self.station));
+        if idles {
+            books.set_alarm(books.now, Watch::Station(self.station));
         }
-        self.alarm = due;
     }
 
-    pub fn overdue(&mut self, books: &mut Books, alarm: Time) {
-        if self.alarm != Some(alarm) {
-            return;
-        }
+    pub fn overdue(&mut self, books: &mut Books) {
         if let (Some(since), Some(number)) = (self.idle_since.take(), books.room(self.station).next()) {
             report!(books, Servers, self.station, "leaves frame {number} waiting at {since}, with a server free");
         }
         while let Some(&(due, number)) = self.agenda.first().filter(|first| first.0 < books.now) {
             self.agenda.pop_first();
-            match self.served[&number].started {
+            let service = self.served[&number];
+            books.blame = service.blame;
+            match service.started {
                 Some(_) => report!(books, FrameDuration, self.station, "does not end frame {number} at {due}"),
                 None => report!(books, Servers, self.station, "does not go on with frame {number} at {due}"),
             }

@@ -2,8 +2,10 @@
 
 use std::fmt;
 
+use unicode_width::UnicodeWidthStr;
+
 use super::story::{Frames, Kind, Outcome, Part, Rival, Story, Try, What};
-use crate::kernel::Duration;
+use crate::kernel::{Duration, Time};
 use crate::model::StationId;
 use crate::model::spec::{self, RoomLimit};
 use crate::net::DropReason;
@@ -78,40 +80,47 @@ impl Story {
     }
 
     fn write_timeline(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let cells = |part: &Part| {
-            [
-                part.start.map_or(String::new(), |start| start.to_string()),
-                part.duration.to_string(),
-                self.name(part.station),
-            ]
-        };
-        let mut rows = vec![(["from", "for", "at"].map(String::from), "it".to_string())];
-        rows.extend(self.parts.iter().map(|part| (cells(part), self.phrase(part))));
-        let width = |column: usize| rows.iter().map(|row| row.0[column].chars().count()).max().unwrap_or(0);
-        let [first, second, third] = [0, 1, 2].map(width);
+        let starts = self.column("from", self.parts.iter().map(|part| part.start.map(Time::since_start)));
+        let durations = self.column("for", self.parts.iter().map(|part| Some(part.duration)));
+        let mut rows = vec![("at".to_owned(), "it".to_owned())];
+        rows.extend(self.parts.iter().map(|part| (self.name(part.station), self.phrase(part))));
+        let width = rows.iter().map(|(station, _)| station.width()).max().unwrap_or(0);
         writeln!(f)?;
-        rows.iter().try_for_each(|([from, lasts, at], phrase)| {
-            write!(f, "\n  {from:>first$}  {lasts:>second$}  {at:third$}  {phrase}")
-        })
+        for ((from, lasts), (station, phrase)) in starts.iter().zip(durations).zip(rows) {
+            write!(f, "\n  {from}  {lasts}  {station}{:padding$}  {phrase}", "", padding = width - station.width())?;
+        }
+        Ok(())
     }
 
     fn write_totals(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (totals, latency) = (self.totals(), self.latency());
-        if totals.len() < 2 {
+        let (mut rows, latency) = (Vec::new(), self.latency());
+        rows.extend(self.totals().into_iter().map(|(kind, time)| (time, label(kind))));
+        if rows.len() < 2 {
             return Ok(());
         }
-        let width = totals
-            .iter()
-            .map(|total| total.1)
-            .chain([latency])
-            .map(|time| time.to_string().chars().count())
-            .max()
-            .unwrap_or(0);
+        rows.push((latency, "in all"));
         write!(f, "\n\nWhere the time goes:")?;
-        for (time, label) in totals.iter().map(|(kind, time)| (*time, label(*kind))).chain([(latency, "in all")]) {
-            write!(f, "\n  {time:>width$}  {:>5.1}%  {label}", 100.0 * time.as_ps_f64() / latency.as_ps_f64())?;
+        let cells = self.column("", rows.iter().map(|(time, _)| Some(*time)));
+        for (cell, (time, label)) in cells[1..].iter().zip(rows) {
+            write!(f, "\n  {cell}  {:>5.1}%  {label}", 100.0 * time.as_ps_f64() / latency.as_ps_f64())?;
         }
         Ok(())
+    }
+
+    /// A heading and exact times, all of one width, unit and precision, so that they add up by eye.
+    fn column(&self, heading: &str, times: impl Iterator<Item = Option<Duration>> + Clone) -> Vec<String> {
+        let (unit, digits) = if self.latency() < Duration::from_secs(1) { ("µs", 6) } else { ("s", 12) };
+        let is_needless = |cut: &u32| times.clone().flatten().all(|time| time.as_ps() % 10_u128.pow(*cut) == 0);
+        let cut = (0..=digits).take_while(is_needless).last().unwrap_or(0);
+        let (decimals, scale) = ((digits - cut) as usize, 10_u128.pow(digits - cut));
+        let cell = |time: Duration| match time.as_ps() / 10_u128.pow(cut) {
+            whole if decimals == 0 => format!("{whole} {unit}"),
+            steps => format!("{}.{:0decimals$} {unit}", steps / scale, steps % scale),
+        };
+        let cells: Vec<_> =
+            [heading.to_owned()].into_iter().chain(times.map(|time| time.map(cell).unwrap_or_default())).collect();
+        let width = cells.iter().map(|cell| cell.chars().count()).max().unwrap_or(0);
+        cells.iter().map(|cell| format!("{cell:>width$}")).collect()
     }
 
     /// What the frame does in a part, to follow "it".

@@ -166,7 +166,7 @@ impl Ring {
         let (frame, ends) = (sending.frame, sending.ends);
         require!(books, now == ends, FrameDuration, station, "ends frame {frame} at {now}, not at {ends}");
         require!(books, sending.needs_header, Preemption, station, "waits for a header that is already back");
-        sending.due = None;
+        require!(books, sending.due.take().is_some(), State, station, "is already waiting for its header");
         self.sending.insert(seat, sending);
     }
 
