@@ -193,7 +193,7 @@ impl Law {
     }
 
     /// Values and weights whose sum of f(value) × weight is E[f(X)], for a smooth and bounded f.
-    fn nodes(&self) -> Vec<(f64, f64)> {
+    pub fn nodes(&self) -> Vec<(f64, f64)> {
         match *self {
             Self::Points(ref points) => points.clone(),
             Self::Uniform { low, high } => simpson(|u| (low + u * (high - low), 1.0)),

@@ -156,6 +156,10 @@ fn entered(model: &Model, flows: &BTreeSet<(usize, usize)>) -> BTreeSet<usize> {
     let routes = LazyCell::new(|| Routes::new(&Arc::new(Topology::new(model))));
     let mut entered = BTreeSet::new();
     for (origin, destination) in flows.iter().map(|(from, to)| (NetworkId(*from as u32), NetworkId(*to as u32))) {
+        // Among many networks that all talk, the first few flows settle it.
+        if entered.len() == model.networks.len() {
+            break;
+        }
         let mut here = origin;
         while let Some(port) = routes.next_port(origin, destination, here) {
             let network = &model.networks[here.index()];

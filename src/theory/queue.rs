@@ -190,7 +190,7 @@ impl System<'_> {
             (1, Some(_), Some(Law::Pareto { .. })) => {
                 return Err("its room is limited and its service is Pareto".into());
             }
-            (1, Some(places), Some(service)) => renewal::finite_mg1(rate, service, chain_capacity(places)?),
+            (1, Some(places), Some(service)) => renewal::finite_mg1(rate, service, chain_capacity(places, service)?),
             (1, ..) => return Err("its room is limited and its traffics differ in their service times".into()),
             _ => return Err("it has several servers, and service is not one exponential distribution".into()),
         };
@@ -206,7 +206,7 @@ impl System<'_> {
         }
         let formula = self.notation(gap.letter());
         if let Some(places) = self.places {
-            return Ok(self.waits_of(formula, &renewal::finite_gm1(gap, service, chain_capacity(places)?)));
+            return Ok(self.waits_of(formula, &renewal::finite_gm1(gap, service, chain_capacity(places, gap)?)));
         }
         let chance = renewal::chance_of_waiting(gap, service);
         let latency = service / (1.0 - chance);
@@ -233,9 +233,10 @@ impl System<'_> {
     }
 }
 
-fn chain_capacity(places: u64) -> Holds<usize> {
-    if places > renewal::MOST_PLACES {
-        return Err(format!("its room of over {} places is too large for the formula", renewal::MOST_PLACES));
+/// The capacity, if a Markov chain over it and this law is quick to solve.
+fn chain_capacity(places: u64, law: &Law) -> Holds<usize> {
+    if places > renewal::MOST_PLACES || places as usize * law.nodes().len() > renewal::MOST_TERMS {
+        return Err(format!("its room of {places} places is too large for the formula"));
     }
     Ok(places as usize + 1)
 }

@@ -5,6 +5,8 @@ use super::markov::Steady;
 
 /// The chains take time in the square of the room.
 pub const MOST_PLACES: u64 = 2000;
+/// Setting one up takes a term for each place and each value of the law.
+pub const MOST_TERMS: usize = 10_000_000;
 
 /// The chance that a frame must wait in a stable G/M/1: the root below 1 of σ = E[e^(−μ(1−σ)A)].
 pub fn chance_of_waiting(gap: &Law, service: f64) -> f64 {

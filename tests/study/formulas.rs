@@ -129,9 +129,8 @@ fn approximations_are_never_given_as_exact() {
 #[test]
 fn where_an_assumption_fails_it_is_named_and_no_wait_is_given() {
     let bridged = r#"network.m={ kind = "queue", rate = "1 Mb/s" }; network.o={ kind = "queue", rate = "1 Mb/s" };
-        bridge.x.between=["m", "n"]; bridge.y.between=["n", "o"];
+        bridge.x={ between = ["m", "n"] }; bridge.y={ between = ["n", "o"] };
         traffic.b={ from = "m", to = "o", load = 0.1, size = "100 bit" }"#;
-    let bridged = bridged.replace(".between=[", "={ between = [").replace("\"];", "\"] };");
     let cases = [
         (QUEUE, "a.load=1", "no steady state"),
         (QUEUE, "n.overhead=1000 bit", "no steady state"),
@@ -145,9 +144,10 @@ fn where_an_assumption_fails_it_is_named_and_no_wait_is_given() {
         (QUEUE, "a.size=1000 bit; n.servers=2", "several servers"),
         (QUEUE, "a.arrivals=constant; n.servers=2", "several servers"),
         (QUEUE, "a.batch=geometric(2); n.buffer=5", "batches"),
+        (QUEUE, "a.arrivals=bernoulli(1 us); n.buffer=1000", "too large"),
         (QUEUE, "n.max_frame=2000 bit", "max_frame"),
         (QUEUE, "run.tick=1 ms", "tick"),
-        (RING, &bridged, "over a bridge"),
+        (RING, bridged, "over a bridge"),
         (RING, "n.service=limited(2)", "limited"),
         (RING, "n.service=timed(10 ms)", "timed"),
         (RING, "n.service=limited(1); a.load=0.85", "no steady state"),

@@ -57,5 +57,7 @@ fn theory_prints_values_labels_and_reasons() {
         &["≈", "Metcalfe-Boggs", "approximate"],
     );
     let values = scratch.run_json("theory m.toml --json")["values"].as_array().unwrap().clone();
-    assert!(values.iter().any(|value| value["metric"] == "idle" && (value["value"].as_f64().unwrap() - 0.5).abs() < 1e-12));
+    assert!(
+        values.iter().any(|value| value["metric"] == "idle" && (value["value"].as_f64().unwrap() - 0.5).abs() < 1e-12)
+    );
 }
