@@ -42,7 +42,8 @@ pub struct Books {
     /// The latest instant at which a ring got past its arrivals. What arrives in reaction to that
     /// may be too late for a header of the same instant.
     pub past_arrivals: Option<Time>,
-    pub frames: FxHashMap<u64, Frame>,
+    /// Boxed, so that the spare places of a large table cost little.
+    pub frames: FxHashMap<u64, Box<Frame>>,
     pub generated: u64,
     pub rooms: Vec<Room>,
     pub routes: Routes,

@@ -105,7 +105,7 @@ impl Books {
             garbled_by: None,
             stage: Stage::AtDoor,
         };
-        self.frames.insert(number, frame);
+        self.frames.insert(number, Box::new(frame));
         self.hand_to(number, station);
         Some(number)
     }
@@ -120,13 +120,13 @@ impl Books {
         } else {
             self.routes.exit(self.topology.model(), frame.origin, here, goal)
         };
-        *frame = Frame {
+        **frame = Frame {
             holder,
             receiver: receiver.unwrap_or(holder),
             fragments: 0,
             attempts: 0,
             garbled_by: None,
-            ..*frame
+            ..**frame
         };
         require!(self, receiver.is_some(), Route, holder, "has frame {number}, whose destination it cannot reach");
     }
@@ -149,7 +149,7 @@ impl Books {
             report!(self, State, station, "names no frame in its `{}`", record.event().name());
             return None;
         };
-        let frame = self.frames.get(&number).cloned();
+        let frame = self.frames.get(&number).map(Box::as_ref).cloned();
         let why = if number < self.generated { "is already delivered or dropped" } else { "has not been generated" };
         require!(self, frame.is_some(), Conservation, station, "handles frame {number}, which {why}");
         Some((number, frame?))
@@ -335,7 +335,7 @@ impl Books {
 
     /// Answers a frame's alarm.
     pub fn frame_overdue(&mut self, number: u64, due: Time) {
-        let Some(&Frame { stage, receiver, .. }) = self.frames.get(&number) else { return };
+        let Some(&Frame { stage, receiver, .. }) = self.frames.get(&number).map(Box::as_ref) else { return };
         if stage == Stage::Travelling(due) {
             report!(self, Propagation, receiver, "does not receive frame {number}, whose last bit comes at {due}");
         } else if stage == Stage::Crossing(due) {
