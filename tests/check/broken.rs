@@ -139,6 +139,7 @@ const FORGERIES: &[(Rule, &str, &str, Forge)] = &[
     (Rule::Reservation, "ieee802.5", "lan.1 reserve", Forgery::remove),
     (Rule::Reservation, "ieee802.5", "lan.1 reserve", |log, at| log.set(at, "reservation", 7)),
     (Rule::PriorityStack, "ieee802.5", "lan.1 priority_raise", Forgery::remove),
+    (Rule::PriorityStack, "ieee802.5", "lan.1 priority_raise", Forgery::repeat),
     (Rule::PriorityStack, "ieee802.5", "lan.1 priority_lower", Forgery::remove),
     (Rule::PriorityStack, "ieee802.5", "lan.1 priority_lower", |log, at| log.set(at, "priority", 7)),
     (Rule::Preemption, "ring-bus", "lan.1 preempt", |log, at| log.set(at, "with", "lan.1")),

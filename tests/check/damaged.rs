@@ -29,8 +29,8 @@ fn a_record_that_is_moved_by_a_picosecond_removed_or_repeated_is_noticed() {
         // Arrivals and observers come when they like, and neither deferring nor a busy backoff of 0
         // slots changes anything.
         let is_bound = |record: &Value| {
-            !["arrive", "observe", "defer"].iter().any(|free| record["event"] == *free)
-                && !(record["busy"] == true && record["slots"] == 0)
+            let is_idle_backoff = record["busy"] == true && record["slots"] == 0;
+            !is_idle_backoff && ["arrive", "observe", "defer"].iter().all(|free| record["event"] != *free)
         };
         let inside = |record: &Value| (1..end - 1).contains(&picoseconds(record));
         let bound: Vec<_> =

@@ -183,7 +183,7 @@ impl Ring {
             return report!(books, PriorityStack, station, "raises the priority of a token that it does not hold");
         };
         self.check_visit_is_over(books, visit);
-        let (old, wanted) = (visit.priority, self.wanted(books, seat, visit.returned));
+        let (old, wanted) = (visit.raised_to.unwrap_or(visit.priority), self.wanted(books, seat, visit.returned));
         require!(
             books,
             wanted > old,
