@@ -49,7 +49,7 @@ fn kernel(orders: impl IntoIterator<Item = (u64, u8, Order)>) -> Kernel<Speaker>
 
 fn words(kernel: &mut Kernel<Speaker>) -> Vec<&'static str> {
     while kernel.step().unwrap() {}
-    kernel.records().iter().map(|(word, _)| *word).collect()
+    kernel.recorder().iter().map(|(word, _)| *word).collect()
 }
 
 #[test]
@@ -65,7 +65,7 @@ fn order_is_time_then_phase_then_sending() {
 fn a_message_of_an_earlier_phase_comes_next_and_carries_its_cause() {
     let mut kernel = kernel([(1, 5, Order::SayAt(at(1), Phase(0), "early")), (1, 5, Order::Say("late"))]);
     words(&mut kernel);
-    assert_eq!(kernel.records(), [("promise", None), ("early", Some(0)), ("late", None)]);
+    assert_eq!(kernel.recorder()[..], [("promise", None), ("early", Some(0)), ("late", None)]);
 }
 
 #[test]
@@ -92,8 +92,8 @@ fn a_stale_handle_spares_the_message_that_took_its_slot() {
 #[test]
 fn stepping_until_a_time_includes_that_instant_and_a_clone_goes_on_alike() {
     let mut kernel = kernel([(1, 15, Order::Say("in")), (2, 0, Order::Say("out"))]);
-    while kernel.step_until(at(1)).unwrap() {}
-    assert_eq!(kernel.records().len(), 1);
+    assert_eq!(kernel.run_while(at(1), |_| true), Ok(false));
+    assert_eq!(kernel.recorder().len(), 1);
     assert_eq!(kernel.pending().iter().map(|pending| pending.time).collect::<Vec<_>>(), [at(2)]);
     assert_eq!(words(&mut kernel.clone()), ["in", "out"]);
     assert_eq!(words(&mut kernel), ["in", "out"]);

@@ -6,6 +6,8 @@
 //! or split into finer ones, only when its turn comes, so the cost of an event hardly depends on
 //! how many are pending.
 
+use super::{Phase, Time};
+
 /// Bits in a digit: a level has 64 buckets, and one word says which are in use.
 const DIGIT: u32 = 6;
 const LEVELS: usize = u128::BITS.div_ceil(DIGIT) as usize;
@@ -16,33 +18,73 @@ const MOST_NEAR: usize = 24;
 /// A bucket with room for more gives its memory back once it is emptied.
 const MOST_KEPT: usize = 256;
 
-#[derive(Clone, Copy)]
+const SEQUENCE_BITS: u32 = 48;
+const TIME_SHIFT: u32 = SEQUENCE_BITS + 4;
+
+/// A place in the total order: time, phase and sequence number, from the top bit down.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 #[repr(Rust, packed(8))]
-pub(super) struct Entry<T: Copy> {
-    pub key: u128,
-    pub item: T,
+pub(super) struct Key(u128);
+
+impl Key {
+    const LAST: Self = Self(u128::MAX);
+
+    #[inline(always)]
+    pub fn new(time: Time, phase: Phase, sequence: u64) -> Self {
+        Self(time.as_ps() << TIME_SHIFT | u128::from(u64::from(phase.0.min(15)) << SEQUENCE_BITS | sequence))
+    }
+
+    /// After everything of an instant.
+    pub fn end_of(time: Time) -> Self {
+        Self(time.min(Time::MAX).as_ps() << TIME_SHIFT | ((1 << TIME_SHIFT) - 1))
+    }
+
+    #[inline(always)]
+    pub fn time(self) -> Time {
+        Time::from_ps(self.0 >> TIME_SHIFT)
+    }
+
+    pub fn phase(self) -> Phase {
+        Phase((self.0 >> SEQUENCE_BITS) as u8 & 15)
+    }
+
+    fn sequence(self) -> u64 {
+        self.0 as u64 & ((1 << SEQUENCE_BITS) - 1)
+    }
 }
 
-/// Items in the order of their keys, which are all different.
+/// Items in the order of their keys, which come with rising sequence numbers.
 #[derive(Clone)]
-pub(super) struct Agenda<T: Copy> {
+pub(super) struct Agenda<T> {
     /// Every entry up to the horizon, the next one last.
-    near: Vec<Entry<T>>,
-    horizon: u128,
+    near: Vec<(Key, T)>,
+    horizon: Key,
     /// Every other entry: by the highest digit in which its key differs from the horizon, then by
-    /// that digit's value. Empty until first needed.
-    buckets: Vec<Vec<Entry<T>>>,
+    /// that digit's value. A bucket is in order of sequence, and a removal leaves `None` in it.
+    buckets: Vec<Vec<(Key, Option<T>)>>,
+    far: usize,
     used_buckets: [u64; LEVELS],
     used_levels: u32,
 }
 
-impl<T: Copy> Agenda<T> {
+impl<T> Agenda<T> {
     pub fn new() -> Self {
-        Self { near: Vec::new(), horizon: u128::MAX, buckets: Vec::new(), used_buckets: [0; LEVELS], used_levels: 0 }
+        Self {
+            near: Vec::new(),
+            horizon: Key::LAST,
+            buckets: Vec::new(),
+            far: 0,
+            used_buckets: [0; LEVELS],
+            used_levels: 0,
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.near.len() + self.far
     }
 
     #[inline(always)]
-    pub fn push(&mut self, key: u128, item: T) {
+    pub fn push(&mut self, key: Key, item: T) {
         if key > self.horizon {
             return self.push_far(key, item);
         }
@@ -53,74 +95,107 @@ impl<T: Copy> Agenda<T> {
     }
 
     #[inline(always)]
-    pub fn peek(&mut self) -> Option<Entry<T>> {
+    pub fn first_key(&mut self) -> Option<Key> {
         if self.near.is_empty() {
             self.refill();
         }
-        self.near.last().copied()
+        self.near.last().map(|(key, _)| *key)
     }
 
-    /// Removes the entry that `peek` has just returned.
+    /// Takes the first entry, unless its key is past `limit`.
     #[inline(always)]
-    pub fn pop(&mut self) {
-        self.near.pop();
+    pub fn pop(&mut self, limit: Key) -> Option<(Key, T)> {
+        if self.first_key()? <= limit { self.near.pop() } else { None }
+    }
+
+    pub fn remove(&mut self, key: Key) -> Option<T> {
+        match self.find(key)? {
+            (None, index) => Some(self.near.remove(index).1),
+            (Some(bucket), index) => self.buckets[bucket][index].1.take().inspect(|_| self.far -= 1),
+        }
+    }
+
+    pub fn contains(&self, key: Key) -> bool {
+        self.find(key)
+            .is_some_and(|(bucket, index)| bucket.is_none_or(|bucket| self.buckets[bucket][index].1.is_some()))
     }
 
     /// All entries, in no order.
-    pub fn iter(&self) -> impl Iterator<Item = &Entry<T>> {
-        self.near.iter().chain(self.buckets.iter().flatten())
+    pub fn iter(&self) -> impl Iterator<Item = (Key, &T)> {
+        let far = self.buckets.iter().flatten().filter_map(|(key, item)| Some((*key, item.as_ref()?)));
+        self.near.iter().map(|(key, item)| (*key, item)).chain(far)
+    }
+
+    /// An entry's bucket, unless it is near, and its index there.
+    fn find(&self, key: Key) -> Option<(Option<usize>, usize)> {
+        if key <= self.horizon {
+            return Some((None, self.near.iter().rposition(|(other, _)| *other == key)?));
+        }
+        let bucket = self.bucket_of(key);
+        let index = self.buckets[bucket].binary_search_by_key(&key.sequence(), |(other, _)| other.sequence());
+        Some((Some(bucket), index.ok()?))
     }
 
     #[inline(always)]
-    fn push_near(&mut self, key: u128, item: T) {
-        let mut index = self.near.len();
-        self.near.push(Entry { key, item });
-        while index > 0 && { self.near[index - 1].key } < key {
-            self.near[index] = self.near[index - 1];
-            index -= 1;
-        }
-        self.near[index] = Entry { key, item };
+    fn bucket_of(&self, key: Key) -> usize {
+        let level = (key.0 ^ self.horizon.0).ilog2() / DIGIT;
+        level as usize * 64 + (key.0 >> (level * DIGIT)) as usize % 64
     }
 
-    #[inline]
-    fn push_far(&mut self, key: u128, item: T) {
-        let level = (key ^ self.horizon).ilog2() / DIGIT;
-        let digit = (key >> (level * DIGIT)) as usize % 64;
-        self.buckets[level as usize * 64 + digit].push(Entry { key, item });
-        self.used_buckets[level as usize] |= 1 << digit;
-        self.used_levels |= 1 << level;
+    #[inline(always)]
+    fn push_near(&mut self, key: Key, item: T) {
+        let index = self.near.iter().rposition(|(other, _)| *other > key).map_or(0, |later| later + 1);
+        self.near.insert(index, (key, item));
     }
 
-    /// Takes the entries of the first bucket in use, and gives its level and its index.
-    #[inline]
-    fn take_first_bucket(&mut self) -> (u32, usize, Vec<Entry<T>>) {
-        let level = self.used_levels.trailing_zeros();
-        let used = &mut self.used_buckets[level as usize];
-        let index = level as usize * 64 + used.trailing_zeros() as usize;
+    #[inline(always)]
+    fn push_far(&mut self, key: Key, item: T) {
+        self.make_far_room(key).push((key, Some(item)));
+    }
+
+    #[inline(never)]
+    fn make_far_room(&mut self, key: Key) -> &mut Vec<(Key, Option<T>)> {
+        let bucket = self.bucket_of(key);
+        self.far += 1;
+        self.used_buckets[bucket / 64] |= 1 << (bucket % 64);
+        self.used_levels |= 1 << (bucket / 64);
+        &mut self.buckets[bucket]
+    }
+
+    /// Takes the entries of the first bucket in use, and gives its index.
+    #[inline(always)]
+    fn take_first_bucket(&mut self) -> (usize, Vec<(Key, Option<T>)>) {
+        let level = self.used_levels.trailing_zeros() as usize;
+        let used = &mut self.used_buckets[level];
+        let index = level * 64 + used.trailing_zeros() as usize;
         *used &= *used - 1;
         self.used_levels ^= u32::from(*used == 0) << level;
-        (level, index, std::mem::take(&mut self.buckets[index]))
+        (index, std::mem::take(&mut self.buckets[index]))
     }
 
-    /// Moves the horizon past the next entry, if there is one. The horizon stays within that entry's
+    /// Moves the horizon past the next entry, if there is one. Each move stays within the first
     /// bucket, so all other buckets keep their meaning.
     #[inline(never)]
     fn refill(&mut self) {
-        if self.used_levels == 0 {
-            self.horizon = u128::MAX;
-            return;
-        }
-        let (level, index, mut bucket) = self.take_first_bucket();
-        if bucket.len() <= MOST_SORTED {
-            self.horizon = bucket[0].key | ((1 << (level * DIGIT)) - 1);
-            bucket.iter().for_each(|entry| self.push_near(entry.key, entry.item));
-        } else {
-            self.horizon = bucket.iter().fold(u128::MAX, |least, entry| least.min(entry.key));
-            bucket.iter().for_each(|entry| self.push(entry.key, entry.item));
-        }
-        if bucket.capacity() <= MOST_KEPT {
-            bucket.clear();
-            self.buckets[index] = bucket;
+        while self.near.is_empty() {
+            if self.used_levels == 0 {
+                self.horizon = Key::LAST;
+                return;
+            }
+            let (index, mut bucket) = self.take_first_bucket();
+            self.horizon = if bucket.len() <= MOST_SORTED {
+                Key(bucket[0].0.0 | ((1 << (index as u32 / 64 * DIGIT)) - 1))
+            } else {
+                bucket.iter().fold(Key::LAST, |least, (key, _)| least.min(*key))
+            };
+            for (key, item) in bucket.drain(..) {
+                let Some(item) = item else { continue };
+                self.far -= 1;
+                if key > self.horizon { self.push_far(key, item) } else { self.push_near(key, item) }
+            }
+            if bucket.capacity() <= MOST_KEPT {
+                self.buckets[index] = bucket;
+            }
         }
     }
 
@@ -128,48 +203,61 @@ impl<T: Copy> Agenda<T> {
     #[cold]
     fn spill(&mut self) {
         self.buckets.resize_with(LEVELS * 64, Vec::new);
-        let mut far: Vec<_> = self.near.drain(..self.near.len() - 4).collect();
-        let horizon = self.near[0].key;
+        let mut moved: Vec<_> = self.near.drain(..self.near.len() - 4).collect();
+        let horizon = self.near[0].0;
         // Buckets below the digit in which the two horizons differ lose their meaning.
-        let level = (horizon ^ self.horizon).ilog2() / DIGIT;
+        let level = (horizon.0 ^ self.horizon.0).ilog2() / DIGIT;
         while self.used_levels.trailing_zeros() < level {
-            far.append(&mut self.take_first_bucket().2);
+            let (before, (_, bucket)) = (moved.len(), self.take_first_bucket());
+            moved.extend(bucket.into_iter().filter_map(|(key, item)| Some((key, item?))));
+            self.far -= moved.len() - before;
         }
         self.horizon = horizon;
-        far.into_iter().for_each(|entry| self.push_far(entry.key, entry.item));
+        moved.sort_unstable_by_key(|(key, _)| key.sequence());
+        moved.into_iter().for_each(|(key, item)| self.push_far(key, item));
     }
 }
 
 #[cfg(test)]
 mod tests {
-    use std::collections::BTreeSet;
+    use std::collections::BTreeMap;
 
     use super::*;
-    use crate::kernel::Seeds;
+    use crate::kernel::{Duration, Seeds};
 
     #[test]
-    fn entries_come_out_as_from_a_sorted_set() {
+    fn it_behaves_as_a_sorted_map() {
         for seed in 0..200 {
             let mut random = Seeds::new(seed, 0).stream("agenda");
-            let (mut agenda, mut sorted) = (Agenda::new(), BTreeSet::new());
-            let (mut now, widest) = (0_u128, 1 + random.below(60));
-            for serial in 0..4000_u128 {
+            let (mut agenda, mut sorted, mut issued) = (Agenda::new(), BTreeMap::new(), vec![Key::default()]);
+            let (mut now, widest) = (Time::ZERO, 1 + random.below(60));
+            for sequence in 1..4000 {
                 // Long spells of filling and of draining, with keys from ties to far apart.
-                if random.below(10) < if serial / 500 % 2 == 0 { 8 } else { 2 } {
-                    let bound = 1 << random.below(widest);
-                    let key =
-                        (now + u128::from(random.below(bound))) << 52 | u128::from(random.below(4)) << 48 | serial;
-                    agenda.push(key, key);
-                    sorted.insert(key);
-                } else {
-                    assert_eq!(agenda.peek().map(|entry| entry.item), sorted.first().copied());
-                    if random.below(8) > 0 {
-                        agenda.pop();
-                        now = sorted.pop_first().map_or(now, |key| key >> 52);
+                let filling = if sequence / 500 % 2 == 0 { 14 } else { 3 };
+                match random.below(20) {
+                    choice if choice < filling => {
+                        let bound = 1 << random.below(widest);
+                        let time = now + Duration::from_ps(random.below(bound).into());
+                        let key = Key::new(time, Phase(random.below(4) as u8), sequence);
+                        agenda.push(key, sequence);
+                        sorted.insert(key, sequence);
+                        issued.push(key);
+                    }
+                    16 => assert_eq!(agenda.first_key(), sorted.keys().next().copied()),
+                    17.. => {
+                        let key = issued[random.below(issued.len() as u64) as usize];
+                        assert_eq!(agenda.contains(key), sorted.contains_key(&key));
+                        assert_eq!(agenda.remove(key), sorted.remove(&key));
+                    }
+                    _ => {
+                        let first = sorted.pop_first();
+                        assert_eq!(agenda.pop(Key::LAST), first);
+                        now = first.map_or(now, |(key, _)| key.time());
                     }
                 }
+                assert_eq!(agenda.len(), sorted.len());
             }
-            assert_eq!(agenda.iter().map(|entry| entry.item).collect::<BTreeSet<_>>(), sorted);
+            assert_eq!(agenda.iter().map(|(key, item)| (key, *item)).collect::<BTreeMap<_, _>>(), sorted);
         }
     }
 }

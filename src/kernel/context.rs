@@ -1,19 +1,27 @@
 //! The scheduler, as a process sees it.
 
-use std::num::NonZeroU64;
+use std::marker::PhantomData;
 
-use slotmap::{SlotMap, new_key_type};
-
-use super::agenda::{Agenda, Entry};
+use super::agenda::{Agenda, Key};
 use super::{ProcessId, Time};
 
-// An agenda key is time, phase and sequence number, from the top bit down.
-const SEQUENCE_BITS: u32 = 48;
-const TIME_SHIFT: u32 = SEQUENCE_BITS + 4;
+/// Stands for "none" among records' numbers.
+const NO_CAUSE: u64 = u64::MAX;
 
-new_key_type! {
-    /// A handle on a message that was sent, with which to cancel it. The default is stale.
-    pub struct Timer;
+/// A handle on a message that was sent, with which to cancel it. The default is stale.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Timer(Key);
+
+/// Takes the records of a run as they are emitted. A `Vec` keeps them all.
+pub trait Recorder<R> {
+    /// Takes the next record.
+    fn record(&mut self, record: R);
+}
+
+impl<R> Recorder<R> for Vec<R> {
+    fn record(&mut self, record: R) {
+        self.push(record);
+    }
 }
 
 /// Orders the messages of one instant: lower goes first. From 0 to 15; higher counts as 15.
@@ -64,13 +72,10 @@ pub enum Fault {
     Process(String),
 }
 
-/// A record's number plus one, so that "none" takes no room.
-type Cause = Option<NonZeroU64>;
-
 #[derive(Clone)]
 struct Envelope<M> {
     to: ProcessId,
-    cause: Cause,
+    cause: u64,
     message: M,
 }
 
@@ -79,35 +84,37 @@ struct Envelope<M> {
 /// Causes are tracked for you: a record's cause is the last record that the handler emitted or,
 /// before that, the cause that came with the message.
 #[derive(Clone)]
-pub struct Context<M, R> {
+pub struct Context<M, R, S: ?Sized = dyn Recorder<R>> {
     now: Time,
     me: ProcessId,
-    cause: Cause,
-    agenda: Agenda<Timer>,
-    envelopes: SlotMap<Timer, Envelope<M>>,
+    cause: u64,
+    agenda: Agenda<Envelope<M>>,
     sent: u64,
     emitted: u64,
     serial: u64,
-    pub(super) records: Vec<R>,
-    pub(super) fault: Option<Fault>,
+    record: PhantomData<fn(R)>,
+    pub(super) fault: Option<Box<Fault>>,
+    pub(super) recorder: S,
 }
 
-impl<M, R> Context<M, R> {
-    pub(super) fn new() -> Self {
+impl<M, R, S> Context<M, R, S> {
+    pub(super) fn new(recorder: S) -> Self {
         Self {
             now: Time::ZERO,
             me: ProcessId::default(),
-            cause: None,
+            cause: NO_CAUSE,
             agenda: Agenda::new(),
-            envelopes: SlotMap::with_key(),
             sent: 0,
             emitted: 0,
             serial: 0,
-            records: Vec::new(),
+            record: PhantomData,
             fault: None,
+            recorder,
         }
     }
+}
 
+impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
     /// The present.
     #[inline]
     pub fn now(&self) -> Time {
@@ -143,23 +150,21 @@ impl<M, R> Context<M, R> {
 
     #[inline(always)]
     fn enter(&mut self, to: ProcessId, time: Time, phase: Phase, message: M) -> Timer {
-        let cause = self.cause;
-        let timer = self.envelopes.insert_with_key(move |_| Envelope { to, cause, message });
-        let tie = u64::from(phase.0.min(15)) << SEQUENCE_BITS | self.sent;
         self.sent += 1;
-        self.agenda.push(time.as_ps() << TIME_SHIFT | u128::from(tie), timer);
-        timer
+        let key = Key::new(time, phase, self.sent);
+        self.agenda.push(key, Envelope { to, cause: self.cause, message });
+        Timer(key)
     }
 
     /// Withdraws a message. Returns whether it was still pending.
     #[inline]
     pub fn cancel(&mut self, timer: Timer) -> bool {
-        self.envelopes.remove(timer).is_some()
+        self.agenda.remove(timer.0).is_some()
     }
 
     /// Whether a message has been neither handled nor cancelled.
     pub fn is_pending(&self, timer: Timer) -> bool {
-        self.envelopes.contains_key(timer)
+        self.agenda.contains(timer.0)
     }
 
     /// Whether another message is due at the present instant.
@@ -173,23 +178,21 @@ impl<M, R> Context<M, R> {
     pub fn emit(&mut self, make: impl FnOnce(Stamp) -> R) -> u64 {
         let seq = self.emitted;
         let stamp = Stamp { seq, time: self.now, cause: self.cause() };
-        // Unlike `push`, this makes room first, so the record is built in place and not copied.
-        self.records.extend(std::iter::once_with(|| make(stamp)));
-        self.emitted += 1;
-        self.cause = NonZeroU64::new(self.emitted);
+        (self.emitted, self.cause) = (seq + 1, seq);
+        self.recorder.record(make(stamp));
         seq
     }
 
     /// The cause that the next record or message will carry.
     #[inline]
     pub fn cause(&self) -> Option<u64> {
-        self.cause.map(|cause| cause.get() - 1)
+        (self.cause != NO_CAUSE).then_some(self.cause)
     }
 
     /// Names another cause for the next record or message.
     #[inline]
     pub fn set_cause(&mut self, cause: Option<u64>) {
-        self.cause = cause.and_then(|seq| NonZeroU64::new(seq.wrapping_add(1)));
+        self.cause = cause.unwrap_or(NO_CAUSE);
     }
 
     /// The next of the numbers 0, 1, 2… that all processes draw from.
@@ -200,61 +203,49 @@ impl<M, R> Context<M, R> {
     }
 
     /// Ends the run with an error, once the handler returns.
+    #[cold]
     pub fn fail(&mut self, why: impl Into<String>) {
-        self.fault.get_or_insert(Fault::Process(why.into()));
+        self.fault.get_or_insert(Box::new(Fault::Process(why.into())));
     }
 
     #[cold]
     fn refuse(&mut self, time: Time) -> Timer {
-        self.fault.get_or_insert(if time < self.now { Fault::Past(time) } else { Fault::ClockOverflow });
+        self.fault.get_or_insert(Box::new(if time < self.now { Fault::Past(time) } else { Fault::ClockOverflow }));
         Timer::default()
     }
 
     #[inline]
     pub(super) fn next_time(&mut self) -> Option<Time> {
-        loop {
-            let entry = self.agenda.peek()?;
-            if self.envelopes.contains_key(entry.item) {
-                return Some(time_of(entry.key));
-            }
-            self.agenda.pop();
-        }
+        self.agenda.first_key().map(Key::time)
     }
 
     /// Moves the clock to the next message, if it is due by `limit`, and takes it.
     #[inline(always)]
-    pub(super) fn take_next(&mut self, limit: Time) -> Option<M> {
-        loop {
-            let entry = self.agenda.peek()?;
-            let time = time_of(entry.key);
-            if time > limit {
-                return None;
-            }
-            self.agenda.pop();
-            if let Some(Envelope { to, cause, message }) = self.envelopes.remove(entry.item) {
-                (self.now, self.me, self.cause) = (time, to, cause);
-                return Some(message);
-            }
-        }
+    pub(super) fn take_next(&mut self, limit: Key) -> Option<M> {
+        let (key, Envelope { to, cause, message }) = self.agenda.pop(limit)?;
+        (self.now, self.me, self.cause) = (key.time(), to, cause);
+        Some(message)
+    }
+
+    pub(super) fn emitted(&self) -> u64 {
+        self.emitted
     }
 
     pub(super) fn pending_count(&self) -> usize {
-        self.envelopes.len()
+        self.agenda.len()
     }
 
     pub(super) fn pending(&self) -> Vec<Pending<'_, M>> {
         let mut entries: Vec<_> = self.agenda.iter().collect();
-        entries.sort_unstable_by_key(|entry| entry.key);
-        let pending = |entry: &Entry<Timer>| {
-            let Envelope { to, message, .. } = self.envelopes.get(entry.item)?;
-            let phase = Phase((entry.key >> SEQUENCE_BITS) as u8 & 15);
-            Some(Pending { time: time_of(entry.key), phase, to: *to, message })
-        };
-        entries.into_iter().filter_map(pending).collect()
+        entries.sort_unstable_by_key(|(key, _)| *key);
+        let entries = entries.into_iter();
+        entries
+            .map(|(key, Envelope { to, message, .. })| Pending {
+                time: key.time(),
+                phase: key.phase(),
+                to: *to,
+                message,
+            })
+            .collect()
     }
-}
-
-#[inline]
-fn time_of(key: u128) -> Time {
-    Time::from_ps(key >> TIME_SHIFT)
 }

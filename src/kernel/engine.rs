@@ -2,7 +2,8 @@
 
 use slotmap::{SlotMap, new_key_type};
 
-use super::{Context, Fault, Pending, Phase, Time, Timer};
+use super::agenda::Key;
+use super::{Context, Fault, Pending, Phase, Recorder, Time, Timer};
 
 new_key_type! {
     /// The address of a process.
@@ -20,16 +21,50 @@ pub trait Process {
     fn handle(&mut self, message: Self::Message, cx: &mut Context<Self::Message, Self::Record>);
 }
 
-/// Processes and their one scheduler. A clone is a snapshot that runs on by itself.
-pub struct Kernel<P: Process> {
-    processes: SlotMap<ProcessId, Option<P>>,
-    cx: Context<P::Message, P::Record>,
+/// A process as the kernel calls it; every [`Process`] is one. Implement this instead to have the
+/// recorder compiled into your handler, which saves a call for each record.
+pub trait Handler {
+    /// As [`Process::Message`].
+    type Message;
+    /// As [`Process::Record`].
+    type Record;
+
+    /// As [`Process::handle`], for any recorder.
+    fn handle_with<S>(&mut self, message: Self::Message, cx: &mut Context<Self::Message, Self::Record, S>)
+    where
+        S: Recorder<Self::Record> + 'static;
 }
 
-impl<P: Process> Kernel<P> {
-    /// A kernel with no processes, at time zero.
+impl<P: Process> Handler for P {
+    type Message = P::Message;
+    type Record = P::Record;
+
+    #[inline(always)]
+    fn handle_with<S>(&mut self, message: P::Message, cx: &mut Context<P::Message, P::Record, S>)
+    where
+        S: Recorder<P::Record> + 'static,
+    {
+        self.handle(message, cx);
+    }
+}
+
+/// Processes, their one scheduler and a recorder. A clone is a snapshot that runs on by itself.
+pub struct Kernel<P: Handler, S = Vec<<P as Handler>::Record>> {
+    processes: SlotMap<ProcessId, Option<P>>,
+    cx: Context<P::Message, P::Record, S>,
+}
+
+impl<P: Handler<Record: 'static>> Kernel<P> {
+    /// A kernel with no processes, at time zero, that keeps its records in a `Vec`.
     pub fn new() -> Self {
-        Self { processes: SlotMap::with_key(), cx: Context::new() }
+        Self::with_recorder(Vec::new())
+    }
+}
+
+impl<P: Handler, S: Recorder<P::Record> + 'static> Kernel<P, S> {
+    /// A kernel with no processes, at time zero.
+    pub fn with_recorder(recorder: S) -> Self {
+        Self { processes: SlotMap::with_key(), cx: Context::new(recorder) }
     }
 
     /// Adds a process.
@@ -74,27 +109,28 @@ impl<P: Process> Kernel<P> {
     /// When a process fails or misuses the clock; [`current`](Self::current) says which.
     #[inline]
     pub fn step(&mut self) -> Result<bool, Fault> {
-        self.step_until(Time::MAX)
+        self.run_while(Time::MAX, |_| false)
     }
 
-    /// Like [`step`](Self::step), but leaves a message that is due after `limit`.
-    #[inline(always)]
-    pub fn step_until(&mut self, limit: Time) -> Result<bool, Fault> {
-        let handled = self.cx.fault.is_none() && self.dispatch(limit);
-        match &self.cx.fault {
-            None => Ok(handled),
-            Some(fault) => Err(fault.clone()),
+    /// Handles the messages due by `limit`, asking `go_on` after each. Returns `true` if it said
+    /// no, and `false` if they ran out.
+    ///
+    /// # Errors
+    /// As for [`step`](Self::step).
+    #[inline]
+    pub fn run_while(&mut self, limit: Time, mut go_on: impl FnMut(&S) -> bool) -> Result<bool, Fault> {
+        let limit = Key::end_of(limit);
+        while self.cx.fault.is_none() {
+            let Some(message) = self.cx.take_next(limit) else { return Ok(false) };
+            match self.processes.get_mut(self.cx.me()) {
+                Some(Some(process)) => process.handle_with(message, &mut self.cx),
+                _ => self.cx.fault = Some(Box::new(Fault::NoProcess)),
+            }
+            if !go_on(&self.cx.recorder) {
+                break;
+            }
         }
-    }
-
-    #[inline(always)]
-    fn dispatch(&mut self, limit: Time) -> bool {
-        let Some(message) = self.cx.take_next(limit) else { return false };
-        match self.processes.get_mut(self.cx.me()) {
-            Some(Some(process)) => process.handle(message, &mut self.cx),
-            _ => self.cx.fault = Some(Fault::NoProcess),
-        }
-        true
+        self.cx.fault.as_deref().cloned().map_or(Ok(true), Err)
     }
 
     /// The process that handled the last message.
@@ -102,16 +138,21 @@ impl<P: Process> Kernel<P> {
         self.cx.me()
     }
 
-    /// The records emitted since they were last cleared.
-    #[inline]
-    pub fn records(&self) -> &[P::Record] {
-        &self.cx.records
+    /// How many records have been emitted.
+    pub fn emitted(&self) -> u64 {
+        self.cx.emitted()
     }
 
-    /// Forgets the records that have been read.
+    /// Where the records go.
     #[inline]
-    pub fn clear_records(&mut self) {
-        self.cx.records.clear();
+    pub fn recorder(&self) -> &S {
+        &self.cx.recorder
+    }
+
+    /// The recorder, to empty or to adjust.
+    #[inline]
+    pub fn recorder_mut(&mut self) -> &mut S {
+        &mut self.cx.recorder
     }
 
     /// The process at an address.
@@ -141,13 +182,13 @@ impl<P: Process> Kernel<P> {
     }
 }
 
-impl<P: Process> Default for Kernel<P> {
+impl<P: Handler<Record: 'static>> Default for Kernel<P> {
     fn default() -> Self {
         Self::new()
     }
 }
 
-impl<P: Process<Message: Clone, Record: Clone> + Clone> Clone for Kernel<P> {
+impl<P: Handler<Message: Clone, Record: Clone> + Clone, S: Clone> Clone for Kernel<P, S> {
     fn clone(&self) -> Self {
         Self { processes: self.processes.clone(), cx: self.cx.clone() }
     }

@@ -32,7 +32,7 @@
 //! kernel.post(countdown, Time::ZERO, Phase(0), 3);
 //! while kernel.step()? {}
 //! assert_eq!(kernel.now(), Time::ZERO + Duration::from_secs(3));
-//! assert_eq!(kernel.records().len(), 4);
+//! assert_eq!(kernel.recorder().len(), 4);
 //! # Ok::<(), lansim::kernel::Fault>(())
 //! ```
 
@@ -42,7 +42,7 @@ mod engine;
 mod random;
 mod time;
 
-pub use context::{Context, Fault, Pending, Phase, Stamp, Timer};
-pub use engine::{Kernel, Process, ProcessId};
+pub use context::{Context, Fault, Pending, Phase, Recorder, Stamp, Timer};
+pub use engine::{Handler, Kernel, Process, ProcessId};
 pub use random::{Seeds, Stream};
 pub use time::{Duration, Time};

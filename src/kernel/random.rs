@@ -4,27 +4,32 @@ use std::convert::Infallible;
 use std::fmt;
 
 use rand::{Rng, SeedableRng, TryRng};
-use rand_distr::{Distribution, Open01};
+use rand_distr::{Distribution, Exp1, Open01};
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
+
+/// Just short of where `Exp1` passes from its tables to its tail.
+const ZIGGURAT_BODY: f64 = 7.5;
 
 /// What all the random streams of one run derive from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Seeds {
     seed: u64,
     replication: u64,
-    antithetic: bool,
+    /// Whether this run is one of an antithetic pair, and if so whether it is the mirrored one.
+    twin: Option<bool>,
 }
 
 impl Seeds {
     /// The seeds of one replication, counted from 0.
     pub fn new(seed: u64, replication: u64) -> Self {
-        Self { seed, replication, antithetic: false }
+        Self { seed, replication, twin: None }
     }
 
-    /// The antithetic twin: where these seeds draw `u`, the twin draws `1 − u`.
+    /// These seeds as one of an antithetic pair: where the plain twin draws `u`, the mirrored one
+    /// draws `1 − u`.
     #[must_use]
-    pub fn mirrored(self) -> Self {
-        Self { antithetic: !self.antithetic, ..self }
+    pub fn twin(self, mirrored: bool) -> Self {
+        Self { twin: Some(mirrored), ..self }
     }
 
     /// The run's seed.
@@ -37,9 +42,9 @@ impl Seeds {
         self.replication
     }
 
-    /// Whether these are an antithetic twin.
+    /// Whether these are the mirrored one of an antithetic pair.
     pub fn is_mirrored(self) -> bool {
-        self.antithetic
+        self.twin == Some(true)
     }
 
     /// The stream of this name. It depends on no other stream, nor on the order of asking.
@@ -47,10 +52,7 @@ impl Seeds {
         let absorb = |state: u64, word: u64| SplitMix64::seed_from_u64(state ^ word).next_u64();
         let run = absorb(absorb(0, self.seed), self.replication);
         let state = name.bytes().map(u64::from).fold(run, absorb);
-        Stream {
-            generator: Xoshiro256PlusPlus::seed_from_u64(state),
-            mirror: if self.antithetic { u64::MAX } else { 0 },
-        }
+        Stream { generator: Xoshiro256PlusPlus::seed_from_u64(state), twin: self.twin }
     }
 }
 
@@ -58,7 +60,7 @@ impl Seeds {
 #[derive(Clone)]
 pub struct Stream {
     generator: Xoshiro256PlusPlus,
-    mirror: u64,
+    twin: Option<bool>,
 }
 
 impl Stream {
@@ -69,10 +71,19 @@ impl Stream {
     }
 
     /// An exponential draw of mean 1.
-    ///
-    /// It inverts one uniform draw, so that antithetic and common random numbers stay in step.
-    #[inline]
+    #[inline(always)]
     pub fn exponential(&mut self) -> f64 {
+        // The ziggurat is several times faster than a logarithm, but cannot be mirrored. Its tail
+        // takes the platform's own logarithm, so a draw out there is made again: the law has no memory.
+        if self.twin.is_some() {
+            return self.exponential_by_inversion();
+        }
+        let draw: f64 = Exp1.sample(&mut self.generator);
+        if draw < ZIGGURAT_BODY { draw } else { ZIGGURAT_BODY + self.exponential_by_inversion() }
+    }
+
+    #[cold]
+    fn exponential_by_inversion(&mut self) -> f64 {
         -libm::log(self.unit())
     }
 
@@ -94,7 +105,7 @@ impl TryRng for Stream {
 
     #[inline]
     fn try_next_u64(&mut self) -> Result<u64, Infallible> {
-        Ok(self.generator.next_u64() ^ self.mirror)
+        Ok(self.generator.next_u64() ^ if self.twin == Some(true) { u64::MAX } else { 0 })
     }
 
     fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
@@ -123,7 +134,20 @@ mod tests {
     #[test]
     fn a_mirrored_stream_draws_the_complement() {
         let seeds = Seeds::new(7, 3);
-        let (mut plain, mut twin) = (seeds.stream("gap"), seeds.mirrored().stream("gap"));
+        let (mut plain, mut twin) = (seeds.twin(false).stream("gap"), seeds.twin(true).stream("gap"));
         assert!((0..100).all(|_| plain.unit() + twin.unit() == 1.0));
+        let tail = |stream: &mut Stream| libm::exp(-stream.exponential());
+        assert!((0..100).all(|_| (tail(&mut plain) + tail(&mut twin) - 1.0).abs() < 1e-12));
+    }
+
+    #[test]
+    fn the_exponential_tail_is_whole() {
+        let mut stream = Seeds::new(1, 0).stream("tail");
+        let draws: Vec<_> = (0..4_000_000).map(|_| stream.exponential()).collect();
+        for edge in [1.0, 7.0, 7.6, 9.0] {
+            let expected = draws.len() as f64 * libm::exp(-edge);
+            let beyond = draws.iter().filter(|draw| **draw > edge).count() as f64;
+            assert!((beyond - expected).abs() < 4.0 * expected.sqrt(), "{beyond} beyond {edge}, not {expected}");
+        }
     }
 }

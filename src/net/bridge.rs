@@ -1,7 +1,7 @@
 //! A store-and-forward bridge. Its queues are its two ports, which are ordinary station processes.
 
 use super::message::phase;
-use super::{Context, Message, Topology};
+use super::{Context, Message, Sink, Topology};
 use crate::kernel::{Duration, ProcessId};
 use crate::model::{StationId, spec};
 
@@ -20,7 +20,7 @@ impl Bridge {
         Self { ports, delay: bridge.delay, priority: bridge.priority, tick, passed: 0 }
     }
 
-    pub(super) fn handle(&mut self, message: Message, cx: &mut Context) {
+    pub(super) fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
         let Message::Cross(mut frame) = message else { return };
         let (at, far_port) = self.ports[usize::from(frame.hop == self.ports[0].0)];
         let priority = self.priority.unwrap_or(frame.priority);

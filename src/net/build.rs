@@ -11,7 +11,7 @@ use super::queue::Queue;
 use super::routing::Routes;
 use super::segment::Segment;
 use super::traffic::{Destinations, Playback, Recipe};
-use super::{BusLogic, Message, Outlet, RingLogic, Topology, bus, ring};
+use super::{BusLogic, Message, Outlet, RingLogic, Sink, Topology, bus, ring};
 use crate::kernel::{Kernel, ProcessId, Seeds, Time};
 use crate::model::StationId;
 use crate::model::recorded::Rows;
@@ -68,13 +68,18 @@ impl Role {
 pub(crate) type Roles = slotmap::SecondaryMap<ProcessId, Role>;
 
 /// A kernel that holds the model's processes, ready to start, and what each of them is.
-pub(crate) fn build(topology: &Arc<Topology>, seeds: Seeds, parts: Parts<'_>) -> (Kernel<Entity>, Roles) {
+pub(crate) fn build<S: Sink>(
+    topology: &Arc<Topology>,
+    seeds: Seeds,
+    parts: Parts<'_>,
+    sink: S,
+) -> (Kernel<Entity, S>, Roles) {
     let model = topology.model();
     let mut site = Site {
         topology,
         seeds,
         parts,
-        kernel: Kernel::new(),
+        kernel: Kernel::with_recorder(sink),
         roles: Roles::new(),
         stations: Vec::new(),
         feeds: vec![Vec::new(); topology.stations().len()],
@@ -89,11 +94,11 @@ pub(crate) fn build(topology: &Arc<Topology>, seeds: Seeds, parts: Parts<'_>) ->
     (site.kernel, site.roles)
 }
 
-struct Site<'a, 'b> {
+struct Site<'a, 'b, S> {
     topology: &'a Topology,
     seeds: Seeds,
     parts: Parts<'b>,
-    kernel: Kernel<Entity>,
+    kernel: Kernel<Entity, S>,
     roles: Roles,
     /// By station: its process.
     stations: Vec<ProcessId>,
@@ -101,7 +106,7 @@ struct Site<'a, 'b> {
     feeds: Vec<Vec<(u32, ProcessId)>>,
 }
 
-impl Site<'_, '_> {
+impl<S: Sink> Site<'_, '_, S> {
     fn reserve(&mut self, role: Role) -> ProcessId {
         let id = self.kernel.reserve();
         self.roles.insert(id, role);

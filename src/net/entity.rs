@@ -5,8 +5,8 @@ use dyn_clone::DynClone;
 use super::bridge::Bridge;
 use super::queue::Queue;
 use super::traffic::{Playback, Source};
-use super::{Context, Message, Record, Topology, bus, ring};
-use crate::kernel::{Kernel, Pending, Process, Time};
+use super::{Context, Message, Record, Sink, Topology, bus, ring};
+use crate::kernel::{Handler, Kernel, Pending, Process, Recorder, Time};
 
 /// A user's own process.
 pub(crate) trait Custom: Process<Message = Message, Record = Record> + DynClone + Send {}
@@ -26,12 +26,12 @@ pub(crate) enum Entity {
     Custom(Box<dyn Custom>),
 }
 
-impl Process for Entity {
+impl Handler for Entity {
     type Message = Message;
     type Record = Record;
 
     #[inline(always)]
-    fn handle(&mut self, message: Message, cx: &mut Context) {
+    fn handle_with<S: Recorder<Record> + 'static>(&mut self, message: Message, cx: &mut Context<S>) {
         match self {
             Self::Source(source) => source.handle(message, cx),
             Self::Playback(playback) => playback.handle(message, cx),
@@ -48,7 +48,7 @@ impl Process for Entity {
 
 impl Entity {
     /// Its state in words, a fact a line.
-    pub fn describe(&self, topology: &Topology, now: Time, kernel: &Kernel<Entity>) -> Vec<String> {
+    pub fn describe(&self, topology: &Topology, now: Time, kernel: &Kernel<Entity, impl Sink>) -> Vec<String> {
         match self {
             Self::Source(source) => source.describe(),
             Self::Playback(playback) => playback.describe(),
@@ -76,8 +76,12 @@ impl Entity {
             (Message::Land(frame), _) => format!("frame {} reaches {}", frame.number, name(frame.hop)),
             (Message::Cross(frame), _) => format!("takes frame {} from {}", frame.number, name(frame.hop)),
             (Message::Header(header), _) => format!("the header of frame {} sets out", header.frame),
-            (Message::Request(_, frame), _) => format!("{} goes for the wire with frame {}", name(frame.at), frame.number),
-            (Message::Return(outcome, _), _) => outcome.describe().to_owned(),
+            (Message::Request(frame), _) => format!("{} goes for the wire with frame {}", name(frame.at), frame.number),
+            (Message::HeaderPasses { .. }, _) => "a header reaches a station that it concerns".to_owned(),
+            (Message::FragmentSent(_), _) => "learns that its fragment is sent".to_owned(),
+            (Message::Jammed(_), _) => "its jam ends".to_owned(),
+            (Message::Busy(_), _) => "finds the wire busy".to_owned(),
+            (Message::HeldOff(_), _) => "its hold-off ends".to_owned(),
             (Message::Forget { frame }, _) => format!("forgets the fragments of frame {frame}"),
             (Message::Ring(signal), _) => signal.describe(topology),
             (Message::Bus(signal), _) => signal.describe(|seat| self.seat_name(seat, topology)),
@@ -104,12 +108,13 @@ impl Entity {
 }
 
 /// Counts the frames that have arrived and are in a process or a message, without the records.
-pub(crate) fn census(kernel: &Kernel<Entity>) -> usize {
+pub(crate) fn census(kernel: &Kernel<Entity, impl Sink>) -> usize {
     let carries_frame = |pending: &&Pending<'_, Message>| match pending.message {
         Message::Offer(frame) => frame.is_forwarded(),
         // Until its last fragment has left, the frame is its sender's.
         Message::Land(frame) => !frame.piece.more,
-        Message::Served(_) | Message::Cross(_) | Message::Request(..) | Message::Return(..) => true,
+        Message::Served(_) | Message::Cross(_) | Message::Request(_) => true,
+        Message::FragmentSent(_) | Message::Jammed(_) | Message::Busy(_) | Message::HeldOff(_) => true,
         _ => false,
     };
     let in_processes: usize = kernel.processes().map(|(_, entity)| entity.frames_held()).sum();

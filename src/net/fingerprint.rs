@@ -14,29 +14,18 @@ impl Fingerprint {
     /// Takes the next record in.
     #[inline(always)]
     pub fn add(&mut self, record: &Record) {
-        const KEYS: [u64; 6] = [
-            0x9e37_79b9_7f4a_7c15,
-            0xbf58_476d_1ce4_e5b9,
-            0x94d0_49bb_1331_11eb,
-            0xd6e8_feb8_6659_fd93,
-            0xa076_1d64_78bd_642f,
-            0xe703_7ed1_a0b4_28db,
-        ];
+        const KEY: u64 = 0x9e37_79b9_7f4a_7c15;
         let (code, narrow, wide) = words(record.event());
         let time = record.time().as_ps();
+        let [frame, cause] = [record.frame(), record.cause()].map(|number| number.unwrap_or(u64::MAX));
         let place = u64::from(record.entity().0) << 32 | u64::from(record.fragment().unwrap_or(u32::MAX));
-        let links = record.frame().unwrap_or(u64::MAX) ^ record.cause().unwrap_or(u64::MAX).rotate_left(32);
-        let when = fold(time as u64 ^ KEYS[0], ((time >> 64) as u64 | code << 56) ^ KEYS[1]);
-        let who = fold(place ^ KEYS[2], links ^ KEYS[3]);
-        let what = fold(narrow ^ KEYS[4], wide ^ KEYS[5]);
-        self.0 = (self.0.rotate_left(23) ^ when ^ who ^ what).wrapping_mul(KEYS[0]);
+        // One wide product a record. The fields of each factor are turned apart, so that changes
+        // which go together do not cancel.
+        let when = self.0.wrapping_add(time as u64) ^ wide.rotate_left(41) ^ frame.rotate_left(19);
+        let what = place.wrapping_add(narrow.rotate_left(13)) ^ cause.rotate_left(43) ^ (time >> 64) as u64;
+        let product = u128::from(when ^ KEY) * u128::from(what.wrapping_add(KEY.wrapping_mul(code)));
+        self.0 = product as u64 ^ (product >> 64) as u64;
     }
-}
-
-#[inline]
-fn fold(a: u64, b: u64) -> u64 {
-    let product = u128::from(a) * u128::from(b);
-    product as u64 ^ (product >> 64) as u64
 }
 
 /// An event's fixed code, and its fields in two words.

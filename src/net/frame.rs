@@ -2,7 +2,7 @@
 
 use std::cell::RefCell;
 
-use super::{Context, DropReason, Event, Record};
+use super::{Access, Context, DropReason, Event, Record, Sink};
 use crate::kernel::Duration;
 use crate::model::StationId;
 
@@ -31,6 +31,8 @@ pub struct Frame {
     pub(super) priority: u8,
     /// Whether its source waits to hear that the station is done with it.
     pub(super) followed: bool,
+    /// On a bus: how its station goes for the wire.
+    pub(super) access: Access,
     /// Its present or next transmission.
     pub(super) piece: Piece,
 }
@@ -53,21 +55,18 @@ pub(super) struct Piece {
 impl Frame {
     #[inline(always)]
     pub(super) fn boxed(self) -> Box<Self> {
-        let mut place = SPARE.with_borrow_mut(Vec::pop).unwrap_or_else(Self::allocate);
-        *place = self;
-        place
-    }
-
-    #[cold]
-    fn allocate() -> Box<Self> {
-        let (nobody, piece) = (StationId(0), Piece::default());
-        let (from, to, at, hop) = (nobody, nobody, nobody, nobody);
-        Box::new(Self { number: 0, bits: 0, traffic: 0, from, to, at, hop, priority: 0, followed: false, piece })
+        match SPARE.with_borrow_mut(Vec::pop) {
+            Some(mut spare) => {
+                *spare = self;
+                spare
+            }
+            None => Box::new(self),
+        }
     }
 
     /// Emits the frame's last record, and keeps its allocation for another.
     #[inline(always)]
-    pub(super) fn end(self: Box<Self>, entity: StationId, event: Event, cx: &mut Context) {
+    pub(super) fn end(self: Box<Self>, entity: StationId, event: Event, cx: &mut Context<impl Sink>) {
         self.emit_at(entity, event, cx);
         SPARE.with_borrow_mut(|spare| {
             if spare.len() < SPARES {
@@ -76,7 +75,7 @@ impl Frame {
         });
     }
 
-    pub(super) fn lose(self: Box<Self>, reason: DropReason, cx: &mut Context) {
+    pub(super) fn lose(self: Box<Self>, reason: DropReason, cx: &mut Context<impl Sink>) {
         let holder = self.at;
         self.end(holder, Event::Drop { reason }, cx);
     }
@@ -94,24 +93,24 @@ impl Frame {
 
     /// Emits a record about the whole frame.
     #[inline(always)]
-    pub(super) fn emit_at(&self, entity: StationId, event: Event, cx: &mut Context) {
+    pub(super) fn emit_at(&self, entity: StationId, event: Event, cx: &mut Context<impl Sink>) {
         cx.emit(|stamp| Record::stamped(stamp, entity, event).with_frame(Some(self.number), None));
     }
 
     /// Emits a record about its present transmission, at its sender.
     #[inline(always)]
-    pub(super) fn emit(&self, event: Event, cx: &mut Context) -> u64 {
+    pub(super) fn emit(&self, event: Event, cx: &mut Context<impl Sink>) -> u64 {
         cx.emit(|stamp| Record::stamped(stamp, self.at, event).with_frame(Some(self.number), self.piece.fragment))
     }
 
     #[inline(always)]
-    pub(super) fn emit_start(&self, cx: &mut Context) -> u64 {
+    pub(super) fn emit_start(&self, cx: &mut Context<impl Sink>) -> u64 {
         let attempt = self.piece.failures.saturating_add(1);
         self.emit(Event::TxStart { attempt, wire_bits: self.piece.wire_bits, to: self.hop }, cx)
     }
 
     #[inline(always)]
-    pub(super) fn emit_end(&self, cx: &mut Context) {
+    pub(super) fn emit_end(&self, cx: &mut Context<impl Sink>) {
         self.emit(Event::TxEnd { bits: self.piece.bits, more: self.piece.more }, cx);
     }
 }
@@ -124,6 +123,6 @@ impl Piece {
 
 /// Emits a record that concerns no frame.
 #[inline(always)]
-pub(super) fn emit(entity: StationId, event: Event, cx: &mut Context) {
+pub(super) fn emit(entity: StationId, event: Event, cx: &mut Context<impl Sink>) {
     cx.emit(|stamp| Record::stamped(stamp, entity, event));
 }

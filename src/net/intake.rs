@@ -3,7 +3,7 @@
 use super::frame::Frame;
 use super::message::phase;
 use super::segment::Segment;
-use super::{Context, DropReason, Event, Message};
+use super::{Context, DropReason, Event, Message, Sink};
 use crate::kernel::ProcessId;
 use crate::model::NetworkId;
 use crate::model::spec::RoomLimit;
@@ -46,7 +46,13 @@ impl Intake {
 
     /// Records the frame's coming. Returns it with its next receiver set, unless it is dropped.
     #[inline(always)]
-    pub fn admit(&mut self, mut frame: Box<Frame>, fill: Fill, segment: &Segment, cx: &mut Context) -> Option<Box<Frame>> {
+    pub fn admit(
+        &mut self,
+        mut frame: Box<Frame>,
+        fill: Fill,
+        segment: &Segment,
+        cx: &mut Context<impl Sink>,
+    ) -> Option<Box<Frame>> {
         let Frame { traffic, bits, priority, to, .. } = *frame;
         if frame.is_forwarded() {
             frame.emit_at(frame.at, Event::Forward { onto: self.network, priority }, cx);
@@ -69,7 +75,7 @@ impl Intake {
         None
     }
 
-    fn refuse(&mut self, frame: Box<Frame>, reason: DropReason, cx: &mut Context) {
+    fn refuse(&mut self, frame: Box<Frame>, reason: DropReason, cx: &mut Context<impl Sink>) {
         let follower = frame.follower();
         frame.lose(reason, cx);
         match self.sources.iter_mut().find(|source| Some(source.traffic) == follower) {
@@ -81,14 +87,14 @@ impl Intake {
 
     /// The station has sent or given up a frame that it had admitted, which `follower` awaits.
     #[inline(always)]
-    pub fn finished(&mut self, follower: Option<u32>, cx: &mut Context) {
+    pub fn finished(&mut self, follower: Option<u32>, cx: &mut Context<impl Sink>) {
         if !self.sources.is_empty() {
             self.call_sources(follower, cx);
         }
     }
 
     /// Those that were refused go first, so that saturated sources share a small room in turn.
-    fn call_sources(&mut self, follower: Option<u32>, cx: &mut Context) {
+    fn call_sources(&mut self, follower: Option<u32>, cx: &mut Context<impl Sink>) {
         for source in &mut self.sources {
             if std::mem::take(&mut source.refused) {
                 cx.send_now(source.process, phase::ARRIVE, Message::Finished);

@@ -1,14 +1,21 @@
 //! What the processes of a network send each other, and in which order within an instant.
 
 use super::frame::Frame;
-use super::{Access, Record, bus, ring};
+use super::{Record, bus, ring};
+use crate::kernel::Recorder;
 
 /// The scheduler, as a network's processes see it.
-pub type Context = crate::kernel::Context<Message, Record>;
+pub type Context<S = dyn Recorder<Record>> = crate::kernel::Context<Message, Record, S>;
+
+/// Whatever takes a network's records. The built-in processes are generic over it, so that it is
+/// compiled into them while they know nothing of it.
+pub(crate) trait Sink: Recorder<Record> + 'static {}
+impl<S: Recorder<Record> + ?Sized + 'static> Sink for S {}
 
 /// A message between the processes of a network. Your own process gets the documented ones alone.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
+#[repr(u64)]
 pub enum Message {
     /// The run begins.
     Start,
@@ -31,12 +38,24 @@ pub enum Message {
     /// A frame's header sets out on a ring with priorities.
     #[doc(hidden)]
     Header(Box<ring::Header>),
+    /// The token's own timer: a header, known by its number, reaches the station at a position.
+    #[doc(hidden)]
+    HeaderPasses { header: u32, at: u32 },
     /// A station hands the channel its frame, to go for the wire.
     #[doc(hidden)]
-    Request(Access, Box<Frame>),
-    /// The channel hands a frame back.
+    Request(Box<Frame>),
+    /// The channel hands a frame back: a fragment is sent, and more follow.
     #[doc(hidden)]
-    Return(bus::Outcome, Box<Frame>),
+    FragmentSent(Box<Frame>),
+    /// The channel hands a frame back: it collided, and the jam ends.
+    #[doc(hidden)]
+    Jammed(Box<Frame>),
+    /// The channel hands a frame back: its station would not defer, and would have to.
+    #[doc(hidden)]
+    Busy(Box<Frame>),
+    /// The channel hands a frame back: the slot that its station held off for has passed.
+    #[doc(hidden)]
+    HeldOff(Box<Frame>),
     /// To the channel: a frame was given up, and none of its fragments is still under way.
     #[doc(hidden)]
     Forget { frame: u64 },
@@ -46,7 +65,8 @@ pub enum Message {
     Bus(bus::Signal),
 }
 
-// A message fits in two registers. Larger ones cost a third of a run in copies and stalls.
+// A message is two whole words, which move through registers. Larger or oddly packed ones cost a
+// fifth of a run in copies and stalls.
 const _: () = assert!(size_of::<Message>() <= 16);
 
 /// The order within one instant. A handler may send a message of an earlier phase, which then

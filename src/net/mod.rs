@@ -25,6 +25,7 @@ mod traffic;
 
 pub use fingerprint::Fingerprint;
 pub use logic::{Access, Attempt, BusLogic, Retry, RingLogic, Visit};
+pub(crate) use message::Sink;
 pub use message::{Context, Message};
 pub use record::{DropReason, Event, Record, TokenBits};
 pub(crate) use sampler::Sampler;

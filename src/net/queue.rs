@@ -5,7 +5,7 @@ use super::intake::{Fill, Intake};
 use super::message::phase;
 use super::room::Room;
 use super::segment::Segment;
-use super::{Context, Event, Message, Sampler};
+use super::{Context, Event, Message, Sampler, Sink};
 use crate::kernel::{Duration, Stream};
 use crate::model::StationId;
 use crate::model::spec::{self, Network};
@@ -52,7 +52,7 @@ impl Queue {
     }
 
     #[inline]
-    pub(super) fn handle(&mut self, message: Message, cx: &mut Context) {
+    pub(super) fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
         match message {
             Message::Offer(frame) => self.arrive(frame, cx),
             Message::Served(frame) => self.depart(frame, cx),
@@ -62,7 +62,7 @@ impl Queue {
     }
 
     #[inline(always)]
-    fn arrive(&mut self, frame: Box<Frame>, cx: &mut Context) {
+    fn arrive(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         let must_wait = self.busy == self.servers;
         let door = &mut self.doors[self.segment.index(frame.at)];
         let fill = Fill { held: door.held + 1, waiting: door.waiting + usize::from(must_wait) };
@@ -77,13 +77,13 @@ impl Queue {
     }
 
     #[inline(always)]
-    fn serve(&self, frame: Box<Frame>, cx: &mut Context) {
+    fn serve(&self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         frame.emit_start(cx);
         cx.set_timer((cx.now() + frame.piece.duration).on_tick(self.tick), phase::END, Message::Served(frame));
     }
 
     #[inline(always)]
-    fn depart(&mut self, mut frame: Box<Frame>, cx: &mut Context) {
+    fn depart(&mut self, mut frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         frame.emit_end(cx);
         if frame.piece.more {
             self.segment.next_piece(&mut frame);
@@ -103,13 +103,13 @@ impl Queue {
         }
     }
 
-    fn observe(&mut self, cx: &mut Context) {
+    fn observe(&mut self, cx: &mut Context<impl Sink>) {
         frame::emit(self.station, Event::Observe { in_system: (self.busy + self.room.len()) as u64 }, cx);
         cx.set_cause(None);
         self.plan_observation(cx);
     }
 
-    fn plan_observation(&mut self, cx: &mut Context) {
+    fn plan_observation(&mut self, cx: &mut Context<impl Sink>) {
         if let Some(gap) = self.observer.as_mut().and_then(|(gaps, random)| gaps.draw(random)) {
             cx.set_timer(cx.now() + Duration::from_ps(gap), phase::OBSERVE, Message::Timer(0));
         }

@@ -5,8 +5,7 @@ use std::sync::Arc;
 use crate::kernel::Stream;
 use crate::model::Distribution;
 
-/// A distribution made ready for drawing. Every law inverts one uniform draw, so that antithetic
-/// and common random numbers stay in step, and uses `libm`, so that platforms agree.
+/// A distribution made ready for drawing. Its mathematics is `libm`'s, so that platforms agree.
 #[derive(Clone)]
 pub(crate) enum Sampler {
     Constant(u128),
@@ -74,6 +73,7 @@ impl Sampler {
         }
     }
 
+    #[inline(never)]
     fn draw_rarer(&mut self, random: &mut Stream) -> Option<u128> {
         Some(match self {
             Self::Constant(_) | Self::Exponential { .. } => return self.draw(random),
@@ -95,13 +95,15 @@ impl Sampler {
     }
 }
 
-/// Rounds half up. Converting to 128 bits is a library call, so it is kept for values that need it.
-#[inline]
-pub(super) fn nearest(value: f64) -> u128 {
+/// Rounds a draw to the nearest whole number.
+#[inline(always)]
+fn nearest(value: f64) -> u128 {
+    /// Floats from here to twice as much are the whole numbers, so adding it rounds.
+    const WHOLE: f64 = (1_u64 << 52) as f64;
     #[cold]
     #[inline(never)]
     fn wide(value: f64) -> u128 {
         value as u128
     }
-    if value < 4e15 { u128::from((value + 0.5) as i64 as u64) } else { wide(value) }
+    if value < WHOLE { ((value + WHOLE).to_bits() - WHOLE.to_bits()).into() } else { wide(value) }
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::frame::{Frame, Piece};
 use super::message::phase;
 use super::routing::Routes;
-use super::{Context, Event, Message};
+use super::{Context, Event, Message, Sink};
 use crate::kernel::ProcessId;
 use crate::model::spec::{Kind, Network, Oversize};
 use crate::model::{Rate, StationId};
@@ -104,12 +104,12 @@ impl Segment {
 
     /// The whole frame has reached its receiver.
     #[inline(always)]
-    pub fn hand_over(&self, frame: Box<Frame>, cx: &mut Context) {
+    pub fn hand_over(&self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         let receiver = frame.hop;
         if receiver == frame.to { frame.end(receiver, Event::Deliver, cx) } else { self.hand_to_bridge(frame, cx) }
     }
 
-    fn hand_to_bridge(&self, frame: Box<Frame>, cx: &mut Context) {
+    fn hand_to_bridge(&self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         frame.emit_at(frame.hop, Event::Receive, cx);
         let bridge = self.bridges[(frame.hop.0 - self.ordinary.end) as usize];
         cx.send_now(bridge, phase::LAND, Message::Cross(frame));

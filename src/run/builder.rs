@@ -43,7 +43,7 @@ impl<'a> SimulationBuilder<'a> {
         self
     }
 
-    /// Runs the replication's antithetic twin, which draws `1 − u` for each uniform `u`.
+    /// For a model with `antithetic = true`: runs the twin that draws `1 − u` for each uniform `u`.
     pub fn mirrored(mut self, mirrored: bool) -> Self {
         self.mirrored = mirrored;
         self
@@ -156,12 +156,12 @@ impl<'a> SimulationBuilder<'a> {
             }
         }
         let seeds = Seeds::new(model.run.seed, self.replication);
-        let seeds = if self.mirrored { seeds.mirrored() } else { seeds };
+        let seeds = if self.mirrored || model.run.antithetic { seeds.twin(self.mirrored) } else { seeds };
         let customised = !(parts.bus_logic.is_empty() && parts.ring_logic.is_empty() && parts.sources.is_empty());
         let statistics = self.statistics || model.run.precision.is_some();
-        let (kernel, roles) = build::build(&topology, seeds, parts);
+        let (kernel, roles) = build::build(&topology, seeds, parts, Simulation::tally_for(&topology, statistics));
         let setup = Setup { topology, roles, seeds, warnings, addresses, customised, tracing: self.tracing };
-        Ok(Simulation::assemble(setup, kernel, statistics))
+        Ok(Simulation::assemble(setup, kernel))
     }
 
     fn select(&mut self, name: &str, wanted: &str, fits: impl Fn(&Kind) -> bool) -> Vec<StationId> {

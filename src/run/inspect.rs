@@ -55,7 +55,7 @@ impl Simulation {
     /// The frames in flight, counted in the rooms, on the wires and in the bridges themselves. It
     /// equals the frames generated less those delivered and dropped, unless one was lost.
     pub fn frames_held(&self) -> u64 {
-        let ahead = self.kernel.records()[self.taken..].iter().map(|record| match record.event() {
+        let ahead = self.kernel.recorder().held_back.iter().map(|record| match record.event() {
             Event::Arrive { .. } => 1,
             Event::Deliver | Event::Drop { .. } => -1,
             _ => 0,

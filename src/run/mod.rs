@@ -7,6 +7,7 @@ mod inspect;
 pub(crate) mod replay;
 mod simulation;
 pub mod study;
+mod tally;
 #[cfg(feature = "cli")]
 pub(crate) mod sweep;
 #[cfg(feature = "cli")]

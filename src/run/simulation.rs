@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use super::SimulationBuilder;
+use super::tally::Tally;
 use crate::kernel::{Fault, Kernel, Seeds, Time};
 use crate::model::StationId;
 use crate::model::limits::{FRAMES_IN_FLIGHT, MESSAGES_PER_INSTANT};
 use crate::model::spec::Kind;
 use crate::net::build::Roles;
 use crate::net::entity::Entity;
-use crate::net::{Event, Fingerprint, Record, Topology};
+use crate::net::{Fingerprint, Record, Topology};
 use crate::stats::{Collector, RunFacts};
 use crate::trace::publish::Publisher;
 use crate::{Error, Model, Result, Results};
@@ -24,14 +25,12 @@ const MESSAGES_BETWEEN_CHECKS: u64 = 1 << 16;
 #[derive(Clone)]
 pub struct Simulation {
     pub(super) setup: Arc<Setup>,
-    pub(super) kernel: Kernel<Entity>,
-    /// How many of the kernel's records have been taken. One message may yield several.
-    pub(super) taken: usize,
-    tally: Tally,
+    pub(super) kernel: Kernel<Entity, Tally>,
+    finished: bool,
     publisher: Publisher,
     end: Option<Time>,
-    /// With fewer messages pending the run has drained: only observers' timers are left.
-    fewest_pending: usize,
+    /// The timers that observers always have pending, which do not keep a drained run going.
+    observers: usize,
     messages: u64,
     /// When the clock was last seen to move, and the count of messages then.
     moved: (Time, u64),
@@ -49,56 +48,6 @@ pub(super) struct Setup {
     pub tracing: bool,
 }
 
-/// What the records so far add up to.
-#[derive(Clone)]
-struct Tally {
-    now: Time,
-    records: u64,
-    generated: u64,
-    /// Delivered or dropped.
-    ended: u64,
-    /// The count of generated frames at which to look at the stop rules and limits again.
-    next_check: u64,
-    /// The count of records at which the inner loop pauses.
-    pause_at: u64,
-    finished: bool,
-    fingerprint: Fingerprint,
-    collector: Option<Box<Collector>>,
-}
-
-impl Tally {
-    /// Returns whether to pause, for a stop rule, a limit or a watcher.
-    #[inline(always)]
-    fn add(&mut self, record: &Record) -> bool {
-        // Each arm gets a copy in which the event is known, so that one jump serves all observers.
-        match record.event() {
-            Event::Arrive { .. } => self.count(record),
-            Event::TxStart { .. } => self.count(record),
-            Event::TxEnd { .. } => self.count(record),
-            Event::Deliver => self.count(record),
-            _ => self.count_rarer(record),
-        }
-    }
-
-    #[inline(never)]
-    fn count_rarer(&mut self, record: &Record) -> bool {
-        self.count(record)
-    }
-
-    #[inline(always)]
-    fn count(&mut self, record: &Record) -> bool {
-        self.now = record.time();
-        self.records += 1;
-        self.generated += u64::from(matches!(record.event(), Event::Arrive { .. }));
-        self.ended += u64::from(matches!(record.event(), Event::Deliver | Event::Drop { .. }));
-        self.fingerprint.add(record);
-        if let Some(collector) = &mut self.collector {
-            collector.observe(record);
-        }
-        matches!(record.event(), Event::Arrive { .. }) && self.generated >= self.next_check || self.records >= self.pause_at
-    }
-}
-
 impl Simulation {
     /// The model's first replication, at time zero.
     ///
@@ -113,29 +62,21 @@ impl Simulation {
         SimulationBuilder::new(model)
     }
 
-    pub(super) fn assemble(setup: Setup, kernel: Kernel<Entity>, statistics: bool) -> Self {
+    pub(super) fn tally_for(topology: &Arc<Topology>, statistics: bool) -> Tally {
+        let first_check = topology.model().run.frames.unwrap_or(u64::MAX).min(FRAMES_BETWEEN_CHECKS);
+        Tally::new(statistics.then(|| Collector::new(topology)), first_check)
+    }
+
+    pub(super) fn assemble(setup: Setup, kernel: Kernel<Entity, Tally>) -> Self {
         let model = setup.topology.model();
         let is_observed = |kind: &Kind| matches!(kind, Kind::Queue(queue) if queue.observer_rate.is_some());
-        let observers = model.networks.iter().filter(|network| is_observed(&network.kind)).count();
-        let tally = Tally {
-            now: Time::ZERO,
-            records: 0,
-            generated: 0,
-            ended: 0,
-            next_check: model.run.frames.unwrap_or(u64::MAX).min(FRAMES_BETWEEN_CHECKS),
-            pause_at: 0,
-            finished: model.run.frames == Some(0) || model.run.events == Some(0),
-            fingerprint: Fingerprint::default(),
-            collector: statistics.then(|| Box::new(Collector::new(&setup.topology))),
-        };
         Self {
+            finished: model.run.frames == Some(0) || model.run.events == Some(0),
             end: model.run.duration.map(|duration| Time::ZERO + duration),
-            fewest_pending: if model.run.duration.is_some() { 0 } else { observers + 1 },
+            observers: model.networks.iter().filter(|network| is_observed(&network.kind)).count(),
             publisher: Publisher::new(setup.seeds.replication(), setup.tracing),
             setup: Arc::new(setup),
             kernel,
-            taken: 0,
-            tally,
             messages: 0,
             moved: (Time::ZERO, 0),
             failure: None,
@@ -163,8 +104,8 @@ impl Simulation {
 
     /// Runs for at most so many more records. Returns whether the run has finished.
     pub fn run_for(&mut self, records: u64) -> Result<bool> {
-        self.advance(Time::MAX, self.tally.records.saturating_add(records), None)?;
-        Ok(self.tally.finished)
+        self.advance(Time::MAX, self.records().saturating_add(records), None)?;
+        Ok(self.finished)
     }
 
     /// Runs until the model's stop rule is met, or its traffic has drained.
@@ -178,17 +119,14 @@ impl Simulation {
         last_record: u64,
         mut condition: Option<&mut dyn FnMut(&Record) -> bool>,
     ) -> Result<Option<Record>> {
-        self.failure.clone().map_or(Ok(()), Err)?;
         let published = self.publisher.wanted();
         let until = self.end.map_or(until, |end| end.min(until));
         let last_record = last_record.min(self.topology().model().run.events.unwrap_or(u64::MAX));
-        while !self.tally.finished && self.tally.records < last_record && self.tally.now <= until {
-            // Whoever watches gets the records one at a time.
-            self.tally.pause_at = if published || condition.is_some() { self.tally.records + 1 } else { last_record };
-            if !self.take_records(until)? {
-                break;
-            }
-            let record = self.kernel.records()[self.taken - 1];
+        let watched = published || condition.is_some();
+        while !self.finished && self.records() < last_record && self.now() <= until {
+            let Some(record) = self.kernel.recorder_mut().release() else {
+                if self.handle_messages(until, if watched { 0 } else { last_record - 1 })? { continue } else { break }
+            };
             if published {
                 let result = self.publisher.publish(&self.setup.topology, &record);
                 result.inspect_err(|error| self.failure = Some(error.clone()))?;
@@ -197,67 +135,61 @@ impl Simulation {
             if condition.as_mut().is_some_and(|condition| condition(&record)) {
                 return Ok(Some(record));
             }
-            self.failure.clone().map_or(Ok(()), Err)?;
         }
         Ok(None)
     }
 
-    /// The inner loop: takes records until the tally asks for a pause. Returns `false` if they run
-    /// out first, as nothing more is due by `until`.
+    /// The inner loop: handles messages until a record is held back, `hold_record` at the latest, or
+    /// the clock needs looking at. Returns `false` if nothing more is due by `until`.
     #[inline(never)]
-    fn take_records(&mut self, until: Time) -> Result<bool> {
-        let mut skipped = self.taken;
-        loop {
-            let mut records = self.kernel.records()[skipped..].iter();
-            while let Some(record) = records.next() {
-                if self.tally.add(record) {
-                    self.taken = self.kernel.records().len() - records.len();
-                    return Ok(true);
-                }
+    fn handle_messages(&mut self, until: Time, hold_record: u64) -> Result<bool> {
+        self.failure.clone().map_or(Ok(()), Err)?;
+        let may_drain = self.end.is_none();
+        if may_drain && self.kernel.pending_count() <= self.observers {
+            self.finished = true;
+            return Ok(false);
+        }
+        self.kernel.recorder_mut().hold_record = hold_record;
+        // Observers never run out, so with them each message may be the last that counts.
+        let most = if may_drain && self.observers > 0 { 1 } else { MESSAGES_BETWEEN_CHECKS };
+        let mut left = most;
+        let outcome = self.kernel.run_while(until, |tally| {
+            left -= 1;
+            left > 0 && tally.held_back.is_empty()
+        });
+        self.messages += most - left;
+        match outcome {
+            Ok(true) => self.check_clock().map(|()| true),
+            Ok(false) if may_drain && self.kernel.pending_count() == 0 => Ok(true),
+            Ok(false) => {
+                self.kernel.recorder_mut().now = until;
+                self.finished = self.end == Some(until);
+                Ok(false)
             }
-            self.kernel.clear_records();
-            (self.taken, skipped) = (0, 0);
-            if self.kernel.pending_count() < self.fewest_pending {
-                self.tally.finished = true;
-                return Ok(false);
-            }
-            match self.kernel.step_until(until) {
-                Ok(true) => self.messages += 1,
-                Ok(false) => {
-                    self.pause(until);
-                    return Ok(false);
-                }
-                Err(fault) => return Err(self.fail_with(&fault)),
-            }
-            if self.messages.is_multiple_of(MESSAGES_BETWEEN_CHECKS) {
-                self.check_clock()?;
+            Err(fault) => {
+                // The records of the failing message still count, however the run is watched.
+                self.failure = Some(self.explain(&fault));
+                Ok(true)
             }
         }
-    }
-
-    /// Nothing more is due by `until`.
-    #[cold]
-    fn pause(&mut self, until: Time) {
-        self.tally.now = until;
-        self.tally.finished = self.end == Some(until);
     }
 
     fn apply_rules(&mut self) {
-        let (run, tally) = (&self.setup.topology.model().run, &mut self.tally);
-        tally.finished = run.events.is_some_and(|events| tally.records >= events);
-        if tally.generated < tally.next_check {
+        let run = &self.setup.topology.model().run;
+        self.finished = run.events.is_some_and(|events| self.records() >= events);
+        let tally = self.kernel.recorder_mut();
+        if tally.generated < tally.hold_frame {
             return;
         }
         let most_frames = run.frames.unwrap_or(u64::MAX);
-        tally.next_check = most_frames.min(tally.generated + FRAMES_BETWEEN_CHECKS);
-        tally.finished |= tally.generated >= most_frames
-            || run.precision.is_some() && tally.collector.as_mut().is_some_and(|collector| collector.is_precise());
-        if tally.generated - tally.ended > FRAMES_IN_FLIGHT && !tally.finished {
+        tally.hold_frame = most_frames.min(tally.generated + FRAMES_BETWEEN_CHECKS);
+        self.finished |= tally.generated >= most_frames
+            || run.precision.is_some() && tally.collector.as_mut().is_some_and(Collector::is_precise);
+        if tally.generated - tally.ended > FRAMES_IN_FLIGHT && !self.finished {
             self.failure = Some(self.overload());
         }
     }
 
-    #[cold]
     fn check_clock(&mut self) -> Result<()> {
         if self.kernel.now() > self.moved.0 {
             self.moved = (self.kernel.now(), self.messages);
@@ -273,44 +205,43 @@ impl Simulation {
         Ok(())
     }
 
-    #[cold]
-    fn fail_with(&mut self, fault: &Fault) -> Error {
+    fn explain(&self, fault: &Fault) -> Error {
         let who = self.process_name(self.kernel.current());
         let mut error = Error::new(format!("{who} stopped the run at {}: {fault}", self.kernel.now()));
         if *fault == Fault::ClockOverflow {
             error = error.with_help("raise the rates, or shorten the run with `frames` or `duration`");
         }
-        self.failure.insert(error).clone()
+        error
     }
 
     /// The time of the last record, or the time that the run was told to reach.
     pub fn now(&self) -> Time {
-        self.tally.now
+        self.tally().now
     }
 
     /// How many records there have been.
     pub fn records(&self) -> u64 {
-        self.tally.records
+        self.kernel.emitted() - self.tally().held_back.len() as u64
     }
 
     /// The digest of the records so far.
     pub fn fingerprint(&self) -> Fingerprint {
-        self.tally.fingerprint
+        self.tally().fingerprint
     }
 
     /// Whether the run has met its stop rule, or found its traffic drained.
     pub fn is_finished(&self) -> bool {
-        self.tally.finished
+        self.finished
     }
 
     /// The share of the run that is done, by the nearest stop rule; `None` if it runs until drained.
     pub fn progress(&self) -> Option<f64> {
-        let (run, tally) = (&self.topology().model().run, &self.tally);
+        let (run, tally) = (&self.topology().model().run, self.tally());
         let shares = [
             run.frames.map(|frames| tally.generated as f64 / frames as f64),
-            run.events.map(|events| tally.records as f64 / events as f64),
+            run.events.map(|events| self.records() as f64 / events as f64),
             self.end.map(|end| tally.now.as_secs_f64() / end.as_secs_f64()),
-            tally.finished.then_some(1.0),
+            self.finished.then_some(1.0),
         ];
         shares.into_iter().flatten().reduce(f64::max)
     }
@@ -347,16 +278,20 @@ impl Simulation {
         &mut self.publisher
     }
 
+    fn tally(&self) -> &Tally {
+        self.kernel.recorder()
+    }
+
     pub(crate) fn collector(&self) -> Option<&Collector> {
-        self.tally.collector.as_deref()
+        self.tally().collector.as_ref()
     }
 
     pub(crate) fn facts(&self) -> RunFacts {
         RunFacts {
-            now: self.tally.now,
-            records: self.tally.records,
-            fingerprint: self.tally.fingerprint,
-            finished: self.tally.finished,
+            now: self.tally().now,
+            records: self.records(),
+            fingerprint: self.tally().fingerprint,
+            finished: self.finished,
             warnings: self.setup.warnings.clone(),
             addresses: self.setup.addresses.clone(),
         }

@@ -140,11 +140,12 @@ impl Carrier {
     }
 
     /// Of the bursts that begin at a place before `edge` and end at most a gap before it, the last
-    /// to end.
+    /// to end, drawn back to the beginning of any other that is there at the edge.
     #[inline]
     fn last_to_end(&self, place: Duration, edge: Time) -> Option<Run> {
         let horizon = edge.saturating_sub(self.gap);
         let mut last: Option<Run> = None;
+        let mut earliest = edge;
         for index in (0..self.bursts.len()).rev() {
             let burst = &self.bursts[index];
             if index < self.gone && burst.clear < horizon {
@@ -155,8 +156,11 @@ impl Carrier {
             if begin < edge && last.map_or(end >= horizon, |last| end > last.end) {
                 last = Some(Run { begin, end, unsettled: (!burst.settled).then_some(burst.signal) });
             }
+            if end > edge {
+                earliest = earliest.min(begin);
+            }
         }
-        last
+        last.map(|last| Run { begin: last.begin.min(earliest), ..last })
     }
 
     /// Notes the bursts that have left the cable, and forgets those that can no longer matter.

@@ -4,12 +4,12 @@ use std::sync::Arc;
 
 use super::carrier::{Carrier, Deference};
 use super::signals::{SignalId, Signals, Transmission};
-use super::{Bus, Outcome, Signal};
+use super::{Bus, Signal};
 use crate::kernel::{Duration, Time, Timer};
 use crate::model::StationId;
 use crate::net::frame::Frame;
 use crate::net::message::phase;
-use crate::net::{Access, Context, DropReason, Event, Message};
+use crate::net::{Access, Context, DropReason, Event, Message, Sink};
 
 #[derive(Clone)]
 pub(crate) struct Channel {
@@ -29,7 +29,6 @@ pub(crate) struct Channel {
 #[derive(Clone)]
 struct Waiter {
     frame: Box<Frame>,
-    access: Access,
     gap_end: Timer,
 }
 
@@ -60,9 +59,9 @@ impl Channel {
     }
 
     #[inline]
-    pub(in crate::net) fn handle(&mut self, message: Message, cx: &mut Context) {
+    pub(in crate::net) fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
         match message {
-            Message::Request(access, frame) => self.request(frame, access, cx),
+            Message::Request(frame) => self.request(frame, cx),
             Message::Land(frame) => self.land(frame, cx),
             Message::Bus(Signal::GapEnd { seat }) => self.gap_ends(seat, cx),
             Message::Bus(Signal::Collide { seat }) => self.collide(seat, cx),
@@ -72,43 +71,43 @@ impl Channel {
         }
     }
 
-    fn request(&mut self, frame: Box<Frame>, access: Access, cx: &mut Context) {
+    fn request(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         self.carrier.age(cx.now(), self.bus.stations.iter().map(|(place, _)| *place));
         let seat = self.bus.seat(frame.at);
         let Some(deference) = self.carrier.deference(self.bus.place(seat), cx.now()) else {
-            return self.go(seat, frame, access, cx);
+            return self.go(seat, frame, cx);
         };
         frame.emit(Event::Defer, cx);
-        if access == Access::SendIfFree {
-            cx.send_now(self.bus.process(seat), phase::ARRIVE, Message::Return(Outcome::Busy, frame));
+        if frame.access == Access::SendIfFree {
+            cx.send_now(self.bus.process(seat), phase::ARRIVE, Message::Busy(frame));
         } else {
-            self.defer(seat, frame, access, deference, cx);
+            self.defer(seat, frame, deference, cx);
         }
     }
 
     /// New signals can only put the gap's end off, so the timer is early at worst, and looks again.
     /// Only a signal cut short brings it forward: its watchers are then told.
     #[inline]
-    fn defer(&mut self, seat: u32, frame: Box<Frame>, access: Access, deference: Deference, cx: &mut Context) {
+    fn defer(&mut self, seat: u32, frame: Box<Frame>, deference: Deference, cx: &mut Context<impl Sink>) {
         let gap_end = cx.set_timer(deference.until, phase::GAP_END, Message::Bus(Signal::GapEnd { seat }));
-        self.waiters[seat as usize] = Some(Waiter { frame, access, gap_end });
+        self.waiters[seat as usize] = Some(Waiter { frame, gap_end });
         self.watchers.extend(deference.unsettled.map(|signal| (signal, seat)));
     }
 
-    fn gap_ends(&mut self, seat: u32, cx: &mut Context) {
-        let Some(Waiter { frame, access, .. }) = self.waiters[seat as usize].take() else { return };
+    fn gap_ends(&mut self, seat: u32, cx: &mut Context<impl Sink>) {
+        let Some(Waiter { frame, .. }) = self.waiters[seat as usize].take() else { return };
         match self.carrier.deference(self.bus.place(seat), cx.now()) {
-            Some(deference) if deference.until > cx.now() => self.defer(seat, frame, access, deference, cx),
-            _ => self.go(seat, frame, access, cx),
+            Some(deference) if deference.until > cx.now() => self.defer(seat, frame, deference, cx),
+            _ => self.go(seat, frame, cx),
         }
     }
 
     /// The station is free to send.
-    fn go(&mut self, seat: u32, frame: Box<Frame>, access: Access, cx: &mut Context) {
+    fn go(&mut self, seat: u32, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         let (now, place) = (cx.now(), self.bus.place(seat));
-        if access == Access::HoldOff {
+        if frame.access == Access::HoldOff {
             frame.emit(Event::HoldOff, cx);
-            let held_off = Message::Return(Outcome::HeldOff, frame);
+            let held_off = Message::HeldOff(frame);
             cx.send(self.bus.process(seat), now + self.bus.rules.slot, phase::ARRIVE, held_off);
             return;
         }
@@ -139,41 +138,43 @@ impl Channel {
     }
 
     /// The sender finishes its preamble, jams and stops.
-    fn collide(&mut self, seat: u32, cx: &mut Context) {
+    fn collide(&mut self, seat: u32, cx: &mut Context<impl Sink>) {
         let Some(Sender { frame, signal, rival, .. }) = self.take_sender(seat) else { return };
         let (now, rules, own) = (cx.now(), &self.bus.rules, self.signals.get_mut(signal));
         cx.set_cause(Some(rival.1));
-        frame.emit(Event::Collision { with: self.bus.segment.station(rival.0), late: now > own.start + rules.slot }, cx);
+        frame
+            .emit(Event::Collision { with: self.bus.segment.station(rival.0), late: now > own.start + rules.slot }, cx);
         own.end = now.max(own.start + self.bus.preamble) + rules.jam;
         self.carrier.settle(signal, own.end);
-        cx.send(self.bus.process(seat), own.end, phase::END, Message::Return(Outcome::Jammed, frame));
+        cx.send(self.bus.process(seat), own.end, phase::END, Message::Jammed(frame));
         while let Some(index) = self.watchers.iter().rposition(|(watched, _)| *watched == signal) {
             let (_, watcher) = self.watchers.swap_remove(index);
             if let Some(deference) = self.carrier.deference(self.bus.place(watcher), now)
-                && let Some(Waiter { frame, access, gap_end }) = self.waiters[watcher as usize].take()
+                && let Some(Waiter { frame, gap_end }) = self.waiters[watcher as usize].take()
             {
                 cx.cancel(gap_end);
-                self.defer(watcher, frame, access, deference, cx);
+                self.defer(watcher, frame, deference, cx);
             }
         }
     }
 
-    fn end(&mut self, seat: u32, cx: &mut Context) {
+    fn end(&mut self, seat: u32, cx: &mut Context<impl Sink>) {
         let Some(Sender { frame, signal, place, .. }) = self.take_sender(seat) else { return };
         self.carrier.settle(signal, cx.now());
         self.watchers.retain(|(watched, _)| *watched != signal);
         frame.emit_end(cx);
-        let sent = if frame.piece.more { Message::Return(Outcome::More, frame.clone()) } else { Message::Bus(Signal::Sent) };
+        let sent = if frame.piece.more { Message::FragmentSent(frame.clone()) } else { Message::Bus(Signal::Sent) };
         let lands = cx.now() + place.abs_diff(self.bus.place(self.bus.seat(frame.hop)));
         cx.set_timer(lands, phase::LAND, Message::Land(frame));
         cx.send_now(self.bus.process(seat), phase::END, sent);
     }
 
     /// A last bit reaches its receiver, which has the frame unless another signal overlapped it.
-    fn land(&mut self, frame: Box<Frame>, cx: &mut Context) {
+    fn land(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         let (bus, receiver) = (&*self.bus, frame.hop);
         self.signals.age(cx.now());
-        let garbled = self.signals.overlap(bus.seat(frame.at), bus.place(bus.seat(receiver)), frame.piece.duration, cx.now());
+        let garbled =
+            self.signals.overlap(bus.seat(frame.at), bus.place(bus.seat(receiver)), frame.piece.duration, cx.now());
         let damaged = self.damaged.iter().position(|damaged| *damaged == frame.number);
         let lost = damaged.map(|index| self.damaged.swap_remove(index)).is_some() || garbled;
         match (lost, frame.piece.more) {
@@ -194,18 +195,23 @@ impl Channel {
     }
 
     pub(in crate::net) fn describe(&self, now: Time, name: impl Fn(u32) -> String) -> Vec<String> {
-        let signal = |signal: &Transmission| format!("signal of {} from {} to {}", name(signal.seat), signal.start, signal.end);
+        let signal =
+            |signal: &Transmission| format!("signal of {} from {} to {}", name(signal.seat), signal.start, signal.end);
         let mut lines: Vec<_> = self.signals.on_cable(now).map(signal).collect();
         if lines.is_empty() {
             lines.push("no signal on the cable".to_owned());
         }
-        let deferring: Vec<_> = (0..).zip(&self.waiters).filter(|(_, waiter)| waiter.is_some()).map(|(seat, _)| name(seat)).collect();
-        lines.push(format!("deferring: {}", if deferring.is_empty() { "none".to_owned() } else { deferring.join(", ") }));
+        let deferring: Vec<_> =
+            (0..).zip(&self.waiters).filter(|(_, waiter)| waiter.is_some()).map(|(seat, _)| name(seat)).collect();
+        lines.push(format!(
+            "deferring: {}",
+            if deferring.is_empty() { "none".to_owned() } else { deferring.join(", ") }
+        ));
         lines
     }
 }
 
 #[inline]
-fn collide_at(time: Time, seat: u32, cx: &mut Context) -> Timer {
+fn collide_at(time: Time, seat: u32, cx: &mut Context<impl Sink>) -> Timer {
     cx.set_timer(time, phase::CARRIER, Message::Bus(Signal::Collide { seat }))
 }

@@ -12,9 +12,9 @@ mod station;
 pub(super) use channel::Channel;
 pub(super) use station::Station;
 
+use super::Topology;
 use super::segment::Segment;
 use super::topology::cable_delay;
-use super::Topology;
 use crate::kernel::{Duration, ProcessId};
 use crate::model::StationId;
 use crate::model::spec::{self, Network};
@@ -30,19 +30,6 @@ pub enum Signal {
     End { seat: u32 },
     /// To a station: its whole frame is sent.
     Sent,
-}
-
-/// Why the channel hands a frame back to its station.
-#[derive(Clone, Copy, Debug)]
-pub enum Outcome {
-    /// A fragment is sent, and more follow.
-    More,
-    /// It collided, and the jam ends.
-    Jammed,
-    /// The station would not defer, and would have to.
-    Busy,
-    /// The slot that the station held off for has passed.
-    HeldOff,
 }
 
 /// The constants of one bus.
@@ -100,17 +87,6 @@ impl Signal {
             Self::Collide { seat } => format!("another's signal reaches {}", name(seat)),
             Self::End { seat } => format!("the frame of {} ends", name(seat)),
             Self::Sent => "learns that its frame is sent".to_owned(),
-        }
-    }
-}
-
-impl Outcome {
-    pub(super) fn describe(self) -> &'static str {
-        match self {
-            Self::More => "learns that its fragment is sent",
-            Self::Jammed => "its jam ends",
-            Self::Busy => "finds the wire busy",
-            Self::HeldOff => "its hold-off ends",
         }
     }
 }

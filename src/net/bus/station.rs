@@ -4,14 +4,14 @@ use std::sync::Arc;
 
 use rand_distr::{Bernoulli, Distribution};
 
-use super::{Bus, Outcome, Signal};
+use super::{Bus, Signal};
 use crate::kernel::{Stream, Time};
 use crate::model::spec::{Discipline, Persistence};
 use crate::net::frame::Frame;
 use crate::net::intake::{Fill, Intake};
 use crate::net::message::phase;
 use crate::net::room::Room;
-use crate::net::{Access, Attempt, BusLogic, Context, DropReason, Event, Message, Retry};
+use crate::net::{Access, Attempt, BusLogic, Context, DropReason, Event, Message, Retry, Sink};
 
 #[derive(Clone)]
 pub(crate) struct Station {
@@ -48,24 +48,24 @@ impl Station {
     }
 
     #[inline]
-    pub(in crate::net) fn handle(&mut self, message: Message, cx: &mut Context) {
+    pub(in crate::net) fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
         match message {
             Message::Offer(frame) => self.arrive(frame, cx),
             Message::Bus(Signal::Sent) => self.finish(cx),
-            Message::Return(Outcome::More, mut frame) => {
+            Message::FragmentSent(mut frame) => {
                 self.busy_senses = 0;
                 self.bus.segment.next_piece(&mut frame);
                 self.try_at(cx.now(), frame, cx);
             }
-            Message::Return(Outcome::Jammed, frame) => self.collided(frame, cx),
-            Message::Return(Outcome::Busy, frame) => self.found_busy(frame, cx),
-            Message::Return(Outcome::HeldOff, frame) => self.try_at(cx.now(), frame, cx),
+            Message::Jammed(frame) => self.collided(frame, cx),
+            Message::Busy(frame) => self.found_busy(frame, cx),
+            Message::HeldOff(frame) => self.try_at(cx.now(), frame, cx),
             _ => {}
         }
     }
 
     #[inline]
-    fn arrive(&mut self, frame: Box<Frame>, cx: &mut Context) {
+    fn arrive(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         let held = self.room.len() + usize::from(self.current.is_some());
         let fill = Fill { held: held + 1, waiting: held };
         match self.intake.admit(frame, fill, &self.bus.segment, cx) {
@@ -76,7 +76,7 @@ impl Station {
     }
 
     #[inline]
-    fn try_at(&mut self, time: Time, frame: Box<Frame>, cx: &mut Context) {
+    fn try_at(&mut self, time: Time, mut frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         let mut access = match self.bus.rules.persistence {
             Persistence::One => Access::SendWhenFree,
             Persistence::Non => Access::SendIfFree,
@@ -92,10 +92,11 @@ impl Station {
         }
         let (number, follower, collisions) = (frame.number, frame.follower(), frame.piece.failures);
         self.current = Some(Current { number, follower, collisions, tries_at: time });
-        cx.send(self.bus.channel, time, phase::ARRIVE, Message::Request(access, frame));
+        frame.access = access;
+        cx.send(self.bus.channel, time, phase::ARRIVE, Message::Request(frame));
     }
 
-    fn collided(&mut self, mut frame: Box<Frame>, cx: &mut Context) {
+    fn collided(&mut self, mut frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         frame.emit(Event::JamEnd, cx);
         frame.piece.count_failure();
         self.busy_senses = 0;
@@ -107,7 +108,7 @@ impl Station {
         self.retry(frame, retry, DropReason::Attempts, cx);
     }
 
-    fn found_busy(&mut self, frame: Box<Frame>, cx: &mut Context) {
+    fn found_busy(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         self.busy_senses = self.busy_senses.saturating_add(1);
         let mut retry = self.back_off(self.busy_senses, self.bus.rules.busy_limit);
         let attempt = self.attempt(&frame, cx);
@@ -125,7 +126,7 @@ impl Station {
         Retry::AfterSlots(self.random.below(1 << failures.min(self.bus.rules.backoff_limit)))
     }
 
-    fn retry(&mut self, frame: Box<Frame>, retry: Retry, reason: DropReason, cx: &mut Context) {
+    fn retry(&mut self, frame: Box<Frame>, retry: Retry, reason: DropReason, cx: &mut Context<impl Sink>) {
         match retry {
             Retry::AfterSlots(slots) => {
                 let backoff = Event::Backoff { slots, busy: reason == DropReason::Busy };
@@ -134,7 +135,12 @@ impl Station {
             }
             Retry::GiveUp => {
                 if frame.piece.fragment > Some(0) {
-                    cx.send(self.bus.channel, cx.now() + self.bus.span, phase::ARRIVE, Message::Forget { frame: frame.number });
+                    cx.send(
+                        self.bus.channel,
+                        cx.now() + self.bus.span,
+                        phase::ARRIVE,
+                        Message::Forget { frame: frame.number },
+                    );
                 }
                 frame.lose(reason, cx);
                 self.finish(cx);
@@ -143,7 +149,7 @@ impl Station {
     }
 
     #[inline]
-    fn finish(&mut self, cx: &mut Context) {
+    fn finish(&mut self, cx: &mut Context<impl Sink>) {
         self.busy_senses = 0;
         self.intake.finished(self.current.take().and_then(|current| current.follower), cx);
         if let Some(next) = self.room.pop() {
@@ -152,7 +158,7 @@ impl Station {
     }
 
     #[inline]
-    fn attempt(&self, frame: &Frame, cx: &Context) -> Attempt {
+    fn attempt(&self, frame: &Frame, cx: &Context<impl Sink>) -> Attempt {
         let (priority, collisions) = (frame.priority, frame.piece.failures);
         Attempt { now: cx.now(), frame: frame.number, priority, collisions, busy_senses: self.busy_senses }
     }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::demand::Demand;
 use super::{Position, Ring, Scheme};
 use crate::kernel::{Duration, Time, Timer};
-use crate::net::Context;
+use crate::net::{Context, Sink};
 
 /// The ring as a traveller finds it: its walks, and who waits along it.
 #[derive(Clone)]
@@ -57,7 +57,11 @@ impl Course {
 
     #[inline]
     fn latency(&self) -> Duration {
-        if self.delayed.count == 0 { self.ring.latency } else { self.ring.latency + self.ring.delay_of(self.delayed.count) }
+        if self.delayed.count == 0 {
+            self.ring.latency
+        } else {
+            self.ring.latency + self.ring.delay_of(self.delayed.count)
+        }
     }
 
     /// A traveller that leaves a station now.
@@ -91,7 +95,7 @@ impl Traveller {
     /// Makes `stop` the next one, by the message that `send` sends, unless the traveller stops
     /// sooner or has stopped already.
     #[inline(always)]
-    pub fn plan(&mut self, stop: &Stop, cx: &mut Context, send: impl FnOnce(&mut Context) -> Timer) {
+    pub fn plan<S: Sink>(&mut self, stop: &Stop, cx: &mut Context<S>, send: impl FnOnce(&mut Context<S>) -> Timer) {
         if self.planned.is_none_or(|(distance, timer)| stop.distance <= distance && cx.cancel(timer)) {
             self.planned = Some((stop.distance, send(cx)));
         }

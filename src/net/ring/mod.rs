@@ -34,8 +34,6 @@ pub enum Signal {
     Release { at: Position, top: Option<u8> },
     /// The token's own timer: it reaches a station that cannot use it.
     TokenPasses { at: Position },
-    /// The token's own timer: a header, known by its number, reaches a station.
-    HeaderPasses { header: u32, at: Position },
     /// To a station: the token is its.
     Capture(super::TokenBits),
     /// To a station: the header of `with` passes, and it pre-empts.
@@ -70,7 +68,10 @@ enum Scheme {
     Plain,
     Reservations,
     /// `token_length` is what a station in delayed mode adds to its walk.
-    Preemption { priorities: u16, token_length: Duration },
+    Preemption {
+        priorities: u16,
+        token_length: Duration,
+    },
 }
 
 /// The constants of one ring.
@@ -109,7 +110,11 @@ impl Ring {
             RingAccess::RingBus { repeaters, priorities } => {
                 repeaters.iter().for_each(|index| inside[*index as usize] += segment.rate().time_of(1));
                 let token_length = segment.rate().time_of(8 + u64::from(*priorities) - 1);
- if *priorities > 1 { Scheme::Preemption { priorities: *priorities, token_length } } else { Scheme::Plain }
+                if *priorities > 1 {
+                    Scheme::Preemption { priorities: *priorities, token_length }
+                } else {
+                    Scheme::Plain
+                }
             }
         };
         let mut positions = vec![0; order.len()];
@@ -187,7 +192,6 @@ impl Signal {
             Self::Waiting { top: None, .. } => "learns that a station has nothing to send".to_owned(),
             Self::Release { .. } => "the holder releases it".to_owned(),
             Self::TokenPasses { .. } => "reaches a station that reserves or has stacked".to_owned(),
-            Self::HeaderPasses { .. } => "a header reaches a station that it concerns".to_owned(),
             Self::Capture(_) => "the token arrives".to_owned(),
             Self::Preempt { with } => format!("pre-empts {}", topology.station_name(*with)),
             Self::Preempted => "is pre-empted".to_owned(),

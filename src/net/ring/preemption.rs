@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use super::course::{Course, Traveller};
 use super::{Header, Position, Signal};
 use crate::net::message::phase;
-use crate::net::{Context, Message};
+use crate::net::{Context, Message, Sink};
 
 #[derive(Clone, Default)]
 pub(super) struct Preemption {
@@ -17,12 +17,12 @@ pub(super) struct Preemption {
 }
 
 impl Preemption {
-    pub fn header_leaves(&mut self, header: Header, course: &Course, cx: &mut Context) {
+    pub fn header_leaves(&mut self, header: Header, course: &Course, cx: &mut Context<impl Sink>) {
         self.senders.push_back(header.from);
         self.go_on(header, header.from, course, cx);
     }
 
-    pub fn waiting(&mut self, at: Position, top: u8, course: &Course, cx: &mut Context) {
+    pub fn waiting(&mut self, at: Position, top: u8, course: &Course, cx: &mut Context<impl Sink>) {
         if let Some((header, traveller)) = &mut self.header
             && top > header.priority
         {
@@ -30,7 +30,7 @@ impl Preemption {
         }
     }
 
-    pub fn header_passes(&mut self, at: Position, course: &mut Course, cx: &mut Context) {
+    pub fn header_passes(&mut self, at: Position, course: &mut Course, cx: &mut Context<impl Sink>) {
         let Some((header, _)) = self.header.take() else { return };
         let station = course.ring.process(at);
         let mut tell = |signal| cx.send_now(station, phase::HEADER, Message::Ring(signal));
@@ -50,7 +50,7 @@ impl Preemption {
         }
     }
 
-    fn go_on(&mut self, header: Header, from: Position, course: &Course, cx: &mut Context) {
+    fn go_on(&mut self, header: Header, from: Position, course: &Course, cx: &mut Context<impl Sink>) {
         let mut traveller = course.leave(from, cx.now());
         let rival = course.demand.first_from(traveller.next, usize::from(header.priority) + 1);
         if let Some(at) = course.nearer(&traveller, rival, self.senders.front().copied()) {
@@ -67,8 +67,8 @@ impl Preemption {
     }
 }
 
-fn aim(traveller: &mut Traveller, at: Position, course: &Course, cx: &mut Context) {
+fn aim(traveller: &mut Traveller, at: Position, course: &Course, cx: &mut Context<impl Sink>) {
     let stop = course.stop(traveller, at, cx.now());
-    let passes = Message::Ring(Signal::HeaderPasses { header: 0, at });
+    let passes = Message::HeaderPasses { header: 0, at };
     traveller.plan(&stop, cx, |cx| cx.set_timer(stop.time, phase::HEADER, passes));
 }

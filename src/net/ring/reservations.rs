@@ -3,11 +3,11 @@
 use std::collections::VecDeque;
 
 use super::course::{Course, Distance, Traveller};
-use super::{Header, Position, Signal};
+use super::{Header, Position};
 use crate::kernel::Time;
 use crate::net::frame::emit;
 use crate::net::message::phase;
-use crate::net::{Context, Event, Message, Record, TokenBits};
+use crate::net::{Context, Event, Message, Record, Sink, TokenBits};
 
 #[derive(Clone, Default)]
 pub(super) struct Reservations {
@@ -41,17 +41,17 @@ struct Stacked {
 }
 
 impl Circling {
-    fn aim_at_next(&mut self, course: &Course, cx: &mut Context) {
+    fn aim_at_next(&mut self, course: &Course, cx: &mut Context<impl Sink>) {
         if let Some(at) = course.demand.first_from(self.traveller.next, usize::from(self.bits.reservation) + 1) {
             self.aim(at, course, cx);
         }
     }
 
     /// Plans a stop, if the header gets there before its sender strips it.
-    fn aim(&mut self, at: Position, course: &Course, cx: &mut Context) {
+    fn aim(&mut self, at: Position, course: &Course, cx: &mut Context<impl Sink>) {
         let stop = course.stop(&self.traveller, at, cx.now());
         if stop.distance < (Distance { laps: 0, hops: course.ring.hops(self.traveller.next, self.header.from) }) {
-            let passes = Message::Ring(Signal::HeaderPasses { header: self.number as u32, at });
+            let passes = Message::HeaderPasses { header: self.number as u32, at };
             self.traveller.plan(&stop, cx, |cx| cx.set_timer(stop.time, phase::HEADER, passes));
         }
     }
@@ -59,7 +59,7 @@ impl Circling {
 
 impl Reservations {
     /// Each frame leaves with a reservation of 0.
-    pub fn header_leaves(&mut self, header: &Header, priority: u8, course: &Course, cx: &mut Context) {
+    pub fn header_leaves(&mut self, header: &Header, priority: u8, course: &Course, cx: &mut Context<impl Sink>) {
         self.strip_returned(cx.now());
         let mut circling = Circling {
             number: self.first + self.headers.len() as u64,
@@ -72,13 +72,13 @@ impl Reservations {
         self.headers.push_back(circling);
     }
 
-    pub fn waiting(&mut self, at: Position, top: u8, course: &Course, cx: &mut Context) {
+    pub fn waiting(&mut self, at: Position, top: u8, course: &Course, cx: &mut Context<impl Sink>) {
         for circling in self.headers.iter_mut().filter(|circling| top > circling.bits.reservation) {
             circling.aim(at, course, cx);
         }
     }
 
-    pub fn header_passes(&mut self, number: u32, at: Position, course: &Course, cx: &mut Context) {
+    pub fn header_passes(&mut self, number: u32, at: Position, course: &Course, cx: &mut Context<impl Sink>) {
         let Some(circling) = self.headers.get_mut(number.wrapping_sub(self.first as u32) as usize) else { return };
         if let Some(reservation) = course.demand.top(at).filter(|top| *top > circling.bits.reservation) {
             circling.bits.reservation = reservation;
@@ -99,7 +99,13 @@ impl Reservations {
     }
 
     /// The token that the holder issues.
-    pub fn release(&mut self, at: Position, held: TokenBits, course: &Course, cx: &mut Context) -> TokenBits {
+    pub fn release(
+        &mut self,
+        at: Position,
+        held: TokenBits,
+        course: &Course,
+        cx: &mut Context<impl Sink>,
+    ) -> TokenBits {
         self.strip_returned(cx.now());
         self.visit = self.first + self.headers.len() as u64;
         let wanted = std::mem::take(&mut self.returned).max(course.demand.top(at).unwrap_or(0));
@@ -121,7 +127,13 @@ impl Reservations {
     }
 
     /// The token that leaves a station which cannot use it.
-    pub fn token_passes(&mut self, at: Position, mut token: TokenBits, course: &Course, cx: &mut Context) -> TokenBits {
+    pub fn token_passes(
+        &mut self,
+        at: Position,
+        mut token: TokenBits,
+        course: &Course,
+        cx: &mut Context<impl Sink>,
+    ) -> TokenBits {
         let station = course.ring.station(at);
         if let Some(top) = course.demand.top(at).filter(|top| *top > token.reservation) {
             token.reservation = top;

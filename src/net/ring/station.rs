@@ -10,7 +10,7 @@ use crate::net::frame::{Frame, emit};
 use crate::net::intake::{Fill, Intake};
 use crate::net::message::phase;
 use crate::net::room::{Gate, Room, Seat};
-use crate::net::{Context, Event, Message, RingLogic, Visit};
+use crate::net::{Context, Event, Message, RingLogic, Sink, Visit};
 
 #[derive(Clone)]
 pub(crate) struct Station {
@@ -70,7 +70,7 @@ impl Station {
     }
 
     #[inline]
-    pub(in crate::net) fn handle(&mut self, message: Message, cx: &mut Context) {
+    pub(in crate::net) fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
         match message {
             Message::Offer(frame) => self.arrive(frame, cx),
             Message::Ring(signal) => self.react(signal, cx),
@@ -80,7 +80,7 @@ impl Station {
     }
 
     #[inline]
-    fn react(&mut self, signal: Signal, cx: &mut Context) {
+    fn react(&mut self, signal: Signal, cx: &mut Context<impl Sink>) {
         let now = cx.now();
         // The station holds the token afterwards, unless the arm says otherwise.
         match (signal, std::mem::replace(&mut self.state, State::Holding)) {
@@ -114,7 +114,7 @@ impl Station {
     }
 
     #[inline]
-    fn arrive(&mut self, frame: Box<Frame>, cx: &mut Context) {
+    fn arrive(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         let fill = Fill { held: self.frames_held() + 1, waiting: self.room.len() + 1 };
         if let Some(frame) = self.intake.admit(frame, fill, &self.ring.segment, cx) {
             self.room.push(frame);
@@ -123,7 +123,7 @@ impl Station {
 
     /// Tells the token what waits here, if that has changed and can matter before the release.
     #[inline]
-    fn announce(&mut self, cx: &mut Context) {
+    fn announce(&mut self, cx: &mut Context<impl Sink>) {
         let matters = self.ring.has_priorities() || matches!(self.state, State::Repeating);
         if matters && self.top() != self.announced {
             let signal = Signal::Waiting { at: self.position, top: self.tell_top() };
@@ -144,7 +144,7 @@ impl Station {
 
     /// The first frame of a visit always goes.
     #[inline]
-    fn begin_visit(&mut self, priority: u8, preempts: Option<StationId>, cx: &mut Context) {
+    fn begin_visit(&mut self, priority: u8, preempts: Option<StationId>, cx: &mut Context<impl Sink>) {
         let gate = if self.ring.service == Service::Gated { self.room.gate() } else { Gate::OPEN };
         self.hold = Hold { captured: cx.now(), last_start: cx.now(), sent: 0, gate, priority };
         let Some(frame) = self.room.pop() else { return self.release(cx) };
@@ -155,7 +155,7 @@ impl Station {
     }
 
     #[inline]
-    fn transmit(&mut self, frame: Box<Frame>, cx: &mut Context) {
+    fn transmit(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         frame.emit_start(cx);
         self.hold.last_start = cx.now();
         let (delayed, end_phase) = match self.ring.scheme {
@@ -165,7 +165,8 @@ impl Station {
         let end = cx.set_timer(cx.now() + frame.piece.duration, end_phase, Message::Ring(Signal::FrameEnd));
         if self.ring.has_priorities() {
             let (from, to, top) = (self.position, self.ring.position(frame.hop), self.tell_top());
-            let header = Header { from, to, frame: frame.number, fragment: frame.piece.fragment, priority: frame.priority, top };
+            let header =
+                Header { from, to, frame: frame.number, fragment: frame.piece.fragment, priority: frame.priority, top };
             cx.send_now(self.ring.token, phase::HEADER, Message::Header(Box::new(header)));
         }
         self.state = State::Sending { frame, end, delayed };
@@ -173,7 +174,7 @@ impl Station {
 
     /// The frame counts as sent. Its last bit left at `ended`, to pass so many `delayed` walks.
     #[inline]
-    fn sent(&mut self, mut frame: Box<Frame>, ended: Time, delayed: u32, cx: &mut Context) {
+    fn sent(&mut self, mut frame: Box<Frame>, ended: Time, delayed: u32, cx: &mut Context<impl Sink>) {
         let ring = &*self.ring;
         frame.emit_end(cx);
         self.hold.sent += 1;
@@ -193,7 +194,7 @@ impl Station {
         }
     }
 
-    fn abort(&mut self, mut frame: Box<Frame>, cx: &mut Context) {
+    fn abort(&mut self, mut frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         frame.emit(Event::TxAbort, cx);
         frame.piece.count_failure();
         self.room.put_back(frame);
@@ -201,7 +202,7 @@ impl Station {
     }
 
     #[inline]
-    fn decide(&mut self, cx: &mut Context) {
+    fn decide(&mut self, cx: &mut Context<impl Sink>) {
         let now = cx.now();
         let mut next = self.allowed_by_service(now);
         let mut delay = match self.ring.release {
@@ -250,7 +251,7 @@ impl Station {
     }
 
     #[inline]
-    fn release(&mut self, cx: &mut Context) {
+    fn release(&mut self, cx: &mut Context<impl Sink>) {
         self.state = State::Repeating;
         let signal = Signal::Release { at: self.position, top: self.tell_top() };
         cx.send_now(self.ring.token, phase::HEADER, Message::Ring(signal));

@@ -9,7 +9,7 @@ use super::{Header, Position, Ring, Scheme, Signal};
 use crate::kernel::{Time, Timer};
 use crate::net::frame::emit;
 use crate::net::message::phase;
-use crate::net::{Context, Event, Message, TokenBits, Topology};
+use crate::net::{Context, Event, Message, Sink, TokenBits, Topology};
 
 #[derive(Clone)]
 pub(crate) struct Token {
@@ -41,14 +41,14 @@ impl Token {
     }
 
     #[inline]
-    pub(in crate::net) fn handle(&mut self, message: Message, cx: &mut Context) {
+    pub(in crate::net) fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
         match message {
             Message::Land(frame) => self.course.ring.segment.hand_over(frame, cx),
             Message::Ring(Signal::Waiting { at, top }) => self.waiting(at, top, cx),
             Message::Ring(Signal::Release { at, top }) => self.release(at, top, cx),
             Message::Ring(Signal::TokenPasses { at }) => self.pass(at, cx),
             Message::Header(header) => self.header(*header, cx),
-            Message::Ring(Signal::HeaderPasses { header, at }) => match &mut self.rules {
+            Message::HeaderPasses { header, at } => match &mut self.rules {
                 Rules::Plain => {}
                 Rules::Reservations(rules) => rules.header_passes(header, at, &self.course, cx),
                 Rules::Preemption(rules) => rules.header_passes(at, &mut self.course, cx),
@@ -58,7 +58,7 @@ impl Token {
     }
 
     #[inline]
-    fn waiting(&mut self, at: Position, top: Option<u8>, cx: &mut Context) {
+    fn waiting(&mut self, at: Position, top: Option<u8>, cx: &mut Context<impl Sink>) {
         self.course.demand.set(at, top);
         let Some(top) = top else { return };
         if usize::from(top) >= self.least_concerned() {
@@ -71,7 +71,7 @@ impl Token {
         }
     }
 
-    fn header(&mut self, header: Header, cx: &mut Context) {
+    fn header(&mut self, header: Header, cx: &mut Context<impl Sink>) {
         self.course.demand.set(header.from, header.top);
         match &mut self.rules {
             Rules::Plain => {}
@@ -81,7 +81,7 @@ impl Token {
     }
 
     #[inline]
-    fn release(&mut self, at: Position, top: Option<u8>, cx: &mut Context) {
+    fn release(&mut self, at: Position, top: Option<u8>, cx: &mut Context<impl Sink>) {
         self.course.demand.set(at, top);
         if let Rules::Reservations(rules) = &mut self.rules {
             self.bits = rules.release(at, self.bits, &self.course, cx);
@@ -91,7 +91,7 @@ impl Token {
     }
 
     /// The token reaches a station that cannot use it.
-    fn pass(&mut self, at: Position, cx: &mut Context) {
+    fn pass(&mut self, at: Position, cx: &mut Context<impl Sink>) {
         if let Rules::Reservations(rules) = &mut self.rules {
             self.bits = rules.token_passes(at, self.bits, &self.course, cx);
         }
@@ -99,7 +99,7 @@ impl Token {
     }
 
     #[inline]
-    fn leave(&mut self, from: Position, cx: &mut Context) {
+    fn leave(&mut self, from: Position, cx: &mut Context<impl Sink>) {
         self.free = self.course.leave(from, cx.now());
         let mut next = self.course.demand.first_from(self.free.next, self.least_concerned());
         if let Rules::Reservations(rules) = &self.rules {
@@ -117,7 +117,7 @@ impl Token {
     }
 
     #[inline]
-    fn aim(&mut self, at: Position, cx: &mut Context) {
+    fn aim(&mut self, at: Position, cx: &mut Context<impl Sink>) {
         let stop = self.course.stop(&self.free, at, cx.now());
         let (to, signal) = if self.course.demand.top(at) >= Some(self.bits.priority) {
             (self.course.ring.process(at), Signal::Capture(self.bits))

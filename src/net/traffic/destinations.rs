@@ -21,9 +21,22 @@ struct Group {
     members: u32,
 }
 
-/// One sender's draw.
+/// One sender's draw. The two usual cases need no search.
 #[derive(Clone)]
-pub(super) struct Picker {
+pub(super) enum Picker {
+    Fixed(StationId),
+    /// One of `count` stations from `first` on, passing over `own`.
+    Run {
+        first: u32,
+        count: u32,
+        own: u32,
+        random: Stream,
+    },
+    Weighted(Box<Weighted>),
+}
+
+#[derive(Clone)]
+pub(super) struct Weighted {
     destinations: Arc<Destinations>,
     /// The sender, unless it may send to itself.
     shunned: Option<u32>,
@@ -66,6 +79,36 @@ impl Group {
 
 impl Picker {
     pub fn new(destinations: &Arc<Destinations>, shunned: Option<StationId>, random: Stream) -> Self {
+        if let [Group { runs, members, .. }] = &destinations.groups[..]
+            && let [(_, run)] = &runs[..]
+        {
+            let own = shunned.map(|sender| sender.0).filter(|sender| run.contains(sender));
+            match (*members, own) {
+                (1, None) => return Self::Fixed(StationId(run.start)),
+                (2.., Some(own)) => return Self::Run { first: run.start, count: members - 1, own, random },
+                (2.., None) => return Self::Run { first: run.start, count: *members, own: u32::MAX, random },
+                _ => {}
+            }
+        }
+        Self::Weighted(Box::new(Weighted::new(destinations, shunned, random)))
+    }
+
+    /// `None` if the sender is the only candidate.
+    #[inline(always)]
+    pub fn pick(&mut self) -> Option<StationId> {
+        match self {
+            Self::Fixed(station) => Some(*station),
+            Self::Run { first, count, own, random } => {
+                let drawn = *first + random.below((*count).into()) as u32;
+                Some(StationId(drawn + u32::from(drawn >= *own)))
+            }
+            Self::Weighted(weighted) => weighted.pick(),
+        }
+    }
+}
+
+impl Weighted {
+    fn new(destinations: &Arc<Destinations>, shunned: Option<StationId>, random: Stream) -> Self {
         let shunned = shunned.map(|sender| sender.0);
         let groups = &destinations.groups;
         let is_closed = |index: &usize| groups[*index].members == 1 && Some(groups[*index].member(0).0) == shunned;
@@ -74,10 +117,8 @@ impl Picker {
         Self { destinations: Arc::clone(destinations), shunned, closed, open_weight, random }
     }
 
-    /// `None` if the sender is the only candidate.
-    #[inline(always)]
-    pub fn pick(&mut self) -> Option<StationId> {
-        let index = if self.destinations.groups.len() == 1 && self.closed.is_empty() { 0 } else { self.pick_group()? };
+    fn pick(&mut self) -> Option<StationId> {
+        let index = self.pick_group()?;
         let group = &self.destinations.groups[index];
         if group.members == 1 {
             return Some(StationId(group.runs[0].1.start));

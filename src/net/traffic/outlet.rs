@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use super::destinations::{Destinations, Picker};
-use crate::kernel::{Duration, Phase, ProcessId, Seeds, Stream, Time, Timer};
+use crate::kernel::{Duration, Phase, ProcessId, Recorder, Seeds, Stream, Time, Timer};
 use crate::model::StationId;
 use crate::model::spec::Kind;
 use crate::net::frame::{Frame, Piece};
 use crate::net::message::phase;
-use crate::net::{Context, Message, Topology};
+use crate::net::{Access, Context, Message, Record, Sink, Topology};
 
 /// One sender's end of one traffic: it numbers new frames, draws their destinations as the model
 /// says, and hands them to the station.
@@ -53,7 +53,7 @@ impl Outlet {
 
     /// Sets a [`Message::Timer`] that fires when frames of that instant arrive.
     #[inline(always)]
-    pub fn wake_at(&self, time: Time, tag: u64, cx: &mut Context) -> Timer {
+    pub fn wake_at(&self, time: Time, tag: u64, cx: &mut Context<impl Recorder<Record> + ?Sized>) -> Timer {
         cx.set_timer(time, Self::PHASE, Message::Timer(tag))
     }
 
@@ -69,7 +69,7 @@ impl Outlet {
     }
 
     #[inline(always)]
-    pub(super) fn send(&mut self, draft: Draft, cx: &mut Context) {
+    pub(super) fn send(&mut self, draft: Draft, cx: &mut Context<impl Sink + ?Sized>) {
         let Some(to) = (if draft.to.is_some() { draft.to } else { self.picker.pick() }) else {
             return cx.fail("its sender has nobody to send to; give the traffic a `to`");
         };
@@ -83,6 +83,7 @@ impl Outlet {
             hop: to,
             priority: draft.priority.unwrap_or(self.priority),
             followed: draft.followed,
+            access: Access::SendWhenFree,
             piece: Piece { duration: draft.service, ..Piece::default() },
         };
         cx.send_now(self.process, Self::PHASE, Message::Offer(frame.boxed()));

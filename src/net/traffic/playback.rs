@@ -4,7 +4,7 @@ use super::outlet::{Draft, Outlet};
 use crate::kernel::{Duration, Time};
 use crate::model::recorded::{Row, Rows};
 use crate::model::spec::Traffic;
-use crate::net::{Context, Message};
+use crate::net::{Context, Message, Sink};
 
 #[derive(Clone)]
 pub(crate) struct Playback {
@@ -35,7 +35,7 @@ impl Playback {
         Self { rows, senders, active, turn: 0, next: None, start: traffic.start, stop: traffic.stop, tick, played: 0 }
     }
 
-    pub(in crate::net) fn handle(&mut self, _: Message, cx: &mut Context) {
+    pub(in crate::net) fn handle(&mut self, _: Message, cx: &mut Context<impl Sink>) {
         if let Some((Row { bits, to, priority, .. }, sender)) = self.next.take() {
             let (outlet, left) = &mut self.senders[sender];
             outlet.send(Draft { bits: bits.max(1), to, priority, ..Draft::default() }, cx);
@@ -48,7 +48,7 @@ impl Playback {
         }
     }
 
-    fn plan_next(&mut self, cx: &mut Context) -> Result<(), String> {
+    fn plan_next(&mut self, cx: &mut Context<impl Sink>) -> Result<(), String> {
         while self.active > 0 {
             let Some(row) = self.rows.next_row().map_err(|error| error.to_string())? else { break };
             let due = self.start + row.offset;

@@ -5,29 +5,19 @@ use crate::kernel::{Duration, Stream, Time};
 use crate::model::Distribution;
 use crate::model::limits::FRAMES_IN_FLIGHT;
 use crate::model::spec::{Arrivals, Batch, Timing, Traffic, Work};
-use crate::net::sampler::nearest;
-use crate::net::{Context, Message, Sampler};
+use crate::net::{Context, Message, Sampler, Sink};
 
 /// Sizes are capped here, so that sums of bits cannot wrap.
 const MOST_BITS: u128 = 1 << 53;
 
-/// A law with its own random stream. It draws one ahead, so that the processor works a logarithm
-/// out beside other things and the scheduler never waits for it.
+/// A law with its own random stream.
 #[derive(Clone)]
-struct Draws {
-    law: Sampler,
-    random: Stream,
-    ahead: Option<u128>,
-}
+struct Draws(Sampler, Stream);
 
 impl Draws {
-    fn new(mut law: Sampler, mut random: Stream) -> Self {
-        Self { ahead: law.draw(&mut random), law, random }
-    }
-
     #[inline(always)]
     fn next(&mut self) -> Option<u128> {
-        std::mem::replace(&mut self.ahead, self.law.draw(&mut self.random))
+        self.0.draw(&mut self.1)
     }
 }
 
@@ -76,10 +66,10 @@ impl<'a> Recipe<'a> {
             Batch::Uniform { low, high } => Sampler::Whole { low, count: high - low + 1 },
         });
         Source {
-            gaps: gaps.map(|gaps| Draws::new(gaps, outlet.stream("gap"))),
-            work: Draws::new(self.work.clone(), outlet.stream("size")),
+            gaps: gaps.map(|gaps| Draws(gaps, outlet.stream("gap"))),
+            work: Draws(self.work.clone(), outlet.stream("size")),
             work_is_time: matches!(traffic.work, Some(Work::ServiceTime(_))),
-            batch: batch.map(|batch| Box::new(Draws::new(batch, outlet.stream("batch")))),
+            batch: batch.map(|batch| Box::new(Draws(batch, outlet.stream("batch")))),
             due: traffic.start,
             stop: traffic.stop,
             tick: self.tick,
@@ -95,7 +85,7 @@ fn gaps_at(per_second: f64, arrivals: Arrivals) -> Sampler {
     let mean = 1e12 / per_second;
     match arrivals {
         Arrivals::Poisson => Sampler::Exponential { mean },
-        Arrivals::Constant => Sampler::Constant(nearest(mean)),
+        Arrivals::Constant => Sampler::Constant(libm::round(mean) as u128),
         Arrivals::Pareto { shape } => Sampler::new(&Distribution::Pareto { mean, shape }),
         Arrivals::Bernoulli { slot } => Sampler::geometric(slot.as_ps(), slot.as_ps_f64() / mean),
     }
@@ -103,40 +93,54 @@ fn gaps_at(per_second: f64, arrivals: Arrivals) -> Sampler {
 
 impl Source {
     #[inline]
-    pub(in crate::net) fn handle(&mut self, message: Message, cx: &mut Context) {
+    pub(in crate::net) fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
         match message {
-            Message::Start if self.gaps.is_none() => self.wake(cx),
-            Message::Start => self.plan_next(cx),
-            Message::Finished if self.stop.is_some_and(|stop| cx.now() >= stop) => {}
-            _ => {
-                self.generate(cx);
+            Message::Timer(_) if self.batch.is_none() => {
+                let Some(draft) = self.next_frame() else { return };
+                // The timer goes in first, so that the scheduler need not move the frame's message.
                 self.plan_next(cx);
+                self.outlet.send(draft, cx);
             }
+            _ => self.handle_rarer(&message, cx),
         }
     }
 
-    #[inline(always)]
-    fn generate(&mut self, cx: &mut Context) {
+    #[inline(never)]
+    fn handle_rarer(&mut self, message: &Message, cx: &mut Context<impl Sink>) {
+        match message {
+            Message::Start if self.gaps.is_none() => return self.wake(cx),
+            Message::Start => {}
+            Message::Finished if self.stop.is_some_and(|stop| cx.now() >= stop) => return,
+            _ => self.send_batch(cx),
+        }
+        self.plan_next(cx);
+    }
+
+    fn send_batch(&mut self, cx: &mut Context<impl Sink>) {
         let batch = self.batch.as_mut().and_then(|batch| batch.next()).unwrap_or(1);
         let frames = batch.min((self.count - self.generated).into()) as u64;
         if frames > FRAMES_IN_FLIGHT {
             return cx.fail(format!("a batch of {frames} frames is over the limit of {FRAMES_IN_FLIGHT} in flight"));
         }
         for _ in 0..frames {
-            let Some(work) = self.work.next() else {
-                self.count = self.generated;
-                return;
-            };
-            let (bits, service) = if self.work_is_time { (0, work) } else { (work.clamp(1, MOST_BITS) as u64, 0) };
-            let draft =
-                Draft { bits, service: Duration::from_ps(service), followed: self.gaps.is_none(), ..Draft::default() };
+            let Some(draft) = self.next_frame() else { return };
             self.outlet.send(draft, cx);
-            self.generated += 1;
         }
     }
 
     #[inline(always)]
-    fn plan_next(&mut self, cx: &mut Context) {
+    fn next_frame(&mut self) -> Option<Draft> {
+        let Some(work) = self.work.next() else {
+            self.count = self.generated;
+            return None;
+        };
+        self.generated += 1;
+        let (bits, service) = if self.work_is_time { (0, work) } else { (work.clamp(1, MOST_BITS) as u64, 0) };
+        Some(Draft { bits, service: Duration::from_ps(service), followed: self.gaps.is_none(), ..Draft::default() })
+    }
+
+    #[inline(always)]
+    fn plan_next(&mut self, cx: &mut Context<impl Sink>) {
         if let Some(gap) = self.gaps.as_mut().and_then(Draws::next) {
             self.due += Duration::from_ps(gap);
             self.wake(cx);
@@ -144,7 +148,7 @@ impl Source {
     }
 
     #[inline(always)]
-    fn wake(&self, cx: &mut Context) {
+    fn wake(&self, cx: &mut Context<impl Sink>) {
         if self.generated < self.count && self.stop.is_none_or(|stop| self.due < stop) {
             self.outlet.wake_at(self.due.on_tick(self.tick), 0, cx);
         }
