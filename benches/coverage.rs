@@ -11,7 +11,7 @@ use lansim::stats::Estimate;
 const METHODS: [&str; 6] =
     ["batch-means", "overlapping-batch-means", "spaced-samples", "regenerative", "spectral", "replications"];
 /// They share a case's frames.
-const REPLICATIONS: u64 = 10;
+const REPLICATIONS: u64 = 5;
 const TARGET: std::ops::RangeInclusive<f64> = 92.0..=98.0;
 
 struct Case {
@@ -58,8 +58,8 @@ fn cases() -> [Case; 3] {
     // Exhaustive service, with a latency of 5 µs of cable and 1 µs at each of 10 stations.
     let ring_wait = (800.0 * 2e-6 + 15e-6 * (1.0 - 0.8 / 10.0)) / (2.0 * (1.0 - 0.8));
     let network = "kind = 'token-ring', stations = 10";
-    let ring = Case { name: "token ring, load 0.8", frames: 30_000, network, load: 0.8, wait: ring_wait };
-    [mm1("M/M/1, load 0.5", 10_000, 0.5), mm1("M/M/1, load 0.9", 100_000, 0.9), ring]
+    let ring = Case { name: "token ring, load 0.8", frames: 60_000, network, load: 0.8, wait: ring_wait };
+    [mm1("M/M/1, load 0.5", 20_000, 0.5), mm1("M/M/1, load 0.9", 200_000, 0.9), ring]
 }
 
 fn model(Case { frames, network, load, .. }: &Case, method: &str) -> Model {

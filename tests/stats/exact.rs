@@ -71,6 +71,17 @@ fn refused_frames_take_no_place() {
 }
 
 #[test]
+fn the_frame_that_stops_the_run_waits_only_if_it_would() {
+    for (room, service, longest) in
+        [("", "1 s", 0), ("buffer = 2", "100 s", 2), ("capacity = 2", "100 s", 1), ("", "100 s", 9)]
+    {
+        let text = format!("run.frames = 10\ntraffic.t = {{ gap = '2 s', service_time = '{service}' }}");
+        let results = run(&format!("{text}\n[network.q]\nkind = 'queue'\n{room}"));
+        assert_eq!(results.networks["q"].stations[0].max_queue, longest, "{room}, {service}");
+    }
+}
+
+#[test]
 fn a_flow_spans_its_hops_and_ports_stand_apart() {
     // Two frames at 0 take 1 s each on `a`, 0.5 s in the bridge and 4 s each on `b`. They leave `a`
     // at 1 and 2 s, join the port at 1.5 and 2.5 s, start at 1.5 and 5.5 s and end at 5.5 and 9.5 s.

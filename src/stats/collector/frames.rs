@@ -64,6 +64,11 @@ impl Frames {
         if slot.number == number { Some(slot) } else { straggler(&mut self.stragglers, number) }
     }
 
+    /// The newest frame is never a straggler.
+    pub fn newest(&self, number: u64) -> Option<&Frame> {
+        Some(&self.slots[self.place(number)]).filter(|frame| frame.number == number)
+    }
+
     #[inline(always)]
     pub fn remove(&mut self, number: u64) {
         let place = self.place(number);

@@ -38,6 +38,10 @@ impl Gauge {
         std::hint::select_unpredictable(self.level == 0, now.as_ps(), 0)
     }
 
+    pub fn level(&self) -> u64 {
+        self.level
+    }
+
     pub fn read(&self, now: Time) -> Reading {
         Reading {
             area: self.area.wrapping_add(now.as_ps() * u128::from(self.level)),

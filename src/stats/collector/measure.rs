@@ -2,9 +2,12 @@
 
 use super::Collector;
 use super::ledger::{FIRST_WIDTH, Ledger};
+use super::meters::Medium;
 use crate::kernel::Time;
+use crate::model::StationId;
+use crate::model::spec::RoomLimit;
 use crate::stats::measured::{MeasuredCell, MeasuredNetwork, Measurements};
-use crate::stats::steadiness::{Evidence, find_trouble};
+use crate::stats::steadiness::{Evidence, find_trouble, servers};
 use crate::stats::track::{Merge, NetworkRow, Track};
 use crate::stats::warmup::{Threshold, choose_cut};
 use crate::stats::{PS_PER_SECOND, Results, RunFacts, WarmupRule};
@@ -61,6 +64,7 @@ impl Collector {
     fn measure(&self, now: Time) -> Measurements {
         let model = self.topology.model();
         let mut ledger = self.ledger.clone();
+        self.settle_last_arrival(&mut ledger, now);
         // The warm-up may have ended since the last record, or not at all.
         let mut warmup = self.warmed_up;
         if self.warmup != Threshold::NEVER {
@@ -98,6 +102,23 @@ impl Collector {
         let warmed_up = self.warmup == Threshold::NEVER || now > self.warmup.time;
         let (slices, stations) = (slices - cut, ledger.station_tracks);
         Measurements { head, warmed_up, slices, networks, stations, cells, addresses: Vec::new() }
+    }
+
+    /// A run may stop between an arrival and the start or the drop that follows at once. That frame
+    /// was never going to wait.
+    fn settle_last_arrival(&self, ledger: &mut Ledger, now: Time) {
+        let newest = self.counts.generated.checked_sub(1).and_then(|number| self.frames.newest(number));
+        let Some(frame) = newest.filter(|frame| frame.born == now && !frame.begun) else { return };
+        let network = self.topology.network(StationId(frame.station));
+        let (station, meter) = ledger.at(frame.station as usize);
+        let at_mac = u32::from(meter.medium == Medium::Bus);
+        let refused = match network.room {
+            RoomLimit::Unlimited => false,
+            RoomLimit::Buffer(places) => u64::from(station.queued.saturating_sub(at_mac)) > places,
+            RoomLimit::Capacity(places) => u64::from(station.queued + station.sending * (1 - at_mac)) > places,
+        };
+        let served = meter.medium == Medium::Queue && (meter.senders.level() as f64) < servers(network);
+        station.queued = station.queued.saturating_sub((refused || served).into());
     }
 
     fn measure_networks(&self, ledger: &mut Ledger, now: Time) -> Vec<MeasuredNetwork> {
