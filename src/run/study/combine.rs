@@ -36,6 +36,7 @@ impl Replication {
     }
 
     /// False if it was interrupted.
+    #[cfg(feature = "cli")]
     pub fn is_complete(&self) -> bool {
         match &self.outcome {
             Outcome::Whole(results) => results.complete,
@@ -44,6 +45,7 @@ impl Replication {
     }
 
     /// For each network, the mean wait in each of 20 parts of the run that hold equally many arrivals.
+    #[cfg(feature = "cli")]
     pub fn wait_batches(&self) -> &[Vec<Option<f64>>] {
         &self.wait_batches
     }

@@ -79,6 +79,7 @@ impl<'a> Study<'a> {
     }
 
     /// Takes replication 0 as its caller ran it, to log or check it, and runs the others.
+    #[cfg(feature = "cli")]
     pub(crate) fn run_after(self, first: &Simulation) -> Result<Results> {
         let mut combiner = Combiner::new(self.model);
         combiner.add(Replication::of(first, 0)?)?;
@@ -86,6 +87,7 @@ impl<'a> Study<'a> {
     }
 
     /// Runs one of the model's replications on this thread.
+    #[cfg(feature = "cli")]
     pub(crate) fn replicate(self, number: u64) -> Result<Replication> {
         self.run_one(number, &AtomicU64::new(0))
     }
