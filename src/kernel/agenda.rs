@@ -53,15 +53,18 @@ impl Key {
     }
 }
 
+/// An entry with no item is being filled, or was removed from a bucket.
+type Entries<T> = Vec<(Key, Option<T>)>;
+
 /// Items in the order of their keys, which come with rising sequence numbers.
 #[derive(Clone)]
 pub(super) struct Agenda<T> {
     /// Every entry up to the horizon, the next one last.
-    near: Vec<(Key, T)>,
+    near: Entries<T>,
     horizon: Key,
     /// Every other entry: by the highest digit in which its key differs from the horizon, then by
-    /// that digit's value. A bucket is in order of sequence, and a removal leaves `None` in it.
-    buckets: Vec<Vec<(Key, Option<T>)>>,
+    /// that digit's value. A bucket is in order of sequence.
+    buckets: Vec<Entries<T>>,
     far: usize,
     used_buckets: [u64; LEVELS],
     used_levels: u32,
@@ -83,14 +86,20 @@ impl<T> Agenda<T> {
         self.near.len() + self.far
     }
 
+    /// The item is written straight into its place: a copy through the stack would stall the
+    /// processor when it is read back.
     #[inline(always)]
     pub fn push(&mut self, key: Key, item: T) {
-        if key > self.horizon {
-            return self.push_far(key, item);
-        }
-        self.push_near(key, item);
-        if self.near.len() > MOST_NEAR {
-            self.spill();
+        fill(self.make_place(key), Some(item));
+    }
+
+    /// Like `push`, and faster for an entry that comes first.
+    #[inline(always)]
+    pub fn push_soon(&mut self, key: Key, item: T) {
+        if self.near.len() < self.near.capacity() && self.near.last().is_some_and(|(first, _)| key < *first) {
+            self.near.push((key, Some(item)));
+        } else {
+            self.push(key, item);
         }
     }
 
@@ -105,12 +114,13 @@ impl<T> Agenda<T> {
     /// Takes the first entry, unless its key is past `limit`.
     #[inline(always)]
     pub fn pop(&mut self, limit: Key) -> Option<(Key, T)> {
-        if self.first_key()? <= limit { self.near.pop() } else { None }
+        let key = self.first_key().filter(|key| *key <= limit)?;
+        Some((key, self.near.pop()?.1?))
     }
 
     pub fn remove(&mut self, key: Key) -> Option<T> {
         match self.find(key)? {
-            (None, index) => Some(self.near.remove(index).1),
+            (None, index) => self.near.remove(index).1,
             (Some(bucket), index) => self.buckets[bucket][index].1.take().inspect(|_| self.far -= 1),
         }
     }
@@ -122,8 +132,7 @@ impl<T> Agenda<T> {
 
     /// All entries, in no order.
     pub fn iter(&self) -> impl Iterator<Item = (Key, &T)> {
-        let far = self.buckets.iter().flatten().filter_map(|(key, item)| Some((*key, item.as_ref()?)));
-        self.near.iter().map(|(key, item)| (*key, item)).chain(far)
+        self.near.iter().chain(self.buckets.iter().flatten()).filter_map(|(key, item)| Some((*key, item.as_ref()?)))
     }
 
     /// An entry's bucket, unless it is near, and its index there.
@@ -142,29 +151,39 @@ impl<T> Agenda<T> {
         level as usize * 64 + (key.0 >> (level * DIGIT)) as usize % 64
     }
 
-    #[inline(always)]
-    fn push_near(&mut self, key: Key, item: T) {
-        let index = self.near.iter().rposition(|(other, _)| *other > key).map_or(0, |later| later + 1);
-        self.near.insert(index, (key, item));
-    }
-
-    #[inline(always)]
-    fn push_far(&mut self, key: Key, item: T) {
-        self.make_far_room(key).push((key, Some(item)));
-    }
-
     #[inline(never)]
-    fn make_far_room(&mut self, key: Key) -> &mut Vec<(Key, Option<T>)> {
-        let bucket = self.bucket_of(key);
-        self.far += 1;
-        self.used_buckets[bucket / 64] |= 1 << (bucket % 64);
-        self.used_levels |= 1 << (bucket / 64);
-        &mut self.buckets[bucket]
+    fn make_place(&mut self, key: Key) -> &mut Option<T> {
+        if self.near.len() >= MOST_NEAR {
+            self.spill();
+        }
+        self.place(key)
+    }
+
+    #[inline(always)]
+    fn place(&mut self, key: Key) -> &mut Option<T> {
+        if key > self.horizon {
+            let bucket = self.bucket_of(key);
+            self.far += 1;
+            self.used_buckets[bucket / 64] |= 1 << (bucket % 64);
+            self.used_levels |= 1 << (bucket / 64);
+            return &mut self.buckets[bucket].push_mut((key, None)).1;
+        }
+        self.near.push((key, None));
+        let near = &mut self.near[..];
+        let mut index = near.len() - 1;
+        while index > 0 && near[index - 1].0 < key {
+            near[index].0 = near[index - 1].0;
+            let sooner = near[index - 1].1.take();
+            fill(&mut near[index].1, sooner);
+            index -= 1;
+        }
+        near[index].0 = key;
+        &mut near[index].1
     }
 
     /// Takes the entries of the first bucket in use, and gives its index.
     #[inline(always)]
-    fn take_first_bucket(&mut self) -> (usize, Vec<(Key, Option<T>)>) {
+    fn take_first_bucket(&mut self) -> (usize, Entries<T>) {
         let level = self.used_levels.trailing_zeros() as usize;
         let used = &mut self.used_buckets[level];
         let index = level * 64 + used.trailing_zeros() as usize;
@@ -188,10 +207,9 @@ impl<T> Agenda<T> {
             } else {
                 bucket.iter().fold(Key::LAST, |least, (key, _)| least.min(*key))
             };
-            for (key, item) in bucket.drain(..) {
-                let Some(item) = item else { continue };
+            for (key, item) in bucket.drain(..).filter(|(_, item)| item.is_some()) {
                 self.far -= 1;
-                if key > self.horizon { self.push_far(key, item) } else { self.push_near(key, item) }
+                fill(self.place(key), item);
             }
             if bucket.capacity() <= MOST_KEPT {
                 self.buckets[index] = bucket;
@@ -209,13 +227,19 @@ impl<T> Agenda<T> {
         let level = (horizon.0 ^ self.horizon.0).ilog2() / DIGIT;
         while self.used_levels.trailing_zeros() < level {
             let (before, (_, bucket)) = (moved.len(), self.take_first_bucket());
-            moved.extend(bucket.into_iter().filter_map(|(key, item)| Some((key, item?))));
+            moved.extend(bucket.into_iter().filter(|(_, item)| item.is_some()));
             self.far -= moved.len() - before;
         }
         self.horizon = horizon;
         moved.sort_unstable_by_key(|(key, _)| key.sequence());
-        moved.into_iter().for_each(|(key, item)| self.push_far(key, item));
+        moved.into_iter().for_each(|(key, item)| fill(self.place(key), item));
     }
+}
+
+/// Fills a place that is known to be empty, without a look at what it holds.
+#[inline(always)]
+fn fill<T>(place: &mut Option<T>, item: Option<T>) {
+    std::mem::forget(std::mem::replace(place, item));
 }
 
 #[cfg(test)]
@@ -239,7 +263,11 @@ mod tests {
                         let bound = 1 << random.below(widest);
                         let time = now + Duration::from_ps(random.below(bound).into());
                         let key = Key::new(time, Phase(random.below(4) as u8), sequence);
-                        agenda.push(key, sequence);
+                        if sequence % 2 == 0 {
+                            agenda.push(key, sequence)
+                        } else {
+                            agenda.push_soon(key, sequence)
+                        }
                         sorted.insert(key, sequence);
                         issued.push(key);
                     }

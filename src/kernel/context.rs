@@ -133,13 +133,17 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
         if time < self.now || time > Time::MAX {
             return self.refuse(time);
         }
-        self.enter(to, time, phase, message)
+        let key = self.next_key(time, phase);
+        self.agenda.push(key, Envelope { to, cause: self.cause, message });
+        Timer(key)
     }
 
     /// Sends a message within the present instant.
     #[inline(always)]
     pub fn send_now(&mut self, to: ProcessId, phase: Phase, message: M) -> Timer {
-        self.enter(to, self.now, phase, message)
+        let key = self.next_key(self.now, phase);
+        self.agenda.push_soon(key, Envelope { to, cause: self.cause, message });
+        Timer(key)
     }
 
     /// Sends a message to this process itself.
@@ -149,11 +153,9 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
     }
 
     #[inline(always)]
-    fn enter(&mut self, to: ProcessId, time: Time, phase: Phase, message: M) -> Timer {
+    fn next_key(&mut self, time: Time, phase: Phase) -> Key {
         self.sent += 1;
-        let key = Key::new(time, phase, self.sent);
-        self.agenda.push(key, Envelope { to, cause: self.cause, message });
-        Timer(key)
+        Key::new(time, phase, self.sent)
     }
 
     /// Withdraws a message. Returns whether it was still pending.

@@ -20,12 +20,13 @@ impl Rate {
     #[inline]
     pub fn time_of(self, bits: u64) -> Duration {
         let product = u128::from(bits) * u128::from(self.ps);
+        Duration::from_ps(if self.bits == 1 { product } else { self.divide(product) })
+    }
+
+    fn divide(self, product: u128) -> u128 {
         let half_up = product + u128::from(self.bits / 2);
-        Duration::from_ps(match u64::try_from(half_up) {
-            _ if self.bits == 1 => product,
-            Ok(narrow) => (narrow / self.bits).into(),
-            Err(_) => half_up / u128::from(self.bits),
-        })
+        // Dividing 128 bits is a library call.
+        u64::try_from(half_up).map_or_else(|_| half_up / u128::from(self.bits), |narrow| (narrow / self.bits).into())
     }
 
     /// The picoseconds that one bit takes.

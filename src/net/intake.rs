@@ -63,11 +63,9 @@ impl Intake {
             self.refuse(frame, DropReason::Oversize, cx);
         } else if fill.held as u64 > self.most_held || fill.waiting as u64 > self.most_waiting {
             self.refuse(frame, DropReason::Buffer, cx);
-        } else if !segment.can_cut(&frame) {
-            cx.fail("a frame would make over four billion fragments; raise max_frame");
         } else if let Some(hop) = segment.next_hop(&frame) {
             frame.hop = hop;
-            segment.first_piece(&mut frame);
+            segment.first_piece(&mut frame, cx);
             return Some(frame);
         } else {
             cx.fail("no bridge leads to a frame's destination");

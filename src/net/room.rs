@@ -7,8 +7,10 @@ use crate::model::spec::Discipline;
 
 #[derive(Clone)]
 pub(super) struct Room {
-    /// Highest priority first. A level stays when it empties, to keep its allocation.
-    levels: Vec<Level>,
+    /// Priority 0, which is all that most rooms ever hold.
+    base: Level,
+    /// The others, highest first. A level stays when it empties, to keep its allocation.
+    higher: Vec<Level>,
     len: usize,
     /// Frames admitted so far; each one's ticket is the count before it.
     admitted: u64,
@@ -16,7 +18,7 @@ pub(super) struct Room {
     newest_first: bool,
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 struct Level {
     priority: u8,
     /// Tickets and frames, oldest first.
@@ -33,7 +35,7 @@ impl Gate {
     pub const OPEN: Self = Self(u64::MAX);
 }
 
-/// Where a frame sits, until the room next changes.
+/// Where a frame sits, until the room next changes. The base level follows the higher ones.
 #[derive(Clone, Copy)]
 pub(super) struct Seat {
     level: usize,
@@ -44,7 +46,8 @@ impl Room {
     /// Where the access method itself has priorities, the discipline orders each level alone.
     pub fn new(discipline: Discipline, access_has_priorities: bool) -> Self {
         Self {
-            levels: Vec::new(),
+            base: Level::default(),
+            higher: Vec::new(),
             len: 0,
             admitted: 0,
             by_priority: access_has_priorities || discipline == Discipline::Priority,
@@ -60,7 +63,10 @@ impl Room {
     /// The highest level that holds a frame.
     #[inline]
     pub fn top(&self) -> Option<u8> {
-        self.levels.iter().find(|level| !level.frames.is_empty()).map(|level| level.priority)
+        if self.len == self.base.frames.len() {
+            return (self.len > 0).then_some(0);
+        }
+        self.higher.iter().find(|level| !level.frames.is_empty()).map(|level| level.priority)
     }
 
     pub fn gate(&self) -> Gate {
@@ -84,24 +90,16 @@ impl Room {
     }
 
     /// The frame that goes next among those that the gate admits.
-    #[inline(always)]
     pub fn next(&self, gate: Gate) -> Option<(Seat, &Frame)> {
-        let (level, found) = self
-            .levels
-            .iter()
-            .enumerate()
-            .find(|(_, level)| level.frames.front().is_some_and(|(ticket, _)| *ticket < gate.0))?;
-        let index = if self.newest_first && !found.resumes {
-            found.frames.partition_point(|(ticket, _)| *ticket < gate.0) - 1
-        } else {
-            0
-        };
+        let is_admitted = |(ticket, _): &(u64, Box<Frame>)| *ticket < gate.0;
+        let mut levels = self.higher.iter().chain([&self.base]).enumerate();
+        let (level, found) = levels.find(|(_, level)| level.frames.front().is_some_and(is_admitted))?;
+        let index = if self.newest_first && !found.resumes { found.frames.partition_point(is_admitted) - 1 } else { 0 };
         Some((Seat { level, index }, &*found.frames[index].1))
     }
 
-    #[inline(always)]
     pub fn take(&mut self, seat: Seat) -> Option<Box<Frame>> {
-        let level = &mut self.levels[seat.level];
+        let level = self.higher.get_mut(seat.level).unwrap_or(&mut self.base);
         let (_, frame) = if seat.index == 0 { level.frames.pop_front() } else { level.frames.remove(seat.index) }?;
         level.resumes = false;
         self.len -= 1;
@@ -110,25 +108,25 @@ impl Room {
 
     #[inline(always)]
     pub fn pop(&mut self) -> Option<Box<Frame>> {
-        let (seat, _) = self.next(Gate::OPEN)?;
-        self.take(seat)
+        if self.newest_first || self.len > self.base.frames.len() {
+            return self.take(self.next(Gate::OPEN)?.0);
+        }
+        let (_, frame) = self.base.frames.pop_front()?;
+        self.len -= 1;
+        Some(frame)
     }
 
     #[inline(always)]
     fn level(&mut self, priority: u8) -> &mut Level {
-        let priority = if self.by_priority { priority } else { 0 };
-        let index = self.levels.iter().position(|level| level.priority <= priority).unwrap_or(self.levels.len());
-        if self.levels.get(index).is_none_or(|level| level.priority != priority) {
-            self.add_level(index, priority);
-        }
-        &mut self.levels[index]
+        if priority > 0 && self.by_priority { self.higher_level(priority) } else { &mut self.base }
     }
 
-    #[cold]
-    fn add_level(&mut self, index: usize, priority: u8) {
-        // Most stations only ever hold one level and one frame, and there may be a million of them.
-        self.levels.reserve_exact(1);
-        self.levels.insert(index, Level { priority, frames: VecDeque::with_capacity(1), resumes: false });
+    fn higher_level(&mut self, priority: u8) -> &mut Level {
+        let index = self.higher.partition_point(|level| level.priority > priority);
+        if self.higher.get(index).is_none_or(|level| level.priority != priority) {
+            self.higher.insert(index, Level { priority, ..Level::default() });
+        }
+        &mut self.higher[index]
     }
 
     /// The first few frames, in the order in which they would go.

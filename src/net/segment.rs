@@ -64,36 +64,35 @@ impl Segment {
     }
 
     /// Whether the frame is too long and may not be cut.
-    #[inline]
+    #[inline(always)]
     pub fn is_oversize(&self, frame: &Frame) -> bool {
         frame.bits > self.payload && self.oversize == Oversize::Drop
     }
 
-    /// Whether the frame's fragments can be numbered.
-    #[inline]
-    pub fn can_cut(&self, frame: &Frame) -> bool {
-        frame.bits <= self.payload || frame.bits / self.payload < u64::from(u32::MAX)
-    }
-
     /// Readies the frame's first transmission on this network.
     #[inline(always)]
-    pub fn first_piece(&self, frame: &mut Frame) {
-        if frame.bits > 0 {
-            frame.piece = self.piece(frame.bits, (frame.bits > self.payload).then_some(0));
+    pub fn first_piece(&self, frame: &mut Frame, cx: &mut Context<impl Sink>) {
+        if frame.bits > self.payload {
+            if frame.bits / self.payload >= u64::from(u32::MAX) {
+                cx.fail("a frame would make over four billion fragments; raise max_frame");
+            }
+            frame.piece = self.piece(self.payload, Some(0), true);
+        } else if frame.bits > 0 {
+            frame.piece = self.piece(frame.bits, None, false);
         }
     }
 
     /// Readies the frame's next fragment.
     pub fn next_piece(&self, frame: &mut Frame) {
         let fragment = frame.piece.fragment.map_or(0, |sent| sent + 1);
-        frame.piece = self.piece(frame.bits - u64::from(fragment) * self.payload, Some(fragment));
+        let left = frame.bits - u64::from(fragment) * self.payload;
+        frame.piece = self.piece(left.min(self.payload), Some(fragment), left > self.payload);
     }
 
     #[inline(always)]
-    fn piece(&self, left: u64, fragment: Option<u32>) -> Piece {
-        let bits = left.min(self.payload);
+    fn piece(&self, bits: u64, fragment: Option<u32>, more: bool) -> Piece {
         let wire_bits = bits.saturating_add(self.overhead).max(self.min_frame).saturating_add(self.preamble);
-        Piece { duration: self.rate.time_of(wire_bits), bits, wire_bits, fragment, failures: 0, more: left > bits }
+        Piece { duration: self.rate.time_of(wire_bits), bits, wire_bits, fragment, failures: 0, more }
     }
 
     /// The frame's receiver on this network: its destination, or the port that leads there.

@@ -204,7 +204,7 @@ impl Station {
     #[inline]
     fn decide(&mut self, cx: &mut Context<impl Sink>) {
         let now = cx.now();
-        let mut next = self.allowed_by_service(now);
+        let mut next = if self.room.len() == 0 { None } else { self.allowed_by_service(now) };
         let mut delay = match self.ring.release {
             Release::Early => Duration::ZERO,
             Release::Header => self.hold.last_start + self.ring.latency - now,
