@@ -89,11 +89,12 @@ impl Queue {
             self.segment.next_piece(&mut frame);
             return self.serve(frame, cx);
         }
-        let (door, follower, ended) = (&mut self.doors[self.segment.index(frame.at)], frame.follower(), cx.cause());
+        let (door, follower, ended) = (self.segment.index(frame.at), frame.follower(), cx.cause());
         self.segment.hand_over(frame, cx);
         cx.set_cause(ended);
-        door.held -= 1;
-        door.intake.finished(follower, cx);
+        self.doors[door].held -= 1;
+        // Ports have no sources, but their frames free a server for those of the queue's own station.
+        self.doors[0].intake.finished(follower, cx);
         match self.room.pop() {
             Some(next) => {
                 self.doors[self.segment.index(next.at)].waiting -= 1;

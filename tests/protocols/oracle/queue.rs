@@ -15,7 +15,10 @@ pub fn play(layout: &Layout, script: Script) -> Verdict {
                 last_departure = Some(stage.now);
                 match stage.end(&frame) {
                     Some(rest) => serve(&mut stage, rest),
-                    None => stage.receive(&frame),
+                    None => {
+                        stage.receive(&frame);
+                        stage.free_server();
+                    }
                 }
             }
         }

@@ -199,6 +199,13 @@ impl<'a, E> Stage<'a, E> {
         }
     }
 
+    /// In a queue, a port's frame frees a server for the queue's own station too.
+    pub fn free_server(&mut self) {
+        if self.refused.remove(&0) {
+            self.offer_next(0);
+        }
+    }
+
     fn is_cut_up(&self, frame: &Frame) -> bool {
         self.layout.network.max_payload.is_some_and(|most| frame.bits > most)
     }

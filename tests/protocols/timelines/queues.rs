@@ -140,3 +140,16 @@ fn observers_disturb_nothing() {
     observed.retain(|line| line.event != "observe");
     assert!(observed == Timeline::of(&OBSERVED.replace(", observer_rate = 5", ""), &[]).0);
 }
+
+#[test]
+fn a_saturated_source_refused_for_a_ports_frame_goes_on_when_that_leaves() {
+    // The bridged frame holds the server from 10 to 20 µs, and the source first tries at 15.
+    let keys = "
+        network.a = { kind = 'queue', rate = '1 Mb/s' }
+        network.q = { kind = 'queue', rate = '1 Mb/s', buffer = 0 }
+        bridge.b.between = ['a', 'q']
+        traffic.guest = { from = 'a', to = 'q', gap = 'sequence(0 us)', size = '10 bit' }
+        traffic.own = { from = 'q', saturated = true, start = '15 us', size = '3 bit', count = 3 }
+    ";
+    assert_eq!(Timeline::of(keys, &[]).times("arrive"), [0.0, 15.0, 20.0, 23.0]);
+}
