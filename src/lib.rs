@@ -1,4 +1,46 @@
-//! An exact, explainable and fast simulator of local networks.
+//! An exact, explainable and fast simulator of local networks: queues, token rings, CSMA/CD
+//! Ethernet and the bridges between them.
+//!
+//! A [`Model`] comes from a file, from text or from [`Model::builder`]. A [`Simulation`] runs it,
+//! one [`Record`] at a time or to the end, and gives [`Results`].
+//!
+//! ```
+//! use lansim::{Event, Model, Simulation};
+//!
+//! let model: Model = r#"
+//!     run.frames = 20_000
+//!     network.lan = { kind = "csma-cd", stations = 20 }
+//!     traffic.data = { load = 0.3, size = "500 B" }
+//! "#.parse()?;
+//! let mut simulation = Simulation::new(&model)?;
+//!
+//! // Stop at the first collision, and keep a snapshot.
+//! let collision = simulation.run_until_record(|record| matches!(record.event(), Event::Collision { .. }))?;
+//! let station = simulation.topology().station_name(collision.unwrap().entity());
+//! println!("{station} collides at {}", simulation.now());
+//! let mut snapshot = simulation.clone();
+//!
+//! simulation.run()?;
+//! println!("{}", simulation.results());
+//!
+//! // However a run is driven, it is the same run.
+//! while snapshot.step()?.is_some() {}
+//! assert_eq!(snapshot.fingerprint(), simulation.fingerprint());
+//! # Ok::<(), lansim::Error>(())
+//! ```
+//!
+//! Time is whole picoseconds. Events are ordered by time, then by a phase that settles the
+//! protocols' ties, then by the order in which they were scheduled; see [`kernel`].
+//!
+//! | to | use |
+//! |---|---|
+//! | test protocol logic | [`testkit`] |
+//! | plug in your own stations or sources | [`net`], [`Simulation::builder`] |
+//! | run replications on all cores | [`run::study`] |
+//! | write, read, check or explain logs | [`trace`] |
+//! | get exact results | [`theory`] |
+//!
+//! The default feature `cli` builds the command line. Turn it off for a lighter library.
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
@@ -7,6 +49,7 @@ mod error;
 pub mod kernel;
 pub mod model;
 pub mod net;
+#[cfg(feature = "cli")]
 mod output;
 mod report;
 pub mod run;
@@ -21,3 +64,18 @@ pub use model::Model;
 pub use net::{Event, Record};
 pub use run::Simulation;
 pub use stats::Results;
+
+/// The manual's Rust examples.
+#[cfg(doctest)]
+mod manual {
+    #[doc = include_str!("../README.md")]
+    struct Readme;
+    #[doc = include_str!("../docs/logs.md")]
+    struct Logs;
+    #[doc = include_str!("../docs/models.md")]
+    struct Models;
+    #[doc = include_str!("../docs/results.md")]
+    struct Results;
+    #[doc = include_str!("../docs/tutorial-testing.md")]
+    struct Testing;
+}

@@ -7,9 +7,11 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::sync::Arc;
 
+#[cfg(feature = "cli")]
+use super::Axis;
 use super::source::{Origin, Source};
 use super::tree::{Node, Table, Value};
-use super::{Axis, Model, encoding, limits, repair, resolve, setting};
+use super::{Model, encoding, limits, repair, resolve, setting};
 use crate::{Error, Result};
 
 /// A model's keys and values, open to change. [`Draft::build`] checks them.
@@ -75,11 +77,13 @@ impl Draft {
     }
 
     /// The axes under `[sweep]`, in the order written, with their ranges expanded.
+    #[cfg(feature = "cli")]
     pub(crate) fn axes(&self) -> Result<Vec<Axis>> {
         self.root.get("sweep").map_or(Ok(Vec::new()), Axis::all_in)
     }
 
     /// Sets an axis's key to one of its values. Errors point at where that value was given.
+    #[cfg(feature = "cli")]
     pub(crate) fn set_from(&mut self, axis: &Axis, index: usize) -> Result<()> {
         let node = axis.node(index);
         setting::apply(&mut self.root, &axis.key, Some(&node)).map_err(|error| node.origin.blame_key(error))

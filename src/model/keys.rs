@@ -48,6 +48,7 @@ pub struct Key {
     pub form: Form,
     /// As TOML.
     pub example: &'static str,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the schema shows it"))]
     pub about: &'static str,
     pub kinds: Kinds,
     /// The first that covers a network's kind applies.

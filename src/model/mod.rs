@@ -23,6 +23,7 @@
 //! ```
 
 mod api;
+#[cfg(feature = "cli")]
 mod axis;
 pub mod builder;
 mod distribution;
@@ -37,6 +38,7 @@ mod resolve;
 #[cfg(feature = "cli")]
 pub(crate) mod schema;
 mod setting;
+#[cfg(feature = "cli")]
 pub(crate) mod shipped;
 mod source;
 pub(crate) mod spec;
@@ -46,6 +48,7 @@ pub(crate) mod suggest;
 mod tree;
 mod units;
 
+#[cfg(feature = "cli")]
 pub(crate) use axis::Axis;
 pub(crate) use distribution::Distribution;
 pub use draft::Draft;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::simulation::{Setup, Simulation};
 use crate::kernel::{Process, Seeds};
 use crate::model::StationId;
-use crate::model::recorded::{self, Rows};
+use crate::model::recorded;
 use crate::model::spec::{Kind, Timing, Work};
 use crate::net::build::{self, Parts};
 use crate::net::{BusLogic, Message, Outlet, Record, RingLogic, Topology};
@@ -132,7 +132,8 @@ impl<'a> SimulationBuilder<'a> {
     }
 
     /// Plays these rows in place of a traffic's file.
-    pub(crate) fn rows(mut self, traffic: usize, rows: Box<dyn Rows>) -> Self {
+    #[cfg(feature = "cli")]
+    pub(crate) fn rows(mut self, traffic: usize, rows: Box<dyn recorded::Rows>) -> Self {
         self.parts.rows.insert(traffic, rows);
         self
     }

@@ -7,9 +7,9 @@ mod inspect;
 pub(crate) mod replay;
 mod simulation;
 pub mod study;
-mod tally;
 #[cfg(feature = "cli")]
 pub(crate) mod sweep;
+mod tally;
 #[cfg(feature = "cli")]
 pub(crate) mod validate;
 

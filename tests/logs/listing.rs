@@ -50,7 +50,8 @@ fn filters_choose_what_they_name() {
     let among = |value: &Value, names: &[&str]| names.contains(&value.as_str().unwrap());
     let time = |record: &Value| record["t"].as_str().unwrap().to_owned();
     let (from, until) = (time(&all[500]), time(&all[900]));
-    let cases: [(&str, &dyn Fn(&Value) -> bool); 6] = [
+    type Keeps<'a> = &'a dyn Fn(&Value) -> bool;
+    let cases: [(&str, Keeps); 6] = [
         ("--entity lan.1-2,desk --entity ring.0", &|it| among(&it["entity"], &["lan.1", "lan.2", "desk.0", "ring.0"])),
         ("--entity east", &|it| among(&it["entity"], &["lan.5", "ring.4"])),
         ("--frame 3,40-41", &|it| matches!(it["frame"].as_u64(), Some(3 | 40 | 41))),
