@@ -23,7 +23,6 @@ const TIME_SHIFT: u32 = SEQUENCE_BITS + 4;
 
 /// A place in the total order: time, phase and sequence number, from the top bit down.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-#[repr(Rust, packed(8))]
 pub(super) struct Key(u128);
 
 impl Key {
@@ -96,7 +95,8 @@ impl<T> Agenda<T> {
     /// Like `push`, and faster for an entry that comes first.
     #[inline(always)]
     pub fn push_soon(&mut self, key: Key, item: T) {
-        if self.near.len() < self.near.capacity() && self.near.last().is_some_and(|(first, _)| key < *first) {
+        let is_first = key < self.near.last().map_or(self.horizon, |(first, _)| *first);
+        if is_first && self.near.len() < self.near.capacity() {
             self.near.push((key, Some(item)));
         } else {
             self.push(key, item);

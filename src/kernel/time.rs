@@ -7,14 +7,11 @@ use std::ops::{Add, AddAssign, Mul, Sub};
 const PS_PER_SECOND: u128 = 1_000_000_000_000;
 
 /// An instant of virtual time, counted in picoseconds from the start of the run.
-// Packed to 8 bytes' alignment, so that messages and records carry no padding.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[repr(Rust, packed(8))]
 pub struct Time(u128);
 
 /// A length of virtual time in picoseconds.
 #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[repr(Rust, packed(8))]
 pub struct Duration(u128);
 
 impl Time {

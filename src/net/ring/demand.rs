@@ -21,12 +21,12 @@ impl Demand {
         self.tops[at as usize]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set(&mut self, at: Position, top: Option<u8>) {
         let levels = |top: Option<u8>| top.map_or(0, |top| usize::from(top) + 1);
         let (old, new) = (levels(std::mem::replace(&mut self.tops[at as usize], top)), levels(top));
-        for positions in self.at_least.iter_mut().take(old.max(new)).skip(old.min(new)) {
-            positions.toggle(at);
+        for level in old.min(new)..old.max(new) {
+            self.at_least[level].toggle(at);
         }
     }
 
