@@ -184,7 +184,7 @@ impl Simulation {
         let most_frames = run.frames.unwrap_or(u64::MAX);
         tally.hold_frame = most_frames.min(tally.generated + FRAMES_BETWEEN_CHECKS);
         self.finished |= tally.generated >= most_frames
-            || run.precision.is_some() && tally.collector.as_mut().is_some_and(Collector::is_precise);
+            || run.precision.is_some() && tally.collector.as_mut().is_some_and(Collector::has_run_enough);
         if tally.generated - tally.ended > FRAMES_IN_FLIGHT && !self.finished {
             self.failure = Some(self.overload());
         }

@@ -6,6 +6,7 @@
 
 mod assemble;
 mod collector;
+mod demand;
 mod estimate;
 mod figures;
 mod importance;

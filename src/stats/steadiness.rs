@@ -2,20 +2,21 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::demand::{Demand, frames_per_second, greatest, pareto_shape, servers};
 use super::track::NetworkRow;
 use super::{PS_PER_SECOND, Series};
 use crate::kernel::Time;
-use crate::model::spec::{Arrivals, Batch, Kind, Network, RoomLimit, Timing, Traffic, Work};
+use crate::model::spec::{Arrivals, Kind, Network, RoomLimit, Timing, Traffic, Work};
 use crate::model::{Distribution, Model};
 
 /// Why a network's waits have no steady mean.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Trouble {
-    /// More work than it can carry, and room for all of it.
-    Overloaded { load: f64 },
+    /// More work than it can carry, and room for all of it. `top` is the highest priority's own load.
+    Overloaded { load: f64, top: f64 },
     /// Its queues grew all through the run.
     Growing { from: f64, to: f64 },
-    /// Sizes of infinite variance, and unlimited room.
+    /// Sizes of too heavy a tail, and unlimited room.
     InfiniteMean { shape: f64 },
 }
 
@@ -24,6 +25,7 @@ pub struct Evidence<'a> {
     pub total: NetworkRow,
     pub series: &'a Series,
     pub last_arrival: Time,
+    pub demand: &'a Demand,
 }
 
 /// The traffic that has senders on a network, each with those senders' places in its list.
@@ -44,11 +46,7 @@ pub fn expected_work(traffic: &Traffic, senders: std::ops::Range<usize>, network
         Distribution::Sequence(_) => None,
         _ => Some(distribution.mean()),
     };
-    let frames = match &traffic.timing {
-        Timing::Rate { per_second, .. } => per_second[senders].iter().sum(),
-        Timing::Gap(gap) => senders.len() as f64 * traffic.batch.map_or(1.0, Batch::mean) * PS_PER_SECOND / mean(gap)?,
-        Timing::Saturated | Timing::File(_) => return None,
-    };
+    let frames: f64 = senders.map(|sender| frames_per_second(traffic, sender)).sum::<Option<_>>()?;
     let seconds = match traffic.work.as_ref()? {
         Work::Size(size) => mean(size)? / network.rate?.bits_per_second(),
         Work::ServiceTime(time) => mean(time)? / PS_PER_SECOND,
@@ -56,38 +54,51 @@ pub fn expected_work(traffic: &Traffic, senders: std::ops::Range<usize>, network
     Some(frames * seconds).filter(|work| work.is_finite())
 }
 
-pub fn servers(network: &Network) -> f64 {
-    if let Kind::Queue(queue) = &network.kind { queue.servers.into() } else { 1.0 }
-}
-
 pub fn find_trouble(model: &Model, network: &Network, evidence: &Evidence) -> Option<Trouble> {
-    let unlimited = network.room == RoomLimit::Unlimited;
-    let overload = unlimited.then(|| overload(model, network, evidence)).flatten();
-    let shape = traffic_on(model, network).filter_map(|(traffic, _)| work_shape(traffic)).find(|shape| *shape <= 2.0);
-    let infinite = shape.filter(|_| unlimited).map(|shape| Trouble::InfiniteMean { shape });
-    overload.or(infinite).or_else(|| growth(evidence))
+    // One long frame blocks one server. The mean wait is infinite if enough of them come together
+    // too often to block all that are spare.
+    let spare = servers(network) - (evidence.demand.load(network) * servers(network)).floor();
+    let infinite = evidence.demand.shape.filter(|shape| *shape <= 1.0 + 1.0 / spare.max(1.0));
+    let infinite = infinite.map(|shape| Trouble::InfiniteMean { shape });
+    overload(model, network, evidence).or(infinite).or_else(|| growth(evidence))
 }
 
-/// By the model's own figures, which chance cannot blur; or else by a backlog of measured work.
+/// By the model's own figures; or else by a backlog of measured work.
 fn overload(model: &Model, network: &Network, evidence: &Evidence) -> Option<Trouble> {
-    let Evidence { total, series, last_arrival } = evidence;
-    let midway = Time::from_ps(last_arrival.as_ps() / 2);
-    let lasting = |traffic: &Traffic| {
-        let brief = traffic.count.is_some() && total.offered < 100.0;
-        !brief && traffic.start <= midway && traffic.stop.is_none_or(|stop| stop > midway)
-    };
-    let own = traffic_on(model, network).filter(|(traffic, _)| lasting(traffic));
-    let expected = own.filter_map(|(traffic, senders)| expected_work(traffic, senders, network)).sum::<f64>();
-    let (expected, measured) = (expected / servers(network), total.offered_work / total.duration / servers(network));
-    // Frames that Ethernet gives up on, or that are too long, load nothing.
-    let kept = 1.0 - total.dropped() / total.offered;
+    let Evidence { total, series, demand, .. } = evidence;
+    let (expected, top) = (demand.load(network), demand.top_load(network));
+    let measured = total.offered_work / total.duration / servers(network);
+    // Frames that Ethernet gives up on load nothing.
+    let kept = 1.0 - (total.over_attempts + total.over_busy) / total.offered;
     let backlog = |frames: &f64| frames - servers(network);
-    if expected * kept > 1.0 - 1e-9 && series.mean.iter().any(|frames| backlog(frames) > 0.0) && total.wait > 0.0 {
-        return Some(Trouble::Overloaded { load: expected.max(if network.ports.is_empty() { 0.0 } else { measured }) });
+    // Clockwork at full load never waits, and a script of a few frames is no study of a load.
+    let has_queued = series.mean.iter().any(|frames| backlog(frames) > 0.0);
+    let is_script = total.offered < 100.0 && model.traffic.iter().all(Traffic::is_finite);
+    if expected * kept > 1.0 - 1e-9 && has_queued && !is_script {
+        return Some(Trouble::Overloaded { load: expected, top });
     }
     let saturated = traffic_on(model, network).any(|(traffic, _)| matches!(traffic.timing, Timing::Saturated));
+    let is_unlimited = network.room == RoomLimit::Unlimited
+        || network.ports.iter().any(|bridge| model.bridges[*bridge].buffer.is_none());
     let piled_up = !saturated && total.dropped() == 0.0 && series.mean.last().is_some_and(|last| backlog(last) > 50.0);
-    (measured > 1.0 && piled_up).then_some(Trouble::Overloaded { load: measured })
+    (is_unlimited && measured > 1.0 && piled_up).then_some(Trouble::Overloaded { load: measured, top })
+}
+
+/// Whether the model is sure to make some frame wait in the long run: a network has room, and gaps
+/// have no floor or sizes no ceiling.
+pub fn must_wait(model: &Model) -> bool {
+    let has_room = |network: &Network| match (&network.kind, network.room) {
+        (Kind::Queue(_), RoomLimit::Buffer(places)) => places > 0,
+        (Kind::Queue(queue), RoomLimit::Capacity(places)) => places > queue.servers.into(),
+        _ => true,
+    };
+    let is_unbounded = |traffic: &Traffic| {
+        matches!(
+            traffic.timing,
+            Timing::Rate { arrivals: Arrivals::Poisson, .. } | Timing::Gap(Distribution::Exponential { .. })
+        ) || matches!(&traffic.work, Some(Work::Size(law) | Work::ServiceTime(law)) if greatest(law).is_none())
+    };
+    model.networks.iter().any(has_room) && model.traffic.iter().any(is_unbounded)
 }
 
 /// Whether each eighth of the time with arrivals held more frames than the one before, and the
@@ -104,10 +115,6 @@ fn growth(evidence: &Evidence) -> Option<Trouble> {
     let rising = levels.windows(2).all(|pair| pair[0] < pair[1]);
     (rising && levels[7] > 1.3 * levels[3] && levels[7] > levels[0] + 10.0)
         .then_some(Trouble::Growing { from: levels[0], to: levels[7] })
-}
-
-fn pareto_shape(distribution: &Distribution) -> Option<f64> {
-    if let Distribution::Pareto { shape, .. } = distribution { Some(*shape) } else { None }
 }
 
 fn work_shape(traffic: &Traffic) -> Option<f64> {

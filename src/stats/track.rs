@@ -169,6 +169,12 @@ row! {
 }
 
 impl NetworkRow {
+    /// The share of the offered work that was carried. The few frames that any run ends with do not count.
+    pub fn passed(&self) -> f64 {
+        let share = self.carried_work / self.offered_work;
+        if share < 0.99 || self.dropped() > 0.0 { share } else { 1.0 }
+    }
+
     pub fn dropped(&self) -> f64 {
         self.over_buffer + self.over_attempts + self.over_busy + self.oversize + self.garbled
     }

@@ -117,3 +117,96 @@ fn a_loss_never_seen_is_not_called_zero() {
     assert_warns(&results, "importance_sampling");
     assert_eq!((results.networks["q"].loss.mean, results.networks["q"].loss.ci), (Some(0.0), None));
 }
+
+const SIZED: &str = "size = 'exponential(1000 bit)'";
+const SHORT_RUNS: &str = "run = { frames = 2000, replications = 10 }";
+
+#[test]
+fn a_slight_overload_by_overhead_or_token_walks_is_found_from_the_model() {
+    let ring = "kind = 'token-ring', stations = 5, service = 'limited(1)'";
+    let cases = [
+        // 0.5 × 2040 / 1000.
+        ("kind = 'queue', overhead = '1040 bit'".to_owned(), "load = 0.5", "1.020"),
+        // 0.85, and 170 frames a second at each station that need a walk of 1005 µs each.
+        (format!("{ring}, length = '200 km'"), "load = 0.85", "1.021"),
+        // 0.68, and 680 walks of 505 µs.
+        (format!("{ring}, length = '100 km'"), "load = 0.68, from = 'n.0'", "1.023"),
+    ];
+    for (network, traffic, load) in cases {
+        let results = run(&format!(
+            "{SHORT_RUNS}\nnetwork.n = {{ rate = '1 Mb/s', {network} }}\ntraffic.t = {{ {traffic}, {SIZED} }}"
+        ));
+        assert_warns(&results, &format!("overloaded, at a load of {load}"));
+        assert_eq!(results.networks["n"].wait_s.ci, None);
+    }
+}
+
+fn in_tandem(first: &str, second: &str, bridge: &str, traffic: &str) -> lansim::Results {
+    run(&format!(
+        "{SHORT_RUNS}
+         [network.a]\nkind = 'queue'\nrate = '1 Mb/s'\n{first}
+         [network.b]\nkind = 'queue'\n{second}
+         [bridge.x]\nbetween = ['a', 'b']\n{bridge}
+         [traffic.t]\nfrom = 'a'\nto = 'b'\n{traffic}"
+    ))
+}
+
+#[test]
+fn trouble_that_comes_over_a_bridge_is_found_from_the_model() {
+    for second in ["rate = '500 kb/s'", "rate = '490 kb/s'\nbuffer = 5"] {
+        let results = in_tandem("", second, "", &format!("load = 0.5\n{SIZED}"));
+        assert_warns(&results, "network b is overloaded");
+        assert_eq!(results.bridges["x"]["b"].wait_s.ci, None);
+    }
+    let heavy = in_tandem("buffer = 10", "rate = '1 Mb/s'", "", "load = 0.5\nsize = 'pareto(1000 bit, 1.5)'");
+    assert_warns(&heavy, "the mean wait on network b is infinite");
+}
+
+#[test]
+fn a_network_behind_a_bottleneck_or_a_full_bridge_is_not_blamed() {
+    let behind = in_tandem("", "rate = '1.5 Mb/s'", "", &format!("load = 2\n{SIZED}"));
+    assert_warns(&behind, "network a is overloaded");
+    assert!(behind.warnings.iter().all(|warning| !warning.contains("network b")), "{:?}", behind.warnings);
+    assert_eq!(in_tandem("", "rate = '400 kb/s'", "buffer = 5", &format!("load = 0.5\n{SIZED}")).warnings, [""; 0]);
+}
+
+#[test]
+fn a_brief_burst_is_no_overload() {
+    let burst = "[traffic.burst]\nload = 0.8\ncount = 50\nservice_time = 'exponential(1 s)'";
+    let results = run(&(mm1(0.5, "duration = '100000 s'", "") + burst));
+    assert!(results.warnings.iter().all(|warning| !warning.contains("overloaded")), "{:?}", results.warnings);
+    assert!(results.networks["q"].wait_s.ci.is_some());
+}
+
+#[test]
+fn a_highest_priority_that_overloads_by_itself_has_no_interval() {
+    let urgent = "[traffic.urgent]\nload = 1.2\npriority = 1\nservice_time = 'exponential(1 s)'";
+    let results = run(&(mm1(0.1, "frames = 2000\nreplications = 10", "") + urgent));
+    assert_eq!(results.traffic["urgent"].wait_s.ci, None);
+}
+
+#[test]
+fn a_wait_never_seen_is_called_zero_only_if_none_is_possible() {
+    let rare = run(&mm1(0.1, "frames = 20_000\nprecision = '5%'", "servers = 20"));
+    assert_eq!((rare.networks["q"].wait_s.mean, rare.networks["q"].wait_s.ci), (Some(0.0), None));
+    assert!(!rare.precision.unwrap().reached);
+    assert_eq!(run(&mm1(0.5, "frames = 5000", "buffer = 0")).networks["q"].wait_s.ci, Some([0.0; 2]));
+}
+
+#[test]
+fn pareto_sizes_that_are_cut_off_or_have_servers_to_spare_leave_the_mean_finite() {
+    for keys in ["max_frame = '3000 bit', oversize = 'drop'", "servers = 4"] {
+        let results = run(&format!(
+            "run.frames = 20_000\nnetwork.q = {{ kind = 'queue', rate = '1 Mb/s', {keys} }}
+             traffic.t = {{ load = 0.3, size = 'pareto(1000 bit, 1.8)' }}"
+        ));
+        assert!(results.warnings.iter().all(|warning| !warning.contains("infinite")), "{:?}", results.warnings);
+    }
+}
+
+#[test]
+fn precision_gives_up_on_an_overload() {
+    let results = run(&mm1(5.0, "precision = '5%'", ""));
+    assert_warns(&results, "cannot be reached by any run");
+    assert!(results.frames.generated < 1_200_000);
+}

@@ -1,7 +1,7 @@
 //! The waits, latencies and loss of a group of cells.
 
 use super::{Assembler, Group};
-use crate::model::spec::{Discipline, Method, Timing};
+use crate::model::spec::{Discipline, Kind, Method, Timing};
 use crate::model::{NetworkId, StationId};
 use crate::stats::estimate::{Doubt, Ratio};
 use crate::stats::measured::Class;
@@ -33,7 +33,9 @@ impl Assembler<'_> {
         let total = Ratio::total(&parts);
         let estimate = if total.weight == 0.0 || !self.is_steady(group) {
             Estimate::point(total.value())
-        } else if total.weight < FEWEST_FRAMES && self.estimator.method() != Method::Replications {
+        } else if total.weight < FEWEST_FRAMES && self.estimator.method() != Method::Replications
+            || total.sum == 0.0 && self.must_wait
+        {
             self.doubt(Doubt::TooFew, subject);
             Estimate::point(total.value())
         } else {
@@ -80,12 +82,19 @@ impl Assembler<'_> {
         }
     }
 
-    /// The highest of several priorities may be steady in an overloaded network; its own batches tell.
+    /// The highest of several priorities may be steady in an overloaded network. In a queue it is
+    /// if its own load allows; elsewhere its batches must tell, and replications have none.
     fn goes_first(&self, network: usize, priority: u8) -> bool {
         let levels =
             || self.first_hops[network].iter().filter_map(|cell| cell.class.first_hop()).map(|(_, level)| level);
-        let overloaded = !matches!(self.troubles[network], Some(Trouble::InfiniteMean { .. }));
-        overloaded
+        let has_batches = self.estimator.method() != Method::Replications;
+        let is_queue = matches!(self.model.networks[network].kind, Kind::Queue(_));
+        let may_be_spared = match self.troubles[network] {
+            Some(Trouble::Overloaded { top, .. }) => top < 1.0 - 1e-9 && (is_queue || has_batches),
+            Some(Trouble::Growing { .. }) => has_batches,
+            _ => false,
+        };
+        may_be_spared
             && self.model.networks[network].discipline == Discipline::Priority
             && levels().max() == Some(priority)
             && levels().min() < Some(priority)

@@ -11,9 +11,9 @@ use indexmap::IndexSet;
 
 use super::estimate::{Doubt, Estimator, Ratio};
 use super::measured::{Class, MeasuredCell, Measurements, by_replication};
-use super::steadiness::Trouble;
+use super::steadiness::{Trouble, must_wait};
 use super::{Delay, Estimate, FlowResults, Gain, PortResults, Precision, Results, TrafficResults};
-use crate::model::spec::{Bridge, Kind, Method, Network, Oversize, RoomLimit};
+use crate::model::spec::{Bridge, Kind, Method, Network, Oversize, RoomLimit, Timing};
 use crate::model::{Model, StationId};
 use crate::net::Topology;
 use crate::net::routing::Routes;
@@ -48,6 +48,13 @@ impl Measurements {
         results
     }
 
+    /// Whether some mean wait will have no interval however long the run.
+    pub(super) fn is_beyond_precision(&self, model: &Model) -> bool {
+        let is_lasting = |trouble: Trouble| !matches!(trouble, Trouble::Growing { .. });
+        self.networks.iter().any(|network| network.trouble.is_some_and(|(trouble, _)| is_lasting(trouble)))
+            || model.traffic.iter().any(|traffic| matches!(traffic.timing, Timing::Saturated))
+    }
+
     /// The widest relative half-width among the networks' mean waits, if each has one.
     pub(super) fn achieved_precision(&self, topology: &Arc<Topology>) -> Option<f64> {
         let mut assembler = Assembler::new(self, topology);
@@ -76,6 +83,8 @@ struct Assembler<'a> {
     troubles: Vec<Option<Trouble>>,
     /// Whether no network can drop a frame.
     lossless: bool,
+    /// Whether a wait of zero throughout would only show that the run is too short.
+    must_wait: bool,
     /// Made only if some network is in trouble.
     routes: Option<Routes>,
     /// What lacks an interval, in words, by the reason.
@@ -110,6 +119,7 @@ impl<'a> Assembler<'a> {
             shapes: BTreeMap::new(),
             troubles,
             lossless: !model.networks.iter().any(|network| can_lose(model, network)),
+            must_wait: must_wait(model),
             routes: routed.then(|| Routes::new(topology)),
             doubts: BTreeMap::new(),
             notes: Vec::new(),
@@ -208,12 +218,10 @@ fn ways<K: Ord>(measured: &Measurements, key: fn(Class) -> Option<K>) -> BTreeMa
     groups
 }
 
-fn has_limited_room(model: &Model, network: &Network) -> bool {
-    network.room != RoomLimit::Unlimited || network.ports.iter().any(|bridge| model.bridges[*bridge].buffer.is_some())
-}
-
 fn can_lose(model: &Model, network: &Network) -> bool {
-    matches!(network.kind, Kind::Bus(_)) || network.oversize == Oversize::Drop || has_limited_room(model, network)
+    let has_limited_port = network.ports.iter().any(|bridge| model.bridges[*bridge].buffer.is_some());
+    let has_limited_room = network.room != RoomLimit::Unlimited || has_limited_port;
+    matches!(network.kind, Kind::Bus(_)) || network.oversize == Oversize::Drop || has_limited_room
 }
 
 fn spelling(method: Method) -> &'static str {

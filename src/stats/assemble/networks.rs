@@ -3,14 +3,15 @@
 use std::collections::BTreeMap;
 
 use super::delays::{FEWEST_FRAMES, FEWEST_LOSSES, in_seconds, percentiles, samples, shape, with_mean};
-use super::{Assembler, Group, can_lose, has_limited_room};
+use super::{Assembler, Group, can_lose};
 use crate::kernel::Time;
 use crate::model::StationId;
-use crate::model::spec::{Kind, Method, Network};
+use crate::model::spec::{Kind, Method, Network, RoomLimit};
+use crate::stats::demand::servers;
 use crate::stats::estimate::{Controlled, Ratio};
 use crate::stats::importance::{RareLoss, rare_loss};
 use crate::stats::sample::Sample;
-use crate::stats::steadiness::{expected_work, servers, traffic_on};
+use crate::stats::steadiness::{expected_work, traffic_on};
 use crate::stats::track::NetworkRow;
 use crate::stats::{Delay, Drops, Estimate, Gain, NetworkResults, Observer, PriorityResults, StationResults};
 
@@ -146,10 +147,18 @@ impl<'a> Assembler<'a> {
             }
         }
         let Ratio { sum: dropped, weight: offered } = Ratio::total(&parts);
-        if has_limited_room(self.model, network) && dropped < FEWEST_LOSSES && self.is_long_enough() && offered > 0.0 {
+        if dropped < FEWEST_LOSSES && self.is_long_enough() && self.uses_limited_room(index, network) {
             self.note_rare_loss(network, dropped, offered);
         }
         loss
+    }
+
+    /// Whether frames went through a room of this network that can fill.
+    fn uses_limited_room(&self, index: usize, network: &Network) -> bool {
+        let ports = (network.stations..).map(|port| network.station(port)).zip(&network.ports);
+        let mut limited = ports.filter(|(_, bridge)| self.model.bridges[**bridge].buffer.is_some());
+        network.room != RoomLimit::Unlimited && !self.first_hops[index].is_empty()
+            || limited.any(|(port, _)| self.measured.stations[port.index()].total().sent > 0.0)
     }
 
     fn priorities(&mut self, group: &Group<'a>, all: [Delay; 2], subject: &str) -> BTreeMap<u8, PriorityResults> {

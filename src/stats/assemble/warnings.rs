@@ -3,9 +3,10 @@
 use super::Assembler;
 use crate::model::spec::{Kind, Method, Network, RoomLimit, Timing};
 use crate::stats::Precision;
+use crate::stats::demand::servers;
 use crate::stats::estimate::{Doubt, FEWEST_SLICES};
 use crate::stats::sample::Sample;
-use crate::stats::steadiness::{Trouble, heavy_tail, servers};
+use crate::stats::steadiness::{Trouble, heavy_tail};
 
 /// A list or a kind of warning stops at so many, so that a large model stays legible.
 const MOST_LISTED: usize = 5;
@@ -68,6 +69,12 @@ impl Assembler<'_> {
             let frames = head.frames.generated - head.warmup_frames;
             return vec![match self.estimator.method() {
                 Method::Replications => "too few replications for intervals: two independent ones are the least".into(),
+                _ if head.replications < self.model.run.replications => {
+                    format!(
+                        "no intervals, as only {} of {} replications ran",
+                        head.replications, self.model.run.replications
+                    )
+                }
                 Method::Regenerative => "too few regenerative cycles for intervals: the system emptied less than \
                                          100 times; run longer, or choose another `method`"
                     .into(),
@@ -89,6 +96,12 @@ impl Assembler<'_> {
 
     fn imprecise(&self, precision: Precision) -> String {
         let percent = |share: f64| format!("{}%", (share * 1e6).round() / 1e4);
+        if self.measured.is_beyond_precision(self.model) {
+            let target = percent(precision.target);
+            return format!(
+                "the precision of {target} cannot be reached by any run, as a mean wait has no steady state"
+            );
+        }
         let state = match precision.achieved {
             Some(achieved) => format!("the widest mean wait is within ±{}", percent((achieved * 1e4).ceil() / 1e4)),
             None => "a mean wait has no interval".to_owned(),
@@ -102,7 +115,7 @@ impl Assembler<'_> {
     }
 
     pub(super) fn note_rare_loss(&mut self, network: &Network, dropped: f64, offered: f64) {
-        let single = matches!(network.kind, Kind::Queue(_)) && servers(network) == 1.0;
+        let single = matches!(network.kind, Kind::Queue(_)) && servers(network) == 1.0 && network.ports.is_empty();
         let advice =
             if single && !self.model.run.importance_sampling { ", or set `importance_sampling = true`" } else { "" };
         self.notes.push(format!(
@@ -133,7 +146,9 @@ fn explain(trouble: Trouble, network: &Network) -> String {
     let name = &network.name;
     let outcome = "its means are no steady state: they depend on the run's length, and its waits have no interval";
     match trouble {
-        Trouble::Overloaded { load } => format!("network {name} is overloaded, at a load of {load:.3}, so {outcome}"),
+        Trouble::Overloaded { load, .. } => {
+            format!("network {name} is overloaded, at a load of {load:.3}, so {outcome}")
+        }
         Trouble::Growing { from, to } => {
             let cause = if network.room == RoomLimit::Unlimited {
                 "the run is too short"

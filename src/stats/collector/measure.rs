@@ -6,14 +6,18 @@ use super::meters::Medium;
 use crate::kernel::Time;
 use crate::model::StationId;
 use crate::model::spec::RoomLimit;
+use crate::stats::demand::{Demand, servers};
 use crate::stats::measured::{MeasuredCell, MeasuredNetwork, Measurements};
-use crate::stats::steadiness::{Evidence, find_trouble, servers};
+use crate::stats::steadiness::{Evidence, find_trouble};
 use crate::stats::track::{Merge, NetworkRow, Track};
 use crate::stats::warmup::{Threshold, choose_cut};
 use crate::stats::{PS_PER_SECOND, Results, RunFacts, WarmupRule};
 
 /// The parts in which [`Collector::wait_batches`] gives the run.
 const WAIT_BATCHES: u32 = 20;
+
+/// Where no precision can be reached, the run is as long as one with no stop rule.
+const FRAMES_WITHOUT_HOPE: u64 = 1_000_000;
 
 impl Collector {
     /// The figures so far. The run can go on afterwards.
@@ -34,16 +38,20 @@ impl Collector {
         measured
     }
 
-    /// Whether `precision` is reached. It may be asked often, but looks only when the run has
-    /// grown by an eighth. Two looks in a row must agree, since a run that stopped at its first
-    /// narrow interval would favour those that are too narrow.
-    pub fn is_precise(&mut self) -> bool {
+    /// Whether a run with `precision` should stop. It may be asked often, but looks only when the
+    /// run has grown by an eighth. Two looks in a row must agree, since a run that stopped at its
+    /// first narrow interval would favour those that are too narrow.
+    pub fn has_run_enough(&mut self) -> bool {
         let Some(target) = self.topology.model().run.precision else { return false };
         let (frames, was_precise) = self.last_look;
         if self.counts.generated < frames + frames / 8 {
             return false;
         }
-        let achieved = self.measure(self.last_arrival).achieved_precision(&self.topology);
+        let measured = self.measure(self.last_arrival);
+        if self.counts.generated >= FRAMES_WITHOUT_HOPE && measured.is_beyond_precision(self.topology.model()) {
+            return true;
+        }
+        let achieved = measured.achieved_precision(&self.topology);
         // The margin is for the few records that may follow before the run stops.
         let precise = achieved.is_some_and(|achieved| achieved <= 0.99 * target);
         self.last_look = (self.counts.generated, precise);
@@ -125,10 +133,17 @@ impl Collector {
         let model = self.topology.model();
         let mut history = self.history.clone();
         history.advance(now, &ledger.networks);
+        let passed: Vec<_> = ledger.networks.iter().map(|meter| meter.track.total().passed()).collect();
+        let demands = Demand::of_all(&self.topology, Time::from_ps(self.last_arrival.as_ps() / 2), &passed);
         let networks = ledger.networks.iter_mut().zip(&model.networks).enumerate();
         let measured = networks.map(|(index, (meter, network))| {
             let (series, track) = (history.series(index, meter, now), std::mem::take(&mut meter.track));
-            let evidence = Evidence { total: track.total(), series: &series, last_arrival: self.last_arrival };
+            let evidence = Evidence {
+                total: track.total(),
+                series: &series,
+                last_arrival: self.last_arrival,
+                demand: &demands[index],
+            };
             let trouble = find_trouble(model, network, &evidence).map(|trouble| (trouble, 1));
             MeasuredNetwork { track, series, trouble }
         });

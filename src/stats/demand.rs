@@ -1,0 +1,199 @@
+//! What the model itself asks of each network, which chance cannot blur.
+//!
+//! Every figure is a lower bound, and counts only frames that join an unlimited room: it may miss an
+//! overload, which the growth of the queues must then show.
+
+use std::cell::LazyCell;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::PS_PER_SECOND;
+use crate::kernel::Time;
+use crate::model::spec::{Batch, Kind, Network, Oversize, Ring, RingAccess, RoomLimit, Service, Timing, Traffic, Work};
+use crate::model::{Distribution, NetworkId, StationId};
+use crate::net::Topology;
+use crate::net::routing::Routes;
+use crate::net::topology::cable_delay;
+
+/// Flows are followed over bridges for so many hops in all, which keeps a huge model's report quick.
+const MOST_HOPS: usize = 2_000_000;
+
+#[derive(Clone, Default)]
+pub struct Demand {
+    /// Seconds on the wire or at a server each second, by priority.
+    work: BTreeMap<u8, f64>,
+    /// Frames a second at each station, on a ring that limits the frames of a visit.
+    frames: BTreeMap<StationId, f64>,
+    /// The least shape among Pareto sizes.
+    pub shape: Option<f64>,
+}
+
+/// Some of a traffic's frames, as they join one station's room.
+#[derive(Clone, Copy)]
+struct Feed<'a> {
+    work: &'a Work,
+    priority: u8,
+    per_second: f64,
+}
+
+impl Demand {
+    /// For each network, of the traffic that is active at `time`. `passed` is the share of each
+    /// network's frames that went on from it.
+    pub fn of_all(topology: &Arc<Topology>, time: Time, passed: &[f64]) -> Vec<Self> {
+        let model = topology.model();
+        let mut all = vec![Self::default(); model.networks.len()];
+        let (routes, mut hops_left) = (LazyCell::new(|| Routes::new(topology)), MOST_HOPS);
+        for traffic in &model.traffic {
+            let (Some(work), priority) = (&traffic.work, traffic.priority) else { continue };
+            let mut sent = BTreeMap::<NetworkId, f64>::new();
+            for (sender, per_second) in active_senders(traffic, time) {
+                let (origin, network) = (topology.network_of(sender), topology.network(sender));
+                *sent.entry(origin).or_default() += per_second;
+                if network.room == RoomLimit::Unlimited {
+                    all[origin.index()].add(network, sender, Feed { work, priority, per_second });
+                }
+            }
+            let shares = destination_shares(topology, traffic);
+            let flows = sent.iter().flat_map(|sent| shares.iter().map(move |share| (sent, share)));
+            for ((&origin, per_second), (&destination, share)) in flows {
+                let (mut here, mut feed) = (origin, Feed { work, priority, per_second: per_second * share });
+                while here != destination && hops_left > 0 && !is_thinned(work, &model.networks[here.index()]) {
+                    hops_left -= 1;
+                    let bridge = routes.next_port(origin, destination, here).and_then(|port| topology.bridge_of(port));
+                    let Some(bridge) = bridge.map(|bridge| &model.bridges[bridge]) else { break };
+                    let far = usize::from(bridge.between[0] == here);
+                    feed.per_second *= passed[here.index()];
+                    (here, feed.priority) = (bridge.between[far], bridge.priority.unwrap_or(feed.priority));
+                    if bridge.buffer.is_none() {
+                        all[here.index()].add(&model.networks[here.index()], bridge.ports[far], feed);
+                    }
+                }
+                if hops_left == 0 {
+                    break;
+                }
+            }
+        }
+        all
+    }
+
+    fn add(&mut self, network: &Network, station: StationId, feed: Feed) {
+        if is_thinned(feed.work, network) {
+            return;
+        }
+        let (Work::Size(law) | Work::ServiceTime(law)) = feed.work;
+        self.shape = self.shape.into_iter().chain(pareto_shape(law)).reduce(f64::min);
+        *self.work.entry(feed.priority).or_default() += feed.per_second * mean_time(feed.work, network);
+        if let Kind::Ring(Ring { service: Service::Limited(_), .. }) = network.kind {
+            *self.frames.entry(station).or_default() += feed.per_second;
+        }
+    }
+
+    /// The share of the network's time that it is asked for. With `limited(K)`, the busiest station
+    /// also needs a walk of the token round the ring for every K of its frames.
+    pub fn load(&self, network: &Network) -> f64 {
+        let walks = match &network.kind {
+            Kind::Ring(ring @ Ring { service: Service::Limited(most), .. }) => {
+                self.frames.values().copied().fold(0.0, f64::max) / *most as f64 * latency(ring, network)
+            }
+            _ => 0.0,
+        };
+        self.work.values().sum::<f64>() / servers(network) + walks
+    }
+
+    /// The same for the highest priority alone.
+    pub fn top_load(&self, network: &Network) -> f64 {
+        self.work.values().next_back().map_or(0.0, |work| work / servers(network))
+    }
+}
+
+pub fn servers(network: &Network) -> f64 {
+    if let Kind::Queue(queue) = &network.kind { queue.servers.into() } else { 1.0 }
+}
+
+pub fn pareto_shape(distribution: &Distribution) -> Option<f64> {
+    if let Distribution::Pareto { shape, .. } = distribution { Some(*shape) } else { None }
+}
+
+/// The long-run frames a second at the traffic's `sender`-th sender, if the model says.
+pub fn frames_per_second(traffic: &Traffic, sender: usize) -> Option<f64> {
+    match &traffic.timing {
+        Timing::Rate { per_second, .. } => Some(per_second[sender]),
+        Timing::Gap(Distribution::Sequence(_)) | Timing::Saturated | Timing::File(_) => None,
+        Timing::Gap(gap) => Some(traffic.batch.map_or(1.0, Batch::mean) * PS_PER_SECOND / gap.mean()),
+    }
+    .filter(|rate| rate.is_finite())
+}
+
+/// A sender whose rate the model does not give counts with none, so that its sizes are still seen.
+fn active_senders(traffic: &Traffic, time: Time) -> impl Iterator<Item = (StationId, f64)> {
+    let has_begun = traffic.start <= time && traffic.stop.is_none_or(|stop| stop > time);
+    let rates = (0..).map(|sender| frames_per_second(traffic, sender).unwrap_or(0.0));
+    traffic.senders.iter().copied().zip(rates).filter(move |(_, rate)| {
+        has_begun && traffic.count.is_none_or(|count| rate * (time - traffic.start).as_secs_f64() < count as f64)
+    })
+}
+
+/// The least share of a traffic's frames that is for each network.
+fn destination_shares(topology: &Topology, traffic: &Traffic) -> BTreeMap<NetworkId, f64> {
+    let total: f64 = traffic.destinations.iter().map(|group| group.weight).sum();
+    let mut shares = BTreeMap::new();
+    for group in &traffic.destinations {
+        let each = group.weight / total / group.stations.iter().map(ExactSizeIterator::len).sum::<usize>() as f64;
+        for mut run in group.stations.iter().cloned() {
+            while !run.is_empty() {
+                let (first, network) = (StationId(run.start), topology.network(StationId(run.start)));
+                let end = run.end.min(network.station(network.station_count()).0);
+                *shares.entry(topology.network_of(first)).or_default() += each * f64::from(end - run.start);
+                run.start = end;
+            }
+        }
+    }
+    shares
+}
+
+/// Whether the network may drop these frames for their size, so that the law of the rest is unknown.
+fn is_thinned(work: &Work, network: &Network) -> bool {
+    let (Work::Size(size), Some(most), Oversize::Drop) = (work, network.max_frame, network.oversize) else {
+        return false;
+    };
+    greatest(size).is_none_or(|bits| bits + u128::from(network.overhead) > most.into())
+}
+
+/// `None` if a draw has no bound.
+pub fn greatest(law: &Distribution) -> Option<u128> {
+    match law {
+        Distribution::Constant(value) | Distribution::Uniform { high: value, .. } => Some(*value),
+        Distribution::Pmf(masses) => masses.iter().map(|(value, _)| *value).max(),
+        Distribution::Sequence(values) => values.iter().copied().max(),
+        Distribution::Exponential { .. } | Distribution::Pareto { .. } => None,
+    }
+}
+
+/// The seconds that a frame takes with its overhead, padding, preamble and gap. The time is convex
+/// in the size, so that of the mean size is a lower bound.
+fn mean_time(work: &Work, network: &Network) -> f64 {
+    let (size, rate) = match (work, network.rate) {
+        (Work::Size(Distribution::Sequence(_)) | Work::ServiceTime(Distribution::Sequence(_)), _) => return 0.0,
+        (Work::Size(size), Some(rate)) => (size.mean(), rate.bits_per_second()),
+        (Work::Size(_), None) => return 0.0,
+        (Work::ServiceTime(time), _) => return time.mean() / PS_PER_SECOND,
+    };
+    let pieces = network.max_frame.map_or(1.0, |most| (size / (most - network.overhead) as f64).max(1.0));
+    let bits = size + pieces * network.overhead as f64;
+    match &network.kind {
+        Kind::Bus(bus) => {
+            (bits.max(bus.min_frame as f64) + pieces * bus.preamble as f64) / rate + pieces * bus.gap.as_secs_f64()
+        }
+        _ => bits / rate,
+    }
+}
+
+/// Seconds, leaving out a Ring/Bus's few repeaters.
+fn latency(ring: &Ring, network: &Network) -> f64 {
+    let walks = cable_delay(&ring.cable, 1, 1) + ring.station_delay * network.station_count().into();
+    match ring.access {
+        RingAccess::Ieee8025 { monitor_delay } => walks + monitor_delay,
+        _ => walks,
+    }
+    .as_secs_f64()
+}
