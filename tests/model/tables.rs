@@ -53,6 +53,44 @@ fn titles_comments_empty_rows_and_other_columns() {
 }
 
 #[test]
+fn headings_of_several_words_between_spaces() {
+    let cases = [
+        ("Time (ms)  Packet size", "0 64\n250 1500\n1500 100"),
+        ("Arrival time (ms)   Frame size (bits)", "0 512\n250 12000\n1500 800"),
+        ("Time ms  Size bits", "0 512\n250 12000\n1500 800"),
+        ("# time in ms   size in bytes", "0 64\n250 1500\n1500 100"),
+        ("# time in ms   size in bytes", "0,64\n250,1500\n1500,100"),
+        ("Frame size  Arrival time", "64 0\n1500 0.25\n100 1.5"),
+        ("Arrival time  Size  Priority", "0 64 1\n0.25 1500 2\n1.5 100"),
+        ("Time (ms)  Frame size  Priority", "0 64 1\n250 1500 2\n1500 100 3"),
+        ("Frame  Time  Size", "1 0 64\n2 0.25 1500\n3 1.5 100"),
+        ("Date  Time  Size", "2024-01-01 23:59:59 64\n2024-01-01 23:59:59.25 1500\n2024-01-02 00:00:00.5 100"),
+    ];
+    for (header, rows) in cases {
+        assert_clean(format!("{header}\n{rows}"));
+        assert_clean(format!("{}\n{rows}", header.split_whitespace().collect::<Vec<_>>().join(" ")));
+    }
+    assert_clean("Serial number  Time  Size\n1 0 64\n2 0.25 1500\n3 1.5 100");
+    assert_clean("The first 1500 ms\n0 64\n0.25 1500\n1.5 100");
+}
+
+#[test]
+fn rows_that_are_commented_out_stay_out() {
+    assert_clean(format!("{CLEAN}#2,64\n# 3,64\n//4,64\n#end, at last\n"));
+    assert_clean("id,time,size\nA1,0,64\n\"#2\",0.25,1500\n# A3,1,64\nA4,1.5,100\n");
+}
+
+#[test]
+fn a_date_column_counts_unless_the_time_needs_none() {
+    assert_clean("date,time,size\n2024-01-01,10,64\n2024-01-01,10.25,1500\n2024-01-01,11.5,100");
+    assert_clean(
+        "date,time,size\n2023-12-31,1704067199,64\n2023-12-31,1704067199.25,1500\n2024-01-01,1704067200.5,100",
+    );
+    let played = play("date,time,size\n2024-01-01,10:00:00-05:00,1\n2024-01-02,10:00:00-05:00,1").unwrap();
+    assert_eq!(played.times_and_sizes(), [(0, 1), (86_400_000 * MS, 1)]);
+}
+
+#[test]
 fn units_and_notations() {
     assert_clean("Time (ms),Size (bits)\n0,512\n250,12000\n1500,800\n");
     assert_clean("Time [ms]  Length [B]\n0 64\n250 1500\n1500 100\n");
@@ -175,7 +213,23 @@ fn what_is_ambiguous_or_wrong_names_its_row_and_cause() {
         ("time;size\n0,5;64\n0.6;64", 3, "another decimal mark"),
         ("time,size\n\n0,64\n1", 4, "has no size"),
         ("time,size\r0,64\rTotal,64", 3, "`Total` is not a time"),
-        ("time,size\n0,64\n#N/A,64", 3, "not a time"),
+        ("time,size\n0,64\n#N/A,64", 3, "a comment or a row"),
+        ("Time;Size\n0;64\n#NV;100\n2;100", 3, "a comment or a row"),
+        ("Time;Size\n0;64\n#NV;#NV", 3, "a comment or a row"),
+        ("#NV;100\n2;100", 1, "a comment or a row"),
+        ("id,time,size\nA1,0,64\n#2,1,100\nA3,2,100", 3, "a comment or a row"),
+        ("time,size,note\n0,64,\"a\n1,100,b\n2,100,\"c\n3,100,d", 2, "does not close before row 3"),
+        ("note,time,size\nx,0,1\n\"a,0,64\n\"b,1,100", 3, "does not close before row 4"),
+        ("date,time,size\n2024-01-01,10,64\n2024-01-02,11,64", 3, "the date changes"),
+        ("Time (ms);Size\n1.000;64\n2.000;1.000", 2, "decimals or thousands"),
+        ("Time (ms)\tSize\n500\t64\n1.000\t64", 3, "decimals or thousands"),
+        ("Time\tSize\n1.000\t64\n2.000\t1.000", 3, "decimals or thousands"),
+        ("Time of arrival Size of frame\n0 64", 1, "which columns"),
+        ("Zeit (ms)  Bits pro Rahmen\n0 64", 1, "which columns"),
+        ("# all in ms\n0 64", 1, "which columns"),
+        ("id time size\nms\n1 0 64", 2, "which columns"),
+        ("Time  Frame size  Priority\n0 1 64 2", 2, "more than the table's 3 columns"),
+        ("note  time  size  priority\na 0 64 1\n  1 100 2", 3, "fewer than the table's 4 columns"),
         ("time,size\n0,0", 2, "not above zero"),
         ("time,size\n0,64.5", 2, "not whole"),
         ("time,size\n1700000000123,64", 2, "`time (ms)`"),

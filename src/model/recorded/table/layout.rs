@@ -1,57 +1,12 @@
 //! Working out a table's delimiter and columns from its first lines.
 
-use super::lines::{self, SPACES};
+use super::headings::{self, Column, DATE, FROM, PRIORITY, SIZE, TIME, TO, column};
+use super::lines::{self, SPACES, cells, filled};
 use crate::model::suggest::{self, quote};
-use crate::model::units::{Decimal, Dimension};
+use crate::model::units::Dimension;
 use crate::{Error, Result};
 
 const DELIMITERS: [u8; 5] = [b'\t', b';', b'|', b',', SPACES];
-
-// Headings without case or separators. Where a table has several, the earliest here is used.
-const TIME: &[&str] = &[
-    "time",
-    "timestamp",
-    "arrivaltime",
-    "arrival",
-    "frametimeepoch",
-    "frametimerelative",
-    "frametime",
-    "datetime",
-    "epochtime",
-    "epoch",
-    "stamp",
-    "ts",
-    "t",
-    "seconds",
-];
-const SIZE: &[&str] = &[
-    "size",
-    "length",
-    "framesize",
-    "packetsize",
-    "framelength",
-    "packetlength",
-    "pktsize",
-    "pktlen",
-    "framelen",
-    "len",
-    "bytes",
-    "octets",
-    "bits",
-];
-const FROM: &[&str] = &["from", "sender", "source", "src", "ethsrc", "ipsrc"];
-const TO: &[&str] = &["to", "receiver", "destination", "dest", "dst", "ethdst", "ipdst"];
-const PRIORITY: &[&str] = &["priority", "prio", "vlanpriority"];
-const DATE: &[&str] = &["date"];
-
-#[derive(Clone, Copy)]
-pub struct Column {
-    pub index: usize,
-    /// What its unit is worth, in picoseconds or bits, if the heading gives one.
-    pub worth: Option<Decimal>,
-    /// Whether its heading is the usual one.
-    pub is_standard: bool,
-}
 
 pub struct Layout {
     pub delimiter: u8,
@@ -95,14 +50,20 @@ impl Layout {
     /// The layout, if the line at `index` is a header with this delimiter.
     fn headed(sample: &[String], index: usize, delimiter: u8) -> Result<Option<Self>> {
         let mut below = (index + 1..sample.len()).filter(|below| is_content(&sample[*below])).peekable();
-        let mut headings: Vec<_> = headings(&sample[index], delimiter).into_iter().map(str::to_owned).collect();
         let units = below.next_if(|below| is_units(&sample[*below], delimiter));
-        for (heading, unit) in headings.iter_mut().zip(units.iter().flat_map(|units| cells(&sample[*units], delimiter)))
-        {
-            *heading += &format!(" ({unit})");
-        }
-        if below.next().is_some_and(|row| !could_head(headings.len(), &sample[row], delimiter)) {
+        let row = below.next().map(|row| sample[row].as_str());
+        if row.is_some_and(|row| !is_like_a_row(row, delimiter)) {
             return Ok(None);
+        }
+        let width = row.map_or(2, |row| cells(row, delimiter).len());
+        let mut headings: Vec<_> =
+            headings::split(&sample[index], delimiter, width).into_iter().map(str::to_owned).collect();
+        let unit_cells = units.map_or(Vec::new(), |units| cells(&sample[units], delimiter));
+        if delimiter == SPACES && units.is_some() && unit_cells.len() != headings.len() {
+            return Ok(None);
+        }
+        for (heading, unit) in headings.iter_mut().zip(unit_cells) {
+            *heading += &format!(" ({unit})");
         }
         let headings: Vec<_> = headings.iter().map(String::as_str).collect();
         let layout = Self::with_headings(&headings, delimiter, units.unwrap_or(index) + 1)?;
@@ -111,23 +72,26 @@ impl Layout {
 
     /// The layout of rows of two numbers, given the lines above them.
     fn two_columns(above: &[String], delimiter: u8) -> Result<Self, Refusal> {
+        // What looks like a comment just above the rows may be one of them.
+        let first_row = above.iter().rposition(|line| is_content(line)).map_or(0, |last| last + 1);
         for (index, line) in above.iter().enumerate().rev() {
             // A note may name the columns, with another delimiter than theirs.
-            for headings in
-                DELIMITERS.map(|its_own| headings(line, its_own)).iter().filter(|headings| headings.len() == 2)
-            {
+            let readings = DELIMITERS.map(|its_own| headings::split(line, its_own, 2));
+            for headings in readings.iter().filter(|headings| headings.len() == 2) {
                 if let Some(layout) =
-                    Self::with_headings(headings, delimiter, above.len()).map_err(|error| (index, error))?
+                    Self::with_headings(headings, delimiter, first_row).map_err(|error| (index, error))?
                 {
                     return Ok(layout);
                 }
             }
             // What has the rows' shape is a header or a row, not a title.
-            if is_content(line) && (is_numeric(line.trim()) || filled(line, delimiter).len() == 2) {
+            let has_shape = is_numeric(line.trim())
+                || headings::split(line, delimiter, 2).iter().filter(|heading| !heading.is_empty()).count() == 2;
+            if (is_content(line) && has_shape) || headings::speaks_of_columns(line) {
                 return Err((index, unknown_columns(line)));
             }
         }
-        let layout = Self::with_headings(&["time", "size"], delimiter, above.len());
+        let layout = Self::with_headings(&["time", "size"], delimiter, first_row);
         Ok(layout.ok().flatten().expect("these are the usual headings"))
     }
 
@@ -151,42 +115,46 @@ impl Layout {
         let width = headings.len();
         Ok(Some(Self { delimiter, first_row, header: None, width, time, size, date, from, to, priority, warnings }))
     }
+
+    /// Whether a line, taken alone and whatever its stray quotes, has a time and a size in their places.
+    pub fn holds_a_frame(&self, line: &str) -> bool {
+        [line, &line.replace('"', "")].into_iter().any(|line| {
+            let cells = cells(line, self.delimiter);
+            [self.time, self.size].iter().all(|column| cells.get(column.index).is_some_and(|cell| is_value(cell)))
+        })
+    }
+
+    /// Whether a line that begins as a comment does may be a row: one with a label such as `#2`, or
+    /// with what a spreadsheet puts for a lost value, such as `#N/A` in any language.
+    pub fn could_be_a_row(&self, comment: &str) -> bool {
+        let comment = comment.trim_start();
+        let after_mark = comment.strip_prefix("//").unwrap_or(&comment[1..]);
+        let cells = filled(comment, self.delimiter);
+        let (Some(time), Some(size)) = (cells.get(self.time.index), cells.get(self.size.index)) else { return false };
+        let is_struck_out =
+            self.time.index.min(self.size.index) == 0 && is_value(cells[0].trim_start_matches(['#', '%', '/']));
+        let has_values = is_value(time) || is_value(size) || (time.starts_with('#') && size.starts_with('#'));
+        has_values && cells.len() <= self.width && !after_mark.starts_with(' ') && !is_struck_out
+    }
 }
 
 fn is_content(line: &str) -> bool {
     !lines::is_empty(line) && !lines::is_comment(line)
 }
 
-pub fn cells(line: &str, delimiter: u8) -> Vec<&str> {
-    let mut cells = Vec::new();
-    lines::split(line, delimiter, &mut cells);
-    cells.into_iter().map(|cell| lines::unquoted(&line[cell])).collect()
-}
-
-/// The cells up to the last that holds anything.
-fn filled(line: &str, delimiter: u8) -> Vec<&str> {
-    let mut cells = cells(line, delimiter);
-    while cells.pop_if(|last| last.is_empty()).is_some() {}
-    cells
-}
-
-/// A header may be written as a comment.
-fn headings(line: &str, delimiter: u8) -> Vec<&str> {
-    let bare = line.trim_start().trim_start_matches(['#', '%', '/']);
-    let is_numbering = delimiter != SPACES && bare.trim_start_matches(' ').as_bytes().first() == Some(&delimiter);
-    cells(if lines::is_comment(line) && !is_numbering { bare } else { line }, delimiter)
-}
-
 fn is_numeric(cell: &str) -> bool {
     cell.trim_start_matches(['-', '+', '.', ',']).starts_with(|first: char| first.is_ascii_digit())
 }
 
-/// Whether so many headings could stand above a row. A title may speak of time and size too.
-fn could_head(headings: usize, row: &str, delimiter: u8) -> bool {
+fn is_value(cell: &str) -> bool {
+    is_numeric(cell) && (cell.contains(':') || super::numbers::is_number(cell))
+}
+
+/// Whether a line could stand below a header. A title may speak of time and size too.
+fn is_like_a_row(line: &str, delimiter: u8) -> bool {
     let mut cells = Vec::new();
-    let goes_on = !lines::split(row, delimiter, &mut cells);
-    let fewest = if delimiter == SPACES { headings.clamp(2, 3) } else { 2 };
-    (goes_on && !cells.is_empty()) || (cells.len() >= fewest && row.contains(|letter: char| letter.is_ascii_digit()))
+    let goes_on = !lines::split(line, delimiter, &mut cells);
+    (goes_on && !cells.is_empty()) || (cells.len() >= 2 && line.contains(|letter: char| letter.is_ascii_digit()))
 }
 
 /// Whether a line holds the units of the headings above it.
@@ -197,7 +165,6 @@ fn is_units(line: &str, delimiter: u8) -> bool {
 
 /// Whether a line is a time and a size, and nothing else.
 fn is_plain_row(line: &str, delimiter: u8) -> bool {
-    let is_value = |cell: &str| is_numeric(cell) && (cell.contains(':') || super::numbers::is_number(cell));
     // Split at its comma, `0,5 64` would seem to be two numbers as well.
     let splits_a_number =
         |size: &str| delimiter == b',' && size.contains(' ') && !line.contains(", ") && !line.contains('"');
@@ -209,48 +176,4 @@ fn unknown_columns(line: &str) -> Error {
         "head the table with `time` and `size`, and `from`, `to` or `priority` if it has them; \
          with no header it must have just those two columns, in seconds and bytes",
     )
-}
-
-/// The column that one of `names` heads. With a dimension, the heading may add a unit.
-fn column(headings: &[&str], names: &[&str], dimension: Option<Dimension>) -> Result<Option<Column>> {
-    let mut found: Vec<_> = headings
-        .iter()
-        .enumerate()
-        .filter_map(|(index, heading)| Some((read_heading(heading, names, dimension)?, index)))
-        .collect();
-    found.sort_by_key(|((rank, _), _)| *rank);
-    match &found[..] {
-        [] => Ok(None),
-        [((rank, _), one), ((same, _), other), ..] if rank == same => {
-            let (one, other) = (quote(headings[*one]), quote(headings[*other]));
-            Err(Error::new(format!("both {one} and {other} could be the `{}` column", names[0]))
-                .with_help("rename or remove one"))
-        }
-        [((rank, unit), index), ..] => {
-            let unit = if unit.is_empty() && names[*rank] == "bits" { "bits" } else { unit };
-            let stated = dimension.filter(|_| !unit.is_empty());
-            let worth =
-                stated.map(|dimension| dimension.worth(unit)?.ok_or_else(|| dimension.unknown(unit))).transpose();
-            let worth = worth.map_err(|error| error.about(format_args!("the column {}", quote(headings[*index]))))?;
-            Ok(Some(Column { index: *index, worth, is_standard: *rank == 0 }))
-        }
-    }
-}
-
-/// Which of `names` a heading is, and its unit: `Time (ms)`, `time_ms`, `size in bytes`.
-fn read_heading(heading: &str, names: &[&str], dimension: Option<Dimension>) -> Option<(usize, String)> {
-    let letters = |text: &str| text.chars().filter(|letter| letter.is_alphanumeric()).collect::<String>();
-    let (name, bracketed) = heading.split_once(['(', '[']).unwrap_or((heading, ""));
-    let (name, mut bracketed) = (letters(name), letters(bracketed));
-    if ["utc", "gmt", "local", "epoch", "unix"].contains(&bracketed.to_lowercase().as_str()) {
-        bracketed.clear();
-    }
-    if let Some(rank) = names.iter().position(|known| known.eq_ignore_ascii_case(&name)) {
-        return Some((rank, bracketed));
-    }
-    names.iter().enumerate().find_map(|(rank, known)| {
-        let (_, rest) = name.split_at_checked(known.len()).filter(|(start, _)| start.eq_ignore_ascii_case(known))?;
-        let unit = rest.strip_prefix("in").or(rest.strip_prefix("In")).unwrap_or(rest);
-        (!matches!(dimension?.worth(unit), Ok(None))).then(|| (rank, unit.to_owned()))
-    })
 }

@@ -139,3 +139,16 @@ pub fn is_comment(line: &str) -> bool {
 pub fn is_empty(line: &str) -> bool {
     line.chars().all(|letter| letter.is_whitespace() || matches!(letter, ',' | ';' | '|' | '"' | '-' | '='))
 }
+
+pub fn cells(line: &str, delimiter: u8) -> Vec<&str> {
+    let mut cells = Vec::new();
+    split(line, delimiter, &mut cells);
+    cells.into_iter().map(|cell| unquoted(&line[cell])).collect()
+}
+
+/// The cells up to the last that holds anything.
+pub fn filled(line: &str, delimiter: u8) -> Vec<&str> {
+    let mut cells = cells(line, delimiter);
+    while cells.pop_if(|last| last.is_empty()).is_some() {}
+    cells
+}

@@ -1,5 +1,6 @@
 //! Tables of frames, as people and their spreadsheets save them.
 
+mod headings;
 mod layout;
 mod lines;
 mod numbers;
@@ -10,7 +11,8 @@ use std::ops::Range;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use self::layout::{Column, Layout};
+use self::headings::Column;
+use self::layout::Layout;
 use self::lines::Lines;
 use self::numbers::Numbers;
 use self::stamps::Stamps;
@@ -72,25 +74,42 @@ impl Cells {
             if !lines.append_to(&mut self.text)? {
                 return Ok(false);
             }
-            // A spreadsheet's `#N/A` or `####` is a lost value, not a comment.
-            let is_comment = lines::is_comment(&self.text) && !is_lost_value(&self.text, layout.delimiter);
-            if !(lines::is_empty(&self.text) || is_comment || layout.header.as_ref() == Some(&self.text)) {
+            if lines::is_empty(&self.text) || layout.header.as_ref() == Some(&self.text) {
+                continue;
+            }
+            if !lines::is_comment(&self.text) {
                 break;
             }
-        }
-        while !lines::split(&self.text, layout.delimiter, &mut self.cells) {
-            let searched = self.text.len();
-            while !self.text[searched..].contains('"') {
-                self.text.push(' ');
-                if self.text.len() > limits::ROW_BYTES
-                    || lines.number > self.number + 1000
-                    || !lines.append_to(&mut self.text)?
-                {
-                    return Err(Error::new("a quote opens here and does not close"));
-                }
+            if layout.could_be_a_row(&self.text) {
+                return Err(Error::new(format!("{} could be a comment or a row", quote(self.text.trim()))).with_help(
+                    "begin a comment with `# `; in a row, mend a lost value, or put a label's cell in quotes",
+                ));
             }
         }
+        if !lines::split(&self.text, layout.delimiter, &mut self.cells) {
+            self.read_to_closing_quote(lines, layout)?;
+        }
         Ok(true)
+    }
+
+    /// A cell in quotes may hold line ends, but not other rows.
+    fn read_to_closing_quote(&mut self, lines: &mut Lines<impl BufRead>, layout: &Layout) -> Result<()> {
+        let mut has_frame = layout.holds_a_frame(&self.text);
+        loop {
+            self.text.push(' ');
+            let start = self.text.len();
+            if start > limits::ROW_BYTES || lines.number > self.number + 1000 || !lines.append_to(&mut self.text)? {
+                return Err(Error::new("a quote opens here and does not close"));
+            }
+            let line = &self.text[start..];
+            if layout.holds_a_frame(line) && std::mem::replace(&mut has_frame, true) {
+                return Err(Error::new(format!("a quote opens here and does not close before row {}", lines.number))
+                    .with_help("close it or remove it"));
+            }
+            if line.contains('"') && lines::split(&self.text, layout.delimiter, &mut self.cells) {
+                return Ok(());
+            }
+        }
     }
 
     /// Empty if the row ends before it.
@@ -117,13 +136,6 @@ impl Cells {
     }
 }
 
-fn is_lost_value(line: &str, delimiter: u8) -> bool {
-    let (first, rest) = line.split_once(char::from(delimiter)).unwrap_or_default();
-    let is_marker =
-        first == "#N/A" || first.ends_with(['!', '?']) || (first.len() > 3 && first.bytes().all(|byte| byte == b'#'));
-    is_marker && !first.contains(' ') && rest.contains(|letter: char| letter.is_ascii_digit())
-}
-
 struct RowReader<'a> {
     layout: &'a Layout,
     numbers: Numbers,
@@ -132,17 +144,19 @@ struct RowReader<'a> {
     stamped: Option<bool>,
     /// Whether every time so far lies among [`SPREADSHEET_DAYS`], with no unit given.
     could_be_days: bool,
+    /// The first entry of the date column, where times are numbers.
+    first_date: Option<String>,
 }
 
 impl<'a> RowReader<'a> {
     fn new(layout: &'a Layout, sample: &[String]) -> Self {
         let rows =
-            || sample.iter().filter(|line| !lines::is_comment(line)).map(|line| layout::cells(line, layout.delimiter));
+            || sample.iter().filter(|line| !lines::is_comment(line)).map(|line| lines::cells(line, layout.delimiter));
         let column = |column: Column| rows().filter_map(move |cells| cells.get(column.index).copied());
         let numbers = Numbers::new(column(layout.time).chain(column(layout.size)), layout.delimiter);
         let stamps = Stamps::new(column(layout.time).chain(layout.date.into_iter().flat_map(column)));
         let could_be_days = layout.time.worth.is_none();
-        Self { layout, numbers, stamps, stamped: None, could_be_days }
+        Self { layout, numbers, stamps, stamped: None, could_be_days, first_date: None }
     }
 
     fn warning(&self) -> Option<String> {
@@ -159,6 +173,11 @@ impl<'a> RowReader<'a> {
                 error.with_help("name every column in a header; with decimal commas, put semicolons between them")
             );
         }
+        // Spaces leave no sign of an empty cell, so those after it would shift. Two cells are the time and size.
+        if self.layout.delimiter == lines::SPACES && (3..width).contains(&row.cells.len()) {
+            return Err(Error::new(format!("{} has fewer than the table's {width} columns", quote(row.text.trim())))
+                .with_help("write \"\" for an empty cell, or put commas between the cells"));
+        }
         let priority = |text| units::whole(text, 0..=255).map_err(|error| error.about("the priority"));
         Ok(Frame {
             stamp: self.stamp(row)?,
@@ -174,7 +193,7 @@ impl<'a> RowReader<'a> {
         const NO_EPOCH_IN_SECONDS: u128 = 10_u128.pow(11 + 12);
         let (text, worth) = (row.need(self.layout.time, "time")?, self.layout.time.worth);
         if *self.stamped.get_or_insert_with(|| text.contains(':')) {
-            return match row.optional(self.layout.date).filter(|_| !text.contains(['-', '/'])) {
+            return match row.optional(self.layout.date).filter(|_| !stamps::has_date(text)) {
                 Some(date) => self.stamps.read(&format!("{date} {text}")),
                 None => self.stamps.read(text),
             };
@@ -182,7 +201,7 @@ impl<'a> RowReader<'a> {
         match self.numbers.quantity(text, Dimension::Time, worth.unwrap_or(SECONDS))?.round() {
             Some(ps) if ps.unsigned_abs() < NO_EPOCH_IN_SECONDS => {
                 self.could_be_days &= SPREADSHEET_DAYS.contains(&ps) && !text.ends_with(char::is_alphabetic);
-                Ok(ps)
+                self.check_date(row, ps).map(|()| ps)
             }
             _ => Err(Error::new(format!(
                 "the time {} is thousands of years or more, which would overflow the clock",
@@ -190,6 +209,18 @@ impl<'a> RowReader<'a> {
             ))
             .with_help("if it counts smaller units, say so in the header: `time (ms)`, `time (us)` or `time (ns)`")),
         }
+    }
+
+    /// Beside a date that changes, a number may count from each midnight or from the first row.
+    fn check_date(&mut self, row: &Cells, ps: i128) -> Result<()> {
+        // 1973: what is later is an epoch stamp, which holds its own date.
+        const EARLIEST_EPOCH: i128 = 10_i128.pow(8 + 12);
+        let Some(date) = row.optional(self.layout.date).filter(|_| ps < EARLIEST_EPOCH) else { return Ok(()) };
+        if self.first_date.get_or_insert_with(|| date.to_owned()) == date {
+            return Ok(());
+        }
+        Err(Error::new(format!("the date changes to {}, but the time is a number, not a time of day", quote(date)))
+            .with_help("write times as 14:30:00.25; if they run on across the dates, rename the date column"))
     }
 
     fn bits(&mut self, text: &str) -> Result<u64> {

@@ -1,5 +1,6 @@
 //! Numbers with a decimal point or comma, and perhaps with their thousands set apart.
 
+use super::headings::is_below_a_second;
 use crate::model::suggest::quote;
 use crate::model::units::{Decimal, Dimension};
 use crate::{Error, Result};
@@ -43,14 +44,15 @@ fn read_grouped(text: &str, mark: u8) -> Option<(Decimal, &str)> {
 /// Reads a table's numbers, which must all use one decimal mark.
 pub struct Numbers {
     mark: Option<u8>,
-    /// For when no number settles it.
-    usual_mark: Option<u8>,
+    delimiter: u8,
+    /// Whether a point was taken for decimals with no proof. That settles nothing for other numbers.
+    has_assumed_point: bool,
 }
 
 impl Numbers {
     /// Takes the decimal mark from the first cell that shows it.
     pub fn new<'a>(cells: impl Iterator<Item = &'a str>, delimiter: u8) -> Self {
-        let mut numbers = Self { mark: None, usual_mark: (delimiter == b',').then_some(b'.') };
+        let mut numbers = Self { mark: None, delimiter, has_assumed_point: false };
         for cell in cells {
             if let (None, [Some(_), None] | [None, Some(_)]) = (numbers.mark, [b'.', b','].map(|mark| read(cell, mark)))
             {
@@ -64,37 +66,42 @@ impl Numbers {
     #[inline]
     pub fn quantity(&mut self, text: &str, dimension: Dimension, worth: Decimal) -> Result<Decimal> {
         let known = self.mark.and_then(|mark| read(text, mark));
-        let (number, unit) = known.map_or_else(|| self.settle(text, dimension), Ok)?;
+        let (number, unit) = known.map_or_else(|| self.settle(text, dimension, worth), Ok)?;
         let worth =
             if unit.is_empty() { worth } else { dimension.worth(unit)?.ok_or_else(|| dimension.unknown(unit))? };
         number.times(worth).ok_or_else(|| Error::new(format!("{} is too large", quote(text))))
     }
 
     /// Reads a number that the decimal mark so far, if there is one, does not explain.
-    fn settle<'a>(&mut self, text: &'a str, dimension: Dimension) -> Result<(Decimal, &'a str)> {
+    fn settle<'a>(&mut self, text: &'a str, dimension: Dimension, worth: Decimal) -> Result<(Decimal, &'a str)> {
         if !text.contains(['.', ','])
             && let Some(number) = read(text, b'.')
         {
             return Ok(number);
         }
+        let other_mark = || {
+            Error::new(format!("{} has another decimal mark than the rows before it", quote(text)))
+                .with_help("use either points or commas throughout")
+        };
+        // Seconds such as 1.250 have decimals far more often than thousands. Not so smaller units, or
+        // where semicolons suggest a country of decimal commas.
+        let is_seconds = dimension == Dimension::Time && !is_below_a_second(worth) && self.delimiter != b';';
         let (mark, number) = match (read(text, b'.'), read(text, b','), self.mark) {
             (None, None, _) => return Err(Error::new(format!("{} is not a {}", quote(text), dimension.noun()))),
-            (.., Some(_)) => {
-                return Err(Error::new(format!("{} has another decimal mark than the rows before it", quote(text)))
-                    .with_help("use either points or commas throughout"));
-            }
+            (.., Some(_)) => return Err(other_mark()),
+            (None, Some(_), _) if self.has_assumed_point => return Err(other_mark()),
             (Some(number), None, _) => (b'.', number),
             (None, Some(number), _) => (b',', number),
-            // A time such as 1.250 has its point for decimals far more often than for thousands.
-            (Some(number), Some(_), _)
-                if text.contains('.') && (dimension == Dimension::Time || self.usual_mark.is_some()) =>
-            {
+            (Some(number), ..) if self.delimiter == b',' && (text.contains('.') || dimension == Dimension::Size) => {
                 (b'.', number)
             }
-            (Some(number), Some(_), _) if dimension == Dimension::Size && self.usual_mark.is_some() => (b'.', number),
+            (Some(number), ..) if is_seconds && text.contains('.') => {
+                self.has_assumed_point = true;
+                return Ok(number);
+            }
             _ => {
                 return Err(Error::new(format!("{} could have decimals or thousands", quote(text)))
-                    .with_help("save the table with decimal points and without thousands separators"));
+                    .with_help("leave out thousands separators; if these are decimals, add a zero to one number"));
             }
         };
         self.mark = Some(mark);

@@ -100,6 +100,10 @@ fn day_number<'a>(date: &str, forms: impl Iterator<Item = &'a &'a str>) -> Optio
     dates.filter(|date| (1000..=9999).contains(&date.year())).map(|date| date.num_days_from_ce()).next()
 }
 
+pub fn has_date(stamp: &str) -> bool {
+    split(stamp).is_some_and(|(date, ..)| !date.is_empty())
+}
+
 /// The date, the clock time and what follows it.
 fn split(text: &str) -> Option<(&str, &str, &str)> {
     let date = text[..text.find(':')?].trim_end_matches(|letter: char| letter.is_ascii_digit());
