@@ -8,6 +8,7 @@ const OVERLAP = [0xd5, 0x5e, 0x00];
 const DELIVERY = [0x00, 0x9e, 0x73];
 const BRIDGE = [0xc2, 0x50, 0x8f];
 const PRIORITY = [0x7b, 0x32, 0x94];
+const CIRCLING = [0xe6, 0xee, 0xd4]; // Its tint, on white.
 
 const browser = await launch();
 after(() => browser.close());
@@ -145,6 +146,13 @@ test("the token shows its priority and reservation", () =>
       tips.add((await tipAt(page, spot)).split("\n")[0]);
     assert.ok(tips.has("free token, priority 5, reservation 0"), [...tips].join("; "));
     assert.ok((await words(page.locator("#legend li"))).includes("token at priority P, reservation R"));
+  }));
+
+test("an idle ring has its own tint, which the legend names", () =>
+  view("idle", async (page) => {
+    await click(page, "All");
+    assert.ok((await pixels(page, CIRCLING)).length > 1000);
+    assert.ok((await words(page.locator("#legend li"))).includes("free token, circling"));
   }));
 
 test("a frame is followed across a bridge", () =>

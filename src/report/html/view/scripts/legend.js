@@ -14,8 +14,8 @@ function looksInUse({ lanes, moments, signals, stretches, walks }) {
   if (used.has("collided")) used.add("overlap").add("jam");
   if (lanes.some(({ network }) => network.shape === "bus")) used.add("sender");
   if (lanes.some(({ network }) => network.gap > 0)) used.add("gap");
-  if (lanes.some(({ network }) => network.shape === "ring")) used.add("returning").add("token");
-  if (walks.some((walk) => walk.priority > 0 || walk.reservation > 0)) used.add("raised");
+  if (lanes.some(({ network }) => network.shape === "ring")) used.add("returning").add("token").add("circling");
+  if (walks.some((walk) => walk.priority > 0 || walk.reservation > 0)) used.add("raised").add("circlingRaised");
   return used;
 }
 

@@ -18,6 +18,8 @@ export const AREAS = {
   overlap: { name: "signals overlap", fill: TROUBLE },
   jam: { name: "jam", fill: "#4d1f00a0" },
   gap: { name: "gap", fill: "#e2e6eb" },
+  circling: { name: "free token, circling", fill: "#8fb33938" },
+  circlingRaised: { name: "circling with P or R", fill: "#7b329422" },
   selected: { name: "selected frame", fill: "#f0e442b0", edge: INK },
 };
 

@@ -1,7 +1,7 @@
 // The free token, walking its ring.
 
 import { frontUntil, ringFronts } from "./fronts.js";
-import { LINES, paintLine } from "./looks.js";
+import { AREAS, LINES, paintLine } from "./looks.js";
 
 /** @import { Brush } from "./diagram.js" */
 /** @import { Band } from "./layout.js" */
@@ -62,20 +62,27 @@ export function paintWalks(brush, band) {
   for (const walk of band.lane.walks.overlapping(view.from, view.until)) {
     const look = walk.priority > 0 || walk.reservation > 0 ? LINES.raised : LINES.token;
     if (!areLapsVisible(view, band) && walk.end - walk.start > 2 * band.lane.network.reach) {
-      context.fillStyle = `${look.colour}22`;
-      context.fillRect(
-        view.nearX(walk.start),
-        band.cableTop,
-        view.nearX(walk.end) - view.nearX(walk.start),
-        band.cableHeight,
-      );
+      tintWalk(brush, band, walk, look === LINES.token ? AREAS.circling : AREAS.circlingRaised);
       continue;
     }
     const legs = walkLegs(view, band, walk);
     const isDense = look === LINES.token && view.pixels(band.lane.network.reach) < 40 && legs.length > 4;
+    if (isDense) tintWalk(brush, band, walk, AREAS.circling);
     paintLine(context, legsPath(legs), isDense ? { ...look, colour: `${look.colour}66` } : look);
     if (band.lane.network.hasPriority) labelWalk(brush, walk, legs, look.colour);
   }
+}
+
+/**
+ * @param {Brush} brush
+ * @param {Band} band
+ * @param {Walk} walk
+ * @param {{fill: string}} look
+ */
+function tintWalk({ context, view }, band, walk, look) {
+  const left = view.nearX(walk.start);
+  context.fillStyle = look.fill;
+  context.fillRect(left, band.cableTop, view.nearX(walk.end) - left, band.cableHeight);
 }
 
 /**
