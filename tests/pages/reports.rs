@@ -83,3 +83,12 @@ fn words_become_categories_and_quantities_keep_their_unit() {
         assert_holds(&scratch.read("out/plots/wait.svg"), lettering);
     }
 }
+
+#[test]
+fn the_command_that_reproduces_a_sweep_keeps_its_stability_check() {
+    for flag in ["", " --stability"] {
+        let scratch = Scratch::with_model(MM1);
+        scratch.lansim(&format!("sweep model.toml --out out --vary traffic.data.load=0.1,0.2{flag}")).success();
+        assert_holds(&scratch.read("out/report.html"), &format!("--out DIR{flag}</code>"));
+    }
+}

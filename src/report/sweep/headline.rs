@@ -83,7 +83,13 @@ pub struct Headlines<'a> {
 impl<'a> Headlines<'a> {
     pub fn new(study: &'a Identity) -> Self {
         let axes = study.grid.keys.iter().map(|key| Axis { key: key.clone(), ..Axis::default() }).collect();
-        let summary = Summary { model: study.model.clone(), seed: study.seed, axes, ..Summary::default() };
+        let summary = Summary {
+            model: study.model.clone(),
+            seed: study.seed,
+            stability: study.stability,
+            axes,
+            ..Summary::default()
+        };
         let written = Written { summary, stability: Vec::new(), failures: Vec::new() };
         Self { study, written, columns: HashMap::new(), samples: Vec::new(), gains: Vec::new() }
     }

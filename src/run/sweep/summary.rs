@@ -10,6 +10,8 @@ pub struct Summary {
     /// The model as TOML, with `--set` and `--seed` applied and its `[sweep]` as it was run.
     pub source: String,
     pub seed: u64,
+    /// Whether it was run with `--stability`.
+    pub stability: bool,
     /// Of the intervals, such as 0.95.
     pub confidence: f64,
     /// As the user listed them. The last varies fastest. There may be none, and then one point.

@@ -67,7 +67,7 @@ pub(crate) fn sweep_files(summary: &Summary) -> Result<Vec<(String, String)>> {
             @for note in &summary.notes { p.muted { (note) } }
         }
         section #figures { h2 { "Figures" } (table(summary)) }
-        (page::reproduce("lansim sweep model.toml --out DIR", &summary.source))
+        (page::reproduce(&format!("lansim sweep model.toml --out DIR{}", if summary.stability { " --stability" } else { "" }), &summary.source))
     };
     files.insert(0, ("report.html".to_owned(), page::report(&summary.model, "sweep", &facts(summary), sections)));
     Ok(files)
