@@ -34,7 +34,9 @@ impl Draft {
     pub(crate) fn read(input: impl Read, name: &str) -> Result<Self> {
         let mut bytes = Vec::new();
         let read = input.take(limits::MODEL_BYTES + 1).read_to_end(&mut bytes);
-        if read.map_err(|cause| Error::io("read", name.as_ref(), &cause))? as u64 > limits::MODEL_BYTES {
+        read.map_err(|cause| Error::io("read", name.as_ref(), &cause))?;
+        refuse_log(&bytes, name)?;
+        if bytes.len() as u64 > limits::MODEL_BYTES {
             let limit = limits::MODEL_BYTES / 1_000_000;
             return Err(Error::new(format!("{name} is over the limit of {limit} MB for a model file")));
         }
@@ -93,6 +95,20 @@ impl Draft {
     pub fn build(&self) -> Result<Model> {
         resolve::model(&self.root, self.path.as_deref())
     }
+}
+
+/// A log, plain or compressed, is easily given where a model is wanted.
+fn refuse_log(bytes: &[u8], name: &str) -> Result<()> {
+    const START: &[u8] = b"{\"lansim_log\"";
+    let mut unpacked = [0; START.len()];
+    let is_packed = zstd::Decoder::new(bytes).and_then(|mut decoder| decoder.read_exact(&mut unpacked)).is_ok();
+    let text = if is_packed { &unpacked } else { bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes) };
+    if !text.starts_with(START) {
+        return Ok(());
+    }
+    Err(Error::new(format!("{name} is a log, not a model")).with_help(
+        "`lansim show` lists a log and `lansim replay` runs it again; `lansim debug` takes one as a file, not through a pipe",
+    ))
 }
 
 /// The draft as a model file, without the comments that it may have been read with.
