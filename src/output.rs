@@ -1,14 +1,17 @@
 //! Writing a user's file whole or not at all.
 
+pub(crate) mod interrupt;
+
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
+use crate::model::paths;
 use crate::{Error, Result};
 
-/// Writes `path` through a temporary file beside it, so that a failure leaves what was there.
+/// Writes `path` through a temporary file beside it, so that a failure or Ctrl-C leaves what was there.
 /// A device or a pipe is written in place.
 pub(crate) fn write_whole(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
     let failed = |cause: io::Error| Error::io("write", path, &cause);
@@ -46,9 +49,11 @@ pub(crate) fn check_writable(path: &Path) -> Result<()> {
 
 /// A new file beside the one that `path` leads to, through any link, and that file's own path.
 fn stand_in(path: &Path) -> io::Result<(NamedTempFile, PathBuf)> {
-    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let target = paths::real(path)?;
+    let folder = target.parent().ok_or(io::ErrorKind::IsADirectory)?;
+    let mut temporaries = interrupt::temporaries();
     // Opened as any new file is, so that it gets the usual permissions.
     let temporary = tempfile::Builder::new().prefix(".lansim-").make_in(folder, |name| File::create_new(name))?;
+    temporaries.push(temporary.path().to_owned());
     Ok((temporary, target))
 }

@@ -99,10 +99,7 @@ impl Tally {
     fn report(&mut self, finding: impl std::fmt::Display) {
         if self.wants_more() {
             let gap = if self.found > 0 { "\n" } else { "" };
-            // The exit status must tell of the violation even if nobody reads of it.
-            if let Err(error) = console::print(format_args!("{gap}{finding}\n"))
-                && !console::reader_left()
-            {
+            if let Err(error) = console::print(format_args!("{gap}{finding}\n")) {
                 console::error(error);
             }
             self.found += 1;

@@ -2,19 +2,18 @@
 
 use std::fmt::Display;
 use std::io::{self, Write};
-use std::sync::Once;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use anstyle::{AnsiColor, Style};
 use indicatif::{ProgressBar, ProgressStyle};
 
+pub(crate) use crate::output::interrupt::catch as catch_interrupt;
 use crate::{Error, Result};
 
 static READER_LEFT: AtomicBool = AtomicBool::new(false);
-static INTERRUPTED: AtomicBool = AtomicBool::new(false);
+static CUT_SHORT: AtomicBool = AtomicBool::new(false);
 
-/// Standard output, unbuffered. Once its reader has closed the pipe, the error that the command
-/// returns ends the process quietly.
+/// Standard output, unbuffered.
 pub struct Stdout;
 
 impl Write for Stdout {
@@ -35,14 +34,27 @@ pub fn reader_left() -> bool {
     READER_LEFT.load(Ordering::Relaxed)
 }
 
-/// The error for a failed write to [`Stdout`].
+/// The error for a failed write to [`Stdout`]. If the reader has left, it ends the process quietly,
+/// so it is only for listings, which have no verdict to give.
 pub fn stdout_failed(cause: io::Error) -> Error {
+    CUT_SHORT.store(reader_left(), Ordering::Relaxed);
     Error::new(format!("cannot write to standard output: {cause}"))
 }
 
-/// Writes text to standard output. Unlike `print!`, it does not panic on a closed pipe.
+/// Whether a listing was given up because its reader left.
+pub fn was_cut_short() -> bool {
+    CUT_SHORT.load(Ordering::Relaxed)
+}
+
+/// Writes text to standard output, as [`copy`] does.
 pub fn print(text: impl Display) -> Result<()> {
-    Stdout.write_all(text.to_string().as_bytes()).and_then(|()| Stdout.flush()).map_err(stdout_failed)
+    copy(text.to_string().as_bytes())
+}
+
+/// A closed pipe is no error here: the exit status must tell of a failure even if nobody reads of it.
+pub fn copy(mut source: impl io::Read) -> Result<()> {
+    let copied = io::copy(&mut source, &mut Stdout).and_then(|_| Stdout.flush());
+    copied.or_else(|cause| if reader_left() { Ok(()) } else { Err(stdout_failed(cause)) })
 }
 
 /// Whether standard output takes colour: a terminal, unless `NO_COLOR` or the like says otherwise.
@@ -73,18 +85,4 @@ pub fn progress_bar(length: u64) -> ProgressBar {
     let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {eta} left  {msg}");
     let style = style.unwrap_or_else(|_| ProgressStyle::default_bar());
     ProgressBar::new(length).with_style(style).with_finish(indicatif::ProgressFinish::AndClear)
-}
-
-/// From now on Ctrl-C raises the returned flag, for the command to wind up. A second one kills.
-pub fn catch_interrupt() -> &'static AtomicBool {
-    static HANDLER: Once = Once::new();
-    HANDLER.call_once(|| {
-        // Without a handler, Ctrl-C just ends the process.
-        let _ = ctrlc::set_handler(|| {
-            if INTERRUPTED.swap(true, Ordering::Relaxed) {
-                std::process::exit(super::Outcome::Interrupted as i32);
-            }
-        });
-    });
-    &INTERRUPTED
 }

@@ -1,11 +1,10 @@
 //! `lansim merge`, which is also how a whole sweep ends.
 
 use std::fs::File;
-use std::io;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use super::{Outcome, console};
+use super::{Outcome, console, output_name};
 use crate::report::{self, text::format::count};
 use crate::run::sweep::summary::Summary;
 use crate::run::sweep::{Identity, Runs, folder};
@@ -22,7 +21,7 @@ pub struct Args {
     #[arg(value_name = "DIR", required = true)]
     shards: Vec<PathBuf>,
     /// The folder for the results
-    #[arg(long, short, value_name = "DIR")]
+    #[arg(long, short, value_name = "DIR", value_parser = output_name::not_stdout())]
     out: PathBuf,
     /// Use so many threads [default: one for each core]
     #[arg(long, short, value_name = "N")]
@@ -44,8 +43,8 @@ pub fn publish(runs: &Runs, out: &Path, threads: usize, json: bool) -> Result<Ou
     let written = report::sweep::write(runs, out, threads)?;
     if json {
         let path = out.join(folder::JSON);
-        let mut file = File::open(&path).map_err(|cause| Error::io("read", &path, &cause))?;
-        io::copy(&mut file, &mut console::Stdout).map_err(console::stdout_failed)?;
+        let file = File::open(&path).map_err(|cause| Error::io("read", &path, &cause))?;
+        console::copy(file)?;
     } else {
         let tables = report::sweep::render(&written, console::colour());
         let (csv, page) = (out.join(folder::CSV), out.join(folder::PAGE));

@@ -9,6 +9,7 @@ mod examples;
 mod merge;
 mod model_args;
 mod new;
+mod output_name;
 mod replay;
 mod run;
 mod schema;
@@ -55,7 +56,7 @@ enum Outcome {
     /// A divergence, a difference or a violation was found.
     CheckFailed = 1,
     /// Stopped by Ctrl-C, with what was done so far written out.
-    Interrupted = 130,
+    Interrupted = crate::output::interrupt::EXIT_STATUS as isize,
 }
 
 /// Runs the command that the process's arguments name.
@@ -81,7 +82,7 @@ pub fn main() -> ExitCode {
     };
     match outcome {
         Ok(outcome) => ExitCode::from(outcome as u8),
-        Err(_) if console::reader_left() => ExitCode::SUCCESS,
+        Err(_) if console::was_cut_short() => ExitCode::SUCCESS,
         Err(error) => {
             console::error(&error);
             ExitCode::from(2)

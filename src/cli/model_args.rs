@@ -1,6 +1,6 @@
 //! The arguments of every command that takes a model.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::model::Draft;
 use crate::model::suggest::quote;
@@ -36,6 +36,11 @@ impl ModelArgs {
             draft.set("run.seed", &seed.to_string())?;
         }
         Ok(draft)
+    }
+
+    /// A path to whatever the model is read from, which may be a file behind standard input.
+    pub fn input(&self) -> &Path {
+        if self.model == Path::new("-") { Path::new("/dev/stdin") } else { &self.model }
     }
 
     pub fn load(&self) -> Result<Model> {

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 
 use dialoguer::{Confirm, Input};
 
-use super::{Outcome, console};
+use super::{Outcome, console, output_name};
+use crate::model::paths::is_same_file;
 use crate::model::starter::Starter;
 use crate::{Error, Result, output};
 
@@ -65,7 +66,8 @@ const QUESTIONS: [(&str, &str, Answer); 7] = [
 pub fn main(args: Args) -> Result<Outcome> {
     let Args { file, kind, stations, rate, length, traffic, load, size, yes, force } = args;
     let asks = !yes && io::stdin().is_terminal() && io::stderr().is_terminal();
-    let to_stdout = file == Path::new("-");
+    let to_stdout = output_name::is_stdout(&file);
+    output_name::require_plain(&file)?;
     if !to_stdout && !force {
         check_free(&file, asks)?;
     }
@@ -99,13 +101,7 @@ fn check_free(file: &Path, asks: bool) -> Result<()> {
 }
 
 fn checked(starter: &Starter) -> Result<String> {
-    let real = |path: &Path| path.canonicalize().ok();
-    if starter
-        .traffic
-        .as_ref()
-        .and_then(|traffic| real(traffic.as_ref()))
-        .is_some_and(|traffic| Some(traffic) == real(&starter.path))
-    {
+    if starter.traffic.as_ref().is_some_and(|traffic| is_same_file(traffic.as_ref(), &starter.path)) {
         return Err(
             Error::new("the model would replace its own traffic file").with_help("name another file for the model")
         );

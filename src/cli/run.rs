@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::model_args::ModelArgs;
-use super::{Outcome, console};
+use super::{Outcome, console, output_name};
+use crate::model::paths::is_same_file;
 use crate::report::{html, text};
 use crate::run::study::{Combiner, Replication, Study};
 use crate::trace::check::{Checker, Violation};
@@ -29,10 +30,10 @@ pub struct Args {
     #[arg(long)]
     stations: bool,
     /// Write every record to FILE.jsonl, or compressed to FILE.jsonl.zst
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = output_name::not_stdout())]
     log: Option<PathBuf>,
     /// Also write the report as one self-contained page
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = output_name::not_stdout())]
     html: Option<PathBuf>,
     /// Apply the protocol invariants while running; a violation exits with status 1
     #[arg(long)]
@@ -76,11 +77,15 @@ pub fn main(args: Args) -> Result<Outcome> {
 impl Args {
     /// Refuses, before a long run, files that cannot be written or would destroy another.
     fn check_outputs(&self, model: &Model) -> Result<()> {
+        self.log.as_deref().map(output_name::asks_for_zstd).transpose()?;
+        self.html.as_deref().map(output_name::require_plain).transpose()?;
         for path in self.log.iter().chain(&self.html) {
-            let mut inputs = model.traffic_files().chain([self.model.model.as_path()]);
+            let mut inputs = model.traffic_files().chain([self.model.input()]);
             inputs.try_for_each(|input| refuse_overwrite(path, input))?;
         }
-        if self.log.is_some() && self.log == self.html {
+        if let (Some(log), Some(html)) = (&self.log, &self.html)
+            && (log == html || is_same_file(log, html))
+        {
             return Err(Error::new("--log and --html name the same file").with_help("give each its own"));
         }
         self.html.as_deref().map_or(Ok(()), output::check_writable)

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use super::model_args::ModelArgs;
-use super::{Outcome, console, merge};
+use super::{Outcome, console, merge, output_name};
 use crate::model::{Axis, Draft};
 use crate::report::sweep::counted;
 use crate::report::text::format::count;
@@ -22,7 +22,7 @@ pub struct Args {
     #[command(flatten)]
     model: ModelArgs,
     /// The folder for the results
-    #[arg(long, short, value_name = "DIR", required_unless_present = "dry_run")]
+    #[arg(long, short, value_name = "DIR", required_unless_present = "dry_run", value_parser = output_name::not_stdout())]
     out: Option<PathBuf>,
     /// Sweep a key over A,B,C or FROM..TO:STEP, in place of the model's [sweep]
     #[arg(long, value_name = "KEY=VALUES")]

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Outcome, console};
+use super::{Outcome, console, output_name};
 use crate::report::html::view::{Choice, Window};
 use crate::trace::log::{Reader, refuse_overwrite};
 use crate::{Error, Result, Time, output};
@@ -15,7 +15,7 @@ use crate::{Error, Result, Time, output};
 pub struct Args {
     /// The log, from `lansim run --log`
     log: PathBuf,
-    /// The page to write
+    /// The page to write, or - for standard output
     #[arg(short, long, value_name = "FILE.html")]
     output: PathBuf,
     /// Start the window at this time, such as 2.5ms
@@ -33,6 +33,7 @@ pub struct Args {
 }
 
 pub fn main(args: Args) -> Result<Outcome> {
+    output_name::require_plain(&args.output)?;
     refuse_overwrite(&args.output, &args.log)?;
     let from = match args.frame {
         Some(frame) => arrival(&args.log, frame)?,
@@ -47,7 +48,12 @@ pub fn main(args: Args) -> Result<Outcome> {
     let window = Window::gather(&topology, &mut reader, Choice { from, until, limit: args.limit as usize })?;
     super::show::warn_of(&reader);
     let warnings: Vec<_> = reader.flaws().iter().map(ToString::to_string).chain(reader.warnings()).collect();
-    output::write_bytes(&args.output, window.page(args.frame, &warnings).as_bytes())?;
+    let page = window.page(args.frame, &warnings);
+    if output_name::is_stdout(&args.output) {
+        console::print(page)?;
+    } else {
+        output::write_bytes(&args.output, page.as_bytes())?;
+    }
     if let Some(advice) = window.advice() {
         console::note(format_args!("{}\n      {advice}", window.extent()));
     }

@@ -31,6 +31,7 @@ mod draft;
 mod encoding;
 mod keys;
 pub(crate) mod limits;
+pub(crate) mod paths;
 mod rate;
 pub(crate) mod recorded;
 mod repair;

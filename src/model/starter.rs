@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::keys::{self, Kinds};
+use super::paths::real_folder;
 use super::{Draft, recorded};
 use crate::{Error, Result};
 
@@ -99,9 +100,8 @@ fn section(header: &str, known: &[keys::Key], given: &[Option<(&str, String)>], 
 
 /// The way to a file from the folder of a model, so that the two can move together.
 fn relative_to(model: &Path, file: &Path) -> String {
-    let real_folder = |path: &Path| Path::new(".").join(path).parent()?.canonicalize().ok();
     let relative = || {
-        let (from, to) = (real_folder(model)?, real_folder(file)?);
+        let (from, to) = (real_folder(model).ok()?, real_folder(file).ok()?);
         let (ups, shared) = from.ancestors().enumerate().find(|(_, shared)| to.starts_with(shared))?;
         let way = Path::new(&"../".repeat(ups)).join(to.strip_prefix(shared).ok()?).join(file.file_name()?);
         (ups == 0 || file.is_relative()).then_some(way)

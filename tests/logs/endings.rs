@@ -24,7 +24,7 @@ fn logging(scratch: &Scratch, name: &str) -> Child {
     child
 }
 
-fn press_ctrl_c(child: &Child) {
+pub fn press_ctrl_c(child: &Child) {
     assert!(Command::new("sh").arg("-c").arg(format!("kill -INT {}", child.id())).status().unwrap().success());
 }
 

@@ -10,6 +10,8 @@ mod endings;
 mod format;
 #[cfg(feature = "cli")]
 mod listing;
+#[cfg(all(feature = "cli", unix))]
+mod outputs;
 #[cfg(feature = "cli")]
 mod replay;
 mod subscribers;

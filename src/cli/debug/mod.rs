@@ -55,10 +55,11 @@ pub fn main(args: Args) -> Result<Outcome> {
     }
     let lines = Lines::new(simulation.topology()).exact(exact).coloured(console::colour());
     let interrupt = console::catch_interrupt();
+    let has_log = witness.is_some();
     let mut session = Session::new(Timeline::new(Moment::start(simulation, lines), witness, interrupt));
     let outcome = match prompt {
         Some(prompt) => converse(&mut session, prompt, interrupt).map(|()| Outcome::Done)?,
-        None => follow_script(&mut session, interrupt)?,
+        None => follow_script(&mut session, has_log, interrupt)?,
     };
     Ok(if session.has_differed { Outcome::CheckFailed } else { outcome })
 }
@@ -90,7 +91,9 @@ fn without_precision(mut model: Model) -> Model {
 
 fn converse(session: &mut Session, mut prompt: Prompt, interrupt: &AtomicBool) -> Result<()> {
     let mut last = None;
-    while let Some(line) = prompt.read()? {
+    while !console::reader_left()
+        && let Some(line) = prompt.read()?
+    {
         let command = if line.trim().is_empty() { Ok(last.take()) } else { Command::parse(&line) };
         last = command.as_ref().ok().cloned().flatten().filter(Command::repeats);
         let answer = match command {
@@ -109,8 +112,10 @@ fn converse(session: &mut Session, mut prompt: Prompt, interrupt: &AtomicBool) -
 }
 
 /// Echoes each command, so that the output reads as a session does. A mistake ends the script.
-fn follow_script(session: &mut Session, interrupt: &AtomicBool) -> Result<Outcome> {
-    let mut outcome = Outcome::Done;
+fn follow_script(session: &mut Session, has_log: bool, interrupt: &AtomicBool) -> Result<Outcome> {
+    // With nobody reading, a later command may still decide the exit status, but the script may be endless.
+    const MOST_UNREAD: u32 = 1000;
+    let (mut outcome, mut unread) = (Outcome::Done, 0);
     for (number, line) in (1..).zip(io::stdin().lines()) {
         let place = |error: Error| error.at(format!("standard input, line {number}"));
         let line = line.map_err(|cause| place(Error::new(format!("cannot read a command: {cause}"))))?;
@@ -125,6 +130,10 @@ fn follow_script(session: &mut Session, interrupt: &AtomicBool) -> Result<Outcom
         }
         if interrupt.swap(false, Ordering::Relaxed) {
             outcome = Outcome::Interrupted;
+        }
+        unread += u32::from(console::reader_left());
+        if unread > 0 && (!has_log || session.has_differed || unread > MOST_UNREAD) {
+            break;
         }
     }
     Ok(outcome)

@@ -4,14 +4,14 @@ pub mod choice;
 pub mod listing;
 
 use std::io::{self, BufWriter, IsTerminal, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use choice::{Choice, Level};
 use listing::{Layout, Listing};
 
-use super::{Outcome, console};
+use super::{Outcome, console, output_name};
 use crate::trace::export::{self, Exporter};
-use crate::trace::log::{Reader, refuse_overwrite};
+use crate::trace::log::{Reader, compressor, refuse_overwrite};
 use crate::trace::text::Lines;
 use crate::{Error, Result, output};
 
@@ -22,10 +22,10 @@ use crate::{Error, Result, output};
 pub struct Args {
     /// The log, plain or compressed
     log: PathBuf,
-    /// What to write
-    #[arg(long, value_enum, default_value_t = Format::Text)]
-    format: Format,
-    /// Write to this file instead of standard output
+    /// What to write [default: what the file's name ends in, or text]
+    #[arg(long, value_enum)]
+    format: Option<Format>,
+    /// Write to this file instead of standard output, compressed if its name ends in .zst
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// In text, show times to the picosecond
@@ -49,14 +49,33 @@ enum Format {
     Perfetto,
 }
 
-pub fn main(args: Args) -> Result<Outcome> {
+impl Format {
+    /// The format that a file's name asks for.
+    fn of(path: &Path) -> Result<Self> {
+        let name = if output_name::asks_for_zstd(path)? { &path.with_extension("") } else { path };
+        match output_name::ending(name).as_str() {
+            "jsonl" | "ndjson" => Ok(Self::Jsonl),
+            "csv" => Ok(Self::Csv),
+            "pcapng" => Ok(Self::Pcapng),
+            "perfetto" => Ok(Self::Perfetto),
+            "json" | "pcap" | "html" => {
+                Err(Error::new(format!("the name {} does not tell which format to write", path.display()))
+                    .with_help("add --format text, jsonl, csv, pcapng or perfetto; `lansim view` writes a page"))
+            }
+            _ => Ok(Self::Text),
+        }
+    }
+}
+
+pub fn main(mut args: Args) -> Result<Outcome> {
+    args.output.take_if(|path| output_name::is_stdout(path));
+    if args.format.is_none() {
+        args.format = args.output.as_deref().map(Format::of).transpose()?;
+    }
     let mut log = Reader::open(&args.log)?;
     match &args.output {
-        Some(path) => {
-            refuse_overwrite(path, &args.log)?;
-            output::write_whole(path, |out| args.write(&mut log, out, &|cause| Error::io("write", path, &cause)))?;
-        }
-        None if args.format == Format::Pcapng && io::stdout().is_terminal() => {
+        Some(path) => args.save(&mut log, path)?,
+        None if args.format == Some(Format::Pcapng) && io::stdout().is_terminal() => {
             return Err(Error::new("a capture is not text for a terminal").with_help("add -o FILE.pcapng, or pipe it"));
         }
         None => {
@@ -79,8 +98,22 @@ pub fn warn_of(log: &Reader) {
 type Failed<'a> = &'a dyn Fn(io::Error) -> Error;
 
 impl Args {
+    fn save(&self, log: &mut Reader, path: &Path) -> Result<()> {
+        refuse_overwrite(path, &self.log)?;
+        let failed = |cause| Error::io("write", path, &cause);
+        if !output_name::asks_for_zstd(path)? {
+            return output::write_whole(path, |out| self.write(log, out, &failed));
+        }
+        output::write_whole(path, |out| {
+            let mut buffer = BufWriter::new(compressor(out).map_err(failed)?);
+            self.write(log, &mut buffer, &failed)?;
+            let encoder = buffer.into_inner().map_err(|refusal| failed(refusal.into_error()))?;
+            encoder.finish().map(drop).map_err(failed)
+        })
+    }
+
     fn write(&self, log: &mut Reader, out: &mut dyn Write, failed: Failed) -> Result<()> {
-        match self.format {
+        match self.format.unwrap_or(Format::Text) {
             Format::Text => self.list(Layout::Text, log, out, failed),
             Format::Jsonl => self.list(Layout::Jsonl, log, out, failed),
             Format::Csv => self.list(Layout::Csv, log, out, failed),

@@ -20,7 +20,10 @@ pub(crate) use ends::VERSION;
 pub use ends::{Footer, Header};
 pub use reader::Reader;
 pub use writer::Writer;
+#[cfg(feature = "cli")]
+pub(crate) use writer::compressor;
 
+use crate::model::paths::is_same_file;
 use crate::{Error, Result};
 
 /// Whether a file is meant as a log, whole or not, rather than as a model.
@@ -42,14 +45,7 @@ pub(crate) fn is_log(path: &Path) -> bool {
 
 /// Refuses to write over a file that the same command reads, under whatever name.
 pub(crate) fn refuse_overwrite(output: &Path, input: &Path) -> Result<()> {
-    #[cfg(unix)]
-    let identity = |path: &Path| {
-        use std::os::unix::fs::MetadataExt;
-        path.metadata().ok().filter(|found| found.is_file()).map(|file| (file.dev(), file.ino()))
-    };
-    #[cfg(not(unix))]
-    let identity = |path: &Path| path.canonicalize().ok();
-    if identity(output).is_none_or(|output| Some(output) != identity(input)) {
+    if !is_same_file(output, input) {
         return Ok(());
     }
     Err(Error::new(format!("writing {} would destroy the input {}", output.display(), input.display()))

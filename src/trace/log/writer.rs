@@ -134,15 +134,19 @@ impl<S: Subscriber> Layer<S> for LogLayer {
     }
 }
 
+pub(crate) fn compressor<W: Write>(out: W) -> io::Result<zstd::Encoder<'static, W>> {
+    let mut encoder = zstd::Encoder::new(out, ZSTD_LEVEL)?;
+    encoder.include_checksum(true)?;
+    Ok(encoder)
+}
+
 impl Store {
     fn create(path: &Path) -> io::Result<Self> {
         let file = File::create(path)?;
         if !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("zst")) {
             return Ok(Self::Plain(file));
         }
-        let mut encoder = zstd::Encoder::new(file, ZSTD_LEVEL)?;
-        encoder.include_checksum(true)?;
-        Ok(Self::Compressed(encoder))
+        compressor(file).map(Self::Compressed)
     }
 
     /// Flushes each block, so that a killed run leaves it readable.
