@@ -28,6 +28,12 @@ impl Assembler<'_> {
         [wait, with_mean(latency, self.mean_delay(group, |row| row.latency, subject))]
     }
 
+    /// Waits alone, as no latency is kept for a port.
+    pub(super) fn wait(&mut self, group: &Group, subject: &str) -> Delay {
+        let [waits, _] = samples(group);
+        with_mean(shape(&waits, &waits.ranking()), self.mean_delay(group, |row| row.wait, subject))
+    }
+
     pub(super) fn mean_delay(&mut self, group: &Group, delay: fn(&CellRow) -> f64, subject: &str) -> Estimate {
         let parts = parts(group, |row| (delay(row), row.received));
         let total = Ratio::total(&parts);

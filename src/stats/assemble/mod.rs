@@ -164,7 +164,7 @@ impl<'a> Assembler<'a> {
         let mut held = Vec::new();
         self.measured.networks[network].track.add_to(&mut held, |row| (0.0, row.duration));
         group.iter().for_each(|cell| cell.track.add_to(&mut held, |row| (row.held, 0.0)));
-        let [wait_s, _] = self.delays(&group, subject);
+        let wait_s = self.wait(&group, subject);
         PortResults {
             in_system: if wait_s.ci.is_some() {
                 self.estimate(&held, subject)
