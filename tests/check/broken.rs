@@ -100,8 +100,9 @@ const OTHER_RULES: &[(Rule, &str, &str, &str, &str)] = &[
 fn a_simulator_that_follows_other_rules_is_caught() {
     for (rule, kind, key, followed, proper) in OTHER_RULES {
         let case = format!("{kind} with {key} = {followed}, not {proper}");
-        // A higher priority that slips through the gate would break the queue's order first.
-        let base = || if *proper == "gated" { busy(kind).set("discipline", "fifo") } else { busy(kind) };
+        // A higher priority on the wrong side of the gate would break the queue's order first.
+        let base =
+            || if [*followed, *proper].contains(&"gated") { busy(kind).set("discipline", "fifo") } else { busy(kind) };
         let verdict = judge(base().set(key, followed).simulation(), &base().set(key, proper), &[]);
         let violation = verdict.expect_err(&case);
         assert_eq!(violation.rule(), *rule, "{case}: {violation}");
