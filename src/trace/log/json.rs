@@ -94,9 +94,56 @@ pub fn parse_seconds(text: &str) -> Option<u128> {
 /// Reads a line that holds one JSON object into `parts`.
 #[inline]
 pub fn parse_line<'a>(line: &'a str, parts: &mut Parts<'a>) -> serde_json::Result<()> {
+    if parse_as_written(line, parts).is_some() {
+        return Ok(());
+    }
+    *parts = Parts::new();
     let mut json = serde_json::Deserializer::from_str(line);
     json.deserialize_map(Object(parts))?;
     json.end()
+}
+
+/// Reads a line just as [`push_field`] writes it, which is far quicker than parsing JSON: known
+/// fields in their order, with no blanks and no escapes. `None` for any other line.
+#[inline]
+fn parse_as_written<'a>(line: &'a str, parts: &mut Parts<'a>) -> Option<()> {
+    let mut rest = line;
+    for (key, (opening, length)) in Key::ALL.into_iter().zip(&OPENINGS) {
+        let bytes = rest.as_bytes();
+        // A name's first letter spares most comparisons.
+        if bytes.get(2) == Some(&opening[2]) && bytes.starts_with(&opening[..*length]) {
+            let value;
+            (value, rest) = plain_value(rest.get(*length..)?)?;
+            parts.set(key, value);
+            if rest == "}" {
+                return line.starts_with('{').then_some(());
+            }
+        }
+    }
+    None
+}
+
+/// The value that the text starts with, and what follows it.
+#[inline(always)]
+fn plain_value(text: &str) -> Option<(Value<'_>, &str)> {
+    let bytes = text.as_bytes();
+    match bytes.first()? {
+        b'"' => {
+            let end = 1 + bytes[1..].iter().position(|byte| matches!(byte, b'"' | b'\\' | ..b' '))?;
+            (bytes[end] == b'"').then(|| (text[1..end].into(), &text[end + 1..]))
+        }
+        b'0' => Some((Value::Number(0), &text[1..])),
+        b'1'..=b'9' => {
+            // Any 19 digits fit.
+            let digits = bytes.iter().take(19).take_while(|byte| byte.is_ascii_digit());
+            let (number, length) =
+                digits.fold((0, 0), |(number, length), digit| (number * 10 + u64::from(digit - b'0'), length + 1));
+            Some((Value::Number(number), &text[length..]))
+        }
+        b'n' => Some((Value::Null, text.strip_prefix("null")?)),
+        b't' => Some((Value::Flag(true), text.strip_prefix("true")?)),
+        _ => Some((Value::Flag(false), text.strip_prefix("false")?)),
+    }
 }
 
 struct Object<'p, 'a>(&'p mut Parts<'a>);
@@ -209,6 +256,26 @@ mod tests {
         assert_eq!(seconds(Time::MAX.as_ps()), "75557863725.914323419135");
         for ps in [0, 1, u128::from(u64::MAX), u128::from(u64::MAX) + 1, Time::MAX.as_ps()] {
             assert_eq!(parse_seconds(&seconds(ps)), Some(ps));
+        }
+    }
+
+    #[test]
+    fn the_short_cut_takes_our_own_lines_and_nothing_that_json_reads_otherwise() {
+        let line = r#"{"seq":41,"t":"0.5","entity":"büro.0","frame":null,"cause":0,"more":false,"late":true}"#;
+        let agrees = |line: &str| {
+            let (mut quick, mut general) = (Parts::new(), Parts::new());
+            parse_as_written(line, &mut quick)?;
+            parse_line(&format!(" {line}"), &mut Parts::new()).expect(line);
+            serde_json::Deserializer::from_str(line).deserialize_map(Object(&mut general)).expect(line);
+            assert!(Key::ALL.iter().all(|key| quick.get(*key) == general.get(*key)), "{line}");
+            Some(())
+        };
+        assert!(agrees(line).is_some());
+        for (place, old) in line.char_indices() {
+            for new in ["", "0", "\"", "\\", ",", "{", "}", ".", "\t", "é", "99999999999999999999"] {
+                agrees(&format!("{}{new}{}", &line[..place], &line[place + old.len_utf8()..]));
+                agrees(&format!("{}{new}{}", &line[..place], &line[place..]));
+            }
         }
     }
 
