@@ -150,7 +150,7 @@ impl<S: Sink> Site<'_, '_, S> {
             let sender = outlet.station();
             let entity = match (&mut maker, &recipe) {
                 (Some(make), _) => Entity::Custom(make(outlet)),
-                (None, Some(recipe)) => Entity::Source(Box::new(recipe.source(nth, outlet))),
+                (None, Some(recipe)) => Entity::Source(recipe.source(nth, outlet)),
                 (None, None) => continue,
             };
             let id = self.reserve(Role::Source { traffic: number, sender });
@@ -208,7 +208,7 @@ impl<S: Sink> Site<'_, '_, S> {
                 for id in members {
                     let logic = self.parts.ring_logic.remove(&id);
                     let station = ring::Station::new(&ring, id, self.intake(id), network.discipline, logic);
-                    self.kernel.install(self.stations[id.index()], Entity::RingStation(Box::new(station)));
+                    self.kernel.install(self.stations[id.index()], Entity::RingStation(station));
                 }
             }
             Kind::Bus(bus) => {
@@ -219,7 +219,7 @@ impl<S: Sink> Site<'_, '_, S> {
                     let logic = self.parts.bus_logic.remove(&id).map(|logic| (logic, stream(id, "logic")));
                     let station =
                         bus::Station::new(&bus, self.intake(id), network.discipline, stream(id, "mac"), logic);
-                    self.kernel.install(self.stations[id.index()], Entity::BusStation(Box::new(station)));
+                    self.kernel.install(self.stations[id.index()], Entity::BusStation(station));
                 }
             }
         }

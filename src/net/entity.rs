@@ -13,14 +13,15 @@ pub(crate) trait Custom: Process<Message = Message, Record = Record> + DynClone 
 impl<P: Process<Message = Message, Record = Record> + Clone + Send> Custom for P {}
 dyn_clone::clone_trait_object!(Custom);
 
+/// The many lie in the slotmap itself, which spares a large network a cache miss for each message.
 #[derive(Clone)]
 pub(crate) enum Entity {
-    Source(Box<Source>),
+    Source(Source),
     Playback(Box<Playback>),
     Queue(Box<Queue>),
-    RingStation(Box<ring::Station>),
+    RingStation(ring::Station),
     Token(Box<ring::Token>),
-    BusStation(Box<bus::Station>),
+    BusStation(bus::Station),
     Channel(Box<bus::Channel>),
     Bridge(Box<Bridge>),
     Custom(Box<dyn Custom>),
