@@ -98,9 +98,11 @@ fn hold() {
         println!("Hold model, {pending} pending events");
         let ours = shown("lansim", best(|| hold_rate(pending, 5 * EVENTS)));
         // The list scheduler is linear in the pending events, and far behind at all these sizes.
+        // So is the calendar at a million, where one run takes over a minute.
         let schedulers = ["Map", "Heap", "PriorityQueue", "Calendar"];
+        let schedulers = schedulers.into_iter().filter(|name| *name != "Calendar" || pending < 1_000_000);
         let rates = schedulers
             .map(|name| shown(&format!("ns-3, {name}"), peer(&format!("BUILT/ns3 hold {name} {pending} {EVENTS}"))));
-        at_least("  lansim over ns-3's best", ours / rates.into_iter().fold(0.0, f64::max), 2.0, "times");
+        at_least("  lansim over ns-3's best", ours / rates.fold(0.0, f64::max), 2.0, "times");
     }
 }
