@@ -32,8 +32,17 @@ impl Routes {
         Self { topology: Arc::clone(topology), explicit, shortest: vec![OnceLock::new(); model.networks.len()] }
     }
 
-    /// The port on `here` that takes frames from `origin` towards `destination`, another network.
-    pub fn next_port(&self, origin: NetworkId, destination: NetworkId, here: NetworkId) -> Option<StationId> {
+    /// Each bridge that a frame crosses, by its index, with the network that it leads onto.
+    pub fn crossings(&self, origin: NetworkId, destination: NetworkId) -> impl Iterator<Item = (usize, NetworkId)> {
+        let cross = move |here| {
+            let bridge = self.topology.bridge_of(self.next_port(origin, destination, here)?)?;
+            Some((bridge, sides(self.topology.model(), bridge, here).1))
+        };
+        std::iter::successors(cross(origin), move |(_, here)| cross(*here))
+    }
+
+    /// The port on `here` that takes frames from `origin` towards `destination`; none once they are there.
+    fn next_port(&self, origin: NetworkId, destination: NetworkId, here: NetworkId) -> Option<StationId> {
         self.explicit.get(&[origin, destination, here]).copied().or_else(|| {
             let towards = || ports_towards(self.topology.model(), destination);
             self.shortest[destination.index()].get_or_init(towards)[here.index()]

@@ -55,15 +55,17 @@ impl Demand {
             }
             let shares = destination_shares(topology, traffic);
             let flows = sent.iter().flat_map(|sent| shares.iter().map(move |share| (sent, share)));
-            for ((&origin, per_second), (&destination, share)) in flows {
+            for ((&origin, per_second), (&destination, share)) in flows.filter(|((from, _), (to, _))| from != to) {
                 let (mut here, mut feed) = (origin, Feed { work, priority, per_second: per_second * share });
-                while here != destination && hops_left > 0 && !is_thinned(work, &model.networks[here.index()]) {
+                for (bridge, onto) in routes.crossings(origin, destination) {
+                    if hops_left == 0 || is_thinned(work, &model.networks[here.index()]) {
+                        break;
+                    }
                     hops_left -= 1;
-                    let bridge = routes.next_port(origin, destination, here).and_then(|port| topology.bridge_of(port));
-                    let Some(bridge) = bridge.map(|bridge| &model.bridges[bridge]) else { break };
-                    let far = usize::from(bridge.between[0] == here);
+                    let bridge = &model.bridges[bridge];
+                    let far = usize::from(bridge.between[1] == onto);
                     feed.per_second *= passed[here.index()];
-                    (here, feed.priority) = (bridge.between[far], bridge.priority.unwrap_or(feed.priority));
+                    (here, feed.priority) = (onto, bridge.priority.unwrap_or(feed.priority));
                     if bridge.buffer.is_none() {
                         all[here.index()].add(&model.networks[here.index()], bridge.ports[far], feed);
                     }

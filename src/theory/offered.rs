@@ -160,13 +160,7 @@ fn entered(model: &Model, flows: &BTreeSet<(usize, usize)>) -> BTreeSet<usize> {
         if entered.len() == model.networks.len() {
             break;
         }
-        let mut here = origin;
-        while let Some(port) = routes.next_port(origin, destination, here) {
-            let network = &model.networks[here.index()];
-            let [a, b] = model.bridges[network.ports[(port.0 - network.station(network.stations).0) as usize]].between;
-            here = if a == here { b } else { a };
-            entered.insert(here.index());
-        }
+        entered.extend(routes.crossings(origin, destination).map(|(_, onto)| onto.index()));
     }
     entered
 }

@@ -77,13 +77,8 @@ impl Assembler<'_> {
             }
             Class::Port { station } => self.troubles[self.topology.network_of(StationId(station)).index()].is_some(),
             Class::Across { from, to, .. } => self.routes.as_ref().is_some_and(|routes| {
-                let (from, to) = (NetworkId(from), NetworkId(to));
-                let next = |here: &NetworkId| {
-                    let port = routes.next_port(from, to, *here).filter(|_| *here != to)?;
-                    let [one, other] = self.model.bridges[self.topology.bridge_of(port)?].between;
-                    Some(if one == *here { other } else { one })
-                };
-                std::iter::successors(Some(from), next).any(|network| self.troubles[network.index()].is_some())
+                let entered = routes.crossings(NetworkId(from), NetworkId(to)).map(|(_, onto)| onto);
+                std::iter::once(NetworkId(from)).chain(entered).any(|network| self.troubles[network.index()].is_some())
             }),
         }
     }
