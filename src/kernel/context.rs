@@ -3,10 +3,11 @@
 use std::marker::PhantomData;
 
 use super::agenda::{Agenda, Key};
-use super::{ProcessId, Time};
+use super::{ProcessId, Time, seldom};
 
 /// Stands for "none" among records' numbers.
 const NO_CAUSE: u64 = u64::MAX;
+const MOST_SPENT: usize = 256;
 
 /// A handle on a message that was sent, with which to cancel it. The default is stale.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -79,6 +80,15 @@ struct Envelope<M> {
     message: M,
 }
 
+/// Messages that are kept for their allocations alone. A snapshot needs none of them.
+struct Spent<M>(Vec<M>);
+
+impl<M> Clone for Spent<M> {
+    fn clone(&self) -> Self {
+        Self(Vec::new())
+    }
+}
+
 /// All that a process can do besides changing its own state.
 ///
 /// Causes are tracked for you: a record's cause is the last record that the handler emitted or,
@@ -92,8 +102,11 @@ pub struct Context<M, R, S: ?Sized = dyn Recorder<R>> {
     sent: u64,
     emitted: u64,
     serial: u64,
+    /// No later message is handed out. A fault draws it in, which spares the loop a check of its own.
+    limit: Key,
+    spent: Spent<M>,
     record: PhantomData<fn(R)>,
-    pub(super) fault: Option<Box<Fault>>,
+    fault: Option<Fault>,
     pub(super) recorder: S,
 }
 
@@ -107,6 +120,8 @@ impl<M, R, S> Context<M, R, S> {
             sent: 0,
             emitted: 0,
             serial: 0,
+            limit: Key::FIRST,
+            spent: Spent(Vec::new()),
             record: PhantomData,
             fault: None,
             recorder,
@@ -130,7 +145,7 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
     /// Sends a message, to be handled at `time`.
     #[inline(always)]
     pub fn send(&mut self, to: ProcessId, time: Time, phase: Phase, message: M) -> Timer {
-        if time < self.now || time > Time::MAX {
+        if seldom(time < self.now) || seldom(time > Time::MAX) {
             return self.refuse(time);
         }
         let key = self.next_key(time, phase);
@@ -142,8 +157,20 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
     #[inline(always)]
     pub fn send_now(&mut self, to: ProcessId, phase: Phase, message: M) -> Timer {
         let key = self.next_key(self.now, phase);
-        self.agenda.push_soon(key, Envelope { to, cause: self.cause, message });
+        self.agenda.push(key, Envelope { to, cause: self.cause, message });
         Timer(key)
+    }
+
+    /// Like [`send`](Self::send), and far cheaper while such messages are sent in the order in which
+    /// they are due, and at most [`SERIES_SLOTS`](super::SERIES_SLOTS) wait.
+    #[inline(always)]
+    pub(crate) fn send_in_series(&mut self, to: ProcessId, time: Time, phase: Phase, message: M) {
+        if seldom(time < self.now) || seldom(time > Time::MAX) {
+            self.refuse(time);
+            return;
+        }
+        let key = self.next_key(time, phase);
+        self.agenda.push_in_series(key, Envelope { to, cause: self.cause, message });
     }
 
     /// Sends a message to this process itself.
@@ -172,7 +199,7 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
     /// Whether another message is due at the present instant.
     #[inline]
     pub fn more_due_now(&mut self) -> bool {
-        self.next_time() == Some(self.now)
+        self.agenda.first_key() <= Key::end_of(self.now)
     }
 
     /// Emits the record that `make` builds, and returns its number.
@@ -204,29 +231,67 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
         self.serial - 1
     }
 
+    /// Keeps a message for the sake of its allocation: reusing one is several times faster than
+    /// the allocator.
+    #[inline(always)]
+    pub(crate) fn recycle(&mut self, message: M) {
+        let Spent(spent) = &mut self.spent;
+        let is_full = seldom(spent.len() == spent.capacity()) && spent.len() >= MOST_SPENT;
+        if !is_full {
+            spent.push(message);
+        }
+    }
+
+    #[inline(always)]
+    pub(crate) fn recycled(&mut self) -> Option<M> {
+        self.spent.0.pop()
+    }
+
     /// Ends the run with an error, once the handler returns.
     #[cold]
     pub fn fail(&mut self, why: impl Into<String>) {
-        self.fault.get_or_insert(Box::new(Fault::Process(why.into())));
+        self.halt(Fault::Process(why.into()));
     }
 
     #[cold]
     fn refuse(&mut self, time: Time) -> Timer {
-        self.fault.get_or_insert(Box::new(if time < self.now { Fault::Past(time) } else { Fault::ClockOverflow }));
+        self.halt(if time < self.now { Fault::Past(time) } else { Fault::ClockOverflow });
         Timer::default()
+    }
+
+    #[cold]
+    pub(super) fn halt(&mut self, fault: Fault) {
+        self.fault.get_or_insert(fault);
+        self.limit = Key::FIRST;
+    }
+
+    #[inline]
+    pub(super) fn check(&self) -> Result<(), Fault> {
+        self.fault.as_ref().map_or(Ok(()), |fault| Err(fault.clone()))
+    }
+
+    /// Lets the messages due by `limit` be taken, unless there has been a fault.
+    #[inline]
+    pub(super) fn open_until(&mut self, limit: Time) -> Result<(), Fault> {
+        self.check().map(|()| self.limit = Key::end_of(limit))
     }
 
     #[inline]
     pub(super) fn next_time(&mut self) -> Option<Time> {
-        self.agenda.first_key().map(Key::time)
+        Some(self.agenda.first_key()).filter(|key| *key != Key::LAST).map(Key::time)
     }
 
-    /// Moves the clock to the next message, if it is due by `limit`, and takes it.
+    /// Moves the clock to the next message, if it is within the limit, and takes it.
     #[inline(always)]
-    pub(super) fn take_next(&mut self, limit: Key) -> Option<M> {
-        let (key, Envelope { to, cause, message }) = self.agenda.pop(limit)?;
+    pub(super) fn take_next(&mut self) -> Option<M> {
+        let (key, Envelope { to, cause, message }) = self.agenda.pop(self.limit)?;
         (self.now, self.me, self.cause) = (key.time(), to, cause);
         Some(message)
+    }
+
+    #[inline(always)]
+    pub(super) fn upcoming(&self, from: &mut usize, most: usize) -> impl Iterator<Item = (ProcessId, &M)> {
+        self.agenda.series().upcoming(from, most).map(|envelope| (envelope.to, &envelope.message))
     }
 
     pub(super) fn emitted(&self) -> u64 {

@@ -1,9 +1,8 @@
 //! The processes of a run, and the loop that hands them their messages.
 
-use slotmap::{SlotMap, new_key_type};
+use slotmap::{DenseSlotMap, new_key_type};
 
-use super::agenda::Key;
-use super::{Context, Fault, Pending, Phase, Recorder, Time, Timer};
+use super::{Context, Fault, Pending, Phase, Recorder, Time, Timer, seldom};
 
 new_key_type! {
     /// The address of a process.
@@ -50,7 +49,8 @@ impl<P: Process> Handler for P {
 
 /// Processes, their one scheduler and a recorder. A clone is a snapshot that runs on by itself.
 pub struct Kernel<P: Handler, S = Vec<<P as Handler>::Record>> {
-    processes: SlotMap<ProcessId, Option<P>>,
+    /// The dense kind finds a process without touching it, so that it can be prefetched.
+    processes: DenseSlotMap<ProcessId, Option<P>>,
     cx: Context<P::Message, P::Record, S>,
 }
 
@@ -64,7 +64,7 @@ impl<P: Handler<Record: 'static>> Kernel<P> {
 impl<P: Handler, S: Recorder<P::Record> + 'static> Kernel<P, S> {
     /// A kernel with no processes, at time zero.
     pub fn with_recorder(recorder: S) -> Self {
-        Self { processes: SlotMap::with_key(), cx: Context::new(recorder) }
+        Self { processes: DenseSlotMap::with_key(), cx: Context::new(recorder) }
     }
 
     /// Adds a process.
@@ -117,20 +117,19 @@ impl<P: Handler, S: Recorder<P::Record> + 'static> Kernel<P, S> {
     ///
     /// # Errors
     /// As for [`step`](Self::step).
-    #[inline]
+    #[inline(always)]
     pub fn run_while(&mut self, limit: Time, mut go_on: impl FnMut(&S) -> bool) -> Result<bool, Fault> {
-        let limit = Key::end_of(limit);
-        while self.cx.fault.is_none() {
-            let Some(message) = self.cx.take_next(limit) else { return Ok(false) };
+        self.cx.open_until(limit)?;
+        while let Some(message) = self.cx.take_next() {
             match self.processes.get_mut(self.cx.me()) {
                 Some(Some(process)) => process.handle_with(message, &mut self.cx),
-                _ => self.cx.fault = Some(Box::new(Fault::NoProcess)),
+                _ => self.cx.halt(Fault::NoProcess),
             }
-            if !go_on(&self.cx.recorder) {
-                break;
+            if seldom(!go_on(&self.cx.recorder)) {
+                return self.cx.check().map(|()| true);
             }
         }
-        self.cx.fault.as_deref().cloned().map_or(Ok(true), Err)
+        self.cx.check().map(|()| false)
     }
 
     /// The process that handled the last message.
@@ -168,6 +167,21 @@ impl<P: Handler, S: Recorder<P::Record> + 'static> Kernel<P, S> {
     /// The messages that wait, in the order in which they are due.
     pub fn pending(&self) -> Vec<Pending<'_, P::Message>> {
         self.cx.pending()
+    }
+
+    /// The next `most` messages of the series with their receivers, less those before the one
+    /// numbered `from`, which then moves past them.
+    #[inline(always)]
+    pub(crate) fn upcoming(&self, from: &mut usize, most: usize) -> impl Iterator<Item = (ProcessId, &P::Message)> {
+        self.cx.upcoming(from, most)
+    }
+
+    /// Starts to bring a process into the processor's cache.
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, id: ProcessId) {
+        if let Some(process) = self.processes.get(id) {
+            super::prefetch(process);
+        }
     }
 
     /// Whether a message has been neither handled nor cancelled.

@@ -39,10 +39,14 @@
 mod agenda;
 mod context;
 mod engine;
+mod hints;
 mod random;
+mod series;
 mod time;
 
 pub use context::{Context, Fault, Pending, Phase, Recorder, Stamp, Timer};
 pub use engine::{Handler, Kernel, Process, ProcessId};
+pub(crate) use hints::{prefetch, seldom};
 pub use random::{Seeds, Stream};
+pub(crate) use series::SERIES_SLOTS;
 pub use time::{Duration, Time};

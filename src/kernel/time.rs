@@ -20,6 +20,9 @@ impl Time {
     /// The last instant that the clock holds, after about 2,394 years.
     pub const MAX: Self = Self((1 << 76) - 1);
 
+    /// Later than anything that can be due.
+    pub(crate) const NEVER: Self = Self(u128::MAX);
+
     /// The instant so many picoseconds after the start.
     #[inline]
     pub const fn from_ps(ps: u128) -> Self {
@@ -44,6 +47,12 @@ impl Time {
         Duration(self.0)
     }
 
+    /// The picoseconds since an instant that is not later, rounded to a float.
+    #[inline(always)]
+    pub(crate) fn ps_since(self, earlier: Time) -> f64 {
+        Duration(self.0 - earlier.0).as_ps_f64()
+    }
+
     /// The instant so much earlier, or the start.
     #[inline]
     pub(crate) fn saturating_sub(self, earlier: Duration) -> Self {
@@ -53,7 +62,9 @@ impl Time {
     /// The end of this instant's tick, if time moves in ticks.
     #[inline]
     pub(crate) fn on_tick(self, tick: Option<Duration>) -> Self {
-        tick.map_or(self, |tick| Self(self.since_start().div_ceil(tick) * tick.0))
+        let Some(tick) = tick else { return self };
+        std::hint::cold_path();
+        Self(self.since_start().div_ceil(tick) * tick.0)
     }
 }
 
