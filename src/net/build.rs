@@ -10,12 +10,14 @@ use super::message::phase;
 use super::queue::Queue;
 use super::routing::Routes;
 use super::segment::Segment;
-use super::traffic::{Destinations, Playback, Recipe};
+use super::traffic::{Destinations, Merged, Playback, Recipe, Source};
 use super::{BusLogic, Message, Outlet, RingLogic, Sink, Topology, bus, ring};
 use crate::kernel::{Kernel, ProcessId, Seeds, Time};
 use crate::model::StationId;
 use crate::model::recorded::Rows;
 use crate::model::spec::{Destination, Kind, Network, RoomLimit, Timing};
+
+pub(crate) const MERGED_SOURCE: &str = "traffic@merged";
 
 /// Makes a user's source for one sender.
 pub(crate) type SourceMaker<'a> = Box<dyn FnMut(Outlet) -> Box<dyn Custom> + 'a>;
@@ -42,6 +44,7 @@ pub(crate) enum Role {
         traffic: u32,
         sender: StationId,
     },
+    Merged,
     Playback {
         traffic: u32,
     },
@@ -60,6 +63,7 @@ impl Role {
             Self::Source { traffic, sender } => {
                 format!("{}@{}", topology.traffic_name(traffic), topology.station_name(sender))
             }
+            Self::Merged => MERGED_SOURCE.to_owned(),
             Self::Playback { traffic } => format!("{}@file", topology.traffic_name(traffic)),
         }
     }
@@ -86,7 +90,12 @@ pub(crate) fn build<S: Sink>(
     };
     model.networks.iter().for_each(|network| site.reserve_stations(network));
     let bridges: Vec<_> = (0..model.bridges.len()).map(|bridge| site.add_bridge(bridge)).collect();
-    (0..model.traffic.len()).for_each(|traffic| site.add_traffic(traffic));
+    let mut merged = Box::<Merged>::default();
+    (0..model.traffic.len()).for_each(|traffic| site.add_traffic(traffic, &mut merged));
+    if merged.has_senders() {
+        let id = site.reserve(Role::Merged);
+        site.start(id, Entity::Merged(merged));
+    }
     let routes = Arc::new(Routes::new(topology));
     for (index, network) in model.networks.iter().enumerate() {
         site.add_network(index, Segment::new(network, &bridges, &routes));
@@ -136,7 +145,7 @@ impl<S: Sink> Site<'_, '_, S> {
         id
     }
 
-    fn add_traffic(&mut self, index: usize) {
+    fn add_traffic(&mut self, index: usize, merged: &mut Merged) {
         let model = self.topology.model();
         let (traffic, number, tick) = (&model.traffic[index], index as u32, model.run.tick);
         let outlets = self.outlets(index);
@@ -150,7 +159,10 @@ impl<S: Sink> Site<'_, '_, S> {
             let sender = outlet.station();
             let entity = match (&mut maker, &recipe) {
                 (Some(make), _) => Entity::Custom(make(outlet)),
-                (None, Some(recipe)) => Entity::Source(recipe.source(nth, outlet)),
+                (None, Some(recipe)) => match merged.adopt(recipe, nth, outlet) {
+                    Some(outlet) => Entity::Source(Box::new(Source::new(recipe, nth, outlet))),
+                    None => continue,
+                },
                 (None, None) => continue,
             };
             let id = self.reserve(Role::Source { traffic: number, sender });
@@ -196,9 +208,9 @@ impl<S: Sink> Site<'_, '_, S> {
         let stream = |station, purpose| seeds.stream(&format!("{}/{purpose}", topology.station_name(station)));
         match &network.kind {
             Kind::Queue(queue) => {
-                let (intakes, tick) = (members.map(|station| self.intake(station)), topology.model().run.tick);
+                let (intake, tick) = (|station| self.intake(station), topology.model().run.tick);
                 let queue =
-                    Queue::new((network, queue), segment, intakes, tick, stream(network.first_station, "observer"));
+                    Queue::new((network, queue), segment, intake, tick, stream(network.first_station, "observer"));
                 self.start(self.stations[network.first_station.index()], Entity::Queue(Box::new(queue)));
             }
             Kind::Ring(ring) => {

@@ -4,19 +4,23 @@ use dyn_clone::DynClone;
 
 use super::bridge::Bridge;
 use super::queue::Queue;
-use super::traffic::{Playback, Source};
+use super::traffic::{Merged, Playback, Source};
 use super::{Context, Message, Record, Sink, Topology, bus, ring};
-use crate::kernel::{Handler, Kernel, Pending, Process, Recorder, Time};
+use crate::kernel::{Handler, Kernel, Pending, Process, ProcessId, Recorder, Time};
+use crate::model::StationId;
 
 /// A user's own process.
 pub(crate) trait Custom: Process<Message = Message, Record = Record> + DynClone + Send {}
 impl<P: Process<Message = Message, Record = Record> + Clone + Send> Custom for P {}
 dyn_clone::clone_trait_object!(Custom);
 
-/// The many lie in the slotmap itself, which spares a large network a cache miss for each message.
+/// Stations lie in the slotmap itself, which spares a large network a cache miss for each message.
+/// Left to itself, the compiler would hide the tag in a 128-bit field, which is slow to read.
 #[derive(Clone)]
+#[repr(u8)]
 pub(crate) enum Entity {
-    Source(Source),
+    Source(Box<Source>),
+    Merged(Box<Merged>),
     Playback(Box<Playback>),
     Queue(Box<Queue>),
     RingStation(ring::Station),
@@ -34,7 +38,8 @@ impl Handler for Entity {
     #[inline(always)]
     fn handle_with<S: Recorder<Record> + 'static>(&mut self, message: Message, cx: &mut Context<S>) {
         match self {
-            Self::Source(source) => source.handle(message, cx),
+            Self::Source(source) => source.handle(&message, cx),
+            Self::Merged(merged) => merged.handle(cx),
             Self::Playback(playback) => playback.handle(message, cx),
             Self::Queue(queue) => queue.handle(message, cx),
             Self::RingStation(station) => station.handle(message, cx),
@@ -52,6 +57,7 @@ impl Entity {
     pub fn describe(&self, topology: &Topology, now: Time, kernel: &Kernel<Entity, impl Sink>) -> Vec<String> {
         match self {
             Self::Source(source) => source.describe(),
+            Self::Merged(merged) => merged.describe(),
             Self::Playback(playback) => playback.describe(),
             Self::Queue(queue) => queue.describe(),
             Self::RingStation(station) => station.describe(),
@@ -70,8 +76,12 @@ impl Entity {
             (Message::Start, _) => "starts".to_owned(),
             (Message::Timer(_), Self::Queue(_)) => "the observer looks".to_owned(),
             (Message::Timer(tag), Self::Custom(_)) => format!("timer {tag}"),
+            (Message::Timer(_), Self::Merged(_)) => "draws its next frames".to_owned(),
             (Message::Timer(_), _) => "its next frame is due".to_owned(),
             (Message::Finished, _) => "learns that its frame has left the station".to_owned(),
+            (Message::Offer(frame), _) if !frame.is_forwarded() => {
+                format!("a new frame of {} arrives", topology.traffic_name(frame.traffic))
+            }
             (Message::Offer(frame), _) => format!("frame {} arrives at {}", frame.number, name(frame.at)),
             (Message::Served(frame), _) => format!("the service of frame {} ends", frame.number),
             (Message::Land(frame), _) => format!("frame {} reaches {}", frame.number, name(frame.hop)),
@@ -106,6 +116,23 @@ impl Entity {
             _ => seat.to_string(),
         }
     }
+}
+
+/// If the message offers a station a frame, starts to fetch what that will need beyond the station's
+/// own process, and names the station.
+#[inline(always)]
+pub(crate) fn prefetch(kernel: &Kernel<Entity, impl Sink>, to: ProcessId, message: &Message) -> Option<StationId> {
+    let Message::Offer(frame) = message else { return None };
+    match kernel.process(to)? {
+        Entity::RingStation(station) => station.prefetch(frame),
+        Entity::BusStation(station) => {
+            if let Entity::Channel(channel) = kernel.process(station.channel())? {
+                channel.prefetch(frame);
+            }
+        }
+        _ => {}
+    }
+    Some(frame.at)
 }
 
 /// Counts the frames that have arrived and are in a process or a message, without the records.

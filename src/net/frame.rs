@@ -1,23 +1,15 @@
 //! A frame on its way, and the records that concern it.
 
-use std::cell::RefCell;
+use std::num::NonZeroU32;
 
-use super::{Access, Context, DropReason, Event, Record, Sink};
-use crate::kernel::Duration;
+use super::{Access, Context, DropReason, Event, Message, Record, Sink};
+use crate::kernel::{Duration, seldom};
 use crate::model::StationId;
-
-/// The most spare frames that a thread keeps.
-const SPARES: usize = 256;
-
-thread_local! {
-    /// Allocations of frames that have ended. Reusing them is several times faster than the allocator.
-    #[expect(clippy::vec_box, reason = "the boxes are what is kept")]
-    static SPARE: RefCell<Vec<Box<Frame>>> = const { RefCell::new(Vec::new()) };
-}
 
 /// A frame. It is boxed once and then moves from owner to owner, which keeps messages small.
 #[derive(Clone, Copy, Debug)]
 pub struct Frame {
+    /// It gets one as it arrives.
     pub(super) number: u64,
     /// 0 for a frame that has a service time instead.
     pub(super) bits: u64,
@@ -45,7 +37,8 @@ pub(super) struct Piece {
     /// Its share of the frame's size.
     pub bits: u64,
     pub wire_bits: u64,
-    pub fragment: Option<u32>,
+    /// The fragment, counted from 1 so that "none" takes no room.
+    pub nth: Option<NonZeroU32>,
     /// Its transmissions that collided or were pre-empted.
     pub failures: u32,
     /// Whether further fragments follow.
@@ -54,13 +47,16 @@ pub(super) struct Piece {
 
 impl Frame {
     #[inline(always)]
-    pub(super) fn boxed(self) -> Box<Self> {
-        match SPARE.with_borrow_mut(Vec::pop) {
-            Some(mut spare) => {
+    pub(super) fn boxed(self, cx: &mut Context<impl Sink + ?Sized>) -> Box<Self> {
+        match cx.recycled() {
+            Some(Message::Offer(mut spare)) => {
                 *spare = self;
                 spare
             }
-            None => Box::new(self),
+            _ => {
+                std::hint::cold_path();
+                Box::new(self)
+            }
         }
     }
 
@@ -68,11 +64,7 @@ impl Frame {
     #[inline(always)]
     pub(super) fn end(self: Box<Self>, entity: StationId, event: Event, cx: &mut Context<impl Sink>) {
         self.emit_at(entity, event, cx);
-        SPARE.with_borrow_mut(|spare| {
-            if spare.len() < SPARES {
-                spare.push(self);
-            }
-        });
+        cx.recycle(Message::Offer(self));
     }
 
     pub(super) fn lose(self: Box<Self>, reason: DropReason, cx: &mut Context<impl Sink>) {
@@ -82,7 +74,7 @@ impl Frame {
 
     #[inline]
     pub(super) fn is_forwarded(&self) -> bool {
-        self.at != self.from
+        seldom(self.at != self.from)
     }
 
     /// The traffic whose source waits for this frame, if one does.
@@ -100,7 +92,7 @@ impl Frame {
     /// Emits a record about its present transmission, at its sender.
     #[inline(always)]
     pub(super) fn emit(&self, event: Event, cx: &mut Context<impl Sink>) -> u64 {
-        cx.emit(|stamp| Record::stamped(stamp, self.at, event).with_frame(Some(self.number), self.piece.fragment))
+        cx.emit(|stamp| Record::stamped(stamp, self.at, event).with_frame(Some(self.number), self.piece.fragment()))
     }
 
     #[inline(always)]
@@ -116,6 +108,12 @@ impl Frame {
 }
 
 impl Piece {
+    /// The fragment, from 0, if the frame is cut up.
+    #[inline(always)]
+    pub fn fragment(&self) -> Option<u32> {
+        self.nth.map(|nth| nth.get() - 1)
+    }
+
     pub fn count_failure(&mut self) {
         self.failures = self.failures.saturating_add(1);
     }

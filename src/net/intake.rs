@@ -4,13 +4,19 @@ use super::frame::Frame;
 use super::message::phase;
 use super::segment::Segment;
 use super::{Context, DropReason, Event, Message, Sink};
-use crate::kernel::ProcessId;
+use crate::kernel::{ProcessId, seldom};
 use crate::model::NetworkId;
 use crate::model::spec::RoomLimit;
 
 #[derive(Clone)]
 pub(super) struct Intake {
     network: NetworkId,
+    /// Most doors have none.
+    rules: Option<Box<Rules>>,
+}
+
+#[derive(Clone)]
+struct Rules {
     most_held: u64,
     most_waiting: u64,
     sources: Box<[Feed]>,
@@ -26,7 +32,7 @@ struct Feed {
 }
 
 /// How full a station would be if it took one more frame.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Fill {
     pub held: usize,
     pub waiting: usize,
@@ -40,8 +46,9 @@ impl Intake {
             RoomLimit::Buffer(places) => (u64::MAX, places),
             RoomLimit::Capacity(places) => (places, u64::MAX),
         };
+        let has_rules = limit != RoomLimit::Unlimited || !sources.is_empty();
         let sources = sources.iter().map(|&(traffic, process)| Feed { traffic, process, refused: false }).collect();
-        Self { network, most_held, most_waiting, sources }
+        Self { network, rules: has_rules.then(|| Box::new(Rules { most_held, most_waiting, sources })) }
     }
 
     /// Records the frame's coming. Returns it with its next receiver set, unless it is dropped.
@@ -49,7 +56,7 @@ impl Intake {
     pub fn admit(
         &mut self,
         mut frame: Box<Frame>,
-        fill: Fill,
+        fill: impl FnOnce() -> Fill,
         segment: &Segment,
         cx: &mut Context<impl Sink>,
     ) -> Option<Box<Frame>> {
@@ -57,11 +64,12 @@ impl Intake {
         if frame.is_forwarded() {
             frame.emit_at(frame.at, Event::Forward { onto: self.network, priority }, cx);
         } else {
+            frame.number = cx.next_serial();
             frame.emit_at(frame.at, Event::Arrive { traffic, bits, service: frame.piece.duration, priority, to }, cx);
         }
         if segment.is_oversize(&frame) {
             self.refuse(frame, DropReason::Oversize, cx);
-        } else if fill.held as u64 > self.most_held || fill.waiting as u64 > self.most_waiting {
+        } else if seldom(self.rules.is_some()) && self.rules.as_ref().is_some_and(|rules| rules.forbid(fill())) {
             self.refuse(frame, DropReason::Buffer, cx);
         } else if let Some(hop) = segment.next_hop(&frame) {
             frame.hop = hop;
@@ -73,10 +81,12 @@ impl Intake {
         None
     }
 
+    #[cold]
     fn refuse(&mut self, frame: Box<Frame>, reason: DropReason, cx: &mut Context<impl Sink>) {
         let follower = frame.follower();
         frame.lose(reason, cx);
-        match self.sources.iter_mut().find(|source| Some(source.traffic) == follower) {
+        let mut sources = self.rules.iter_mut().flat_map(|rules| &mut rules.sources);
+        match sources.find(|source| Some(source.traffic) == follower) {
             Some(source) if reason == DropReason::Buffer => source.refused = true,
             Some(source) => _ = cx.send_now(source.process, phase::ARRIVE, Message::Finished),
             None => {}
@@ -86,9 +96,17 @@ impl Intake {
     /// The station has sent or given up a frame that it had admitted, which `follower` awaits.
     #[inline(always)]
     pub fn finished(&mut self, follower: Option<u32>, cx: &mut Context<impl Sink>) {
-        if !self.sources.is_empty() {
-            self.call_sources(follower, cx);
+        if let Some(rules) = &mut self.rules {
+            std::hint::cold_path();
+            rules.call_sources(follower, cx);
         }
+    }
+}
+
+impl Rules {
+    #[inline(always)]
+    fn forbid(&self, fill: Fill) -> bool {
+        fill.held as u64 > self.most_held || fill.waiting as u64 > self.most_waiting
     }
 
     /// Those that were refused go first, so that saturated sources share a small room in turn.

@@ -31,3 +31,6 @@ pub use record::{DropReason, Event, Record, TokenBits};
 pub(crate) use sampler::Sampler;
 pub use topology::Topology;
 pub use traffic::Outlet;
+
+/// The state of so many stations stays in a core's own cache, and needs no fetching ahead.
+pub(crate) const CACHED_STATIONS: usize = 1500;

@@ -6,7 +6,7 @@ use super::message::phase;
 use super::room::Room;
 use super::segment::Segment;
 use super::{Context, Event, Message, Sampler, Sink};
-use crate::kernel::{Duration, Stream};
+use crate::kernel::{Duration, Stream, seldom};
 use crate::model::StationId;
 use crate::model::spec::{self, Network};
 
@@ -15,39 +15,39 @@ use crate::model::spec::{self, Network};
 pub(crate) struct Queue {
     segment: Segment,
     room: Room,
-    /// Its one station, then its ports. Each has its own limit on the shared room.
-    doors: Vec<Door>,
+    station: StationId,
+    /// Its one station and its ports each have their own limit on the shared room.
+    intake: Intake,
+    ports: Vec<(Intake, Fill)>,
+    /// The frames of all ports. The rest are the station's.
+    forwarded: Fill,
     servers: usize,
     busy: usize,
     tick: Option<Duration>,
     observer: Option<(Sampler, Stream)>,
-    station: StationId,
-}
-
-#[derive(Clone)]
-struct Door {
-    intake: Intake,
-    held: usize,
-    waiting: usize,
 }
 
 impl Queue {
     pub(super) fn new(
         (network, queue): (&Network, &spec::Queue),
         segment: Segment,
-        intakes: impl Iterator<Item = Intake>,
+        intake: impl Fn(StationId) -> Intake,
         tick: Option<Duration>,
         observations: Stream,
     ) -> Self {
         Self {
             segment,
             room: Room::new(network.discipline, false),
-            doors: intakes.map(|intake| Door { intake, held: 0, waiting: 0 }).collect(),
+            station: network.first_station,
+            intake: intake(network.first_station),
+            ports: (1..network.station_count())
+                .map(|index| (intake(network.station(index)), Fill::default()))
+                .collect(),
+            forwarded: Fill::default(),
             servers: queue.servers as usize,
             busy: 0,
             tick,
             observer: queue.observer_rate.map(|rate| (Sampler::Exponential { mean: 1e12 / rate }, observations)),
-            station: network.first_station,
         }
     }
 
@@ -64,15 +64,42 @@ impl Queue {
     #[inline(always)]
     fn arrive(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         let must_wait = self.busy == self.servers;
-        let door = &mut self.doors[self.segment.index(frame.at)];
-        let fill = Fill { held: door.held + 1, waiting: door.waiting + usize::from(must_wait) };
-        let Some(frame) = door.intake.admit(frame, fill, &self.segment, cx) else { return };
-        (door.held, door.waiting) = (fill.held, fill.waiting);
+        let admitted = if frame.is_forwarded() {
+            self.admit_at_port(frame, must_wait, cx)
+        } else {
+            let fill = || Fill {
+                held: self.busy + self.room.len() - self.forwarded.held + 1,
+                waiting: self.room.len() - self.forwarded.waiting + usize::from(must_wait),
+            };
+            self.intake.admit(frame, fill, &self.segment, cx)
+        };
+        let Some(frame) = admitted else { return };
         if must_wait {
             self.room.push(frame);
         } else {
             self.busy += 1;
             self.serve(frame, cx);
+        }
+    }
+
+    #[inline(never)]
+    fn admit_at_port(&mut self, frame: Box<Frame>, must_wait: bool, cx: &mut Context<impl Sink>) -> Option<Box<Frame>> {
+        let count_in = |fill: &mut Fill| {
+            fill.held += 1;
+            fill.waiting += usize::from(must_wait);
+        };
+        let (intake, before) = &mut self.ports[self.segment.index(frame.at) - 1];
+        let mut fill = *before;
+        count_in(&mut fill);
+        intake.admit(frame, || fill, &self.segment, cx).inspect(|frame| self.recount(frame, count_in))
+    }
+
+    /// Changes the counts of the port that a frame came by, if it came by one.
+    #[inline(always)]
+    fn recount(&mut self, frame: &Frame, change: impl Fn(&mut Fill)) {
+        if frame.is_forwarded() {
+            change(&mut self.ports[self.segment.index(frame.at) - 1].1);
+            change(&mut self.forwarded);
         }
     }
 
@@ -85,31 +112,33 @@ impl Queue {
     #[inline(always)]
     fn depart(&mut self, mut frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         frame.emit_end(cx);
-        if frame.piece.more {
+        if seldom(frame.piece.more) {
             self.segment.next_piece(&mut frame);
             return self.serve(frame, cx);
         }
-        let (door, follower, ended) = (self.segment.index(frame.at), frame.follower(), cx.cause());
+        let (follower, ended) = (frame.follower(), cx.cause());
+        self.recount(&frame, |fill| fill.held -= 1);
         self.segment.hand_over(frame, cx);
         cx.set_cause(ended);
-        self.doors[door].held -= 1;
         // Ports have no sources, but their frames free a server for those of the queue's own station.
-        self.doors[0].intake.finished(follower, cx);
+        self.intake.finished(follower, cx);
         match self.room.pop() {
             Some(next) => {
-                self.doors[self.segment.index(next.at)].waiting -= 1;
+                self.recount(&next, |fill| fill.waiting -= 1);
                 self.serve(next, cx);
             }
             None => self.busy -= 1,
         }
     }
 
+    #[cold]
     fn observe(&mut self, cx: &mut Context<impl Sink>) {
         frame::emit(self.station, Event::Observe { in_system: (self.busy + self.room.len()) as u64 }, cx);
         cx.set_cause(None);
         self.plan_observation(cx);
     }
 
+    #[cold]
     fn plan_observation(&mut self, cx: &mut Context<impl Sink>) {
         if let Some(gap) = self.observer.as_mut().and_then(|(gaps, random)| gaps.draw(random)) {
             cx.set_timer(cx.now() + Duration::from_ps(gap), phase::OBSERVE, Message::Timer(0));

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 
 use super::frame::Frame;
+use crate::kernel::{prefetch, seldom};
 use crate::model::spec::Discipline;
 
 #[derive(Clone)]
@@ -11,7 +12,7 @@ pub(super) struct Room {
     base: Level,
     /// The others, highest first. A level stays when it empties, to keep its allocation.
     higher: Vec<Level>,
-    len: usize,
+    in_higher: usize,
     /// Frames admitted so far; each one's ticket is the count before it.
     admitted: u64,
     by_priority: bool,
@@ -48,7 +49,7 @@ impl Room {
         Self {
             base: Level::default(),
             higher: Vec::new(),
-            len: 0,
+            in_higher: 0,
             admitted: 0,
             by_priority: access_has_priorities || discipline == Discipline::Priority,
             newest_first: discipline == Discipline::Lifo,
@@ -57,16 +58,21 @@ impl Room {
 
     #[inline]
     pub fn len(&self) -> usize {
-        self.len
+        self.base.frames.len() + self.in_higher
     }
 
     /// The highest level that holds a frame.
     #[inline]
     pub fn top(&self) -> Option<u8> {
-        if self.len == self.base.frames.len() {
-            return (self.len > 0).then_some(0);
+        if self.in_higher == 0 {
+            return (!self.base.frames.is_empty()).then_some(0);
         }
         self.higher.iter().find(|level| !level.frames.is_empty()).map(|level| level.priority)
+    }
+
+    #[inline]
+    pub fn prefetch(&self) {
+        prefetch(self.base.frames.as_slices().0.as_ptr());
     }
 
     pub fn gate(&self) -> Gate {
@@ -76,17 +82,15 @@ impl Room {
     #[inline(always)]
     pub fn push(&mut self, frame: Box<Frame>) {
         let ticket = self.admitted;
-        self.level(frame.priority).frames.push_back((ticket, frame));
+        self.enter(frame.priority).frames.push_back((ticket, frame));
         self.admitted += 1;
-        self.len += 1;
     }
 
     /// Returns an unfinished frame to the head of its level. Any gate admits it.
     pub fn put_back(&mut self, frame: Box<Frame>) {
-        let level = self.level(frame.priority);
+        let level = self.enter(frame.priority);
         level.frames.push_front((0, frame));
         level.resumes = true;
-        self.len += 1;
     }
 
     /// The frame that goes next among those that the gate admits.
@@ -102,26 +106,26 @@ impl Room {
         let level = self.higher.get_mut(seat.level).unwrap_or(&mut self.base);
         let (_, frame) = if seat.index == 0 { level.frames.pop_front() } else { level.frames.remove(seat.index) }?;
         level.resumes = false;
-        self.len -= 1;
+        self.in_higher -= usize::from(level.priority > 0);
         Some(frame)
     }
 
     #[inline(always)]
     pub fn pop(&mut self) -> Option<Box<Frame>> {
-        if self.newest_first || self.len > self.base.frames.len() {
+        if seldom(self.newest_first) || seldom(self.in_higher > 0) {
             return self.take(self.next(Gate::OPEN)?.0);
         }
-        let (_, frame) = self.base.frames.pop_front()?;
-        self.len -= 1;
-        Some(frame)
+        self.base.frames.pop_front().map(|(_, frame)| frame)
     }
 
+    /// Counts a frame in, and gives the level to put it on.
     #[inline(always)]
-    fn level(&mut self, priority: u8) -> &mut Level {
-        if priority > 0 && self.by_priority { self.higher_level(priority) } else { &mut self.base }
+    fn enter(&mut self, priority: u8) -> &mut Level {
+        if seldom(priority > 0) && self.by_priority { self.enter_higher(priority) } else { &mut self.base }
     }
 
-    fn higher_level(&mut self, priority: u8) -> &mut Level {
+    fn enter_higher(&mut self, priority: u8) -> &mut Level {
+        self.in_higher += 1;
         let index = self.higher.partition_point(|level| level.priority > priority);
         if self.higher.get(index).is_none_or(|level| level.priority != priority) {
             self.higher.insert(index, Level { priority, ..Level::default() });
@@ -138,11 +142,11 @@ impl Room {
             priority => format!("{} (priority {priority})", frame.number),
         };
         let first: Vec<_> = std::iter::from_fn(|| rest.pop()).take(SHOWN).map(label).collect();
-        match self.len {
+        match self.len() {
             0 => "waiting: none".to_owned(),
             1 => format!("waiting: frame {}", first[0]),
             2..=SHOWN => format!("waiting: frames {}", first.join(", ")),
-            _ => format!("waiting: frames {} and {} more", first.join(", "), rest.len),
+            _ => format!("waiting: frames {} and {} more", first.join(", "), rest.len()),
         }
     }
 }

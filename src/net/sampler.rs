@@ -63,16 +63,27 @@ impl Sampler {
         if chance >= 1.0 { Self::Constant(step) } else { Self::Geometric { step, scale: -1.0 / libm::log1p(-chance) } }
     }
 
+    /// For an exponential or a Pareto law, about the mean of a few hundred draws. That leaves out the
+    /// rare huge ones, which make up most of a Pareto mean whose shape is near 1.
+    pub fn usual_if_long_tailed(&self) -> Option<f64> {
+        match self {
+            Self::Exponential { mean } => Some(*mean),
+            Self::Pareto { least, inverse_shape } => Some(least / (1.0 - inverse_shape).max(0.125)),
+            _ => None,
+        }
+    }
+
     /// The next value, or `None` when a sequence has ended.
     #[inline(always)]
     pub fn draw(&mut self, random: &mut Stream) -> Option<u128> {
         match self {
             Self::Constant(value) => Some(*value),
-            Self::Exponential { mean } => Some(nearest(*mean * random.exponential())),
-            _ => self.draw_rarer(random),
+            Self::Exponential { mean } => Some(nearest(random.exponential() * *mean)),
+            _ => Some(self.draw_rarer(random)?),
         }
     }
 
+    #[cold]
     #[inline(never)]
     fn draw_rarer(&mut self, random: &mut Stream) -> Option<u128> {
         Some(match self {

@@ -1,5 +1,6 @@
 //! What all kinds of network do alike: framing, choosing the next receiver and handing over to it.
 
+use std::num::NonZeroU32;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -7,7 +8,7 @@ use super::frame::{Frame, Piece};
 use super::message::phase;
 use super::routing::Routes;
 use super::{Context, Event, Message, Sink};
-use crate::kernel::ProcessId;
+use crate::kernel::{ProcessId, seldom};
 use crate::model::spec::{Kind, Network, Oversize};
 use crate::model::{Rate, StationId};
 
@@ -66,46 +67,56 @@ impl Segment {
     /// Whether the frame is too long and may not be cut.
     #[inline(always)]
     pub fn is_oversize(&self, frame: &Frame) -> bool {
-        frame.bits > self.payload && self.oversize == Oversize::Drop
+        seldom(frame.bits > self.payload) && self.oversize == Oversize::Drop
     }
 
     /// Readies the frame's first transmission on this network.
     #[inline(always)]
     pub fn first_piece(&self, frame: &mut Frame, cx: &mut Context<impl Sink>) {
-        if frame.bits > self.payload {
+        if seldom(frame.bits > self.payload) {
             if frame.bits / self.payload >= u64::from(u32::MAX) {
                 cx.fail("a frame would make over four billion fragments; raise max_frame");
             }
-            frame.piece = self.piece(self.payload, Some(0), true);
-        } else if frame.bits > 0 {
+            frame.piece = self.piece(self.payload, NonZeroU32::new(1), true);
+        } else if !seldom(frame.bits == 0) {
             frame.piece = self.piece(frame.bits, None, false);
         }
     }
 
     /// Readies the frame's next fragment.
     pub fn next_piece(&self, frame: &mut Frame) {
-        let fragment = frame.piece.fragment.map_or(0, |sent| sent + 1);
-        let left = frame.bits - u64::from(fragment) * self.payload;
-        frame.piece = self.piece(left.min(self.payload), Some(fragment), left > self.payload);
+        let sent = frame.piece.nth.map_or(0, NonZeroU32::get);
+        let left = frame.bits - u64::from(sent) * self.payload;
+        frame.piece = self.piece(left.min(self.payload), NonZeroU32::new(sent + 1), left > self.payload);
     }
 
     #[inline(always)]
-    fn piece(&self, bits: u64, fragment: Option<u32>, more: bool) -> Piece {
+    fn piece(&self, bits: u64, nth: Option<NonZeroU32>, more: bool) -> Piece {
         let wire_bits = bits.saturating_add(self.overhead).max(self.min_frame).saturating_add(self.preamble);
-        Piece { duration: self.rate.time_of(wire_bits), bits, wire_bits, fragment, failures: 0, more }
+        Piece { duration: self.rate.time_of(wire_bits), bits, wire_bits, nth, failures: 0, more }
     }
 
     /// The frame's receiver on this network: its destination, or the port that leads there.
     #[inline]
     pub fn next_hop(&self, frame: &Frame) -> Option<StationId> {
-        if self.ordinary.contains(&frame.to.0) { Some(frame.to) } else { self.routes.port(frame) }
+        if seldom(!self.ordinary.contains(&frame.to.0)) { self.routes.port(frame) } else { Some(frame.to) }
+    }
+
+    /// The frame's destination if that is here, and else its sender: a station here, with no search.
+    #[inline]
+    pub fn receiver_or_sender(&self, frame: &Frame) -> StationId {
+        if self.ordinary.contains(&frame.to.0) { frame.to } else { frame.at }
     }
 
     /// The whole frame has reached its receiver.
     #[inline(always)]
     pub fn hand_over(&self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         let receiver = frame.hop;
-        if receiver == frame.to { frame.end(receiver, Event::Deliver, cx) } else { self.hand_to_bridge(frame, cx) }
+        if seldom(receiver != frame.to) {
+            self.hand_to_bridge(frame, cx)
+        } else {
+            frame.end(receiver, Event::Deliver, cx)
+        }
     }
 
     fn hand_to_bridge(&self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {

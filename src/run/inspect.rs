@@ -15,7 +15,7 @@ use crate::net::{Event, entity};
 #[non_exhaustive]
 pub struct ProcessState {
     /// A station (`lan.3`), a medium (`lan.token`, `lan.channel`), a bridge, or a source
-    /// (`data@lan.3`, `data@file`).
+    /// (`data@lan.3`, `data@file`, `traffic@merged`).
     pub name: String,
     /// A fact a line. The wording may change.
     pub state: Vec<String>,

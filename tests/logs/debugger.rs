@@ -78,7 +78,17 @@ fn every_process_and_station_can_be_printed() {
     let prints: Vec<_> = names.split(' ').map(|name| format!("print {name}")).collect();
     let commands: Vec<_> = ["goto 900"].into_iter().chain(prints.iter().map(String::as_str)).collect();
     let said = answers(&scratch, "m.toml", &commands);
-    assert!(said.len() > 30 && said[1..].iter().all(|state| state.len() > 1), "{said:?}");
+    // The move; 15 stations, 3 media, a queue, a bridge and the merged source; the queue's station.
+    assert!(said.len() == 1 + 21 + 1 && said[1..].iter().all(|state| state.len() > 1), "{said:?}");
+}
+
+#[test]
+fn a_traffic_is_printed_as_the_source_that_sends_it() {
+    let scratch = Scratch::new();
+    scratch.write("m.toml", format!("{MIXED}traffic.beat = {{ from = 'lan.1', gap = '1 ms', size = '64 B' }}"));
+    let said = answers(&scratch, "m.toml", &["print mail", "print mail@lan.2", "print beat"]);
+    let names: Vec<_> = said.iter().map(|state| state[0].as_str()).collect();
+    assert_eq!(names, ["traffic@merged", "traffic@merged", "beat@lan.1"]);
 }
 
 #[test]

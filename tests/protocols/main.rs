@@ -4,6 +4,7 @@
 //! `LANSIM_CASES=100000 cargo test --test protocols` tries more random models than usual.
 
 mod line;
+mod merged_source;
 mod oracle;
 mod random;
 mod reproducibility;

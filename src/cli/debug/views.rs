@@ -6,6 +6,7 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::model::suggest::{hint, quote};
 use crate::net::Record;
+use crate::net::build::MERGED_SOURCE;
 use crate::run::debugger::{Halt, Moment, Moved, Timeline};
 use crate::trace::log::fields::Speller;
 use crate::trace::log::rows::push_json;
@@ -86,8 +87,12 @@ pub fn state(moment: &Moment, name: &str) -> Result<String> {
     let stations = stations_named(topology, &name).unwrap_or_default();
     // A queue's stations are one process, under the queue's name.
     let home = topology.station(&name).map(|station| topology.network(station).name.as_str());
+    let traffic = name.split_once('@').map_or(name.as_str(), |(traffic, _)| traffic);
+    let is_merged = topology.model().traffic.iter().any(|known| known.name == traffic)
+        && !processes.iter().any(|process| process.name.split_once('@').is_some_and(|(own, _)| own == traffic));
     let is_meant = |process: &str| {
         process == name
+            || is_merged && process == MERGED_SOURCE
             || Some(process) == home
             || process.rsplit_once('.').is_some_and(|(network, _)| network == name)
             || process.split_once('@').is_some_and(|(traffic, _)| traffic == name)

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use super::carrier::{Carrier, Deference};
-use super::signals::{SignalId, Signals, Transmission};
+use super::senders::{Sender, Senders};
+use super::signals::{Signals, Transmission};
 use super::{Bus, Signal};
-use crate::kernel::{Duration, Time, Timer};
+use crate::kernel::{Time, Timer, prefetch};
 use crate::model::StationId;
 use crate::net::frame::Frame;
 use crate::net::message::phase;
@@ -18,10 +19,9 @@ pub(crate) struct Channel {
     carrier: Carrier,
     /// By seat: the stations that defer.
     waiters: Vec<Option<Waiter>>,
-    /// The senders that have sensed no other signal yet.
-    senders: Vec<Sender>,
-    /// Deferring seats, each with the unfinished signal whose end its timer counts from.
-    watchers: Vec<(SignalId, u32)>,
+    senders: Senders,
+    /// Deferring seats, each after that of the sender whose end its timer counts from.
+    watchers: Vec<(u32, u32)>,
     /// Frames of which a fragment was garbled, until their last lands.
     damaged: Vec<u64>,
 }
@@ -32,19 +32,6 @@ struct Waiter {
     gap_end: Timer,
 }
 
-#[derive(Clone)]
-struct Sender {
-    frame: Box<Frame>,
-    seat: u32,
-    place: Duration,
-    signal: SignalId,
-    /// Its end or its collision, whichever is known to come first.
-    timer: Timer,
-    due: Time,
-    /// The seat and the `TxStart` of the signal that it will collide with.
-    rival: (u32, u64),
-}
-
 impl Channel {
     pub(in crate::net) fn new(bus: &Arc<Bus>) -> Self {
         Self {
@@ -52,7 +39,7 @@ impl Channel {
             signals: Signals::new(bus.span),
             carrier: Carrier::new(bus.span, bus.rules.gap, bus.stations.len()),
             waiters: vec![None; bus.stations.len()],
-            senders: Vec::new(),
+            senders: Senders::default(),
             watchers: Vec::new(),
             damaged: Vec::new(),
         }
@@ -72,9 +59,9 @@ impl Channel {
     }
 
     fn request(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
-        self.carrier.age(cx.now(), self.bus.stations.iter().map(|(place, _)| *place));
+        self.carrier.age(cx.now(), self.bus.stations.iter().map(|(place, _)| *place), &self.senders);
         let seat = self.bus.seat(frame.at);
-        let Some(deference) = self.carrier.deference(self.bus.place(seat), cx.now()) else {
+        let Some(deference) = self.deference(seat, cx.now()) else {
             return self.go(seat, frame, cx);
         };
         frame.emit(Event::Defer, cx);
@@ -85,18 +72,23 @@ impl Channel {
         }
     }
 
+    #[inline]
+    fn deference(&mut self, seat: u32, now: Time) -> Option<Deference> {
+        self.carrier.deference(self.bus.place(seat), now, &self.senders)
+    }
+
     /// New signals can only put the gap's end off, so the timer is early at worst, and looks again.
     /// Only a signal cut short brings it forward: its watchers are then told.
     #[inline]
     fn defer(&mut self, seat: u32, frame: Box<Frame>, deference: Deference, cx: &mut Context<impl Sink>) {
         let gap_end = cx.set_timer(deference.until, phase::GAP_END, Message::Bus(Signal::GapEnd { seat }));
         self.waiters[seat as usize] = Some(Waiter { frame, gap_end });
-        self.watchers.extend(deference.unsettled.map(|signal| (signal, seat)));
+        self.watchers.extend(deference.unsettled.map(|sender| (sender, seat)));
     }
 
     fn gap_ends(&mut self, seat: u32, cx: &mut Context<impl Sink>) {
         let Some(Waiter { frame, .. }) = self.waiters[seat as usize].take() else { return };
-        match self.carrier.deference(self.bus.place(seat), cx.now()) {
+        match self.deference(seat, cx.now()) {
             Some(deference) if deference.until > cx.now() => self.defer(seat, frame, deference, cx),
             _ => self.go(seat, frame, cx),
         }
@@ -113,43 +105,49 @@ impl Channel {
         }
         let record = frame.emit_start(cx);
         let end = now + frame.piece.duration;
-        for sender in &mut self.senders {
-            let reached = now + sender.place.abs_diff(place);
-            if reached < sender.due {
-                cx.cancel(sender.timer);
-                sender.timer = collide_at(reached, sender.seat, cx);
-                (sender.due, sender.rival) = (reached, (seat, record));
+        self.signals.age(now);
+        let mut first = self.signals.first_sensed(place, now).map(|(time, other)| (time, (other.seat, other.record)));
+        let rank = self.senders.rank(place, seat);
+        for neighbour in self.senders.neighbours(rank, place, now) {
+            let other = self.senders.get_mut(neighbour);
+            let (reached, sensed) = (now + other.signal.place.abs_diff(place), other.signal.at(place).0.max(now));
+            if reached < other.due {
+                cx.cancel(other.timer);
+                other.timer = collide_at(reached, other.signal.seat, cx);
+                (other.due, other.rival) = (reached, (seat, record));
+            }
+            if first.is_none_or(|(time, _)| sensed < time) {
+                first = Some((sensed, (other.signal.seat, other.signal.record)));
             }
         }
-        self.signals.age(now);
-        let (timer, due, rival) = match self.signals.first_sensed(place, now) {
-            Some((time, other)) if time < end => (collide_at(time, seat, cx), time, (other.seat, other.record)),
+        let (timer, due, rival) = match first {
+            Some((time, rival)) if time < end => (collide_at(time, seat, cx), time, rival),
             _ => (cx.set_timer(end, phase::END, Message::Bus(Signal::End { seat })), end, (seat, record)),
         };
-        let signal = self.signals.add(Transmission { seat, place, start: now, end, record });
-        self.carrier.add(signal, place, now, end);
-        self.senders.push(Sender { frame, seat, place, signal, timer, due, rival });
+        let signal = Transmission { seat, place, start: now, end, record };
+        self.senders.insert(rank, Sender { frame, signal, timer, due, rival });
     }
 
-    #[inline(always)]
-    fn take_sender(&mut self, seat: u32) -> Option<Sender> {
-        let index = self.senders.iter().rposition(|sender| sender.seat == seat)?;
-        Some(self.senders.swap_remove(index))
+    /// The signal's end is certain.
+    #[inline]
+    fn settle(&mut self, signal: Transmission) {
+        self.carrier.add(&signal);
+        self.signals.add(signal);
     }
 
     /// The sender finishes its preamble, jams and stops.
     fn collide(&mut self, seat: u32, cx: &mut Context<impl Sink>) {
-        let Some(Sender { frame, signal, rival, .. }) = self.take_sender(seat) else { return };
-        let (now, rules, own) = (cx.now(), &self.bus.rules, self.signals.get_mut(signal));
+        let Some(Sender { frame, signal, rival, .. }) = self.senders.take(self.bus.place(seat), seat) else { return };
+        let (now, rules) = (cx.now(), &self.bus.rules);
         cx.set_cause(Some(rival.1));
-        frame
-            .emit(Event::Collision { with: self.bus.segment.station(rival.0), late: now > own.start + rules.slot }, cx);
-        own.end = now.max(own.start + self.bus.preamble) + rules.jam;
-        self.carrier.settle(signal, own.end);
-        cx.send(self.bus.process(seat), own.end, phase::END, Message::Jammed(frame));
-        while let Some(index) = self.watchers.iter().rposition(|(watched, _)| *watched == signal) {
+        let (with, late) = (self.bus.segment.station(rival.0), now > signal.start + rules.slot);
+        frame.emit(Event::Collision { with, late }, cx);
+        let end = now.max(signal.start + self.bus.preamble) + rules.jam;
+        self.settle(Transmission { end, ..signal });
+        cx.send(self.bus.process(seat), end, phase::END, Message::Jammed(frame));
+        while let Some(index) = self.watchers.iter().rposition(|(watched, _)| *watched == seat) {
             let (_, watcher) = self.watchers.swap_remove(index);
-            if let Some(deference) = self.carrier.deference(self.bus.place(watcher), now)
+            if let Some(deference) = self.deference(watcher, now)
                 && let Some(Waiter { frame, gap_end }) = self.waiters[watcher as usize].take()
             {
                 cx.cancel(gap_end);
@@ -159,12 +157,12 @@ impl Channel {
     }
 
     fn end(&mut self, seat: u32, cx: &mut Context<impl Sink>) {
-        let Some(Sender { frame, signal, place, .. }) = self.take_sender(seat) else { return };
-        self.carrier.settle(signal, cx.now());
-        self.watchers.retain(|(watched, _)| *watched != signal);
+        let Some(Sender { frame, signal, .. }) = self.senders.take(self.bus.place(seat), seat) else { return };
+        self.settle(signal);
+        self.watchers.retain(|(watched, _)| *watched != seat);
         frame.emit_end(cx);
         let sent = if frame.piece.more { Message::FragmentSent(frame.clone()) } else { Message::Bus(Signal::Sent) };
-        let lands = cx.now() + place.abs_diff(self.bus.place(self.bus.seat(frame.hop)));
+        let lands = cx.now() + signal.place.abs_diff(self.bus.place(self.bus.seat(frame.hop)));
         cx.set_timer(lands, phase::LAND, Message::Land(frame));
         cx.send_now(self.bus.process(seat), phase::END, sent);
     }
@@ -173,8 +171,10 @@ impl Channel {
     fn land(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         let (bus, receiver) = (&*self.bus, frame.hop);
         self.signals.age(cx.now());
-        let garbled =
-            self.signals.overlap(bus.seat(frame.at), bus.place(bus.seat(receiver)), frame.piece.duration, cx.now());
+        let (seat, place) = (bus.seat(frame.at), bus.place(bus.seat(receiver)));
+        let garbles =
+            |signal: &Transmission| signal.seat != seat && signal.overlaps(place, frame.piece.duration, cx.now());
+        let garbled = self.signals.iter().any(garbles) || self.senders.signals().any(garbles);
         let damaged = self.damaged.iter().position(|damaged| *damaged == frame.number);
         let lost = damaged.map(|index| self.damaged.swap_remove(index)).is_some() || garbled;
         match (lost, frame.piece.more) {
@@ -183,6 +183,14 @@ impl Channel {
             (true, false) => frame.end(receiver, Event::Drop { reason: DropReason::Garbled }, cx),
             (true, true) => self.damaged.push(frame.number),
         }
+    }
+
+    #[inline]
+    pub(in crate::net) fn prefetch(&self, frame: &Frame) {
+        let [from, to] = [frame.at, self.bus.segment.receiver_or_sender(frame)].map(|station| self.bus.seat(station));
+        prefetch(&self.waiters[from as usize]);
+        prefetch(&self.bus.stations[from as usize]);
+        prefetch(&self.bus.stations[to as usize]);
     }
 
     pub(in crate::net) fn station(&self, seat: u32) -> StationId {
@@ -197,7 +205,10 @@ impl Channel {
     pub(in crate::net) fn describe(&self, now: Time, name: impl Fn(u32) -> String) -> Vec<String> {
         let signal =
             |signal: &Transmission| format!("signal of {} from {} to {}", name(signal.seat), signal.start, signal.end);
-        let mut lines: Vec<_> = self.signals.on_cable(now).map(signal).collect();
+        let all = self.signals.iter().chain(self.senders.signals());
+        let mut on_cable: Vec<_> = all.filter(|signal| signal.end + self.bus.span > now).collect();
+        on_cable.sort_by_key(|signal| signal.record);
+        let mut lines: Vec<_> = on_cable.into_iter().map(signal).collect();
         if lines.is_empty() {
             lines.push("no signal on the cable".to_owned());
         }

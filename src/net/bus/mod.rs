@@ -6,6 +6,7 @@
 
 mod carrier;
 mod channel;
+mod senders;
 mod signals;
 mod station;
 

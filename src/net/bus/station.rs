@@ -5,7 +5,7 @@ use std::sync::Arc;
 use rand_distr::{Bernoulli, Distribution};
 
 use super::{Bus, Signal};
-use crate::kernel::{Stream, Time};
+use crate::kernel::{ProcessId, Stream, Time};
 use crate::model::spec::{Discipline, Persistence};
 use crate::net::frame::Frame;
 use crate::net::intake::{Fill, Intake};
@@ -68,7 +68,7 @@ impl Station {
     fn arrive(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         let held = self.room.len() + usize::from(self.current.is_some());
         let fill = Fill { held: held + 1, waiting: held };
-        match self.intake.admit(frame, fill, &self.bus.segment, cx) {
+        match self.intake.admit(frame, || fill, &self.bus.segment, cx) {
             Some(frame) if held == 0 => self.try_at(cx.now(), frame, cx),
             Some(frame) => self.room.push(frame),
             None => {}
@@ -134,7 +134,7 @@ impl Station {
                 self.try_at(cx.now() + self.bus.rules.slot * slots, frame, cx);
             }
             Retry::GiveUp => {
-                if frame.piece.fragment > Some(0) {
+                if frame.piece.fragment() > Some(0) {
                     cx.send(
                         self.bus.channel,
                         cx.now() + self.bus.span,
@@ -161,6 +161,11 @@ impl Station {
     fn attempt(&self, frame: &Frame, cx: &Context<impl Sink>) -> Attempt {
         let (priority, collisions) = (frame.priority, frame.piece.failures);
         Attempt { now: cx.now(), frame: frame.number, priority, collisions, busy_senses: self.busy_senses }
+    }
+
+    #[inline]
+    pub(in crate::net) fn channel(&self) -> ProcessId {
+        self.bus.channel
     }
 
     #[inline]

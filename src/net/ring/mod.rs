@@ -74,6 +74,15 @@ enum Scheme {
     },
 }
 
+/// Aligned, so that it lies within one line of the cache.
+#[repr(align(32))]
+struct Member {
+    station: StationId,
+    process: ProcessId,
+    /// The walk from position 0.
+    offset: Duration,
+}
+
 /// The constants of one ring.
 pub(super) struct Ring {
     segment: Segment,
@@ -82,11 +91,9 @@ pub(super) struct Ring {
     release: Release,
     token: ProcessId,
     /// By position.
-    stations: Vec<(StationId, ProcessId)>,
+    stations: Vec<Member>,
     /// By index in the network.
     positions: Vec<Position>,
-    /// By position: the walk from position 0.
-    offsets: Vec<Duration>,
     latency: Duration,
 }
 
@@ -118,11 +125,12 @@ impl Ring {
             }
         };
         let mut positions = vec![0; order.len()];
-        let mut offsets = Vec::with_capacity(order.len());
+        let mut stations = Vec::with_capacity(order.len());
         let mut behind = Duration::ZERO;
         for (position, station) in (0..).zip(&order) {
             positions[segment.index(*station)] = position;
-            offsets.push(topology.place(*station) + behind);
+            let offset = topology.place(*station) + behind;
+            stations.push(Member { station: *station, process: processes[station.index()], offset });
             behind += inside[segment.index(*station)];
         }
         Self {
@@ -131,9 +139,8 @@ impl Ring {
             service: ring.service,
             release: ring.release,
             token,
-            stations: order.iter().map(|station| (*station, processes[station.index()])).collect(),
+            stations,
             positions,
-            offsets,
             latency: cable_delay(&ring.cable, 1, 1) + behind,
         }
     }
@@ -163,12 +170,12 @@ impl Ring {
 
     #[inline]
     fn station(&self, position: Position) -> StationId {
-        self.stations[position as usize].0
+        self.stations[position as usize].station
     }
 
     #[inline]
     fn process(&self, position: Position) -> ProcessId {
-        self.stations[position as usize].1
+        self.stations[position as usize].process
     }
 
     /// Steps downstream from one position to another; none to itself.
@@ -181,7 +188,7 @@ impl Ring {
     #[inline]
     fn walk(&self, from: Position, to: Position) -> Duration {
         let wrap = if to < from { self.latency } else { Duration::ZERO };
-        self.offsets[to as usize] + wrap - self.offsets[from as usize]
+        self.stations[to as usize].offset + wrap - self.stations[from as usize].offset
     }
 }
 

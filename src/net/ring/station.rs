@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Header, Position, Ring, Scheme, Signal};
-use crate::kernel::{Duration, Time, Timer};
+use crate::kernel::{Duration, Time, Timer, prefetch};
 use crate::model::StationId;
 use crate::model::spec::{Discipline, Release, Service};
 use crate::net::frame::{Frame, emit};
@@ -116,7 +116,7 @@ impl Station {
     #[inline]
     fn arrive(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         let fill = Fill { held: self.frames_held() + 1, waiting: self.room.len() + 1 };
-        if let Some(frame) = self.intake.admit(frame, fill, &self.ring.segment, cx) {
+        if let Some(frame) = self.intake.admit(frame, || fill, &self.ring.segment, cx) {
             self.room.push(frame);
         }
     }
@@ -165,8 +165,14 @@ impl Station {
         let end = cx.set_timer(cx.now() + frame.piece.duration, end_phase, Message::Ring(Signal::FrameEnd));
         if self.ring.has_priorities() {
             let (from, to, top) = (self.position, self.ring.position(frame.hop), self.tell_top());
-            let header =
-                Header { from, to, frame: frame.number, fragment: frame.piece.fragment, priority: frame.priority, top };
+            let header = Header {
+                from,
+                to,
+                frame: frame.number,
+                fragment: frame.piece.fragment(),
+                priority: frame.priority,
+                top,
+            };
             cx.send_now(self.ring.token, phase::HEADER, Message::Header(Box::new(header)));
         }
         self.state = State::Sending { frame, end, delayed };
@@ -255,6 +261,16 @@ impl Station {
         self.state = State::Repeating;
         let signal = Signal::Release { at: self.position, top: self.tell_top() };
         cx.send_now(self.ring.token, phase::HEADER, Message::Ring(signal));
+    }
+
+    #[inline]
+    pub(in crate::net) fn prefetch(&self, frame: &Frame) {
+        let ring = &*self.ring;
+        let receiver = ring.position(ring.segment.receiver_or_sender(frame));
+        for position in [self.position, self.position + 1, receiver] {
+            prefetch(ring.stations.as_ptr().wrapping_add(position as usize));
+        }
+        self.room.prefetch();
     }
 
     #[inline]

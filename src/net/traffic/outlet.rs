@@ -3,14 +3,17 @@
 use std::sync::Arc;
 
 use super::destinations::{Destinations, Picker};
-use crate::kernel::{Duration, Phase, ProcessId, Recorder, Seeds, Stream, Time, Timer};
+use crate::kernel::{Duration, Phase, ProcessId, Recorder, Seeds, Stream, Time, Timer, seldom};
 use crate::model::StationId;
 use crate::model::spec::Kind;
 use crate::net::frame::{Frame, Piece};
 use crate::net::message::phase;
 use crate::net::{Access, Context, Message, Record, Sink, Topology};
 
-/// One sender's end of one traffic: it numbers new frames, draws their destinations as the model
+/// Drawn sizes are capped here, so that sums of bits cannot wrap.
+const MOST_BITS: u64 = 1 << 53;
+
+/// One sender's end of one traffic: it makes new frames, draws their destinations as the model
 /// says, and hands them to the station.
 #[derive(Clone)]
 pub struct Outlet {
@@ -70,11 +73,27 @@ impl Outlet {
 
     #[inline(always)]
     pub(super) fn send(&mut self, draft: Draft, cx: &mut Context<impl Sink + ?Sized>) {
+        if let Some(frame) = self.frame(draft, cx) {
+            cx.send_now(self.process, Self::PHASE, Message::Offer(frame));
+        }
+    }
+
+    /// For frames that are sent in the order of their arrivals.
+    #[inline(always)]
+    pub(super) fn send_ahead(&mut self, arrival: Time, draft: Draft, cx: &mut Context<impl Sink>) {
+        if let Some(frame) = self.frame(draft, cx) {
+            cx.send_in_series(self.process, arrival, Self::PHASE, Message::Offer(frame));
+        }
+    }
+
+    #[inline(always)]
+    fn frame(&mut self, draft: Draft, cx: &mut Context<impl Sink + ?Sized>) -> Option<Box<Frame>> {
         let Some(to) = (if draft.to.is_some() { draft.to } else { self.picker.pick() }) else {
-            return cx.fail("its sender has nobody to send to; give the traffic a `to`");
+            cx.fail(format!("{} has nobody to send to; give the traffic a `to`", self.naming.1));
+            return None;
         };
         let frame = Frame {
-            number: cx.next_serial(),
+            number: 0,
             bits: draft.bits,
             traffic: self.traffic,
             from: self.station,
@@ -86,7 +105,7 @@ impl Outlet {
             access: Access::SendWhenFree,
             piece: Piece { duration: draft.service, ..Piece::default() },
         };
-        cx.send_now(self.process, Self::PHASE, Message::Offer(frame.boxed()));
+        Some(frame.boxed(cx))
     }
 }
 
@@ -98,4 +117,17 @@ pub(super) struct Draft {
     pub to: Option<StationId>,
     pub priority: Option<u8>,
     pub followed: bool,
+}
+
+impl Draft {
+    /// A frame of a drawn size or service time.
+    #[inline(always)]
+    pub fn of_work(work: u128, is_time: bool) -> Self {
+        if seldom(is_time) {
+            return Self { service: Duration::from_ps(work), ..Self::default() };
+        }
+        let is_extreme = seldom(work > u64::MAX.into()) || seldom((work as u64).wrapping_sub(1) >= MOST_BITS);
+        let bits = if is_extreme { work.clamp(1, MOST_BITS.into()) } else { work } as u64;
+        Self { bits, ..Self::default() }
+    }
 }

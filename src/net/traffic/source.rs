@@ -1,25 +1,10 @@
 //! One sender's generated traffic.
 
 use super::outlet::{Draft, Outlet};
-use crate::kernel::{Duration, Stream, Time};
-use crate::model::Distribution;
+use super::recipe::{Draws, Recipe};
+use crate::kernel::{Duration, Time};
 use crate::model::limits::FRAMES_IN_FLIGHT;
-use crate::model::spec::{Arrivals, Batch, Timing, Traffic, Work};
-use crate::net::{Context, Message, Sampler, Sink};
-
-/// Sizes are capped here, so that sums of bits cannot wrap.
-const MOST_BITS: u128 = 1 << 53;
-
-/// A law with its own random stream.
-#[derive(Clone)]
-struct Draws(Sampler, Stream);
-
-impl Draws {
-    #[inline(always)]
-    fn next(&mut self) -> Option<u128> {
-        self.0.draw(&mut self.1)
-    }
-}
+use crate::net::{Context, Message, Sink};
 
 #[derive(Clone)]
 pub(crate) struct Source {
@@ -37,80 +22,35 @@ pub(crate) struct Source {
     count: u64,
 }
 
-/// What the sources of one traffic share, so that long sequences and tables are held once.
-pub(in crate::net) struct Recipe<'a> {
-    traffic: &'a Traffic,
-    gaps: Option<Sampler>,
-    work: Sampler,
-    tick: Option<Duration>,
-}
-
-impl<'a> Recipe<'a> {
-    pub fn new(traffic: &'a Traffic, work: &Work, tick: Option<Duration>) -> Self {
-        let gaps = if let Timing::Gap(gaps) = &traffic.timing { Some(Sampler::new(gaps)) } else { None };
-        let (Work::Size(work) | Work::ServiceTime(work)) = work;
-        Self { traffic, gaps, work: Sampler::new(work), tick }
-    }
-
-    /// The source at the traffic's `sender`-th sender.
-    pub fn source(&self, sender: usize, outlet: Outlet) -> Source {
-        let traffic = self.traffic;
-        let gaps = match &traffic.timing {
-            Timing::Rate { per_second, arrivals } => {
-                Some(gaps_at(per_second[sender] / traffic.batch.map_or(1.0, Batch::mean), *arrivals))
-            }
-            _ => self.gaps.clone(),
-        };
-        let batch = traffic.batch.map(|batch| match batch {
-            Batch::Geometric { mean } => Sampler::geometric(1, 1.0 / mean),
-            Batch::Uniform { low, high } => Sampler::Whole { low, count: high - low + 1 },
-        });
-        Source {
-            gaps: gaps.map(|gaps| Draws(gaps, outlet.stream("gap"))),
-            work: Draws(self.work.clone(), outlet.stream("size")),
-            work_is_time: matches!(traffic.work, Some(Work::ServiceTime(_))),
-            batch: batch.map(|batch| Box::new(Draws(batch, outlet.stream("batch")))),
-            due: traffic.start,
-            stop: traffic.stop,
-            tick: self.tick,
-            generated: 0,
-            count: traffic.count.unwrap_or(u64::MAX),
-            outlet,
-        }
-    }
-}
-
-/// The picoseconds between arrivals, at so many a second.
-fn gaps_at(per_second: f64, arrivals: Arrivals) -> Sampler {
-    let mean = 1e12 / per_second;
-    match arrivals {
-        Arrivals::Poisson => Sampler::Exponential { mean },
-        Arrivals::Constant => Sampler::Constant(libm::round(mean) as u128),
-        Arrivals::Pareto { shape } => Sampler::new(&Distribution::Pareto { mean, shape }),
-        Arrivals::Bernoulli { slot } => Sampler::geometric(slot.as_ps(), slot.as_ps_f64() / mean),
-    }
-}
-
 impl Source {
-    #[inline]
-    pub(in crate::net) fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
-        match message {
-            Message::Timer(_) if self.batch.is_none() => {
-                let Some(draft) = self.next_frame() else { return };
-                // The timer goes in first, so that the scheduler need not move the frame's message.
-                self.plan_next(cx);
-                self.outlet.send(draft, cx);
-            }
-            _ => self.handle_rarer(&message, cx),
+    /// The source at the traffic's `nth` sender.
+    pub(in crate::net) fn new(recipe: &Recipe, nth: usize, outlet: Outlet) -> Self {
+        Self {
+            gaps: recipe.gaps(nth, &outlet),
+            work: recipe.work(&outlet),
+            work_is_time: recipe.work_is_time(),
+            batch: recipe.batches(&outlet).map(Box::new),
+            due: recipe.traffic.start,
+            stop: recipe.traffic.stop,
+            tick: recipe.tick,
+            generated: 0,
+            count: recipe.traffic.count.unwrap_or(u64::MAX),
+            outlet,
         }
     }
 
     #[inline(never)]
-    fn handle_rarer(&mut self, message: &Message, cx: &mut Context<impl Sink>) {
+    pub(in crate::net) fn handle(&mut self, message: &Message, cx: &mut Context<impl Sink>) {
         match message {
             Message::Start if self.gaps.is_none() => return self.wake(cx),
             Message::Start => {}
             Message::Finished if self.stop.is_some_and(|stop| cx.now() >= stop) => return,
+            Message::Timer(_) if self.batch.is_none() => {
+                let Some(draft) = self.next_frame() else { return };
+                // The timer goes in first, so that the scheduler need not move the frame's message.
+                self.plan_next(cx);
+                return self.outlet.send(draft, cx);
+            }
             _ => self.send_batch(cx),
         }
         self.plan_next(cx);
@@ -135,8 +75,7 @@ impl Source {
             return None;
         };
         self.generated += 1;
-        let (bits, service) = if self.work_is_time { (0, work) } else { (work.clamp(1, MOST_BITS) as u64, 0) };
-        Some(Draft { bits, service: Duration::from_ps(service), followed: self.gaps.is_none(), ..Draft::default() })
+        Some(Draft { followed: self.gaps.is_none(), ..Draft::of_work(work, self.work_is_time) })
     }
 
     #[inline(always)]

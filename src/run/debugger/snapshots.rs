@@ -18,6 +18,7 @@ const LEAST_SPACING: u64 = 16_384;
 const BYTES_PER_RECORD: u64 = 128;
 
 // Generous estimates, since a run cannot weigh itself.
+const BYTES_PER_RUN: u64 = 32 << 10;
 const BYTES_PER_PROCESS: u64 = 640;
 const BYTES_PER_FRAME: u64 = 160;
 
@@ -35,7 +36,7 @@ impl Snapshots {
     pub fn new(start: &Moment) -> Self {
         let topology = start.simulation().topology();
         let sources: usize = topology.model().traffic.iter().map(|traffic| traffic.senders.len()).sum();
-        let empty_bytes = (topology.stations().len() + sources + 16) as u64 * BYTES_PER_PROCESS;
+        let empty_bytes = BYTES_PER_RUN + (topology.stations().len() + sources) as u64 * BYTES_PER_PROCESS;
         let mut snapshots = Self { kept: BTreeMap::new(), bytes: 0, budget: BUDGET_BYTES, empty_bytes, spacing: 0 };
         snapshots.keep(start);
         snapshots

@@ -112,6 +112,13 @@ fn csma_cd_with_a_gap_longer_than_its_frames() {
     );
 }
 
+/// The simulator looks only at a sender's neighbours, and merges signals that start together.
+#[test]
+fn csma_cd_with_many_that_start_at_one_instant() {
+    let corners = ["a collision at the first instant", "sending into carrier at the gap's end", "garbling"];
+    agree(400, lone_networks(buses(any_persistence(), USUAL_GAPS), ALL_AT_ONCE), &[&corners]);
+}
+
 #[test]
 fn bridged_networks_of_every_kind() {
     agree(800, bridged_networks(any_method()), &[EVERYWHERE, &["a bridge crossing", "garbling", "unstacking"]]);

@@ -168,6 +168,7 @@ pub struct Load {
 
 pub const MIXED: Load = Load { stations: 6, sources: 9, frames: 7, longest_gap: 120, most_bits: 30 };
 pub const CROWDED: Load = Load { stations: 200, sources: 60, frames: 2, longest_gap: 600, most_bits: 80 };
+pub const ALL_AT_ONCE: Load = Load { stations: 16, sources: 20, frames: 2, longest_gap: 12, most_bits: 30 };
 pub const BUSY_WITH_SHORT_FRAMES: Load = Load { stations: 6, sources: 7, frames: 40, longest_gap: 40, most_bits: 5 };
 
 fn sources(load: Load) -> BoxedStrategy<Vec<Source>> {

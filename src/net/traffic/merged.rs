@@ -1,0 +1,74 @@
+//! One source for all of a model's senders with Poisson or Pareto arrivals.
+//!
+//! Each draws from the streams that it would have as a [`Source`](super::Source) of its own, so its
+//! frames are the same. But they are drawn ahead and sent in order, dozens at a time: a frame needs
+//! no timer, and the scheduler has nothing to sort.
+
+use super::calendar::Calendar;
+use super::outlet::{Draft, Outlet};
+use super::recipe::{Draws, Recipe};
+use crate::kernel::{SERIES_SLOTS, prefetch};
+use crate::net::message::phase;
+use crate::net::{CACHED_STATIONS, Context, Message, Sampler, Sink};
+
+/// Picoseconds. With shorter gaps, ties would be common.
+const LEAST_GAP: f64 = 1000.0;
+
+#[derive(Clone, Default)]
+pub(crate) struct Merged {
+    calendar: Calendar,
+    senders: Vec<Sender>,
+}
+
+#[derive(Clone)]
+struct Sender {
+    outlet: Outlet,
+    work: Draws,
+    work_is_time: bool,
+}
+
+impl Merged {
+    /// Takes the traffic's `nth` sender on, or gives its outlet back if it needs a source of its
+    /// own. So it does where arrivals often tie, since their order then comes from their timers.
+    pub(in crate::net) fn adopt(&mut self, recipe: &Recipe, nth: usize, outlet: Outlet) -> Option<Outlet> {
+        let Some(gaps) = recipe.gaps(nth, &outlet) else { return Some(outlet) };
+        let Some(usual_gap) = gaps.law().usual_if_long_tailed().filter(|gap| *gap >= LEAST_GAP) else {
+            return Some(outlet);
+        };
+        let work = recipe.work(&outlet);
+        if recipe.tick.is_some() || recipe.traffic.batch.is_some() || matches!(work.law(), Sampler::Sequence { .. }) {
+            return Some(outlet);
+        }
+        self.calendar.add_sender(recipe.traffic, gaps, usual_gap);
+        self.senders.push(Sender { outlet, work, work_is_time: recipe.work_is_time() });
+        None
+    }
+
+    pub(in crate::net) fn has_senders(&self) -> bool {
+        !self.senders.is_empty()
+    }
+
+    /// Sends the next frames, and after them a timer to go on.
+    #[inline(never)]
+    pub(in crate::net) fn handle(&mut self, cx: &mut Context<impl Sink>) {
+        let (turns, following) = self.calendar.take(SERIES_SLOTS - 1);
+        let mut to_fetch = if self.senders.len() > CACHED_STATIONS { following } else { &[] }.iter();
+        for turn in turns {
+            if let Some(later) = to_fetch.next() {
+                prefetch(&self.senders[later.sender()]);
+            }
+            let Sender { outlet, work, work_is_time } = &mut self.senders[turn.sender()];
+            if let Some(work) = work.next() {
+                outlet.send_ahead(turn.time(), Draft::of_work(work, *work_is_time), cx);
+            }
+        }
+        // The scheduler refuses a time beyond the clock, and so reports the overflow.
+        if let Some(time) = turns.last().map(|last| last.time()).or(self.calendar.beyond_the_clock()) {
+            cx.send_in_series(cx.me(), time, phase::ARRIVE, Message::Timer(0));
+        }
+    }
+
+    pub(in crate::net) fn describe(&self) -> Vec<String> {
+        vec![format!("senders: {}", self.senders.len()), "their next frames are pending at the stations".to_owned()]
+    }
+}
