@@ -4,6 +4,7 @@ mod builder;
 #[cfg(feature = "cli")]
 pub(crate) mod debugger;
 mod inspect;
+mod lookahead;
 pub(crate) mod replay;
 mod simulation;
 pub mod study;

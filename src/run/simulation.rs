@@ -3,14 +3,15 @@
 use std::sync::Arc;
 
 use super::SimulationBuilder;
+use super::lookahead::{Lookahead, MESSAGES_BETWEEN_LOOKS};
 use super::tally::Tally;
-use crate::kernel::{Fault, Kernel, Seeds, Time};
+use crate::kernel::{Duration, Fault, Kernel, Seeds, Time};
 use crate::model::StationId;
 use crate::model::limits::{FRAMES_IN_FLIGHT, MESSAGES_PER_INSTANT};
-use crate::model::spec::Kind;
+use crate::model::spec::{Kind, Traffic};
 use crate::net::build::Roles;
 use crate::net::entity::Entity;
-use crate::net::{Fingerprint, Record, Topology};
+use crate::net::{CACHED_STATIONS, Fingerprint, Record, Topology};
 use crate::stats::{Collector, RunFacts};
 use crate::trace::publish::Publisher;
 use crate::{Error, Model, Result, Results};
@@ -28,9 +29,12 @@ pub struct Simulation {
     pub(super) kernel: Kernel<Entity, Tally>,
     finished: bool,
     publisher: Publisher,
+    lookahead: Option<Lookahead>,
     end: Option<Time>,
     /// The timers that observers always have pending, which do not keep a drained run going.
     observers: usize,
+    /// Whether the traffic may come to an end.
+    is_finite: bool,
     messages: u64,
     /// When the clock was last seen to move, and the count of messages then.
     moved: (Time, u64),
@@ -74,7 +78,9 @@ impl Simulation {
             finished: model.run.frames == Some(0) || model.run.events == Some(0),
             end: model.run.duration.map(|duration| Time::ZERO + duration),
             observers: model.networks.iter().filter(|network| is_observed(&network.kind)).count(),
+            is_finite: setup.customised || model.traffic.iter().all(Traffic::is_finite),
             publisher: Publisher::new(setup.seeds.replication(), setup.tracing),
+            lookahead: (setup.topology.stations().len() > CACHED_STATIONS).then(Lookahead::default),
             setup: Arc::new(setup),
             kernel,
             messages: 0,
@@ -149,17 +155,32 @@ impl Simulation {
             self.finished = true;
             return Ok(false);
         }
-        self.kernel.recorder_mut().hold_record = hold_record;
+        // The loop stops short of the collector's alarm, so that no record need be checked against it.
+        let (alarm, alarm_record) = self.tally().alarms();
+        let is_quiet = hold_record > 0 && self.kernel.peek().is_some_and(|next| next < alarm);
+        let limit = if is_quiet { until.min(alarm.saturating_sub(Duration::from_ps(1))) } else { until };
+        self.kernel.recorder_mut().hold_record = if is_quiet { hold_record.min(alarm_record) } else { 0 };
         // Observers never run out, so with them each message may be the last that counts.
-        let most = if may_drain && self.observers > 0 { 1 } else { MESSAGES_BETWEEN_CHECKS };
-        let mut left = most;
-        let outcome = self.kernel.run_while(until, |tally| {
-            left -= 1;
-            left > 0 && tally.held_back.is_empty()
-        });
-        self.messages += most - left;
+        let most = if may_drain && self.is_finite && self.observers > 0 { 1 } else { MESSAGES_BETWEEN_CHECKS };
+        let (turn, mut handled) = (if self.lookahead.is_some() { most.min(MESSAGES_BETWEEN_LOOKS) } else { most }, 0);
+        let outcome = loop {
+            if let Some(lookahead) = &mut self.lookahead {
+                lookahead.look(&self.kernel);
+            }
+            let mut left = turn;
+            let outcome = self.kernel.run_while(limit, |tally| {
+                left -= 1;
+                left > 0 && tally.held_back.is_empty()
+            });
+            handled += turn - left;
+            if handled >= most || !matches!(outcome, Ok(true)) || !self.tally().held_back.is_empty() {
+                break outcome;
+            }
+        };
+        self.messages += handled;
         match outcome {
             Ok(true) => self.check_clock().map(|()| true),
+            Ok(false) if limit < until => Ok(true),
             Ok(false) if may_drain && self.kernel.pending_count() == 0 => Ok(true),
             Ok(false) => {
                 self.kernel.recorder_mut().now = until;

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::kernel::{Recorder, Time};
+use crate::kernel::{Recorder, Time, seldom};
 use crate::net::{Event, Fingerprint, Record};
 use crate::stats::Collector;
 
@@ -33,7 +33,17 @@ impl Tally {
 
     /// Takes in the first record that was held back.
     pub fn release(&mut self) -> Option<Record> {
-        self.held_back.pop_front().inspect(|record| self.add(record))
+        let record = self.held_back.pop_front()?;
+        if let Some(collector) = &mut self.collector {
+            collector.attend(&record);
+        }
+        self.add(&record);
+        Some(record)
+    }
+
+    /// The first instant and the first record that the collector needs held back.
+    pub fn alarms(&self) -> (Time, u64) {
+        self.collector.as_ref().map_or((Time::NEVER, u64::MAX), Collector::alarms)
     }
 
     #[inline(always)]
@@ -59,7 +69,7 @@ impl Recorder<Record> for Tally {
     #[inline(always)]
     fn record(&mut self, record: Record) {
         let is_due = matches!(record.event(), Event::Arrive { .. }) && self.generated + 1 >= self.hold_frame;
-        if is_due || record.seq() >= self.hold_record {
+        if seldom(is_due) || seldom(record.seq() >= self.hold_record) {
             // A fresh copy, so that the other branch keeps the record in registers.
             self.hold_back(record.with_cause(record.cause()));
         } else {

@@ -30,7 +30,7 @@ pub struct Threshold {
 }
 
 impl Threshold {
-    pub const NEVER: Self = Self { time: Time::from_ps(u128::MAX), frame: u64::MAX, record: u64::MAX };
+    pub const NEVER: Self = Self { time: Time::NEVER, frame: u64::MAX, record: u64::MAX };
 
     pub fn of(run: &Run) -> Self {
         match run.warmup {

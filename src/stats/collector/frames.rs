@@ -12,11 +12,12 @@ const MOST_SLOTS: usize = 1 << 22;
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Frame {
     pub number: u64,
-    pub born: Time,
     /// When it joined its present station's queue.
     pub joined: Time,
-    /// When its latest attempt there began.
-    pub started: Time,
+    /// The picoseconds from its generation until then.
+    pub age: f64,
+    /// Those from then until its latest attempt began.
+    pub wait: f64,
     pub bits: u64,
     /// Picoseconds, if it has a service time.
     pub service: f64,
@@ -28,33 +29,49 @@ pub struct Frame {
     pub begun: bool,
 }
 
+impl Frame {
+    /// Gives its place in the table up.
+    #[inline(always)]
+    pub fn forget(&mut self) {
+        self.number = VACANT;
+    }
+}
+
 /// Frames by number. Nearly all are recent, and lie at their number's low bits; a straggler whose
 /// slot is needed moves to a map.
 #[derive(Clone, Debug)]
 pub struct Frames {
     slots: Vec<Frame>,
+    /// The number of slots less one.
+    mask: usize,
     stragglers: FxHashMap<u64, Frame>,
+    /// The number of stragglers at which to sweep out those that are forgotten.
+    crowded: usize,
     /// The stragglers made since the frame of this number.
     evicted: (usize, u64),
 }
 
 impl Frames {
     pub fn new() -> Self {
-        Self { slots: vec![vacant(); FIRST_SLOTS], stragglers: FxHashMap::default(), evicted: (0, 0) }
+        Self {
+            slots: vec![vacant(); FIRST_SLOTS],
+            mask: FIRST_SLOTS - 1,
+            stragglers: FxHashMap::default(),
+            crowded: 0,
+            evicted: (0, 0),
+        }
     }
 
     #[inline(always)]
     fn place(&self, number: u64) -> usize {
-        number as usize & (self.slots.len() - 1)
+        number as usize & self.mask
     }
 
     #[inline(always)]
     pub fn insert(&mut self, frame: Frame) {
-        if self.slots[self.place(frame.number)].number != VACANT {
-            self.make_room(frame.number);
-        }
         let place = self.place(frame.number);
-        self.slots[place] = frame;
+        let slot = &mut self.slots[place];
+        *if slot.number == VACANT { slot } else { self.make_room(frame.number) } = frame;
     }
 
     #[inline(always)]
@@ -69,28 +86,15 @@ impl Frames {
         Some(&self.slots[self.place(number)]).filter(|frame| frame.number == number)
     }
 
-    #[inline(always)]
-    pub fn remove(&mut self, number: u64) {
-        let place = self.place(number);
-        match &mut self.slots[place] {
-            slot if slot.number == number => slot.number = VACANT,
-            _ => self.remove_straggler(number),
-        }
-    }
-
-    #[cold]
-    fn remove_straggler(&mut self, number: u64) {
-        self.stragglers.remove(&number);
-    }
-
     /// Doubles the table once a sixteenth of a lap's frames have had to move.
     #[cold]
-    fn make_room(&mut self, number: u64) {
+    fn make_room(&mut self, number: u64) -> &mut Frame {
         let size = self.slots.len();
         let (count, since) = self.evicted;
         self.evicted = if number - since > size as u64 { (1, number) } else { (count + 1, since) };
         if self.evicted.0 > size / 16 && size < MOST_SLOTS {
             self.slots.resize(2 * size, vacant());
+            self.mask = 2 * size - 1;
             for old in 0..size {
                 let new = self.place(self.slots[old].number);
                 if self.slots[old].number != VACANT {
@@ -103,6 +107,12 @@ impl Frames {
         if occupant.number != VACANT {
             self.stragglers.insert(occupant.number, occupant);
         }
+        if self.stragglers.len() > self.crowded {
+            self.stragglers.retain(|_, frame| frame.number != VACANT);
+            self.stragglers.shrink_to(2 * self.stragglers.len());
+            self.crowded = FIRST_SLOTS + self.stragglers.len() * 3 / 2;
+        }
+        &mut self.slots[place]
     }
 }
 
@@ -112,7 +122,7 @@ fn vacant() -> Frame {
 
 #[cold]
 fn straggler(stragglers: &mut FxHashMap<u64, Frame>, number: u64) -> Option<&mut Frame> {
-    stragglers.get_mut(&number)
+    stragglers.get_mut(&number).filter(|frame| frame.number == number)
 }
 
 #[cfg(test)]
@@ -126,12 +136,12 @@ mod tests {
         for number in 0..20_000 {
             frames.insert(Frame { number, bits: number + 1, ..Frame::default() });
             if !stays(number) {
-                frames.remove(number);
+                frames.get(number).unwrap().forget();
             }
         }
         for number in 0..20_000 {
             assert_eq!(frames.get(number).map(|frame| frame.bits), stays(number).then_some(number + 1));
-            frames.remove(number);
+            frames.get(number).map(Frame::forget);
             assert!(frames.get(number).is_none());
         }
     }

@@ -22,7 +22,9 @@ impl Gauge {
     #[inline(always)]
     pub fn rise(&mut self, now: Time) {
         self.area = self.area.wrapping_sub(now.as_ps());
-        self.above_zero = self.above_zero.wrapping_sub(self.if_zero(now));
+        if self.level == 0 {
+            self.above_zero = self.above_zero.wrapping_sub(now.as_ps());
+        }
         self.level += 1;
     }
 
@@ -30,12 +32,9 @@ impl Gauge {
     pub fn fall(&mut self, now: Time) {
         self.level -= 1;
         self.area = self.area.wrapping_add(now.as_ps());
-        self.above_zero = self.above_zero.wrapping_add(self.if_zero(now));
-    }
-
-    #[inline(always)]
-    fn if_zero(&self, now: Time) -> u128 {
-        std::hint::select_unpredictable(self.level == 0, now.as_ps(), 0)
+        if self.level == 0 {
+            self.above_zero = self.above_zero.wrapping_add(now.as_ps());
+        }
     }
 
     pub fn level(&self) -> u64 {
@@ -45,7 +44,7 @@ impl Gauge {
     pub fn read(&self, now: Time) -> Reading {
         Reading {
             area: self.area.wrapping_add(now.as_ps() * u128::from(self.level)),
-            above_zero: self.above_zero.wrapping_add(now.as_ps() - self.if_zero(now)),
+            above_zero: self.above_zero.wrapping_add(if self.level > 0 { now.as_ps() } else { 0 }),
         }
     }
 

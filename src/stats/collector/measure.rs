@@ -11,7 +11,7 @@ use crate::stats::measured::{MeasuredCell, MeasuredNetwork, Measurements};
 use crate::stats::steadiness::{Evidence, find_trouble};
 use crate::stats::track::{Merge, NetworkRow, Track};
 use crate::stats::warmup::{Threshold, choose_cut};
-use crate::stats::{PS_PER_SECOND, Results, RunFacts, WarmupRule};
+use crate::stats::{FrameCounts, PS_PER_SECOND, Results, RunFacts, WarmupRule};
 
 /// The parts in which [`Collector::wait_batches`] gives the run.
 const WAIT_BATCHES: u32 = 20;
@@ -92,7 +92,7 @@ impl Collector {
             warmup_s: warmup.0.as_secs_f64() + rows.iter().map(|(_, row)| row.duration).sum::<f64>() / PS_PER_SECOND,
             warmup_frames: warmup.1 + rows.iter().map(|(_, row)| row.generated as u64).sum::<u64>(),
             replications: 1,
-            frames: self.counts,
+            frames: FrameCounts { in_flight: self.in_flight(), ..self.counts },
             ticks: self.ticks.as_ref().map(|ticks| ticks.ticks(now)),
             ..Results::default()
         };
@@ -100,7 +100,7 @@ impl Collector {
         networks.iter_mut().for_each(|network| renumber(&mut network.track, cut, 1));
         let stretch = ledger.stretch();
         ledger.station_tracks.iter_mut().for_each(|track| renumber(track, cut, stretch));
-        let cells = ledger.cells.into_iter().map(|mut cell| {
+        let cells = ledger.cells.all.into_iter().map(|mut cell| {
             renumber(&mut cell.track, cut, 1);
             cell.samples.cut(cut);
             MeasuredCell { class: cell.class, track: cell.track, delays: cell.samples.total() }
@@ -116,7 +116,9 @@ impl Collector {
     /// was never going to wait.
     fn settle_last_arrival(&self, ledger: &mut Ledger, now: Time) {
         let newest = self.counts.generated.checked_sub(1).and_then(|number| self.frames.newest(number));
-        let Some(frame) = newest.filter(|frame| frame.born == now && !frame.begun) else { return };
+        let Some(frame) = newest.filter(|frame| frame.joined == now && frame.age == 0.0 && !frame.begun) else {
+            return;
+        };
         let network = self.topology.network(StationId(frame.station));
         let (station, meter) = ledger.at(frame.station as usize);
         let at_mac = u32::from(meter.medium == Medium::Bus);

@@ -1,12 +1,14 @@
-//! The running sums of networks, stations and classes of frames.
+//! The running sums of networks and stations.
+
+use std::ops::Range;
 
 use super::gauge::{Gauge, Reading};
-use super::tally::Tally;
-use crate::kernel::Time;
+use crate::kernel::{Time, seldom};
 use crate::model::spec::{Kind, Network};
-use crate::stats::measured::Class;
-use crate::stats::sample::Sample;
-use crate::stats::track::{CellRow, NetworkRow, StationRow, Track};
+use crate::stats::track::{NetworkRow, StationRow, Track};
+
+/// The cells that a network remembers.
+pub const RECENT_CELLS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Medium {
@@ -25,23 +27,26 @@ pub struct Work {
 impl Work {
     #[inline(always)]
     pub fn add(&mut self, bits: u64, service: impl FnOnce() -> f64) {
-        if bits == 0 { self.service += service() } else { self.bits += i128::from(bits) }
+        if seldom(bits == 0) { self.service += service() } else { self.bits += i128::from(bits) }
     }
 }
 
 #[derive(Clone, Debug)]
 pub struct NetworkMeter {
     pub medium: Medium,
+    pub stations: Range<u32>,
     pub held: Gauge,
     pub senders: Gauge,
     /// When a frame last went back to wait, after a fragment or a pre-emption.
     pub last_return: Time,
-    /// The traffic and priority of the last frame that arrived to stay here, and their cell.
-    pub last_local: Option<((u32, u8), u32)>,
+    /// The cells of frames that lately arrived to stay here, each after its traffic and priority.
+    pub recent_cells: [(u64, u32); RECENT_CELLS],
+    pub attempts: u64,
+    pub sent: u64,
     pub own: Work,
     pub forwarded: Work,
     pub carried: Work,
-    /// The open slice. Its times and work are filled in when it closes.
+    /// The open slice. Its times, its work and the two counts above are filled in when it closes.
     pub row: NetworkRow,
     pub track: Track<NetworkRow>,
     ps_per_bit: f64,
@@ -58,10 +63,13 @@ impl NetworkMeter {
         };
         Self {
             medium,
+            stations: network.first_station.0..network.station(network.station_count()).0,
             held: Gauge::default(),
             senders: Gauge::default(),
             last_return: Time::ZERO,
-            last_local: None,
+            recent_cells: [(u64::MAX, 0); RECENT_CELLS],
+            attempts: 0,
+            sent: 0,
             own: Work::default(),
             forwarded: Work::default(),
             carried: Work::default(),
@@ -76,7 +84,7 @@ impl NetworkMeter {
     /// A station stops sending, unless it has already, as a Ring/Bus sender that awaits its header.
     #[inline(always)]
     pub fn fall_silent(&mut self, now: Time, station: &mut StationMeter) {
-        if station.sending > 0 {
+        if !seldom(station.sending == 0) {
             station.sending -= 1;
             self.senders.fall(now);
         }
@@ -91,6 +99,8 @@ impl NetworkMeter {
         let row = NetworkRow {
             duration,
             generated,
+            attempts: std::mem::take(&mut self.attempts) as f64,
+            sent: std::mem::take(&mut self.sent) as f64,
             offered_work: own_work + forwarded_work,
             own_work,
             carried_work,
@@ -139,51 +149,5 @@ impl StationMeter {
         let Self { max_queue, sent, received, wait, .. } = *self;
         *self = Self { max_queue: 0, sent: 0, received: 0, wait: 0.0, ..*self };
         StationRow { sent: sent as f64, received: received as f64, wait, max_queue: max_queue.into() }
-    }
-}
-
-/// The frames of one class. Every figure of a delay is put together from such cells.
-#[derive(Clone, Debug)]
-pub struct Cell {
-    pub class: Class,
-    pub row: CellRow,
-    pub wait: Tally,
-    pub latency: Tally,
-    pub track: Track<CellRow>,
-    /// Waits and latencies between the candidate warm-up cuts.
-    pub samples: Track<[Sample; 2]>,
-}
-
-impl Cell {
-    pub fn new(class: Class) -> Self {
-        let (wait, latency) = Default::default();
-        Self { class, row: CellRow::default(), wait, latency, track: Track::default(), samples: Track::default() }
-    }
-
-    #[inline(always)]
-    pub fn receive(&mut self, wait: f64, latency: f64, spare: &mut u32) {
-        self.row.received += 1.0;
-        self.wait.record(wait, spare);
-        // No figure needs a port's latency.
-        if !matches!(self.class, Class::Port { .. }) {
-            self.latency.record(latency, spare);
-        }
-    }
-
-    pub fn close(&mut self, slice: u32) -> CellRow {
-        if self.row == CellRow::default() {
-            return self.row;
-        }
-        let (wait, latency) = (self.wait.take_sum(), self.latency.take_sum());
-        let row = CellRow { wait, latency, ..std::mem::take(&mut self.row) };
-        self.track.add(slice, row);
-        row
-    }
-
-    pub fn close_samples(&mut self, slice: u32) {
-        let wait = self.wait.take();
-        if wait.count > 0 {
-            self.samples.add(slice, [wait, self.latency.take()]);
-        }
     }
 }

@@ -1,4 +1,4 @@
-//! Gathering the distribution of a delay, a few instructions a value.
+//! Gathering the distributions of waits and latencies, a few instructions a value.
 
 use crate::stats::sample::{EXACT_VALUES, Grain, Sample};
 
@@ -10,24 +10,75 @@ const SHIFT: u32 = Grain::Fine as u32;
 /// The bucket just below one picosecond, which stands for zero.
 const ZERO_BUCKET: u64 = (1.0_f64.to_bits() >> SHIFT) - 1;
 
-/// Delays in picoseconds, on their way to a [`Sample`].
-#[derive(Clone, Debug)]
-pub struct Tally {
-    /// Since the last [`Self::take_sum`].
-    sum: f64,
-    squares: f64,
-    min: f64,
-    max: f64,
-    /// Only the busiest delays get these, as they take a quarter of a megabyte.
-    buckets: Vec<u64>,
-    listed: Vec<f64>,
-    sample: Sample,
+/// A wait and a latency in picoseconds. The processor works on both in one instruction.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(align(16))]
+struct Pair([f64; 2]);
+
+impl Pair {
+    #[inline(always)]
+    fn fold(&mut self, delays: [f64; 2], fold: impl Fn(f64, f64) -> f64) {
+        self.0 = [fold(self.0[0], delays[0]), fold(self.0[1], delays[1])];
+    }
 }
 
-impl Default for Tally {
-    fn default() -> Self {
-        let (buckets, listed, sample) = Default::default();
-        Self { sum: 0.0, squares: 0.0, min: f64::MAX, max: 0.0, buckets, listed, sample }
+/// Waits and latencies, on their way to a [`Sample`] each.
+#[derive(Clone, Debug)]
+pub struct Tally {
+    /// Since the last [`Self::take_sums`].
+    sum: Pair,
+    squares: Pair,
+    min: Pair,
+    max: Pair,
+    values: [Values; 2],
+}
+
+/// How often each value of one delay has come.
+#[derive(Clone, Debug, Default)]
+struct Values {
+    /// Only the busiest delays get these, as they take over a hundred kilobytes.
+    buckets: Vec<u32>,
+    listed: Vec<f64>,
+    sample: Sample,
+    is_ignored: bool,
+}
+
+impl Tally {
+    pub fn new(with_latencies: bool) -> Self {
+        let (sum, squares, max) = Default::default();
+        let values = [false, !with_latencies].map(|is_ignored| Values { is_ignored, ..Values::default() });
+        Self { sum, squares, min: Pair([f64::MAX; 2]), max, values }
+    }
+
+    /// `spare` counts the delays that may still get buckets.
+    #[inline(always)]
+    pub fn record(&mut self, delays: [f64; 2], spare: &mut u32) {
+        self.sum.fold(delays, |sum, ps| sum + ps);
+        self.squares.fold(delays, |squares, ps| squares + ps * ps);
+        // `f64::min` would look out for NaN.
+        self.min.fold(delays, |min, ps| if min < ps { min } else { ps });
+        self.max.fold(delays, |max, ps| if max > ps { max } else { ps });
+        self.values[0].count(delays[0], spare);
+        self.values[1].count(delays[1], spare);
+    }
+
+    /// The sums of the delays since they were last taken.
+    pub fn take_sums(&mut self) -> [f64; 2] {
+        self.values.iter_mut().zip(self.sum.0).for_each(|(values, sum)| values.sample.sum += sum);
+        std::mem::take(&mut self.sum).0
+    }
+
+    /// Everything recorded so far. The tally starts afresh.
+    pub fn take(&mut self) -> [Sample; 2] {
+        self.take_sums();
+        let fresh = Self::new(!self.values[1].is_ignored);
+        let Self { squares, min, max, values: [waits, latencies], .. } = std::mem::replace(self, fresh);
+        [(0, waits), (1, latencies)].map(|(which, values)| {
+            let mut sample = values.into_sample();
+            (sample.squares, sample.max) = (squares.0[which], max.0[which]);
+            sample.min = min.0[which].min(sample.max);
+            if sample.count > 0 { sample } else { Sample::default() }
+        })
     }
 }
 
@@ -36,72 +87,60 @@ fn bucket(ps: f64) -> usize {
     (ps.to_bits() >> SHIFT).saturating_sub(ZERO_BUCKET) as usize
 }
 
-impl Tally {
-    /// `spare` counts the tallies that may still get buckets.
+impl Values {
     #[inline(always)]
-    pub fn record(&mut self, ps: f64, spare: &mut u32) {
-        self.sum += ps;
-        self.squares += ps * ps;
-        // Both soon stop changing, so these branches cost next to nothing.
-        if ps < self.min || ps > self.max {
-            self.widen(ps);
-        }
+    fn count(&mut self, ps: f64, spare: &mut u32) {
         match self.buckets.get_mut(bucket(ps)) {
-            Some(count) => *count += 1,
-            None => self.list(ps, spare),
+            Some(count) if *count < u32::MAX => *count += 1,
+            _ => self.count_otherwise(ps, spare),
         }
     }
 
     #[cold]
     #[inline(never)]
-    fn widen(&mut self, ps: f64) {
-        (self.min, self.max) = (self.min.min(ps), self.max.max(ps));
+    fn count_otherwise(&mut self, ps: f64, spare: &mut u32) {
         if !self.buckets.is_empty() {
-            self.buckets.resize(bucket(self.max) + 1, 0);
+            return self.count_in_bucket(ps);
         }
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn list(&mut self, ps: f64, spare: &mut u32) {
-        self.listed.push(ps);
+        if !self.is_ignored {
+            self.listed.push(ps);
+        }
         if self.listed.len() < LISTED_VALUES {
             return;
         }
         if *spare > 0 {
             *spare -= 1;
-            self.buckets = vec![0; bucket(self.max) + 1];
-            std::mem::take(&mut self.listed).into_iter().for_each(|ps| self.buckets[bucket(ps)] += 1);
+            std::mem::take(&mut self.listed).into_iter().for_each(|ps| self.count_in_bucket(ps));
         } else {
             self.pack_listed(Grain::Coarse);
             self.sample.compact(Grain::Coarse);
         }
     }
 
+    /// Adds buckets to reach the value's, or empties that one if it is full.
+    fn count_in_bucket(&mut self, ps: f64) {
+        self.buckets.resize(self.buckets.len().max(bucket(ps) + 1), 0);
+        let count = &mut self.buckets[bucket(ps)];
+        if *count == u32::MAX {
+            self.sample.append(vec![(ps, std::mem::take(count).into())], Grain::Fine);
+        }
+        *count += 1;
+    }
+
     fn pack_listed(&mut self, grain: Grain) {
         self.sample.append(self.listed.drain(..).map(|ps| (ps, 1)).collect(), grain);
     }
 
-    /// The sum of the delays since it was last taken.
-    pub fn take_sum(&mut self) -> f64 {
-        self.sample.sum += self.sum;
-        std::mem::take(&mut self.sum)
-    }
-
-    /// Everything recorded so far. The tally starts afresh.
-    pub fn take(&mut self) -> Sample {
-        self.take_sum();
+    fn into_sample(mut self) -> Sample {
         if !self.listed.is_empty() {
             self.pack_listed(if self.listed.len() <= EXACT_VALUES { Grain::Exact } else { Grain::Fine });
         }
-        let Self { squares, min, max, buckets, mut sample, .. } = std::mem::take(self);
-        if !buckets.is_empty() {
+        if !self.buckets.is_empty() {
             let foot = |bucket: u64| if bucket == 0 { 0.0 } else { f64::from_bits((bucket + ZERO_BUCKET) << SHIFT) };
-            let used = (0..).zip(buckets).filter(|(_, count)| *count > 0);
-            sample.append(used.map(|(bucket, count)| (foot(bucket), count)).collect(), Grain::Fine);
+            let used = (0..).zip(self.buckets).filter(|(_, count)| *count > 0);
+            self.sample.append(used.map(|(bucket, count)| (foot(bucket), count.into())).collect(), Grain::Fine);
         }
-        (sample.squares, sample.min, sample.max) = (squares, min.min(max), max);
-        sample
+        self.sample
     }
 }
 
@@ -111,9 +150,19 @@ mod tests {
     use crate::stats::track::Merge;
 
     fn sample_of(values: impl IntoIterator<Item = f64>, mut spare: u32) -> Sample {
-        let mut tally = Tally::default();
-        values.into_iter().for_each(|ps| tally.record(ps, &mut spare));
-        tally.take()
+        let mut tally = Tally::new(false);
+        values.into_iter().for_each(|ps| tally.record([ps, 0.0], &mut spare));
+        let [waits, _] = tally.take();
+        waits
+    }
+
+    #[test]
+    fn a_full_bucket_loses_no_count() {
+        let mut values = Values::default();
+        values.count_in_bucket(5e6);
+        values.buckets[bucket(5e6)] = u32::MAX - 1;
+        (0..3).for_each(|_| values.count(5e6, &mut 0));
+        assert_eq!(values.into_sample().count, u64::from(u32::MAX) + 2);
     }
 
     #[test]
