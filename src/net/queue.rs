@@ -140,8 +140,8 @@ impl Queue {
 
     #[cold]
     fn plan_observation(&mut self, cx: &mut Context<impl Sink>) {
-        if let Some(gap) = self.observer.as_mut().and_then(|(gaps, random)| gaps.draw(random)) {
-            cx.set_timer(cx.now() + Duration::from_ps(gap), phase::OBSERVE, Message::Timer(0));
+        if let Some(gap) = self.observer.as_mut().and_then(|(gaps, random)| gaps.draw(random, Duration::from_ps)) {
+            cx.set_timer(cx.now() + gap, phase::OBSERVE, Message::Timer(0));
         }
     }
 

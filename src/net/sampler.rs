@@ -5,6 +5,9 @@ use std::sync::Arc;
 use crate::kernel::Stream;
 use crate::model::Distribution;
 
+/// Floats from here to twice as much are the whole numbers, so adding it rounds.
+const WHOLE: f64 = (1_u64 << 52) as f64;
+
 /// A distribution made ready for drawing. Its mathematics is `libm`'s, so that platforms agree.
 #[derive(Clone)]
 pub(crate) enum Sampler {
@@ -73,13 +76,17 @@ impl Sampler {
         }
     }
 
-    /// The next value, or `None` when a sequence has ended.
+    /// What `take` makes of the next value, or `None` when a sequence has ended. It is compiled into
+    /// the usual case apart, where the value is known to be small.
     #[inline(always)]
-    pub fn draw(&mut self, random: &mut Stream) -> Option<u128> {
+    pub fn draw<T>(&mut self, random: &mut Stream, take: impl Fn(u128) -> T) -> Option<T> {
         match self {
-            Self::Constant(value) => Some(*value),
-            Self::Exponential { mean } => Some(nearest(random.exponential() * *mean)),
-            _ => Some(self.draw_rarer(random)?),
+            Self::Exponential { mean } => match random.exponential() * *mean {
+                value if value < WHOLE => Some(take(nearest(value))),
+                value => Some(take(wide(value))),
+            },
+            Self::Constant(value) => Some(take(*value)),
+            _ => self.draw_rarer(random).map(take),
         }
     }
 
@@ -87,7 +94,7 @@ impl Sampler {
     #[inline(never)]
     fn draw_rarer(&mut self, random: &mut Stream) -> Option<u128> {
         Some(match self {
-            Self::Constant(_) | Self::Exponential { .. } => return self.draw(random),
+            Self::Constant(_) | Self::Exponential { .. } => return self.draw(random, |value| value),
             Self::Uniform { low, width } => *low + nearest(*width * random.unit()),
             Self::Pareto { least, inverse_shape } => nearest(*least * libm::exp(random.exponential() * *inverse_shape)),
             Self::Geometric { step, scale } => {
@@ -109,12 +116,11 @@ impl Sampler {
 /// Rounds a draw to the nearest whole number.
 #[inline(always)]
 fn nearest(value: f64) -> u128 {
-    /// Floats from here to twice as much are the whole numbers, so adding it rounds.
-    const WHOLE: f64 = (1_u64 << 52) as f64;
-    #[cold]
-    #[inline(never)]
-    fn wide(value: f64) -> u128 {
-        value as u128
-    }
     if value < WHOLE { ((value + WHOLE).to_bits() - WHOLE.to_bits()).into() } else { wide(value) }
+}
+
+#[cold]
+#[inline(never)]
+fn wide(value: f64) -> u128 {
+    value as u128
 }

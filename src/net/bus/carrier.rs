@@ -113,7 +113,7 @@ impl Carrier {
     /// A signal's end is certain.
     #[inline]
     pub fn add(&mut self, signal: &Transmission) {
-        if !self.bursts.range_mut(self.gone..).rev().any(|host| host.absorb(signal)) {
+        if !(self.gone..self.bursts.len()).rev().any(|host| self.bursts[host].absorb(signal)) {
             self.bursts.push_back(Burst::of(signal));
         }
     }
@@ -122,6 +122,11 @@ impl Carrier {
     /// before its gap ends or signals begin.
     #[inline]
     pub fn deference(&mut self, place: Duration, now: Time, senders: &Senders) -> Option<Deference> {
+        // The usual answer, on a cable that has been silent for over a gap.
+        let is_over = |last: &Burst| self.gone == self.bursts.len() && last.clear + self.gap < now;
+        if senders.len() == 0 && self.bursts.back().is_none_or(is_over) {
+            return None;
+        }
         self.trace_back(place, now, senders);
         let mut runs = self.runs.iter().rev();
         let mut last = runs.next()?;

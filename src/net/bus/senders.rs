@@ -36,7 +36,8 @@ impl Senders {
     /// Where a station is, or would be, in the order.
     #[inline]
     pub fn rank(&self, place: Duration, seat: u32) -> usize {
-        self.by_place.partition_point(|sender| (sender.signal.place, sender.signal.seat) < (place, seat))
+        let is_before = |sender: &Sender| (sender.signal.place, sender.signal.seat) < (place, seat);
+        if self.by_place.is_empty() { 0 } else { self.by_place.partition_point(is_before) }
     }
 
     /// The ranks of the senders that a newcomer at this rank and place concerns: the nearest on
@@ -56,17 +57,15 @@ impl Senders {
         &mut self.by_place[rank]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn insert(&mut self, rank: usize, sender: Sender) {
         if self.by_place.is_empty() {
             self.since = sender.signal.start;
-            self.by_place.push_back(sender);
-        } else {
-            self.by_place.insert(rank, sender);
         }
+        if rank == self.len() { self.by_place.push_back(sender) } else { self.by_place.insert(rank, sender) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn take(&mut self, place: Duration, seat: u32) -> Option<Sender> {
         if self.len() == 1 { self.by_place.pop_front() } else { self.by_place.remove(self.rank(place, seat)) }
     }
@@ -78,6 +77,6 @@ impl Senders {
     /// At least the signals that started before `time`.
     #[inline]
     pub fn signals_before(&self, time: Time) -> impl Iterator<Item = &Transmission> {
-        self.signals().take(if self.since < time { self.len() } else { 0 })
+        (0..if self.since < time { self.len() } else { 0 }).map(|rank| &self.by_place[rank].signal)
     }
 }

@@ -140,7 +140,7 @@ impl Clock {
 
     #[inline(always)]
     fn draw_gap(&mut self) {
-        self.due += Duration::from_ps(self.gaps.next().unwrap_or(u128::MAX));
+        self.due += self.gaps.next(Duration::from_ps).unwrap_or_default();
     }
 
     #[inline(always)]

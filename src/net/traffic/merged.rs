@@ -58,8 +58,8 @@ impl Merged {
                 prefetch(&self.senders[later.sender()]);
             }
             let Sender { outlet, work, work_is_time } = &mut self.senders[turn.sender()];
-            if let Some(work) = work.next() {
-                outlet.send_ahead(turn.time(), Draft::of_work(work, *work_is_time), cx);
+            if let Some(draft) = work.next(|work| Draft::of_work(work, *work_is_time)) {
+                outlet.send_ahead(turn.time(), draft, cx);
             }
         }
         // The scheduler refuses a time beyond the clock, and so reports the overflow.

@@ -11,10 +11,10 @@ use crate::net::Sampler;
 pub(super) struct Draws(Sampler, Stream);
 
 impl Draws {
-    /// `None` when a sequence has ended.
+    /// As [`Sampler::draw`].
     #[inline(always)]
-    pub fn next(&mut self) -> Option<u128> {
-        self.0.draw(&mut self.1)
+    pub fn next<T>(&mut self, take: impl Fn(u128) -> T) -> Option<T> {
+        self.0.draw(&mut self.1, take)
     }
 
     pub fn law(&self) -> &Sampler {

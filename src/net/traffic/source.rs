@@ -57,7 +57,7 @@ impl Source {
     }
 
     fn send_batch(&mut self, cx: &mut Context<impl Sink>) {
-        let batch = self.batch.as_mut().and_then(|batch| batch.next()).unwrap_or(1);
+        let batch = self.batch.as_mut().and_then(|batch| batch.next(|frames| frames)).unwrap_or(1);
         let frames = batch.min((self.count - self.generated).into()) as u64;
         if frames > FRAMES_IN_FLIGHT {
             return cx.fail(format!("a batch of {frames} frames is over the limit of {FRAMES_IN_FLIGHT} in flight"));
@@ -70,18 +70,18 @@ impl Source {
 
     #[inline(always)]
     fn next_frame(&mut self) -> Option<Draft> {
-        let Some(work) = self.work.next() else {
+        let Some(draft) = self.work.next(|work| Draft::of_work(work, self.work_is_time)) else {
             self.count = self.generated;
             return None;
         };
         self.generated += 1;
-        Some(Draft { followed: self.gaps.is_none(), ..Draft::of_work(work, self.work_is_time) })
+        Some(Draft { followed: self.gaps.is_none(), ..draft })
     }
 
     #[inline(always)]
     fn plan_next(&mut self, cx: &mut Context<impl Sink>) {
-        if let Some(gap) = self.gaps.as_mut().and_then(Draws::next) {
-            self.due += Duration::from_ps(gap);
+        if let Some(gap) = self.gaps.as_mut().and_then(|gaps| gaps.next(Duration::from_ps)) {
+            self.due += gap;
             self.wake(cx);
         }
     }
