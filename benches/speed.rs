@@ -5,7 +5,7 @@ mod support;
 mod workloads;
 
 use support::{at_least, at_most};
-use workloads::{Run, best, bridged, ethernet, frame_rate, mm1, priority_ring, ring, saturated_ethernet};
+use workloads::{Rounds, Run, bridged, ethernet, frame_rate, mm1, priority_ring, ring, saturated_ethernet};
 
 fn main() {
     // Memory comes first, while this process is small: a child's peak starts from its parent's.
@@ -37,19 +37,26 @@ fn rates() {
 }
 
 fn scaling() {
+    for (name, model) in [("M/M/1", mm1()), ("ring", ring(100)), ("Ethernet", ethernet(100))] {
+        let rounds = Rounds::of(3, || [2_000_000, 20_000_000].map(|frames| Run::of(&model, frames).rate()));
+        let what = format!("{name}: cost of a frame in 20 million, over 2 million");
+        rounds.compare(0, 1, |ratio| at_most(&what, ratio, 1.25, "times"));
+    }
     for (name, model) in [("ring", ring as fn(u32) -> String), ("Ethernet", ethernet)] {
-        let [ten, thousand, most] = [10, 1_000, 10_000].map(|stations| frame_rate(&model(stations), 4_000_000));
-        at_most(&format!("{name}: cost of a frame at 1,000 stations, over 10"), ten / thousand, 3.0, "times");
-        at_most(&format!("{name}: cost of a frame at 10,000 stations, over 10"), ten / most, 3.0, "times");
+        let rounds = Rounds::of(5, || [10, 1_000, 10_000].map(|stations| Run::of(&model(stations), 10_000_000).rate()));
+        for (nth, stations) in [(1, "1,000"), (2, "10,000")] {
+            let what = format!("{name}: cost of a frame at {stations} stations, over 10");
+            rounds.compare(0, nth, |ratio| at_most(&what, ratio, 2.0, "times"));
+        }
     }
     // More contenders make more attempts for each frame, so the attempt is the unit of work.
-    let attempt_rate = |stations, frames| {
-        best(|| {
-            let run = Run::of(&format!("run.warmup = \"none\"\n{}", saturated_ethernet(stations)), frames);
-            run.results.networks["lan"].attempts as f64 / run.cost.cpu_s
-        })
+    let attempt_rate = |stations| {
+        let run = Run::of(&format!("run.warmup = \"none\"\n{}", saturated_ethernet(stations)), 150_000);
+        run.results.networks["lan"].attempts as f64 / run.cost.cpu_s
     };
-    let [hundred, thousand, most] = [100, 1_000, 10_000].map(|stations| attempt_rate(stations, 150_000));
-    at_most("saturated Ethernet: cost of an attempt at 1,000, over 100", hundred / thousand, 3.0, "times");
-    at_most("saturated Ethernet: cost of an attempt at 10,000, over 100", hundred / most, 3.0, "times");
+    let rounds = Rounds::of(3, || [100, 1_000, 10_000].map(attempt_rate));
+    for (nth, stations) in [(1, "1,000"), (2, "10,000")] {
+        let what = format!("saturated Ethernet: cost of an attempt at {stations}, over 100");
+        rounds.compare(0, nth, |ratio| at_most(&what, ratio, 3.0, "times"));
+    }
 }

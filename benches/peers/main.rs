@@ -12,7 +12,7 @@ use std::path::Path;
 use std::process::Command;
 
 use support::at_least;
-use workloads::{best, ethernet, frame_rate, hold_rate, mm1, ring};
+use workloads::{Rounds, Run, best, ethernet, hold_rate, mm1, ring};
 
 const DRIVERS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers");
 const BUILT: &str = concat!(env!("CARGO_TARGET_TMPDIR"), "/peers");
@@ -23,9 +23,8 @@ fn main() {
         return println!("The peers are measured on request: cargo bench --bench peers -- --run");
     }
     build_peers();
-    let simcore = queues();
+    queues_and_rings();
     ethernets();
-    rings(simcore);
     hold();
 }
 
@@ -55,7 +54,11 @@ fn build_peers() {
 
 /// The `rate=` that a driver prints.
 fn peer(line: &str) -> f64 {
-    best(|| run(line).split_whitespace().find_map(|word| word.strip_prefix("rate=")?.parse().ok()).expect("a rate"))
+    run(line).split_whitespace().find_map(|word| word.strip_prefix("rate=")?.parse().ok()).expect("a rate")
+}
+
+fn ours(model: &str, frames: u64) -> f64 {
+    Run::of(model, frames).rate()
 }
 
 fn shown(name: &str, rate: f64) -> f64 {
@@ -63,33 +66,35 @@ fn shown(name: &str, rate: f64) -> f64 {
     rate
 }
 
-fn queues() -> f64 {
-    println!("M/M/1, load 0.9");
-    let ours = shown("lansim", frame_rate(&mm1(), 20_000_000));
-    let simcore = shown("simcore", peer("BUILT/release/mm1_simcore 10000000"));
-    shown("ns-3", peer("BUILT/ns3 mm1 PriorityQueue 3000000"));
-    shown("SimPy", peer("BUILT/venv/bin/python DRIVERS/mm1_simpy.py 200000"));
-    shown("Lindley's recursion, with no events", peer("BUILT/release/lindley 100000000"));
-    at_least("  lansim over simcore", ours / simcore, 1.5, "times");
-    simcore
+fn show_all<const N: usize>(names: [&str; N], rounds: &Rounds<N>) {
+    names.iter().enumerate().for_each(|(nth, name)| _ = shown(name, rounds.best(nth)));
+}
+
+fn queues_and_rings() {
+    println!("M/M/1, load 0.9; token rings, 1 Mb/s, exponential 1000 bit, load 0.1");
+    let rounds = Rounds::of(15, || {
+        let (queue, simcore) = (ours(&mm1(), 10_000_000), peer("BUILT/release/mm1_simcore 6000000"));
+        let [hundred, ten, thousand] = [100, 10, 1000].map(|stations| ours(&ring(stations), 4_000_000));
+        [queue, simcore, hundred, ten, thousand]
+    });
+    show_all(["lansim", "simcore", "ring of 100 stations", "ring of 10", "ring of 1,000"], &rounds);
+    shown("ns-3", best(|| peer("BUILT/ns3 mm1 PriorityQueue 3000000")));
+    shown("SimPy", best(|| peer("BUILT/venv/bin/python DRIVERS/mm1_simpy.py 200000")));
+    shown("Lindley's recursion, with no events", best(|| peer("BUILT/release/lindley 100000000")));
+    rounds.compare(0, 1, |ratio| at_least("  M/M/1 over simcore", ratio, 1.5, "times"));
+    rounds.compare(2, 1, |ratio| at_least("  ring of 100 stations over simcore's M/M/1", ratio, 0.5, "times"));
+    rounds.compare(4, 3, |ratio| at_least("  ring of 1,000 stations over 10", ratio, 0.5, "times"));
 }
 
 fn ethernets() {
     for (stations, seconds, target) in [(100, 80, 50.0), (1000, 10, 400.0)] {
         println!("Ethernet, {stations} stations, 800 m, 1000 B, load 0.5");
-        let ours = shown("lansim", frame_rate(&ethernet(stations), 4_000_000));
-        let ns2 = shown("ns-2", peer(&format!("ns DRIVERS/ns2_lan.tcl {stations} 1000 0.5 {seconds}")));
-        shown("ns-3, with no collisions", peer(&format!("BUILT/ns3 csma PriorityQueue {stations} {}", seconds * 300)));
-        at_least("  lansim over ns-2", ours / ns2, target, "times");
+        let ns2 = format!("ns DRIVERS/ns2_lan.tcl {stations} 1000 0.5 {seconds}");
+        let ns3 = format!("BUILT/ns3 csma PriorityQueue {stations} {}", seconds * 300);
+        let rounds = Rounds::of(3, || [ours(&ethernet(stations), 4_000_000), peer(&ns2), peer(&ns3)]);
+        show_all(["lansim", "ns-2", "ns-3, with no collisions"], &rounds);
+        rounds.compare(0, 1, |ratio| at_least("  lansim over ns-2", ratio, target, "times"));
     }
-}
-
-fn rings(simcore: f64) {
-    println!("Token ring, 1 Mb/s, exponential 1000 bit, load 0.1");
-    let [ten, hundred, thousand] = [10, 100, 1000]
-        .map(|stations| shown(&format!("lansim, {stations} stations"), frame_rate(&ring(stations), 6_000_000)));
-    at_least("  100 stations over simcore's M/M/1", hundred / simcore, 0.5, "times");
-    at_least("  1,000 stations over 10", thousand / ten, 0.5, "times");
 }
 
 fn hold() {
@@ -101,8 +106,9 @@ fn hold() {
         // So is the calendar at a million, where one run takes over a minute.
         let schedulers = ["Map", "Heap", "PriorityQueue", "Calendar"];
         let schedulers = schedulers.into_iter().filter(|name| *name != "Calendar" || pending < 1_000_000);
-        let rates = schedulers
-            .map(|name| shown(&format!("ns-3, {name}"), peer(&format!("BUILT/ns3 hold {name} {pending} {EVENTS}"))));
+        let rates = schedulers.map(|name| {
+            shown(&format!("ns-3, {name}"), best(|| peer(&format!("BUILT/ns3 hold {name} {pending} {EVENTS}"))))
+        });
         at_least("  lansim over ns-3's best", ours / rates.fold(0.0, f64::max), 2.0, "times");
     }
 }

@@ -90,6 +90,28 @@ pub fn best(mut rate: impl FnMut() -> f64) -> f64 {
     (0..3).map(|_| rate()).fold(0.0, f64::max)
 }
 
+/// The rates of several contestants, which take turns so that a slow spell of the machine meets all.
+pub struct Rounds<const N: usize>(Vec<[f64; N]>);
+
+impl<const N: usize> Rounds<N> {
+    pub fn of(rounds: usize, round: impl FnMut() -> [f64; N]) -> Self {
+        Self(std::iter::repeat_with(round).take(rounds).collect())
+    }
+
+    pub fn best(&self, contestant: usize) -> f64 {
+        self.0.iter().map(|round| round[contestant]).fold(0.0, f64::max)
+    }
+
+    /// Prints one's best rate over another's, through `judge`, and that ratio's range round by round.
+    pub fn compare(&self, one: usize, other: usize, judge: impl Fn(f64)) {
+        judge(self.best(one) / self.best(other));
+        let mut ratios: Vec<_> = self.0.iter().map(|round| round[one] / round[other]).collect();
+        ratios.sort_by(f64::total_cmp);
+        let [least, median, most] = [0, ratios.len() / 2, ratios.len() - 1].map(|rank| ratios[rank]);
+        println!("    in {} rounds: from {least:.2} to {most:.2}, median {median:.2}", ratios.len());
+    }
+}
+
 pub fn frame_rate(model: &str, frames: u64) -> f64 {
     best(|| Run::of(model, frames).rate())
 }
