@@ -17,12 +17,13 @@ use crate::model::{Rate, StationId};
 pub(super) struct Segment {
     ordinary: Range<u32>,
     rate: Rate,
-    overhead: u64,
+    /// Overhead and preamble.
+    added: u64,
     /// The most of a frame's size that one transmission carries.
     payload: u64,
     oversize: Oversize,
-    min_frame: u64,
-    preamble: u64,
+    /// The shortest transmission, with its padding and preamble.
+    least_wire_bits: u64,
     /// The bridge behind each port.
     bridges: Vec<ProcessId>,
     routes: Arc<Routes>,
@@ -38,11 +39,10 @@ impl Segment {
             ordinary: network.first_station.0..network.first_station.0 + network.stations,
             // Without a rate, every frame brings its own service time.
             rate: network.rate.unwrap_or(Rate::new(1, 1)),
-            overhead: network.overhead,
+            added: network.overhead + preamble,
             payload: network.max_frame.map_or(u64::MAX, |most| most - network.overhead),
             oversize: network.oversize,
-            min_frame,
-            preamble,
+            least_wire_bits: min_frame + preamble,
             bridges: network.ports.iter().map(|bridge| bridges[*bridge]).collect(),
             routes: Arc::clone(routes),
         }
@@ -92,7 +92,7 @@ impl Segment {
 
     #[inline(always)]
     fn piece(&self, bits: u64, nth: Option<NonZeroU32>, more: bool) -> Piece {
-        let wire_bits = bits.saturating_add(self.overhead).max(self.min_frame).saturating_add(self.preamble);
+        let wire_bits = bits.saturating_add(self.added).max(self.least_wire_bits);
         Piece { duration: self.rate.time_of(wire_bits), bits, wire_bits, nth, failures: 0, more }
     }
 

@@ -61,10 +61,11 @@ impl TickCounter {
     }
 
     /// The first instant of a tick that has had no record.
-    pub fn due(&self) -> Time {
+    fn due(&self) -> Time {
         Time::from_ps(self.last_used * self.tick.as_ps() + 1)
     }
 
+    #[cold]
     pub fn note_record(&mut self, now: Time) {
         if now >= self.due() {
             self.used += 1;

@@ -113,8 +113,9 @@ impl NetworkMeter {
     }
 }
 
-/// The open stretch of one station. Its past is kept apart, so that this stays small.
+/// The open stretch of one station. Its past is kept apart, so that this is one line of the cache.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(align(64))]
 pub struct StationMeter {
     pub network: u32,
     /// For a bridge's port, the number of its cell and gauge.
