@@ -1,6 +1,6 @@
 //! The priority queue behind the scheduler.
 //!
-//! A network has a few events close at hand and one far off for each source. A heap would drag
+//! A network has a few events close at hand and may have many far off. A heap would drag
 //! every near event through all the far ones. Here the near ones lie in a short sorted list, and the
 //! rest unsorted in buckets by their keys' leading digits, as in a radix heap. A bucket is sorted,
 //! or split into finer ones, only when its turn comes, so the cost of an event hardly depends on

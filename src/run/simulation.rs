@@ -145,9 +145,8 @@ impl Simulation {
         Ok(None)
     }
 
-    /// The inner loop: handles messages until a record is held back, `hold_record` at the latest, or
-    /// the clock needs looking at. Returns `false` if nothing more is due by `until`.
-    #[inline(never)]
+    /// Handles messages until a record is held back, `hold_record` at the latest, or the clock needs
+    /// looking at. Returns `false` if nothing more is due by `until`.
     fn handle_messages(&mut self, until: Time, hold_record: u64) -> Result<bool> {
         self.failure.clone().map_or(Ok(()), Err)?;
         let may_drain = self.end.is_none();
@@ -155,30 +154,10 @@ impl Simulation {
             self.finished = true;
             return Ok(false);
         }
-        // The loop stops short of the collector's alarm, so that no record need be checked against it.
-        let (alarm, alarm_record) = self.tally().alarms();
-        let is_quiet = hold_record > 0 && self.kernel.peek().is_some_and(|next| next < alarm);
-        let limit = if is_quiet { until.min(alarm.saturating_sub(Duration::from_ps(1))) } else { until };
-        self.kernel.recorder_mut().hold_record = if is_quiet { hold_record.min(alarm_record) } else { 0 };
+        let limit = self.set_hold(hold_record).min(until);
         // Observers never run out, so with them each message may be the last that counts.
         let most = if may_drain && self.is_finite && self.observers > 0 { 1 } else { MESSAGES_BETWEEN_CHECKS };
-        let (turn, mut handled) = (if self.lookahead.is_some() { most.min(MESSAGES_BETWEEN_LOOKS) } else { most }, 0);
-        let outcome = loop {
-            if let Some(lookahead) = &mut self.lookahead {
-                lookahead.look(&self.kernel);
-            }
-            let mut left = turn;
-            let outcome = self.kernel.run_while(limit, |tally| {
-                left -= 1;
-                left > 0 && tally.held_back.is_empty()
-            });
-            handled += turn - left;
-            if handled >= most || !matches!(outcome, Ok(true)) || !self.tally().held_back.is_empty() {
-                break outcome;
-            }
-        };
-        self.messages += handled;
-        match outcome {
+        match self.run_kernel(limit, most) {
             Ok(true) => self.check_clock().map(|()| true),
             Ok(false) if limit < until => Ok(true),
             Ok(false) if may_drain && self.kernel.pending_count() == 0 => Ok(true),
@@ -191,6 +170,37 @@ impl Simulation {
                 // The records of the failing message still count, however the run is watched.
                 self.failure = Some(self.explain(&fault));
                 Ok(true)
+            }
+        }
+    }
+
+    /// Names the first record to hold back, and returns how far the kernel may run. It stops short of
+    /// the collector's alarm and holds the next record, so that no other need be checked against it.
+    fn set_hold(&mut self, hold_record: u64) -> Time {
+        let (alarm, alarm_record) = self.tally().alarms();
+        let is_quiet = hold_record > 0 && self.kernel.peek().is_some_and(|next| next < alarm);
+        self.kernel.recorder_mut().hold_record = if is_quiet { hold_record.min(alarm_record) } else { 0 };
+        if is_quiet { alarm.saturating_sub(Duration::from_ps(1)) } else { Time::NEVER }
+    }
+
+    /// The inner loop, with every handler compiled into it: about `most` messages, unless a record is
+    /// held back first. Returns as [`Kernel::run_while`].
+    #[inline(never)]
+    fn run_kernel(&mut self, limit: Time, most: u64) -> Result<bool, Fault> {
+        let turn = if self.lookahead.is_some() { most.min(MESSAGES_BETWEEN_LOOKS) } else { most };
+        let enough = self.messages + most;
+        loop {
+            if let Some(lookahead) = &mut self.lookahead {
+                lookahead.look(&self.kernel);
+            }
+            let mut left = turn;
+            let has_more = self.kernel.run_while(limit, |tally| {
+                left -= 1;
+                left > 0 && tally.held_back.is_empty()
+            })?;
+            self.messages += turn - left;
+            if !has_more || self.messages >= enough || !self.tally().held_back.is_empty() {
+                return Ok(has_more);
             }
         }
     }

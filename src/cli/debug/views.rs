@@ -87,7 +87,9 @@ pub fn state(moment: &Moment, name: &str) -> Result<String> {
     let stations = stations_named(topology, &name).unwrap_or_default();
     // A queue's stations are one process, under the queue's name.
     let home = topology.station(&name).map(|station| topology.network(station).name.as_str());
-    let traffic = name.split_once('@').map_or(name.as_str(), |(traffic, _)| traffic);
+    // A traffic with no source of its own, whole or at one sender, is shown as the merged source.
+    let at_sender = name.split_once('@').filter(|(_, sender)| topology.station(sender).is_some());
+    let traffic = at_sender.map_or(name.as_str(), |(traffic, _)| traffic);
     let is_merged = topology.model().traffic.iter().any(|known| known.name == traffic)
         && !processes.iter().any(|process| process.name.split_once('@').is_some_and(|(own, _)| own == traffic));
     let is_meant = |process: &str| {

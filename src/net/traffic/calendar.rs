@@ -64,8 +64,8 @@ impl Calendar {
         self.dormant.push((traffic.start, clock));
     }
 
-    /// Takes the next arrivals, so many at most. There are none once all that the clock holds are taken.
-    /// The second list has those that are known to follow.
+    /// Takes the next arrivals, so many at most, and shows those known to follow. There are none
+    /// once all that the clock holds are taken.
     pub fn take(&mut self, most: usize) -> (&[Turn], &[Turn]) {
         if self.taken == self.window.len() {
             self.open_window();
