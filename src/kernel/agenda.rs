@@ -36,9 +36,9 @@ impl Key {
         Self(time.as_ps() << TIME_SHIFT | u128::from(u64::from(phase.0.min(15)) << SEQUENCE_BITS | sequence))
     }
 
-    /// After everything of an instant.
+    /// After everything of an instant that the clock holds.
     pub fn end_of(time: Time) -> Self {
-        Self(time.min(Time::MAX).as_ps() << TIME_SHIFT | ((1 << TIME_SHIFT) - 1))
+        Self(time.as_ps() << TIME_SHIFT | ((1 << TIME_SHIFT) - 1))
     }
 
     #[inline(always)]
@@ -121,13 +121,19 @@ impl<T> Agenda<T> {
     }
 
     /// [`Key::LAST`] if there is no entry.
-    #[inline(always)]
     pub fn first_key(&mut self) -> Key {
         if self.top == 0 && self.used_levels != 0 {
             self.refill();
         }
         let near = if self.top == 0 { Key::LAST } else { self.slot(self.top).0 };
         near.min(self.series.first_key())
+    }
+
+    /// Whether an entry's key is not past `limit`.
+    #[inline(always)]
+    pub fn has_by(&mut self, limit: Key) -> bool {
+        // With no near entry this looks at the horizon, beyond which all the others lie.
+        self.series.first_key() <= limit || seldom(self.slot(self.top).0 <= limit) && self.first_key() <= limit
     }
 
     /// Takes the first entry, unless its key is past `limit`.
@@ -339,6 +345,10 @@ mod tests {
                         let key = Key::new(latest, Phase(random.below(4) as u8), sequence);
                         agenda.push_in_series(key, sequence);
                         sorted.insert(key, sequence);
+                    }
+                    16 if sequence % 2 == 0 => {
+                        let limit = Key::end_of(now + Duration::from_ps(random.below(3).into()));
+                        assert_eq!(agenda.has_by(limit), sorted.keys().next().is_some_and(|key| *key <= limit));
                     }
                     16 => assert_eq!(agenda.first_key(), sorted.keys().next().copied().unwrap_or(Key::LAST)),
                     17.. => {

@@ -199,7 +199,7 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
     /// Whether another message is due at the present instant.
     #[inline]
     pub fn more_due_now(&mut self) -> bool {
-        self.agenda.first_key() <= Key::end_of(self.now)
+        self.agenda.has_by(Key::end_of(self.now))
     }
 
     /// Emits the record that `make` builds, and returns its number.
@@ -273,7 +273,7 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
     /// Lets the messages due by `limit` be taken, unless there has been a fault.
     #[inline]
     pub(super) fn open_until(&mut self, limit: Time) -> Result<(), Fault> {
-        self.check().map(|()| self.limit = Key::end_of(limit))
+        self.check().map(|()| self.limit = Key::end_of(limit.min(Time::MAX)))
     }
 
     #[inline]

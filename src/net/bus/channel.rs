@@ -45,7 +45,7 @@ impl Channel {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(in crate::net) fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
         match message {
             Message::Request(frame) => self.request(frame, cx),
@@ -58,6 +58,7 @@ impl Channel {
         }
     }
 
+    #[inline(never)]
     fn request(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         self.carrier.age(cx.now(), self.bus.stations.iter().map(|(place, _)| *place), &self.senders);
         let seat = self.bus.seat(frame.at);
@@ -86,6 +87,7 @@ impl Channel {
         self.watchers.extend(deference.unsettled.map(|sender| (sender, seat)));
     }
 
+    #[inline(never)]
     fn gap_ends(&mut self, seat: u32, cx: &mut Context<impl Sink>) {
         let Some(Waiter { frame, .. }) = self.waiters[seat as usize].take() else { return };
         match self.deference(seat, cx.now()) {
@@ -136,6 +138,7 @@ impl Channel {
     }
 
     /// The sender finishes its preamble, jams and stops.
+    #[inline(never)]
     fn collide(&mut self, seat: u32, cx: &mut Context<impl Sink>) {
         let Some(Sender { frame, signal, rival, .. }) = self.senders.take(self.bus.place(seat), seat) else { return };
         let (now, rules) = (cx.now(), &self.bus.rules);
@@ -156,6 +159,7 @@ impl Channel {
         }
     }
 
+    #[inline(never)]
     fn end(&mut self, seat: u32, cx: &mut Context<impl Sink>) {
         let Some(Sender { frame, signal, .. }) = self.senders.take(self.bus.place(seat), seat) else { return };
         self.settle(signal);
@@ -168,6 +172,7 @@ impl Channel {
     }
 
     /// A last bit reaches its receiver, which has the frame unless another signal overlapped it.
+    #[inline(never)]
     fn land(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         let (bus, receiver) = (&*self.bus, frame.hop);
         self.signals.age(cx.now());

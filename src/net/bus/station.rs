@@ -47,24 +47,20 @@ impl Station {
         Self { bus: Arc::clone(bus), intake, room, current: None, busy_senses: 0, random, logic }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(in crate::net) fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
         match message {
             Message::Offer(frame) => self.arrive(frame, cx),
             Message::Bus(Signal::Sent) => self.finish(cx),
-            Message::FragmentSent(mut frame) => {
-                self.busy_senses = 0;
-                self.bus.segment.next_piece(&mut frame);
-                self.try_at(cx.now(), frame, cx);
-            }
+            Message::FragmentSent(frame) => self.next_fragment(frame, cx),
             Message::Jammed(frame) => self.collided(frame, cx),
             Message::Busy(frame) => self.found_busy(frame, cx),
-            Message::HeldOff(frame) => self.try_at(cx.now(), frame, cx),
+            Message::HeldOff(frame) => self.try_again(frame, cx),
             _ => {}
         }
     }
 
-    #[inline]
+    #[inline(never)]
     fn arrive(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         let held = self.room.len() + usize::from(self.current.is_some());
         let fill = Fill { held: held + 1, waiting: held };
@@ -75,7 +71,18 @@ impl Station {
         }
     }
 
-    #[inline]
+    fn next_fragment(&mut self, mut frame: Box<Frame>, cx: &mut Context<impl Sink>) {
+        self.busy_senses = 0;
+        self.bus.segment.next_piece(&mut frame);
+        self.try_again(frame, cx);
+    }
+
+    #[inline(never)]
+    fn try_again(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
+        self.try_at(cx.now(), frame, cx);
+    }
+
+    #[inline(always)]
     fn try_at(&mut self, time: Time, mut frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         let mut access = match self.bus.rules.persistence {
             Persistence::One => Access::SendWhenFree,
@@ -88,6 +95,7 @@ impl Station {
         };
         let attempt = self.attempt(&frame, cx);
         if let Some((logic, random)) = self.logic.as_deref_mut() {
+            std::hint::cold_path();
             access = logic.access(&attempt, access, random);
         }
         let (number, follower, collisions) = (frame.number, frame.follower(), frame.piece.failures);
@@ -96,6 +104,7 @@ impl Station {
         cx.send(self.bus.channel, time, phase::ARRIVE, Message::Request(frame));
     }
 
+    #[inline(never)]
     fn collided(&mut self, mut frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         frame.emit(Event::JamEnd, cx);
         frame.piece.count_failure();
@@ -108,6 +117,7 @@ impl Station {
         self.retry(frame, retry, DropReason::Attempts, cx);
     }
 
+    #[inline(never)]
     fn found_busy(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         self.busy_senses = self.busy_senses.saturating_add(1);
         let mut retry = self.back_off(self.busy_senses, self.bus.rules.busy_limit);
@@ -148,7 +158,7 @@ impl Station {
         }
     }
 
-    #[inline]
+    #[inline(never)]
     fn finish(&mut self, cx: &mut Context<impl Sink>) {
         self.busy_senses = 0;
         self.intake.finished(self.current.take().and_then(|current| current.follower), cx);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::demand::Demand;
 use super::{Position, Ring, Scheme};
-use crate::kernel::{Duration, Time, Timer};
+use crate::kernel::{Duration, Time, Timer, seldom};
 use crate::net::{Context, Sink};
 
 /// The ring as a traveller finds it: its walks, and who waits along it.
@@ -52,7 +52,7 @@ impl Course {
     #[inline(always)]
     pub fn walk(&self, from: Position, to: Position) -> Duration {
         let plain = self.ring.walk(from, to);
-        if self.delayed.count == 0 { plain } else { plain + self.ring.delay_of(self.delayed.between(from, to)) }
+        if seldom(self.delayed.count > 0) { plain + self.ring.delay_of(self.delayed.between(from, to)) } else { plain }
     }
 
     #[inline]

@@ -25,13 +25,15 @@ impl Demand {
     pub fn set(&mut self, at: Position, top: Option<u8>) {
         let levels = |top: Option<u8>| top.map_or(0, |top| usize::from(top) + 1);
         let (old, new) = (levels(std::mem::replace(&mut self.tops[at as usize], top)), levels(top));
-        for level in old.min(new)..old.max(new) {
-            self.at_least[level].toggle(at);
+        if new > old {
+            self.at_least[old..new].iter_mut().for_each(|positions| positions.insert(at));
+        } else {
+            self.at_least[new..old].iter_mut().for_each(|positions| positions.remove(at));
         }
     }
 
     /// The first station from `start` on, round the ring, that waits with `priority` or higher.
-    #[inline]
+    #[inline(always)]
     pub fn first_from(&self, start: Position, priority: usize) -> Option<Position> {
         let positions = self.at_least.get(priority).filter(|positions| positions.len > 0)?;
         positions.first_from(start).or_else(|| positions.first_from(0))
@@ -57,14 +59,21 @@ impl Positions {
         Self { words: vec![0; words], in_use: vec![0; words.div_ceil(64)], len: 0 }
     }
 
-    #[inline]
-    fn toggle(&mut self, position: Position) {
-        let (index, bit) = (position as usize / 64, 1 << (position % 64));
+    #[inline(always)]
+    fn insert(&mut self, position: Position) {
+        let index = position as usize / 64;
+        self.words[index] |= 1 << (position % 64);
+        self.in_use[index / 64] |= 1 << (index % 64);
+        self.len += 1;
+    }
+
+    #[inline(always)]
+    fn remove(&mut self, position: Position) {
+        let index = position as usize / 64;
         let word = &mut self.words[index];
-        *word ^= bit;
-        self.len = if *word & bit == 0 { self.len - 1 } else { self.len + 1 };
-        let mark = &mut self.in_use[index / 64];
-        *mark = *mark & !(1 << (index % 64)) | u64::from(*word != 0) << (index % 64);
+        *word &= !(1 << (position % 64));
+        self.in_use[index / 64] &= !(u64::from(*word == 0) << (index % 64));
+        self.len -= 1;
     }
 
     #[inline]

@@ -69,17 +69,16 @@ impl Station {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(in crate::net) fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
         match message {
             Message::Offer(frame) => self.arrive(frame, cx),
             Message::Ring(signal) => self.react(signal, cx),
             _ => {}
         }
-        self.announce(cx);
     }
 
-    #[inline]
+    #[inline(never)]
     fn react(&mut self, signal: Signal, cx: &mut Context<impl Sink>) {
         let now = cx.now();
         // The station holds the token afterwards, unless the arm says otherwise.
@@ -111,18 +110,20 @@ impl Station {
             (Signal::LetGo, _) => self.release(cx),
             (_, state) => self.state = state,
         }
+        self.announce(cx);
     }
 
-    #[inline]
+    #[inline(never)]
     fn arrive(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         let fill = Fill { held: self.frames_held() + 1, waiting: self.room.len() + 1 };
         if let Some(frame) = self.intake.admit(frame, || fill, &self.ring.segment, cx) {
             self.room.push(frame);
+            self.announce(cx);
         }
     }
 
     /// Tells the token what waits here, if that has changed and can matter before the release.
-    #[inline]
+    #[inline(always)]
     fn announce(&mut self, cx: &mut Context<impl Sink>) {
         let matters = self.ring.has_priorities() || matches!(self.state, State::Repeating);
         if matters && self.top() != self.announced {
@@ -143,7 +144,7 @@ impl Station {
     }
 
     /// The first frame of a visit always goes.
-    #[inline]
+    #[inline(always)]
     fn begin_visit(&mut self, priority: u8, preempts: Option<StationId>, cx: &mut Context<impl Sink>) {
         let gate = if self.ring.service == Service::Gated { self.room.gate() } else { Gate::OPEN };
         self.hold = Hold { captured: cx.now(), last_start: cx.now(), sent: 0, gate, priority };
@@ -154,7 +155,7 @@ impl Station {
         self.transmit(frame, cx);
     }
 
-    #[inline]
+    #[inline(always)]
     fn transmit(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         frame.emit_start(cx);
         self.hold.last_start = cx.now();
@@ -179,7 +180,7 @@ impl Station {
     }
 
     /// The frame counts as sent. Its last bit left at `ended`, to pass so many `delayed` walks.
-    #[inline]
+    #[inline(always)]
     fn sent(&mut self, mut frame: Box<Frame>, ended: Time, delayed: u32, cx: &mut Context<impl Sink>) {
         let ring = &*self.ring;
         frame.emit_end(cx);
@@ -207,7 +208,7 @@ impl Station {
         self.state = State::Repeating;
     }
 
-    #[inline]
+    #[inline(always)]
     fn decide(&mut self, cx: &mut Context<impl Sink>) {
         let now = cx.now();
         let mut next = if self.room.len() == 0 { None } else { self.allowed_by_service(now) };
@@ -256,7 +257,7 @@ impl Station {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn release(&mut self, cx: &mut Context<impl Sink>) {
         self.state = State::Repeating;
         let signal = Signal::Release { at: self.position, top: self.tell_top() };

@@ -7,7 +7,7 @@ use super::preemption::Preemption;
 use super::reservations::Reservations;
 use super::{Header, Position, Ring, Scheme, Signal};
 use crate::kernel::{Time, Timer};
-use crate::net::frame::emit;
+use crate::net::frame::{Frame, emit};
 use crate::net::message::phase;
 use crate::net::{Context, Event, Message, Sink, TokenBits, Topology};
 
@@ -22,6 +22,7 @@ pub(crate) struct Token {
 }
 
 #[derive(Clone)]
+#[repr(u8)]
 enum Rules {
     Plain,
     Reservations(Reservations),
@@ -40,24 +41,25 @@ impl Token {
         Self { course: Course::new(ring), free, bits: TokenBits::default(), rules }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(in crate::net) fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
         match message {
-            Message::Land(frame) => self.course.ring.segment.hand_over(frame, cx),
+            Message::Land(frame) => self.land(frame, cx),
             Message::Ring(Signal::Waiting { at, top }) => self.waiting(at, top, cx),
             Message::Ring(Signal::Release { at, top }) => self.release(at, top, cx),
             Message::Ring(Signal::TokenPasses { at }) => self.pass(at, cx),
             Message::Header(header) => self.header(*header, cx),
-            Message::HeaderPasses { header, at } => match &mut self.rules {
-                Rules::Plain => {}
-                Rules::Reservations(rules) => rules.header_passes(header, at, &self.course, cx),
-                Rules::Preemption(rules) => rules.header_passes(at, &mut self.course, cx),
-            },
+            Message::HeaderPasses { header, at } => self.header_passes(header, at, cx),
             _ => {}
         }
     }
 
-    #[inline]
+    #[inline(never)]
+    fn land(&self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
+        self.course.ring.segment.hand_over(frame, cx);
+    }
+
+    #[inline(never)]
     fn waiting(&mut self, at: Position, top: Option<u8>, cx: &mut Context<impl Sink>) {
         self.course.demand.set(at, top);
         let Some(top) = top else { return };
@@ -71,6 +73,7 @@ impl Token {
         }
     }
 
+    #[inline(never)]
     fn header(&mut self, header: Header, cx: &mut Context<impl Sink>) {
         self.course.demand.set(header.from, header.top);
         match &mut self.rules {
@@ -80,7 +83,16 @@ impl Token {
         }
     }
 
-    #[inline]
+    #[inline(never)]
+    fn header_passes(&mut self, header: u32, at: Position, cx: &mut Context<impl Sink>) {
+        match &mut self.rules {
+            Rules::Plain => {}
+            Rules::Reservations(rules) => rules.header_passes(header, at, &self.course, cx),
+            Rules::Preemption(rules) => rules.header_passes(at, &mut self.course, cx),
+        }
+    }
+
+    #[inline(never)]
     fn release(&mut self, at: Position, top: Option<u8>, cx: &mut Context<impl Sink>) {
         self.course.demand.set(at, top);
         if let Rules::Reservations(rules) = &mut self.rules {
@@ -91,6 +103,7 @@ impl Token {
     }
 
     /// The token reaches a station that cannot use it.
+    #[inline(never)]
     fn pass(&mut self, at: Position, cx: &mut Context<impl Sink>) {
         if let Rules::Reservations(rules) = &mut self.rules {
             self.bits = rules.token_passes(at, self.bits, &self.course, cx);
@@ -98,7 +111,7 @@ impl Token {
         self.leave(at, cx);
     }
 
-    #[inline]
+    #[inline(always)]
     fn leave(&mut self, from: Position, cx: &mut Context<impl Sink>) {
         self.free = self.course.leave(from, cx.now());
         let mut next = self.course.demand.first_from(self.free.next, self.least_concerned());
@@ -116,7 +129,7 @@ impl Token {
         usize::from(self.bits.priority).min(usize::from(self.bits.reservation) + 1)
     }
 
-    #[inline]
+    #[inline(always)]
     fn aim(&mut self, at: Position, cx: &mut Context<impl Sink>) {
         let stop = self.course.stop(&self.free, at, cx.now());
         let (to, signal) = if self.course.demand.top(at) >= Some(self.bits.priority) {
