@@ -66,12 +66,15 @@ impl Sampler {
         if chance >= 1.0 { Self::Constant(step) } else { Self::Geometric { step, scale: -1.0 / libm::log1p(-chance) } }
     }
 
-    /// For an exponential or a Pareto law, about the mean of a few hundred draws. That leaves out the
-    /// rare huge ones, which make up most of a Pareto mean whose shape is near 1.
-    pub fn usual_if_long_tailed(&self) -> Option<f64> {
-        match self {
-            Self::Exponential { mean } => Some(*mean),
-            Self::Pareto { least, inverse_shape } => Some(least / (1.0 - inverse_shape).max(0.125)),
+    /// About the mean of a few hundred draws, if they vary smoothly and by so much at least. That
+    /// leaves out the rare huge ones, which make up most of a Pareto mean whose shape is near 1.
+    pub fn usual_if_spread(&self, spread: f64) -> Option<f64> {
+        match *self {
+            Self::Exponential { mean } if mean >= spread => Some(mean),
+            Self::Uniform { low, width } if width >= spread => Some(low as f64 + width / 2.0),
+            Self::Pareto { least, inverse_shape } if least * inverse_shape >= spread => {
+                Some(least / (1.0 - inverse_shape).max(0.125))
+            }
             _ => None,
         }
     }

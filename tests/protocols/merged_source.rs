@@ -32,6 +32,7 @@ fn endless_senders_make_the_same_frames() {
         "from = 'bus', to = { bus = 3, ring = 1 }, load = 0.3, size = 'exponential(4000 bit)'",
         "from = 'ring', load = 0.3, arrivals = 'pareto(1.4)', size = 'pmf(64 B: 0.5, 500 B: 0.5)', priority = 2",
         "from = 'ring.5', gap = 'pareto(1 s, 1.001)', size = '100 B'",
+        "from = 'bus.1-3', gap = 'uniform(0 ms, 30 ms)', size = 'pareto(200 B, 2)'",
         "from = 'desk', gap = 'exponential(2 ms)', service_time = 'uniform(1 ms, 2 ms)'",
     ];
     for run in ["frames = 9000", "frames = 3000, seed = 2, antithetic = true, replications = 2", "duration = '1 s'"] {

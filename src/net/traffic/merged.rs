@@ -1,4 +1,4 @@
-//! One source for all of a model's senders with Poisson or Pareto arrivals.
+//! One source for all of a model's senders whose gaps are exponential, Pareto or uniform.
 //!
 //! Each draws from the streams that it would have as a [`Source`](super::Source) of its own, so its
 //! frames are the same. But they are drawn ahead and sent in order, dozens at a time: a frame needs
@@ -11,8 +11,8 @@ use crate::kernel::{SERIES_SLOTS, prefetch};
 use crate::net::message::phase;
 use crate::net::{CACHED_STATIONS, Context, Message, Sampler, Sink};
 
-/// Picoseconds. With shorter gaps, ties would be common.
-const LEAST_GAP: f64 = 1000.0;
+/// Picoseconds. With gaps that vary by less, ties would be common.
+const LEAST_SPREAD: f64 = 1000.0;
 
 #[derive(Clone, Default)]
 pub(crate) struct Merged {
@@ -32,7 +32,7 @@ impl Merged {
     /// own. So it does where arrivals often tie, since their order then comes from their timers.
     pub(in crate::net) fn adopt(&mut self, recipe: &Recipe, nth: usize, outlet: Outlet) -> Option<Outlet> {
         let Some(gaps) = recipe.gaps(nth, &outlet) else { return Some(outlet) };
-        let Some(usual_gap) = gaps.law().usual_if_long_tailed().filter(|gap| *gap >= LEAST_GAP) else {
+        let Some(usual_gap) = gaps.law().usual_if_spread(LEAST_SPREAD) else {
             return Some(outlet);
         };
         let work = recipe.work(&outlet);
