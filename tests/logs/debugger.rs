@@ -89,6 +89,8 @@ fn a_traffic_is_printed_as_the_source_that_sends_it() {
     let said = answers(&scratch, "m.toml", &["print mail", "print mail@lan.2", "print beat"]);
     let names: Vec<_> = said.iter().map(|state| state[0].as_str()).collect();
     assert_eq!(names, ["traffic@merged", "traffic@merged", "beat@lan.1"]);
+    let refused = scratch.feed("debug m.toml", "print mail@ring.2", 2);
+    assert!(refused.stderr.contains("there is no process"), "{}", refused.stderr);
 }
 
 #[test]

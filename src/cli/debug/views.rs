@@ -4,6 +4,7 @@ use std::fmt::Write;
 
 use unicode_width::UnicodeWidthStr;
 
+use crate::model::spec::Traffic;
 use crate::model::suggest::{hint, quote};
 use crate::net::Record;
 use crate::net::build::MERGED_SOURCE;
@@ -88,9 +89,11 @@ pub fn state(moment: &Moment, name: &str) -> Result<String> {
     // A queue's stations are one process, under the queue's name.
     let home = topology.station(&name).map(|station| topology.network(station).name.as_str());
     // A traffic with no source of its own, whole or at one sender, is shown as the merged source.
-    let at_sender = name.split_once('@').filter(|(_, sender)| topology.station(sender).is_some());
-    let traffic = at_sender.map_or(name.as_str(), |(traffic, _)| traffic);
-    let is_merged = topology.model().traffic.iter().any(|known| known.name == traffic)
+    let (traffic, sender) = name.split_once('@').map_or((&*name, None), |(traffic, sender)| (traffic, Some(sender)));
+    let sends = |known: &Traffic| {
+        sender.is_none_or(|sender| topology.station(sender).is_some_and(|sender| known.senders.contains(&sender)))
+    };
+    let is_merged = topology.model().traffic.iter().any(|known| known.name == traffic && sends(known))
         && !processes.iter().any(|process| process.name.split_once('@').is_some_and(|(own, _)| own == traffic));
     let is_meant = |process: &str| {
         process == name
