@@ -112,6 +112,7 @@ impl<T> Agenda<T> {
     }
 
     /// Like `push`, for an entry that will not be removed and is likely to follow the last such one.
+    /// One that does not is sorted in, so the series suits a single sender.
     #[inline(always)]
     pub fn push_in_series(&mut self, key: Key, item: T) {
         match self.series.append(key) {

@@ -9,7 +9,7 @@ use crate::kernel::{Duration, Fault, Kernel, Seeds, Time};
 use crate::model::StationId;
 use crate::model::limits::{FRAMES_IN_FLIGHT, MESSAGES_PER_INSTANT};
 use crate::model::spec::{Kind, Traffic};
-use crate::net::build::Roles;
+use crate::net::build::{Role, Roles};
 use crate::net::entity::Entity;
 use crate::net::{CACHED_STATIONS, Fingerprint, Record, Topology};
 use crate::stats::{Collector, RunFacts};
@@ -237,7 +237,14 @@ impl Simulation {
     }
 
     fn explain(&self, fault: &Fault) -> Error {
-        let who = self.process_name(self.kernel.current());
+        let who = match (fault, self.kernel.process(self.kernel.current())) {
+            (Fault::ClockOverflow, Some(Entity::Merged(merged)))
+                if let Some((traffic, sender)) = merged.overflowed() =>
+            {
+                Role::Source { traffic, sender }.name(self.topology())
+            }
+            _ => self.process_name(self.kernel.current()),
+        };
         let mut error = Error::new(format!("{who} stopped the run at {}: {fault}", self.kernel.now()));
         if *fault == Fault::ClockOverflow {
             error = error.with_help("raise the rates, or shorten the run with `frames` or `duration`");

@@ -59,6 +59,19 @@ fn senders_that_start_and_end_make_the_same_frames() {
 }
 
 #[test]
+fn many_brief_traffics_over_a_slow_one_make_the_same_frames() {
+    let brief = |nth: u32| {
+        let end =
+            if nth.is_multiple_of(2) { format!("count = {}", 1 + nth * 7) } else { format!("stop = '{nth}.002 s'") };
+        format!("from = 'bus.{}', per_second = 5000, start = '{nth} s', {end}, size = '64 B'", nth % 7)
+    };
+    let slow = "from = 'ring', per_second = 0.01, stop = '50 s', size = '100 B'".to_owned();
+    let traffics: Vec<_> = (0..60).map(brief).chain([slow]).collect();
+    // The counted ones alone make 30 + 7 × (0 + 2 + … + 58).
+    assert!(agree("seed = 1", &traffics.iter().map(String::as_str).collect::<Vec<_>>()) > 6120);
+}
+
+#[test]
 fn only_an_arrival_that_the_run_needs_overflows_the_clock() {
     // A gap of ten years: some 240 fit the clock, so the frames drawn ahead reach past its end.
     let run = |frames: u64| {
@@ -68,7 +81,8 @@ fn only_an_arrival_that_the_run_needs_overflows_the_clock() {
     };
     assert_eq!(run(150).0, Ok(()));
     let (outcome, now) = run(400);
-    assert!(outcome.unwrap_err().contains("clock overflow"));
+    let error = outcome.unwrap_err();
+    assert!(error.contains("t@q.0 stopped the run") && error.contains("clock overflow"), "{error}");
     assert!(now + Duration::from_secs(200 * 365 * 86_400) > Time::MAX);
 }
 

@@ -14,8 +14,9 @@ const FEWEST_AHEAD: usize = 256;
 pub(super) struct Calendar {
     /// The senders that have started, and have arrivals beyond this window.
     active: Vec<Clock>,
-    /// The others with their starts, the next one last. They would make the windows too short.
+    /// The others with their starts, the next one last once they are sorted.
     dormant: Vec<(Time, Clock)>,
+    is_sorted: bool,
     /// The first arrival of the active ones, and their frames a picosecond together.
     next: Option<Time>,
     rate: f64,
@@ -40,7 +41,7 @@ struct Clock {
 pub(super) struct Turn(u128);
 
 impl Turn {
-    /// As in the scheduler's keys, so that the time need not move, and cannot lie beyond the clock.
+    /// The time fills the top bits, as in the scheduler's keys.
     const TIME_SHIFT: u32 = Time::MAX.as_ps().leading_zeros();
 
     #[inline(always)]
@@ -67,63 +68,62 @@ impl Calendar {
     /// Takes the next arrivals, so many at most, and shows those known to follow. There are none
     /// once all that the clock holds are taken.
     pub fn take(&mut self, most: usize) -> (&[Turn], &[Turn]) {
-        if self.taken == self.window.len() {
-            self.open_window();
+        if !std::mem::replace(&mut self.is_sorted, true) {
+            self.dormant.sort_by_key(|(start, _)| Reverse(*start));
+        }
+        while self.taken == self.window.len()
+            && let Some(from) = self.next.into_iter().chain(self.dormant.last().map(|(start, _)| *start)).min()
+            && from <= Time::MAX
+        {
+            let end = self.start_senders(from);
+            self.fill_window(end.min(Time::MAX + Duration::from_ps(1)));
         }
         let first = self.taken;
         self.taken = self.window.len().min(first + most);
         self.window[first..].split_at(self.taken - first)
     }
 
-    /// An arrival that is left when [`take`](Self::take) gives none.
-    pub fn beyond_the_clock(&self) -> Option<Time> {
-        self.next
+    /// The time and the sender of the first arrival that is left when [`take`](Self::take) gives none.
+    pub fn beyond_the_clock(&self) -> Option<(Time, usize)> {
+        self.active.iter().map(|clock| (clock.due, clock.sender as usize)).min()
     }
 
-    fn open_window(&mut self) {
+    /// Makes those active that start within the next window, and returns its end: when the
+    /// senders are expected to have made enough arrivals.
+    fn start_senders(&mut self, mut from: Time) -> Time {
+        let (mut wanted, mut rate) = (self.active.len().max(FEWEST_AHEAD) as f64, self.rate);
+        loop {
+            let end = from + Duration::from_ps(((wanted.max(1.0) / rate) as u128).max(1));
+            let Some((start, clock)) = self.dormant.pop_if(|(start, _)| *start < end) else { return end };
+            wanted += 1.0 - rate * start.ps_since(from);
+            from = start;
+            // A brief burst counts by its frames. Its rate would cut the window short for nothing.
+            match (clock.left as f64).min(f64::from(clock.rate) * clock.stop.max(start).ps_since(start)) {
+                frames if frames < wanted => wanted -= frames,
+                _ => rate += f64::from(clock.rate),
+            }
+            self.active.push(clock);
+        }
+    }
+
+    fn fill_window(&mut self, end: Time) {
         self.window.clear();
-        self.taken = 0;
-        self.start_senders();
-        let Some(first) = self.next else { return };
-        let length = (self.active.len().max(FEWEST_AHEAD) as f64 / self.rate) as u128;
-        let next_start = self.dormant.last().map_or(Time::NEVER, |(start, _)| *start);
-        let end = (first + Duration::from_ps(length.max(1))).min(next_start).min(Time::MAX + Duration::from_ps(1));
-        let (mut next, mut any_ended) = (Time::NEVER, false);
-        for clock in &mut self.active {
+        (self.taken, self.next, self.rate) = (0, None, 0.0);
+        let needs_sorting = self.active.len() > 1;
+        self.active.retain_mut(|clock| {
             clock.draw_until(end, &mut self.window);
-            next = next.min(clock.due);
-            any_ended |= clock.has_ended();
-        }
-        if self.active.len() > 1 {
-            self.window.sort_unstable();
-        }
-        self.next = Some(next);
-        if any_ended {
-            self.retire_senders();
-        }
-    }
-
-    /// Makes those active that start by the next arrival.
-    fn start_senders(&mut self) {
-        if self.active.is_empty() {
-            self.dormant.sort_by_key(|(start, _)| Reverse(*start));
-        }
-        while let Some((_, clock)) = self.dormant.pop_if(|(start, _)| self.next.is_none_or(|next| *start <= next)) {
             if !clock.has_ended() {
                 self.next = Some(self.next.map_or(clock.due, |next| next.min(clock.due)));
                 self.rate += f64::from(clock.rate);
-                self.active.push(clock);
             }
+            !clock.has_ended()
+        });
+        if needs_sorting {
+            self.window.sort_unstable();
         }
         if self.dormant.is_empty() {
             self.dormant.shrink_to_fit();
         }
-    }
-
-    fn retire_senders(&mut self) {
-        self.active.retain(|clock| !clock.has_ended());
-        self.next = self.active.iter().map(|clock| clock.due).min();
-        self.rate = self.active.iter().map(|clock| f64::from(clock.rate)).sum();
     }
 }
 

@@ -8,6 +8,7 @@ use super::calendar::Calendar;
 use super::outlet::{Draft, Outlet};
 use super::recipe::{Draws, Recipe};
 use crate::kernel::{SERIES_SLOTS, prefetch};
+use crate::model::StationId;
 use crate::net::message::phase;
 use crate::net::{CACHED_STATIONS, Context, Message, Sampler, Sink};
 
@@ -63,12 +64,21 @@ impl Merged {
             }
         }
         // The scheduler refuses a time beyond the clock, and so reports the overflow.
-        if let Some(time) = turns.last().map(|last| last.time()).or(self.calendar.beyond_the_clock()) {
+        if let Some(time) = turns.last().map(|last| last.time()).or_else(|| Some(self.calendar.beyond_the_clock()?.0)) {
             cx.send_in_series(cx.me(), time, phase::ARRIVE, Message::Timer(0));
         }
     }
 
+    /// The traffic and the sender whose frame has overflowed the clock.
+    pub(crate) fn overflowed(&self) -> Option<(u32, StationId)> {
+        let outlet = &self.senders[self.calendar.beyond_the_clock()?.1].outlet;
+        Some((outlet.traffic(), outlet.station()))
+    }
+
     pub(in crate::net) fn describe(&self) -> Vec<String> {
-        vec![format!("senders: {}", self.senders.len()), "their next frames are pending at the stations".to_owned()]
+        vec![
+            format!("senders, of all its traffics: {}", self.senders.len()),
+            "their next frames are pending at the stations".to_owned(),
+        ]
     }
 }

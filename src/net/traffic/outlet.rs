@@ -48,6 +48,10 @@ impl Outlet {
         self.station
     }
 
+    pub(super) fn traffic(&self) -> u32 {
+        self.traffic
+    }
+
     /// A random stream of this traffic and sender alone, for the purpose named.
     pub fn stream(&self, purpose: &str) -> Stream {
         let (seeds, name) = &*self.naming;
