@@ -258,8 +258,8 @@ impl<T> Agenda<T> {
         (index, std::mem::take(&mut self.buckets[index]))
     }
 
-    /// Moves the horizon past the next entry, and returns whether there is one. Each move stays within the first
-    /// bucket, so all other buckets keep their meaning.
+    /// Moves the horizon past the next entry, and returns whether there is one. Each move stays within
+    /// the first bucket, so all other buckets keep their meaning.
     #[inline(never)]
     fn refill(&mut self) -> bool {
         while self.top == 0 {

@@ -7,6 +7,7 @@ use super::{ProcessId, Time, seldom};
 
 /// Stands for "none" among records' numbers.
 const NO_CAUSE: u64 = u64::MAX;
+/// The most messages that are kept for reuse.
 const MOST_SPENT: usize = 256;
 
 /// A handle on a message that was sent, with which to cancel it. The default is stale.

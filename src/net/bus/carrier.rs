@@ -2,7 +2,8 @@
 //!
 //! No station is told of a signal. One that wants to send asks here, and its state of deference is
 //! rebuilt from the recent carrier: an idle station's state depends on nothing else. Signals that
-//! pile up merge into one burst once their ends are certain, so that asking costs the same however many stations collide.
+//! pile up merge into one burst once their ends are certain, so that asking costs the same however
+//! many stations collide.
 
 use std::collections::VecDeque;
 
@@ -161,8 +162,8 @@ impl Carrier {
         edge.saturating_sub(self.gap)
     }
 
-    /// Of the bursts and the senders' signals that begin at a place before `edge` and end at most a gap before it, the last
-    /// to end, drawn back to the beginning of any other that is there at the edge.
+    /// Of the bursts and the senders' signals that begin at a place before `edge` and end at most a
+    /// gap before it, the last to end, drawn back to the beginning of any other that is there at the edge.
     #[inline]
     fn last_to_end(&self, place: Duration, edge: Time, senders: &Senders) -> Option<Run> {
         let horizon = edge.saturating_sub(self.gap);

@@ -10,7 +10,7 @@ use super::recipe::{Draws, Recipe};
 use crate::kernel::{SERIES_SLOTS, prefetch};
 use crate::model::StationId;
 use crate::net::message::phase;
-use crate::net::{CACHED_STATIONS, Context, Message, Sampler, Sink};
+use crate::net::{CACHED_STATIONS, Context, Message, Sink};
 
 /// Picoseconds. With gaps that vary by less, ties would be common.
 const LEAST_SPREAD: f64 = 1000.0;
@@ -32,16 +32,15 @@ impl Merged {
     /// Takes the traffic's `nth` sender on, or gives its outlet back if it needs a source of its
     /// own. So it does where arrivals often tie, since their order then comes from their timers.
     pub(in crate::net) fn adopt(&mut self, recipe: &Recipe, nth: usize, outlet: Outlet) -> Option<Outlet> {
+        if recipe.tick.is_some() || recipe.traffic.batch.is_some() || recipe.work_ends() {
+            return Some(outlet);
+        }
         let Some(gaps) = recipe.gaps(nth, &outlet) else { return Some(outlet) };
         let Some(usual_gap) = gaps.law().usual_if_spread(LEAST_SPREAD) else {
             return Some(outlet);
         };
-        let work = recipe.work(&outlet);
-        if recipe.tick.is_some() || recipe.traffic.batch.is_some() || matches!(work.law(), Sampler::Sequence { .. }) {
-            return Some(outlet);
-        }
         self.calendar.add_sender(recipe.traffic, gaps, usual_gap);
-        self.senders.push(Sender { outlet, work, work_is_time: recipe.work_is_time() });
+        self.senders.push(Sender { work: recipe.work(&outlet), work_is_time: recipe.work_is_time(), outlet });
         None
     }
 

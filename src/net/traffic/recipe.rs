@@ -52,6 +52,11 @@ impl<'a> Recipe<'a> {
         Draws(self.work.clone(), outlet.stream("size"))
     }
 
+    /// Whether the sizes or service times run out.
+    pub(super) fn work_ends(&self) -> bool {
+        matches!(self.work, Sampler::Sequence { .. })
+    }
+
     pub(super) fn work_is_time(&self) -> bool {
         matches!(self.traffic.work, Some(Work::ServiceTime(_)))
     }
