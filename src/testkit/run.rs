@@ -1,0 +1,82 @@
+//! A run that a test can look back and ahead in, while each of its decisions is taken once.
+//!
+//! A user's logic may count its calls or share state with the test, so no part of its run may
+//! happen twice. The past is therefore kept, and a look ahead is the run itself going on.
+
+use std::cell::RefCell;
+
+use tracing::subscriber::{NoSubscriber, with_default};
+
+use super::history::History;
+use crate::{Record, Result, Simulation, Time};
+
+pub struct KeptRun {
+    simulation: Simulation,
+    /// Whether running a part of it again would call a user's code again.
+    has_own_code: bool,
+    /// How many records the test has taken, and the time of the last.
+    taken: (u64, Time),
+    history: RefCell<History>,
+    /// A look ahead has only `&self`, so it goes on from a clone. That takes the simulation's place
+    /// at the next step if it holds a user's code, and is otherwise left behind.
+    ahead: RefCell<Option<Simulation>>,
+}
+
+impl KeptRun {
+    pub fn new(simulation: Simulation, has_own_code: bool) -> Self {
+        let history = RefCell::new(History::new(simulation.topology()));
+        Self { simulation, has_own_code, taken: (0, Time::ZERO), history, ahead: RefCell::new(None) }
+    }
+
+    pub fn simulation(&self) -> &Simulation {
+        &self.simulation
+    }
+
+    /// The number of the next record.
+    pub fn position(&self) -> u64 {
+        self.taken.0
+    }
+
+    /// The time of the last record taken, or of the run's end.
+    pub fn now(&self) -> Time {
+        if self.position() < self.simulation.records() { self.taken.1 } else { self.simulation.now() }
+    }
+
+    /// Takes the next record, unless it comes after `until`. Nothing later is run.
+    pub fn step_by(&mut self, until: Time) -> Result<Option<Record>> {
+        let (position, history) = (self.taken.0, self.history.get_mut());
+        if let Some(ahead) = self.ahead.get_mut().take_if(|_| self.has_own_code) {
+            self.simulation.skip_to(ahead, |seq| history.get(seq))?;
+        }
+        let next = if position < self.simulation.records() {
+            Some(history.get(position)).filter(|record| record.time() <= until)
+        } else {
+            self.simulation.step_by(until)?
+        };
+        if let Some(record) = next {
+            self.taken = (position + 1, record.time());
+            if position == history.len() {
+                history.push(record);
+                self.ahead.take();
+            }
+        }
+        Ok(next)
+    }
+
+    /// The first record of the whole run that meets the condition, which is shown each in turn.
+    pub fn find(&self, mut condition: impl FnMut(&Record) -> bool) -> Result<Option<Record>> {
+        let mut history = self.history.borrow_mut();
+        if let Some(found) = history.find(&mut condition) {
+            return Ok(Some(found));
+        }
+        let mut ahead = self.ahead.borrow_mut();
+        let ahead = ahead.get_or_insert_with(|| self.simulation.clone());
+        // A subscriber hears these records from the simulation itself.
+        with_default(NoSubscriber::new(), || {
+            ahead.run_until_record(|record| {
+                history.push(*record);
+                condition(record)
+            })
+        })
+    }
+}
