@@ -119,6 +119,29 @@ impl Simulation {
         self.run_until(Time::MAX)
     }
 
+    /// As [`step`](Self::step), unless the next record comes after `time`. No later message is
+    /// handled, and the clock stays at the last record.
+    pub(crate) fn step_by(&mut self, time: Time) -> Result<Option<Record>> {
+        let before = self.now();
+        let record = self.advance(time, u64::MAX, Some(&mut |_| true))?;
+        if record.is_none() && !self.finished {
+            self.kernel.recorder_mut().now = before;
+        }
+        Ok(record)
+    }
+
+    /// Becomes a clone of itself that has run on. Its listeners hear the records in between, which
+    /// `missed` gives by number.
+    pub(crate) fn skip_to(&mut self, mut later: Self, mut missed: impl FnMut(u64) -> Record) -> Result<()> {
+        let from = self.records();
+        std::mem::swap(&mut self.publisher, &mut later.publisher);
+        *self = later;
+        if self.publisher.wanted() {
+            (from..self.records()).try_for_each(|seq| self.publisher.publish(&self.setup.topology, &missed(seq)))?;
+        }
+        Ok(())
+    }
+
     fn advance(
         &mut self,
         until: Time,

@@ -4,19 +4,20 @@ use std::fmt::Display;
 use std::panic::Location;
 
 use super::pattern::{Pattern, spelt};
+use super::run::KeptRun;
 use super::{Rule, or_panic, time_of, transcript};
+use crate::net::Topology;
 use crate::trace::check::Checker;
 use crate::trace::why::{Explainer, Story};
-use crate::{Record, Results, Simulation, Time};
+use crate::{Duration, Record, Results, Simulation, Time};
 
 /// A run that moves on as a test expects things of it. See [patterns](super#patterns).
 ///
 /// Expectations are in order: each looks only at the records after the last one's. Every record
-/// must keep the protocol invariants.
+/// must keep the protocol invariants. Your own logic is asked once for each decision, and for none
+/// past the instant that the dialogue has reached, unless a [story](Self::why) or a failure needs it.
 pub struct Dialogue {
-    simulation: Simulation,
-    /// To show any part of the run again, without keeping its records.
-    beginning: Simulation,
+    run: KeptRun,
     checker: Checker,
     forbidden: Vec<(Pattern, &'static Location<'static>)>,
     is_over: bool,
@@ -38,9 +39,15 @@ impl Dialogue {
     /// cannot describe.
     #[track_caller]
     pub fn new(simulation: Simulation) -> Self {
+        let has_own_code = simulation.is_customised();
+        Self::of(simulation, has_own_code)
+    }
+
+    #[track_caller]
+    pub(super) fn of(simulation: Simulation, has_own_code: bool) -> Self {
         assert!(simulation.records() == 0, "the invariants must follow a run from its first record");
-        let (checker, beginning) = (Checker::new(simulation.topology()), simulation.clone());
-        Self { simulation, beginning, checker, forbidden: Vec::new(), is_over: false }
+        let checker = Checker::new(simulation.topology());
+        Self { run: KeptRun::new(simulation, has_own_code), checker, forbidden: Vec::new(), is_over: false }
     }
 
     /// Lets a rule be broken from now on.
@@ -74,10 +81,10 @@ impl Dialogue {
     /// Takes the very next record, which must match.
     #[track_caller]
     pub fn expect_next(&mut self, pattern: &str) -> Record {
-        let (pattern, seq) = (self.pattern(pattern), self.simulation.records());
+        let (pattern, seq) = (self.pattern(pattern), self.run.position());
         let instead = match or_fail(self.step()) {
-            Some(record) if pattern.matches(&record, self.simulation.topology()) => return record,
-            Some(record) => format!("found `{}`", spelt(&record, self.simulation.topology())),
+            Some(record) if pattern.matches(&record, self.topology()) => return record,
+            Some(record) => format!("found `{}`", spelt(&record, self.topology())),
             None => "the run ends".into(),
         };
         panic!("{}", self.failure(format!("expected {pattern} next, but {instead}"), seq))
@@ -88,18 +95,14 @@ impl Dialogue {
     #[track_caller]
     pub fn expect_none_before(&mut self, time: impl Display, pattern: &str) {
         let (time, pattern) = (time_of(time), self.pattern(pattern));
-        for _ in 0..self.records_while(|at| at < time) {
-            if let Some(record) =
-                or_fail(self.step()).filter(|record| pattern.matches(record, self.simulation.topology()))
-            {
-                let found = spelt(&record, self.simulation.topology());
-                panic!(
-                    "{}",
-                    self.failure(
-                        format!("expected no {pattern} before {time}, but found `{found}` at {}", record.time()),
-                        record.seq()
-                    )
-                );
+        if time == Time::ZERO {
+            return;
+        }
+        while let Some(record) = or_fail(self.step_by(time.saturating_sub(Duration::from_ps(1)))) {
+            if pattern.matches(&record, self.topology()) {
+                let found = spelt(&record, self.topology());
+                let what = format!("expected no {pattern} before {time}, but found `{found}` at {}", record.time());
+                panic!("{}", self.failure(what, record.seq()));
             }
         }
     }
@@ -114,7 +117,7 @@ impl Dialogue {
     /// Runs to the next record that meets the condition, which must come.
     #[track_caller]
     pub fn run_until(&mut self, mut condition: impl FnMut(&Record) -> bool) -> Record {
-        let from = self.simulation.records();
+        let from = self.run.position();
         while let Some(record) = or_fail(self.step()) {
             if condition(&record) {
                 return record;
@@ -133,9 +136,7 @@ impl Dialogue {
     #[track_caller]
     pub fn run_to(&mut self, time: impl Display) {
         let time = time_of(time);
-        for _ in 0..self.records_while(|at| at <= time) {
-            or_fail(self.step());
-        }
+        while or_fail(self.step_by(time)).is_some() {}
     }
 
     /// Runs to the end, and gives the matching records on the way.
@@ -143,7 +144,7 @@ impl Dialogue {
     pub fn collect(&mut self, pattern: &str) -> Vec<Record> {
         let (pattern, mut found) = (self.pattern(pattern), Vec::new());
         while let Some(record) = or_fail(self.step()) {
-            found.extend(pattern.matches(&record, self.simulation.topology()).then_some(record));
+            found.extend(pattern.matches(&record, self.topology()).then_some(record));
         }
         found
     }
@@ -152,18 +153,20 @@ impl Dialogue {
     #[track_caller]
     pub fn finish(&mut self) -> Results {
         or_fail(self.play_out());
-        self.simulation.results()
+        self.simulation().results()
     }
 
     /// A frame's whole story, as `lansim why` tells it. The dialogue stays where it is.
+    ///
+    /// If the frame is still under way, your own logic takes the decisions up to its end now.
+    /// Expectations go on from where they were, but [`simulation`](Self::simulation) is then ahead of
+    /// them until they catch up.
     #[track_caller]
     pub fn why(&self, frame: u64) -> Story {
-        let (mut explainer, mut story) = (Explainer::of_frames(self.simulation.topology(), [frame]), None);
-        or_panic(transcript::again(&self.beginning, |mut run| {
-            run.run_until_record(|record| {
-                story = explainer.observe(record);
-                story.is_some()
-            })
+        let (mut explainer, mut story) = (Explainer::of_frames(self.topology(), [frame]), None);
+        or_panic(self.run.find(|record| {
+            story = explainer.observe(record);
+            story.is_some()
         }));
         let Some(story) = story.or_else(|| explainer.finish().pop()) else { panic!("the run has no frame {frame}") };
         story
@@ -171,45 +174,35 @@ impl Dialogue {
 
     /// The time of the latest record, or of the run's end.
     pub fn now(&self) -> Time {
-        self.simulation.now()
+        self.run.now()
     }
 
     /// The run, to look into.
     pub fn simulation(&self) -> &Simulation {
-        &self.simulation
+        self.run.simulation()
     }
 
     #[track_caller]
     fn pattern(&self, text: &str) -> Pattern {
-        or_panic(Pattern::parse(text, self.simulation.topology()))
+        or_panic(Pattern::parse(text, self.topology()))
     }
 
-    /// How many of the coming records are in time. A copy looks ahead, so that the run stops short.
-    fn records_while(&self, in_time: impl Fn(Time) -> bool) -> u64 {
-        let mut count = 0;
-        let ahead = transcript::again(&self.simulation, |mut run| {
-            run.run_until_record(|record| {
-                count += u64::from(in_time(record.time()));
-                !in_time(record.time())
-            })
-        });
-        // One step more meets the same error, and reports it.
-        count + u64::from(ahead.is_err())
+    fn topology(&self) -> &Topology {
+        self.simulation().topology()
     }
 
     fn find(&mut self, pattern: &Pattern, when: &str) -> Result<Record, Failure> {
-        let (from, mut near_miss) = (self.simulation.records(), None);
+        let (from, mut near_miss) = (self.run.position(), None);
         while let Some(record) = self.step()? {
-            if pattern.matches(&record, self.simulation.topology()) {
+            if pattern.matches(&record, self.topology()) {
                 return Ok(record);
             }
             near_miss = near_miss.or(pattern.resembles(&record).then_some(record));
         }
-        let topology = self.simulation.topology();
-        let earlier = transcript::again(&self.beginning, |mut run| {
-            run.run_until_record(|record| record.seq() >= from || pattern.matches(record, topology))
-        });
-        let (hint, seq) = match (earlier.ok().flatten().filter(|record| record.seq() < from), near_miss) {
+        let topology = self.topology();
+        let earlier = self.run.find(|record| record.seq() + 1 >= from || pattern.matches(record, topology));
+        let earlier = earlier.ok().flatten().filter(|record| record.seq() < from && pattern.matches(record, topology));
+        let (hint, seq) = match (earlier, near_miss) {
             (Some(record), _) => {
                 (format!("\nrecord {} matches, but the dialogue was already past it", record.seq()), record.seq())
             }
@@ -225,14 +218,20 @@ impl Dialogue {
     }
 
     fn step(&mut self) -> Result<Option<Record>, Failure> {
+        self.step_by(Time::MAX)
+    }
+
+    /// Takes the next record, unless it comes after `until`.
+    fn step_by(&mut self, until: Time) -> Result<Option<Record>, Failure> {
         if self.is_over {
             return Ok(None);
         }
-        let seq = self.simulation.records();
-        let next = self.simulation.step().map_err(|error| self.failure(error, seq))?;
+        let seq = self.run.position();
+        let next = self.run.step_by(until).map_err(|error| self.failure(error, seq))?;
         let verdict = match &next {
             Some(record) => self.checker.check(record),
-            None => self.checker.finish(self.simulation.now(), self.simulation.frames_held()),
+            None if until < Time::MAX => return Ok(None),
+            None => self.checker.finish(self.now(), self.simulation().frames_held()),
         };
         self.is_over = next.is_none();
         if let Err(violation) = verdict {
@@ -240,7 +239,7 @@ impl Dialogue {
             return Err(self.failure(format!("{violation}\n{way_out}"), violation.record().map_or(seq, Record::seq)));
         }
         let Some(record) = next else { return Ok(None) };
-        let topology = self.simulation.topology();
+        let topology = self.topology();
         match self.forbidden.iter().find(|(pattern, _)| pattern.matches(&record, topology)) {
             None => Ok(next),
             Some((pattern, place)) => {
@@ -254,8 +253,8 @@ impl Dialogue {
     }
 
     fn failure(&self, what: impl Display, seq: u64) -> Failure {
-        let seed = self.simulation.topology().model().seed();
-        format!("{what}\n\nAround it, with seed {seed}:\n{}\n", transcript::around(&self.beginning, seq))
+        let seed = self.topology().model().seed();
+        format!("{what}\n\nAround it, with seed {seed}:\n{}\n", transcript::around(&self.run, seq))
     }
 }
 

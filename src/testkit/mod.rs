@@ -41,7 +41,9 @@
 
 mod dialogue;
 mod forced;
+mod history;
 mod pattern;
+mod run;
 mod script;
 mod transcript;
 

@@ -118,7 +118,8 @@ impl Script {
     /// Starts a run, at time zero.
     #[track_caller]
     pub fn start(&self) -> Dialogue {
-        let mut dialogue = Dialogue::new(self.simulation());
+        let has_own_code = !(self.bus_logic.is_empty() && self.ring_logic.is_empty());
+        let mut dialogue = Dialogue::of(self.simulation(), has_own_code);
         self.waived.iter().for_each(|rule| dialogue.waive(*rule));
         dialogue
     }

@@ -7,6 +7,7 @@ mod damaged;
 mod examples;
 mod forgery;
 mod legal;
+mod once;
 mod random_models;
 mod testkit;
 mod why;
