@@ -1,6 +1,7 @@
 //! Getting onto the wire: deference, persistence and backoff.
 
-use super::wire::{Opening, Signal};
+use super::stretch::Signal;
+use super::wire::Opening;
 use super::{Bus, Mac, Step};
 use crate::kernel::Time;
 use crate::model::spec::Persistence;

@@ -2,12 +2,14 @@
 
 mod access;
 mod sending;
+mod stretch;
 mod wire;
 
 use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
-use wire::{Signal, Wire};
+use stretch::Signal;
+use wire::Wire;
 
 use super::books::{Books, Watch, report};
 use super::frames::Stage;
@@ -100,7 +102,7 @@ impl Bus {
 
     pub fn advance(&mut self, books: &mut Books) {
         self.complete_receptions(books);
-        if self.wire.is_crowded() {
+        if self.wire.is_crowded(books.now) {
             let ready: Vec<_> =
                 self.waiting.iter().take_while(|entry| entry.0 < books.now).map(|entry| entry.1).collect();
             for station in ready {

@@ -1,15 +1,15 @@
 //! On the wire: collisions, the jam, and what reaches the receiver.
 
-use super::wire::Signal;
+use super::stretch::Signal;
 use super::{Bus, Mac, Reception, Step};
-use crate::kernel::{Duration, Time};
+use crate::kernel::Time;
 use crate::net::{Event, Record};
 use crate::trace::check::books::{Books, report, require};
 
 impl Bus {
     /// A sender has noticed nothing until its signal's `end`: nothing must have reached it.
     pub(super) fn check_undisturbed(&self, books: &mut Books, signal: Signal) {
-        let first = self.wire.meeting(signal, signal.sender).min_by_key(|other| other.start);
+        let first = self.wire.first_meeting(signal, signal.sender);
         if let Some(other) = first.filter(|_| signal.start < signal.end) {
             let (station, other, at) =
                 (self.station(signal.sender), self.station(other.sender), other.start.max(signal.start));
@@ -51,8 +51,8 @@ impl Bus {
         let (station, now) = (mac.station, books.now);
         self.check_undisturbed(books, Signal { end: now, ..signal });
         require!(books, now < signal.end, CollisionDetection, station, "collides after its last bit has left");
-        let instant = Signal { start: now, end: now + Duration::from_ps(1), ..signal };
-        match self.wire.meeting(instant, signal.sender).find(|other| self.station(other.sender) == with) {
+        let is_here = books.topology.network_of(with) == books.topology.network_of(station);
+        match is_here.then(|| self.wire.signal_of(self.index(with), signal.sender, now)).flatten() {
             None => report!(
                 books,
                 CollisionDetection,
@@ -95,7 +95,7 @@ impl Bus {
     pub(super) fn complete_receptions(&mut self, books: &mut Books) {
         let (now, mut receptions) = (books.now, std::mem::take(&mut self.receptions));
         for reception in receptions.extract_if(.., |reception| reception.complete <= now) {
-            if let Some(other) = self.wire.meeting(reception.signal, reception.receiver).next()
+            if let Some(other) = self.wire.first_meeting(reception.signal, reception.receiver)
                 && let Some(frame) = books.frames.get_mut(&reception.frame)
             {
                 frame.garbled_by.get_or_insert(self.station(other.sender));
