@@ -6,6 +6,7 @@ mod reduction;
 mod report;
 mod steadiness;
 mod studies;
+mod transit;
 mod warmup;
 
 use lansim::run::study::Study;

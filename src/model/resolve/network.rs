@@ -53,7 +53,7 @@ fn resolve(name: &str, section: &Section, ports: u32) -> Result<(Network, Option
         (Kind::Queue(queue(section)?), section.optional("rate", units::rate)?, 1, None)
     } else {
         let rate = section.read("rate", units::rate)?;
-        let stations = section.whole("stations", 1..=limits::STATIONS_PER_NETWORK)? as u32;
+        let stations = stations(section, ports)?;
         // A ring's last stretch leads back to the start; a bus has a station at each end.
         let layout = Layout::new(section, stations + ports - u32::from(kind == keys::CSMA_CD))?;
         let cable = layout.cable(section, stations)?;
@@ -79,6 +79,17 @@ fn resolve(name: &str, section: &Section, ports: u32) -> Result<(Network, Option
         kind,
     };
     Ok((network, layout))
+}
+
+fn stations(section: &Section, ports: u32) -> Result<u32> {
+    let stations = section.whole("stations", 0..=limits::STATIONS_PER_NETWORK)? as u32;
+    if stations == 0 && ports < 2 {
+        let error = Error::new("a network with no stations can only carry frames from one bridge to another");
+        return Err(
+            section.error_at("stations", error.with_help("give it a station or more, or join two bridges to it"))
+        );
+    }
+    Ok(stations)
 }
 
 fn room(section: &Section, kind: &Kind) -> Result<RoomLimit> {

@@ -24,10 +24,10 @@ fn no_network(networks: &[Network], name: &str) -> Error {
 pub fn named(networks: &[Network], text: &str) -> Result<Range<u32>> {
     let text = normal_name(text);
     if let Some(id) = find_network(networks, &text) {
-        return Ok(ordinary(&networks[id.index()]));
+        return with_stations(&networks[id.index()]).map(ordinary);
     }
     let Some((name, indices)) = text.trim().rsplit_once('.') else { return Err(no_network(networks, &text)) };
-    let network = &networks[network_named(networks, name)?.index()];
+    let network = with_stations(&networks[network_named(networks, name)?.index()])?;
     let (first, last) = indices.split_once(['-', '–']).unwrap_or((indices, indices));
     let fault = match (first.trim().parse::<u32>(), last.trim().parse::<u32>()) {
         (Ok(first), Ok(last)) if first > last => format!("the range {} runs backwards", quote(&text)),
@@ -44,6 +44,14 @@ pub fn named(networks: &[Network], text: &str) -> Result<Range<u32>> {
         1 => format!("its one station is {name}.0"),
         count => format!("the stations are {name}.0 to {name}.{}", count - 1),
     }))
+}
+
+fn with_stations(network: &Network) -> Result<&Network> {
+    if network.stations == 0 {
+        let error = Error::new(format!("`{}` has only bridges' ports, where no traffic starts or ends", network.name));
+        return Err(error.with_help("name another network, or give this one `stations`"));
+    }
+    Ok(network)
 }
 
 pub fn ordinary(network: &Network) -> Range<u32> {
