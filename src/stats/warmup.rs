@@ -21,7 +21,7 @@ impl WarmupRule {
     }
 }
 
-/// The first instant, frame and record after a fixed warm-up. The first to come ends it.
+/// The last instant of a fixed warm-up, and the first frame and record after it. The first to come ends it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Threshold {
     pub time: Time,

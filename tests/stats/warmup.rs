@@ -19,6 +19,58 @@ fn queues_carry_over_the_cut() {
 }
 
 #[test]
+fn what_ends_on_the_edge_belongs_to_the_warmup() {
+    // Frames leave at 1, 2… 10 s. Records 23 and 24 end the fifth one's service and deliver it.
+    let by_time = ["warmup = '5 s'", "warmup = '25%'"];
+    for keys in by_time.into_iter().chain(["warmup = '46%'\nevents = 50", "warmup = '48%'\nevents = 50"]) {
+        let results = run(&format!(
+            "[run]\nduration = '20 s'\n{keys}\n[network.q]\nkind = 'queue'
+             [traffic.t]\ngap = '0 s'\ncount = 10\nservice_time = '1 s'"
+        ));
+        let queue = &results.networks["q"];
+        assert_eq!(
+            (results.warmup_s, queue.sent, queue.wait_s.count, queue.stations[0].sent),
+            (5.0, 5, 5, 5),
+            "{keys}"
+        );
+        assert_exact(queue.throughput.mean, 1.0 / 3.0);
+        assert_exact(queue.utilization.mean, 1.0 / 3.0);
+        assert_exact(queue.wait_s.mean, 7.0);
+        assert_warns(&results, "measured 5 frames");
+    }
+}
+
+#[test]
+fn a_count_of_events_splits_no_instant_at_which_frames_end() {
+    // Two servers end a frame each at 1, 2… 5 s. Records 12 to 17 are those of 1 s.
+    for percent in 12..=16 {
+        let results = run(&format!(
+            "run = {{ duration = '20 s', events = 100, warmup = '{percent}%' }}
+             network.q = {{ kind = 'queue', servers = 2 }}
+             traffic.t = {{ gap = '0 s', count = 10, service_time = '1 s' }}"
+        ));
+        let queue = &results.networks["q"];
+        assert_eq!((results.warmup_s, queue.sent, queue.wait_s.count), (1.0, 8, 8), "{percent}%");
+    }
+}
+
+#[test]
+fn whole_periods_are_measured_once_when_both_edges_have_events() {
+    // Each second two frames arrive, of which one is dropped; the other takes half a second or all of it.
+    for (service, share) in [("0.5 s", 0.5), ("1 s", 1.0)] {
+        let results = run(&format!(
+            "run = {{ duration = '20 s', warmup = '5 s' }}
+             network.q = {{ kind = 'queue', buffer = 0 }}
+             traffic.t = {{ gap = '1 s', batch = 'uniform(2, 2)', service_time = '{service}' }}"
+        ));
+        let queue = &results.networks["q"];
+        assert_eq!([queue.sent, queue.attempts, queue.wait_s.count, queue.dropped.buffer], [15; 4]);
+        assert_eq!([queue.throughput.mean, queue.utilization.mean], [Some(share); 2]);
+        assert_eq!((queue.offered_load, queue.loss.mean), (Some(2.0 * share), Some(0.5)));
+    }
+}
+
+#[test]
 fn a_share_is_of_the_stop_value() {
     assert_eq!(run(&mm1(0.5, "duration = '1000 s'\nwarmup = '10%'", "")).warmup_s, 100.0);
     assert_eq!(run(&mm1(0.5, "frames = 1000\nwarmup = '5%'", "")).warmup_frames, 50);

@@ -67,6 +67,8 @@ impl Assembler<'_> {
         }
         if !self.is_long_enough() {
             let frames = head.frames.generated - head.warmup_frames;
+            let ways = self.measured.cells.iter().filter(|cell| cell.class.flow().is_some());
+            let delivered: u64 = ways.map(|cell| cell.delays[0].count).sum();
             return vec![match self.estimator.method() {
                 Method::Replications => "too few replications for intervals: two independent ones are the least".into(),
                 _ if head.replications < self.model.run.replications => {
@@ -78,6 +80,10 @@ impl Assembler<'_> {
                 Method::Regenerative => "too few regenerative cycles for intervals: the system emptied less than \
                                          100 times; run longer, or choose another `method`"
                     .into(),
+                _ if delivered > frames => format!(
+                    "too little data for intervals: they need 100 arrivals after the warm-up, and this run measured \
+                     {delivered} frames, with {frames} such arrivals"
+                ),
                 _ => format!("too little data for intervals: they need 100 frames, and this run measured {frames}"),
             }];
         }
