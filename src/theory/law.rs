@@ -1,9 +1,6 @@
 //! Distributions of times in seconds, and the expectations that formulas take of them.
 
-use statrs::function::factorial::ln_factorial;
-use statrs::function::gamma::gamma_lr;
-
-use super::Holds;
+use super::{Holds, poisson, square};
 use crate::model::Distribution;
 
 /// Draws are rounded to whole bits or picoseconds. From this mean on, that moves no moment by
@@ -151,18 +148,18 @@ impl Law {
         match *self {
             Self::Points(ref points) => {
                 let mean = self.mean();
-                points.iter().map(|(value, mass)| (value - mean).powi(2) * mass).sum()
+                points.iter().map(|(value, mass)| square(value - mean) * mass).sum()
             }
             Self::Exponential { mean, .. } => mean * mean,
-            Self::Uniform { low, high } => (high - low).powi(2) / 12.0,
+            Self::Uniform { low, high } => square(high - low) / 12.0,
             Self::Pareto { shape, .. } if shape <= 2.0 => f64::INFINITY,
-            Self::Pareto { least, shape, .. } => (least / (shape - 1.0)).powi(2) * shape / (shape - 2.0),
-            Self::Geometric { slot, chance } => (slot / chance).powi(2) * (1.0 - chance),
+            Self::Pareto { least, shape, .. } => square(least / (shape - 1.0)) * shape / (shape - 2.0),
+            Self::Geometric { slot, chance } => square(slot / chance) * (1.0 - chance),
         }
     }
 
     pub fn second_moment(&self) -> f64 {
-        self.variance() + self.mean().powi(2)
+        self.variance() + square(self.mean())
     }
 
     /// The function s ↦ 1 − E[e^(−sX)], in a form that keeps its digits for small s.
@@ -178,10 +175,10 @@ impl Law {
             let mean = rate * value;
             counts.none += mass * libm::exp(-mean);
             if mean > 0.0 {
-                let mut tail = gamma_lr(most as f64 + 1.0, mean);
+                let mut tail = poisson::above(most, mean);
                 counts.beyond -= mass * most as f64 * tail;
                 for count in (0..=most).rev() {
-                    tail += libm::exp(count as f64 * libm::log(mean) - mean - ln_factorial(count as u64));
+                    tail += poisson::mass(count, mean);
                     counts.at_least[count] += mass * tail;
                     if count == most {
                         counts.beyond += mass * mean * tail;

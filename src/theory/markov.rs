@@ -1,5 +1,7 @@
 //! Poisson arrivals at exponential servers: the birth-death and Erlang formulas.
 
+use super::square;
+
 /// A queue in its steady state.
 pub struct Steady {
     /// Of the frames that are let in.
@@ -29,7 +31,7 @@ pub fn birth_death(rate: f64, service: f64, servers: u32, places: Option<u64>) -
     let load = rate * service / f64::from(servers);
     // The states' weights, on the scale where those with nobody waiting add up to `unqueued`.
     let (unqueued, queued, waiting, last) = match places {
-        None => (1.0, full * load / (1.0 - load), full * load / (1.0 - load).powi(2), 0.0),
+        None => (1.0, full * load / (1.0 - load), full * load / square(1.0 - load), 0.0),
         Some(places) => {
             let (sum, moment, power) = geometric_sums(load.min(load.recip()), places);
             if load <= 1.0 {

@@ -17,6 +17,7 @@ mod bus;
 mod law;
 mod markov;
 mod offered;
+mod poisson;
 mod polling;
 mod queue;
 mod renewal;
@@ -117,6 +118,10 @@ pub(crate) fn priority_name(network: &str, priority: impl std::fmt::Display) -> 
 /// The name of a figure of [`Scope::Flow`] or [`Scope::Bridge`].
 pub(crate) fn direction_name(from: &str, onto: &str) -> String {
     format!("{from}>{onto}")
+}
+
+fn square(value: f64) -> f64 {
+    value * value
 }
 
 /// Orders names with a final number by its value: `lan.2` before `lan.10`.

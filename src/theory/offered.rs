@@ -5,8 +5,8 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Holds;
 use super::law::Law;
+use super::{Holds, square};
 use crate::kernel::Time;
 use crate::model::spec::{Arrivals, Batch, Network, Timing, Traffic, Work};
 use crate::model::{Model, NetworkId, StationId};
@@ -56,7 +56,7 @@ impl Class<'_> {
             None => 0.0,
             Some(Batch::Geometric { mean }) => mean - 1.0,
             Some(batch @ Batch::Uniform { low, high }) => {
-                let variance = (((high - low) as f64 + 1.0).powi(2) - 1.0) / 12.0;
+                let variance = (square((high - low) as f64 + 1.0) - 1.0) / 12.0;
                 (variance / batch.mean() + batch.mean() - 1.0) / 2.0
             }
         }

@@ -6,7 +6,7 @@ use super::law::Law;
 use super::markov::{self, Steady};
 use super::offered::{self, Class, Input, per_frame, total_load, total_rate};
 use super::solution::{Extra, Solution, Waits};
-use super::{Holds, renewal};
+use super::{Holds, renewal, square};
 use crate::model::spec::{Discipline, Network, Queue, RoomLimit};
 
 struct System<'a> {
@@ -222,11 +222,11 @@ impl System<'_> {
         offered::require_single_frames(self.classes).ok()?;
         let gaps = match self.classes {
             _ if self.places.is_some() || self.discipline == Discipline::Priority => return None,
-            [Class { input: Input::Renewal(gap), .. }] => gap.variance() / gap.mean().powi(2),
+            [Class { input: Input::Renewal(gap), .. }] => gap.variance() / square(gap.mean()),
             classes => offered::require_poisson(classes).map(|()| 1.0).ok()?,
         };
         let service = per_frame(self.classes, |class| class.service.mean());
-        let services = per_frame(self.classes, |class| class.service.second_moment()) / service.powi(2) - 1.0;
+        let services = per_frame(self.classes, |class| class.service.second_moment()) / square(service) - 1.0;
         let markov = markov::birth_death(total_rate(self.classes), service, self.servers, None).wait;
         let value = markov * (gaps + services).max(0.0) / 2.0;
         Some(Extra { metric: "wait_s", value, exact: false, formula: "Allen-Cunneen" })

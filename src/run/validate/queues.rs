@@ -54,7 +54,7 @@ fn mm25(runner: Runner) -> Result<Vec<Check>> {
     let link =
         link(runner, &[("network.link.servers", &2), ("network.link.capacity", &5), ("traffic.data.load", &1.25)])?;
     // From one frame in the system on, each state is 1.25 times as likely as the one before.
-    let state = |frames: i32| if frames == 0 { 1.0 } else { 2.5 * 1.25_f64.powi(frames - 1) };
+    let state = |frames: i32| if frames == 0 { 1.0 } else { 2.5 * libm::pow(1.25, (frames - 1).into()) };
     let total: f64 = (0..=5).map(state).sum();
     let waiting = (state(3) + 2.0 * state(4) + 3.0 * state(5)) / total;
     let loss = state(5) / total;
@@ -89,6 +89,6 @@ fn dm1(runner: Runner) -> Result<Vec<Check>> {
 fn rare_loss(runner: Runner) -> Result<Vec<Check>> {
     let results = runner.run(include_str!("../../../models/rare-loss.toml"), &[])?;
     let sampled = results.variance_reduction.first().map(|gain| gain.reduced).unwrap_or_default();
-    let loss = 0.4 * 0.6_f64.powi(40) / (1.0 - 0.6_f64.powi(41));
+    let loss = 0.4 * libm::pow(0.6, 40.0) / (1.0 - libm::pow(0.6, 41.0));
     Ok(vec![plain("loss, by importance sampling", sampled).within_percent(5.0, loss)])
 }

@@ -3,11 +3,10 @@
 mod batches;
 mod control;
 mod methods;
+mod student;
 
 use std::collections::BTreeMap;
 use std::ops::AddAssign;
-
-use statrs::distribution::{ContinuousCDF, StudentsT};
 
 pub use control::Controlled;
 
@@ -154,11 +153,7 @@ impl Estimator {
 
     fn student(&mut self, degrees: f64) -> f64 {
         let degrees = (degrees as u32).clamp(1, 10_000);
-        *self.quantiles.entry(degrees).or_insert_with(|| {
-            let student = StudentsT::new(0.0, 1.0, degrees.into()).expect("positive degrees of freedom");
-            // The last digits come from the platform's own mathematics, and so must go.
-            (student.inverse_cdf(0.5 + self.confidence / 2.0) * 1e5).round() / 1e5
-        })
+        *self.quantiles.entry(degrees).or_insert_with(|| student::quantile(self.confidence, degrees))
     }
 }
 
