@@ -35,6 +35,16 @@ impl Distribution {
         }
     }
 
+    /// `None` if a draw has no bound.
+    pub(crate) fn greatest(&self) -> Option<u128> {
+        match self {
+            Self::Constant(value) | Self::Uniform { high: value, .. } => Some(*value),
+            Self::Pmf(masses) => masses.iter().map(|(value, _)| *value).max(),
+            Self::Sequence(values) => values.iter().copied().max(),
+            Self::Exponential { .. } | Self::Pareto { .. } => None,
+        }
+    }
+
     /// A bound that no draw falls below.
     pub(super) fn least(&self) -> u128 {
         match self {

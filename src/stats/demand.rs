@@ -158,17 +158,7 @@ fn is_thinned(work: &Work, network: &Network) -> bool {
     let (Work::Size(size), Some(most), Oversize::Drop) = (work, network.max_frame, network.oversize) else {
         return false;
     };
-    greatest(size).is_none_or(|bits| bits + u128::from(network.overhead) > most.into())
-}
-
-/// `None` if a draw has no bound.
-pub fn greatest(law: &Distribution) -> Option<u128> {
-    match law {
-        Distribution::Constant(value) | Distribution::Uniform { high: value, .. } => Some(*value),
-        Distribution::Pmf(masses) => masses.iter().map(|(value, _)| *value).max(),
-        Distribution::Sequence(values) => values.iter().copied().max(),
-        Distribution::Exponential { .. } | Distribution::Pareto { .. } => None,
-    }
+    size.greatest().is_none_or(|bits| bits + u128::from(network.overhead) > most.into())
 }
 
 /// The seconds that a frame takes with its overhead, padding, preamble and gap. The time is convex

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::demand::{Demand, frames_per_second, greatest, pareto_shape, servers};
+use super::demand::{Demand, frames_per_second, pareto_shape, servers};
 use super::track::NetworkRow;
 use super::{PS_PER_SECOND, Series};
 use crate::kernel::Time;
@@ -96,7 +96,7 @@ pub fn must_wait(model: &Model) -> bool {
         matches!(
             traffic.timing,
             Timing::Rate { arrivals: Arrivals::Poisson, .. } | Timing::Gap(Distribution::Exponential { .. })
-        ) || matches!(&traffic.work, Some(Work::Size(law) | Work::ServiceTime(law)) if greatest(law).is_none())
+        ) || matches!(&traffic.work, Some(Work::Size(law) | Work::ServiceTime(law)) if law.greatest().is_none())
     };
     model.networks.iter().any(has_room) && model.traffic.iter().any(is_unbounded)
 }

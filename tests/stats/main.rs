@@ -1,5 +1,6 @@
 //! The figures of a run: exact ones against hand-worked timelines, and estimates against theory.
 
+mod advice;
 mod coverage;
 mod exact;
 mod reduction;

@@ -5,7 +5,7 @@ use num_traits::CheckedMul;
 use super::section::{Field, Section};
 use crate::kernel::Duration;
 use crate::model::keys;
-use crate::model::spec::{Cable, Kind, Network, Placement};
+use crate::model::spec::{Cable, Placement};
 use crate::model::suggest::quote;
 use crate::model::units::{self, Exact};
 use crate::{Error, Result};
@@ -72,16 +72,4 @@ impl Layout {
         }
         items.iter().map(|item| item.read(|text| self.place(text))).collect::<Result<_>>().map(Placement::Listed)
     }
-}
-
-/// The warning for a bus on which a collision can come after the slot.
-pub fn over_long(network: &Network) -> Option<String> {
-    let Kind::Bus(bus) = &network.kind else { return None };
-    let round_trip = Duration::from_ps(bus.cable.delay.round().to_integer() * 2);
-    (round_trip > bus.slot).then(|| {
-        format!(
-            "{}: the cable's round trip of {round_trip} exceeds the slot of {}, so collisions can be late or go unnoticed",
-            network.name, bus.slot
-        )
-    })
 }

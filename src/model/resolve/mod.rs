@@ -1,5 +1,6 @@
 //! From a draft's keys to a validated model.
 
+mod advice;
 mod bridge;
 mod cable;
 mod network;
@@ -54,18 +55,19 @@ pub fn model(root: &Table, path: Option<&Path>) -> Result<Model> {
     sections.insert("bridge".into(), to_json(&bridge_sections));
     sections.insert("route".into(), route_sections.iter().map(Section::to_json).collect());
     sections.insert("traffic".into(), to_json(&traffic_sections));
-    let warnings = networks.iter().filter_map(cable::over_long).collect();
-    Ok(Model {
+    let mut model = Model {
         name: name(root, path)?,
         run,
         networks,
         bridges,
         traffic,
         routes,
-        warnings,
+        warnings: Vec::new(),
         sections: Arc::new(sections),
         recordings: Arc::default(),
-    })
+    };
+    model.warnings = advice::all(&model);
+    Ok(model)
 }
 
 fn name(root: &Table, path: Option<&Path>) -> Result<String> {
