@@ -8,6 +8,7 @@ use super::{PS_PER_SECOND, Series};
 use crate::kernel::Time;
 use crate::model::spec::{Arrivals, Kind, Network, RoomLimit, Timing, Traffic, Work};
 use crate::model::{Distribution, Model};
+use crate::theory::{FULL_LOAD, is_periodic};
 
 /// Why a network's waits have no steady mean.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -74,7 +75,8 @@ fn overload(model: &Model, network: &Network, evidence: &Evidence) -> Option<Tro
     // Clockwork at full load never waits, and a script of a few frames is no study of a load.
     let has_queued = series.mean.iter().any(|frames| backlog(frames) > 0.0);
     let is_script = total.offered < 100.0 && model.traffic.iter().all(Traffic::is_finite);
-    if expected * kept > 1.0 - 1e-9 && has_queued && !is_script {
+    let is_too_much = if repeats_itself(model, network) { expected > FULL_LOAD } else { expected * kept > 1.0 - 1e-9 };
+    if is_too_much && has_queued && !is_script {
         return Some(Trouble::Overloaded { load: expected, top });
     }
     let saturated = traffic_on(model, network).any(|(traffic, _)| matches!(traffic.timing, Timing::Saturated));
@@ -82,6 +84,19 @@ fn overload(model: &Model, network: &Network, evidence: &Evidence) -> Option<Tro
         || network.ports.iter().any(|bridge| model.bridges[*bridge].buffer.is_none());
     let piled_up = !saturated && total.dropped() == 0.0 && series.mean.last().is_some_and(|last| backlog(last) > 50.0);
     (is_unlimited && measured > 1.0 && piled_up).then_some(Trouble::Overloaded { load: measured, top })
+}
+
+/// Whether a network is a queue whose traffic is all periodic, which is steady even at full load.
+fn repeats_itself(model: &Model, network: &Network) -> bool {
+    let is_fed_evenly = || match network.ports[..] {
+        [] => traffic_on(model, network).all(|(traffic, _)| is_periodic(traffic)),
+        _ => model.traffic.iter().all(|traffic| is_periodic(traffic) && is_for_one_station(traffic)),
+    };
+    network.cable().is_none() && model.run.tick.is_none() && is_fed_evenly()
+}
+
+fn is_for_one_station(traffic: &Traffic) -> bool {
+    traffic.destinations.iter().flat_map(|group| group.stations.iter().cloned().flatten()).nth(1).is_none()
 }
 
 /// Whether the model is sure to make some frame wait in the long run: a network has room, and gaps

@@ -29,7 +29,8 @@ use std::cell::LazyCell;
 use serde::{Deserialize, Serialize};
 
 use crate::Model;
-use crate::model::spec::Kind;
+use crate::model::Distribution;
+use crate::model::spec::{Arrivals, Batch, Kind, Timing, Traffic, Work};
 use crate::net::Topology;
 use solution::{Publisher, Solution};
 
@@ -118,6 +119,22 @@ pub(crate) fn priority_name(network: &str, priority: impl std::fmt::Display) -> 
 /// The name of a figure of [`Scope::Flow`] or [`Scope::Bridge`].
 pub(crate) fn direction_name(from: &str, onto: &str) -> String {
     format!("{from}>{onto}")
+}
+
+/// A load of 1, with room for rounding.
+pub(crate) const FULL_LOAD: f64 = 1.0 + 1e-12;
+
+/// Whether a traffic leaves nothing to chance in when its frames come and how long they take.
+pub(crate) fn is_periodic(traffic: &Traffic) -> bool {
+    let is_constant = |law: &Distribution| law.greatest().is_some_and(|greatest| greatest as f64 == law.mean());
+    let has_even_gaps = match &traffic.timing {
+        Timing::Rate { arrivals, .. } => *arrivals == Arrivals::Constant,
+        Timing::Gap(gap) => is_constant(gap),
+        Timing::Saturated | Timing::File(_) => false,
+    };
+    has_even_gaps
+        && traffic.batch.is_none_or(|batch| matches!(batch, Batch::Uniform { low, high } if low == high))
+        && matches!(&traffic.work, Some(Work::Size(law) | Work::ServiceTime(law)) if is_constant(law))
 }
 
 fn square(value: f64) -> f64 {

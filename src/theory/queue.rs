@@ -6,7 +6,7 @@ use super::law::Law;
 use super::markov::{self, Steady};
 use super::offered::{self, Class, Input, per_frame, total_load, total_rate};
 use super::solution::{Extra, Solution, Waits};
-use super::{Holds, renewal, square};
+use super::{FULL_LOAD, Holds, is_periodic, renewal, square};
 use crate::model::spec::{Discipline, Network, Queue, RoomLimit};
 
 struct System<'a> {
@@ -27,11 +27,15 @@ pub fn solve(network: &Network, queue: &Queue, classes: &[Class]) -> Solution {
     if let Err(reason) = offered::forbid(classes, |class| matches!(class.input, Input::Saturated), "is saturated") {
         return Solution::none(reason);
     }
-    if let (None, Err(reason)) = (places, offered::require_stable(system.load())) {
+    if let (None, Err(reason)) = (places, system.require_stable()) {
         return Solution::none(reason);
     }
     let waits = system.waits().map(|waits| Waits { stations: vec![(network.first_station, waits.mean)], ..waits });
-    let extras = if waits.is_err() { system.approximate().into_iter().collect() } else { Vec::new() };
+    let extras = if waits.is_err() && offered::require_stable(system.load()).is_ok() {
+        system.approximate().into_iter().collect()
+    } else {
+        Vec::new()
+    };
     Solution { waits, carries_all: places.is_none(), extras }
 }
 
@@ -97,6 +101,12 @@ impl Levels {
 impl System<'_> {
     fn load(&self) -> f64 {
         total_load(self.classes) / f64::from(self.servers)
+    }
+
+    /// With nothing left to chance, a queue repeats itself even at full load.
+    fn require_stable(&self) -> Holds<()> {
+        let is_periodic = self.classes.iter().all(|class| is_periodic(class.traffic));
+        if is_periodic && self.load() <= FULL_LOAD { Ok(()) } else { offered::require_stable(self.load()) }
     }
 
     /// The service time, if every class has the same.
@@ -199,6 +209,12 @@ impl System<'_> {
 
     fn renewal(&self, class: &Class, gap: &Law) -> Holds<Waits> {
         offered::require_single_frames(self.classes).map_err(|reason| reason + " that are not Poisson")?;
+        // With no waiting place, at full load, a picosecond's rounding could lose every other frame.
+        let most = if self.places == Some(0) { 2.0 - FULL_LOAD } else { FULL_LOAD };
+        if gap.only_value().is_some() && class.service.only_value().is_some() && self.load() <= most {
+            let steady = Steady { wait: 0.0, loss: 0.0, idle: (1.0 - class.load()).max(0.0) };
+            return Ok(self.waits_of(self.notation("D"), &steady));
+        }
         let not_markov = || class.fails("has neither Poisson arrivals nor exponential service");
         let service = class.service.exponential_mean().ok_or_else(not_markov)?;
         if self.servers > 1 {

@@ -45,6 +45,34 @@ fn clockwork_at_full_load_is_no_overload() {
 }
 
 #[test]
+fn periodic_traffic_at_full_load_is_steady_though_it_queues() {
+    let with = |traffic: &str| run(&format!("run.duration = '2000 s'\nnetwork.q.kind = 'queue'\n{traffic}"));
+    let two = "traffic.a = { gap = '2 s', service_time = '1 s' }\ntraffic.b = { gap = '2 s', service_time = '1 s' }";
+    for traffic in [two, "traffic.t = { gap = '2 s', batch = 'uniform(2, 2)', service_time = '1 s' }"] {
+        let results = with(traffic);
+        assert!(!results.to_json().contains("no steady state"), "{:?} {:?}", results.warnings, results.theory);
+        // Every other frame waits a second.
+        assert_near(results.networks["q"].wait_s.mean, 0.5, 0.01);
+    }
+    assert_warns(&with("traffic.t = { gap = '1 s', service_time = '1.001 s' }"), "overloaded");
+}
+
+#[test]
+fn replications_of_a_fixed_horizon_have_an_interval_at_any_load() {
+    // At load 2, frame n arrives at about n / 2 s and starts at about n s. Some 1000 start in time,
+    // so their mean wait is 250 s.
+    let horizons = ["duration = '1000 s'\nwarmup = 'none'", "frames = 2000\nwarmup = 'none'", "duration = '1000 s'"];
+    for horizon in horizons {
+        let results = run(&mm1(2.0, &format!("replications = 20\n{horizon}"), ""));
+        assert_warns(&results, "no steady state");
+        assert!(results.warnings.iter().all(|warning| !warning.contains("no interval")), "{:?}", results.warnings);
+        let queue = &results.networks["q"];
+        assert!(queue.wait_s.estimate().covers(250.0), "{horizon}: {:?}", queue.wait_s);
+        assert!(queue.in_system.ci.is_some() && results.flows[0].latency_s.ci.is_some());
+    }
+}
+
+#[test]
 fn overload_by_protocol_overhead_is_found_from_the_queues() {
     // 10 B frames take 67.2 µs of the wire each, so a load of 0.2 asks for 1.68 of it.
     let results = run("run.frames = 10_000\nnetwork.lan = { kind = 'csma-cd', stations = 2 }

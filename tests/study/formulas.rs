@@ -18,6 +18,19 @@ fn assert_exact(text: &str, settings: &str, metric: &str, expected: f64) {
 }
 
 #[test]
+fn constant_gaps_and_service_never_wait_up_to_full_load() {
+    let even = "a.arrivals=constant; a.size=1000 bit";
+    for (settings, in_system, idle) in
+        [("a.load=1", 1.0, 0.0), ("a.load=0.5", 0.5, 0.5), ("a.load=1; n.servers=3", 3.0, 0.0)]
+    {
+        for (metric, expected) in [("wait_s", 0.0), ("latency_s", MS), ("in_system", in_system), ("idle", idle)] {
+            assert_exact(QUEUE, &format!("{even}; {settings}"), metric, expected);
+        }
+    }
+    assert!(Theory::of(&model(QUEUE, &format!("{even}; a.load=1.001"))).unsolved[0].reason.contains("no steady state"));
+}
+
+#[test]
 fn markov_queues_follow_the_birth_death_formulas() {
     for (metric, expected) in [("wait_s", MS), ("latency_s", 2.0 * MS), ("in_system", 1.0), ("idle", 0.5)] {
         assert_exact(QUEUE, "", metric, expected);

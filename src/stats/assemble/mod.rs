@@ -13,7 +13,7 @@ use super::estimate::{Doubt, Estimator, Ratio};
 use super::measured::{Class, MeasuredCell, Measurements, by_replication};
 use super::steadiness::{Trouble, must_wait};
 use super::{Delay, Estimate, FlowResults, Gain, PortResults, Precision, Results, TrafficResults};
-use crate::model::spec::{Bridge, Kind, Method, Network, Oversize, RoomLimit, Timing};
+use crate::model::spec::{Bridge, Kind, Method, Network, Oversize, RoomLimit, Run, Timing, Warmup};
 use crate::model::{Model, StationId};
 use crate::net::Topology;
 use crate::net::routing::Routes;
@@ -80,6 +80,8 @@ struct Assembler<'a> {
     /// The networks' delays but for their means, by their cells. A flow or a traffic often has the same.
     shapes: BTreeMap<Vec<Class>, [Delay; 2]>,
     /// For each network, what most replications found.
+    findings: Vec<Option<Trouble>>,
+    /// Those findings that leave its waits no interval.
     troubles: Vec<Option<Trouble>>,
     /// Whether no network can drop a frame.
     lossless: bool,
@@ -108,7 +110,10 @@ impl<'a> Assembler<'a> {
             }
         }
         let found = measured.networks.iter().map(|network| network.trouble.filter(|(_, found)| 2 * found > runs));
-        let troubles: Vec<_> = found.map(|found| found.map(|(trouble, _)| trouble)).collect();
+        let findings: Vec<_> = found.map(|found| found.map(|(trouble, _)| trouble)).collect();
+        let is_horizon = method == Method::Replications && has_fixed_horizon(&model.run);
+        let spoils = |trouble: &Trouble| !is_horizon || matches!(trouble, Trouble::InfiniteMean { .. });
+        let troubles: Vec<_> = findings.iter().map(|found| found.filter(spoils)).collect();
         let routed = !model.bridges.is_empty() && troubles.iter().any(Option::is_some);
         Self {
             measured,
@@ -117,6 +122,7 @@ impl<'a> Assembler<'a> {
             estimator: Estimator::new(method, runs > 1 && model.run.antithetic, model.run.confidence),
             first_hops,
             shapes: BTreeMap::new(),
+            findings,
             troubles,
             lossless: !model.networks.iter().any(|network| can_lose(model, network)),
             must_wait: must_wait(model),
@@ -216,6 +222,11 @@ fn ways<K: Ord>(measured: &Measurements, key: fn(Class) -> Option<K>) -> BTreeMa
         }
     }
     groups
+}
+
+/// Whether the model asks about a stated stretch, whose mean exists at any load, rather than a steady state.
+fn has_fixed_horizon(run: &Run) -> bool {
+    run.precision.is_none() && (run.duration.is_some() || run.warmup != Warmup::Auto)
 }
 
 fn can_lose(model: &Model, network: &Network) -> bool {

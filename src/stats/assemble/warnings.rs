@@ -21,8 +21,9 @@ impl Assembler<'_> {
             let advice = "nothing of it was measured; run longer, or shorten `warmup`";
             warnings.push(format!("the run ended before its warm-up did, so {advice}"));
         }
-        let troubles = self.troubles.iter().zip(&self.model.networks);
-        let troubles = troubles.filter_map(|(trouble, network)| Some(explain((*trouble)?, network)));
+        let troubles = self.findings.iter().zip(&self.troubles).zip(&self.model.networks);
+        let troubles =
+            troubles.filter_map(|((found, trouble), network)| Some(explain((*found)?, network, trouble.is_none())));
         warnings.extend(some_of(troubles, "networks have no steady state"));
         warnings.extend(self.traffic_warnings());
         warnings.extend(self.missing_intervals());
@@ -148,9 +149,13 @@ impl Assembler<'_> {
     }
 }
 
-fn explain(trouble: Trouble, network: &Network) -> String {
+fn explain(trouble: Trouble, network: &Network, has_intervals: bool) -> String {
     let name = &network.name;
-    let outcome = "its means are no steady state: they depend on the run's length, and its waits have no interval";
+    let outcome = if has_intervals {
+        "its means are no steady state: they and their intervals hold only for runs of this length from this start"
+    } else {
+        "its means are no steady state: they depend on the run's length, and its waits have no interval"
+    };
     match trouble {
         Trouble::Overloaded { load, .. } => {
             format!("network {name} is overloaded, at a load of {load:.3}, so {outcome}")
