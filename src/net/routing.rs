@@ -1,10 +1,12 @@
 //! Which bridge a frame takes next.
 
-use std::collections::VecDeque;
-use std::sync::{Arc, OnceLock};
+mod shortest;
+
+use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use self::shortest::Shortest;
 use super::Topology;
 use super::frame::Frame;
 use crate::model::{Model, NetworkId, StationId};
@@ -15,8 +17,7 @@ pub(crate) struct Routes {
     topology: Arc<Topology>,
     /// By origin, destination and present network.
     explicit: FxHashMap<[NetworkId; 3], StationId>,
-    /// By destination, then present network. Filled on first use, as most pairs never talk.
-    shortest: Vec<OnceLock<Vec<Option<StationId>>>>,
+    shortest: Shortest,
 }
 
 impl Routes {
@@ -29,7 +30,7 @@ impl Routes {
                 explicit.insert([origin, destination, *here], sides(model, *bridge, *here).0);
             }
         }
-        Self { topology: Arc::clone(topology), explicit, shortest: vec![OnceLock::new(); model.networks.len()] }
+        Self { topology: Arc::clone(topology), explicit, shortest: Shortest::new(model) }
     }
 
     /// Each bridge that a frame crosses, by its index, with the network that it leads onto.
@@ -41,12 +42,14 @@ impl Routes {
         std::iter::successors(cross(origin), move |(_, here)| cross(*here))
     }
 
+    /// Whether a `[[route]]` sets the way.
+    pub fn is_explicit(&self, origin: NetworkId, destination: NetworkId) -> bool {
+        self.explicit.contains_key(&[origin, destination, origin])
+    }
+
     /// The port on `here` that takes frames from `origin` towards `destination`; none once they are there.
     fn next_port(&self, origin: NetworkId, destination: NetworkId, here: NetworkId) -> Option<StationId> {
-        self.explicit.get(&[origin, destination, here]).copied().or_else(|| {
-            let towards = || ports_towards(self.topology.model(), destination);
-            self.shortest[destination.index()].get_or_init(towards)[here.index()]
-        })
+        self.explicit.get(&[origin, destination, here]).copied().or_else(|| self.shortest.next_port(here, destination))
     }
 
     pub(super) fn port(&self, frame: &Frame) -> Option<StationId> {
@@ -60,22 +63,4 @@ fn sides(model: &Model, bridge: usize, here: NetworkId) -> (StationId, NetworkId
     let bridge = &model.bridges[bridge];
     let near = usize::from(bridge.between[1] == here);
     (bridge.ports[near], bridge.between[1 - near])
-}
-
-fn ports_towards(model: &Model, destination: NetworkId) -> Vec<Option<StationId>> {
-    let links =
-        |here: NetworkId| model.networks[here.index()].ports.iter().map(move |&bridge| sides(model, bridge, here));
-    let mut hops = vec![usize::MAX; model.networks.len()];
-    hops[destination.index()] = 0;
-    let mut frontier = VecDeque::from([destination]);
-    while let Some(here) = frontier.pop_front() {
-        for (_, there) in links(here) {
-            if hops[there.index()] == usize::MAX {
-                hops[there.index()] = hops[here.index()] + 1;
-                frontier.push_back(there);
-            }
-        }
-    }
-    let closer = |here: NetworkId| links(here).find(|(_, there)| hops[there.index()] < hops[here.index()]);
-    (0..hops.len() as u32).map(|here| closer(NetworkId(here)).map(|(port, _)| port)).collect()
 }

@@ -14,6 +14,7 @@
 //! ```
 
 mod bus;
+mod forwarded;
 mod law;
 mod markov;
 mod offered;

@@ -1,17 +1,14 @@
 //! The traffic that each network is offered, in the terms that formulas need.
 
-use std::cell::LazyCell;
 use std::collections::BTreeSet;
 use std::ops::Range;
-use std::sync::Arc;
 
+use super::forwarded::{Flows, entered};
 use super::law::Law;
 use super::{Holds, square};
 use crate::kernel::Time;
 use crate::model::spec::{Arrivals, Batch, Network, Timing, Traffic, Work};
-use crate::model::{Model, NetworkId, StationId};
-use crate::net::Topology;
-use crate::net::routing::Routes;
+use crate::model::{Model, StationId};
 
 const PICOSECOND: f64 = 1e-12;
 /// Below this chance of an arrival in a slot, the sums over a gap's slots are too long.
@@ -113,7 +110,7 @@ pub fn require_stable(load: f64) -> Holds<()> {
 pub fn by_network(model: &Model) -> Vec<Holds<Vec<Class<'_>>>> {
     let network_of = |station: u32| model.networks.partition_point(|network| network.first_station.0 <= station) - 1;
     let mut offered: Vec<Holds<Vec<Class>>> = model.networks.iter().map(|_| Ok(Vec::new())).collect();
-    let mut flows = BTreeSet::new();
+    let mut all_flows = Vec::new();
     for traffic in &model.traffic {
         let ranges = traffic.destinations.iter().flat_map(|destination| &destination.stations);
         let mut targets: BTreeSet<_> =
@@ -122,11 +119,11 @@ pub fn by_network(model: &Model) -> Vec<Holds<Vec<Class<'_>>>> {
             // Its rows may name any station.
             targets.extend(0..model.networks.len());
         }
-        let mut first = 0;
+        let (mut first, mut sources) = (0, Vec::new());
         for senders in traffic.senders.chunk_by(|a, b| network_of(a.0) == network_of(b.0)) {
             let source = network_of(senders[0].0);
             let is_local = targets.iter().all(|target| *target == source);
-            flows.extend(targets.iter().filter(|target| **target != source).map(|target| (source, *target)));
+            sources.extend((!is_local).then_some(source));
             match (
                 class(traffic, &model.networks[source], first..first + senders.len(), is_local),
                 &mut offered[source],
@@ -137,9 +134,22 @@ pub fn by_network(model: &Model) -> Vec<Holds<Vec<Class<'_>>>> {
             }
             first += senders.len();
         }
+        all_flows.extend((!sources.is_empty()).then(|| Flows { sources, targets: targets.into_iter().collect() }));
     }
-    for network in entered(model, &flows) {
-        offered[network] = Err("frames come to it over a bridge, and those are not Poisson arrivals".into());
+    let is_queue = |network: usize| model.networks[network].cable().is_none();
+    let is_markov = |class: &Class| matches!(class.input, Input::Poisson) && class.service.exponential_mean().is_some();
+    let is_markov_queue = |(network, classes): (usize, &Holds<Vec<Class>>)| {
+        is_queue(network) && classes.as_ref().is_ok_and(|classes| classes.iter().all(is_markov))
+    };
+    // By Burke's theorem frames may leave such a queue as a Poisson process, so that is not what fails.
+    let markov_queues: Vec<_> = offered.iter().enumerate().map(is_markov_queue).collect();
+    for (network, origin) in entered(model, &all_flows) {
+        offered[network] = Err(if markov_queues[origin] && is_queue(network) {
+            "frames come to it over a bridge, and each keeps its service time, so arrivals and service are not independent"
+        } else {
+            "frames come to it over a bridge, and those are not Poisson arrivals"
+        }
+        .into());
     }
     for classes in &mut offered {
         if model.run.tick.is_some() {
@@ -149,20 +159,6 @@ pub fn by_network(model: &Model) -> Vec<Holds<Vec<Class<'_>>>> {
         }
     }
     offered
-}
-
-/// The networks that these flows enter over a bridge.
-fn entered(model: &Model, flows: &BTreeSet<(usize, usize)>) -> BTreeSet<usize> {
-    let routes = LazyCell::new(|| Routes::new(&Arc::new(Topology::new(model))));
-    let mut entered = BTreeSet::new();
-    for (origin, destination) in flows.iter().map(|(from, to)| (NetworkId(*from as u32), NetworkId(*to as u32))) {
-        // Among many networks that all talk, the first few flows settle it.
-        if entered.len() == model.networks.len() {
-            break;
-        }
-        entered.extend(routes.crossings(origin, destination).map(|(_, onto)| onto.index()));
-    }
-    entered
 }
 
 fn class<'a>(traffic: &'a Traffic, network: &Network, senders: Range<usize>, is_local: bool) -> Holds<Class<'a>> {
