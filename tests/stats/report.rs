@@ -6,7 +6,7 @@ use crate::exact::ten_frames;
 use crate::{mm1, run};
 
 /// The words of the lines that start so.
-fn rows(report: &str, start: &str) -> Vec<String> {
+pub fn rows(report: &str, start: &str) -> Vec<String> {
     let lines = report.lines().filter(|line| line.starts_with(start));
     lines.map(|line| line.split_whitespace().collect::<Vec<_>>().join(" ")).collect()
 }
@@ -25,6 +25,15 @@ fn theory_stands_under_its_figure() {
     let end = |line: &str, text: &str| line[..line.find(text).unwrap() + text.len()].chars().count();
     assert_eq!(end(lines[2], " 4 s"), end(lines[0], "mean wait"), "{report}");
     assert!(lines[1].contains('±') && report.contains("by MSER-5"), "{report}");
+}
+
+#[test]
+fn a_formula_is_named_only_if_a_table_shows_its_value() {
+    for (traffic, marks) in [("load = 0.3", 0), ("saturated = true", 2)] {
+        let lan = "run.frames = 500\nnetwork.lan = { kind = 'csma-cd', stations = 5 }";
+        let report = run(&format!("{lan}\ntraffic.t = {{ {traffic}, size = '500 B' }}")).to_string();
+        assert_eq!((report.matches('≈').count(), report.contains("Metcalfe")), (marks, marks > 0), "{report}");
+    }
 }
 
 #[test]

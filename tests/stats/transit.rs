@@ -2,6 +2,7 @@
 
 use lansim::Model;
 
+use crate::report::rows;
 use crate::{assert_exact, run};
 
 /// One frame of 1000 bits from one Ethernet to another, over `mid`.
@@ -47,4 +48,33 @@ fn no_traffic_starts_or_ends_there_and_it_needs_two_bridges() {
         let error = over("kind = 'csma-cd'").replace(sound, faulty).parse::<Model>().unwrap_err();
         assert!(error.message().contains(words), "{error}");
     }
+}
+
+#[test]
+fn the_second_queue_of_a_tandem_shows_what_it_served_and_why_it_has_no_formula() {
+    let tandem = |traffic: &str| {
+        run(&format!(
+            "run.frames = 1000
+             network = {{ a.kind = 'queue', b.kind = 'queue' }}
+             bridge.x.between = ['a', 'b']
+             traffic.t = {{ from = 'a', to = 'b', {traffic} }}"
+        ))
+    };
+    // They reach `b` at 3 and 4 s, where the second waits until 6 s.
+    let report = tandem("gap = '0 s', service_time = 'sequence(3 s, 1 s)'").to_string();
+    assert_eq!(rows(&report, "b ")[1..], ["b 2 1 s 0 s 2 s 2 s – –"], "{report}");
+    let reason = |traffic| tandem(traffic).theory.unsolved.pop().unwrap().reason;
+    let markov = reason("load = 0.8, service_time = 'exponential(1 s)'");
+    assert!(markov.contains("keeps its service time") && !markov.contains("not Poisson"), "{markov}");
+    assert!(reason("load = 0.8, service_time = '1 s'").contains("not Poisson"));
+}
+
+#[test]
+fn the_waits_of_several_ports_are_shown_together() {
+    // Frames of 3 and 1 s reach `mid` at 3 s and at 4 s, where the second waits until 6 s.
+    let results = run("network = { a.kind = 'queue', b.kind = 'queue', mid.kind = 'queue' }
+        bridge = { x.between = ['a', 'mid'], y.between = ['b', 'mid'] }
+        traffic.t = { from = 'a', to = 'b', gap = 'sequence(0 s)', service_time = '3 s' }
+        traffic.u = { from = 'b', to = 'a', gap = 'sequence(3 s)', service_time = '1 s' }");
+    assert_eq!(rows(&results.to_string(), "mid ")[1], "mid 2 1 s – – 2 s – –");
 }

@@ -1,6 +1,7 @@
 //! The report as tables.
 
 pub(crate) mod format;
+pub(crate) mod forwarded;
 mod heading;
 mod networks;
 mod paths;

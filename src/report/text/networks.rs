@@ -1,7 +1,8 @@
 //! The tables of networks, and of their priorities and stations.
 
-use super::format;
 use super::section::{Report, Row};
+use super::table::printable;
+use super::{format, forwarded};
 use crate::stats::{Delay, NetworkResults, StationResults};
 use crate::theory::{Scope, priority_name};
 
@@ -28,7 +29,12 @@ fn with_delays(row: Row, wait: &Delay, latency: &Delay) -> Row {
 }
 
 /// Every table of networks shortens to the same ones.
-fn by_network(report: &Report, headings: &[&str], has: fn(&NetworkResults) -> bool, row: fn(Named) -> Row) -> String {
+fn by_network(
+    report: &Report,
+    headings: &[&str],
+    has: fn(&NetworkResults) -> bool,
+    row: impl Fn(Named) -> Row,
+) -> String {
     let table = report.table(headings).left(0..=usize::from(headings[1] == "kind"));
     let networks = report.results.networks.iter().filter(|(_, network)| has(network));
     report.section(table, networks, ("busiest", |(_, network)| network.utilization.mean), row)
@@ -50,8 +56,12 @@ pub fn loads(report: &Report) -> String {
 }
 
 pub fn delays(report: &Report) -> String {
-    let row = |(name, network): Named| with_delays(row_of(name), &network.wait_s, &network.latency_s);
-    by_network(report, &[&["network"], &DELAYS[..]].concat(), |_| true, row)
+    let row = |(name, network): Named| {
+        let wait = forwarded::waits(report.results, name, network).unwrap_or(network.wait_s);
+        with_delays(row_of(name), &wait, &network.latency_s)
+    };
+    let note = forwarded::note(report.results).map(|note| printable(note) + "\n");
+    by_network(report, &[&["network"], &DELAYS[..]].concat(), |_| true, row) + &note.unwrap_or_default()
 }
 
 pub fn collisions(report: &Report) -> String {
@@ -120,7 +130,11 @@ fn every_station(report: &Report) -> String {
 
 fn station_summary(report: &Report) -> String {
     let headings = ["network", "stations", "sent each", "least mean wait", "greatest mean wait", "max queue"];
-    by_network(report, &headings, |_| true, summarise)
+    // Where only ports have sent, the table of bridges says it all.
+    let has_own_frames = |network: &NetworkResults| {
+        ordinary(network).any(|station| network.sent == 0 || station.sent > 0 || station.max_queue > 0)
+    };
+    by_network(report, &headings, has_own_frames, summarise)
 }
 
 /// A lone station's figures are its network's, but for the queue.

@@ -1,6 +1,8 @@
 //! Tables of figures, with theory under each row that has any.
 
-use rustc_hash::FxHashMap;
+use std::cell::RefCell;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Options, Table, format};
 use crate::Results;
@@ -14,6 +16,8 @@ pub struct Report<'a> {
     pub results: &'a Results,
     pub options: Options,
     theory: FxHashMap<(Scope, &'a str, &'a str), &'a Prediction>,
+    /// The formulas of the predictions that tables have shown so far, and whether they were exact.
+    shown: RefCell<FxHashSet<(bool, String)>>,
 }
 
 /// The cells of one network, priority, station, port, flow or traffic.
@@ -58,7 +62,7 @@ pub fn show(metric: &str, estimate: Estimate) -> String {
 impl<'a> Report<'a> {
     pub fn new(results: &'a Results, options: Options) -> Self {
         let keyed = |value: &'a Prediction| ((value.scope, value.name.as_str(), value.metric.as_str()), value);
-        Self { results, options, theory: results.theory.values.iter().map(keyed).collect() }
+        Self { results, options, theory: results.theory.values.iter().map(keyed).collect(), shown: RefCell::default() }
     }
 
     pub fn table(&self, headings: &[&str]) -> Table {
@@ -92,8 +96,14 @@ impl<'a> Report<'a> {
         if table.is_empty() { String::new() } else { table.to_string() + &note }
     }
 
+    /// Whether a table so far has a value by this prediction's formula.
+    pub fn has_shown(&self, prediction: &Prediction) -> bool {
+        self.shown.borrow().contains(&(prediction.exact, prediction.formula.clone()))
+    }
+
     fn predicted(&self, scope: Scope, name: &str, metric: &str) -> String {
         self.theory.get(&(scope, name, metric)).map_or_else(String::new, |prediction| {
+            self.shown.borrow_mut().insert((prediction.exact, prediction.formula.clone()));
             let mark = if prediction.exact { "" } else { "≈ " };
             format!("{mark}{}", show(metric, Estimate::point(prediction.value)))
         })

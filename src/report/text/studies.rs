@@ -54,10 +54,11 @@ fn largest_change(step: &StabilityStep) -> String {
     format!("{:.1}% in {} of {network}", change * 100.0, in_words(metric))
 }
 
-/// Names each formula once, and each assumption that fails.
+/// Names each formula that the tables have used, and each assumption that fails.
 pub fn formulas(report: &Report) -> String {
     let theory = &report.results.theory;
-    let formulas: IndexSet<_> = theory.values.iter().map(|value| (value.exact, &value.formula)).collect();
+    let shown = theory.values.iter().filter(|value| report.has_shown(value));
+    let formulas: IndexSet<_> = shown.map(|value| (value.exact, &value.formula)).collect();
     let formulas = formulas.into_iter().map(|(exact, formula)| {
         if exact { format!("theory: {formula}") } else { format!("theory marked ≈ is approximate: {formula}") }
     });

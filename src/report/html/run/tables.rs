@@ -7,6 +7,7 @@ use maud::{Markup, html};
 use crate::Results;
 use crate::report::html::page::{cell, cell_with_theory, table};
 use crate::report::text::format::{count, estimate, number, optional, time, time_estimate};
+use crate::report::text::forwarded;
 use crate::stats::{Delay, Estimate};
 use crate::theory::{Prediction, Scope, direction_name, priority_name};
 
@@ -69,6 +70,7 @@ pub fn sections(results: &Results) -> Markup {
             h2 { "Figures" }
             p.muted { "Means after the warm-up, ± half their interval. A mean with no ± has no trustworthy interval." }
             (networks(results, formulas))
+            @if let Some(note) = forwarded::note(results) { p.muted { small { "Note: " (note) "." } } }
             (theory_notes(results))
             (collisions(results, formulas))
             (priorities(results, formulas))
@@ -88,7 +90,7 @@ fn networks(results: &Results, formulas: &Formulas) -> Markup {
     let rows = results.networks.iter().map(|(name, network)| {
         formulas
             .row(Scope::Network, name.clone(), &[name])
-            .delays(&network.wait_s, &network.latency_s)
+            .delays(&forwarded::waits(results, name, network).unwrap_or(network.wait_s), &network.latency_s)
             .figure("offered_load", &optional(network.offered_load, number), number)
             .number("throughput", network.throughput)
             .number("utilization", network.utilization)
@@ -102,7 +104,9 @@ fn networks(results: &Results, formulas: &Formulas) -> Markup {
 
 fn theory_notes(results: &Results) -> Markup {
     const MOST: usize = 6;
-    let headline = results.theory.values.iter().filter(|value| value.scope == Scope::Network);
+    // No table has a column for a capacity.
+    let is_shown = |value: &&Prediction| value.scope == Scope::Network && value.metric != "max_throughput";
+    let headline = results.theory.values.iter().filter(is_shown);
     let formulas: BTreeSet<_> = headline.map(|value| value.formula.as_str()).collect();
     let unsolved = &results.theory.unsolved;
     html! {
