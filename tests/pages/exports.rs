@@ -24,7 +24,7 @@ fn trace_events(scratch: &Scratch) -> Vec<Value> {
     trace["traceEvents"].as_array().unwrap().clone()
 }
 
-/// A track's slices in order of start, the longer first: name, start and end in nanoseconds.
+/// A track's slices as Perfetto takes them, in order of start and then of the file: name, start and end in nanoseconds.
 fn slices(events: &[Value], track: &str) -> Vec<(String, u64, u64)> {
     let named = events.iter().find(|event| event["name"] == "thread_name" && event["args"]["name"] == track).unwrap();
     let nanoseconds = |value: &Value| (value.as_f64().unwrap() * 1e3).round() as u64;
@@ -34,7 +34,7 @@ fn slices(events: &[Value], track: &str) -> Vec<(String, u64, u64)> {
         (event["name"].as_str().unwrap().to_owned(), start, start + nanoseconds(&event["dur"]))
     };
     let mut slices: Vec<_> = on_track.map(slice).collect();
-    slices.sort_by_key(|(_, start, end)| (*start, std::cmp::Reverse(*end)));
+    slices.sort_by_key(|(_, start, _)| *start);
     slices
 }
 
@@ -75,12 +75,15 @@ fn each_server_has_a_track() {
 }
 
 #[test]
-fn the_slices_of_a_track_nest() {
+fn the_slices_of_a_track_nest_with_the_token_outermost() {
     let scratch = Scratch::with_model(
         r#"
         run.frames = 600
         network.a = { kind = "ring-bus", rate = "3 Mb/s", stations = 3, length = "30 km", priorities = 3 }
         network.b = { kind = "csma-cd", stations = 3, persistence = 0.5, max_frame = "64 B" }
+        network.c = { kind = "token-ring", rate = "4 Mb/s", stations = 4 }
+        network.d = { kind = "ieee802.5", stations = 4 }
+        traffic.round = { from = ["c", "d"], per_second = 200, size = "exponential(2000 bit)" }
         bridge.x.between = ["a", "b"]
         traffic.low = { from = "a", to = ["a", "b"], load = 0.1, size = "exponential(600 bit)" }
         traffic.high = { from = "a", load = 0.1, size = "exponential(600 bit)", priority = 2 }
@@ -90,11 +93,13 @@ fn the_slices_of_a_track_nest() {
     scratch.lansim("run model.toml --log log.jsonl").success();
     let events = trace_events(&scratch);
     let mut names = String::new();
-    for track in ["a", "b"].into_iter().flat_map(|network| (0..4).map(move |index| format!("{network}.{index}"))) {
+    for track in ["a", "b", "c", "d"].into_iter().flat_map(|network| (0..4).map(move |index| format!("{network}.{index}"))) {
         let mut open = Vec::new();
         for (name, start, end) in slices(&events, &track) {
             open.retain(|outer| *outer > start);
             assert!(open.iter().all(|outer| *outer >= end), "{name} at {start} on {track}");
+            let is_misplaced = if name == "token" { !open.is_empty() } else { open.is_empty() };
+            assert!(track.starts_with('b') || !is_misplaced, "{name} at {start} on {track}");
             open.push(end);
             names += &name;
         }

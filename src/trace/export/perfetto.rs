@@ -27,6 +27,8 @@ pub(super) struct Trace<'a> {
     queues: Queues,
     /// Slices on one track must nest, so each of a queue's several servers gets its own.
     server_tracks: BTreeMap<(usize, u32), Track>,
+    /// Slices that began with their station's `token` slice, which has not ended yet.
+    held_back: BTreeMap<StationId, Vec<Span>>,
     events: u64,
 }
 
@@ -34,7 +36,8 @@ impl<'a> Trace<'a> {
     pub fn new(topology: &'a Topology, out: &'a mut dyn Write) -> io::Result<Self> {
         out.write_all(br#"{"displayTimeUnit":"ns","traceEvents":["#)?;
         let (spans, queues) = (Spans::new(topology), Queues::new(topology));
-        let mut trace = Self { topology, out, spans, queues, server_tracks: BTreeMap::new(), events: 0 };
+        let (server_tracks, held_back) = Default::default();
+        let mut trace = Self { topology, out, spans, queues, server_tracks, held_back, events: 0 };
         for network in &topology.model().networks {
             let track = trace.track(network.first_station);
             trace.write("M", track, "process_name", "", &json!({ "name": network.name }))?;
@@ -46,9 +49,8 @@ impl<'a> Trace<'a> {
     }
 
     pub fn observe(&mut self, record: &Record, chosen: bool) -> io::Result<()> {
-        for span in self.spans.observe(record, chosen) {
-            self.slice(&span)?;
-        }
+        let ended = self.spans.observe(record, chosen);
+        self.outer_first(ended)?;
         let station = record.entity();
         let held_before = self.queues.at(station).held;
         let held = self.queues.observe(record).held;
@@ -68,11 +70,28 @@ impl<'a> Trace<'a> {
     }
 
     pub fn finish(mut self) -> io::Result<()> {
-        for span in std::mem::replace(&mut self.spans, Spans::new(self.topology)).finish() {
-            self.slice(&span)?;
-        }
+        let unfinished = std::mem::replace(&mut self.spans, Spans::new(self.topology)).finish();
+        self.outer_first(unfinished.collect())?;
         self.out.write_all(b"\n]}\n")?;
         self.out.flush()
+    }
+
+    /// Perfetto sorts slices by their start alone, and of two that start together takes the one that
+    /// is written first for the outer. A token's ends last, so what began with it waits for it.
+    fn outer_first(&mut self, mut ended: Vec<Span>) -> io::Result<()> {
+        let is_token = |span: &Span| matches!(span.activity, Activity::HoldToken(_));
+        ended.sort_by_key(|span| !is_token(span));
+        for span in ended {
+            if is_token(&span) {
+                let inner = self.held_back.remove(&span.station).unwrap_or_default();
+                [span].iter().chain(&inner).try_for_each(|span| self.slice(span))?;
+            } else if self.spans.token_held_since(span.station).map(nanoseconds) == Some(nanoseconds(span.start)) {
+                self.held_back.entry(span.station).or_default().push(span);
+            } else {
+                self.slice(&span)?;
+            }
+        }
+        Ok(())
     }
 
     fn slice(&mut self, span: &Span) -> io::Result<()> {

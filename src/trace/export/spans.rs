@@ -134,6 +134,10 @@ impl<'a> Spans<'a> {
         std::mem::take(&mut self.ended)
     }
 
+    pub fn token_held_since(&self, station: StationId) -> Option<Time> {
+        self.open.get(&Place::Token(station)).map(|span| span.start)
+    }
+
     /// The spans still under way, cut off at the last record.
     pub fn finish(self) -> impl Iterator<Item = Span> {
         self.open.into_values().map(move |span| Span { end: self.now, ..span })
