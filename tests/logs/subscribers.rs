@@ -6,6 +6,7 @@ use std::sync::{Arc, Barrier, Mutex};
 use std::thread;
 
 use lansim::{Model, Simulation};
+use serde_json::Value;
 use tracing::field::{Field, Visit};
 use tracing::level_filters::LevelFilter;
 use tracing::{Event, Subscriber};
@@ -136,4 +137,26 @@ fn parallel_runs_logged_heard_filtered_or_not_lose_nothing_and_give_one_fingerpr
         }
     };
     thread::scope(|scope| (0..THREADS).for_each(|number| _ = scope.spawn(move || one(number))));
+}
+
+#[test]
+fn every_event_has_the_fields_of_its_line_in_the_log() {
+    let scratch = Scratch::new();
+    let events = heard(LevelFilter::TRACE, || drop(scratch.log("a.jsonl", simulation(MIXED))));
+    let lines = scratch.lines("a.jsonl");
+    assert_eq!(events.len(), lines.len() - 2);
+    for (mut event, line) in events.into_iter().zip(&lines[1..]) {
+        for (key, value) in serde_json::from_str::<BTreeMap<String, Value>>(line).unwrap() {
+            let (name, expected) = match value {
+                Value::String(seconds) if key == "t" || key == "service" => {
+                    (key + "_ps", Some(Typed::Wide(seconds.replace('.', "").parse().unwrap())))
+                }
+                Value::String(text) => (key, Some(Typed::Text(text))),
+                Value::Bool(flag) => (key, Some(Typed::Flag(flag))),
+                number_or_null => (key, number_or_null.as_u64().map(Typed::Number)),
+            };
+            assert_eq!(event.remove(name.as_str()), expected, "{name} of {line}");
+        }
+        assert_eq!(Vec::from_iter(event.into_keys()), ["message", "model", "replication", "run", "seed"]);
+    }
 }

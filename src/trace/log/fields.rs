@@ -48,9 +48,6 @@ pub enum Value<'a> {
     Other,
 }
 
-/// The most fields that one record has: the seven common ones, and an arrival's.
-pub const MOST_FIELDS: usize = 12;
-
 /// A value for each of [`Key::ALL`].
 pub type Row<'a> = [Value<'a>; Key::ALL.len()];
 pub const EMPTY_ROW: Row<'static> = [const { Value::Null }; Key::ALL.len()];

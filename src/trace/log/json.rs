@@ -5,8 +5,9 @@ use std::fmt;
 
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess};
 
-use super::fields::{Key, Value};
+use super::fields::{Key, Speller, Value};
 use super::parts::Parts;
+use crate::net::{Record, Topology};
 use crate::kernel::Time;
 
 const PS_PER_SECOND: u64 = 1_000_000_000_000;
@@ -46,6 +47,18 @@ pub fn push_field(line: &mut Vec<u8>, key: Key, value: &Value) {
         Value::Flag(false) => line.extend_from_slice(b"false"),
         Value::Null | Value::Other => line.extend_from_slice(b"null"),
     }
+}
+
+/// Appends a record's whole line.
+#[inline]
+pub fn push_record(line: &mut Vec<u8>, speller: &mut Speller, topology: &Topology, record: &Record) {
+    speller.spell(
+        topology,
+        record,
+        #[inline(always)]
+        |key, value| push_field(line, key, &value),
+    );
+    end_line(line);
 }
 
 #[inline]

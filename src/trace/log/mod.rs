@@ -19,6 +19,7 @@ pub use audit::Flaw;
 pub(crate) use ends::VERSION;
 pub use ends::{Footer, Header};
 pub use reader::Reader;
+pub(crate) use writer::Inlet;
 pub use writer::Writer;
 #[cfg(feature = "cli")]
 pub(crate) use writer::compressor;

@@ -1,19 +1,17 @@
-//! Writing a log: a `tracing` layer that fills blocks, and a thread that stores them.
+//! Writing a log: the run fills blocks, and a thread stores them.
 
 use std::fs::File;
 use std::io::{self, Write};
 use std::mem;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::thread::{self, JoinHandle};
 
 use crossbeam_channel::{Receiver, Sender};
-use tracing::Subscriber;
-use tracing_subscriber::layer::{Context, Layer};
 
+use super::fields::Speller;
 use super::{Footer, Header, json};
-use crate::net::Topology;
-use crate::trace::publish::{Failure, Tap, visit_record};
+use crate::net::{Record, Topology};
 use crate::{Error, Result};
 
 /// Bytes. A killed run loses the blocks that are under way, and no more.
@@ -39,7 +37,14 @@ struct Blocks {
     to_thread: Option<Sender<Vec<u8>>>,
 }
 
-struct LogLayer(Arc<Mutex<Blocks>>);
+/// Where the thread leaves an error, which ends the run.
+type Failure = Arc<OnceLock<Error>>;
+
+/// The run's end of a log.
+pub(crate) struct Inlet {
+    blocks: Arc<Mutex<Blocks>>,
+    failure: Failure,
+}
 
 enum Store {
     Plain(File),
@@ -47,27 +52,27 @@ enum Store {
 }
 
 impl Writer {
-    /// Creates the file, compressed if its name ends in `.zst`, and returns the tap that fills it.
-    pub(crate) fn create(path: &Path, header: &Header, topology: &Topology) -> Result<(Self, Tap)> {
+    /// Creates the file, compressed if its name ends in `.zst`, and returns the inlet that fills it.
+    pub(crate) fn create(path: &Path, header: &Header, topology: &Topology) -> Result<(Self, Inlet)> {
         let failed = |cause| Error::io("write", path, &cause);
         let header = header.line(topology);
         let mut store = Store::create(path).map_err(failed)?;
         store.put(header.as_bytes()).map_err(failed)?;
 
-        let (to_thread, from_layer) = crossbeam_channel::bounded(BLOCKS_UNDER_WAY);
+        let (to_thread, from_run) = crossbeam_channel::bounded(BLOCKS_UNDER_WAY);
         let failure = Failure::default();
         let work = {
             let (path, failure) = (path.to_owned(), failure.clone());
             move || {
-                if let Err(cause) = store.put_all(&from_layer) {
+                if let Err(cause) = store.put_all(&from_run) {
                     failure.get_or_init(|| Error::io("write", &path, &cause));
                 }
             }
         };
         let thread = thread::Builder::new().name("lansim-log".into()).spawn(work).map_err(failed)?;
         let blocks = Arc::new(Mutex::new(Blocks { filling: Vec::new(), records: 0, to_thread: Some(to_thread) }));
-        let tap = Tap::new(LogLayer(blocks.clone()), failure.clone());
-        Ok((Self { path: path.to_owned(), blocks, failure, thread: Some(thread) }, tap))
+        let inlet = Inlet { blocks: blocks.clone(), failure: failure.clone() };
+        Ok((Self { path: path.to_owned(), blocks, failure, thread: Some(thread) }, inlet))
     }
 
     /// Writes the footer, once it is sure that every record of the run was written.
@@ -115,22 +120,22 @@ impl Blocks {
     }
 }
 
-impl<S: Subscriber> Layer<S> for LogLayer {
-    fn on_event(&self, event: &tracing::Event<'_>, _: Context<'_, S>) {
-        let mut blocks = lock(&self.0);
+impl Inlet {
+    pub fn write(&self, speller: &mut Speller, topology: &Topology, record: &Record) {
+        let mut blocks = lock(&self.blocks);
         if blocks.to_thread.is_none() {
             return;
         }
-        visit_record(
-            event,
-            #[inline(always)]
-            |key, value| json::push_field(&mut blocks.filling, key, &value),
-        );
-        json::end_line(&mut blocks.filling);
+        json::push_record(&mut blocks.filling, speller, topology, record);
         blocks.records += 1;
         if blocks.filling.len() >= BLOCK {
             blocks.send();
         }
+    }
+
+    /// Fails once a write has.
+    pub fn check(&self) -> Result<()> {
+        self.failure.get().map_or(Ok(()), |error| Err(error.clone()))
     }
 }
 
