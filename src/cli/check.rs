@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use super::{Outcome, console};
-use crate::Result;
 use crate::trace::check::{Checker, Rule, Violation};
 use crate::trace::log::Reader;
 use crate::trace::text::counted;
+use crate::{Error, Result, Time};
 
 /// Apply the protocol invariants to a log
 ///
@@ -34,6 +34,7 @@ pub fn main(args: Args) -> Result<Outcome> {
     let Some(log) = &args.log else { return list_rules() };
     let waived = args.waive.iter().map(|name| name.parse()).collect::<Result<Vec<Rule>>>()?;
     let mut reader = Reader::open(log)?;
+    refuse_gaps(&reader)?;
     let mut checker = Checker::new(reader.topology());
     // The reader sees to the numbering, since it knows which events it has passed over.
     waived.iter().chain([&Rule::Numbering]).for_each(|rule| checker.waive(*rule));
@@ -49,7 +50,9 @@ pub fn main(args: Args) -> Result<Outcome> {
         tally.take_flaws(&reader);
         let Some(record) = record else {
             let (_, under_way) = checker.frame_counts();
-            reader.footer().into_iter().for_each(|footer| tally.take(checker.finish(footer.time, under_way)));
+            // A slice may end within an instant.
+            let footer = reader.footer().filter(|_| reader.slice().is_none());
+            footer.into_iter().for_each(|footer| tally.take(checker.finish(footer.time, under_way)));
             break;
         };
         tally.records += 1;
@@ -64,6 +67,17 @@ pub fn main(args: Args) -> Result<Outcome> {
     }
     console::print(all_is_well(&checker, tally.records, &waived))?;
     Ok(Outcome::Done)
+}
+
+/// The rules follow a run from its start, record by record.
+fn refuse_gaps(log: &Reader) -> Result<()> {
+    match log.slice().zip(log.as_a_slice()) {
+        Some((slice, what)) if !slice.is_gapless() || slice.from > Time::ZERO => {
+            Err(Error::new(format!("{what}, and the rules need every record from the run's start"))
+                .with_help("check the whole log; `lansim replay` compares a slice with its run"))
+        }
+        _ => Ok(()),
+    }
 }
 
 struct Tally {

@@ -38,7 +38,11 @@ pub fn main(args: Args) -> Result<Outcome> {
             // If the replay fails just here, so did the logged run.
             Verdict::LogEnded => {
                 let records = counted(witness.agreed(), "record");
-                break (format!("The replay matches the log: {records}, fingerprint {fingerprint}.\n"), Outcome::Done);
+                let report = match witness.log().slice() {
+                    Some(_) => format!("The replay matches the slice: {records}.\n"),
+                    None => format!("The replay matches the log: {records}, fingerprint {fingerprint}.\n"),
+                };
+                break (report, Outcome::Done);
             }
             Verdict::Differs(report) => {
                 let failure = next.err().map(|error| format!("The replay failed there: {}.\n", error.message()));

@@ -44,10 +44,12 @@ pub fn main(args: Args) -> Result<Outcome> {
         return Err(Error::new(format!("--until {until} is before the window's start, {from}")));
     }
     let mut reader = Reader::open(&args.log)?;
-    let topology = reader.topology().clone();
-    let window = Window::gather(&topology, &mut reader, Choice { from, until, limit: args.limit as usize })?;
+    let window = Window::gather(&mut reader, Choice { from, until, limit: args.limit as usize })?;
     super::show::warn_of(&reader);
-    let warnings: Vec<_> = reader.flaws().iter().map(ToString::to_string).chain(reader.warnings()).collect();
+    let gaps = super::show::gaps_in(&reader);
+    gaps.iter().for_each(console::warn);
+    let flaws = reader.flaws().iter().map(ToString::to_string);
+    let warnings: Vec<_> = gaps.into_iter().chain(flaws).chain(reader.warnings()).collect();
     let page = window.page(args.frame, &warnings);
     if output_name::is_stdout(&args.output) {
         console::print(page)?;

@@ -50,3 +50,16 @@ pub(super) fn printable(character: char) -> char {
         _ => character,
     }
 }
+
+/// Text as one word of a command that can be pasted into a shell.
+#[cfg(feature = "cli")]
+pub fn shell_word(text: &str) -> String {
+    let is_plain = |it: char| it.is_alphanumeric() || "-_./:,=+@%".contains(it) || cfg!(windows) && it == '\\';
+    if !text.is_empty() && text.chars().all(is_plain) {
+        text.to_owned()
+    } else if cfg!(windows) {
+        format!("\"{}\"", text.replace('"', "\"\""))
+    } else {
+        format!("'{}'", text.replace('\'', r"'\''"))
+    }
+}

@@ -123,7 +123,48 @@ fn why_finds_the_slowest_frames() {
 fn why_refuses_what_it_cannot_answer() {
     let log = Log::scripted();
     assert_has(&log.run("why --frame 2", 2).1, "it has 2 frames, numbered from 0");
-    assert_has(&log.run("why", 2).1, "--frame");
     log.run("why --slowest 0", 2);
     log.run("why --frame 1 --slowest 1", 2);
+}
+
+/// The frame, kind and seconds of each link.
+fn chain(story: &Value) -> Vec<(u64, &str, f64)> {
+    let links = story["chain"].as_array().unwrap().iter();
+    links
+        .map(|it| (it["frame"].as_u64().unwrap(), it["kind"].as_str().unwrap(), it["duration_s"].as_f64().unwrap()))
+        .collect()
+}
+
+#[test]
+fn why_alone_takes_the_slowest_frame_and_follows_its_wait() {
+    // Service runs 0-5, 5-11, 11-12 and 12-20 s. Frame 3 waits from 6 s: 5 s for frame 1, and 1 s for frame 2.
+    let desk = "network.desk.kind = 'queue'
+        traffic.calls = { gap = 'sequence(0 s, 2 s, 1 s, 3 s)', service_time = 'sequence(5 s, 6 s, 1 s, 8 s)' }";
+    let log = Log::of(Script::new(desk));
+    let text = log.run("why", 0).0;
+    assert_eq!(text, log.run("why --frame 3", 0).0);
+    assert_has(&text, "Frame 1 loses 3 s at desk.0, where it waits behind frame 0.\n  Frame 0 is not held up");
+    let stories: Value = serde_json::from_str(&log.run("why --json", 0).0).unwrap();
+    assert_eq!(chain(&stories[0]), [(1, "queueing", 3.0), (0, "sending", 5.0)]);
+    assert!(stories[0].get("chain_continues").is_none());
+}
+
+#[test]
+fn a_chain_ends_at_the_backoff_that_began_it() {
+    // Frame 1 backs off for one slot of 51.2 µs, and then defers for less.
+    let script = collision().backoffs("lan.0", [0]).backoffs("lan.1", [1]).send("3 us", "lan.1", "lan.0", "64 B");
+    let story: Value = serde_json::from_str(&Log::of(script).run("why --frame 2 --json", 0).0).unwrap();
+    assert_eq!(chain(&story), [(1, "backoff", 51.2e-6)]);
+    assert_has(story["chain"][0]["text"].as_str().unwrap(), "at lan.1 to backoff, and collides 1 time");
+}
+
+#[test]
+fn a_long_chain_is_cut_off_and_says_where_it_goes_on() {
+    // Frame N waits N ms, for frame N - 1 alone.
+    let desk = "network.desk.kind = 'queue'\ntraffic.calls = { gap = '1 s', service_time = '1.001 s', count = 500 }";
+    let log = Log::of(Script::new(desk));
+    let stories: Value = serde_json::from_str(&log.run("why --json", 0).0).unwrap();
+    let expected: Vec<_> = (491..499).rev().map(|frame| (frame, "queueing", frame as f64 / 1000.0)).collect();
+    assert_eq!((chain(&stories[0]), &stories[0]["chain_continues"]), (expected, &json!(490)));
+    assert_has(&log.run("why", 0).0, "The chain goes on with frame 490.");
 }

@@ -14,6 +14,8 @@ mod listing;
 mod outputs;
 #[cfg(feature = "cli")]
 mod replay;
+#[cfg(feature = "cli")]
+mod slices;
 mod subscribers;
 mod support;
 #[cfg(feature = "cli")]

@@ -93,7 +93,9 @@ fn the_slices_of_a_track_nest_with_the_token_outermost() {
     scratch.lansim("run model.toml --log log.jsonl").success();
     let events = trace_events(&scratch);
     let mut names = String::new();
-    for track in ["a", "b", "c", "d"].into_iter().flat_map(|network| (0..4).map(move |index| format!("{network}.{index}"))) {
+    for track in
+        ["a", "b", "c", "d"].into_iter().flat_map(|network| (0..4).map(move |index| format!("{network}.{index}")))
+    {
         let mut open = Vec::new();
         for (name, start, end) in slices(&events, &track) {
             open.retain(|outer| *outer > start);

@@ -23,6 +23,9 @@ use crate::trace::log::{Reader, is_log};
 use crate::trace::text::Lines;
 use crate::{Error, Model, Result, Simulation};
 
+/// How many records are shown before a difference from the log.
+const CONTEXT: usize = 4;
+
 /// Step through a run, forwards and back
 ///
 /// Type `help` at the prompt for the commands. They can also come from standard input, one a line.
@@ -74,11 +77,18 @@ fn open(Args { file, set, seed, .. }: Args) -> Result<(Simulation, Option<Witnes
     }
     let log = Reader::open(&file)?;
     let mut model = log.topology().model().clone();
+    if let Some(slice) = log.as_a_slice() {
+        let simulation = rerun(&log, without_precision(model))?;
+        let first = Reader::open(&file)?.next().transpose()?;
+        let way = first.map_or(String::new(), |first| format!("; `goto {}` leads to its first record", first.seq()));
+        console::note(format_args!("{slice}, and the debugger runs the whole model{way}"));
+        return Ok((simulation, Some(Witness::new(log, CONTEXT, console::colour()))));
+    }
     if model.run.precision.take().is_some() {
         // The log knows where that precision was reached.
         model.run.events = Some(Reader::open(&file)?.count() as u64);
     }
-    Ok((rerun(&log, model)?, Some(Witness::new(log, 4, console::colour()))))
+    Ok((rerun(&log, model)?, Some(Witness::new(log, CONTEXT, console::colour()))))
 }
 
 /// Watching `precision` would put all the statistics into every snapshot.

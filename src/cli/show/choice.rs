@@ -1,7 +1,12 @@
 //! The filters that `trace` and `show` share.
 
+use std::collections::BTreeSet;
+
+use crate::model::suggest::shell_word;
 use crate::net::Topology;
-use crate::trace::text::Filter;
+use crate::trace::log::Slice;
+use crate::trace::log::cut::Cut;
+use crate::trace::text::{EVENTS, Filter};
 use crate::{Error, Result, Time};
 
 #[derive(clap::Args)]
@@ -58,6 +63,35 @@ impl Choice {
             return Err(Error::new("token hops and carrier edges are no records").with_help("add --detail wire"));
         }
         Ok(filter)
+    }
+
+    pub fn cut(&self, topology: &Topology) -> Result<Cut> {
+        let (filter, filters) = (self.filter(topology)?, self.flags());
+        let is_kept = |station: &_| EVENTS.iter().any(|event| filter.could_pass(*station, event, true));
+        let stations = Some(topology.stations().filter(is_kept).collect::<BTreeSet<_>>());
+        let slice = (!filters.is_empty()).then(|| Slice {
+            filters,
+            from: filter.from,
+            stations: stations.filter(|kept| kept.len() < topology.stations().len()),
+            every_event: self.event.is_empty(),
+            every_frame: self.frame.is_empty(),
+            lead_in: Vec::new(),
+        });
+        Ok(Cut { filter, limit: self.limit.unwrap_or(u64::MAX), slice })
+    }
+
+    /// The filters, as they could be typed.
+    fn flags(&self) -> String {
+        let given = [
+            ("entity", self.entity.join(",")),
+            ("frame", self.frame.join(",")),
+            ("event", self.event.join(",")),
+            ("from", self.from.clone().unwrap_or_default()),
+            ("until", self.until.clone().unwrap_or_default()),
+            ("limit", self.limit.map(|limit| limit.to_string()).unwrap_or_default()),
+        ];
+        let given = given.iter().filter(|(_, value)| !value.is_empty());
+        given.map(|(flag, value)| format!("--{flag} {}", shell_word(value))).collect::<Vec<_>>().join(" ")
     }
 }
 

@@ -49,6 +49,12 @@ impl Listing {
         Ok(Self { topology, layout, filter, room, wire, lines, speller: Speller::default(), in_flight: 0 })
     }
 
+    /// Follows the records before this time, and lists none of them.
+    pub fn starting_at(mut self, start: Time) -> Self {
+        self.filter.from = self.filter.from.max(start);
+        self
+    }
+
     pub fn begin(&self, out: &mut dyn Write) -> io::Result<()> {
         if self.layout == Layout::Csv { writeln!(out, "{}", Key::ALL.map(Key::name).join(",")) } else { Ok(()) }
     }

@@ -18,6 +18,7 @@ use crate::{Error, Result, output};
 /// Print or convert a log
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  lansim show lan.jsonl.zst --entity lan.3 --from 2ms --until 3ms\n  \
+                        lansim show lan.jsonl.zst --from 2ms --until 3ms --format log -o part.jsonl\n  \
                         lansim show lan.jsonl.zst --format pcapng -o lan.pcapng")]
 pub struct Args {
     /// The log, plain or compressed
@@ -39,8 +40,10 @@ pub struct Args {
 enum Format {
     /// Aligned, in plain words
     Text,
-    /// One JSON object a line, as in a log
+    /// One JSON object a line, with no header or footer
     Jsonl,
+    /// A log of the chosen records, which show, view and why can open
+    Log,
     /// A table with a column for every field
     Csv,
     /// A capture for Wireshark
@@ -60,7 +63,7 @@ impl Format {
             "perfetto" => Ok(Self::Perfetto),
             "json" | "pcap" | "html" => {
                 Err(Error::new(format!("the name {} does not tell which format to write", path.display()))
-                    .with_help("add --format text, jsonl, csv, pcapng or perfetto; `lansim view` writes a page"))
+                    .with_help("add --format text, jsonl, log, csv, pcapng or perfetto; `lansim view` writes a page"))
             }
             _ => Ok(Self::Text),
         }
@@ -73,6 +76,7 @@ pub fn main(mut args: Args) -> Result<Outcome> {
         args.format = args.output.as_deref().map(Format::of).transpose()?;
     }
     let mut log = Reader::open(&args.log)?;
+    args.check_detail(&log)?;
     match &args.output {
         Some(path) => args.save(&mut log, path)?,
         None if args.format == Some(Format::Pcapng) && io::stdout().is_terminal() => {
@@ -85,6 +89,9 @@ pub fn main(mut args: Args) -> Result<Outcome> {
         }
     }
     warn_of(&log);
+    if matches!(args.format, Some(Format::Pcapng | Format::Perfetto)) {
+        gaps_in(&log).into_iter().for_each(console::warn);
+    }
     Ok(Outcome::Done)
 }
 
@@ -94,10 +101,32 @@ pub fn warn_of(log: &Reader) {
     log.warnings().into_iter().for_each(console::warn);
 }
 
+/// A warning for whatever is drawn from a slice that lacks records within its span of time.
+pub fn gaps_in(log: &Reader) -> Option<String> {
+    let slice = log.as_a_slice().filter(|_| log.slice().is_some_and(|slice| !slice.is_gapless()))?;
+    Some(format!("{slice}, so transmissions, waits and tokens are missing, and queues count only what it holds"))
+}
+
 /// Names the output in an error of writing.
 type Failed<'a> = &'a dyn Fn(io::Error) -> Error;
 
 impl Args {
+    fn check_detail(&self, log: &Reader) -> Result<()> {
+        if self.choice.detail != Level::Wire {
+            return Ok(());
+        }
+        if matches!(self.format, Some(Format::Log | Format::Pcapng | Format::Perfetto)) {
+            return Err(Error::new("--detail wire is for the formats text, jsonl and csv"));
+        }
+        match log.slice().zip(log.as_a_slice()) {
+            Some((slice, what)) if !slice.is_gapless() => {
+                Err(Error::new(format!("{what}, and lacks records that the wire is worked out from"))
+                    .with_help("use the whole log, or a slice that is cut by time alone"))
+            }
+            _ => Ok(()),
+        }
+    }
+
     fn save(&self, log: &mut Reader, path: &Path) -> Result<()> {
         refuse_overwrite(path, &self.log)?;
         let failed = |cause| Error::io("write", path, &cause);
@@ -116,6 +145,7 @@ impl Args {
         match self.format.unwrap_or(Format::Text) {
             Format::Text => self.list(Layout::Text, log, out, failed),
             Format::Jsonl => self.list(Layout::Jsonl, log, out, failed),
+            Format::Log => self.choice.cut(log.topology())?.write(log, out, failed),
             Format::Csv => self.list(Layout::Csv, log, out, failed),
             Format::Pcapng => self.export(export::Format::Pcapng, log, out, failed),
             Format::Perfetto => self.export(export::Format::Perfetto, log, out, failed),
@@ -124,29 +154,29 @@ impl Args {
 
     fn list(&self, layout: Layout, log: &mut Reader, out: &mut dyn Write, failed: Failed) -> Result<()> {
         let lines = Lines::new(log.topology()).exact(self.exact).coloured(self.output.is_none() && console::colour());
-        let mut listing = Listing::new(log.topology(), &self.choice, layout, lines)?;
+        let mut listing = Listing::new(log.topology(), &self.choice, layout, lines)?.starting_at(log.start());
         listing.begin(out).map_err(failed)?;
+        let mut records = log.with_lead_in();
         while !listing.is_done()
-            && let Some(record) = log.next()
+            && let Some(record) = records.next()
         {
             listing.take(&record?, out).map_err(failed)?;
         }
+        drop(records);
         log.footer().map_or(Ok(()), |footer| listing.finish(footer.time, out)).map_err(failed)
     }
 
     fn export(&self, format: export::Format, log: &mut Reader, out: &mut dyn Write, failed: Failed) -> Result<()> {
-        if self.choice.detail == Level::Wire {
-            return Err(Error::new("--detail wire is for the formats text, jsonl and csv"));
-        }
-        let topology = log.topology().clone();
+        let (topology, start) = (log.topology().clone(), log.start());
         let (filter, mut room) = (self.choice.filter(&topology)?, self.choice.limit.unwrap_or(u64::MAX));
-        let mut exporter = Exporter::new(format, &topology, out).map_err(failed)?;
-        for record in log {
+        let slice = log.slice().cloned();
+        let mut exporter = Exporter::new(format, &topology, slice.as_ref(), out).map_err(failed)?;
+        for record in log.with_lead_in() {
             let record = record?;
             if room == 0 || filter.is_over_at(record.time()) {
                 break;
             }
-            let chosen = filter.passes(&record);
+            let chosen = record.time() >= start && filter.passes(&record);
             room -= u64::from(chosen);
             exporter.observe(&record, chosen).map_err(failed)?;
         }

@@ -50,10 +50,10 @@ impl<'a> Timeline<'a> {
         let position = self.present.position();
         let record = self.present.step().map_err(Halt::Failed)?;
         self.snapshots.offer(&self.present);
-        if let Some(witness) = self.witness.as_mut().filter(|witness| witness.agreed() == position) {
+        if let Some(witness) = self.witness.as_mut().filter(|witness| witness.position() == position) {
             let halt = match witness.compare(record) {
                 Ok(Verdict::Agrees) => return record.ok_or(Halt::End),
-                Ok(Verdict::LogEnded) if witness.log().warnings().is_empty() => Halt::End,
+                Ok(Verdict::LogEnded) if record.is_none() && witness.log().warnings().is_empty() => Halt::End,
                 Ok(Verdict::LogEnded) => Halt::LogEnded(witness.log().warnings()),
                 Ok(Verdict::Differs(report)) => Halt::Differs(report),
                 Err(error) => Halt::Failed(error),

@@ -5,11 +5,11 @@ use std::fmt::Write;
 use serde_json::Value as Json;
 
 use super::difference::{Recent, Side, names_agree};
-use crate::Result;
 use crate::net::Record;
 use crate::trace::log::Reader;
 use crate::trace::log::fields::Speller;
 use crate::trace::text::counted;
+use crate::{Error, Result};
 
 const MOST_SETTINGS: usize = 12;
 
@@ -21,6 +21,7 @@ pub struct Comparison {
 
 /// Reads both logs up to their first difference, which is shown with `context` records before it.
 pub fn compare_logs(logs: &mut [Reader; 2], context: usize, coloured: bool) -> Result<Comparison> {
+    require_like_cuts(logs)?;
     let mut recent = Recent::new(logs[0].topology(), context, coloured);
     let by_number = names_agree(logs[0].topology(), logs[1].topology());
     let (mut left, mut right) = (Speller::default(), Speller::default());
@@ -44,6 +45,17 @@ pub fn compare_logs(logs: &mut [Reader; 2], context: usize, coloured: bool) -> R
     report += &flaws;
     report += &differing_settings(logs);
     Ok(Comparison { same: next == [None, None] && flaws.is_empty(), report })
+}
+
+/// Logs that hold different parts of their runs would differ even if the runs did not.
+fn require_like_cuts(logs: &[Reader; 2]) -> Result<()> {
+    let [a, b] = logs.each_ref().map(|log| log.slice().map(|slice| &slice.filters));
+    if a == b {
+        return Ok(());
+    }
+    let whole = |log: &Reader| format!("{} is a whole log", log.path().display());
+    let [a, b] = logs.each_ref().map(|log| log.as_a_slice().unwrap_or_else(|| whole(log)));
+    Err(Error::new(format!("{a}, but {b}")).with_help("cut both with the same filters and `lansim show --format log`"))
 }
 
 fn report_parting(logs: &[Reader; 2], next: [Option<Record>; 2], shared: u64, recent: &Recent) -> String {

@@ -50,6 +50,10 @@ fn take_recorded_traffic(log: &Reader, model: &mut Model) -> Result<BTreeMap<usi
     if spools.is_empty() {
         return Ok(spools);
     }
+    if let Some(slice) = log.as_a_slice() {
+        return Err(Error::new(format!("{slice}, and lacks recorded traffic that its run needs"))
+            .with_help("use the whole log; `show`, `view` and `why` open the slice"));
+    }
     if !log.path().is_file() {
         return Err(Error::new("a log with recorded traffic is read twice, so it cannot come through a pipe")
             .with_help("save it to a file first"));

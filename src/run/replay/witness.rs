@@ -9,6 +9,10 @@ pub struct Witness {
     log: Reader,
     recent: Recent,
     agreed: u64,
+    /// A slice's next record, which the run has yet to reach.
+    ahead: Option<Record>,
+    /// The run's records that a slice leaves out, so far.
+    left_out: u64,
 }
 
 pub enum Verdict {
@@ -22,7 +26,7 @@ pub enum Verdict {
 impl Witness {
     /// A difference is shown with `context` records before it.
     pub fn new(log: Reader, context: usize, coloured: bool) -> Self {
-        Self { recent: Recent::new(log.topology(), context, coloured), log, agreed: 0 }
+        Self { recent: Recent::new(log.topology(), context, coloured), log, agreed: 0, ahead: None, left_out: 0 }
     }
 
     pub fn log(&self) -> &Reader {
@@ -34,16 +38,28 @@ impl Witness {
         self.agreed
     }
 
+    /// How many of the run's records have been seen.
+    pub fn position(&self) -> u64 {
+        self.agreed + self.left_out
+    }
+
     /// Compares the run's next record, or its end, with the log's.
     #[inline]
     pub fn compare(&mut self, replayed: Option<Record>) -> Result<Verdict> {
-        let logged = self.log.next().transpose()?;
+        let logged = self.ahead.take().map(Ok).or_else(|| self.log.next()).transpose()?;
+        let is_slice = self.log.slice().is_some();
         let is_sound = self.log.flaws().is_empty();
-        let ends_with_run = || self.log.footer().is_some_and(|footer| footer.finished);
+        let ends_with_run = || !is_slice && self.log.footer().is_some_and(|footer| footer.finished);
         Ok(match logged {
             Some(record) if is_sound && replayed == logged => {
                 self.recent.push(record);
                 self.agreed += 1;
+                Verdict::Agrees
+            }
+            Some(record) if is_sound && is_slice && replayed.is_some_and(|it| it.seq() < record.seq()) => {
+                replayed.into_iter().for_each(|it| self.recent.push(it));
+                self.ahead = logged;
+                self.left_out += 1;
                 Verdict::Agrees
             }
             None if is_sound && (replayed.is_none() || !ends_with_run()) => Verdict::LogEnded,
@@ -53,7 +69,7 @@ impl Witness {
 
     #[cold]
     fn report(&self, logged: Option<Record>, replayed: Option<Record>) -> String {
-        let (topology, seq, line) = (self.log.topology(), self.agreed, self.log.line());
+        let (topology, seq, line) = (self.log.topology(), self.position(), self.log.line());
         let mut text = match (self.log.flaws().first(), logged) {
             (Some(flaw), None) if flaw.record().is_none() => return self.report_fingerprint(),
             (Some(flaw), _) => format!("The replay differs from the log, in which {flaw}.\n"),

@@ -7,6 +7,7 @@ pub(crate) mod spans;
 
 use std::io::{self, Write};
 
+use super::log::Slice;
 use crate::net::{Record, Topology};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,10 +25,15 @@ enum Writer<'a> {
 }
 
 impl<'a> Exporter<'a> {
-    pub fn new(format: Format, topology: &'a Topology, out: &'a mut dyn Write) -> io::Result<Self> {
+    pub fn new(
+        format: Format,
+        topology: &'a Topology,
+        slice: Option<&Slice>,
+        out: &'a mut dyn Write,
+    ) -> io::Result<Self> {
         Ok(Self(match format {
             Format::Pcapng => Writer::Pcapng(pcapng::Capture::new(topology, out)?),
-            Format::Perfetto => Writer::Perfetto(Box::new(perfetto::Trace::new(topology, out)?)),
+            Format::Perfetto => Writer::Perfetto(Box::new(perfetto::Trace::new(topology, slice, out)?)),
         }))
     }
 

@@ -13,6 +13,7 @@ use super::spans::{Activity, Ending, Span, Spans, Transmission};
 use crate::model::StationId;
 use crate::model::spec::Kind;
 use crate::net::{Event, Record, Topology};
+use crate::trace::log::Slice;
 
 #[derive(Clone, Copy)]
 struct Track {
@@ -33,9 +34,9 @@ pub(super) struct Trace<'a> {
 }
 
 impl<'a> Trace<'a> {
-    pub fn new(topology: &'a Topology, out: &'a mut dyn Write) -> io::Result<Self> {
+    pub fn new(topology: &'a Topology, slice: Option<&Slice>, out: &'a mut dyn Write) -> io::Result<Self> {
         out.write_all(br#"{"displayTimeUnit":"ns","traceEvents":["#)?;
-        let (spans, queues) = (Spans::new(topology), Queues::new(topology));
+        let (spans, queues) = (Spans::new(topology, slice), Queues::new(topology));
         let (server_tracks, held_back) = Default::default();
         let mut trace = Self { topology, out, spans, queues, server_tracks, held_back, events: 0 };
         for network in &topology.model().networks {
@@ -70,7 +71,7 @@ impl<'a> Trace<'a> {
     }
 
     pub fn finish(mut self) -> io::Result<()> {
-        let unfinished = std::mem::replace(&mut self.spans, Spans::new(self.topology)).finish();
+        let unfinished = std::mem::replace(&mut self.spans, Spans::new(self.topology, None)).finish();
         self.outer_first(unfinished.collect())?;
         self.out.write_all(b"\n]}\n")?;
         self.out.flush()

@@ -6,6 +6,8 @@ use crate::kernel::Time;
 use crate::model::spec::Kind;
 use crate::model::{NetworkId, StationId};
 use crate::net::{DropReason, Event, Record, TokenBits, Topology};
+use crate::trace::log::Coverage;
+use crate::trace::log::Slice;
 
 /// A stretch of time that a station spent on one thing.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -85,6 +87,7 @@ struct Servers {
 /// Pairs the records that begin spans with those that end them.
 pub(crate) struct Spans<'a> {
     topology: &'a Topology,
+    coverage: Coverage,
     open: BTreeMap<Place, Span>,
     servers: BTreeMap<NetworkId, Servers>,
     ended: Vec<Span>,
@@ -93,9 +96,11 @@ pub(crate) struct Spans<'a> {
 }
 
 impl<'a> Spans<'a> {
-    pub fn new(topology: &'a Topology) -> Self {
+    /// Of a `slice`, only those spans are given of which it is sure to hold both ends.
+    pub fn new(topology: &'a Topology, slice: Option<&Slice>) -> Self {
         let (open, servers) = Default::default();
-        Self { topology, open, servers, ended: Vec::new(), now: Time::ZERO, chosen: false }
+        let coverage = Coverage::new(topology, slice);
+        Self { topology, coverage, open, servers, ended: Vec::new(), now: Time::ZERO, chosen: false }
     }
 
     /// Takes the next record, and gives the spans that it ends.
@@ -131,7 +136,9 @@ impl<'a> Spans<'a> {
             Event::Forward { .. } => self.end(Place::Bridge { frame }),
             _ => {}
         }
-        std::mem::take(&mut self.ended)
+        let mut ended = std::mem::take(&mut self.ended);
+        ended.retain(|span| self.is_sure(span));
+        ended
     }
 
     pub fn token_held_since(&self, station: StationId) -> Option<Time> {
@@ -139,8 +146,18 @@ impl<'a> Spans<'a> {
     }
 
     /// The spans still under way, cut off at the last record.
-    pub fn finish(self) -> impl Iterator<Item = Span> {
-        self.open.into_values().map(move |span| Span { end: self.now, ..span })
+    pub fn finish(mut self) -> impl Iterator<Item = Span> {
+        let open = std::mem::take(&mut self.open).into_values();
+        open.filter_map(move |span| self.is_sure(&span).then_some(Span { end: self.now, ..span }))
+    }
+
+    fn is_sure(&self, span: &Span) -> bool {
+        match span.activity {
+            Activity::Send(Transmission { ending: Ending::Sent, .. }) => true,
+            Activity::HoldToken(_) => self.coverage.holds_all_of(self.topology.network_of(span.station)),
+            Activity::Cross { to } => self.coverage.follows_frames_at(to),
+            _ => self.coverage.follows_frames_at(span.station),
+        }
     }
 
     fn begin(&mut self, place: Place, record: &Record, activity: Activity) {

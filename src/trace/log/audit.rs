@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::Footer;
+use super::{Footer, Slice};
 use crate::kernel::Time;
 use crate::model::suggest::quote;
 use crate::net::{Fingerprint, Record};
@@ -44,9 +44,24 @@ pub struct Audit {
     time: Time,
     /// Unknown events since the last record: each may have taken a number.
     slack: u64,
+    numbering: Numbering,
+}
+
+/// Which numbers a log's records have.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Numbering {
+    #[default]
+    FromZero,
+    Consecutive,
+    Rising,
 }
 
 impl Audit {
+    pub fn of_slice(slice: &Slice) -> Self {
+        let numbering = if slice.is_gapless() { Numbering::Consecutive } else { Numbering::Rising };
+        Self { numbering, ..Self::default() }
+    }
+
     #[inline]
     pub fn admit(&mut self, record: &Record, line: u64) {
         let seq = record.seq();
@@ -54,7 +69,9 @@ impl Audit {
             let fault = if seq + 1 == self.next_seq { "is repeated" } else { "is repeated or out of order" };
             self.note(Some(seq), format!("record {seq} {fault}, on line {line}"));
         } else {
-            self.expect(seq, line);
+            if self.numbering == Numbering::FromZero || self.numbering == Numbering::Consecutive && self.records > 0 {
+                self.expect(seq, line);
+            }
             if record.time() < self.time {
                 let text = format!("record {seq}, on line {line}, steps back from {} to {}", self.time, record.time());
                 self.note(Some(seq), text);
@@ -72,10 +89,15 @@ impl Audit {
     }
 
     pub fn close(&mut self, footer: &Footer, line: u64) {
-        self.expect(footer.records, line);
-        if footer.records < self.next_seq {
-            let text = format!("record {} is past the footer's count of {}", self.next_seq - 1, footer.records);
-            self.note(Some(self.next_seq - 1), text);
+        let found = self.records + self.unknown_events;
+        if self.numbering == Numbering::FromZero {
+            self.expect(footer.records, line);
+            if footer.records < self.next_seq {
+                let text = format!("record {} is past the footer's count of {}", self.next_seq - 1, footer.records);
+                self.note(Some(self.next_seq - 1), text);
+            }
+        } else if found != footer.records && self.flaws.is_empty() {
+            self.note(Some(self.next_seq), format!("the footer counts {} records, not {found}", footer.records));
         }
         if !self.flaws.is_empty() || footer.fingerprint == self.fingerprint.to_string() {
             return;

@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
+use super::Slice;
 use super::json::{parse_seconds, seconds};
 use crate::kernel::{Duration, Time};
 use crate::model::spec::Network;
@@ -53,15 +54,16 @@ pub struct Footer {
 struct Setting {
     model: Value,
     places: IndexMap<String, Vec<String>>,
+    slice: Option<Value>,
 }
 
 impl Header {
-    pub(crate) fn line(&self, topology: &Topology) -> String {
+    pub(crate) fn to_json(&self, topology: &Topology) -> Value {
         let places = |network: &Network| -> Vec<String> {
             stations(network).map(|station| seconds(topology.place(station).as_ps())).collect()
         };
         let cables = topology.model().networks.iter().filter(|network| network.cable().is_some());
-        let header = json!({
+        json!({
             "lansim_log": FORMAT,
             "version": self.version,
             "seed": self.seed,
@@ -70,11 +72,10 @@ impl Header {
             "customised": self.customised,
             "model": topology.model().resolved(),
             "places": cables.map(|network| (&network.name, places(network))).collect::<IndexMap<_, _>>(),
-        });
-        format!("{header}\n")
+        })
     }
 
-    pub(crate) fn parse(line: &[u8]) -> Result<(Self, Topology)> {
+    pub(crate) fn parse(line: &[u8]) -> Result<(Self, Topology, Option<Slice>)> {
         check_format(line)?;
         let damaged = |cause: serde_json::Error| Error::new(format!("the log's header is damaged: {cause}"));
         let header: Self = serde_json::from_slice(line).map_err(damaged)?;
@@ -89,7 +90,10 @@ impl Header {
                 Error::new(format!("the log's header is damaged: `places` does not fit network {}", network.name))
             })?);
         }
-        Ok((header, Topology::with_places(&model, places)))
+        let topology = Topology::with_places(&model, places);
+        let slice = setting.slice.map(|slice| Slice::parse(slice, &topology)).transpose();
+        let slice = slice.map_err(|fault| Error::new(format!("the log's header is damaged in `slice`: {fault}")))?;
+        Ok((header, topology, slice))
     }
 
     fn refuse_model(&self, cause: &Error) -> Error {
@@ -124,13 +128,22 @@ fn check_format(line: &[u8]) -> Result<()> {
             true => "the log is cut short within its header".to_owned(),
             false => format!("the log's header is damaged: {cause}"),
         })),
+        _ if is_listing(line) => Err(Error::new("this is not a lansim log, but a listing of records with no header")
+            .with_help("cut it from the log again with `lansim show LOG --format log` and the same filters")),
         _ => Err(not_a_log()),
     }
 }
 
+/// Whether this is how `show` and `trace` begin their JSON Lines or CSV.
+fn is_listing(line: &[u8]) -> bool {
+    line.starts_with(b"seq,t,entity,event,")
+        || serde_json::from_slice::<Value>(line).is_ok_and(|row| row.get("seq").and(row.get("event")).is_some())
+}
+
 pub(super) fn not_a_log() -> Error {
-    Error::new("this is not a lansim log: its first line is no header")
-        .with_help("write one with `lansim run MODEL --log FILE.jsonl.zst`")
+    Error::new("this is not a lansim log: its first line is no header").with_help(
+        "write one with `lansim run MODEL --log FILE.jsonl.zst`, or a part with `lansim show LOG --format log`",
+    )
 }
 
 fn stations(network: &Network) -> impl Iterator<Item = StationId> {

@@ -7,8 +7,8 @@ use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, IgnoredAny, Ma
 
 use super::fields::{Key, Speller, Value};
 use super::parts::Parts;
-use crate::net::{Record, Topology};
 use crate::kernel::Time;
+use crate::net::{Record, Topology};
 
 const PS_PER_SECOND: u64 = 1_000_000_000_000;
 

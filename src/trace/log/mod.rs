@@ -3,14 +3,19 @@
 //! [`Simulation::log_to`](crate::Simulation::log_to) writes a log and [`Reader`] reads one.
 
 mod audit;
+#[cfg(feature = "cli")]
+pub(crate) mod cut;
 mod ends;
 pub(crate) mod fields;
 pub(crate) mod json;
+#[cfg(feature = "cli")]
+mod lead_in;
 mod lines;
 pub(crate) mod parts;
 mod reader;
 #[cfg(feature = "cli")]
 pub(crate) mod rows;
+mod slice;
 mod writer;
 
 use std::path::Path;
@@ -19,6 +24,8 @@ pub use audit::Flaw;
 pub(crate) use ends::VERSION;
 pub use ends::{Footer, Header};
 pub use reader::Reader;
+pub(crate) use slice::Coverage;
+pub use slice::Slice;
 pub(crate) use writer::Inlet;
 pub use writer::Writer;
 #[cfg(feature = "cli")]

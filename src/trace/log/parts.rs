@@ -201,7 +201,7 @@ fn misfit(record: &Record, topology: &Topology) -> Option<&'static str> {
     })
 }
 
-fn concerns_token(event: &Event) -> bool {
+pub(super) fn concerns_token(event: &Event) -> bool {
     use Event::{PriorityLower, PriorityRaise, Reserve, TokenCapture, TokenRelease};
     matches!(event, TokenCapture(_) | TokenRelease(_) | Reserve(_) | PriorityRaise(_) | PriorityLower(_))
 }

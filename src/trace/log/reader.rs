@@ -6,9 +6,9 @@ use std::sync::Arc;
 use super::audit::{Audit, Flaw};
 use super::ends::{Footer, Header, not_a_log};
 use super::fields::{Key, Value};
-use super::json;
 use super::lines::{Line, LineReader};
 use super::parts::Parts;
+use super::{Slice, json};
 use crate::net::{Record, Topology};
 use crate::{Error, Result};
 
@@ -25,6 +25,7 @@ pub struct Reader {
     path: PathBuf,
     header: Header,
     topology: Arc<Topology>,
+    slice: Option<Slice>,
     lines: LineReader,
     audit: Audit,
     footer: Option<Footer>,
@@ -60,9 +61,10 @@ impl Reader {
             Line::Whole(line) | Line::Last(line) => Header::parse(line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(line)),
             Line::TooLong(_) => Err(not_a_log()),
         };
-        let (header, topology) = header.map_err(|error| error.at(format!("{}:1", path.display())))?;
+        let (header, topology, slice) = header.map_err(|error| error.at(format!("{}:1", path.display())))?;
         let (path, topology) = (path.to_owned(), Arc::new(topology));
-        Ok(Self { path, header, topology, lines, audit: Audit::default(), footer: None, state: State::Reading })
+        let audit = slice.as_ref().map_or_else(Audit::default, Audit::of_slice);
+        Ok(Self { path, header, topology, slice, lines, audit, footer: None, state: State::Reading })
     }
 
     /// Which run the log holds.
@@ -73,6 +75,11 @@ impl Reader {
     /// The run's model, with the stations where they then stood.
     pub fn topology(&self) -> &Arc<Topology> {
         &self.topology
+    }
+
+    /// Which part of the run the log holds, unless it holds all.
+    pub fn slice(&self) -> Option<&Slice> {
+        self.slice.as_ref()
     }
 
     /// How the run ended, once all records are read. A log that was cut short has no footer.
@@ -93,7 +100,7 @@ impl Reader {
             None if self.state == State::Ended => {
                 warnings.push(format!("{name} is cut short: it has no footer, and {records} whole records were read"));
             }
-            Some(Footer { finished: false, time, .. }) => {
+            Some(Footer { finished: false, time, .. }) if self.slice.is_none() => {
                 warnings.push(format!("{name} holds a run that was stopped at {time}, before its end"));
             }
             _ => {}
@@ -106,6 +113,25 @@ impl Reader {
             warnings.push(format!("{name} holds more than this version knows, so its fingerprint cannot be verified"));
         }
         warnings
+    }
+
+    /// The records, after a slice's lead-in.
+    #[cfg(feature = "cli")]
+    pub(crate) fn with_lead_in(&mut self) -> impl Iterator<Item = Result<Record>> {
+        let lead_in = self.slice.as_ref().map(|slice| slice.lead_in.clone()).unwrap_or_default();
+        lead_in.into_iter().map(Ok).chain(self)
+    }
+
+    /// When the log's own records begin, at the earliest. A lead-in comes before.
+    #[cfg(feature = "cli")]
+    pub(crate) fn start(&self) -> crate::Time {
+        self.slice.as_ref().map_or(crate::Time::ZERO, |slice| slice.from)
+    }
+
+    /// Such as "a.jsonl is a slice (--from 2ms)"; `None` for a whole log.
+    #[cfg(feature = "cli")]
+    pub(crate) fn as_a_slice(&self) -> Option<String> {
+        self.slice.as_ref().map(|slice| format!("{} is a slice ({:.200})", self.path.display(), slice.filters))
     }
 
     #[cfg(feature = "cli")]
@@ -192,6 +218,12 @@ fn parse(line: &[u8], topology: &Topology, audit: &mut Audit) -> Result<Entry, S
         (Err(fault), Value::Number(seq)) => Err(format!("record {seq} is invalid: {fault}")),
         (Err(fault), _) => Err(format!("this record is invalid: {fault}")),
     }
+}
+
+/// `None` for an event that this version does not know.
+pub(super) fn parse_record(line: &str, topology: &Topology) -> Result<Option<Record>, String> {
+    let entry = parse(line.as_bytes(), topology, &mut Audit::default())?;
+    Ok(if let Entry::Record(record) = entry { Some(record) } else { None })
 }
 
 impl Iterator for Reader {

@@ -55,7 +55,7 @@ impl Writer {
     /// Creates the file, compressed if its name ends in `.zst`, and returns the inlet that fills it.
     pub(crate) fn create(path: &Path, header: &Header, topology: &Topology) -> Result<(Self, Inlet)> {
         let failed = |cause| Error::io("write", path, &cause);
-        let header = header.line(topology);
+        let header = format!("{}\n", header.to_json(topology));
         let mut store = Store::create(path).map_err(failed)?;
         store.put(header.as_bytes()).map_err(failed)?;
 

@@ -1,6 +1,7 @@
 //! One frame on its way. Each of its records closes a part, so no instant is lost or counted twice.
 
-use super::story::{Birth, Frames, Outcome, Part, Rival, Story, Try, What};
+use super::chain::Chain;
+use super::story::{Birth, Frames, Gaps, Outcome, Part, Rival, Story, Try, What};
 use super::surroundings::{Reading, Surroundings};
 use crate::kernel::{Duration, Time};
 use crate::model::StationId;
@@ -18,6 +19,7 @@ pub struct Journey {
     /// The parts cover everything before this.
     since: Time,
     doing: Doing,
+    gaps: Gaps,
 }
 
 #[derive(Clone, Copy)]
@@ -36,7 +38,7 @@ impl Journey {
         let birth =
             Birth { frame: record.frame()?, time: around.now, traffic, from: record.entity(), to, bits, priority };
         let doing = Doing::InLine(around.reading(birth.from));
-        Some(Self { birth, station: birth.from, parts: Vec::new(), since: birth.time, doing })
+        Some(Self { birth, station: birth.from, parts: Vec::new(), since: birth.time, doing, gaps: Gaps::None })
     }
 
     /// Takes one of the frame's records, and gives the outcome if it is the last.
@@ -56,7 +58,8 @@ impl Journey {
                 return None;
             }
             (Event::TxAbort, Doing::Plain(What::Sending(attempt)) | Doing::AwaitingHeader(attempt, _)) => {
-                self.doing = Doing::Plain(What::Preempted { attempt, by: around.preempter(station) });
+                let by = around.preempter(station).filter(|_| around.is_known(station, now));
+                self.doing = Doing::Plain(What::Preempted { attempt, by });
                 None
             }
             (Event::Defer, Doing::Deferring) => return None,
@@ -87,16 +90,44 @@ impl Journey {
     }
 
     pub fn end(mut self, outcome: Outcome, around: &Surroundings) -> Story {
-        self.close(around);
-        let Self { birth, station, parts, since: ended, .. } = self;
-        let garbled_by =
-            (outcome == Outcome::Dropped(DropReason::Garbled)).then(|| around.garbler(birth.frame, station)).flatten();
-        Story { topology: around.topology.clone(), birth, ended, station, outcome, garbled_by, parts }
+        if outcome == Outcome::InFlight {
+            if self.is_in_sight(around) {
+                self.close(around);
+            } else {
+                self.gaps = Gaps::End;
+            }
+        }
+        let Self { birth, station, parts, since: ended, gaps, .. } = self;
+        let is_garbled = outcome == Outcome::Dropped(DropReason::Garbled) && gaps == Gaps::None;
+        let garbled_by = is_garbled.then(|| around.garbler(birth.frame, station)).flatten();
+        let (topology, chain) = (around.topology.clone(), Chain::default());
+        Story { topology, birth, ended, station, outcome, garbled_by, parts, chain, gaps }
+    }
+
+    /// Whether the frame's next record is sure to be seen.
+    fn is_in_sight(&self, around: &Surroundings) -> bool {
+        let sees = |station| around.coverage.follows_frames_at(station);
+        sees(self.station)
+            && match self.doing {
+                Doing::Plain(What::Propagation { to }) => sees(to),
+                Doing::Plain(What::Bridge) => {
+                    let bridge = around.topology.bridge_of(self.station);
+                    bridge.is_none_or(|bridge| around.topology.model().bridges[bridge].ports.iter().copied().all(sees))
+                }
+                _ => true,
+            }
     }
 
     /// Accounts for the time up to the present.
     fn close(&mut self, around: &Surroundings) {
         let now = around.now;
+        if !self.is_in_sight(around) {
+            self.gaps = Gaps::OwnRecords;
+            return self.add(What::Unrecorded, now, Frames::default());
+        }
+        if !around.is_known(self.station, self.since) {
+            self.gaps = self.gaps.max(Gaps::OtherFrames);
+        }
         match self.doing {
             Doing::InLine(_) if now == self.since => {}
             Doing::InLine(joined) => self.close_wait(joined, around),
@@ -117,23 +148,30 @@ impl Journey {
                     }
                     _ => Vec::new(),
                 };
-                self.add(what, now, Frames { count: named.len() as u64, named });
+                self.add(what, now, Frames { count: named.len() as u64, named, chief: None });
             }
         }
     }
 
     fn close_deferral(&mut self, around: &Surroundings) {
         if self.since < around.now {
-            let (frames, own_gap) = around.deferred_to(self.station, self.since);
+            let is_known = around.is_known(self.station, self.since);
+            let (frames, own_gap) =
+                if is_known { around.deferred_to(self.station, self.since) } else { Default::default() };
             self.add(What::Deferring { own_gap }, around.now, frames);
         }
     }
 
     fn close_wait(&mut self, joined: Reading, around: &Surroundings) {
+        let on_ring = matches!(around.kind(self.station), Kind::Ring(_));
+        if !around.is_known(self.station, self.since) {
+            return self.add(if on_ring { What::RingWait } else { What::Queueing }, around.now, Frames::default());
+        }
         let mut own = around.since(joined, self.station, true);
         // On a ring its own last fragment, which ended as it began to wait, counts as a departure.
         own.frames.count -= own.frames.named.extract_if(.., |frame| *frame == self.birth.frame).count() as u64;
-        if !matches!(around.kind(self.station), Kind::Ring(_)) {
+        own.frames.chief.take_if(|frame| *frame == self.birth.frame);
+        if !on_ring {
             return self.add(What::Queueing, around.now, own.frames);
         }
         let others = around.since(joined, self.station, false);
@@ -160,6 +198,12 @@ impl Journey {
             && let Some(Part { what: What::HoldOff { slots }, duration, .. }) = self.parts.last_mut()
         {
             *slots += 1;
+            *duration += part.duration;
+            return;
+        }
+        if let What::Unrecorded = part.what
+            && let Some(Part { what: What::Unrecorded, duration, .. }) = self.parts.last_mut()
+        {
             *duration += part.duration;
             return;
         }

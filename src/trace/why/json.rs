@@ -3,6 +3,7 @@
 use indexmap::IndexMap;
 use serde::{Serialize, Serializer};
 
+use super::chain::Link;
 use super::story::{Outcome, Part, Story};
 use crate::kernel::Duration;
 use crate::trace::log::json::seconds;
@@ -27,6 +28,24 @@ struct StoryJson<'a> {
     latency_s: f64,
     totals: IndexMap<&'static str, String>,
     parts: Vec<PartJson<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    chain: Vec<LinkJson<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    chain_continues: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    caveat: Option<&'static str>,
+}
+
+#[derive(Serialize)]
+struct LinkJson<'a> {
+    frame: u64,
+    kind: &'static str,
+    station: String,
+    duration: String,
+    duration_s: f64,
+    text: String,
+    #[serde(skip_serializing_if = "<[u64]>::is_empty")]
+    frames: &'a [u64],
 }
 
 #[derive(Serialize)]
@@ -50,6 +69,18 @@ fn exact(time: Duration) -> String {
 }
 
 impl Story {
+    fn link_json<'a>(&self, link: &'a Link) -> LinkJson<'a> {
+        LinkJson {
+            frame: link.frame,
+            kind: link.kind.name(),
+            station: self.topology.station_name(link.part.station),
+            duration: exact(link.duration),
+            duration_s: link.duration.as_secs_f64(),
+            text: self.link(link),
+            frames: link.part.frames(),
+        }
+    }
+
     fn part_json<'a>(&self, part: &'a Part) -> PartJson<'a> {
         PartJson {
             kind: part.kind().name(),
@@ -90,6 +121,9 @@ impl Serialize for Story {
             latency_s: self.latency().as_secs_f64(),
             totals: self.totals().into_iter().map(|(kind, total)| (kind.name(), exact(total))).collect(),
             parts: self.parts.iter().map(|part| self.part_json(part)).collect(),
+            chain: self.chain.links.iter().map(|link| self.link_json(link)).collect(),
+            chain_continues: self.chain.continues,
+            caveat: self.caveat(),
         };
         json.serialize(serializer)
     }

@@ -24,6 +24,7 @@
 //! # Ok::<(), lansim::Error>(())
 //! ```
 
+mod chain;
 mod journey;
 mod json;
 mod prose;
@@ -35,12 +36,14 @@ mod surroundings;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use chain::{Chain, Ended, REACH};
 use journey::Journey;
 use rustc_hash::FxHashMap;
 pub use story::{Kind, Outcome, Part, Story};
 use surroundings::Surroundings;
 
 use super::check::fits;
+use super::log::{Coverage, Slice};
 use crate::kernel::Time;
 use crate::net::{Event, Record, Topology};
 
@@ -52,6 +55,15 @@ pub struct Explainer {
     surroundings: Surroundings,
     choice: Choice,
     journeys: FxHashMap<u64, Journey>,
+    neighbours: Option<Neighbours>,
+}
+
+/// The frames near the chosen ones, which are followed only for chains to lead through.
+#[derive(Clone, Default)]
+struct Neighbours {
+    chosen: BTreeSet<u64>,
+    journeys: FxHashMap<u64, Journey>,
+    ended: Ended,
 }
 
 #[derive(Clone)]
@@ -76,7 +88,24 @@ impl Explainer {
     }
 
     fn new(topology: &Topology, choice: Choice) -> Self {
-        Self { surroundings: Surroundings::new(Arc::new(topology.clone())), choice, journeys: FxHashMap::default() }
+        let surroundings = Surroundings::new(Arc::new(topology.clone()));
+        Self { surroundings, choice, journeys: FxHashMap::default(), neighbours: None }
+    }
+
+    /// Takes the records to be those of this slice, if any, after its [lead-in](Slice::lead_in).
+    /// A story then tells only what they show, and has a [caveat](Story::caveat) if that is not all.
+    #[must_use]
+    pub fn within(mut self, slice: Option<&Slice>) -> Self {
+        self.surroundings.coverage = Coverage::new(&self.surroundings.topology, slice);
+        self
+    }
+
+    /// Has each story go on to what held up the frame that it waited for longest, and so on.
+    #[must_use]
+    pub fn with_chains(mut self) -> Self {
+        let chosen = if let Choice::Frames(frames) = &self.choice { frames.clone() } else { BTreeSet::new() };
+        self.neighbours = Some(Neighbours { chosen, ..Neighbours::default() });
+        self
     }
 
     /// Takes on no more frames.
@@ -104,13 +133,36 @@ impl Explainer {
             };
             if chosen {
                 self.journeys.insert(frame, Journey::begin(record, &self.surroundings)?);
+            } else if let Some(near) = &mut self.neighbours
+                && near.chosen.range(frame.saturating_sub(REACH)..=frame + REACH).next().is_some()
+            {
+                near.journeys.insert(frame, Journey::begin(record, &self.surroundings)?);
             }
+            return None;
+        }
+        if let Some(near) = &mut self.neighbours
+            && let Some(journey) = near.journeys.get_mut(&frame)
+        {
+            let outcome = journey.follow(record, &self.surroundings)?;
+            near.ended.push(near.journeys.remove(&frame)?.end(outcome, &self.surroundings));
             return None;
         }
         let outcome = self.journeys.get_mut(&frame)?.follow(record, &self.surroundings)?;
         let journey = self.journeys.remove(&frame)?;
         let too_early = matches!(self.choice, Choice::Window { from, .. } if record.time() < from);
-        (!too_early).then(|| journey.end(outcome, &self.surroundings))
+        let story = (!too_early).then(|| self.tell(journey, outcome))?;
+        self.neighbours.iter_mut().for_each(|near| near.ended.push(story.clone()));
+        Some(story)
+    }
+
+    fn tell(&self, journey: Journey, outcome: Outcome) -> Story {
+        let story = journey.end(outcome, &self.surroundings);
+        let Some(near) = &self.neighbours else { return story };
+        let so_far = |frame| match self.journeys.get(&frame).or(near.journeys.get(&frame)) {
+            Some(journey) => Some(journey.clone().end(Outcome::InFlight, &self.surroundings)),
+            None => near.ended.get(frame).cloned(),
+        };
+        Story { chain: Chain::behind(&story, so_far), ..story }
     }
 
     /// Whether further records can add nothing.
@@ -125,7 +177,7 @@ impl Explainer {
     /// The stories of the frames still under way, by number, up to the time of the last record.
     pub fn finish(self) -> Vec<Story> {
         let mut stories: Vec<_> =
-            self.journeys.into_values().map(|journey| journey.end(Outcome::InFlight, &self.surroundings)).collect();
+            self.journeys.values().map(|journey| self.tell(journey.clone(), Outcome::InFlight)).collect();
         stories.sort_by_key(Story::frame);
         stories
     }

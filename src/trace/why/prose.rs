@@ -4,7 +4,8 @@ use std::fmt;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::story::{Frames, Kind, Outcome, Part, Rival, Story, Try, What};
+use super::chain::Link;
+use super::story::{Frames, Gaps, Kind, Outcome, Part, Rival, Story, Try, What};
 use crate::kernel::{Duration, Time};
 use crate::model::StationId;
 use crate::model::spec::{self, RoomLimit};
@@ -17,10 +18,14 @@ const NAMED: usize = 6;
 impl fmt::Display for Story {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}\n{}", self.introduction(), self.verdict())?;
+        if let Some(caveat) = self.caveat() {
+            write!(f, "\nThis account is incomplete: {caveat}.")?;
+        }
         if !self.parts.is_empty() {
             self.write_timeline(f)?;
         }
-        self.write_totals(f)
+        self.write_totals(f)?;
+        self.write_chain(f)
     }
 }
 
@@ -47,6 +52,7 @@ impl Story {
         match self.outcome {
             Outcome::Delivered => format!("It is delivered {when}."),
             Outcome::Dropped(reason) => format!("It is dropped at {station} {when}: {}.", self.drop_reason(reason)),
+            Outcome::InFlight if self.gaps == Gaps::End => format!("It is last seen at {station}, at {}.", self.ended),
             Outcome::InFlight if latency.is_zero() => "The records end in that instant.".into(),
             Outcome::InFlight => format!("It is still under way when the records end, {when}."),
         }
@@ -107,6 +113,30 @@ impl Story {
         Ok(())
     }
 
+    fn write_chain(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.chain.links.is_empty() && self.chain.continues.is_none() {
+            return Ok(());
+        }
+        write!(f, "\n\nWhat holds up the frames ahead of it:")?;
+        self.chain.links.iter().try_for_each(|link| write!(f, "\n  {}", self.link(link)))?;
+        self.chain.continues.map_or(Ok(()), |frame| write!(f, "\n  The chain goes on with frame {frame}."))
+    }
+
+    pub(super) fn link(&self, Link { frame, kind, duration, part, collisions }: &Link) -> String {
+        let station = self.name(part.station);
+        let loss = format!("Frame {frame} loses {duration} at {station}");
+        match kind {
+            Kind::Sending => format!("Frame {frame} is not held up, and takes {duration} to send at {station}."),
+            Kind::Backoff | Kind::Collision if *collisions > 0 => {
+                format!("{loss} to {}, and collides {}.", label(*kind), counted(*collisions, "time"))
+            }
+            Kind::Queueing | Kind::Token | Kind::Deferring => {
+                format!("{loss}, where it {}.", self.phrase(part))
+            }
+            _ => format!("{loss} to {}.", label(*kind)),
+        }
+    }
+
     /// A heading and exact times, all of one width, unit and precision, so that they add up by eye.
     fn column(&self, heading: &str, times: impl Iterator<Item = Option<Duration>> + Clone) -> Vec<String> {
         let (unit, digits) = if self.latency() < Duration::from_secs(1) { ("µs", 6) } else { ("s", 12) };
@@ -155,6 +185,8 @@ impl Story {
                     format!("crosses bridge {} to {}", bridge.name, self.topology.network_name(onto))
                 })
             }
+            (What::RingWait, _) => "waits for the token, or behind its own station's frames".into(),
+            (What::Unrecorded, _) => "does what the slice leaves out".into(),
             (What::More(kind, count), _) => format!("spends {count} more stretches on {}", label(kind)),
         }
     }
@@ -191,6 +223,7 @@ fn label(kind: Kind) -> &'static str {
         Kind::Header => "waiting for the header",
         Kind::Propagation => "propagation",
         Kind::Bridge => "bridges",
+        Kind::Unknown => "what the slice does not tell",
     }
 }
 
@@ -210,7 +243,7 @@ fn size(bits: u64) -> String {
     if bits.is_multiple_of(8) { format!("{} B", bits / 8) } else { format!("{bits} bit") }
 }
 
-fn listed(Frames { named, count }: &Frames) -> Option<String> {
+fn listed(Frames { named, count, .. }: &Frames) -> Option<String> {
     let shown: Vec<_> = named[named.len().saturating_sub(NAMED)..].iter().map(u64::to_string).collect();
     let list = match shown.split_last() {
         None => return (*count > 0).then(|| counted(*count, "frame").to_string()),

@@ -11,6 +11,7 @@ use crate::net::{Event, Record};
 /// Ranks the delivered frames by latency; of two equally slow, the earlier first.
 pub struct Slowest {
     most: usize,
+    from: Time,
     under_way: FxHashMap<u64, Time>,
     /// The quickest of them is on top.
     ranked: BinaryHeap<(Reverse<Duration>, u64)>,
@@ -18,8 +19,9 @@ pub struct Slowest {
 }
 
 impl Slowest {
-    pub fn new(most: usize) -> Self {
-        Self { most, under_way: FxHashMap::default(), ranked: BinaryHeap::new(), now: Time::ZERO }
+    /// Ranks the frames that are delivered `from` this time on.
+    pub fn new(most: usize, from: Time) -> Self {
+        Self { most, from, under_way: FxHashMap::default(), ranked: BinaryHeap::new(), now: Time::ZERO }
     }
 
     pub fn observe(&mut self, record: &Record) {
@@ -29,7 +31,7 @@ impl Slowest {
             Event::Arrive { .. } => drop(self.under_way.insert(frame, self.now)),
             Event::Drop { .. } => drop(self.under_way.remove(&frame)),
             Event::Deliver => {
-                let Some(generated) = self.under_way.remove(&frame) else { return };
+                let Some(generated) = self.under_way.remove(&frame).filter(|_| self.now >= self.from) else { return };
                 self.ranked.push((Reverse(self.now - generated), frame));
                 if self.ranked.len() > self.most {
                     self.ranked.pop();

@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use super::chain::Chain;
 use crate::kernel::{Duration, Time};
 use crate::model::StationId;
 use crate::net::{DropReason, Topology};
@@ -19,6 +20,18 @@ pub struct Story {
     /// Whose signal garbled it.
     pub(super) garbled_by: Option<Rival>,
     pub(super) parts: Vec<Part>,
+    pub(super) chain: Chain,
+    pub(super) gaps: Gaps,
+}
+
+/// What a slice lacks of a story, from least to most.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Gaps {
+    None,
+    OtherFrames,
+    OwnRecords,
+    /// The frame goes where the slice does not follow.
+    End,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -70,6 +83,8 @@ pub enum Kind {
     Propagation,
     /// A bridge's delay.
     Bridge,
+    /// Time that a slice of a log cannot account for.
+    Unknown,
 }
 
 /// A share of a frame's latency.
@@ -89,6 +104,8 @@ pub(super) struct Frames {
     /// The latest of them, oldest first.
     pub named: Vec<u64>,
     pub count: u64,
+    /// In a wait, the one of those named that took up most of it.
+    pub chief: Option<u64>,
 }
 
 /// Another station, and the frame that it was sending if that is known.
@@ -138,6 +155,10 @@ pub(super) enum What {
         to: StationId,
     },
     Bridge,
+    /// A wait on a ring, of which a slice does not tell the shares.
+    RingWait,
+    /// A slice may lack records of the frame here.
+    Unrecorded,
     /// So many further parts of one kind, in a story that has grown too long.
     More(Kind, u64),
 }
@@ -157,6 +178,7 @@ impl Kind {
             Self::Header => "header",
             Self::Propagation => "propagation",
             Self::Bridge => "bridge",
+            Self::Unknown => "unknown",
         }
     }
 }
@@ -176,6 +198,7 @@ impl Part {
             What::Header => Kind::Header,
             What::Propagation { .. } => Kind::Propagation,
             What::Bridge => Kind::Bridge,
+            What::RingWait | What::Unrecorded => Kind::Unknown,
             What::More(kind, _) => kind,
         }
     }
@@ -228,6 +251,16 @@ impl Story {
     /// The time of all the parts of one kind.
     pub fn total(&self, kind: Kind) -> Duration {
         self.parts.iter().filter(|part| part.kind() == kind).map(Part::duration).sum()
+    }
+
+    /// What the story lacks, if it comes from a slice that does not hold all that bears on it.
+    pub fn caveat(&self) -> Option<&'static str> {
+        match self.gaps {
+            Gaps::None => None,
+            Gaps::OtherFrames => Some("the slice lacks other frames' records, so not all that held it up is named"),
+            Gaps::OwnRecords => Some("the slice lacks records of this frame, so some of its time is unknown"),
+            Gaps::End => Some("the slice lacks this frame's later records, so its end is unknown"),
+        }
     }
 
     /// Each kind that took any time, the longest first.

@@ -11,6 +11,7 @@ use crate::kernel::{Duration, Time};
 use crate::model::StationId;
 use crate::model::spec::Kind;
 use crate::net::{DropReason, Event, Record, Topology};
+use crate::trace::log::Coverage;
 
 /// The most frames that a part names.
 const NAMED: usize = 32;
@@ -23,6 +24,7 @@ const SIGNALS: usize = 256;
 pub struct Surroundings {
     pub topology: Arc<Topology>,
     pub now: Time,
+    pub coverage: Coverage,
     networks: Vec<Activity>,
     /// A queue's ports count towards its ordinary station.
     stations: Vec<Totals>,
@@ -32,7 +34,7 @@ pub struct Surroundings {
 #[derive(Clone, Default)]
 struct Activity {
     totals: Totals,
-    departures: VecDeque<(StationId, u64)>,
+    departures: VecDeque<(StationId, u64, Time)>,
     /// On a ring, the holder that is sending, and since when.
     sender: Option<(StationId, Time)>,
     signals: VecDeque<Signal>,
@@ -59,6 +61,7 @@ struct Signal {
 /// The running totals of a station and of its network, at one instant.
 #[derive(Clone, Copy)]
 pub struct Reading {
+    time: Time,
     own: Totals,
     all: Totals,
 }
@@ -74,6 +77,7 @@ impl Surroundings {
     pub fn new(topology: Arc<Topology>) -> Self {
         Self {
             now: Time::ZERO,
+            coverage: Coverage::default(),
             networks: vec![Activity::default(); topology.model().networks.len()],
             stations: vec![Totals::default(); topology.stations().len()],
             preempted_by: vec![None; topology.stations().len()],
@@ -83,6 +87,11 @@ impl Surroundings {
 
     pub fn kind(&self, station: StationId) -> &Kind {
         &self.topology.network(station).kind
+    }
+
+    /// Whether all that went on around a station from this time on has been seen.
+    pub fn is_known(&self, station: StationId, since: Time) -> bool {
+        since >= self.coverage.from && self.coverage.holds_all_of(self.topology.network_of(station))
     }
 
     fn activity(&self, station: StationId) -> &Activity {
@@ -126,7 +135,7 @@ impl Surroundings {
         if activity.departures.len() == most {
             activity.departures.pop_front();
         }
-        activity.departures.push_back((station, frame));
+        activity.departures.push_back((station, frame, self.now));
     }
 
     fn note_sender(&mut self, record: &Record) {
@@ -171,7 +180,8 @@ impl Surroundings {
 
     pub fn reading(&self, station: StationId) -> Reading {
         let activity = self.activity(station);
-        let mut reading = Reading { own: self.stations[self.line_of(station).index()], all: activity.totals };
+        let mut reading =
+            Reading { time: self.now, own: self.stations[self.line_of(station).index()], all: activity.totals };
         if let Some((sender, since)) = activity.sender {
             reading.all.sending += self.now - since;
             if sender == station {
@@ -188,7 +198,12 @@ impl Surroundings {
         let (mine, all) = (change(now.own, before.own), change(now.all, before.all));
         let (count, sending) = if own { mine } else { (all.0 - mine.0, all.1 - mine.1) };
         let latest = self.activity(station).departures.iter().rev().take(all.0 as usize);
-        let latest = latest.filter(|(sender, _)| (*sender == line) == own).map(|(_, frame)| *frame);
+        // Each took up the time since the departure before it: on a ring anyone's, and elsewhere its own line's.
+        let takes_turns = matches!(self.kind(station), Kind::Ring(_));
+        let turns = latest.filter(|(sender, ..)| takes_turns || *sender == line);
+        let starts = turns.clone().skip(1).map(|(.., time)| *time).chain([before.time]);
+        let latest = turns.zip(starts).filter(|((sender, ..), _)| (*sender == line) == own);
+        let latest = latest.map(|((_, frame, end), start)| (*frame, *end - start));
         Meanwhile { sending, frames: name(latest, count) }
     }
 
@@ -214,7 +229,8 @@ impl Surroundings {
             signals.retain(ended);
         }
         let own_gap = signals.extract_if(.., |signal| signal.station == station).count() > 0;
-        (name(signals.iter().map(|signal| signal.frame), signals.len() as u64), own_gap)
+        let share = |signal: &Signal| (signal.frame, signal.end.min(self.now).max(from) - signal.start.max(from));
+        (name(signals.iter().map(share), signals.len() as u64), own_gap)
     }
 
     /// The frame of the signal that this record started.
@@ -237,19 +253,23 @@ impl Surroundings {
     }
 }
 
-/// Names the latest of `count` transmissions, which come latest first. A frame that is named counts
-/// once, however many of them were its own.
-fn name(latest_first: impl Iterator<Item = u64>, mut count: u64) -> Frames {
-    let mut named = Vec::new();
-    for frame in latest_first.take(count as usize) {
-        if named.contains(&frame) {
+/// Names the latest of `count` transmissions, which come latest first, each with its share of the wait.
+/// A frame that is named counts once, however many of them were its own.
+fn name(latest_first: impl Iterator<Item = (u64, Duration)>, mut count: u64) -> Frames {
+    let (mut named, mut shares) = (Vec::new(), [Duration::ZERO; NAMED]);
+    for (frame, share) in latest_first.take(count as usize) {
+        if let Some(index) = named.iter().position(|known| *known == frame) {
+            shares[index] += share;
             count -= 1;
         } else if named.len() == NAMED {
             break;
         } else {
+            shares[named.len()] = share;
             named.push(frame);
         }
     }
+    // Of equals, the earliest.
+    let chief = named.iter().zip(shares).max_by_key(|(_, share)| *share).map(|(frame, _)| *frame);
     named.reverse();
-    Frames { named, count }
+    Frames { named, count, chief }
 }

@@ -62,7 +62,8 @@ impl Window {
     pub fn extent(&self) -> String {
         let (shown, total) = (self.moments.len() as u64, self.log.records);
         if shown == total {
-            return format!("The whole log: {}, from {} to {}.", counted(total, "record"), self.from, self.until);
+            let log = if self.log.is_slice { "slice" } else { "log" };
+            return format!("The whole {log}: {}, from {} to {}.", counted(total, "record"), self.from, self.until);
         }
         let (from, until, end) = (self.from, self.until, self.log.end);
         format!(

@@ -12,6 +12,7 @@ use crate::model::{NetworkId, StationId};
 use crate::net::{Event, Record, Topology};
 use crate::trace::export::queues::{Queue, Queues};
 use crate::trace::export::spans::{Span, Spans};
+use crate::trace::log::{Coverage, Reader};
 use crate::trace::why::{Explainer, Story};
 use crate::trace::wire::RingPath;
 use crate::{Error, Result};
@@ -39,11 +40,13 @@ pub(crate) struct Window {
     pub(super) stories: Vec<Story>,
     pub(super) rings: Vec<Option<RingPath>>,
     pub(super) log: Log,
+    coverage: Coverage,
 }
 
 /// What lies around the window.
 #[derive(Default)]
 pub(super) struct Log {
+    pub is_slice: bool,
     pub records: u64,
     pub end: Time,
     /// When the first record after the window comes.
@@ -65,29 +68,28 @@ struct Gatherer<'a> {
 
 impl Window {
     /// Reads the records to their end, to finish the frames' stories and to say what is left out.
-    pub fn gather(
-        topology: &Arc<Topology>,
-        records: impl Iterator<Item = Result<Record>>,
-        choice: Choice,
-    ) -> Result<Self> {
+    pub fn gather(log: &mut Reader, choice: Choice) -> Result<Self> {
+        let (topology, slice) = (&log.topology().clone(), log.slice());
+        let choice = Choice { from: choice.from.max(log.start()), ..choice };
         let mut gatherer = Gatherer {
-            window: Self::empty(topology, choice),
+            window: Self::empty(log, choice),
             limit: choice.limit,
-            spans: Spans::new(topology),
+            spans: Spans::new(topology, slice),
             tokens: Tokens::new(topology),
             queues: Queues::new(topology),
-            explainer: Explainer::of_window(topology, choice.from, choice.until),
+            explainer: Explainer::of_window(topology, choice.from, choice.until).within(slice),
             preempted: BTreeSet::new(),
             frames: FxHashSet::default(),
         };
-        for record in records {
+        for record in log.with_lead_in() {
             gatherer.observe(&record?);
         }
         let window = gatherer.finish();
         if window.moments.is_empty() { Err(window.nothing_to_draw()) } else { Ok(window) }
     }
 
-    fn empty(topology: &Arc<Topology>, Choice { from, until, .. }: Choice) -> Self {
+    fn empty(log: &Reader, Choice { from, until, .. }: Choice) -> Self {
+        let topology = log.topology();
         let networks = (0..topology.model().networks.len() as u32).map(NetworkId);
         Self {
             topology: topology.clone(),
@@ -100,7 +102,8 @@ impl Window {
             delayed: BTreeMap::new(),
             stories: Vec::new(),
             rings: networks.map(|network| RingPath::new(topology, network)).collect(),
-            log: Log::default(),
+            log: Log { is_slice: log.slice().is_some(), ..Log::default() },
+            coverage: Coverage::new(topology, log.slice()),
         }
     }
 
@@ -123,7 +126,8 @@ impl Window {
     }
 
     fn keep_walk(&mut self, walk: Walk) {
-        if walk.start <= self.until && walk.end >= self.from {
+        let is_known = self.coverage.holds_all_of(self.topology.network_of(walk.station));
+        if is_known && walk.start <= self.until && walk.end >= self.from {
             self.walks.push(walk.since(self.from, self.lingering(walk.station)));
         }
     }
@@ -161,7 +165,7 @@ impl Gatherer<'_> {
     /// Puts a record before, in or after the window.
     fn place(&mut self, record: &Record) {
         let (window, now) = (&mut self.window, record.time());
-        window.log.records += 1;
+        window.log.records += u64::from(now >= window.coverage.from);
         window.log.end = window.log.end.max(now);
         if window.log.next.is_some() {
             return;

@@ -17,6 +17,7 @@ const PART_COLOURS = {
   header: "#7fcfb9",
   propagation: "#d5ecfa",
   bridge: "#e5bcd3",
+  unknown: "#f2f2f2",
 };
 
 /** @param {State} state */

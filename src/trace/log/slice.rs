@@ -1,0 +1,106 @@
+//! Which part of its run a log holds.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+
+use super::json::parse_seconds;
+use super::reader::parse_record;
+use crate::kernel::Time;
+use crate::model::{NetworkId, StationId};
+use crate::net::{Record, Topology};
+
+/// What `lansim show --format log` has kept of a run, in a log that holds only a part of it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Slice {
+    /// The flags that cut it.
+    pub(crate) filters: String,
+    pub(crate) from: Time,
+    /// `None` for all.
+    pub(crate) stations: Option<BTreeSet<StationId>>,
+    pub(crate) every_event: bool,
+    pub(crate) every_frame: bool,
+    pub(crate) lead_in: Vec<Record>,
+}
+
+/// As a header spells it.
+#[derive(Serialize, Deserialize)]
+struct SliceJson {
+    filters: String,
+    from: String,
+    stations: Option<Vec<String>>,
+    every_event: bool,
+    every_frame: bool,
+    lead_in: Vec<Value>,
+}
+
+impl Slice {
+    /// The earlier records of what is under way when the slice begins. Whatever follows a run should
+    /// take them first.
+    pub fn lead_in(&self) -> &[Record] {
+        &self.lead_in
+    }
+
+    /// Whether it is cut by time alone.
+    pub(crate) fn is_gapless(&self) -> bool {
+        self.every_event && self.every_frame && self.stations.is_none()
+    }
+
+    pub(super) fn parse(json: Value, topology: &Topology) -> Result<Self, String> {
+        let SliceJson { filters, from, stations, every_event, every_frame, lead_in } =
+            serde_json::from_value(json).map_err(|cause| cause.to_string())?;
+        let from = Time::from_ps(parse_seconds(&from).ok_or("`from` is no time")?);
+        let station = |name: &String| topology.station(name).ok_or("it names a station that the model lacks");
+        let stations = stations.map(|names| names.iter().map(station).collect()).transpose()?;
+        let records = lead_in.iter().filter_map(|record| parse_record(&record.to_string(), topology).transpose());
+        Ok(Self { filters, from, stations, every_event, every_frame, lead_in: records.collect::<Result<_, _>>()? })
+    }
+
+    #[cfg(feature = "cli")]
+    pub(super) fn to_json(&self, topology: &Topology) -> Value {
+        let spelt = |record| {
+            let mut line = Vec::new();
+            super::json::push_record(&mut line, &mut Default::default(), topology, record);
+            serde_json::from_slice(&line).expect("a record's line is JSON")
+        };
+        serde_json::json!(SliceJson {
+            filters: self.filters.clone(),
+            from: super::json::seconds(self.from.as_ps()),
+            stations: self.stations.as_ref().map(|all| all.iter().map(|it| topology.station_name(*it)).collect()),
+            every_event: self.every_event,
+            every_frame: self.every_frame,
+            lead_in: self.lead_in.iter().map(spelt).collect(),
+        })
+    }
+}
+
+/// What a log, whole or a slice, is sure to hold. By default, all.
+#[derive(Clone, Default)]
+pub(crate) struct Coverage {
+    /// Before this time there is only a lead-in.
+    pub from: Time,
+    /// By station and by network; empty for a whole log.
+    stations: Vec<bool>,
+    networks: Vec<bool>,
+}
+
+impl Coverage {
+    pub fn new(topology: &Topology, slice: Option<&Slice>) -> Self {
+        let Some(slice) = slice else { return Self::default() };
+        let is_kept = |station| slice.every_event && slice.stations.as_ref().is_none_or(|all| all.contains(&station));
+        let mut networks = vec![slice.every_frame; topology.model().networks.len()];
+        topology.stations().for_each(|station| networks[topology.network_of(station).index()] &= is_kept(station));
+        Self { from: slice.from, stations: topology.stations().map(is_kept).collect(), networks }
+    }
+
+    /// Whether a frame that the log holds has all its records at this station.
+    pub fn follows_frames_at(&self, station: StationId) -> bool {
+        self.stations.get(station.index()).is_none_or(|is_kept| *is_kept)
+    }
+
+    /// Whether the log has all of a network's records, within its span of time.
+    pub fn holds_all_of(&self, network: NetworkId) -> bool {
+        self.networks.get(network.index()).is_none_or(|is_kept| *is_kept)
+    }
+}

@@ -1,0 +1,109 @@
+//! Following a wait on: what held up the frame that this one waited for, and so on.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
+
+use super::story::{Kind, Part, Story};
+use crate::kernel::{Duration, Time};
+
+/// The most frames in one chain.
+const MOST_LINKS: usize = 8;
+/// How many ended stories are kept, and how far from a chosen frame's number a chain may lead.
+pub(super) const REACH: u64 = 1 << 14;
+
+/// The frames that held one another up, the nearest first.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Chain {
+    pub links: Vec<Link>,
+    /// The next frame, where the chain is cut off.
+    pub continues: Option<u64>,
+}
+
+/// What one frame lost most time to, before it got out of the way.
+#[derive(Clone, Debug)]
+pub(super) struct Link {
+    pub frame: u64,
+    /// Being sent, if nothing held it up.
+    pub kind: Kind,
+    /// Of all its parts of that kind.
+    pub duration: Duration,
+    /// The one of those that leads on, or else the longest.
+    pub part: Part,
+    pub collisions: u64,
+}
+
+/// The stories that ended last.
+#[derive(Clone, Default)]
+pub(super) struct Ended {
+    stories: FxHashMap<u64, Story>,
+    order: VecDeque<u64>,
+}
+
+impl Ended {
+    pub fn push(&mut self, story: Story) {
+        if self.order.len() as u64 == REACH
+            && let Some(oldest) = self.order.pop_front()
+        {
+            self.stories.remove(&oldest);
+        }
+        self.order.push_back(story.frame());
+        self.stories.insert(story.frame(), story);
+    }
+
+    pub fn get(&self, frame: u64) -> Option<&Story> {
+        self.stories.get(&frame)
+    }
+}
+
+impl Chain {
+    /// `story_of` gives another frame's story so far, if it is known.
+    pub fn behind(story: &Story, story_of: impl Fn(u64) -> Option<Story>) -> Self {
+        let mut chain = Self::default();
+        let mut next = longest_wait(story, &story.parts, |_| true).map(|(_, ahead)| ahead);
+        while let Some((frame, until)) = next.take() {
+            // Frames that take turns, as fragments do, each wait for the other.
+            if frame == story.frame() || chain.links.iter().any(|link| link.frame == frame) {
+                break;
+            }
+            let is_told = |ahead: &Story| chain.links.len() < MOST_LINKS && ahead.caveat().is_none();
+            let Some(ahead) = story_of(frame).filter(is_told) else {
+                chain.continues = Some(frame);
+                break;
+            };
+            let count = ahead.parts.iter().take_while(|part| part.start.is_none_or(|start| start < until)).count();
+            let parts = &ahead.parts[..count];
+            let Some((longest, duration)) = chief_delay(parts) else { break };
+            let (kind, wait) = (longest.kind(), longest_wait(&ahead, parts, |kind| kind == longest.kind()));
+            let collisions = parts.iter().filter(|part| part.kind() == Kind::Collision).count() as u64;
+            let part = wait.map_or(longest, |(part, _)| part).clone();
+            chain.links.push(Link { frame, kind, duration, part, collisions });
+            next = wait.map(|(_, ahead)| ahead);
+        }
+        chain
+    }
+}
+
+/// The longest part of the kind that delayed a frame most, and that kind's total.
+fn chief_delay(parts: &[Part]) -> Option<(&Part, Duration)> {
+    let mut totals = FxHashMap::<Kind, Duration>::default();
+    parts.iter().for_each(|part| *totals.entry(part.kind()).or_default() += part.duration);
+    let rank = |part: &&Part| {
+        let is_delay = !matches!(part.kind(), Kind::Sending | Kind::Header | Kind::Propagation | Kind::Bridge);
+        (is_delay, part.kind() == Kind::Sending, totals[&part.kind()], part.duration)
+    };
+    let longest = parts.iter().filter(|part| !part.duration.is_zero()).max_by_key(rank)?;
+    Some((longest, totals[&longest.kind()]))
+}
+
+/// Of a story's first `parts`, the longest wait for other frames, with the chief of those and the wait's end.
+fn longest_wait<'a>(
+    story: &Story,
+    parts: &'a [Part],
+    counts: impl Fn(Kind) -> bool,
+) -> Option<(&'a Part, (u64, Time))> {
+    let waits = parts.iter().enumerate().filter(|(_, part)| counts(part.kind()) && part.frames.chief.is_some());
+    let (index, part) = waits.max_by_key(|(_, part)| part.duration)?;
+    let end = story.parts[index + 1..].iter().find_map(|later| later.start).unwrap_or(story.ended);
+    Some((part, (part.frames.chief?, end)))
+}
