@@ -42,7 +42,7 @@
 mod dialogue;
 mod forced;
 mod history;
-mod pattern;
+pub(crate) mod pattern;
 mod run;
 mod script;
 mod transcript;

@@ -17,8 +17,13 @@ pub struct Pattern {
 
 impl Pattern {
     pub fn parse(text: &str, topology: &Topology) -> Result<Self> {
+        Self::of_words(text, text.split_whitespace(), topology)
+    }
+
+    /// From words that the caller has taken out of `text`. They may hold spaces.
+    pub fn of_words<'a>(text: &str, mut words: impl Iterator<Item = &'a str>, topology: &Topology) -> Result<Self> {
         let mut pattern = Self { text: text.into(), event: None, stations: None, fields: Vec::new() };
-        let read = text.split_whitespace().try_for_each(|word| pattern.add(word, topology));
+        let read = words.try_for_each(|word| pattern.add(word, topology));
         read.and_then(|()| pattern.check_fields()).map_err(|error| error.at(format!("the pattern `{text}`")))?;
         Ok(pattern)
     }
@@ -53,9 +58,11 @@ impl Pattern {
         {
             return false;
         }
-        Speller::default().spell(topology, record, |key, value| {
-            unmatched -= self.fields.iter().filter(|wanted| wanted.0 == key && wanted.1 == value).count();
-        });
+        if unmatched > 0 {
+            Speller::default().spell(topology, record, |key, value| {
+                unmatched -= self.fields.iter().filter(|wanted| wanted.0 == key && wanted.1 == value).count();
+            });
+        }
         unmatched == 0
     }
 

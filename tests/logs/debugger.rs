@@ -122,6 +122,11 @@ fn a_mistake_ends_a_script_with_its_line_and_a_hint() {
         ("break colision", "did you mean `collision`?"),
         ("break 7", "break frame 7"),
         ("break lan.7", "lan.0 to lan.1"),
+        ("b colision", "did you mean `collision`?"),
+        ("break collision slots=1", "`collision` has no field `slots`"),
+        ("break collision wiht=lan.0", "did you mean `with`?"),
+        ("break late=maybe", "`true` or `false`"),
+        ("why", "name one, as in `why 7`"),
         ("break ,", "no condition"),
         ("print lan.chanel", "did you mean `lan.channel`?"),
         ("causes 9", "has not happened yet"),
@@ -132,4 +137,23 @@ fn a_mistake_ends_a_script_with_its_line_and_a_hint() {
         assert_has(&refusal, "line 2");
     }
     assert_has(&scratch.run("debug a.jsonl --seed 2", 2).stderr, "a log fixes its model");
+}
+
+#[test]
+fn a_breakpoint_takes_a_pattern_and_b_stands_for_break_or_back() {
+    let commands = ["b collision with=lan.1 late=false", "c", "b", "b 2", "b lan.1 tx_start attempt=2", "d 1", "c"];
+    let said = answers(&collision(), "a.jsonl", &commands);
+    assert_eq!(said[0], ["breakpoint 1: collision with=lan.1 late=false"]);
+    assert_eq!([&said[1][1][..2], &said[2][0][..2], &said[3][0][..2]], ["5 ", "4 ", "2 "]);
+    assert!(said[6][1].contains("lan.1 frame 1 starts") && said[6][1].ends_with("attempt 2"), "{said:?}");
+}
+
+#[test]
+fn why_tells_a_story_as_far_as_the_present() {
+    let scratch = collision();
+    let said = answers(&scratch, "m.toml", &["step", "why 1", "goto 5", "why", "where", "goto end", "why 1"]);
+    assert_eq!(said[1], ["frame 1 has not arrived yet"]);
+    assert!(said[3][0].starts_with("Frame 0") && said[3][1].ends_with("12 µs later."), "{said:?}");
+    assert_eq!(said[4], said[2]);
+    assert_eq!(said[6], squeezed(&scratch.run("why a.jsonl --frame 1", 0).stdout));
 }

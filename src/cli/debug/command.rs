@@ -18,6 +18,7 @@ pub enum Command {
     Record(Option<u64>),
     Causes(Option<u64>),
     Frame(Option<u64>),
+    Why(Option<u64>),
     Print(String),
     Processes,
     Pending(u64),
@@ -34,13 +35,13 @@ pub enum Place {
 }
 
 /// Each command's name, short form, arguments and purpose.
-const MANUAL: [[&str; 4]; 18] = [
+const MANUAL: [[&str; 4]; 19] = [
     ["step", "s", "[N]", "go on by one record, or N"],
     ["back", "b", "[N]", "step back by one record, or N"],
     ["continue", "c", "", "go on to the next breakpoint, or to the end"],
     ["reverse", "r", "", "go back to the previous breakpoint, or to the start"],
     ["goto", "g", "N|TIME|start|end", "go to record N, or to the last record by a time such as 1.5ms"],
-    ["break", "", "CONDITION…", "stop where all conditions hold: an event, an entity, frame N"],
+    ["break", "b", "CONDITION…", "stop where all conditions hold: an event, an entity, frame N, FIELD=VALUE"],
     ["breaks", "", "", "list the breakpoints"],
     ["delete", "d", "[N]", "delete breakpoint N, or all"],
     ["where", "w", "", "show the present record"],
@@ -48,6 +49,7 @@ const MANUAL: [[&str; 4]; 18] = [
     ["record", "", "[N]", "show every field of the present record, or of record N"],
     ["causes", "", "[N]", "follow the causes of the present record, or of record N"],
     ["frame", "f", "[N]", "show the records so far of the present frame, or of frame N"],
+    ["why", "", "[N]", "tell where the time has gone so far for the present frame, or for frame N"],
     ["print", "p", "[NAME]", "show the state of a process, of a network's, or of the present station"],
     ["processes", "", "", "list the names of the processes"],
     ["pending", "", "[N]", "show the next 20 pending events, or N"],
@@ -64,7 +66,7 @@ pub fn help() -> String {
         format!("  {short:<2} {:<22} {purpose}\n", format!("{name} {arguments}"))
     };
     MANUAL.iter().map(line).collect::<String>()
-        + "For example: break collision lan.3   break drop   break frame 7   goto 250us\n\
+        + "For example: break collision lan.3   break drop reason=buffer   break frame 7   goto 250us\n\
            At the prompt, Enter repeats a move, Tab completes, and Ctrl-C stops a long move.\n"
 }
 
@@ -76,6 +78,8 @@ impl Command {
             return Ok(None);
         }
         let (word, rest) = split(line);
+        // A number of steps is no condition, so `b` can stand for both.
+        let word = if word == "b" && !rest.is_empty() && count(rest).is_none() { "break" } else { word };
         let bare = |command| if rest.is_empty() { Ok(command) } else { Err(misuse(word, rest)) };
         let number = |text: &str| match text {
             "" => Ok(None),
@@ -99,6 +103,7 @@ impl Command {
             ("record", _) => Self::Record(number(rest)?),
             ("causes", _) => Self::Causes(number(rest)?),
             ("frame", _) => Self::Frame(number(rest)?),
+            ("why", _) => Self::Why(number(rest)?),
             ("print", _) => Self::Print(rest.to_owned()),
             ("processes", _) => bare(Self::Processes)?,
             ("pending", _) => Self::Pending(number(rest)?.unwrap_or(20)),

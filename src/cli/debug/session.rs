@@ -41,6 +41,7 @@ impl<'a> Session<'a> {
             Command::Record(seq) => views::fields(timeline, seq),
             Command::Causes(seq) => views::causes(timeline, seq),
             Command::Frame(frame) => views::frame(timeline, frame),
+            Command::Why(frame) => views::why(timeline, frame),
             Command::Processes => Ok(views::processes(present.simulation())),
             Command::Pending(most) => Ok(views::pending(present.simulation(), most)),
             Command::Help => Ok(command::help()),
@@ -77,9 +78,11 @@ impl<'a> Session<'a> {
     }
 
     fn run_to_breakpoint(&mut self, forwards: bool) -> Result<String> {
-        let stops = |record: &_| self.breakpoints.stop_at(record);
+        let topology = self.timeline.present().simulation().topology().clone();
+        let stops = |record: &_| self.breakpoints.stop_at(record, &topology);
         let moved = if forwards { self.timeline.forward_to(stops) } else { self.timeline.back_to(stops) };
-        let hit = self.timeline.present().record().filter(|_| moved.is_ok()).map(|it| self.breakpoints.hit_by(it));
+        let hit =
+            self.timeline.present().record().filter(|_| moved.is_ok()).map(|it| self.breakpoints.hit_by(it, &topology));
         Ok(hit.unwrap_or_default() + &self.arrive(moved)?)
     }
 

@@ -12,6 +12,7 @@ use crate::run::debugger::{Halt, Moment, Moved, Timeline};
 use crate::trace::log::fields::Speller;
 use crate::trace::log::rows::push_json;
 use crate::trace::text::{counted, stations_named};
+use crate::trace::why::Explainer;
 use crate::{Error, Result, Simulation};
 
 /// A chain of causes can reach back to the start of the run.
@@ -51,8 +52,7 @@ pub fn causes(timeline: &Timeline, seq: Option<u64>) -> Moved<String> {
 /// A frame's records up to the present.
 pub fn frame(timeline: &Timeline, frame: Option<u64>) -> Moved<String> {
     let present = timeline.present();
-    let frame = frame.or_else(|| present.record()?.frame());
-    let frame = frame.ok_or_else(|| refuse("the present record has no frame", "name one, as in `frame 7`"))?;
+    let frame = named_or_present(present, frame, "frame")?;
     let mut text = String::new();
     timeline.review(timeline.position_before_frame(frame)..present.position(), |moment| {
         if moment.record().and_then(Record::frame) == Some(frame) {
@@ -60,6 +60,27 @@ pub fn frame(timeline: &Timeline, frame: Option<u64>) -> Moved<String> {
         }
     })?;
     Ok(if text.is_empty() { format!("frame {frame} has not arrived yet\n") } else { text })
+}
+
+/// A frame's story up to the present.
+pub fn why(timeline: &Timeline, frame: Option<u64>) -> Moved<String> {
+    let present = timeline.present();
+    let frame = named_or_present(present, frame, "why")?;
+    let (mut explainer, mut story) =
+        (Explainer::of_frames(present.simulation().topology(), [frame]).with_chains(), None);
+    // From the start, since a snapshot does not hold what the frame met.
+    timeline.review(0..present.position(), |moment| {
+        if story.is_none() {
+            story = moment.record().and_then(|record| explainer.observe(record));
+        }
+    })?;
+    let story = story.or_else(|| explainer.finish().pop());
+    Ok(story.map_or_else(|| format!("frame {frame} has not arrived yet\n"), |story| format!("{story}\n")))
+}
+
+fn named_or_present(present: &Moment, frame: Option<u64>, command: &str) -> Moved<u64> {
+    let frame = frame.or_else(|| present.record()?.frame());
+    frame.ok_or_else(|| refuse("the present record has no frame", &format!("name one, as in `{command} 7`")))
 }
 
 /// The present record or an earlier one, with its line.
