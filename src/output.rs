@@ -20,6 +20,7 @@ pub(crate) fn write_whole(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Resu
         fill(&mut out)?;
         out.flush().map_err(failed)
     };
+    refuse_protected(path)?;
     let existing = fs::metadata(path).ok();
     if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
         return write(&File::create(path).map_err(failed)?);
@@ -39,12 +40,28 @@ pub(crate) fn write_bytes(path: &Path, bytes: &[u8]) -> Result<()> {
 
 /// Fails now if [`write_whole`] is bound to fail later, and changes nothing.
 pub(crate) fn check_writable(path: &Path) -> Result<()> {
+    refuse_protected(path)?;
     let tried = match fs::metadata(path) {
         Ok(metadata) if metadata.is_dir() => Err(io::ErrorKind::IsADirectory.into()),
         Ok(metadata) if !metadata.is_file() => Ok(()),
         _ => stand_in(path).map(drop),
     };
     tried.map_err(|cause| Error::io("write", path, &cause))
+}
+
+/// Renaming over a file needs no right to write it, and the superuser needs none at all.
+pub(crate) fn refuse_protected(path: &Path) -> Result<()> {
+    let Some(metadata) = fs::metadata(path).ok().filter(fs::Metadata::is_file) else { return Ok(()) };
+    #[cfg(unix)]
+    let is_marked = std::os::unix::fs::MetadataExt::mode(&metadata) & 0o200 == 0;
+    #[cfg(not(unix))]
+    let is_marked = metadata.permissions().readonly();
+    let is_denied = |cause: io::Error| cause.kind() == io::ErrorKind::PermissionDenied;
+    if !is_marked && !File::options().write(true).open(path).is_err_and(is_denied) {
+        return Ok(());
+    }
+    Err(Error::new(format!("cannot write {}: it is write-protected", path.display()))
+        .with_help("give the output another name, or make the file writable"))
 }
 
 /// A new file beside the one that `path` leads to, through any link, and that file's own path.

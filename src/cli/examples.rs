@@ -2,6 +2,7 @@
 
 use super::{Outcome, console};
 use crate::Result;
+use crate::model::suggest::shell_path;
 use crate::model::{Draft, shipped};
 
 /// List the example models, or print one
@@ -19,7 +20,7 @@ pub fn main(args: Args) -> Result<Outcome> {
     let text = shipped::text(&name)?;
     console::print(text)?;
     if let Ok(model) = Draft::parse(text).and_then(|draft| draft.build()) {
-        for file in model.traffic_files().map(|path| path.display()) {
+        for file in model.traffic_files().map(shell_path) {
             console::note(format!("this model reads {file}; save it alongside with `lansim examples {file} > {file}`"));
         }
     }

@@ -5,6 +5,7 @@ mod completions;
 mod console;
 mod debug;
 mod diff;
+mod escape;
 mod examples;
 mod merge;
 mod model_args;
@@ -17,6 +18,7 @@ mod show;
 mod sweep;
 mod theory;
 mod trace;
+mod usage;
 mod validate;
 mod view;
 mod why;
@@ -61,7 +63,11 @@ enum Outcome {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    let outcome = match Command::parse() {
+    let command = match Command::try_parse() {
+        Ok(command) => command,
+        Err(refusal) => return usage::report(&refusal),
+    };
+    let outcome = match command {
         Command::Run(args) => run::main(args),
         Command::Trace(args) => trace::main(args),
         Command::Show(args) => show::main(args),

@@ -2,8 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::model::Draft;
-use crate::model::suggest::quote;
+use crate::model::suggest::{quote, shell_path};
+use crate::model::{Draft, shipped};
 use crate::{Error, Model, Result};
 
 #[derive(clap::Args)]
@@ -23,7 +23,7 @@ impl ModelArgs {
     pub fn draft(&self) -> Result<Draft> {
         let mut draft = match self.model.to_str() {
             Some("-") => Draft::read(std::io::stdin(), "standard input")?,
-            _ => Draft::load(&self.model)?,
+            _ => Draft::load(&self.model).map_err(|error| self.with_hint(error))?,
         };
         for setting in &self.set {
             let (key, value) = setting.split_once('=').ok_or_else(|| {
@@ -36,6 +36,22 @@ impl ModelArgs {
             draft.set("run.seed", &seed.to_string())?;
         }
         Ok(draft)
+    }
+
+    /// Adds what may have been meant by a name that is no file.
+    fn with_hint(&self, error: Error) -> Error {
+        if self.model.exists() && !self.model.is_dir() {
+            return error;
+        }
+        let command = std::env::args_os().nth(1).unwrap_or_default();
+        let (command, mut with_ending) = (command.to_string_lossy(), self.model.clone());
+        with_ending.as_mut_os_string().push(".toml");
+        let beside =
+            with_ending.is_file().then(|| format!("did you mean `lansim {command} {}`?", shell_path(&with_ending)));
+        match beside.or_else(|| shipped::hint(&self.model, &command)) {
+            Some(hint) => error.with_help(hint),
+            None => error,
+        }
     }
 
     /// A path to whatever the model is read from, which may be a file behind standard input.

@@ -5,9 +5,11 @@ use std::path::{Path, PathBuf};
 
 use dialoguer::{Confirm, Input};
 
+use super::escape::escaped;
 use super::{Outcome, console, output_name};
 use crate::model::paths::is_same_file;
 use crate::model::starter::Starter;
+use crate::model::suggest::shell_path;
 use crate::{Error, Result, output};
 
 /// Write a first model, from a few questions or from flags
@@ -37,7 +39,7 @@ pub struct Args {
     /// A capture or a table to play, instead of random traffic
     #[arg(long, value_name = "FILE", conflicts_with_all = ["load", "size"])]
     traffic: Option<String>,
-    /// The offered load, as a share of the rate [default: 0.3]
+    /// The offered load, as a share of the rate: 0.5 or 50% [default: 0.3]
     #[arg(long)]
     load: Option<String>,
     /// The size of frames, or its distribution, such as "exponential(500 B)"
@@ -68,6 +70,9 @@ pub fn main(args: Args) -> Result<Outcome> {
     let asks = !yes && io::stdin().is_terminal() && io::stderr().is_terminal();
     let to_stdout = output_name::is_stdout(&file);
     output_name::require_plain(&file)?;
+    if !to_stdout {
+        output::refuse_protected(&file)?;
+    }
     if !to_stdout && !force {
         check_free(&file, asks)?;
     }
@@ -77,18 +82,19 @@ pub fn main(args: Args) -> Result<Outcome> {
         interview(&mut starter)?;
         text = checked(&starter)?;
     }
+    starter.warning().into_iter().for_each(console::warn);
     if to_stdout {
         return console::print(text).map(|()| Outcome::Done);
     }
     output::write_bytes(&file, text.as_bytes())?;
-    console::note(format!("wrote {0}; simulate it with `lansim run {0}`", file.display()));
+    console::note(format!("wrote {}; simulate it with `lansim run {}`", file.display(), shell_path(&file)));
     Ok(Outcome::Done)
 }
 
 fn check_free(file: &Path, asks: bool) -> Result<()> {
     let confirm = || {
         Confirm::new()
-            .with_prompt(format!("Replace {}?", file.display()))
+            .with_prompt(escaped(&format!("Replace {}?", file.display()), false))
             .default(false)
             .wait_for_newline(true)
             .interact()

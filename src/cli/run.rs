@@ -82,6 +82,7 @@ impl Args {
         for path in self.log.iter().chain(&self.html) {
             let mut inputs = model.traffic_files().chain([self.model.input()]);
             inputs.try_for_each(|input| refuse_overwrite(path, input))?;
+            output::refuse_protected(path)?;
         }
         if let (Some(log), Some(html)) = (&self.log, &self.html)
             && (log == html || is_same_file(log, html))

@@ -1,6 +1,6 @@
 //! `lansim trace`.
 
-use std::io::{BufWriter, Write};
+use std::io::Write;
 
 use super::model_args::ModelArgs;
 use super::show::choice::Choice;
@@ -36,7 +36,7 @@ pub fn main(args: Args) -> Result<Outcome> {
     let mut listing = Listing::new(&topology, &args.choice, args.format, lines)?;
     simulation.warnings().iter().for_each(console::warn);
 
-    let mut out = BufWriter::new(console::Stdout);
+    let mut out = console::listing(args.format != Layout::Text);
     listing.begin(&mut out).map_err(console::stdout_failed)?;
     while !simulation.is_finished() && !listing.is_done() {
         let mut written = Ok(());

@@ -1,5 +1,7 @@
 //! The example models that ship inside lansim.
 
+use std::path::Path;
+
 use super::suggest::{self, quote};
 use crate::{Error, Result};
 
@@ -22,4 +24,18 @@ pub fn text(name: &str) -> Result<&'static str> {
         };
         Error::new(format!("there is no example {}", quote(name))).with_help(help)
     })
+}
+
+/// What to tell someone who gives `command` a model that is no file, if an example has that name or nearly so.
+pub fn hint(path: &Path, command: &str) -> Option<String> {
+    let stem = path.file_name()?.to_str()?.trim_end_matches(".toml");
+    let name = suggest::closest(stem, models().map(|(name, _)| name))?;
+    let file = format!("{}.toml", name.rsplit('/').next()?);
+    // Saving the example would replace that file.
+    if Path::new(&file).exists() {
+        return Some(format!("did you mean `lansim {command} {file}`? `lansim examples {name}` prints the example"));
+    }
+    Some(format!(
+        "there is an example `{name}`: save it with `lansim examples {name} > {file}`, then `lansim {command} {file}`"
+    ))
 }

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::keys::{self, Kinds};
 use super::paths::real_folder;
-use super::{Draft, recorded};
+use super::{Draft, recorded, units};
 use crate::{Error, Result};
 
 /// What a newcomer has chosen. Whatever is missing takes a value that runs.
@@ -43,6 +43,7 @@ impl Starter {
 
     /// The model's text, once it is known to build and its traffic file to read.
     pub fn checked_text(&self) -> Result<String> {
+        self.check_load()?;
         let text = self.text()?;
         // Nobody has seen this text yet, so an error should not point at a line of it.
         let draft = Draft { path: Some(self.path.clone()), ..Draft::parse(&text)? };
@@ -51,6 +52,34 @@ impl Starter {
             recorded::open(&model, &model.traffic[0])?;
         }
         Ok(text)
+    }
+
+    /// The load as it was given, and as a share.
+    fn load(&self) -> Option<(&str, f64)> {
+        let text = self.load.as_deref()?.trim();
+        Some((text, units::fraction(text).ok()?))
+    }
+
+    /// A slight overload is worth studying, but a large bare number is a percentage that lacks its sign.
+    fn check_load(&self) -> Result<()> {
+        const LEAST_PERCENTAGE: f64 = 2.0;
+        match self.load() {
+            Some((text, load)) if load >= LEAST_PERCENTAGE && !text.ends_with('%') => Err(Error::new(format!(
+                "a load of {load} is {load} times what the network can carry"
+            ))
+            .with_help(format!(
+                "write {load}% or {}; for such an overload, write {}",
+                units::fraction(&format!("{load}%"))?,
+                units::percentage(load)
+            ))),
+            _ => Ok(()),
+        }
+    }
+
+    /// What to know of a model that is written all the same.
+    pub fn warning(&self) -> Option<String> {
+        let (text, _) = self.load().filter(|(_, load)| *load > 1.0)?;
+        Some(format!("a load of {text} is more than the network can carry, so its queues grow without end"))
     }
 
     fn text(&self) -> Result<String> {

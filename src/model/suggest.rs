@@ -43,10 +43,16 @@ pub fn quote(text: &str) -> String {
     format!("`{shown}{}`", if text.chars().nth(MOST).is_some() { "…" } else { "" })
 }
 
+/// Whether it is a control code, or changes the direction or the line of the text around it.
+pub fn steers_terminal(character: char) -> bool {
+    character.is_control()
+        || matches!(character, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
 pub(super) fn printable(character: char) -> char {
     match character {
         '\t' => ' ',
-        _ if character.is_control() => char::REPLACEMENT_CHARACTER,
+        _ if steers_terminal(character) => char::REPLACEMENT_CHARACTER,
         _ => character,
     }
 }
@@ -62,4 +68,28 @@ pub fn shell_word(text: &str) -> String {
     } else {
         format!("'{}'", text.replace('\'', r"'\''"))
     }
+}
+
+/// A path as such a word, which no command takes for a flag.
+#[cfg(feature = "cli")]
+pub fn shell_path(path: &std::path::Path) -> String {
+    let path = path.to_string_lossy();
+    shell_word(&if path.starts_with('-') { format!("./{path}") } else { path.into_owned() })
+}
+
+/// The key, as `--set` spells it, that a word such as `frames` or `max-frame` names, and a value for it.
+#[cfg(feature = "cli")]
+pub fn key_meant(word: &str) -> Option<(String, &'static str)> {
+    use super::keys;
+
+    let (path, name) = word.rsplit_once('.').map_or((None, word), |(path, name)| (Some(path), name));
+    let name = name.to_lowercase().replace('-', "_");
+    let sections = ["run", "network", "traffic", "bridge"].into_iter();
+    let mut sections = sections.filter(|section| path.is_none_or(|path| path.split('.').next() == Some(section)));
+    sections.find_map(|section| {
+        let key = keys::of_section(section)?.iter().find(|key| key.name == name)?;
+        let whole_section = if section == "run" { section.to_owned() } else { format!("{section}.*") };
+        let path = path.filter(|path| *path != section).unwrap_or(&whole_section);
+        Some((format!("{path}.{name}"), key.example.trim_matches('"')))
+    })
 }

@@ -10,6 +10,8 @@ mod endings;
 mod format;
 #[cfg(feature = "cli")]
 mod listing;
+#[cfg(feature = "cli")]
+mod messages;
 #[cfg(all(feature = "cli", unix))]
 mod outputs;
 #[cfg(feature = "cli")]

@@ -9,6 +9,7 @@ use rustyline::validate::Validator;
 use rustyline::{CompletionType, Config, Context, Editor, Helper};
 
 use super::command;
+use crate::model::suggest::steers_terminal;
 use crate::trace::text::EVENTS;
 use crate::{Error, Result, Simulation};
 
@@ -24,7 +25,8 @@ impl Prompt {
         let networks = simulation.topology().model().networks.iter().map(|network| network.name.clone());
         let processes = simulation.processes().into_iter().map(|process| process.name);
         let words = EVENTS.into_iter().chain(["frame", "start", "end"]).map(String::from);
-        editor.set_helper(Some(Vocabulary(words.chain(networks).chain(processes).collect())));
+        let words = words.chain(networks).chain(processes).filter(|word| !word.contains(steers_terminal));
+        editor.set_helper(Some(Vocabulary(words.collect())));
         Ok(Self(editor))
     }
 

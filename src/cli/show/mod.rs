@@ -83,7 +83,7 @@ pub fn main(mut args: Args) -> Result<Outcome> {
             return Err(Error::new("a capture is not text for a terminal").with_help("add -o FILE.pcapng, or pipe it"));
         }
         None => {
-            let mut out = BufWriter::with_capacity(64 << 10, console::Stdout);
+            let mut out = console::listing(args.format.is_some_and(|format| format != Format::Text));
             args.write(&mut log, &mut out, &console::stdout_failed)?;
             out.flush().map_err(console::stdout_failed)?;
         }
