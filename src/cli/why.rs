@@ -51,6 +51,9 @@ pub fn main(args: Args) -> Result<Outcome> {
     let text = match (args.json, args.frame) {
         (true, Some(_)) => serde_json::to_string_pretty(&stories[0]),
         (true, None) => serde_json::to_string_pretty(&stories),
+        (false, _) if stories.is_empty() && Reader::open(&args.log)?.slice().is_some() => {
+            Ok("The slice holds no frame's arrival together with its delivery.".into())
+        }
         (false, _) if stories.is_empty() => Ok("The log delivers no frame.".into()),
         (false, _) => Ok(stories.iter().map(Story::to_string).collect::<Vec<_>>().join("\n\n\n")),
     };

@@ -134,6 +134,7 @@ fn why_warns_of_what_a_slice_lacks() {
     assert_has(&scratch.run("why part.jsonl --frame 0", 2).stderr, "is a slice (--frame 1), and lacks the arrival");
 
     cut(&scratch, "--event arrive");
+    assert_has(&scratch.run("why part.jsonl", 0).stdout, "The slice holds no frame's arrival together");
     assert_has(&scratch.run("why part.jsonl --frame 0", 0).stdout, "It is last seen at desk.0, at 0 s.");
     assert_has(&scratch.run("view part.jsonl -o a.html", 0).stderr, "are missing");
 

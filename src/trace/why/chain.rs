@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::story::{Kind, Part, Story};
 use crate::kernel::{Duration, Time};
+use crate::model::StationId;
 
 /// The most frames in one chain.
 const MOST_LINKS: usize = 8;
@@ -26,7 +27,7 @@ pub(super) struct Link {
     pub frame: u64,
     /// Being sent, if nothing held it up.
     pub kind: Kind,
-    /// Of all its parts of that kind.
+    /// Of all its parts of that kind at one station.
     pub duration: Duration,
     /// The one of those that leads on, or else the longest.
     pub part: Part,
@@ -74,8 +75,9 @@ impl Chain {
             let count = ahead.parts.iter().take_while(|part| part.start.is_none_or(|start| start < until)).count();
             let parts = &ahead.parts[..count];
             let Some((longest, duration)) = chief_delay(parts) else { break };
-            let (kind, wait) = (longest.kind(), longest_wait(&ahead, parts, |kind| kind == longest.kind()));
-            let collisions = parts.iter().filter(|part| part.kind() == Kind::Collision).count() as u64;
+            let (kind, wait) = (longest.kind(), longest_wait(&ahead, parts, |part| cause(part) == cause(longest)));
+            let collisions =
+                parts.iter().filter(|part| cause(part) == (Kind::Collision, longest.station)).count() as u64;
             let part = wait.map_or(longest, |(part, _)| part).clone();
             chain.links.push(Link { frame, kind, duration, part, collisions });
             next = wait.map(|(_, ahead)| ahead);
@@ -84,25 +86,29 @@ impl Chain {
     }
 }
 
-/// The longest part of the kind that delayed a frame most, and that kind's total.
+fn cause(part: &Part) -> (Kind, StationId) {
+    (part.kind(), part.station)
+}
+
+/// The longest part of the cause that delayed a frame most, and that cause's total.
 fn chief_delay(parts: &[Part]) -> Option<(&Part, Duration)> {
-    let mut totals = FxHashMap::<Kind, Duration>::default();
-    parts.iter().for_each(|part| *totals.entry(part.kind()).or_default() += part.duration);
+    let mut totals = FxHashMap::<_, Duration>::default();
+    parts.iter().for_each(|part| *totals.entry(cause(part)).or_default() += part.duration);
     let rank = |part: &&Part| {
         let is_delay = !matches!(part.kind(), Kind::Sending | Kind::Header | Kind::Propagation | Kind::Bridge);
-        (is_delay, part.kind() == Kind::Sending, totals[&part.kind()], part.duration)
+        (is_delay, part.kind() == Kind::Sending, totals[&cause(part)], part.duration)
     };
     let longest = parts.iter().filter(|part| !part.duration.is_zero()).max_by_key(rank)?;
-    Some((longest, totals[&longest.kind()]))
+    Some((longest, totals[&cause(longest)]))
 }
 
 /// Of a story's first `parts`, the longest wait for other frames, with the chief of those and the wait's end.
 fn longest_wait<'a>(
     story: &Story,
     parts: &'a [Part],
-    counts: impl Fn(Kind) -> bool,
+    counts: impl Fn(&Part) -> bool,
 ) -> Option<(&'a Part, (u64, Time))> {
-    let waits = parts.iter().enumerate().filter(|(_, part)| counts(part.kind()) && part.frames.chief.is_some());
+    let waits = parts.iter().enumerate().filter(|(_, part)| counts(part) && part.frames.chief.is_some());
     let (index, part) = waits.max_by_key(|(_, part)| part.duration)?;
     let end = story.parts[index + 1..].iter().find_map(|later| later.start).unwrap_or(story.ended);
     Some((part, (part.frames.chief?, end)))

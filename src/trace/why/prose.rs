@@ -117,7 +117,7 @@ impl Story {
         if self.chain.links.is_empty() && self.chain.continues.is_none() {
             return Ok(());
         }
-        write!(f, "\n\nWhat holds up the frames ahead of it:")?;
+        write!(f, "\n\nWhat holds up the frame that it waits for longest, and so on:")?;
         self.chain.links.iter().try_for_each(|link| write!(f, "\n  {}", self.link(link)))?;
         self.chain.continues.map_or(Ok(()), |frame| write!(f, "\n  The chain goes on with frame {frame}."))
     }
