@@ -64,7 +64,7 @@ pub fn copy(mut source: impl io::Read) -> Result<()> {
 }
 
 /// Standard output for a listing, buffered. Data for another program stays exact, but for a terminal.
-pub fn listing(is_data: bool) -> BufWriter<Box<dyn Write>> {
+pub fn listing(is_data: bool) -> BufWriter<Box<dyn Write + Send>> {
     let is_exact = is_data && !io::stdout().is_terminal();
     BufWriter::with_capacity(
         64 << 10,

@@ -36,8 +36,7 @@ impl History {
         }
         let (mut text, mut speller) = (Vec::new(), Speller::default());
         for record in self.open.drain(..) {
-            speller.spell(&self.topology, &record, |key, value| json::push_field(&mut text, key, &value));
-            json::end_line(&mut text);
+            json::push_record(&mut text, &mut speller, &self.topology, &record);
         }
         self.packed.push(zstd::encode_all(&text[..], 1).expect("memory takes any bytes"));
     }

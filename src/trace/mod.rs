@@ -5,6 +5,7 @@ pub mod check;
 pub(crate) mod export;
 pub mod log;
 pub(crate) mod publish;
+pub(crate) mod tap;
 pub(crate) mod text;
 pub mod why;
 pub(crate) mod wire;

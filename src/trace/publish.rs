@@ -1,19 +1,19 @@
-//! Handing a run's records to its logs, and as `tracing` events to the thread's subscriber.
+//! Records as `tracing` events, for the thread's subscriber and for each simulation's own taps.
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use tracing::level_filters::STATIC_MAX_LEVEL;
 use tracing::{Dispatch, Level, Metadata, dispatcher};
 use tracing_core::metadata::Kind;
 use tracing_core::{Callsite, Interest};
 
-use super::log::Inlet;
-use super::log::fields::{EMPTY_ROW, Speller, Value};
+use super::log::fields::{EMPTY_ROW, Row, Speller, Value};
+use super::tap::{TARGET, Tap};
 use super::text::sentence;
 use crate::Result;
 use crate::net::{Record, Topology};
 
 const NAME: &str = "record";
-const TARGET: &str = "lansim::record";
 
 /// Sends one simulation's records to whoever listens.
 pub struct Publisher {
@@ -21,26 +21,26 @@ pub struct Publisher {
     run: u64,
     replication: u64,
     to_subscriber: bool,
-    logs: Vec<Inlet>,
+    taps: Vec<Tap>,
     speller: Speller,
 }
 
 impl Publisher {
-    /// With `to_subscriber` off, only logs get the records.
+    /// With `to_subscriber` off, only taps get the records.
     pub fn new(replication: u64, to_subscriber: bool) -> Self {
         static RUNS: AtomicU64 = AtomicU64::new(0);
         let run = RUNS.fetch_add(1, Ordering::Relaxed);
-        Self { run, replication, to_subscriber, logs: Vec::new(), speller: Speller::default() }
+        Self { run, replication, to_subscriber, taps: Vec::new(), speller: Speller::default() }
     }
 
-    pub fn attach(&mut self, log: Inlet) {
-        self.logs.push(log);
+    pub fn attach(&mut self, tap: Tap) {
+        self.taps.push(tap);
     }
 
     /// Whether anyone listens. Asked once for each call that advances a run.
     #[inline]
     pub fn wanted(&self) -> bool {
-        !self.logs.is_empty() || self.is_heard()
+        !self.taps.is_empty() || self.is_heard()
     }
 
     /// `tracing` caches a call site's interest for the whole process, and may take it from the first
@@ -51,17 +51,26 @@ impl Publisher {
         self.to_subscriber && dispatcher::get_default(listens)
     }
 
-    /// Hands one record to the logs and to this thread's subscriber.
+    /// Hands one record to the taps and to this thread's subscriber.
     ///
     /// # Errors
-    /// When a log has failed to write.
+    /// When a tap has failed to write.
     pub fn publish(&mut self, topology: &Topology, record: &Record) -> Result<()> {
-        // Without a log, `wanted` has asked already.
-        if self.logs.is_empty() || self.is_heard() {
-            self.emit(topology, record);
+        // Without a tap, `wanted` has asked already.
+        let is_heard = self.taps.is_empty() || self.is_heard();
+        let (mut row, run) = (EMPTY_ROW, (self.run, self.replication));
+        self.speller.spell(topology, record, |key, value| row[key as usize] = value);
+        if is_heard {
+            emit(&row, run, topology, record);
         }
-        self.logs.iter().for_each(|log| log.write(&mut self.speller, topology, record));
-        self.logs.iter().try_for_each(Inlet::check)
+        for tap in &mut self.taps {
+            if STATIC_MAX_LEVEL < Level::TRACE {
+                (tap.bypass)(topology, record);
+            } else {
+                dispatcher::with_default(&tap.dispatch, || emit(&row, run, topology, record));
+            }
+        }
+        self.taps.iter().find_map(|tap| tap.failure.get()).map_or(Ok(()), |error| Err(error.clone()))
     }
 }
 
@@ -85,23 +94,18 @@ macro_rules! record_event {
             kind: Kind::EVENT,
         };
 
-        impl Publisher {
-            fn emit(&mut self, topology: &Topology, record: &Record) {
-                let mut row = EMPTY_ROW;
-                self.speller.spell(topology, record, |key, value| row[key as usize] = value);
-                let ([$($field),*], model) = (&row, topology.model());
-                tracing::event!(
-                    name: NAME,
-                    target: TARGET,
-                    Level::TRACE,
-                    $($field = typed($field),)*
-                    run = self.run,
-                    model = model.name,
-                    seed = model.run.seed,
-                    replication = self.replication,
-                    message = %sentence(topology, record),
-                );
-            }
+        fn emit([$($field),*]: &Row, (run, replication): (u64, u64), topology: &Topology, record: &Record) {
+            tracing::event!(
+                name: NAME,
+                target: TARGET,
+                Level::TRACE,
+                $($field = typed($field),)*
+                run,
+                model = topology.model().name,
+                seed = topology.model().run.seed,
+                replication,
+                message = %sentence(topology, record),
+            );
         }
     };
 }

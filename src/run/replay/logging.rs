@@ -45,8 +45,8 @@ impl Simulation {
             mirrored: self.seeds().is_mirrored(),
             customised: self.is_customised(),
         };
-        let (writer, inlet) = Writer::create(path.as_ref(), &header, self.topology())?;
-        self.publisher_mut().attach(inlet);
+        let (writer, tap) = Writer::create(path.as_ref(), &header, self.topology())?;
+        self.publisher_mut().attach(tap);
         Ok(writer)
     }
 }

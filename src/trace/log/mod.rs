@@ -26,7 +26,6 @@ pub use ends::{Footer, Header};
 pub use reader::Reader;
 pub(crate) use slice::Coverage;
 pub use slice::Slice;
-pub(crate) use writer::Inlet;
 pub use writer::Writer;
 #[cfg(feature = "cli")]
 pub(crate) use writer::compressor;

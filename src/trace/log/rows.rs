@@ -1,5 +1,6 @@
 //! Records and details of the wire as rows, with a cell for every field.
 
+use std::borrow::Cow;
 use std::fmt;
 
 use super::fields::{EMPTY_ROW, Key, Row, Speller, Value, name};
@@ -44,6 +45,19 @@ pub fn push_json(line: &mut Vec<u8>, row: &Row) {
         }
     }
     end_line(line);
+}
+
+impl Value<'_> {
+    pub fn into_owned(self) -> Value<'static> {
+        match self {
+            Self::Null => Value::Null,
+            Self::Number(number) => Value::Number(number),
+            Self::Flag(flag) => Value::Flag(flag),
+            Self::Text(text) => Value::Text(Cow::Owned(text.into_owned())),
+            Self::Picoseconds(ps) => Value::Picoseconds(ps),
+            Self::Other => Value::Other,
+        }
+    }
 }
 
 /// As a table shows it: with no quotes, and nothing for null.

@@ -1,17 +1,20 @@
-//! Writing a log: the run fills blocks, and a thread stores them.
+//! Writing a log: a `tracing` layer that fills blocks, and a thread that stores them.
 
 use std::fs::File;
 use std::io::{self, Write};
 use std::mem;
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread::{self, JoinHandle};
 
 use crossbeam_channel::{Receiver, Sender};
+use tracing::Subscriber;
+use tracing_subscriber::layer::{Context, Layer};
 
 use super::fields::Speller;
 use super::{Footer, Header, json};
 use crate::net::{Record, Topology};
+use crate::trace::tap::{Failure, Tap, visit_record};
 use crate::{Error, Result};
 
 /// Bytes. A killed run loses the blocks that are under way, and no more.
@@ -37,14 +40,8 @@ struct Blocks {
     to_thread: Option<Sender<Vec<u8>>>,
 }
 
-/// Where the thread leaves an error, which ends the run.
-type Failure = Arc<OnceLock<Error>>;
-
-/// The run's end of a log.
-pub(crate) struct Inlet {
-    blocks: Arc<Mutex<Blocks>>,
-    failure: Failure,
-}
+#[derive(Clone)]
+struct LogLayer(Arc<Mutex<Blocks>>);
 
 enum Store {
     Plain(File),
@@ -52,8 +49,8 @@ enum Store {
 }
 
 impl Writer {
-    /// Creates the file, compressed if its name ends in `.zst`, and returns the inlet that fills it.
-    pub(crate) fn create(path: &Path, header: &Header, topology: &Topology) -> Result<(Self, Inlet)> {
+    /// Creates the file, compressed if its name ends in `.zst`, and returns the tap that fills it.
+    pub(crate) fn create(path: &Path, header: &Header, topology: &Topology) -> Result<(Self, Tap)> {
         let failed = |cause| Error::io("write", path, &cause);
         let header = format!("{}\n", header.to_json(topology));
         let mut store = Store::create(path).map_err(failed)?;
@@ -71,8 +68,8 @@ impl Writer {
         };
         let thread = thread::Builder::new().name("lansim-log".into()).spawn(work).map_err(failed)?;
         let blocks = Arc::new(Mutex::new(Blocks { filling: Vec::new(), records: 0, to_thread: Some(to_thread) }));
-        let inlet = Inlet { blocks: blocks.clone(), failure: failure.clone() };
-        Ok((Self { path: path.to_owned(), blocks, failure, thread: Some(thread) }, inlet))
+        let tap = LogLayer(blocks.clone()).into_tap(failure.clone());
+        Ok((Self { path: path.to_owned(), blocks, failure, thread: Some(thread) }, tap))
     }
 
     /// Writes the footer, once it is sure that every record of the run was written.
@@ -120,22 +117,38 @@ impl Blocks {
     }
 }
 
-impl Inlet {
-    pub fn write(&self, speller: &mut Speller, topology: &Topology, record: &Record) {
-        let mut blocks = lock(&self.blocks);
+impl LogLayer {
+    fn write(&self, record: impl FnOnce(&mut Vec<u8>)) {
+        let mut blocks = lock(&self.0);
         if blocks.to_thread.is_none() {
             return;
         }
-        json::push_record(&mut blocks.filling, speller, topology, record);
+        record(&mut blocks.filling);
         blocks.records += 1;
         if blocks.filling.len() >= BLOCK {
             blocks.send();
         }
     }
 
-    /// Fails once a write has.
-    pub fn check(&self) -> Result<()> {
-        self.failure.get().map_or(Ok(()), |error| Err(error.clone()))
+    fn into_tap(self, failure: Failure) -> Tap {
+        let (layer, mut speller) = (self.clone(), Speller::default());
+        let bypass = move |topology: &Topology, record: &Record| {
+            self.write(|line| json::push_record(line, &mut speller, topology, record));
+        };
+        Tap::new(layer, Box::new(bypass), failure)
+    }
+}
+
+impl<S: Subscriber> Layer<S> for LogLayer {
+    fn on_event(&self, event: &tracing::Event<'_>, _: Context<'_, S>) {
+        self.write(|line| {
+            visit_record(
+                event,
+                #[inline(always)]
+                |key, value| json::push_field(line, key, &value),
+            );
+            json::end_line(line);
+        });
     }
 }
 
