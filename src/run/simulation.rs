@@ -347,6 +347,10 @@ impl Simulation {
         self.tally().collector.as_ref()
     }
 
+    pub(crate) fn into_collector(mut self) -> Option<Collector> {
+        self.kernel.recorder_mut().collector.take()
+    }
+
     pub(crate) fn facts(&self) -> RunFacts {
         RunFacts {
             now: self.tally().now,

@@ -18,6 +18,7 @@ mod track;
 mod warmup;
 
 pub(crate) use collector::Collector;
+pub(crate) use demand::frames_per_second;
 pub use figures::Figure;
 pub(crate) use measured::Measurements;
 pub use results::*;

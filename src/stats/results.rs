@@ -382,7 +382,10 @@ pub struct StabilityStep {
 impl Results {
     /// The text that `--json` prints, with its final newline.
     pub fn to_json(&self) -> String {
-        serde_json::to_string_pretty(self).expect("results hold nothing that JSON cannot") + "\n"
+        let mut text = serde_json::to_string_pretty(self).expect("results hold nothing that JSON cannot") + "\n";
+        // A million flows make nearly a gigabyte, and may have reserved twice that.
+        text.shrink_to_fit();
+        text
     }
 
     /// The flow from one network to another.

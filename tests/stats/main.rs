@@ -3,6 +3,7 @@
 mod advice;
 mod coverage;
 mod exact;
+mod memory;
 mod reduction;
 mod report;
 mod steadiness;

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::net::Topology;
 use crate::run::Simulation;
-use crate::stats::Measurements;
+use crate::stats::{Collector, Measurements, RunFacts};
 use crate::{Error, Model, Result, Results};
 
 /// One finished or interrupted run of a study.
@@ -25,14 +25,31 @@ enum Outcome {
 }
 
 impl Replication {
+    #[cfg(feature = "cli")]
     pub fn of(simulation: &Simulation, number: u64) -> Result<Self> {
-        let collector = simulation.collector().ok_or_else(|| Error::new("this run kept no statistics"))?;
-        let run = &simulation.topology().model().run;
+        Self::from_collector(simulation.collector().cloned(), &simulation.facts(), simulation.topology(), number)
+    }
+
+    /// Frees the run's processes first, and copies nothing, which lowers a large model's peak memory.
+    pub fn take(simulation: Simulation, number: u64) -> Result<Self> {
+        let (facts, topology) = (simulation.facts(), Arc::clone(simulation.topology()));
+        Self::from_collector(simulation.into_collector(), &facts, &topology, number)
+    }
+
+    fn from_collector(
+        collector: Option<Collector>,
+        facts: &RunFacts,
+        topology: &Arc<Topology>,
+        number: u64,
+    ) -> Result<Self> {
+        let collector = collector.ok_or_else(|| Error::new("this run kept no statistics"))?;
+        let (wait_batches, run) = (collector.wait_batches(), &topology.model().run);
+        let measurements = collector.into_measurements(facts);
         let outcome = match run.replications {
-            1 => Outcome::Whole(Box::new(simulation.results())),
-            _ => Outcome::Part(Box::new(collector.measurements(&simulation.facts()).into_replication(run, number))),
+            1 => Outcome::Whole(Box::new(measurements.results(topology))),
+            _ => Outcome::Part(Box::new(measurements.into_replication(run, number))),
         };
-        Ok(Self { outcome, wait_batches: collector.wait_batches() })
+        Ok(Self { outcome, wait_batches })
     }
 
     /// False if it was interrupted.

@@ -1,6 +1,7 @@
 //! All the replications of a model, on as many cores as there are.
 
 mod combine;
+pub(crate) mod memory;
 pub(crate) mod pool;
 mod stability;
 
@@ -46,7 +47,7 @@ impl<'a> Study<'a> {
         Self { model, jobs: None, stability: false, interrupt: None, progress: None }
     }
 
-    /// Uses at most so many threads.
+    /// Uses at most so many threads, and fewer if memory is short.
     pub fn jobs(self, jobs: usize) -> Self {
         Self { jobs: Some(jobs), ..self }
     }
@@ -74,6 +75,7 @@ impl<'a> Study<'a> {
 
     /// Sets up one of the model's replications, counted from 0. Antithetic twins are neighbours.
     pub fn simulation(self, number: u64) -> Result<Simulation> {
+        memory::require_room(self.model)?;
         let pair = 1 + u64::from(self.model.run.antithetic);
         Simulation::builder(self.model).replication(number / pair).mirrored(number % pair == 1).build()
     }
@@ -95,6 +97,7 @@ impl<'a> Study<'a> {
     fn run_from(self, first: u64, mut combiner: Combiner) -> Result<Results> {
         let done = AtomicU64::new(first.saturating_mul(PARTS as u64));
         let jobs = self.jobs.unwrap_or_else(|| std::thread::available_parallelism().map_or(1, usize::from));
+        let jobs = memory::runs_at_once(self.model, jobs.min(self.model.run.replications as usize));
         let wanted = |number: u64| number == 0 || !self.is_interrupted();
         let numbers = (first..self.model.run.replications).take_while(|number| wanted(*number));
         let work = |number| wanted(number).then(|| self.run_one(number, &done)).transpose();
@@ -118,8 +121,9 @@ impl<'a> Study<'a> {
                 );
             }
             if finished || self.is_interrupted() {
-                return Replication::of(&simulation, number);
+                return Replication::take(simulation, number);
             }
+            memory::require_room_to_finish(&simulation)?;
         }
     }
 

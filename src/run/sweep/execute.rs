@@ -10,7 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::plan::Run;
 use super::shard::{Contents, Fault, Lines, Output, Setup, Stored};
 use super::{Plan, Shard, folder};
-use crate::run::study::{Study, pool};
+use crate::run::study::{Study, memory, pool};
 use crate::{Error, Result};
 
 /// A shard's file, open and locked, with the runs that are still to do.
@@ -72,6 +72,7 @@ impl<'a> Execution<'a> {
     pub fn run(self, threads: usize, interrupt: &AtomicBool, advance: &(dyn Fn(f64) + Sync)) -> Result<Progress> {
         let Self { path, mut progress, plan, mut file, lines, to_do, .. } = self;
         let failed = |cause| Error::io("write", &path, &cause);
+        let threads = threads_that_fit(plan, &to_do, threads)?;
         let jobs = to_do.into_iter().take_while(|_| !interrupt.load(Ordering::Relaxed));
         let work =
             |run| Ok(perform(plan, run, interrupt, advance)?.map(|stored| (lines.run(&stored), run, stored.error)));
@@ -83,6 +84,18 @@ impl<'a> Execution<'a> {
         })?;
         Ok(progress)
     }
+}
+
+/// As many as the largest point leaves memory for.
+fn threads_that_fit(plan: &Plan, runs: &[Run], threads: usize) -> Result<usize> {
+    let mut fitting = threads;
+    let points = runs.chunk_by(|one, next| one.point == next.point).map(|runs| runs[0].point).filter(|_| threads > 1);
+    let fit = |point| Ok(memory::runs_at_once(&plan.model(point)?, threads));
+    pool::in_order(points, threads, fit, |fit| {
+        fitting = fitting.min(fit);
+        Ok(())
+    })?;
+    Ok(fitting)
 }
 
 /// One run, unless it is interrupted. A run that fails is a result too: the other points go on.

@@ -24,7 +24,7 @@ const ROWS: usize = 1 << 19;
 /// The delays that may be counted straight into buckets.
 const BUSY_DELAYS: u32 = 64;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Ledger {
     pub networks: Vec<NetworkMeter>,
     pub stations: Vec<StationMeter>,

@@ -22,11 +22,17 @@ const FRAMES_WITHOUT_HOPE: u64 = 1_000_000;
 impl Collector {
     /// The figures so far. The run can go on afterwards.
     pub fn results(&self, facts: &RunFacts) -> Results {
-        self.measurements(facts).results(&self.topology)
+        self.measurements_from(self.ledger.clone(), facts).results(&self.topology)
     }
 
-    pub fn measurements(&self, facts: &RunFacts) -> Measurements {
-        let mut measured = self.measure(facts.now);
+    /// For a run that is over, with no copy of its sums.
+    pub fn into_measurements(mut self, facts: &RunFacts) -> Measurements {
+        let ledger = std::mem::take(&mut self.ledger);
+        self.measurements_from(ledger, facts)
+    }
+
+    fn measurements_from(&self, ledger: Ledger, facts: &RunFacts) -> Measurements {
+        let mut measured = self.measure(ledger, facts.now);
         measured.head.fingerprint = facts.fingerprint.to_string();
         measured.head.events = facts.records;
         measured.head.complete = facts.finished;
@@ -47,7 +53,7 @@ impl Collector {
         if self.counts.generated < frames + frames / 8 {
             return false;
         }
-        let measured = self.measure(self.last_arrival);
+        let measured = self.measure(self.ledger.clone(), self.last_arrival);
         if self.counts.generated >= FRAMES_WITHOUT_HOPE && measured.is_beyond_precision(self.topology.model()) {
             return true;
         }
@@ -56,6 +62,11 @@ impl Collector {
         let precise = achieved.is_some_and(|achieved| achieved <= 0.99 * target);
         self.last_look = (self.counts.generated, precise);
         precise && was_precise
+    }
+
+    /// The classes of frames that it keeps figures for, ports apart, and the frames generated.
+    pub fn flows_and_frames(&self) -> (usize, u64) {
+        (self.ledger.cells.all.len() - self.ledger.ports.len(), self.counts.generated)
     }
 
     /// For each network, the mean wait in successive parts of the run that hold equally many arrivals.
@@ -69,9 +80,8 @@ impl Collector {
         self.ledger.networks.iter().map(|network| batches(&network.track)).collect()
     }
 
-    fn measure(&self, now: Time) -> Measurements {
+    fn measure(&self, mut ledger: Ledger, now: Time) -> Measurements {
         let model = self.topology.model();
-        let mut ledger = self.ledger.clone();
         self.settle_last_arrival(&mut ledger, now);
         // The warm-up may have ended since the last record, or not at all.
         let mut warmup = self.warmed_up;
