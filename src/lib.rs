@@ -42,6 +42,9 @@
 //!
 //! The default feature `cli` builds the command line. Turn it off for a lighter library.
 
+// clippy.toml says why.
+#![cfg_attr(not(test), warn(clippy::disallowed_methods))]
+
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
