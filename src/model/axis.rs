@@ -6,7 +6,7 @@ use super::limits;
 use super::source::Origin;
 use super::suggest::quote;
 use super::tree::{Node, Table, Value, split_commas};
-use super::units::{self, Decimal, Dimension};
+use super::units::{self, Decimal, Dimension, Number};
 use crate::{Error, Result};
 
 #[derive(Clone, Debug)]
@@ -112,7 +112,10 @@ fn values_in_text(text: &str) -> Result<Vec<String>> {
                 values.extend(range(from, to, step)?);
             }
             None if item.is_empty() => return Err(Error::new("a value between two commas is missing")),
-            None => values.push(Node::from_setting(item, &Origin::Unknown).to_string()),
+            None => {
+                refuse_misspelt_range(item)?;
+                values.push(Node::from_setting(item, &Origin::Unknown).to_string());
+            }
         }
         if values.len() > limits::SWEEP_POINTS {
             return Err(too_many());
@@ -121,9 +124,28 @@ fn values_in_text(text: &str) -> Result<Vec<String>> {
     Ok(values)
 }
 
+/// Refuses a range as other programs write it, such as `0.1:0.9:0.2`, and shows the spelling here.
+fn refuse_misspelt_range(item: &str) -> Result<()> {
+    for separator in [":", " to ", "-", "–", "…"] {
+        let parts: Vec<_> = item.split(separator).map(str::trim).collect();
+        let sizes: Option<Vec<_>> = parts.iter().map(|part| Some(Axis::magnitude(part)?.0)).collect();
+        let meant = match (&parts[..], sizes.as_deref()) {
+            // MATLAB and Julia put the step in the middle.
+            ([from, step, to], Some([_, middle, last])) if middle < last => format!("{from}..{to}:{step}"),
+            ([from, to, step], Some(_)) => format!("{from}..{to}:{step}"),
+            ([from, to], Some(_)) if unit_step(from, to).is_ok() => format!("{from}..{to}"),
+            ([from, to], Some(_)) => format!("{from}..{to}:STEP"),
+            _ => continue,
+        };
+        return Err(Error::new(format!("{} is neither a value nor a range", quote(item)))
+            .with_help(format!("a range is FROM..TO:STEP; did you mean {}?", quote(&meant))));
+    }
+    Ok(())
+}
+
 /// Only a range of whole numbers may leave its step out.
 fn unit_step(from: &str, to: &str) -> Result<&'static str> {
-    match [from, to].map(|end| Decimal::parse(end).and_then(Decimal::whole)) {
+    match [from, to].map(|end| Number::parse(end).and_then(Number::whole)) {
         [Some(_), Some(_)] => Ok("1"),
         _ => Err(Error::new("this range needs a step")
             .with_help("write FROM..TO:STEP, or { from = FROM, to = TO, step = STEP }")),
@@ -137,6 +159,8 @@ fn too_many() -> Error {
 /// The values from one end to the other, both included, in the finest of the three units.
 fn range(from: &str, to: &str, step: &str) -> Result<Vec<String>> {
     let (numbers, unit) = in_one_unit([units::split(from)?, units::split(to)?, units::split(step)?])?;
+    let (numbers, divisor) =
+        over_one_divisor(numbers).ok_or_else(|| Error::new("these fractions have too many digits"))?;
     let exponent = numbers.iter().map(|number| number.exponent).min().unwrap_or(0);
     let [Some(from), Some(to), Some(step)] = numbers.map(|number| number.shifted(-exponent).whole()) else {
         return Err(Error::new("the ends and the step are too far apart in size"));
@@ -152,11 +176,21 @@ fn range(from: &str, to: &str, step: &str) -> Result<Vec<String>> {
         return Err(too_many());
     }
     let space = if matches!(unit.as_str(), "" | "%") { "" } else { " " };
-    let value = |index| Decimal::new(from + (to - from).signum() * step * index, exponent);
+    let value = |index| Number { decimal: Decimal::new(from + (to - from).signum() * step * index, exponent), divisor };
     Ok((0..=steps).map(|index| format!("{}{space}{unit}", value(index))).collect())
 }
 
-fn in_one_unit(parts: [(Decimal, String); 3]) -> Result<([Decimal; 3], String)> {
+fn over_one_divisor(numbers: [Number; 3]) -> Option<([Decimal; 3], i128)> {
+    let widen = |common: i128, next: &Number| match common % next.divisor {
+        0 => Some(common),
+        _ => common.checked_mul(next.divisor),
+    };
+    let common = numbers.iter().try_fold(1, widen)?;
+    let [from, to, step] = numbers.map(|number| number.decimal.times(Decimal::new(common / number.divisor, 0)));
+    Some(([from?, to?, step?], common))
+}
+
+fn in_one_unit(parts: [(Number, String); 3]) -> Result<([Number; 3], String)> {
     // One unit may stand for all three: `1..10 ms:1`.
     let named = parts.iter().map(|(_, unit)| unit.as_str()).find(|unit| !unit.is_empty()).unwrap_or_default();
     if parts.iter().all(|(_, unit)| unit.is_empty() || unit == named) {
@@ -193,6 +227,8 @@ mod tests {
         assert_eq!(values("0%..10% step 4%"), ["0%", "4%", "8%"]);
         assert_eq!(values("500 us..1.5 ms:0.5 ms"), ["500 us", "1000 us", "1500 us"]);
         assert_eq!(values("1..2 km:0.5"), ["1 km", "1.5 km", "2 km"]);
+        assert_eq!(values("1/6..1/2:1/6"), ["1/6", "2/6", "3/6"]);
+        assert_eq!(values("10^3..2*10^3:500, 1e-3"), ["1000", "1500", "2000", "1e-3"]);
     }
 
     #[test]
@@ -213,6 +249,20 @@ mod tests {
         ];
         for (text, cause) in cases {
             assert!(format!("key={text}").parse::<Axis>().unwrap_err().message().contains(cause), "{text}");
+        }
+    }
+
+    #[test]
+    fn a_range_in_another_programs_spelling_is_shown_in_ours() {
+        let cases = [
+            ("0.1:0.9:0.2", "`0.1..0.9:0.2`"),
+            ("0.1:0.2:0.9", "`0.1..0.9:0.2`"),
+            ("1 ms:5 ms:500 us", "`1 ms..5 ms:500 us`"),
+            ("2-12", "`2..12`"),
+            ("0.1 to 0.9", "`0.1..0.9:STEP`"),
+        ];
+        for (text, meant) in cases {
+            assert!(format!("key={text}").parse::<Axis>().unwrap_err().to_string().contains(meant), "{text}");
         }
     }
 

@@ -3,6 +3,7 @@
 mod call;
 mod decimal;
 mod names;
+mod number;
 
 use std::ops::RangeInclusive;
 use std::str::FromStr;
@@ -13,7 +14,9 @@ use num_traits::{CheckedDiv, CheckedMul, Zero};
 pub use call::{Call, distribution, pareto_shape};
 pub use decimal::Decimal;
 pub use names::Dimension;
+pub use number::Number;
 
+use self::number::{Fault, TIMES_SIGNS};
 use super::suggest::quote;
 use super::{Rate, limits};
 use crate::kernel::{Duration, Time};
@@ -22,10 +25,17 @@ use crate::{Error, Result};
 pub type Exact = Ratio<u128>;
 
 /// A number that is not negative, and its unit without spaces.
-pub fn split(text: &str) -> Result<(Decimal, String)> {
+pub fn split(text: &str) -> Result<(Number, String)> {
     let text = text.trim();
-    let (number, unit) = Decimal::split(text).ok_or_else(|| Error::new(format!("{} is not a number", quote(text))))?;
-    if number.digits < 0 {
+    let (number, unit) = Number::split(text).map_err(|fault| {
+        let why = match fault {
+            Fault::NoNumber => "is not a number",
+            Fault::DividedByZero => "divides by zero",
+            Fault::TooManyDigits => "has too many digits",
+        };
+        Error::new(format!("{} {why}", quote(text)))
+    })?;
+    if number.decimal.digits < 0 {
         return Err(Error::new(format!("{} is negative", quote(text))).with_help("give a value of zero or more"));
     }
     let unit: String = unit.split_whitespace().collect();
@@ -33,15 +43,21 @@ pub fn split(text: &str) -> Result<(Decimal, String)> {
         return Err(Error::new(format!("the number in {} is unclear", quote(text)))
             .with_help("write decimals with a point, and thousands with no separator or with `_`"));
     }
+    if unit.starts_with('^') {
+        return Err(Error::new(format!("the power in {} is unclear", quote(text)))
+            .with_help("raise a whole number to a whole power, as in 2.5*10^8"));
+    }
     Ok((number, unit))
 }
 
 fn out_of_range(text: &str) -> Error {
-    Error::new(format!("{} is too large, or has too many digits", quote(text.trim())))
+    let is_small = split(text).is_ok_and(|(number, _)| number.to_f64() < 1.0);
+    let extreme = if is_small { "small" } else { "large" };
+    Error::new(format!("{} is too {extreme}, or has too many digits", quote(text.trim())))
 }
 
 /// A quantity in its dimension's base unit.
-pub fn quantity(text: &str, dimension: Dimension) -> Result<Decimal> {
+pub fn quantity(text: &str, dimension: Dimension) -> Result<Number> {
     let (number, unit) = split(text)?;
     if unit.is_empty() {
         let (number, units) = (text.trim(), dimension.usual_units());
@@ -85,7 +101,7 @@ pub fn delay(text: &str, rate: Rate) -> Result<Duration> {
 }
 
 /// A size that may be a fraction of a bit, as a mean may.
-fn size(text: &str) -> Result<Decimal> {
+fn size(text: &str) -> Result<Number> {
     let bits = quantity(text, Dimension::Size)?;
     if bits.to_f64() > limits::FRAME_BITS as f64 {
         return Err(Error::new(format!("{} is over the limit of {} bits", quote(text), limits::FRAME_BITS)));
@@ -111,6 +127,12 @@ pub fn bits_at(text: &str, rate: Rate) -> Result<u64> {
 }
 
 pub fn rate(text: &str) -> Result<Rate> {
+    // As adapters of two speeds are sold.
+    const TWO_SPEEDS: [&str; 4] = ["10/100", "100/1000", "4/16", "16/4"];
+    let figures = text.split(char::is_alphabetic).next().unwrap_or_default().replace(' ', "");
+    if TWO_SPEEDS.contains(&figures.as_str()) {
+        return Err(Error::new(format!("{} could be a fraction or two speeds", quote(text))).with_help("give one rate"));
+    }
     let per_second = exact(text, Dimension::Rate)?;
     if per_second.is_zero() {
         return Err(Error::new("the rate is zero, so nothing could ever be sent").with_help("give a rate above zero"));
@@ -133,7 +155,7 @@ pub fn metres(text: &str) -> Result<Exact> {
 /// Picoseconds a metre, from a delay such as `5 us/km` or a speed such as `2e8 m/s` or `0.77 c`.
 pub fn propagation(text: &str) -> Result<Exact> {
     let (number, unit) = split(text)?;
-    let (number, unit) = match unit.as_str() {
+    let (number, unit) = match unit.trim_start_matches(TIMES_SIGNS) {
         "c" => (number.times(Decimal::new(299_792_458, 0)).ok_or_else(|| out_of_range(text))?, "m/s"),
         unit => (number, unit),
     };
@@ -183,9 +205,9 @@ pub fn whole(text: &str, range: RangeInclusive<u64>) -> Result<u64> {
         _ => format!("give a whole number from {low} to {high}"),
     };
     let refusal = |why: &str| Error::new(format!("{} is {why}", quote(text))).with_help(wanted());
-    let number = Decimal::parse(text).ok_or_else(|| refusal("not a whole number"))?;
+    let number = Number::parse(text).ok_or_else(|| refusal("not a whole number"))?;
     match number.whole() {
-        None if number.exponent < 0 => Err(refusal("not a whole number")),
+        None if number.decimal.exponent < 0 || number.divisor > 1 => Err(refusal("not a whole number")),
         Some(number) if number < i128::from(*low) => Err(refusal("too small")),
         Some(number) if number <= i128::from(*high) => Ok(number as u64),
         _ => Err(refusal(&format!("over the limit of {high}"))),
