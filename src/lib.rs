@@ -49,6 +49,7 @@
 #[doc(hidden)]
 pub mod cli;
 mod error;
+mod input;
 pub mod kernel;
 pub mod model;
 pub mod net;

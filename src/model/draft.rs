@@ -12,6 +12,7 @@ use super::Axis;
 use super::source::{Origin, Source};
 use super::tree::{Node, Table, Value};
 use super::{Model, encoding, limits, repair, resolve, setting};
+use crate::input::{self, Input};
 use crate::{Error, Result};
 
 /// A model's keys and values, open to change. [`Draft::build`] checks them.
@@ -23,7 +24,7 @@ pub struct Draft {
 }
 
 impl Draft {
-    /// Reads a model file: TOML, or the same keys as JSON.
+    /// Reads a model file: TOML, or the same keys as JSON. It may be compressed.
     pub fn load(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         let file = File::open(path).map_err(|cause| Error::io("read", path, &cause))?;
@@ -31,11 +32,12 @@ impl Draft {
     }
 
     /// Reads a model's bytes, which errors call `name`.
-    pub(crate) fn read(input: impl Read, name: &str) -> Result<Self> {
+    pub(crate) fn read(input: impl Read + Send, name: &str) -> Result<Self> {
         let mut bytes = Vec::new();
-        let read = input.take(limits::MODEL_BYTES + 1).read_to_end(&mut bytes);
-        read.map_err(|cause| Error::io("read", name.as_ref(), &cause))?;
-        refuse_log(&bytes, name)?;
+        let failed = |cause| Error::io("read", name.as_ref(), &cause);
+        let input = Input::unpack(input).map_err(failed)?;
+        refuse_log(input.head(), name)?;
+        input.take(limits::MODEL_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
         if bytes.len() as u64 > limits::MODEL_BYTES {
             let limit = limits::MODEL_BYTES / 1_000_000;
             return Err(Error::new(format!("{name} is over the limit of {limit} MB for a model file")));
@@ -97,13 +99,10 @@ impl Draft {
     }
 }
 
-/// A log, plain or compressed, is easily given where a model is wanted.
-fn refuse_log(bytes: &[u8], name: &str) -> Result<()> {
-    const START: &[u8] = b"{\"lansim_log\"";
-    let mut unpacked = [0; START.len()];
-    let is_packed = zstd::Decoder::new(bytes).and_then(|mut decoder| decoder.read_exact(&mut unpacked)).is_ok();
-    let text = if is_packed { &unpacked } else { bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(bytes) };
-    if !text.starts_with(START) {
+/// A log is easily given where a model is wanted.
+fn refuse_log(head: &[u8], name: &str) -> Result<()> {
+    let (text, _) = input::utf16(head).unwrap_or(encoding_rs::UTF_8).decode_with_bom_removal(head);
+    if !text.starts_with("{\"lansim_log\"") {
         return Ok(());
     }
     Err(Error::new(format!("{name} is a log, not a model")).with_help(

@@ -2,16 +2,18 @@
 
 use std::borrow::Cow;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 
 use super::source::Source;
-use crate::{Error, Result};
+use crate::{Error, Result, input};
 
 /// Files that people mistake for text, by their first bytes, and the way out.
 const NOT_TEXT: &[(&[u8], &str, &str)] = &[
     (b"PK\x03\x04", "a workbook or a zip archive", "save the sheet as CSV, or unpack the archive"),
     (b"\xd0\xcf\x11\xe0", "a workbook or a document", "save it as CSV or as plain text"),
-    (b"\x1f\x8b", "compressed with gzip", "unpack it with gunzip"),
+    (b"\x1f\x8b", "compressed twice", "unpack it once"),
+    (b"\xfd7zXZ\0", "compressed with xz", "unpack it, or use gzip, zstd or lz4"),
+    (b"BZh91AY", "compressed with bzip2", "unpack it, or use gzip, zstd or lz4"),
     (b"\xff\xfe\0\0", "in UTF-32", "save it as UTF-8"),
     (b"\0\0\xfe\xff", "in UTF-32", "save it as UTF-8"),
     (b"{\\rtf", "rich text", "save it as plain text"),
@@ -22,17 +24,11 @@ pub fn detect(head: &[u8], name: &str, otherwise: &str) -> Result<Option<&'stati
     if let Some((_, what, help)) = NOT_TEXT.iter().find(|(magic, ..)| head.starts_with(magic)) {
         return Err(Error::new(format!("{name} is {what}")).with_help(*help));
     }
-    if let Some((encoding, _)) = Encoding::for_bom(head) {
-        return Ok(Some(encoding));
+    let shown = Encoding::for_bom(head).map(|(marked, _)| marked).or_else(|| input::utf16(head));
+    if shown.is_none() && memchr::memchr_iter(0, head).count() > head.len() / 32 {
+        return Err(Error::new(format!("{name} is not text")).with_help(otherwise));
     }
-    // With no mark, UTF-16 shows by the zero half of each Latin letter and digit.
-    let zeros = |parity| head.iter().skip(parity).step_by(2).filter(|byte| **byte == 0).count();
-    match (zeros(0), zeros(1)) {
-        (even, odd) if even + odd <= head.len() / 32 => Ok(None),
-        (even, odd) if odd > head.len() / 4 && even <= odd / 16 => Ok(Some(UTF_16LE)),
-        (even, odd) if even > head.len() / 4 && odd <= even / 16 => Ok(Some(UTF_16BE)),
-        _ => Err(Error::new(format!("{name} is not text")).with_help(otherwise)),
-    }
+    Ok(shown)
 }
 
 /// Decodes a table's lines: as UTF-8 where they are that, or else in a code page of Windows. Only

@@ -1,11 +1,12 @@
-//! A plain or compressed file as lines of bounded length.
+//! A file, whatever its compression and encoding, as lines of bounded length.
 
 use std::fs::File;
-use std::io::{self, Cursor, ErrorKind, Read};
+use std::io::{self, ErrorKind, Read};
 use std::ops::Range;
 use std::path::Path;
 
-const ZSTD_MAGIC: [u8; 4] = [0x28, 0xb5, 0x2f, 0xfd];
+use crate::input::Input;
+
 const CHUNK: usize = 256 << 10;
 
 pub struct LineReader {
@@ -25,15 +26,8 @@ pub enum Line<'a> {
 }
 
 impl LineReader {
-    /// Tells a compressed file by its first bytes, whatever its name.
     pub fn open(path: &Path) -> io::Result<Self> {
-        let file = File::open(path)?;
-        let mut magic = Vec::new();
-        (&file).take(ZSTD_MAGIC.len() as u64).read_to_end(&mut magic)?;
-        let compressed = magic == ZSTD_MAGIC;
-        let bytes = Cursor::new(magic).chain(file);
-        let source: Box<dyn Read + Send> =
-            if compressed { Box::new(zstd::Decoder::new(bytes)?) } else { Box::new(bytes) };
+        let source = Input::unpack(File::open(path)?)?.narrowed();
         Ok(Self { source, buffer: vec![0; CHUNK], unread: 0..0, number: 0 })
     }
 
