@@ -48,6 +48,11 @@ impl Model {
         })
     }
 
+    /// How each traffic's file was last read, by the traffic's name.
+    pub(crate) fn file_readings(&self) -> std::collections::BTreeMap<String, String> {
+        self.recordings.readings()
+    }
+
     /// The model as JSON, in the keys of a model file, with every default spelled out.
     pub fn resolved(&self) -> Json {
         let mut keys = Map::new();

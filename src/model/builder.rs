@@ -44,6 +44,10 @@ fn list(items: impl IntoIterator<Item: Display>) -> Json {
     items.into_iter().map(text).collect()
 }
 
+fn table(entries: impl IntoIterator<Item = (impl Display, impl Display)>) -> Json {
+    entries.into_iter().map(|(key, value)| (key.to_string(), text(value))).collect()
+}
+
 /// Declares a section's type, with a method for each key.
 macro_rules! section {
     ($(#[$about:meta])* $section:ident { $($(#[$doc:meta])* $key:ident: $type:ty => $convert:ident,)* }) => {
@@ -272,6 +276,10 @@ section! {
         stop: impl Display => text,
         /// The most frames at each sender.
         count: u64 => text,
+        /// Which column of the file is which, by heading or by number from 1: `[("time", "2"), ("size", "len")]`.
+        columns: impl IntoIterator<Item = (impl Display, impl Display)> => table,
+        /// The units of the file's cells that have none: `[("time", "us"), ("size", "B")]`.
+        units: impl IntoIterator<Item = (impl Display, impl Display)> => table,
     }
 }
 
@@ -303,7 +311,7 @@ impl Traffic {
 
     /// Draws a group of stations by its weight, and then one of its stations.
     pub fn to_weighted(self, groups: impl IntoIterator<Item = (impl Display, f64)>) -> Self {
-        self.with("to", groups.into_iter().map(|(group, weight)| (group.to_string(), text(weight))).collect())
+        self.with("to", table(groups))
     }
 }
 

@@ -26,6 +26,8 @@ pub const BATCHES: &[&str] = &["geometric(MEAN)", "uniform(LOW, HIGH)"];
 pub const TOP_LEVEL: &[&str] = &["name", "run", "network", "bridge", "route", "traffic", "sweep"];
 pub const STOPS: &[&str] = &["frames", "frames_per_station", "duration", "events"];
 pub const TIMINGS: &[&str] = &["load", "per_second", "gap", "saturated", "file"];
+pub const COLUMNS: &[&str] = &["time", "gap", "size", "service_time", "from", "to", "priority", "date"];
+pub const UNITS: &[&str] = &["time", "size"];
 
 /// The shape of a key's value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,6 +42,8 @@ pub enum Form {
     List,
     /// A list, or a table of weights.
     Weights,
+    /// A table with some of these keys.
+    Table(&'static [&'static str]),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -93,7 +97,7 @@ impl Key {
     }
 }
 
-use Form::{Choice, Flag, List, Number, Text, Weights, Whole};
+use Form::{Choice, Flag, List, Number, Table, Text, Weights, Whole};
 
 #[rustfmt::skip]
 pub const RUN: &[Key] = &[
@@ -173,6 +177,8 @@ pub const TRAFFIC: &[Key] = &[
     key("gap", Text, r#""exponential(5 ms)""#, "The distribution of times between frames at each sender."),
     key("saturated", Flag, "true", "The next frame appears as the last is sent or dropped."),
     key("file", Text, r#""office.pcap""#, "Recorded traffic: a capture or a table, relative to the model."),
+    key("columns", Table(COLUMNS), r#"{ time = 2, size = "data_len" }"#, "Which column of the file is which, by heading or by number from 1."),
+    key("units", Table(UNITS), r#"{ time = "us", size = "B" }"#, "The units of the file's cells that have none."),
     key("arrivals", Choice(ARRIVALS), r#""pareto(1.5)""#, "The arrival process, with load or per_second.").or(&[(ANY, "poisson")]),
     key("batch", Choice(BATCHES), r#""geometric(4)""#, "Frames in each arrival.").optional(),
     key("size", Text, r#""exponential(1000 bit)""#, "The distribution of frame sizes."),
@@ -198,8 +204,25 @@ pub fn exclude_each_other(one: &str, other: &str) -> bool {
         &["size", "service_time", "file"],
         &["arrivals", "gap", "saturated", "file"],
         &["batch", "saturated", "file"],
+        &["columns", "load", "per_second", "gap", "saturated"],
+        &["units", "load", "per_second", "gap", "saturated"],
     ];
     one != other && GROUPS.iter().any(|group| group.contains(&one) && group.contains(&other))
+}
+
+/// What to do about two keys that exclude each other.
+pub fn way_out_of_clash(one: &str, other: &str) -> String {
+    let (timing, detail) = match [one, other].map(|key| TIMINGS.contains(&key)) {
+        [true, false] => (one, other),
+        [false, true] => (other, one),
+        _ => return "keep one of them".to_owned(),
+    };
+    let fitting: Vec<_> = TIMINGS.iter().copied().filter(|key| !exclude_each_other(key, detail)).collect();
+    let instead = match (timing, detail) {
+        ("gap", "arrivals") => "; gaps such as \"exponential(5 ms)\" are Poisson arrivals",
+        _ => "",
+    };
+    format!("leave `{detail}` out, or give {} in place of `{timing}`{instead}", suggest::alternatives(&fitting))
 }
 
 /// Words that people reach for, and the keys that they mean.

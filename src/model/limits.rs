@@ -35,5 +35,8 @@ pub const LEAST_PERSISTENCE: f64 = 1e-6;
 pub const ROW_BYTES: usize = 1_000_000;
 /// Bytes in one packet or block of a capture.
 pub const BLOCK_BYTES: usize = 16_000_000;
+/// Bytes in a workbook, packed or unpacked.
+#[cfg(feature = "xlsx")]
+pub const WORKBOOK_BYTES: u64 = 500_000_000;
 /// Different addresses in one traffic file, and interfaces in one capture.
 pub const ADDRESSES: usize = 250_000;

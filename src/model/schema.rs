@@ -52,6 +52,11 @@ fn property(key: &Key) -> Json {
         }
         Form::List => json!({ "type": ["array", "string", "integer"], "items": { "type": ["string", "integer"] } }),
         Form::Weights => json!({ "type": ["array", "string", "object"] }),
+        Form::Table(names) => {
+            let entry = |name: &&str| ((*name).to_owned(), json!({ "type": ["string", "integer"] }));
+            let properties: Map<_, _> = names.iter().map(entry).collect();
+            json!({ "type": "object", "additionalProperties": false, "properties": properties })
+        }
     };
     if let Some(off) = key.off {
         shape = json!({ "anyOf": [shape, { "const": off }] });

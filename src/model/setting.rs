@@ -119,7 +119,11 @@ fn make_way(table: &mut Table, known: &[Key], key: &Key, node: &Node) {
     table.retain(|name, other| {
         let rival_stop = keys::STOPS.contains(&key.name) && keys::STOPS.contains(&name.as_str());
         let wrong_kind = known.iter().any(|key| key.name == name && key.kinds & kind == 0);
-        !keys::exclude_each_other(key.name, name) && (other.is_setting || !(rival_stop || wrong_kind))
+        // Only another such key stands in for the one that says when frames arrive.
+        let is_on = !other.as_scalar().is_some_and(|text| text.trim().eq_ignore_ascii_case("false"));
+        let is_needed = is_on && keys::TIMINGS.contains(&name.as_str()) && !keys::TIMINGS.contains(&key.name);
+        let is_displaced = keys::exclude_each_other(key.name, name) && !is_needed;
+        !is_displaced && (other.is_setting || !(rival_stop || wrong_kind))
     });
 }
 

@@ -320,6 +320,8 @@ pub struct Traffic {
     pub stop: Option<Time>,
     /// The most frames at each sender.
     pub count: Option<u64>,
+    /// Empty unless the timing is a file.
+    pub table: super::recorded::TableKeys,
 }
 
 impl Traffic {

@@ -29,6 +29,9 @@ pub struct Results {
     pub events: u64,
     /// What to know before trusting the figures.
     pub warnings: Vec<String>,
+    /// By the name of each traffic that has a file: how it was read, and what in it was passed over.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub files: BTreeMap<String, String>,
     /// False if the run was paused or interrupted.
     pub complete: bool,
     /// How the intervals were made, as a model file spells it.

@@ -1,10 +1,11 @@
 //! Captures, put together here byte by byte from the formats' descriptions.
 
-use crate::support::{PLAYER, assert_refused, play, run, with_files};
+use crate::support::{PLAYER, Played, assert_refused, play, run, with_files};
 
 const SECOND: u128 = 1_000_000_000_000;
 const ETHERNET: u16 = 1;
-const RAW_IP: u16 = 101;
+/// A link type that is set aside for private use.
+const PRIVATE: u16 = 147;
 
 /// Writes fields in one byte order.
 #[derive(Clone, Copy)]
@@ -66,7 +67,7 @@ fn pcap_in_either_order_and_resolution_plays_original_lengths() {
     for order in BOTH {
         for (nanoseconds, tick) in [(false, 1_000_000), (true, 1_000)] {
             let file =
-                order.pcap(nanoseconds, RAW_IP, &[(4_000_000_000, 5, 1514, b"abc"), (4_000_000_002, 8, 60, b"")]);
+                order.pcap(nanoseconds, PRIVATE, &[(4_000_000_000, 5, 1514, b"abc"), (4_000_000_002, 8, 60, b"")]);
             assert_eq!(play(file).unwrap().times_and_sizes(), [(0, 1514), (2 * SECOND + 3 * tick, 60)]);
         }
     }
@@ -77,14 +78,14 @@ fn each_pcapng_interface_and_section_keeps_its_own_clock() {
     for [one, other] in [BOTH, [BOTH[1], BOTH[0]]] {
         let blocks = [
             one.section(),
-            one.interface(RAW_IP, 12, 0),
+            one.interface(PRIVATE, 12, 0),
             one.interface(ETHERNET, 0x80 | 32, 1),
             one.packet(0, 0, 10, b"x"),
             one.packet(0, 7, 20, b""),
             one.block(0xbad, b"passed over".to_vec()),
             one.packet(1, 1 << 31, 30, &header(1, 2)),
             other.section(),
-            other.interface(RAW_IP, 3, -8),
+            other.interface(PRIVATE, 3, -8),
             other.packet(0, 10_001, 40, b""),
         ];
         let expected = [(0, 10), (7, 20), (SECOND * 3 / 2, 30), (SECOND * 2001 / 1000, 40)];
@@ -142,7 +143,7 @@ fn the_models_own_destination_overrides_addresses() {
 fn a_capture_cut_short_plays_its_whole_packets_with_a_warning() {
     let order = BOTH[0];
     let next_generation =
-        [order.section(), order.interface(RAW_IP, 6, 0), order.packet(0, 0, 64, b""), order.packet(0, 1, 64, b"")];
+        [order.section(), order.interface(PRIVATE, 6, 0), order.packet(0, 0, 64, b""), order.packet(0, 1, 64, b"")];
     for file in [conversation(&[(1, 2), (2, 1)]), next_generation.concat()] {
         let played = play(&file[..file.len() - 1]).unwrap();
         assert_eq!(played.arrivals.len(), 1);
@@ -153,7 +154,7 @@ fn a_capture_cut_short_plays_its_whole_packets_with_a_warning() {
 #[test]
 fn damage_is_named_with_its_packet() {
     let order = BOTH[1];
-    let start = [order.section(), order.interface(RAW_IP, 6, 0), order.packet(0, 0, 64, b"")].concat();
+    let start = [order.section(), order.interface(PRIVATE, 6, 0), order.packet(0, 0, 64, b"")].concat();
     let cases = [
         (order.packet(1, 0, 64, b""), "never described"),
         (order.fields(&[(6, 4), (0xffff_fff0, 4), (0, 4)]), "claims a length"),
@@ -163,4 +164,70 @@ fn damage_is_named_with_its_packet() {
     for (block, cause) in cases {
         assert_refused(play([start.clone(), block].concat()), &[cause, "packet 2"], cause);
     }
+}
+
+#[test]
+fn a_frame_counts_ethernets_header_in_place_of_the_captures_own() {
+    // An IP packet of 1,500 bytes, from 10.0.0.1 to 10.0.0.2.
+    let ip = [0x45, 0, 5, 0xdc, 0, 0, 0, 0, 64, 17, 0, 0, 10, 0, 0, 1, 10, 0, 0, 2];
+    let ethernet = [header(1, 2), vec![8, 0]].concat();
+    let headers: [(u16, &[u8]); 9] = [
+        (0, &[2, 0, 0, 0]),
+        (108, &[0, 0, 0, 2]),
+        (101, &[]),
+        (228, &[]),
+        (113, &[0, 0, 0, 1, 0, 6, 2, 2, 3, 4, 5, 6, 0, 0, 8, 0]),
+        (276, &[8, 0, 0, 0, 0, 0, 0, 1, 0, 1, 0, 6, 2, 2, 3, 4, 5, 6, 0, 0]),
+        (239, &[2, 0, 0, 0, 5, 0, 10, 0, 0, 0, 0, 0, 0xe0, 5, 9, 0]),
+        (192, &[&[0, 0, 8, 0, 1, 0, 0, 0], &ethernet[..]].concat()),
+        (ETHERNET, &ethernet),
+    ];
+    for (link_type, header) in headers {
+        let (data, length) = ([header, &ip].concat(), header.len() as u64 + 1500);
+        let played = play(BOTH[0].pcap(false, link_type, &[(0, 0, length, &data), (1, 0, length, &data)])).unwrap();
+        assert_eq!(played.times_and_sizes(), [(0, 1514), (SECOND, 1514)], "{link_type}");
+        assert_eq!(played.senders(), ["lan.0"; 2], "{link_type}");
+    }
+    let radiotap = BOTH[0].pcap(false, 127, &[(0, 0, 118, &[0, 0, 18, 0])]);
+    assert_eq!(play(radiotap).unwrap().times_and_sizes(), [(0, 100)]);
+}
+
+fn on_ethernet(overhead: u8, capture: &[u8]) -> Played {
+    let model = PLAYER.replace("'ieee802.5'", &format!("'ethernet'\noverhead = '{overhead} B'"));
+    with_files(model, capture, run).unwrap()
+}
+
+#[test]
+fn a_declared_checksum_counts_once() {
+    for order in BOTH {
+        let interface = |length| order.block(1, order.fields(&[(1, 2), (0, 6), (13, 2), (1, 2), (length, 1), (0, 7)]));
+        let flagged = order.block(6, order.fields(&[(0, 8), (0, 8), (1518, 4), (2, 2), (4, 2), (4 << 5, 4)]));
+        let mut classic = order.pcap(false, ETHERNET, &[(0, 0, 1518, b"")]);
+        classic[20..24].copy_from_slice(&order.fields(&[(0x2400_0001, 4)]));
+        let files = [
+            [order.section(), interface(4), order.packet(0, 0, 1518, b"")].concat(),
+            [order.section(), interface(32), order.packet(0, 0, 1518, b"")].concat(),
+            [order.section(), interface(0), flagged].concat(),
+            classic,
+        ];
+        for (file, overhead) in files.iter().flat_map(|file| [(file, 0), (file, 4)]) {
+            let played = on_ethernet(overhead, file);
+            assert_eq!((played.arrivals[0].bits / 8 + u64::from(overhead), played.warnings.len()), (1518, 0));
+        }
+    }
+}
+
+#[test]
+fn frames_that_will_be_split_draw_a_warning() {
+    let tagged = BOTH[0].pcap(false, ETHERNET, &[(0, 0, 1518, b""), (1, 0, 1514, b"")]);
+    assert_eq!(on_ethernet(0, &tagged).warnings, [""; 0]);
+    let warning = &on_ethernet(4, &tagged).warnings[0];
+    assert!(
+        warning.contains("1 of its frames will be split") && warning.contains("max_frame = \"1522 B\""),
+        "{warning}"
+    );
+
+    let far = "from = 'lan'\nto = 'far'\n[network.far]\nkind = 'ethernet'\nstations = 2\noverhead = '4 B'\n\
+               [bridge.b]\nbetween = ['lan', 'far']";
+    assert!(with_files(format!("{PLAYER}{far}"), &tagged, run).unwrap().warnings[0].contains("split on `far`"));
 }

@@ -2,12 +2,16 @@
 
 mod builder;
 mod captures;
+mod columns;
 #[cfg(feature = "cli")]
 mod commands;
 mod damage;
 mod files;
+mod packing;
 mod refusals;
 mod settings;
 mod support;
 mod tables;
 mod units;
+#[cfg(feature = "xlsx")]
+mod workbooks;

@@ -51,6 +51,16 @@ fn a_key_displaces_its_rivals() {
 }
 
 #[test]
+fn a_setting_that_would_leave_no_timing_is_blamed_itself() {
+    let gaps = LAN.replace("load = 0.5", "gap = '1 ms'");
+    let setting = "traffic.data.arrivals=poisson";
+    assert_refused(changed(&gaps, &[setting]), &["cannot go with `gap`", setting, "`load` or `per_second`"], setting);
+    assert_eq!(resolved(&gaps, &[setting, "traffic.data.load=0.5"]), resolved(LAN, &[]));
+    let setting = "traffic.data.size=1 B";
+    assert_refused(changed(LAN, &["traffic.data.file=a", setting]), &["cannot go with `file`", setting], setting);
+}
+
+#[test]
 fn a_new_kind_drops_the_files_keys_for_the_old_one() {
     let text = LAN.replace("stations", "jam = '48 bit'\nstations");
     assert_eq!(resolved(&text, &["network.lan.kind=802.5"])["network"]["lan"]["jam"], Value::Null);

@@ -6,6 +6,9 @@ use std::fs;
 use lansim::model::Draft;
 use lansim::{Event, Model, Result, Simulation};
 
+/// In picoseconds.
+pub const MS: u128 = 1_000_000_000;
+
 /// Ten Ethernet stations with endless traffic.
 pub const LAN: &str = r#"[network.lan]
 kind = "csma-cd"

@@ -1,9 +1,8 @@
 //! Traffic tables as people save them: each gives the clean file's frames, or names its fault.
 
-use crate::support::{PLAYER, assert_refused, play, run, utf16, with_files};
+use crate::support::{MS, PLAYER, assert_refused, play, run, utf16, with_files};
 
 const CLEAN: &str = "time,size\n0,64\n0.25,1500\n1.5,100\n";
-const MS: u128 = 1_000_000_000;
 
 #[track_caller]
 fn assert_clean(table: impl AsRef<[u8]>) {
@@ -139,8 +138,8 @@ fn wiresharks_export_maps_its_addresses() {
 "2","0.250000","Cisco_01:02:03","Broadcast","ARP","1500","Who has 10.0.0.1? Tell 10.0.0.2"
 "3","1.500000","10.0.0.9","10.0.0.7","TCP","100",""
 "#;
-    assert_clean(table);
     let played = play(table).unwrap();
+    assert_eq!(played.times_and_sizes(), [(0, 64), (250 * MS, 1500), (1500 * MS, 100)]);
     assert_eq!(played.senders(), ["lan.0", "lan.2", "lan.1"]);
     assert_eq!([played.receivers()[0], played.receivers()[2]], ["lan.1", "lan.0"]);
     let addresses = &played.simulation.results().traffic["data"].addresses;
@@ -200,7 +199,7 @@ fn a_misspelt_column_draws_a_warning() {
 #[test]
 fn what_is_ambiguous_or_wrong_names_its_row_and_cause() {
     let cases = [
-        ("gap,size\n1,64", 1, "which columns"),
+        ("when,size\n1,64", 1, "which columns"),
         ("0,64,1\n1,64,2", 1, "which columns"),
         ("O.1,64\n0.2,64", 1, "which columns"),
         ("time,Time,size\n0,0,1", 1, "could be the `time` column"),
@@ -212,7 +211,7 @@ fn what_is_ambiguous_or_wrong_names_its_row_and_cause() {
         ("time;size\n1;1.000", 2, "decimals or thousands"),
         ("time;size\n0,5;64\n0.6;64", 3, "another decimal mark"),
         ("time,size\n\n0,64\n1", 4, "has no size"),
-        ("time,size\r0,64\rTotal,64", 3, "`Total` is not a time"),
+        ("time,size\r0,64\rlate,64", 3, "`late` is not a time"),
         ("time,size\n0,64\n#N/A,64", 3, "a comment or a row"),
         ("Time;Size\n0;64\n#NV;100\n2;100", 3, "a comment or a row"),
         ("Time;Size\n0;64\n#NV;#NV", 3, "a comment or a row"),

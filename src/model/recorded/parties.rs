@@ -5,6 +5,8 @@ use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::addresses::{self, Family};
+use super::{Frame, Work};
 use crate::model::resolve::stations;
 use crate::model::spec::{Kind, Model, NetworkId, StationId, Traffic};
 use crate::model::suggest::quote;
@@ -12,11 +14,13 @@ use crate::model::{Cargo, Reach, limits};
 use crate::{Error, Result};
 
 /// A frame's sender or receiver, as the file gives it.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Party<'a> {
     Unknown,
     /// From a capture: one machine's address, not a group's.
     Hardware([u8; 6]),
+    /// The same, from a capture that has no hardware addresses.
+    Ip(IpAddr),
     /// From a table: stations, an index or a network address.
     Name(&'a str),
     /// From a table: any of those, or else a host's name.
@@ -36,7 +40,7 @@ pub struct Parties<'a> {
     model: &'a Model,
     traffic: &'a Traffic,
     reach: Reach<'a>,
-    hardware: FxHashMap<[u8; 6], StationId>,
+    captured: FxHashMap<Party<'static>, StationId>,
     texts: FxHashMap<Box<str>, Meaning>,
     addresses: Vec<(String, StationId)>,
     /// For each group of stations, how many frames it has sent or received.
@@ -53,7 +57,7 @@ impl<'a> Parties<'a> {
             model,
             traffic,
             reach: Reach::new(&model.networks, &model.bridges, &model.routes),
-            hardware: FxHashMap::default(),
+            captured: FxHashMap::default(),
             texts: FxHashMap::default(),
             addresses: Vec::new(),
             turns: FxHashMap::default(),
@@ -64,9 +68,10 @@ impl<'a> Parties<'a> {
 
     /// A frame's sender, and its receiver unless the run is to draw one. Refuses a frame that could
     /// not make its way.
-    pub fn resolve(&mut self, from: Party, to: Party, priority: Option<u8>) -> Result<(StationId, Option<StationId>)> {
-        let cargo = Cargo { priority: priority.unwrap_or(self.traffic.priority), sized: true };
-        let (from, to) = (self.meaning(from, true)?, self.meaning(to, false)?);
+    pub fn resolve(&mut self, frame: &Frame) -> Result<(StationId, Option<StationId>)> {
+        let priority = frame.priority.unwrap_or(self.traffic.priority);
+        let cargo = Cargo { priority, sized: matches!(frame.work, Work::Bits(_)) };
+        let (from, to) = (self.meaning(frame.from, true)?, self.meaning(frame.to, false)?);
         let sender = self.sender(from, &to)?;
         let receiver = self.receiver(to, sender)?;
         match receiver {
@@ -127,8 +132,12 @@ impl<'a> Parties<'a> {
         // Where the model says `to`, an address that only receives needs no station.
         let mapped = sending || self.traffic.destinations.is_empty();
         let (text, any_label) = match party {
-            Party::Hardware(address) if mapped => return self.hardware(address).map(Meaning::Mapped),
-            Party::Unknown | Party::Hardware(_) => return Ok(Meaning::Anyone),
+            Party::Hardware(address) if mapped => {
+                let spell = || address.map(|byte| format!("{byte:02x}")).join(":");
+                return self.captured(Party::Hardware(address), spell);
+            }
+            Party::Ip(address) if mapped => return self.captured(Party::Ip(address), || address.to_string()),
+            Party::Unknown | Party::Hardware(_) | Party::Ip(_) => return Ok(Meaning::Anyone),
             Party::Name(text) => (text, false),
             Party::Label(text) => (text, true),
         };
@@ -137,7 +146,10 @@ impl<'a> Parties<'a> {
         }
         let meaning = match self.stations_in(text) {
             Ok(range) => Meaning::Stations(range),
-            Err(error) => match is_group(text).or((any_label && !self.reads_as_station(text)).then_some(false)) {
+            Err(_) if addresses::host(text) != text => {
+                return self.meaning(Party::Name(addresses::host(text)), sending);
+            }
+            Err(error) => match addresses::is_group(text, sending).or(self.is_host(text, any_label).then_some(false)) {
                 None => return Err(error),
                 Some(false) if mapped => Meaning::Mapped(self.map(text.to_owned())?),
                 Some(_) => return Ok(Meaning::Anyone),
@@ -168,19 +180,25 @@ impl<'a> Parties<'a> {
         stations::named(networks, &format!("{name}.{index}"))
     }
 
-    fn reads_as_station(&self, text: &str) -> bool {
-        let is_index = |text: &str| text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'-');
+    /// Whether a text that names no station names a machine, rather than being a mistake.
+    fn is_host(&self, text: &str, any_label: bool) -> bool {
+        let is_number = |text: &str| !text.is_empty() && text.bytes().all(|byte| byte.is_ascii_digit());
+        let is_index = |text: &str| text.splitn(2, '-').all(is_number);
         let is_network = |name| self.model.networks.iter().any(|network| network.name.eq_ignore_ascii_case(name));
-        is_index(text) || text.rsplit_once('.').is_some_and(|(name, index)| is_index(index) && is_network(name))
+        let reads_as_station = is_index(text)
+            || text
+                .rsplit_once('.')
+                .is_some_and(|(name, index)| is_index(index.trim_start_matches('-')) && is_network(name));
+        addresses::family(text).is_some() || (any_label && !reads_as_station)
     }
 
-    fn hardware(&mut self, address: [u8; 6]) -> Result<StationId> {
-        if let Some(station) = self.hardware.get(&address) {
-            return Ok(*station);
+    fn captured(&mut self, address: Party<'static>, spell: impl FnOnce() -> String) -> Result<Meaning> {
+        if let Some(station) = self.captured.get(&address) {
+            return Ok(Meaning::Mapped(*station));
         }
-        let station = self.map(address.map(|byte| format!("{byte:02x}")).join(":"))?;
-        self.hardware.insert(address, station);
-        Ok(station)
+        let station = self.map(spell())?;
+        self.captured.insert(address, station);
+        Ok(Meaning::Mapped(station))
     }
 
     /// Gives a new address the next of the senders.
@@ -217,28 +235,24 @@ impl<'a> Parties<'a> {
         stations::name_of(&self.model.networks, station)
     }
 
-    pub fn warning(&self) -> Option<String> {
-        let (addresses, senders) = (self.addresses.len(), self.traffic.senders.len());
-        (addresses > senders && senders > 1).then(|| {
-            format!("its {addresses} addresses share {senders} stations; give the network more to keep them apart")
-        })
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        let (count, senders) = (self.addresses.len(), self.traffic.senders.len());
+        let shared = (count > senders && senders > 1).then(|| {
+            format!("its {count} addresses share {senders} stations; give the network more to keep them apart")
+        });
+        let families = || self.addresses.iter().filter_map(|(address, _)| addresses::family(address));
+        let hardware = families().filter(|family| *family == Family::Hardware).count();
+        let ip = families().count() - hardware;
+        let mixed = (hardware > 0 && ip > 0).then(|| {
+            format!(
+                "hardware and IP addresses are mixed ({hardware} and {ip}), so one machine may have become two \
+                 stations; use one kind, such as Wireshark's `eth.src` and `eth.dst`"
+            )
+        });
+        shared.into_iter().chain(mixed)
     }
 
     pub fn into_addresses(self) -> Vec<(String, StationId)> {
         self.addresses
-    }
-}
-
-/// Whether an address is a group's rather than one machine's, or `None` if the text is no address.
-fn is_group(text: &str) -> Option<bool> {
-    // As Wireshark names them.
-    const GROUPS: [&str; 5] = ["broadcast", "ipv4mcast_", "ipv6mcast_", "spanning-tree-", "nearest-"];
-    if let Ok(address) = text.parse::<IpAddr>() {
-        return Some(address.is_multicast() || address == IpAddr::from([255; 4]));
-    }
-    let bytes: Option<Vec<_>> = text.split([':', '-']).map(|byte| u8::from_str_radix(byte, 16).ok()).collect();
-    match bytes.as_deref() {
-        Some([first, _, _, _, _, _]) => Some(first & 1 == 1),
-        _ => GROUPS.iter().any(|group| text.to_lowercase().starts_with(group)).then_some(true),
     }
 }

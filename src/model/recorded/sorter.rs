@@ -5,7 +5,7 @@ use std::collections::BinaryHeap;
 
 use super::spool::{Cursor, Entry, Spool};
 use super::{Row, Rows};
-use crate::kernel::{Duration, Time};
+use crate::kernel::Time;
 use crate::{Error, Result};
 
 pub const ROWS_IN_MEMORY: usize = 1 << 18;
@@ -50,6 +50,10 @@ impl Sorter {
         self.batch.drain(..).try_for_each(|entry| self.spool.push(&entry))
     }
 
+    pub fn count(&self) -> u64 {
+        self.count
+    }
+
     pub fn warning(&self) -> Option<String> {
         let (first, count) = (self.first_backward?, self.count);
         let how_often =
@@ -59,14 +63,16 @@ impl Sorter {
         ))
     }
 
-    pub fn finish(mut self) -> Result<Ordered> {
+    /// The traffic starts at the stamp `origin`, or else with its earliest frame.
+    pub fn finish(mut self, origin: Option<i128>) -> Result<Ordered> {
         self.write_batch()?;
         let mut spool = self.spool;
         if !self.runs.is_empty() {
             self.runs.push(spool.end_run()?);
             spool = merge(self.runs)?;
         }
-        let (origin, last) = spool.span().ok_or_else(|| Error::new("the traffic file holds no frames"))?;
+        let (first, last) = spool.span().ok_or_else(|| Error::new("the traffic file holds no frames"))?;
+        let origin = origin.unwrap_or(first);
         if last.abs_diff(origin) > Time::MAX.as_ps() {
             return Err(Error::new(
                 "from the first frame to the last would overflow the clock, which holds about 2,394 years",
@@ -90,7 +96,7 @@ fn merge(mut runs: Vec<Cursor>) -> Result<Spool> {
     Ok(merged)
 }
 
-/// All the frames of a file, counted from the earliest.
+/// All the frames of a file.
 #[derive(Clone)]
 pub struct Ordered {
     cursor: Cursor,
@@ -99,20 +105,14 @@ pub struct Ordered {
 
 impl Rows for Ordered {
     fn next_row(&mut self) -> Result<Option<Row>> {
-        Ok(self.cursor.next_entry()?.map(|Entry { stamp, bits, from, to, priority }| Row {
-            offset: Duration::from_ps(stamp.abs_diff(self.origin)),
-            bits,
-            from,
-            to,
-            priority,
-        }))
+        Ok(self.cursor.next_entry()?.map(|entry| entry.row(self.origin)))
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::kernel::Seeds;
+    use crate::kernel::{Duration, Seeds};
     use crate::model::StationId;
 
     fn rest(rows: &mut Ordered) -> Vec<Row> {
@@ -125,7 +125,8 @@ mod tests {
         let mut random = Seeds::new(1, 0).stream("stamps");
         let entry = |index: u32| Entry {
             stamp: i128::from(random.below(50_000)) - 25_000,
-            bits: u64::from(index) << 20,
+            bits: u64::from(index / 7) << 20,
+            service: Duration::from_ps(if index < 7 { 1 << 70 } else { 0 }),
             from: index.is_multiple_of(2).then_some(StationId(index)),
             to: Some(StationId(0)),
             priority: index.is_multiple_of(3).then_some(255),
@@ -133,17 +134,10 @@ mod tests {
         let mut entries: Vec<_> = (0..500_000).map(entry).collect();
         let mut sorter = Sorter::new(30_000);
         entries.iter().for_each(|entry| sorter.push(*entry).unwrap());
-        let mut rows = sorter.finish().unwrap();
+        let mut rows = sorter.finish(None).unwrap();
 
         entries.sort_by_key(|entry| entry.stamp);
-        let row = |&Entry { stamp, bits, from, to, priority }| Row {
-            offset: Duration::from_ps(stamp.abs_diff(entries[0].stamp)),
-            bits,
-            from,
-            to,
-            priority,
-        };
-        let expected: Vec<_> = entries.iter().map(row).collect();
+        let expected: Vec<_> = entries.iter().map(|entry| entry.row(entries[0].stamp)).collect();
         let start: Vec<_> = (0..1234).map(|_| rows.next_row().unwrap().unwrap()).collect();
         let mut snapshot = rows.clone();
         assert!([start, rest(&mut rows)].concat() == expected);

@@ -6,6 +6,8 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use tempfile::SpooledTempFile;
 
+use super::Row;
+use crate::kernel::Duration;
 use crate::model::StationId;
 use crate::{Error, Result};
 
@@ -18,9 +20,19 @@ const BLOCK_BYTES: usize = 8 << 10;
 pub struct Entry {
     pub stamp: i128,
     pub bits: u64,
+    /// Zero unless `bits` is.
+    pub service: Duration,
     pub from: Option<StationId>,
     pub to: Option<StationId>,
     pub priority: Option<u8>,
+}
+
+impl Entry {
+    /// As a row of a traffic that starts at the stamp `origin`.
+    pub fn row(self, origin: i128) -> Row {
+        let Self { stamp, bits, service, from, to, priority } = self;
+        Row { offset: Duration::from_ps(stamp.abs_diff(origin)), bits, service, from, to, priority }
+    }
 }
 
 /// Blocks, each after its length. One open file serves every [`Cursor`].
@@ -66,6 +78,9 @@ impl Spool {
             [step, entry.bits.into(), station(entry.from), station(entry.to), optional(entry.priority.map(u32::from))]
         {
             put_number(&mut self.block, number);
+        }
+        if entry.bits == 0 {
+            put_number(&mut self.block, entry.service.as_ps());
         }
         if self.block.len() >= BLOCK_BYTES { self.write_block() } else { Ok(()) }
     }
@@ -114,7 +129,9 @@ impl Cursor {
         let bits = self.number() as u64;
         let [from, to, priority] = [(); 3].map(|()| (self.number() as u32).checked_sub(1));
         let priority = priority.map(|priority| priority as u8);
-        Ok(Some(Entry { stamp: self.stamp, bits, from: from.map(StationId), to: to.map(StationId), priority }))
+        let service = Duration::from_ps(if bits == 0 { self.number() } else { 0 });
+        let (from, to) = (from.map(StationId), to.map(StationId));
+        Ok(Some(Entry { stamp: self.stamp, bits, service, from, to, priority }))
     }
 
     fn read_block(&mut self) -> Result<()> {

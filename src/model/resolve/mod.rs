@@ -3,6 +3,7 @@
 mod advice;
 mod bridge;
 mod cable;
+mod columns;
 mod network;
 mod reach;
 mod run;
@@ -24,6 +25,7 @@ use super::limits;
 use super::spec::{Model, Traffic};
 use super::suggest::quote;
 use super::tree::{Node, Table, Value};
+use crate::input::PACKED_ENDINGS;
 use crate::{Error, Result};
 
 /// Sections in order of name.
@@ -72,7 +74,9 @@ pub fn model(root: &Table, path: Option<&Path>) -> Result<Model> {
 
 fn name(root: &Table, path: Option<&Path>) -> Result<String> {
     let Some(node) = root.get("name") else {
-        let stem = path.and_then(Path::file_stem).unwrap_or_default().to_string_lossy();
+        let is_packed = |path: &&Path| PACKED_ENDINGS.iter().any(|ending| path.extension() == Some(ending.as_ref()));
+        let unpacked = path.filter(is_packed).and_then(Path::file_stem).map(Path::new);
+        let stem = unpacked.or(path).and_then(Path::file_stem).unwrap_or_default().to_string_lossy();
         return Ok(check_name(&stem).unwrap_or("model").to_owned());
     };
     let name = node.as_scalar().ok_or_else(|| Error::new("the model's name must be text"));

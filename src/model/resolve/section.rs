@@ -6,7 +6,7 @@ use serde_json::Value as Json;
 
 use crate::model::keys::{self, Form, Key, Kinds};
 use crate::model::suggest::{self, quote};
-use crate::model::tree::{Node, Value};
+use crate::model::tree::{Node, Table, Value};
 use crate::model::units;
 use crate::{Error, Result};
 
@@ -35,9 +35,8 @@ impl<'a> Section<'a> {
                 continue;
             }
             if let Some(rival) = given.iter().find(|rival| keys::exclude_each_other(rival, name)) {
-                return Err(blame(
-                    Error::new(format!("`{name}` cannot go with `{rival}`")).with_help("keep one of them"),
-                ));
+                let error = Error::new(format!("`{name}` cannot go with `{rival}`"));
+                return Err(blame(error.with_help(keys::way_out_of_clash(name, rival))));
             }
             given.push(name);
         }
@@ -149,11 +148,17 @@ impl<'a> Field<'a> {
     }
 
     pub fn read<T>(&self, parse: impl FnOnce(&'a str) -> Result<T>) -> Result<T> {
-        let not_single = || {
-            Error::new(format!("{} is not a single value", quote(&self.node.to_string())))
-                .with_help(format!("write, for example, {} = {}", self.key.name, self.key.example))
-        };
-        self.node.as_scalar().ok_or_else(not_single).and_then(parse).map_err(|error| self.error(error))
+        let text = self.node.as_scalar().ok_or_else(|| self.is_not("a single value"));
+        text.and_then(parse).map_err(|error| self.error(error))
+    }
+
+    pub fn table(&self) -> Result<&'a Table> {
+        self.node.as_table().ok_or_else(|| self.error(self.is_not("a table")))
+    }
+
+    fn is_not(&self, shape: &str) -> Error {
+        Error::new(format!("{} is not {shape}", quote(&self.node.to_string())))
+            .with_help(format!("write, for example, {} = {}", self.key.name, self.key.example))
     }
 
     /// The items of a list. Anything else is a list of one.

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::section::{Field, Section};
 use super::stations::{self, network_of};
-use super::{Cargo, Named, Reach};
+use super::{Cargo, Named, Reach, columns};
 use crate::kernel::{Duration, Time};
 use crate::model::spec::{
     Arrivals, Batch, Bus, Destination, Kind, Network, NetworkId, Oversize, Persistence, StationId, Timing, Traffic,
@@ -54,6 +54,7 @@ fn resolve(name: &str, section: &Section, reach: &mut Reach, folder: &Path) -> R
         start,
         stop: section.optional("stop", |text| stop(text, start))?,
         count: section.optional_whole("count", 1..=u64::MAX)?,
+        table: columns::table_keys(section)?,
     };
     let homes = networks_among(networks, &from);
     check_ways(section, &traffic, &homes, reach)?;
@@ -246,14 +247,30 @@ fn check_ways(section: &Section, traffic: &Traffic, homes: &[NetworkId], reach: 
         homes.iter().try_for_each(|home| reach.check_joined(*home, *first)).map_err(blame_to)?;
         targets.iter().try_for_each(|target| reach.check_joined(homes[0], *target)).map_err(blame_to)?;
     }
-    let sized = !matches!(traffic.work, Some(Work::ServiceTime(_)));
+    let mut check = |sized| check_cargo(section, traffic, sized, homes, &targets, reach);
+    match traffic.work {
+        Some(Work::Size(_)) => check(true),
+        Some(Work::ServiceTime(_)) => check(false),
+        // A file may give either.
+        None => check(true).or_else(|error| check(false).map_err(|_| error)),
+    }
+}
+
+fn check_cargo(
+    section: &Section,
+    traffic: &Traffic,
+    sized: bool,
+    homes: &[NetworkId],
+    targets: &[NetworkId],
+    reach: &mut Reach,
+) -> Result<()> {
     for (key, priority) in [(if sized { "size" } else { "service_time" }, 0), ("priority", traffic.priority)] {
         let cargo = Cargo { priority, sized };
         if reach.goes_anywhere(cargo) {
             continue;
         }
         for home in homes {
-            let targets = if targets.is_empty() { std::slice::from_ref(home) } else { &targets };
+            let targets = if targets.is_empty() { std::slice::from_ref(home) } else { targets };
             let checked = targets.iter().try_for_each(|target| reach.check_way(*home, *target, cargo));
             checked.map_err(|error| section.error_at(key, error))?;
         }

@@ -36,9 +36,9 @@ impl Playback {
     }
 
     pub(in crate::net) fn handle(&mut self, _: Message, cx: &mut Context<impl Sink>) {
-        if let Some((Row { bits, to, priority, .. }, sender)) = self.next.take() {
+        if let Some((Row { bits, service, to, priority, .. }, sender)) = self.next.take() {
             let (outlet, left) = &mut self.senders[sender];
-            outlet.send(Draft { bits: bits.max(1), to, priority, ..Draft::default() }, cx);
+            outlet.send(Draft { bits, service, to, priority, ..Draft::default() }, cx);
             *left -= 1;
             self.active -= usize::from(*left == 0);
             self.played += 1;

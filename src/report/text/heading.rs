@@ -37,7 +37,9 @@ pub fn heading(report: &Report) -> String {
         ("precision", results.precision.map(precision)),
         ("ticks", results.ticks.map(ticks)),
     ];
-    lines.into_iter().filter_map(|(label, text)| Some(format!("{label:<11}{}\n", text?))).collect()
+    let files =
+        results.files.iter().map(|(traffic, how)| ("file", Some(printable(format!("{how} (traffic {traffic})")))));
+    lines.into_iter().chain(files).filter_map(|(label, text)| Some(format!("{label:<11}{}\n", text?))).collect()
 }
 
 fn warmup(results: &Results) -> String {

@@ -31,14 +31,7 @@ struct Arrivals(Cursor);
 
 impl Rows for Arrivals {
     fn next_row(&mut self) -> Result<Option<Row>> {
-        let row = |Entry { stamp, bits, from, to, priority }| Row {
-            offset: Duration::from_ps(stamp as u128),
-            bits,
-            from,
-            to,
-            priority,
-        };
-        Ok(self.0.next_entry()?.map(row))
+        Ok(self.0.next_entry()?.map(|entry| entry.row(0)))
     }
 }
 
@@ -65,13 +58,14 @@ fn take_recorded_traffic(log: &Reader, model: &mut Model) -> Result<BTreeMap<usi
     for record in again.by_ref().map_while(Result::ok) {
         let in_order = record.time() >= latest;
         latest = latest.max(record.time());
-        if let Event::Arrive { traffic, bits, priority, to, .. } = *record.event()
+        if let Event::Arrive { traffic, bits, service, priority, to, .. } = *record.event()
             && let Some(spool) = spools.get_mut(&(traffic as usize))
             && in_order
             && could_arrive(&record, topology, &mut reach)
         {
             let stamp = offset(&model.traffic[traffic as usize], record.time()).as_ps() as i128;
-            spool.push(&Entry { stamp, bits, from: Some(record.entity()), to: Some(to), priority: Some(priority) })?;
+            let (from, to, priority) = (Some(record.entity()), Some(to), Some(priority));
+            spool.push(&Entry { stamp, bits, service, from, to, priority })?;
         }
     }
     // A run that was stopped short had rows to come, which the log lacks. It must not count as
@@ -92,7 +86,7 @@ fn offset(traffic: &Traffic, arrival: Time) -> Duration {
 fn could_arrive(record: &Record, topology: &Topology, reach: &mut Reach) -> bool {
     let Event::Arrive { traffic, bits, priority, to, .. } = *record.event() else { return false };
     let from = record.entity();
-    let cargo = Cargo { priority, sized: true };
+    let cargo = Cargo { priority, sized: bits > 0 };
     topology.model().traffic[traffic as usize].senders.binary_search(&from).is_ok()
         && bits <= FRAME_BITS
         && topology.bridge_of(to).is_none()

@@ -37,6 +37,7 @@ impl Collector {
         measured.head.events = facts.records;
         measured.head.complete = facts.finished;
         measured.head.warnings.clone_from(&facts.warnings);
+        measured.head.files = self.topology.model().file_readings();
         let named = |(address, station): &(String, _)| (address.clone(), self.topology.station_name(*station));
         let addresses =
             facts.addresses.iter().map(|(traffic, addresses)| (*traffic, addresses.iter().map(named).collect()));

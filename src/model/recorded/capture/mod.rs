@@ -1,12 +1,13 @@
 //! Captures in pcap and pcapng.
 
+mod links;
 mod pcapng;
 
 use std::io::{self, Read};
 
 use pcap_file::pcap::{PcapReadError, PcapReader, PcapTsResolution};
 
-use super::{Frame, Party, Sink};
+use super::{Frame, Party, Reading, Sink, Work};
 use crate::model::limits;
 use crate::{Error, Result};
 
@@ -38,6 +39,8 @@ struct Packet<'a> {
     /// Bytes on the wire, of which `data` may be only the first.
     length: u32,
     data: &'a [u8],
+    /// The bytes of `length` that the capture declares to be a checksum.
+    checksum: u8,
 }
 
 /// Why a capture was not read to its end.
@@ -78,14 +81,20 @@ fn damaged(what: &str) -> Stop {
 
 type Packets<'a> = dyn FnMut(Packet) -> Result<()> + 'a;
 
-/// Passes each packet on as a frame, and returns the warnings.
-pub fn read(format: Format, input: impl Read, name: &str, sink: &mut Sink) -> Result<Vec<String>> {
+/// Passes each packet on as a frame.
+pub fn read(format: Format, input: impl Read, name: &str, sink: &mut Sink) -> Result<Reading> {
     let (mut count, mut empty) = (0_u64, 0_u64);
+    let (mut links, mut has_checksums) = (Vec::new(), false);
     let each = &mut |packet: Packet| {
-        let (from, to) = parties(packet.link_type, packet.data);
-        match u64::from(packet.length).max(packet.data.len() as u64) {
-            0 => empty += 1,
-            bytes => sink(Frame { stamp: packet.stamp, bits: bytes * 8, from, to, priority: None })?,
+        let length = u64::from(packet.length).max(packet.data.len() as u64);
+        let links::Unwrapped { link, bytes, from, to } = links::unwrap(packet.link_type, length, packet.data);
+        if length == 0 || bytes == 0 {
+            empty += 1;
+        } else {
+            let checksum_bits = u64::from(packet.checksum).min(bytes - 1) * 8;
+            sink(Frame { stamp: packet.stamp, work: Work::Bits(bytes * 8), checksum_bits, from, to, priority: None })?;
+            links.extend(Some(link).filter(|link| !links.contains(link)));
+            has_checksums |= checksum_bits > 0;
         }
         count += 1;
         Ok(())
@@ -105,15 +114,17 @@ pub fn read(format: Format, input: impl Read, name: &str, sink: &mut Sink) -> Re
         }
         Err(Stop::Failed(error)) => return Err(error.at(format!("{name}, packet {}", count + 1))),
     }
-    Ok(warnings)
+    let checksums = if has_checksums { "; its checksums count once, whatever the `overhead`" } else { "" };
+    Ok(Reading { how: format!("a capture of {}{checksums}", links.join(" and of ")), warnings, origin: None })
 }
 
 fn read_pcap(input: impl Read, each: &mut Packets) -> Result<(), Stop> {
     let mut reader = PcapReader::with_capacity(input, limits::BLOCK_BYTES)?;
     let header = reader.header();
     let ps_per_tick = if header.ts_resolution == PcapTsResolution::NanoSecond { 1_000 } else { 1_000_000 };
-    // The upper half says whether frames end in a checksum.
-    let link_type = u32::from(header.datalink) & 0xffff;
+    // Above the link type, one bit says that the top four count the checksum's pairs of bytes.
+    let (link_type, flags) = (u32::from(header.datalink) & 0xffff, u32::from(header.datalink) >> 24);
+    let checksum = if flags & 4 == 0 { 0 } else { (flags >> 4) as u8 * 2 };
     while let Some(packet) = reader.next_raw_packet() {
         let packet = packet?;
         let fraction = i128::from(packet.ts_frac) * ps_per_tick;
@@ -121,31 +132,7 @@ fn read_pcap(input: impl Read, each: &mut Packets) -> Result<(), Stop> {
             return Err(damaged("a stamp's fraction is more than a second"));
         }
         let stamp = i128::from(packet.ts_sec) * PS_PER_SECOND + fraction;
-        each(Packet { stamp, link_type, length: packet.orig_len, data: &packet.data })?;
+        each(Packet { stamp, link_type, length: packet.orig_len, data: &packet.data, checksum })?;
     }
     Ok(())
-}
-
-/// The sender and the receiver, on links whose headers name them.
-fn parties(link_type: u32, data: &[u8]) -> (Party<'static>, Party<'static>) {
-    const ETHERNET: u32 = 1;
-    const TOKEN_RING: u32 = 6;
-    const LINUX_COOKED: u32 = 113;
-    const LINUX_COOKED_2: u32 = 276;
-    let at = |offset: usize| data.get(offset..).and_then(<[u8]>::first_chunk::<6>).copied();
-    let (from, to) = match link_type {
-        ETHERNET => (at(6), at(0).filter(|to| to[0] & 1 == 0)),
-        // A ring sends the top bit first. In a source, it only says that a route follows.
-        TOKEN_RING => {
-            (at(8).map(|[first, b, c, d, e, f]| [first & 0x7f, b, c, d, e, f]), at(2).filter(|to| to[0] < 0x80))
-        }
-        LINUX_COOKED if data.get(5) == Some(&6) => (at(6), None),
-        LINUX_COOKED_2 if data.get(11) == Some(&6) => (at(12), None),
-        _ => (None, None),
-    };
-    // A loopback interface gives zeros for both.
-    if from == Some([0; 6]) && to == from {
-        return (Party::Unknown, Party::Unknown);
-    }
-    [from, to].map(|address| address.map_or(Party::Unknown, Party::Hardware)).into()
 }

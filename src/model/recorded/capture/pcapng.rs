@@ -14,7 +14,9 @@ const OLD_PACKET: u32 = 2;
 const SIMPLE_PACKET: u32 = 3;
 const ENHANCED_PACKET: u32 = 6;
 const END_OF_OPTIONS: u64 = 0;
+const FLAGS_OPTION: u64 = 2;
 const RESOLUTION_OPTION: u64 = 9;
+const CHECKSUM_OPTION: u64 = 13;
 const OFFSET_OPTION: u64 = 14;
 
 pub(super) fn read(input: impl Read, each: &mut Packets) -> Result<(), Stop> {
@@ -81,6 +83,18 @@ impl<'a> Fields<'a> {
         let append = |number: u64, byte: &u8| number << 8 | u64::from(*byte);
         Ok(if self.big_endian { bytes.fold(0, append) } else { bytes.rfold(0, append) })
     }
+
+    /// Hands on the code of each option from `at` on, and where its value lies.
+    fn options(self, mut at: usize, mut each: impl FnMut(u64, usize) -> Result<(), Stop>) -> Result<(), Stop> {
+        while at < self.bytes.len() {
+            match self.number(at, 2)? {
+                END_OF_OPTIONS => break,
+                code => each(code, at + 4)?,
+            }
+            at += 4 + (self.number(at + 2, 2)? as usize).next_multiple_of(4);
+        }
+        Ok(())
+    }
 }
 
 struct Interface {
@@ -88,21 +102,26 @@ struct Interface {
     /// A tick is 10 to the minus this many seconds, or with the top bit set, 2 to the minus the rest.
     resolution: u8,
     offset_seconds: i64,
+    /// In bytes.
+    checksum: u8,
 }
 
 impl Interface {
     fn read(body: Fields) -> Result<Self, Stop> {
-        let mut interface = Self { link_type: body.number(0, 2)? as u32, resolution: 6, offset_seconds: 0 };
-        let mut at = 8;
-        while at < body.bytes.len() {
-            match body.number(at, 2)? {
-                END_OF_OPTIONS => break,
-                RESOLUTION_OPTION => interface.resolution = body.number(at + 4, 1)? as u8,
-                OFFSET_OPTION => interface.offset_seconds = body.number(at + 4, 8)? as i64,
+        let mut interface =
+            Self { link_type: body.number(0, 2)? as u32, resolution: 6, offset_seconds: 0, checksum: 0 };
+        body.options(8, |code, at| {
+            match code {
+                RESOLUTION_OPTION => interface.resolution = body.number(at, 1)? as u8,
+                OFFSET_OPTION => interface.offset_seconds = body.number(at, 8)? as i64,
+                // Some writers count bits, and others bytes.
+                CHECKSUM_OPTION => {
+                    interface.checksum = body.number(at, 1).map(|n| if n < 8 { n } else { n / 8 })? as u8
+                }
                 _ => {}
             }
-            at += 4 + (body.number(at + 2, 2)? as usize).next_multiple_of(4);
-        }
+            Ok(())
+        })?;
         Ok(interface)
     }
 
@@ -120,10 +139,19 @@ impl Interface {
 fn packet<'a>(body: Fields<'a>, interface: u64, interfaces: &[Interface]) -> Result<Packet<'a>, Stop> {
     let interface =
         interfaces.get(interface as usize).ok_or_else(|| damaged("a packet's interface was never described"))?;
+    let (data, mut checksum) = (body.slice(20, body.number(12, 4)? as usize)?, interface.checksum);
+    // A packet's flags may give its own checksum's length. Damaged options do not spoil the packet.
+    _ = body.options(20 + data.len().next_multiple_of(4), |code, at| {
+        if code == FLAGS_OPTION {
+            checksum = Some((body.number(at, 4)? >> 5 & 15) as u8).filter(|bytes| *bytes > 0).unwrap_or(checksum);
+        }
+        Ok(())
+    });
     Ok(Packet {
         stamp: interface.stamp(body.number(4, 4)? << 32 | body.number(8, 4)?),
         link_type: interface.link_type,
         length: body.number(16, 4)? as u32,
-        data: body.slice(20, body.number(12, 4)? as usize)?,
+        data,
+        checksum,
     })
 }

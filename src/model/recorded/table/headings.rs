@@ -3,12 +3,14 @@
 use std::ops::Range;
 
 use super::lines::{self, SPACES};
+use crate::model::recorded::{Choice, Role, Unit};
 use crate::model::suggest::quote;
+use crate::model::tree::normal_name;
 use crate::model::units::{Decimal, Dimension};
 use crate::{Error, Result};
 
 // Headings without case or separators. Where a table has several, the earliest here is used.
-pub const TIME: &[&str] = &[
+const TIME: &[&str] = &[
     "time",
     "timestamp",
     "arrivaltime",
@@ -23,8 +25,16 @@ pub const TIME: &[&str] = &[
     "ts",
     "t",
     "seconds",
+    "wscoltime",
+    "wscolclstime",
+    "timeofarrival",
+    "arrivals",
+    "arrivaltimes",
+    "reltime",
+    "relativetime",
+    "unixtime",
 ];
-pub const SIZE: &[&str] = &[
+const SIZE: &[&str] = &[
     "size",
     "length",
     "framesize",
@@ -38,19 +48,57 @@ pub const SIZE: &[&str] = &[
     "bytes",
     "octets",
     "bits",
+    "wscollength",
+    "wscolpacketlength",
+    "packetlen",
+    "pktlength",
+    "wirelen",
+    "origlen",
 ];
-pub const FROM: &[&str] = &["from", "sender", "source", "src", "ethsrc", "ipsrc"];
-pub const TO: &[&str] = &["to", "receiver", "destination", "dest", "dst", "ethdst", "ipdst"];
-pub const PRIORITY: &[&str] = &["priority", "prio", "vlanpriority"];
-pub const DATE: &[&str] = &["date"];
+const GAP: &[&str] = &[
+    "gap",
+    "interarrival",
+    "interarrivaltime",
+    "interarrivaltimes",
+    "timebetweenarrivals",
+    "timesincelastarrival",
+    "iat",
+    "interval",
+    "frametimedeltadisplayed",
+    "frametimedelta",
+    "deltatime",
+    "timedelta",
+    "deltat",
+    "delta",
+    "wscoldeltatime",
+];
+const SERVICE_TIME: &[&str] =
+    &["servicetime", "servicetimes", "serviceduration", "processingtime", "bursttime", "service"];
+const FROM: &[&str] = &["from", "sender", "source", "src", "ethsrc", "ipsrc", "sa", "saddr", "sip", "smac", "wlansa"];
+const TO: &[&str] =
+    &["to", "receiver", "destination", "dest", "dst", "ethdst", "ipdst", "da", "daddr", "dip", "dmac", "wlanda"];
+const PRIORITY: &[&str] = &["priority", "prio", "vlanpriority"];
+const DATE: &[&str] = &["date"];
 
-#[derive(Clone, Copy)]
-pub struct Column {
-    pub index: usize,
-    /// What its unit is worth, in picoseconds or bits, if the heading gives one.
-    pub worth: Option<Decimal>,
-    /// Whether its heading is the usual one.
-    pub is_standard: bool,
+/// Words that may go with a sender's or a receiver's name, as in `src_ip`; where one word begins
+/// another, the longer is first. A column with a word of an earlier group is preferred.
+const ADDRESS_WORDS: [&[&str]; 3] = [
+    &["mac", "ethernet", "ether", "eth", "hardware", "hw"],
+    &["ipv4", "ip4", "ipv6", "ip6", "ip"],
+    &["address", "addr", "hostname", "host", "node", "station", "resolved", "wscol", "def", "res", "unres", "net"],
+];
+
+fn names(role: Role) -> &'static [&'static str] {
+    match role {
+        Role::Time => TIME,
+        Role::Gap => GAP,
+        Role::Size => SIZE,
+        Role::ServiceTime => SERVICE_TIME,
+        Role::From => FROM,
+        Role::To => TO,
+        Role::Priority => PRIORITY,
+        Role::Date => DATE,
+    }
 }
 
 /// The headings that a line would give to rows of `width` cells. A header may be written as a comment.
@@ -92,64 +140,118 @@ fn split_at_spaces(line: &str, width: usize) -> Vec<&str> {
 }
 
 fn is_known(heading: &str) -> bool {
-    is_time(heading)
-        || is_size(heading)
-        || [FROM, TO, PRIORITY, DATE].into_iter().any(|names| read_heading(heading, names, None).is_some())
+    Role::ALL.into_iter().any(|role| read_heading(heading, role).is_some() || address_rank(heading, role).is_some())
 }
 
-fn is_time(heading: &str) -> bool {
-    read_heading(heading, TIME, Some(Dimension::Time)).is_some()
+/// Whether a word of a note is a heading of this role, or its plural.
+pub fn speaks_of(word: &str, role: Role) -> bool {
+    [word, word.trim_end_matches('s')].into_iter().any(|word| read_heading(word, role).is_some())
 }
 
-fn is_size(heading: &str) -> bool {
-    read_heading(heading, SIZE, Some(Dimension::Size)).is_some()
-}
-
-/// Whether a line names both a time and a size, or a unit that a table with no header would not have.
+/// Whether a line names both a timing and a size.
 pub fn speaks_of_columns(line: &str) -> bool {
-    let words: Vec<_> = line.split(|letter: char| !letter.is_alphanumeric()).filter(|word| !word.is_empty()).collect();
-    let names = |is_one: fn(&str) -> bool| words.iter().any(|word| is_one(word) || is_one(word.trim_end_matches('s')));
-    let is_other_unit = |word: &str| {
-        word.eq_ignore_ascii_case("bits") || Dimension::Time.worth(word).ok().flatten().is_some_and(is_below_a_second)
-    };
-    // After a number, as in `the first 100 ms`, a unit is no column's.
-    let follows_number = |at: usize| at > 0 && words[at - 1].ends_with(|last: char| last.is_ascii_digit());
-    (names(is_time) && names(is_size)) || (0..words.len()).any(|at| is_other_unit(words[at]) && !follows_number(at))
+    let names = |role| line.split(|letter: char| !letter.is_alphanumeric()).any(|word| speaks_of(word, role));
+    names(Role::Time) && names(Role::Size)
+}
+
+/// Whether a heading is the role's own name.
+pub fn is_usual(heading: &str, role: Role) -> bool {
+    read_heading(heading, role).is_some_and(|(rank, _)| rank == 0)
+}
+
+pub fn is_info(heading: &str) -> bool {
+    ["info", "_ws.col.info"].iter().any(|info| info.eq_ignore_ascii_case(heading))
+}
+
+/// The runs of neighbouring columns such as `ip.src` and `ip.dst`, of one protocol each.
+pub fn address_runs(headings: &[&str]) -> Vec<Range<usize>> {
+    let protocol = |index: &usize| headings[*index].strip_suffix(".src").or(headings[*index].strip_suffix(".dst"));
+    let indices: Vec<_> = (0..headings.len()).filter(|index| protocol(index).is_some()).collect();
+    let runs = indices.chunk_by(|one, next| one + 1 == *next && protocol(one) == protocol(next));
+    runs.map(|run| run[0]..run[0] + run.len()).collect()
 }
 
 pub fn is_below_a_second(worth: Decimal) -> bool {
     worth.round().is_some_and(|ps| ps < 10_i128.pow(12))
 }
 
-/// The column that one of `names` heads. With a dimension, the heading may add a unit.
-pub fn column(headings: &[&str], names: &[&str], dimension: Option<Dimension>) -> Result<Option<Column>> {
-    let mut found: Vec<_> = headings
-        .iter()
-        .enumerate()
-        .filter_map(|(index, heading)| Some((read_heading(heading, names, dimension)?, index)))
-        .collect();
-    found.sort_by_key(|((rank, _), _)| *rank);
-    match &found[..] {
-        [] => Ok(None),
-        [((rank, _), one), ((same, _), other), ..] if rank == same => {
-            let (one, other) = (quote(headings[*one]), quote(headings[*other]));
-            Err(Error::new(format!("both {one} and {other} could be the `{}` column", names[0]))
-                .with_help("rename or remove one"))
-        }
-        [((rank, unit), index), ..] => {
-            let unit = if unit.is_empty() && names[*rank] == "bits" { "bits" } else { unit };
-            let stated = dimension.filter(|_| !unit.is_empty());
-            let worth =
-                stated.map(|dimension| dimension.worth(unit)?.ok_or_else(|| dimension.unknown(unit))).transpose();
-            let worth = worth.map_err(|error| error.about(format_args!("the column {}", quote(headings[*index]))))?;
-            Ok(Some(Column { index: *index, worth, is_standard: *rank == 0 }))
+/// The column that the model means. A heading may be given in any case, and without its unit.
+pub fn chosen(headings: &[&str], choice: &Choice) -> Option<usize> {
+    match choice {
+        Choice::None => None,
+        Choice::Index(index) => Some(*index).filter(|index| *index < headings.len()),
+        Choice::Heading(wanted) => {
+            let plain = |text: &str| normal_name(text.trim()).to_lowercase();
+            let without_unit = |heading: &&str| plain(heading.split(['(', '[']).next().unwrap_or_default());
+            (headings.iter().position(|heading| heading == wanted))
+                .or_else(|| headings.iter().position(|heading| plain(heading) == plain(wanted)))
+                .or_else(|| headings.iter().position(|heading| without_unit(heading) == plain(wanted)))
         }
     }
 }
 
-/// Which of `names` a heading is, and its unit: `Time (ms)`, `time_ms`, `size in bytes`.
-fn read_heading(heading: &str, names: &[&str], dimension: Option<Dimension>) -> Option<(usize, String)> {
-    let letters = |text: &str| text.chars().filter(|letter| letter.is_alphanumeric()).collect::<String>();
+/// The column whose heading gives it this role.
+pub fn find(headings: &[&str], role: Role) -> Result<Option<usize>> {
+    let ranked = |rank: &dyn Fn(&str) -> Option<usize>| {
+        let mut found: Vec<_> = (0..headings.len()).filter_map(|index| Some((rank(headings[index])?, index))).collect();
+        found.sort_unstable();
+        found
+    };
+    match ranked(&|heading| Some(read_heading(heading, role)?.0))[..] {
+        [] => Ok(ranked(&|heading| address_rank(heading, role)).first().map(|(_, index)| *index)),
+        [(rank, one), (same, other), ..] if rank == same => {
+            let (name, number) = (role.name(), one + 1);
+            let (one, other) = (quote(headings[one]), quote(headings[other]));
+            Err(Error::new(format!("both {one} and {other} could be the `{name}` column"))
+                .with_help(format!("say which under the traffic, as in `columns = {{ {name} = {number} }}`")))
+        }
+        [(_, index), ..] => Ok(Some(index)),
+    }
+}
+
+/// How good a sender's or receiver's column a heading such as `src_ip` or `MAC destination` makes.
+fn address_rank(heading: &str, role: Role) -> Option<usize> {
+    let (sides, zeek): (&[&str], _) = match role {
+        Role::From => (&["source", "src", "sender", "from"], "idorigh"),
+        Role::To => (&["destination", "dest", "dst", "receiver", "target", "to"], "idresph"),
+        _ => return None,
+    };
+    let name = letters(heading).to_lowercase();
+    if name == zeek {
+        return Some(1);
+    }
+    let mut rest = &*sides.iter().find(|side| name.contains(**side)).map(|side| name.replacen(side, "", 1))?;
+    let mut best = None;
+    while !rest.is_empty() {
+        let mut words = (0..).zip(ADDRESS_WORDS).flat_map(|(rank, group)| group.iter().map(move |word| (rank, word)));
+        let (rank, after) = words.find_map(|(rank, word)| Some((rank, rest.strip_prefix(word)?)))?;
+        (best, rest) = (Some(rank.min(best.unwrap_or(rank))), after);
+    }
+    best
+}
+
+/// The unit that a heading gives. One that lansim does not know may end in a unit too.
+pub fn unit(heading: &str, dimension: Dimension) -> Result<Option<Unit>> {
+    let mut roles = Role::ALL.into_iter().filter(|role| role.dimension() == Some(dimension));
+    match roles.find_map(|role| read_heading(heading, role).map(|(rank, unit)| (names(role)[rank], unit))) {
+        Some((_, unit)) if !unit.is_empty() => Unit::named(&unit, dimension).map(Some),
+        Some((name, _)) => (name == "bits").then(|| Unit::named(name, dimension)).transpose(),
+        None => {
+            let last = heading.rsplit(|letter: char| !letter.is_alphanumeric()).find(|word| !word.is_empty());
+            // A lone letter, as in `pos_y`, is a unit only in brackets.
+            let is_plain = |word: &&str| word.len() > 1 || heading.ends_with([')', ']']);
+            Ok(last.filter(is_plain).and_then(|word| Unit::named(word, dimension).ok()))
+        }
+    }
+}
+
+fn letters(text: &str) -> String {
+    text.chars().filter(|letter| letter.is_alphanumeric()).collect()
+}
+
+/// Which of a role's names a heading is, and its unit: `Time (ms)`, `time_ms`, `size in bytes`.
+fn read_heading(heading: &str, role: Role) -> Option<(usize, String)> {
+    let (names, dimension) = (names(role), role.dimension());
     let (name, bracketed) = heading.split_once(['(', '[']).unwrap_or((heading, ""));
     let (name, mut bracketed) = (letters(name), letters(bracketed));
     if ["utc", "gmt", "local", "epoch", "unix"].contains(&bracketed.to_lowercase().as_str()) {

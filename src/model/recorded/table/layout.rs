@@ -1,12 +1,20 @@
-//! Working out a table's delimiter and columns from its first lines.
+//! Which of a table's columns is which.
 
-use super::headings::{self, Column, DATE, FROM, PRIORITY, SIZE, TIME, TO, column};
-use super::lines::{self, SPACES, cells, filled};
+use std::ops::Range;
+
+use super::headings;
+use super::lines::{self, cells, filled, is_value};
+use crate::model::recorded::addresses;
+use crate::model::recorded::{Choice, Role, TableKeys, Unit};
 use crate::model::suggest::{self, quote};
-use crate::model::units::Dimension;
 use crate::{Error, Result};
 
-const DELIMITERS: [u8; 5] = [b'\t', b';', b'|', b',', SPACES];
+pub struct Column {
+    pub role: Role,
+    pub index: usize,
+    /// Of cells that have none, if the model or the file gives one.
+    pub unit: Option<Unit>,
+}
 
 pub struct Layout {
     pub delimiter: u8,
@@ -14,113 +22,220 @@ pub struct Layout {
     pub first_row: usize,
     /// As written, so that it is known when it comes again.
     pub header: Option<String>,
-    pub width: usize,
-    pub time: Column,
-    pub size: Column,
+    /// One for each column, and empty where it has none.
+    pub headings: Vec<String>,
+    /// Times or gaps.
+    pub timing: Column,
+    /// Sizes or service times.
+    pub work: Column,
     pub date: Option<Column>,
     pub from: Option<Column>,
     pub to: Option<Column>,
     pub priority: Option<Column>,
+    /// Whether nothing but its place says that the first column holds times.
+    pub assumes_times: bool,
+    /// Neighbouring columns of tshark's addresses, each of which may list several.
+    address_runs: Vec<Range<usize>>,
+    /// The column of Wireshark's summaries.
+    info: Option<usize>,
     pub warnings: Vec<String>,
 }
 
-/// An error, and the line that it is about, from 0.
-pub type Refusal = (usize, Error);
-
 impl Layout {
-    pub fn find(sample: &[String]) -> Result<Self, Refusal> {
-        for (index, line) in sample.iter().enumerate().filter(|(_, line)| !lines::is_empty(line)) {
-            for delimiter in DELIMITERS {
-                if let Some(layout) = Self::headed(sample, index, delimiter).map_err(|error| (index, error))? {
-                    return Ok(layout);
-                }
-            }
-            if let Some(delimiter) = DELIMITERS.into_iter().find(|delimiter| is_plain_row(line, *delimiter)) {
-                return Self::two_columns(&sample[..index], delimiter);
-            }
-        }
-        let first_row = sample.iter().position(|line| is_numeric(line.trim().trim_start_matches('"')));
-        let likeliest = sample[..first_row.unwrap_or(0)].iter().rposition(|line| is_content(line));
-        Err(match likeliest.or_else(|| sample.iter().position(|line| is_content(line))) {
-            Some(index) => (index, unknown_columns(&sample[index])),
-            None => (0, Error::new("the traffic file holds no frames")),
-        })
-    }
-
-    /// The layout, if the line at `index` is a header with this delimiter.
-    fn headed(sample: &[String], index: usize, delimiter: u8) -> Result<Option<Self>> {
-        let mut below = (index + 1..sample.len()).filter(|below| is_content(&sample[*below])).peekable();
-        let units = below.next_if(|below| is_units(&sample[*below], delimiter));
-        let row = below.next().map(|row| sample[row].as_str());
-        if row.is_some_and(|row| !is_like_a_row(row, delimiter)) {
-            return Ok(None);
-        }
-        let width = row.map_or(2, |row| cells(row, delimiter).len());
-        let mut headings: Vec<_> =
-            headings::split(&sample[index], delimiter, width).into_iter().map(str::to_owned).collect();
-        let unit_cells = units.map_or(Vec::new(), |units| cells(&sample[units], delimiter));
-        if delimiter == SPACES && units.is_some() && unit_cells.len() != headings.len() {
-            return Ok(None);
-        }
-        for (heading, unit) in headings.iter_mut().zip(unit_cells) {
-            *heading += &format!(" ({unit})");
-        }
-        let headings: Vec<_> = headings.iter().map(String::as_str).collect();
-        let layout = Self::with_headings(&headings, delimiter, units.unwrap_or(index) + 1)?;
-        Ok(layout.map(|layout| Self { header: Some(sample[index].clone()), ..layout }))
-    }
-
-    /// The layout of rows of two numbers, given the lines above them.
-    fn two_columns(above: &[String], delimiter: u8) -> Result<Self, Refusal> {
-        // What looks like a comment just above the rows may be one of them.
-        let first_row = above.iter().rposition(|line| is_content(line)).map_or(0, |last| last + 1);
-        for (index, line) in above.iter().enumerate().rev() {
-            // A note may name the columns, with another delimiter than theirs.
-            let readings = DELIMITERS.map(|its_own| headings::split(line, its_own, 2));
-            for headings in readings.iter().filter(|headings| headings.len() == 2) {
-                if let Some(layout) =
-                    Self::with_headings(headings, delimiter, first_row).map_err(|error| (index, error))?
-                {
-                    return Ok(layout);
-                }
-            }
-            // What has the rows' shape is a header or a row, not a title.
-            let has_shape = is_numeric(line.trim())
-                || headings::split(line, delimiter, 2).iter().filter(|heading| !heading.is_empty()).count() == 2;
-            if (is_content(line) && has_shape) || headings::speaks_of_columns(line) {
-                return Err((index, unknown_columns(line)));
-            }
-        }
-        let layout = Self::with_headings(&["time", "size"], delimiter, first_row);
-        Ok(layout.ok().flatten().expect("these are the usual headings"))
-    }
-
-    /// `None` unless the headings name a time and a size.
-    fn with_headings(headings: &[&str], delimiter: u8, first_row: usize) -> Result<Option<Self>> {
-        let [date, time, size] = [(DATE, None), (TIME, Some(Dimension::Time)), (SIZE, Some(Dimension::Size))]
-            .map(|(names, dimension)| column(headings, names, dimension).transpose());
-        let (time, date, size) = match (time, date, size) {
-            (Some(time), date, Some(size)) => (time?, date.transpose()?, size?),
-            (None, Some(date), Some(size)) => (date?, None, size?),
-            _ => return Ok(None),
+    /// `None` unless the keys and the headings together give a timing and a size or service time.
+    pub fn new(headings: &[&str], keys: &TableKeys, delimiter: u8, first_row: usize) -> Result<Option<Self>> {
+        let chosen = |role| keys.choice(role).and_then(|choice| headings::chosen(headings, choice));
+        let mut free = headings.to_vec();
+        Role::ALL.into_iter().filter_map(chosen).for_each(|index| free[index] = "");
+        // A heading that two columns bear is an error only in what proves to be a header.
+        let find = |role: Role| -> Option<Result<Column>> {
+            let index = match keys.choice(role) {
+                Some(_) => chosen(role).map(Ok),
+                None if role.rival().is_some_and(|rival| keys.choice(rival).is_some()) => None,
+                None => headings::find(&free, role).transpose(),
+            };
+            Some(index?.map(|index| Column { role, index, unit: None }))
         };
-        let [from, to, priority] = [FROM, TO, PRIORITY].map(|names| column(headings, names, None));
-        let (from, to, priority) = (from?, to?, priority?);
-        let missing = [(from, "from"), (priority, "priority")].into_iter().filter(|(column, _)| column.is_none());
-        let misspelt = |(_, name): (_, &str)| {
-            let heading = headings.iter().find(|heading| suggest::closest(name, [**heading]).is_some())?;
-            Some(format!("the column {} is not used; did you mean `{name}`?", quote(heading)))
+        let has_own_timing = [Role::Time, Role::Gap].into_iter().any(|role| keys.choice(role).is_some());
+        let (timing, date) = match (find(Role::Time), find(Role::Date)) {
+            (Some(time), date) => (Some(time), date),
+            (None, Some(date)) if !has_own_timing && find(Role::Gap).is_none() => {
+                (Some(date.map(|date| Column { role: Role::Time, ..date })), None)
+            }
+            (None, _) => (find(Role::Gap), None),
         };
-        let warnings = missing.filter_map(misspelt).collect();
-        let width = headings.len();
-        Ok(Some(Self { delimiter, first_row, header: None, width, time, size, date, from, to, priority, warnings }))
+        let (Some(timing), Some(work)) = (timing, find(Role::Size).or_else(|| find(Role::ServiceTime))) else {
+            return Ok(None);
+        };
+        if let Some(error) = missing_column(headings, keys) {
+            return Err(error);
+        }
+        let [from, to, priority] = [Role::From, Role::To, Role::Priority].map(|role| find(role).transpose());
+        let mut layout = Self {
+            delimiter,
+            first_row,
+            header: None,
+            headings: headings.iter().map(|heading| (*heading).to_owned()).collect(),
+            timing: timing?,
+            work: work?,
+            date: date.transpose()?,
+            from: from?,
+            to: to?,
+            priority: priority?,
+            assumes_times: false,
+            address_runs: headings::address_runs(headings),
+            info: headings.iter().position(|heading| headings::is_info(heading)),
+            warnings: Vec::new(),
+        };
+        layout.take_units(keys)?;
+        layout.warn_of_misspellings(keys);
+        Ok(Some(layout))
+    }
+
+    fn take_units(&mut self, keys: &TableKeys) -> Result<()> {
+        for column in [&mut self.timing, &mut self.work] {
+            let Some(dimension) = column.role.dimension() else { continue };
+            let heading = &self.headings[column.index];
+            let own = headings::unit(heading, dimension);
+            let Some(given) = keys.unit(dimension) else {
+                column.unit = own.map_err(|error| error.about(format_args!("the column {}", quote(heading))))?;
+                continue;
+            };
+            if own.is_ok_and(|own| own.is_some_and(|own| own.worth != given.worth)) {
+                self.warnings.push(format!(
+                    "the column {} was read in {}, as `units` says",
+                    quote(heading),
+                    given.name
+                ));
+            }
+            column.unit = Some(given.clone());
+        }
+        Ok(())
+    }
+
+    fn warn_of_misspellings(&mut self, keys: &TableKeys) {
+        for (role, column) in [(Role::From, &self.from), (Role::Priority, &self.priority)] {
+            let is_close = |heading: &&String| suggest::closest(role.name(), [heading.as_str()]).is_some();
+            let close = self.unread().map(|index| &self.headings[index]).find(is_close);
+            if let (None, None, Some(heading)) = (column, keys.choice(role), close) {
+                let warning = format!("the column {} is not used; did you mean `{}`?", quote(heading), role.name());
+                self.warnings.push(warning);
+            }
+        }
+    }
+
+    /// Warns of the columns that hold addresses in these rows and are not read.
+    pub fn warn_of_unread_addresses(&mut self, rows: &[String], keys: &TableKeys) {
+        const ROWS: usize = 200;
+        if keys.choice(Role::From).is_some() && (self.to.is_some() || keys.choice(Role::To).is_some()) {
+            return;
+        }
+        // For each column, the cells that hold addresses less those that hold anything else.
+        let mut lead = vec![0_i32; self.width()];
+        for row in rows.iter().filter(|row| lines::is_content(row)).take(ROWS) {
+            for (lead, cell) in lead.iter_mut().zip(self.cells(row)).filter(|(_, cell)| !cell.is_empty()) {
+                *lead += if addresses::family(addresses::host(cell)).is_some() { 1 } else { -1 };
+            }
+        }
+        let unread: Vec<_> = self.unread().filter(|index| lead[*index] > 0).collect();
+        if !unread.is_empty() {
+            self.warnings.push(format!(
+                "the addresses in {} are not used; `columns = {{ from = …, to = … }}` says which columns hold the \
+                 sender and the receiver",
+                self.list(&unread)
+            ));
+        }
+    }
+
+    pub fn width(&self) -> usize {
+        self.headings.len()
+    }
+
+    fn columns(&self) -> impl Iterator<Item = &Column> {
+        let optional = [&self.date, &self.from, &self.to, &self.priority];
+        [&self.timing, &self.work].into_iter().chain(optional.into_iter().flatten())
+    }
+
+    fn unread(&self) -> impl Iterator<Item = usize> {
+        (0..self.width()).filter(|index| self.columns().all(|column| column.index != *index))
+    }
+
+    fn name_of(&self, index: usize) -> String {
+        match self.headings[index].as_str() {
+            "" => format!("column {}", index + 1),
+            heading => quote(heading),
+        }
+    }
+
+    fn list(&self, indices: &[usize]) -> String {
+        const MOST: usize = 12;
+        let names = indices.iter().take(MOST).map(|index| self.name_of(*index));
+        let more = (indices.len() > MOST).then(|| format!("{} more", indices.len() - MOST));
+        names.chain(more).collect::<Vec<_>>().join(", ")
+    }
+
+    /// How the table is read, in the words of `columns` and `units`.
+    pub fn describe(&self, is_stamped: bool) -> String {
+        let describe = |column: &Column| {
+            let unit = match (column.role, &column.unit) {
+                (Role::Time, _) if is_stamped => " as stamps".to_owned(),
+                (_, Some(unit)) => format!(" in {}", unit.name),
+                (Role::Size, None) => " in B".to_owned(),
+                (role, None) => role.dimension().map_or("", |_| " in s").to_owned(),
+            };
+            format!("{} = {}{unit}", column.role.name(), self.name_of(column.index))
+        };
+        let read = self.columns().map(describe).collect::<Vec<_>>().join(", ");
+        match &self.unread().collect::<Vec<_>>()[..] {
+            [] => format!("a table with {read}"),
+            unread => format!("a table with {read}; passed over {}", self.list(unread)),
+        }
+    }
+
+    /// A line's cells, one to a column.
+    pub fn cells<'a>(&self, line: &'a str) -> Vec<&'a str> {
+        let mut cells = Vec::new();
+        lines::split(line, self.delimiter, &mut cells);
+        self.rejoin(line, &mut cells);
+        cells.into_iter().map(|cell| lines::unquoted(&line[cell])).collect()
+    }
+
+    /// Puts together what tshark writes without quotes although it holds the delimiter: a date, the
+    /// addresses of one field, and the summary.
+    #[inline]
+    pub fn rejoin(&self, line: &str, cells: &mut Vec<Range<usize>>) {
+        let text = |cell: &Range<usize>| line[cell.clone()].trim();
+        let join = |cells: &mut Vec<Range<usize>>, first: usize, extra: usize| {
+            cells[first].end = cells[first + extra].end;
+            cells.drain(first + 1..=first + extra);
+        };
+        for index in 0..self.width() {
+            if cells.len() <= self.width() {
+                return;
+            }
+            if let Some(run) = self.address_runs.iter().find(|run| run.start == index) {
+                let family = addresses::family(text(&cells[index]));
+                let alike = |cell: &&Range<usize>| family.is_some() && addresses::family(text(cell)) == family;
+                let count = cells[index..].iter().take_while(alike).count();
+                if count > run.len() && count % run.len() == 0 && count - run.len() <= cells.len() - self.width() {
+                    run.clone().for_each(|column| join(cells, column, count / run.len() - 1));
+                }
+            } else if index == self.timing.index {
+                if super::stamps::is_cut_at_its_comma(text(&cells[index]), text(&cells[index + 1])) {
+                    join(cells, index, 1);
+                }
+            } else if Some(index) == self.info && !is_value(text(&cells[index])) {
+                let filled = cells.iter().rposition(|cell| !text(cell).is_empty()).map_or(0, |last| last + 1);
+                join(cells, index, filled.saturating_sub(self.width()));
+            }
+        }
     }
 
     /// Whether a line, taken alone and whatever its stray quotes, has a time and a size in their places.
     pub fn holds_a_frame(&self, line: &str) -> bool {
         [line, &line.replace('"', "")].into_iter().any(|line| {
             let cells = cells(line, self.delimiter);
-            [self.time, self.size].iter().all(|column| cells.get(column.index).is_some_and(|cell| is_value(cell)))
+            [&self.timing, &self.work].iter().all(|column| cells.get(column.index).is_some_and(|cell| is_value(cell)))
         })
     }
 
@@ -130,50 +245,23 @@ impl Layout {
         let comment = comment.trim_start();
         let after_mark = comment.strip_prefix("//").unwrap_or(&comment[1..]);
         let cells = filled(comment, self.delimiter);
-        let (Some(time), Some(size)) = (cells.get(self.time.index), cells.get(self.size.index)) else { return false };
+        let (Some(time), Some(size)) = (cells.get(self.timing.index), cells.get(self.work.index)) else { return false };
         let is_struck_out =
-            self.time.index.min(self.size.index) == 0 && is_value(cells[0].trim_start_matches(['#', '%', '/']));
+            self.timing.index.min(self.work.index) == 0 && is_value(cells[0].trim_start_matches(['#', '%', '/']));
         let has_values = is_value(time) || is_value(size) || (time.starts_with('#') && size.starts_with('#'));
-        has_values && cells.len() <= self.width && !after_mark.starts_with(' ') && !is_struck_out
+        has_values && cells.len() <= self.width() && !after_mark.starts_with(' ') && !is_struck_out
     }
 }
 
-fn is_content(line: &str) -> bool {
-    !lines::is_empty(line) && !lines::is_comment(line)
-}
-
-fn is_numeric(cell: &str) -> bool {
-    cell.trim_start_matches(['-', '+', '.', ',']).starts_with(|first: char| first.is_ascii_digit())
-}
-
-fn is_value(cell: &str) -> bool {
-    is_numeric(cell) && (cell.contains(':') || super::numbers::is_number(cell))
-}
-
-/// Whether a line could stand below a header. A title may speak of time and size too.
-fn is_like_a_row(line: &str, delimiter: u8) -> bool {
-    let mut cells = Vec::new();
-    let goes_on = !lines::split(line, delimiter, &mut cells);
-    (goes_on && !cells.is_empty()) || (cells.len() >= 2 && line.contains(|letter: char| letter.is_ascii_digit()))
-}
-
-/// Whether a line holds the units of the headings above it.
-fn is_units(line: &str, delimiter: u8) -> bool {
-    let is_unit = |cell: &&str| super::numbers::is_unit(cell.trim_matches(['(', ')', '[', ']']));
-    !line.contains(|letter: char| letter.is_ascii_digit()) && cells(line, delimiter).iter().any(is_unit)
-}
-
-/// Whether a line is a time and a size, and nothing else.
-fn is_plain_row(line: &str, delimiter: u8) -> bool {
-    // Split at its comma, `0,5 64` would seem to be two numbers as well.
-    let splits_a_number =
-        |size: &str| delimiter == b',' && size.contains(' ') && !line.contains(", ") && !line.contains('"');
-    matches!(filled(line, delimiter)[..], [time, size] if is_value(time) && is_value(size) && !splits_a_number(size))
-}
-
-fn unknown_columns(line: &str) -> Error {
-    Error::new(format!("cannot tell from {} which columns hold the time and the size", quote(line.trim()))).with_help(
-        "head the table with `time` and `size`, and `from`, `to` or `priority` if it has them; \
-         with no header it must have just those two columns, in seconds and bytes",
-    )
+/// The error for the first of the model's `columns` that is not among these.
+pub fn missing_column(headings: &[&str], keys: &TableKeys) -> Option<Error> {
+    let mut missing = keys.columns.iter().filter(|(_, choice)| headings::chosen(headings, choice).is_none());
+    missing.find_map(|(role, choice)| {
+        let (column, help) = match choice {
+            Choice::None => return None,
+            Choice::Index(index) => ((index + 1).to_string(), format!("this line has {} columns", headings.len())),
+            Choice::Heading(heading) => (quote(heading), suggest::hint(heading, headings.iter().copied())),
+        };
+        Some(Error::new(format!("columns.{}: the table has no column {column}", role.name())).with_help(help))
+    })
 }

@@ -140,6 +140,25 @@ pub fn is_empty(line: &str) -> bool {
     line.chars().all(|letter| letter.is_whitespace() || matches!(letter, ',' | ';' | '|' | '"' | '-' | '='))
 }
 
+pub fn is_content(line: &str) -> bool {
+    !is_empty(line) && !is_comment(line)
+}
+
+/// Whether a cell is empty, or holds the dash that stands for nothing.
+#[inline]
+pub fn is_missing(cell: &str) -> bool {
+    matches!(cell, "" | "-" | "–" | "—")
+}
+
+#[inline]
+pub fn is_numeric(cell: &str) -> bool {
+    cell.trim_start_matches(['-', '+', '.', ',']).starts_with(|first: char| first.is_ascii_digit())
+}
+
+pub fn is_value(cell: &str) -> bool {
+    is_numeric(cell) && (cell.contains(':') || super::numbers::is_number(cell))
+}
+
 pub fn cells(line: &str, delimiter: u8) -> Vec<&str> {
     let mut cells = Vec::new();
     split(line, delimiter, &mut cells);

@@ -46,7 +46,9 @@ impl Stamps {
         let (date, clock, zone) = split(text).ok_or_else(unreadable)?;
         let (half, zone) = split_half_day(zone);
         let offset = zone_offset(zone);
-        if offset.is_none() && !zone.chars().all(|letter| letter.is_alphabetic() || letter == ' ') {
+        // Windows spells a zone out, in any language: `W. Europe Standard Time`.
+        let is_name = zone.is_empty() || (zone.starts_with(char::is_alphabetic) && !zone.contains(':'));
+        if offset.is_none() && !is_name {
             return Err(unreadable());
         }
         self.check_style(text, !date.is_empty(), offset.is_none().then_some(zone))?;
@@ -104,6 +106,24 @@ pub fn has_date(stamp: &str) -> bool {
     split(stamp).is_some_and(|(date, ..)| !date.is_empty())
 }
 
+/// A date without the midnight that a spreadsheet may add to it.
+pub fn date_of(cell: &str) -> &str {
+    split(cell).map_or(cell, |(date, ..)| date)
+}
+
+/// Whether two cells are the halves of `Mar 3, 2025 09:15:00`.
+pub fn is_cut_at_its_comma(before: &str, after: &str) -> bool {
+    before.starts_with(char::is_alphabetic)
+        && day_number(&format!("{before}, {}", date_of(after)), PLAIN_DATES.iter()).is_some()
+}
+
+/// A length of time such as `0:01:30.5`, in picoseconds.
+pub fn duration(text: &str) -> Result<i128> {
+    time_of_day(text, None, false).ok_or_else(|| {
+        Error::new(format!("{} is not a length of time", quote(text))).with_help("write seconds, or 0:01:30.5")
+    })
+}
+
 /// The date, the clock time and what follows it.
 fn split(text: &str) -> Option<(&str, &str, &str)> {
     let date = text[..text.find(':')?].trim_end_matches(|letter: char| letter.is_ascii_digit());
@@ -115,8 +135,8 @@ fn split(text: &str) -> Option<(&str, &str, &str)> {
 /// The hour at which an `AM` or a `PM` begins, and what follows it.
 fn split_half_day(text: &str) -> (Option<u32>, &str) {
     match text.split_once(' ').unwrap_or((text, "")) {
-        ("AM" | "am", rest) => (Some(0), rest),
-        ("PM" | "pm", rest) => (Some(12), rest),
+        ("AM" | "am" | "A.M." | "a.m.", rest) => (Some(0), rest),
+        ("PM" | "pm" | "P.M." | "p.m.", rest) => (Some(12), rest),
         _ => (None, text),
     }
 }

@@ -16,6 +16,7 @@ pub(crate) fn run_page(model: &Model, results: &Results, source: &str) -> Result
     let sections = html! {
         (page::warnings(&results.warnings))
         (totals(results))
+        @for (traffic, how) in &results.files { p.muted { "Traffic " (traffic) " plays " (how) } }
         section #topology { h2 { "Topology" } div.scroll { (map::draw(model, results)) } }
         (tables::sections(results))
         (plots::sections(results)?)
