@@ -91,6 +91,16 @@ fn groups_are_no_hosts_and_mixed_kinds_of_address_draw_a_warning() {
 }
 
 #[test]
+fn one_host_in_two_spellings_draws_a_warning() {
+    for (one, other) in
+        [("alpha", "Alpha."), ("é", "e\u{301}"), ("02:00:00:00:00:0a", "0200.0000.000A"), ("::a", "0::A")]
+    {
+        let played = play(format!("time,size,source\n0,1,{one}\n1,1,{other}")).unwrap();
+        assert!(played.warnings[0].contains("taken for two machines"), "{other}");
+    }
+}
+
+#[test]
 fn a_note_gives_its_units_to_the_columns() {
     let notes = [
         "# time in ms, size in bits\ntime,size",

@@ -2,6 +2,8 @@
 
 use std::net::{IpAddr, SocketAddr};
 
+use unicode_normalization::UnicodeNormalization;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Family {
     Hardware,
@@ -52,6 +54,15 @@ pub fn host(cell: &str) -> &str {
         // As tcpdump writes it.
         (_, Some((address, port))) if port.parse::<u16>().is_ok() && family(address) == Some(Family::Ipv4) => address,
         _ => cell,
+    }
+}
+
+/// What the spellings of one address or name have in common.
+pub fn plain_form(text: &str) -> String {
+    match text.parse::<IpAddr>() {
+        Ok(address) => address.to_string(),
+        Err(_) if first_octet(text).is_some() => text.to_lowercase().replace([':', '-', '.'], ""),
+        Err(_) => text.trim_end_matches('.').nfkc().flat_map(char::to_lowercase).collect(),
     }
 }
 

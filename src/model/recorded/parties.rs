@@ -249,7 +249,12 @@ impl<'a> Parties<'a> {
                  stations; use one kind, such as Wireshark's `eth.src` and `eth.dst`"
             )
         });
-        shared.into_iter().chain(mixed)
+        let mut spellings = FxHashMap::default();
+        let twice = self.addresses.iter().find_map(|(address, _)| {
+            let (one, other) = (quote(spellings.insert(addresses::plain_form(address), address)?), quote(address));
+            Some(format!("{one} and {other} were taken for two machines; if they are one, spell them alike"))
+        });
+        shared.into_iter().chain(mixed).chain(twice)
     }
 
     pub fn into_addresses(self) -> Vec<(String, StationId)> {
