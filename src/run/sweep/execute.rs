@@ -72,7 +72,7 @@ impl<'a> Execution<'a> {
     pub fn run(self, threads: usize, interrupt: &AtomicBool, advance: &(dyn Fn(f64) + Sync)) -> Result<Progress> {
         let Self { path, mut progress, plan, mut file, lines, to_do, .. } = self;
         let failed = |cause| Error::io("write", &path, &cause);
-        let threads = threads_that_fit(plan, &to_do, threads)?;
+        let threads = threads_that_fit(plan, &to_do, threads, interrupt)?;
         let jobs = to_do.into_iter().take_while(|_| !interrupt.load(Ordering::Relaxed));
         let work =
             |run| Ok(perform(plan, run, interrupt, advance)?.map(|stored| (lines.run(&stored), run, stored.error)));
@@ -87,9 +87,10 @@ impl<'a> Execution<'a> {
 }
 
 /// As many as the largest point leaves memory for.
-fn threads_that_fit(plan: &Plan, runs: &[Run], threads: usize) -> Result<usize> {
+fn threads_that_fit(plan: &Plan, runs: &[Run], threads: usize, interrupt: &AtomicBool) -> Result<usize> {
     let mut fitting = threads;
-    let points = runs.chunk_by(|one, next| one.point == next.point).map(|runs| runs[0].point).filter(|_| threads > 1);
+    let points = runs.chunk_by(|one, next| one.point == next.point).map(|runs| runs[0].point);
+    let points = points.take_while(|_| threads > 1 && !interrupt.load(Ordering::Relaxed));
     let fit = |point| Ok(memory::runs_at_once(&plan.model(point)?, threads));
     pool::in_order(points, threads, fit, |fit| {
         fitting = fitting.min(fit);
