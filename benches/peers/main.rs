@@ -44,7 +44,7 @@ fn run(line: &str) -> String {
 
 fn build_peers() {
     std::fs::create_dir_all(BUILT).unwrap();
-    run("cargo build --release --locked --manifest-path DRIVERS/rust/Cargo.toml --target-dir BUILT");
+    run("cargo build --release --examples --locked --manifest-path DRIVERS/rust/Cargo.toml --target-dir BUILT");
     run("g++ -O3 -std=c++17 DRIVERS/ns3_bench.cc -o BUILT/ns3 -lns3-csma -lns3-network -lns3-core");
     if !Path::new(BUILT).join("venv").exists() {
         run("python3 -m venv BUILT/venv");
@@ -73,14 +73,14 @@ fn show_all<const N: usize>(names: [&str; N], rounds: &Rounds<N>) {
 fn queues_and_rings() {
     println!("M/M/1, load 0.9; token rings, 1 Mb/s, exponential 1000 bit, load 0.1");
     let rounds = Rounds::of(15, || {
-        let (queue, simcore) = (ours(&mm1(), 10_000_000), peer("BUILT/release/mm1_simcore 6000000"));
+        let (queue, simcore) = (ours(&mm1(), 10_000_000), peer("BUILT/release/examples/mm1_simcore 6000000"));
         let [hundred, ten, thousand] = [100, 10, 1000].map(|stations| ours(&ring(stations), 4_000_000));
         [queue, simcore, hundred, ten, thousand]
     });
     show_all(["lansim", "simcore", "ring of 100 stations", "ring of 10", "ring of 1,000"], &rounds);
     shown("ns-3", best(|| peer("BUILT/ns3 mm1 PriorityQueue 3000000")));
     shown("SimPy", best(|| peer("BUILT/venv/bin/python DRIVERS/mm1_simpy.py 200000")));
-    shown("Lindley's recursion, with no events", best(|| peer("BUILT/release/lindley 100000000")));
+    shown("Lindley's recursion, with no events", best(|| peer("BUILT/release/examples/lindley 100000000")));
     rounds.compare(0, 1, |ratio| at_least("  M/M/1 over simcore", ratio, 1.5, "times"));
     rounds.compare(2, 1, |ratio| at_least("  ring of 100 stations over simcore's M/M/1", ratio, 0.5, "times"));
     rounds.compare(4, 3, |ratio| at_least("  ring of 1,000 stations over 10", ratio, 0.5, "times"));
