@@ -5,6 +5,7 @@ use std::fmt::Debug;
 use std::sync::{Arc, Barrier, Mutex};
 use std::thread;
 
+use lansim::run::study::Study;
 use lansim::{Model, Simulation};
 use serde_json::Value;
 use tracing::field::{Field, Visit};
@@ -12,6 +13,7 @@ use tracing::level_filters::LevelFilter;
 use tracing::{Event, Subscriber};
 use tracing_subscriber::filter::Targets;
 use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
+use tracing_subscriber::registry::Registry;
 
 use crate::support::*;
 
@@ -110,6 +112,23 @@ fn a_run_with_tracing_off_is_silent_but_can_be_logged() {
     let quiet = Simulation::builder(&model).tracing(false).build().unwrap();
     assert!(heard(LevelFilter::TRACE, || drop(scratch.log("a.jsonl", quiet))).is_empty());
     assert_eq!(scratch.read("a.jsonl").unwrap().0, records(simulation(COLLISION)));
+}
+
+#[test]
+fn a_studys_threads_report_to_the_callers_subscriber_within_its_span() {
+    struct InSpan(Arc<Mutex<u64>>);
+    impl Layer<Registry> for InSpan {
+        fn on_event(&self, event: &Event<'_>, context: Context<'_, Registry>) {
+            *self.0.lock().unwrap() += u64::from(context.event_span(event).is_some_and(|span| span.name() == "trial"));
+        }
+    }
+    let model: Model = format!("run.replications = 4\n{MIXED}").parse().unwrap();
+    for jobs in [1, 3] {
+        let count = Arc::default();
+        let _scope = tracing::subscriber::set_default(Registry::default().with(InSpan(Arc::clone(&count))));
+        let results = tracing::info_span!("trial").in_scope(|| Study::new(&model).jobs(jobs).run()).unwrap();
+        assert_eq!(*count.lock().unwrap(), results.events, "{jobs} jobs");
+    }
 }
 
 #[test]

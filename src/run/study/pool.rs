@@ -4,6 +4,9 @@ use std::collections::BTreeMap;
 use std::panic::{self, AssertUnwindSafe};
 use std::thread;
 
+use tracing::subscriber::NoSubscriber;
+use tracing::{Dispatch, Span, dispatcher};
+
 use crate::{Error, Result};
 
 /// How many jobs each worker may run ahead of the oldest unfinished one. It bounds the memory.
@@ -22,15 +25,16 @@ pub(crate) fn in_order<J: Send, T: Send>(
     if threads <= 1 {
         return jobs.try_for_each(|job| take(work(job)?));
     }
+    let caller = Tracing::current();
     thread::scope(|scope| {
         let (give, queued) = crossbeam_channel::unbounded();
         let (report, done) = crossbeam_channel::unbounded();
         for _ in 0..threads {
-            let (queued, report, work) = (queued.clone(), report.clone(), &work);
+            let (queued, report, work, caller) = (queued.clone(), report.clone(), &work, &caller);
             let serve = move || {
                 // A panic travels with the results, or this thread would wait for its job for ever.
                 let attempt = |(number, job)| (number, panic::catch_unwind(AssertUnwindSafe(|| work(job))));
-                let _ = queued.iter().map(attempt).try_for_each(|outcome| report.send(outcome));
+                let _ = caller.in_scope(|| queued.iter().map(attempt).try_for_each(|outcome| report.send(outcome)));
             };
             let started = thread::Builder::new().spawn_scoped(scope, serve);
             started
@@ -53,6 +57,26 @@ pub(crate) fn in_order<J: Send, T: Send>(
         queued.try_iter().for_each(drop);
         outcome
     })
+}
+
+/// A thread's subscriber and span, which a new thread does not inherit by itself.
+struct Tracing {
+    subscriber: Dispatch,
+    span: Span,
+}
+
+impl Tracing {
+    fn current() -> Self {
+        Self { subscriber: dispatcher::get_default(Dispatch::clone), span: Span::current() }
+    }
+
+    fn in_scope<T>(&self, work: impl FnOnce() -> T) -> T {
+        // Setting even an empty subscriber would end the whole program's fallback from `tracing` to `log`.
+        if self.subscriber.is::<NoSubscriber>() && dispatcher::get_default(Dispatch::is::<NoSubscriber>) {
+            return work();
+        }
+        dispatcher::with_default(&self.subscriber, || self.span.in_scope(work))
+    }
 }
 
 #[cfg(test)]
