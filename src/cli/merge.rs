@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use super::{Outcome, console, output_name};
 use crate::report::{self, text::format::count};
 use crate::run::sweep::summary::Summary;
-use crate::run::sweep::{Identity, Runs, folder};
+use crate::run::sweep::{Identity, Runs, VERSION, folder, leftovers};
 use crate::{Error, Result};
 
 /// Put a sweep's shards together
@@ -40,7 +40,10 @@ pub fn main(args: Args) -> Result<Outcome> {
 
 /// Writes the results into the study's folder, and prints them.
 pub fn publish(runs: &Runs, out: &Path, threads: usize, json: bool) -> Result<Outcome> {
-    let written = report::sweep::write(runs, out, threads)?;
+    for version in runs.versions.iter().filter(|version| *version != VERSION) {
+        console::note(format_args!("runs from lansim {} are taken as they were stored", version.escape_debug()));
+    }
+    let written = leftovers::clear_after(out, || report::sweep::write(runs, out, threads))?;
     if json {
         let path = out.join(folder::JSON);
         let file = File::open(&path).map_err(|cause| Error::io("read", &path, &cause))?;

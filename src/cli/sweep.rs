@@ -103,9 +103,7 @@ fn plan(args: &Args, threads: usize) -> Result<Plan> {
         Some((id, shard)) if *id == plan.identity.id() => plan.check(plan.runs(shard).map(|run| run.point), threads)?,
         Some((id, _)) => {
             return Err(Error::new(format!("this is study {}, not the checked study {id}", plan.identity.id()))
-                .with_help(
-                    "the model, its settings, a traffic file or the lansim version differs from the dry run's",
-                ));
+                .with_help("the model, its settings or a traffic file differs from the dry run's"));
         }
     }
     Ok(plan)

@@ -5,6 +5,7 @@ use std::process::{Child, Command, Stdio};
 use std::time::Duration;
 use std::{fs, thread};
 
+use crate::signals;
 use crate::support::*;
 
 fn endless() -> Scratch {
@@ -16,7 +17,7 @@ fn endless() -> Scratch {
 /// A run whose log has grown past its first blocks.
 fn logging(scratch: &Scratch, name: &str) -> Child {
     let mut command = scratch.command(&format!("run m.toml --json --log {name}"));
-    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::null()).spawn().unwrap();
+    let mut child = signals::spawn(command.stdout(Stdio::piped()).stderr(Stdio::null()));
     while fs::metadata(scratch.path(name)).map_or(0, |file| file.len()) < 200_000 {
         assert!(child.try_wait().unwrap().is_none(), "the run ended by itself");
         thread::sleep(Duration::from_millis(1));
@@ -24,16 +25,10 @@ fn logging(scratch: &Scratch, name: &str) -> Child {
     child
 }
 
-pub fn press_ctrl_c(child: &Child) {
-    assert!(Command::new("sh").arg("-c").arg(format!("kill -INT {}", child.id())).status().unwrap().success());
-}
-
 #[test]
 fn ctrl_c_leaves_a_valid_log_and_a_partial_report() {
     let scratch = endless();
-    let child = logging(&scratch, "a.jsonl.zst");
-    press_ctrl_c(&child);
-    let ended = child.wait_with_output().unwrap();
+    let ended = signals::end_with("INT", logging(&scratch, "a.jsonl.zst"));
     assert_eq!(ended.status.code(), Some(130));
 
     let report: serde_json::Value = serde_json::from_slice(&ended.stdout).unwrap();
@@ -93,12 +88,12 @@ fn a_run_that_cannot_start_spares_the_old_log_and_a_log_spares_the_inputs() {
 #[test]
 fn ctrl_c_stops_a_continue_and_the_session_goes_on() {
     let scratch = endless();
-    let mut child = scratch.command("debug m.toml").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut child = signals::spawn(scratch.command("debug m.toml").stdin(Stdio::piped()).stdout(Stdio::piped()));
     child.stdin.take().unwrap().write_all(b"continue\ngoto 3\n").unwrap();
     let mut lines = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
     assert_eq!(lines.next().unwrap(), "(lansim) continue");
-    press_ctrl_c(&child);
+    assert_eq!(signals::end_with("INT", child).status.code(), Some(130));
     let rest = squeezed(&lines.collect::<Vec<_>>().join("\n"));
     assert_eq!(rest[1..3], ["interrupted", "(lansim) goto 3"]);
-    assert!(rest[3].starts_with("3 ") && child.wait().unwrap().code() == Some(130));
+    assert!(rest[3].starts_with("3 "));
 }

@@ -16,6 +16,9 @@ mod messages;
 mod outputs;
 #[cfg(feature = "cli")]
 mod replay;
+#[cfg(all(feature = "cli", unix))]
+#[path = "../common/signals.rs"]
+mod signals;
 #[cfg(feature = "cli")]
 mod slices;
 mod subscribers;

@@ -6,7 +6,7 @@ use std::process::Stdio;
 use std::thread;
 use std::time::Duration;
 
-use crate::endings::press_ctrl_c;
+use crate::signals;
 use crate::support::*;
 
 fn logged() -> Scratch {
@@ -71,7 +71,7 @@ fn ctrl_c_leaves_no_temporary_file() {
     let scratch = logged();
     scratch.write("out.txt", "precious");
     let before = files(&scratch);
-    let mut child = scratch.command("show /dev/stdin -o out.txt").stdin(Stdio::piped()).spawn().unwrap();
+    let mut child = signals::spawn(scratch.command("show /dev/stdin -o out.txt").stdin(Stdio::piped()));
     // While this stays open, the command waits for more of the log.
     let mut input = child.stdin.take().unwrap();
     writeln!(input, "{}", scratch.lines("a.jsonl")[0]).unwrap();
@@ -79,8 +79,7 @@ fn ctrl_c_leaves_no_temporary_file() {
         assert!(child.try_wait().unwrap().is_none(), "the command ended by itself");
         thread::sleep(Duration::from_millis(1));
     }
-    press_ctrl_c(&child);
-    assert_eq!(child.wait().unwrap().code(), Some(130));
+    assert_eq!(signals::end_with("INT", child).status.code(), Some(130));
     assert_eq!((files(&scratch), scratch.lines("out.txt")), (before, vec!["precious".to_owned()]));
 }
 

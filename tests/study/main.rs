@@ -7,6 +7,9 @@ mod models;
 mod reference;
 #[cfg(feature = "cli")]
 mod shards;
+#[cfg(all(feature = "cli", unix))]
+#[path = "../common/signals.rs"]
+mod signals;
 mod simulated;
 #[cfg(feature = "cli")]
 mod support;

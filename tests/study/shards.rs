@@ -66,18 +66,50 @@ fn a_missing_or_damaged_shard_is_refused_by_name() {
 }
 
 #[test]
-fn a_shard_of_another_model_or_version_is_refused_by_name() {
+fn a_shard_of_another_model_is_refused_by_name() {
     let scratch = shards(2);
     scratch.run("sweep m.toml --shard 1/2 --set network.link.buffer=9 --out other");
     scratch.refuses("merge 0 other --out s", &["other", "shard-1-of-2.jsonl", "buffer = 9"]);
+}
 
-    let header = scratch.read("1/shard-1-of-2.jsonl").lines().next().unwrap().to_owned();
-    let data = serde_json::from_str::<serde_json::Value>(&header).unwrap()["data"].to_string();
-    let data = data.replace(env!("CARGO_PKG_VERSION"), "0.0.1");
-    let sum = xxhash_rust::xxh3::xxh3_64(data.as_bytes());
-    scratch.write("old/shard-1-of-2.jsonl", &format!("{{\"sum\":\"{sum:016x}\",\"data\":{data}}}\n"));
-    scratch.refuses("merge 0 old --out s", &["old", "version 0.0.1"]);
-    scratch.refuses("merge old --out s", &["old", "version 0.0.1"]);
+/// Makes a shard's file as another version would have written it, with so many of its runs.
+fn restamp(scratch: &Scratch, file: &str, version: &str, runs: usize) {
+    let (mut text, mut seed) = (String::new(), 0);
+    for (index, line) in scratch.read(file).lines().take(1 + runs).enumerate() {
+        let data = line.split_once(r#""data":"#).unwrap().1.strip_suffix('}').unwrap();
+        let data = data.replace(&format!("\"{}\"", env!("CARGO_PKG_VERSION")), &format!("\"{version}\""));
+        let sum = xxhash_rust::xxh3::xxh3_64_with_seed(data.as_bytes(), seed);
+        text += &format!("{{\"sum\":\"{sum:016x}\",\"data\":{data}}}\n");
+        seed = if index == 0 { sum } else { seed };
+    }
+    scratch.write(file, &text);
+}
+
+#[test]
+fn shards_of_any_versions_resume_and_merge_together() {
+    let scratch = shards(3);
+    scratch.run("sweep m.toml --out whole");
+    for (index, version, runs) in [(0, "0.0.1", 4), (1, "7.0.0", 1), (2, "0.0.2", 0)] {
+        restamp(&scratch, &format!("{index}/shard-{index}-of-3.jsonl"), version, runs);
+        let mut study = scratch.json(&format!("{index}/study.json"));
+        study["lansim_version"] = version.into();
+        scratch.write(&format!("{index}/study.json"), &study.to_string());
+    }
+    let header = scratch.read("2/shard-2-of-3.jsonl");
+    scratch.write("2/shard-2-of-3.jsonl", &header[..header.len() - 9]);
+
+    assert!(scratch.run("sweep m.toml --shard 1/3 --out 1").stderr.contains("1 of 4 runs are done"));
+    scratch.run("sweep m.toml --shard 2/3 --out 2");
+    let notes = scratch.run("merge 0 1 2 --out 1").stderr;
+    assert!(notes.contains("lansim 0.0.1") && notes.contains("lansim 7.0.0"), "{notes}");
+    scratch.assert_same_results("whole", "1");
+    scratch.refuses("sweep m.toml --seed 2 --out 0", &["another study", "seed"]);
+}
+
+/// Dask's folders are named after it, and job scripts hold it.
+#[test]
+fn a_studys_id_is_the_one_that_the_first_release_gave() {
+    assert_eq!(Scratch::new().run_json("sweep m.toml --dry-run --json")["study"], "fa63a3d832ab3510");
 }
 
 #[test]

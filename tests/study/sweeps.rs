@@ -1,8 +1,7 @@
 //! `lansim sweep`, as a user runs it.
 
+#[cfg(unix)]
 use std::fs;
-use std::process::Stdio;
-use std::time::Duration;
 
 use crate::support::Scratch;
 
@@ -116,22 +115,57 @@ fn a_sweep_resumes_from_any_cut_or_damage() {
 #[cfg(unix)]
 #[test]
 fn ctrl_c_or_a_kill_keeps_the_finished_runs() {
+    use std::process::Stdio;
+    use std::time::Duration;
+
+    use crate::signals;
+
     let scratch = Scratch::new();
     // The second run would take days.
     let sweep = "sweep m.toml --set run.replications=1 --vary run.frames=1000,1000000000000 --jobs 1 --out";
     for (signal, status) in [("INT", Some(130)), ("KILL", None)] {
-        let mut child = scratch.command(&format!("{sweep} {signal}")).stderr(Stdio::null()).spawn().unwrap();
+        let mut child = signals::spawn(scratch.command(&format!("{sweep} {signal}")).stderr(Stdio::null()));
         let lines = || fs::read_to_string(scratch.path(signal).join(RUNS)).unwrap_or_default().matches('\n').count();
         while lines() < 2 && child.try_wait().unwrap().is_none() {
             std::thread::sleep(Duration::from_millis(10));
         }
         let second = scratch.command(&format!("{sweep} {signal}")).output().unwrap();
-        let kill = format!("kill -{signal} {}", child.id());
-        assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
-        assert_eq!(child.wait().unwrap().code(), status);
+        assert_eq!(signals::end_with(signal, child).status.code(), status);
         assert!(String::from_utf8_lossy(&second.stderr).contains("another sweep is writing"));
         scratch.refuses(&format!("merge {signal} --out {signal}"), &["1 of its 2 runs"]);
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn what_a_kill_leaves_half_written_is_cleared_by_the_next_sweep_or_merge() {
+    let scratch = Scratch::new();
+    scratch.run("sweep m.toml --out s");
+    scratch.write("s/.lansim-notes", "mine");
+    let hidden = || {
+        let entries = ["s", "s/plots"].into_iter().flat_map(|folder| fs::read_dir(scratch.path(folder)).unwrap());
+        let names = entries.map(|entry| entry.unwrap().file_name().into_string().unwrap());
+        names.filter(|name| name.starts_with('.')).collect::<Vec<_>>()
+    };
+    for command in ["sweep m.toml --out s", "merge s --out s"] {
+        // A limit on the size of files kills it while it writes its results.
+        let script = format!("ulimit -c 0; ulimit -f 1; exec \"$0\" {command}");
+        let mut shell = std::process::Command::new("sh");
+        shell.current_dir(scratch.path("")).args(["-c", &script, env!("CARGO_BIN_EXE_lansim")]);
+        // Where SIGXFSZ is ignored the command lives, and tidies up itself.
+        let was_killed = shell.output().unwrap().status.code().is_none();
+        assert_eq!(hidden().len() > 1, was_killed);
+        scratch.write("s/plots/.lansim-aB3xYz", "<svg");
+        scratch.run(command);
+        assert_eq!(hidden(), [".lansim-notes"]);
+    }
+}
+
+#[test]
+fn swept_names_that_look_like_numbers_stay_names() {
+    let scratch = Scratch::new();
+    let points = &scratch.run_json("sweep m.toml --vary name=1.1,1.10 --set run.frames=100 --json --out s")["points"];
+    assert_eq!([0, 1].map(|point| &points[point]["settings"]["name"]), ["1.1", "1.10"]);
 }
 
 #[test]

@@ -6,7 +6,7 @@ use super::Written;
 use crate::model;
 use crate::report::text::format;
 use crate::run::sweep::summary::{Axis, Cell, Column, Point, Scale, Summary};
-use crate::run::sweep::{Gain, Identity, Outcome, Samples};
+use crate::run::sweep::{Gain, Identity, Outcome, Samples, takes_names};
 use crate::stats::{Figure, Stability};
 use crate::theory::Scope;
 
@@ -131,7 +131,11 @@ impl<'a> Headlines<'a> {
 
     pub fn finish(mut self) -> Written {
         let summary = &mut self.written.summary;
-        summary.axes.iter_mut().for_each(|axis| axis.scale = scale(&axis.values));
+        summary
+            .axes
+            .iter_mut()
+            .filter(|axis| !takes_names(&axis.key))
+            .for_each(|axis| axis.scale = scale(&axis.values));
         summary.notes = self.gains.iter().map(gain_note).collect();
         summary.source = format!("{}\n[sweep]\n", self.study.source);
         for Axis { key, values, .. } in &summary.axes {

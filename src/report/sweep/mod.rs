@@ -16,7 +16,7 @@ pub use self::table::{counted, render};
 
 use self::headline::{Headline, Headlines};
 use crate::run::sweep::summary::Summary;
-use crate::run::sweep::{FORMAT, Gain, Outcome, Runs, folder};
+use crate::run::sweep::{FORMAT, Gain, Outcome, Runs, folder, takes_names};
 use crate::{Error, Result, Results, output};
 
 /// What is left to tell once the files are written.
@@ -85,7 +85,9 @@ fn point_json(keys: &[String], outcome: &Outcome) -> Vec<u8> {
         #[serde(skip_serializing_if = "Option::is_none")]
         error: Option<&'a String>,
     }
-    let settings = keys.iter().cloned().zip(outcome.values.iter().map(|value| typed(value))).collect();
+    let setting =
+        |(key, value): (&String, &String)| (key.clone(), if takes_names(key) { json!(value) } else { typed(value) });
+    let settings = keys.iter().zip(&outcome.values).map(setting).collect();
     let point = Point { settings, results: outcome.results.as_ref().ok(), error: outcome.results.as_ref().err() };
     serde_json::to_vec(&point).expect("results hold nothing that JSON cannot")
 }

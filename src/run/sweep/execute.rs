@@ -1,7 +1,7 @@
 //! Running what a shard still lacks.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File, TryLockError};
+use std::fs::{File, TryLockError};
 use std::io::{Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
@@ -38,26 +38,31 @@ impl<'a> Execution<'a> {
     pub fn open(plan: &'a Plan, shard: Shard, out: &Path) -> Result<Self> {
         folder::claim(out, &plan.identity)?;
         let path = out.join(shard.file_name());
-        let failed = |cause| Error::io("write", &path, &cause);
-        let mut file =
-            File::options().read(true).write(true).create(true).truncate(false).open(&path).map_err(failed)?;
+        let file = File::options().read(true).write(true).create(true).truncate(false).open(&path);
+        let file = file.map_err(|cause| Error::io("write", &path, &cause))?;
         // Some cluster file systems have no locks; the sweep then goes on without.
         if let Err(TryLockError::WouldBlock) = file.try_lock() {
             return Err(Error::new(format!("another sweep is writing {}", path.display()))
                 .with_help("let it finish, or stop it"));
         }
+        Self::resume(plan, shard, file, path)
+    }
+
+    /// `path` only names the file: on Windows and SMB mounts its lock shuts out our own other handles too.
+    fn resume(plan: &'a Plan, shard: Shard, mut file: File, path: PathBuf) -> Result<Self> {
+        let failed = |cause| Error::io("write", &path, &cause);
         let contents = Contents::read(&file, &path)?;
-        let (lines, header) = Lines::new(&plan.identity, shard);
-        match (&contents.header, contents.fault) {
-            (Some((held, held_shard)), _) if *held_shard == shard => folder::require_same(&plan.identity, held, &path)?,
+        let (lines, header) = match (&contents.header, contents.fault) {
+            (Some((held, held_shard)), _) if *held_shard == shard => {
+                folder::require_same(&plan.identity, held, &path)?;
+                (contents.lines, Vec::new())
+            }
             // It is new, or a kill cut its header short.
-            (None, _) if header.starts_with(&fs::read(&path).map_err(failed)?) => {}
+            (None, None | Some(Fault::CutShort)) => Lines::new(&plan.identity, shard),
             _ => return Err(folder::in_the_way(&path)),
-        }
+        };
         file.set_len(contents.sound_length).and_then(|()| file.seek(SeekFrom::End(0))).map_err(failed)?;
-        if contents.header.is_none() {
-            file.write_all(&header).map_err(failed)?;
-        }
+        file.write_all(&header).map_err(failed)?;
         // What failed is tried again, in case the cause lay outside the model.
         let done: BTreeSet<_> =
             contents.entries.iter().filter(|entry| !entry.has_failed()).map(|entry| entry.run).collect();
@@ -82,6 +87,8 @@ impl<'a> Execution<'a> {
             progress.failures.extend(error.map(|error| format!("{}: {error}", plan.describe(run.point))));
             file.write_all(&line).map_err(failed)
         })?;
+        // The file is read next, and Windows may take its time to drop a closed handle's lock.
+        let _ = file.unlock();
         Ok(progress)
     }
 }
@@ -128,4 +135,30 @@ fn perform(plan: &Plan, run: Run, interrupt: &AtomicBool, advance: &(dyn Fn(f64)
     report(1.0);
     let setup = (run.replication == 0).then(|| Setup { values: plan.values(run.point), model: model.resolved() });
     Ok(Some(Stored { run: run.number, point: run.point, error, setup, output }))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::Draft;
+
+    #[test]
+    fn a_locked_file_is_used_through_its_one_handle() {
+        let model = "run = { frames = 10, replications = 2 }\nnetwork.q.kind = 'queue'\n\
+                     traffic.t = { load = 0.5, service_time = '1 s' }";
+        let plan = Plan::new(Draft::parse(model).unwrap(), Vec::new(), Path::new(""), [].into(), false).unwrap();
+        let (_, header) = Lines::new(&plan.identity, Shard::WHOLE);
+        for held in [0, 40, header.len()] {
+            // No path leads to it.
+            let mut file = tempfile::tempfile().unwrap();
+            file.write_all(&header[..held]).unwrap();
+            for done in [0, 2] {
+                file.rewind().unwrap();
+                let execution = Execution::resume(&plan, Shard::WHOLE, file.try_clone().unwrap(), "nowhere".into());
+                let execution = execution.unwrap();
+                assert_eq!(execution.progress.done, done);
+                assert_eq!(execution.run(1, &AtomicBool::new(false), &|_| {}).unwrap().done, 2);
+            }
+        }
+    }
 }

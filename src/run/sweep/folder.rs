@@ -4,13 +4,13 @@ use std::fs;
 use std::io::ErrorKind;
 use std::path::Path;
 
-use super::Identity;
+use super::{Identity, leftovers};
 use crate::{Error, Result, output};
 
 pub const CSV: &str = "results.csv";
 pub const JSON: &str = "results.json";
 pub const PAGE: &str = "report.html";
-const PLOTS: &str = "plots";
+pub const PLOTS: &str = "plots";
 /// Says whose folder it is.
 const MARK: &str = "study.json";
 
@@ -20,7 +20,10 @@ pub fn claim(folder: &Path, identity: &Identity) -> Result<()> {
         return Ok(());
     }
     fs::create_dir_all(folder).map_err(|cause| Error::io("create the folder", folder, &cause))?;
-    output::write_bytes(&folder.join(MARK), format!("{:#}\n", serde_json::json!(identity)).as_bytes())
+    let text = format!("{:#}\n", serde_json::json!(identity));
+    let written = leftovers::clear_after(folder, || output::write_bytes(&folder.join(MARK), text.as_bytes()));
+    // Shards that start together all write it, and Windows and SMB mounts will not replace an open file.
+    written.or_else(|error| if is_claimed(folder, identity)? { Ok(()) } else { Err(error) })
 }
 
 /// Whether the folder is this study's already. It is an error if it is another's, or if results

@@ -35,3 +35,9 @@ impl Grid {
         if settings.is_empty() { "at the only point".into() } else { format!("at {}", settings.join(", ")) }
     }
 }
+
+/// Whether a key's values are names, so that `1.1` and `1.10` are two of them, and no numbers.
+pub fn takes_names(key: &str) -> bool {
+    let last = key.rsplit('.').next().unwrap_or(key).trim().trim_matches('"');
+    ["name", "from", "to", "file", "via"].contains(&last)
+}

@@ -15,10 +15,13 @@ use crate::{Error, Result};
 /// The version of the layout of a sweep's stored files.
 pub const FORMAT: u64 = 1;
 
+pub const VERSION: &str = env!("CARGO_PKG_VERSION");
+
 /// Everything that a study's results depend on. It holds no path of the machine that ran it.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Identity {
     pub lansim_sweep: u64,
+    /// Which version wrote this. Any other may go on with the study.
     pub lansim_version: String,
     pub model: String,
     pub seed: u64,
@@ -49,8 +52,9 @@ impl Identity {
         }
     }
 
+    /// The same from every version, since users keep ids in scripts and in folders' names.
     pub fn id(&self) -> String {
-        digest(self)
+        digest(&Self { lansim_version: "0.1.0".into(), ..self.clone() })
     }
 
     /// The first way in which another study differs from this one, as a clause about the other.
@@ -59,10 +63,8 @@ impl Identity {
             let mut files = other.traffic_files.iter();
             files.find(|(name, digest)| self.traffic_files.get(*name).is_some_and(|ours| ours != *digest))
         };
-        Some(if self == other {
+        Some(if self.id() == other.id() {
             return None;
-        } else if self.lansim_version != other.lansim_version {
-            format!("it is from lansim version {}, not {}", other.lansim_version, self.lansim_version)
         } else if self.model != other.model {
             format!("its model is `{}`, not `{}`", other.model, self.model)
         } else if self.seed != other.seed {
@@ -73,6 +75,8 @@ impl Identity {
             format!("its traffic file {name} has other contents")
         } else if self.stability != other.stability {
             format!("it was run {} --stability", if other.stability { "with" } else { "without" })
+        } else if self.source == other.source {
+            format!("lansim {}, which wrote it, read the same model otherwise", other.lansim_version)
         } else {
             let ours: Vec<_> = self.source.lines().collect();
             match other.source.lines().find(|line| !ours.contains(line)) {

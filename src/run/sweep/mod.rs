@@ -9,6 +9,7 @@ pub(crate) mod folder;
 mod gain;
 mod grid;
 mod identity;
+pub(crate) mod leftovers;
 mod plan;
 mod runs;
 mod shard;
@@ -16,8 +17,8 @@ pub(crate) mod summary;
 
 pub use execute::{Execution, Progress};
 pub use gain::{Gain, Samples};
-pub use grid::Grid;
-pub use identity::{FORMAT, Identity};
+pub use grid::{Grid, takes_names};
+pub use identity::{FORMAT, Identity, VERSION};
 pub use plan::Plan;
 pub use runs::{Outcome, Runs};
 pub use shard::Shard;

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::identity::{FORMAT, digest, file_digest};
+use super::identity::{FORMAT, VERSION, digest, file_digest};
 use super::{Grid, Identity, Shard};
 use crate::model::spec::{Timing, Traffic};
 use crate::model::{Axis, Draft, limits, recorded};
@@ -145,7 +145,7 @@ impl Points {
         };
         Ok(Identity {
             lansim_sweep: FORMAT,
-            lansim_version: env!("CARGO_PKG_VERSION").into(),
+            lansim_version: VERSION.into(),
             model: first.name().into(),
             seed: first.seed(),
             grid: self.grid.clone(),

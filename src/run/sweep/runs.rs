@@ -12,6 +12,8 @@ use crate::{Error, Model, Result, Results};
 /// An index of shard files that together hold every run. The runs stay on disk.
 pub struct Runs {
     pub identity: Identity,
+    /// Of lansim, that began the files.
+    pub versions: BTreeSet<String>,
     files: Vec<(PathBuf, Shard)>,
     /// In order of run, each with its file's index.
     entries: Vec<(usize, Entry)>,
@@ -32,19 +34,23 @@ impl Runs {
         let mut runs: Option<Self> = None;
         let files = paths.iter().map(|path| shard_files(path)).collect::<Result<Vec<_>>>()?.concat();
         pool::in_order(files, threads, read_whole, |(path, (identity, shard), entries)| {
-            let runs =
-                runs.get_or_insert_with(|| Self { identity: identity.clone(), files: Vec::new(), entries: Vec::new() });
+            let runs = runs.get_or_insert_with(|| Self {
+                identity: identity.clone(),
+                versions: BTreeSet::new(),
+                files: Vec::new(),
+                entries: Vec::new(),
+            });
             if let Some(difference) = runs.identity.difference(&identity) {
                 let (path, first) = (path.display(), runs.files[0].0.display());
                 return Err(Error::new(format!("{path} is from another study than {first}: {difference}"))
-                    .with_help("run every shard with the same model, settings, traffic files and lansim"));
+                    .with_help("run every shard with the same model, settings and traffic files"));
             }
             runs.entries.extend(entries.into_iter().map(|entry| (runs.files.len(), entry)));
             runs.files.push((path, shard));
+            runs.versions.insert(identity.lansim_version);
             Ok(())
         })?;
         let mut runs = runs.ok_or_else(|| Error::new("there is no shard to merge"))?;
-        runs.require_this_version()?;
         // A run may be there twice, and is then the same, unless one try failed.
         runs.entries.sort_by_key(|(_, entry)| (entry.run, entry.has_failed()));
         runs.entries.dedup_by_key(|(_, entry)| entry.run);
@@ -94,16 +100,6 @@ impl Runs {
         let results = combiner.finish()?;
         samples.keep_steady(&results);
         Ok(Outcome { values, results: Ok(results), samples })
-    }
-
-    /// Another version might combine the runs otherwise than the sweep would have.
-    fn require_this_version(&self) -> Result<()> {
-        let (theirs, ours) = (&self.identity.lansim_version, env!("CARGO_PKG_VERSION"));
-        if theirs == ours {
-            return Ok(());
-        }
-        Err(Error::new(format!("{} is from lansim version {theirs}, and this is {ours}", self.files[0].0.display()))
-            .with_help(format!("merge with lansim {theirs}, or run the shards again")))
     }
 
     fn require_every_run(&self) -> Result<()> {
@@ -167,7 +163,7 @@ fn read_whole(path: PathBuf) -> Result<(PathBuf, (Identity, Shard), Vec<Entry>)>
         }
         (Some((_, shard)), Some(fault)) => {
             let fault = match fault {
-                Fault::CutShort => "is damaged: it is cut short".into(),
+                Fault::CutShort | Fault::Foreign => "is damaged: it is cut short".into(),
                 Fault::Changed(line) => format!("is damaged: line {line} does not match its checksum"),
             };
             (fault, format!("run the sweep again with --shard {shard}; sound runs are kept"))

@@ -116,6 +116,7 @@ impl Entry {
 }
 
 /// Writes a shard's lines. A run's sum starts from the header's, so it fits no other file.
+#[derive(Clone, Copy, Default)]
 pub struct Lines {
     header_sum: u64,
 }
@@ -154,6 +155,8 @@ fn is_sound(line: &[u8], seed: u64) -> bool {
 pub struct Contents {
     pub header: Option<(Identity, Shard)>,
     pub entries: Vec<Entry>,
+    /// Writes further lines that fit this header.
+    pub lines: Lines,
     /// The bytes before the fault.
     pub sound_length: u64,
     pub fault: Option<Fault>,
@@ -163,6 +166,8 @@ pub struct Contents {
 pub enum Fault {
     /// The last line has no end, as after a kill or a full disk.
     CutShort,
+    /// The first line has no end, and does not begin as a header does.
+    Foreign,
     /// This line, from 1, is not as it was written.
     Changed(usize),
 }
@@ -170,7 +175,7 @@ pub enum Fault {
 impl Contents {
     pub fn read(file: &File, path: &Path) -> Result<Self> {
         let mut reader = BufReader::with_capacity(1 << 16, file);
-        let (mut contents, mut line, mut seed) = (Self::default(), Vec::new(), 0);
+        let (mut contents, mut line) = (Self::default(), Vec::new());
         for number in 1.. {
             line.clear();
             if reader.read_until(b'\n', &mut line).map_err(|cause| Error::io("read", path, &cause))? == 0 {
@@ -180,23 +185,35 @@ impl Contents {
             let taken = if number == 1 {
                 // A later format is refused by name, whatever its sums are like.
                 contents.header = header(data, path)?.filter(|_| is_sound(&line, 0));
-                seed = xxh3_64_with_seed(data, 0);
+                contents.lines = Lines { header_sum: xxh3_64_with_seed(data, 0) };
                 contents.header.is_some()
             } else {
                 let place =
                     |entry| Entry { offset: contents.sound_length + DATA_STARTS as u64, length: data.len(), ..entry };
+                let seed = contents.lines.header_sum;
                 let entry = serde_json::from_slice(data).ok().filter(|_| is_sound(&line, seed)).map(place);
                 contents.entries.extend(entry);
                 entry.is_some()
             };
             if !taken {
-                contents.fault = Some(if line.ends_with(b"\n") { Fault::Changed(number) } else { Fault::CutShort });
+                contents.fault = Some(if line.ends_with(b"\n") {
+                    Fault::Changed(number)
+                } else if number == 1 && !begins_as_header(&line) {
+                    Fault::Foreign
+                } else {
+                    Fault::CutShort
+                });
                 break;
             }
             contents.sound_length += line.len() as u64;
         }
         Ok(contents)
     }
+}
+
+fn begins_as_header(line: &[u8]) -> bool {
+    const START: &[u8] = br#"{"sum":"????????????????","data":{"study":{"lansim_sweep":"#;
+    line.iter().zip(START).all(|(byte, wanted)| byte == wanted || *wanted == b'?' && byte.is_ascii_hexdigit())
 }
 
 fn header(data: &[u8], path: &Path) -> Result<Option<(Identity, Shard)>> {
