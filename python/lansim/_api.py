@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import TYPE_CHECKING, Any
 
-from lansim._arguments import Model, StrPath, assignments, model_input, options
+from lansim._arguments import Model, StrPath, assignments, frame_ranges, model_input, options
 from lansim._binary import call
 
 # pandas is imported where it is used, so that `run` and a cluster's workers do not wait for it.
@@ -128,7 +128,7 @@ def read_log(
     """
     from lansim._tables import read_records
 
-    choices = {"entity": entity, "frame": frame, "event": event}
+    choices = {"entity": entity, "frame": frame_ranges(frame), "event": event}
     filters = options({**choices, "from": start, "until": until, "limit": limit, "detail": "wire" if wire else None})
     for name, choice in choices.items():
         # The command would take an empty list for no filter at all.

@@ -3,6 +3,7 @@
 import json
 import os
 from collections.abc import Iterable, Mapping
+from itertools import groupby
 from typing import Any, TypeAlias
 
 StrPath: TypeAlias = str | os.PathLike[str]
@@ -34,6 +35,17 @@ def options(values: Mapping[str, object]) -> list[str]:
 def assignments(values: Mapping[str, object] | None) -> list[str]:
     """`KEY=VALUE` for `--set` and `--vary`."""
     return [f"{key}={_setting(_plain(value))}" for key, value in (values or {}).items()]
+
+
+def frame_ranges(frames: object) -> object:
+    """A list of frames with each stretch of consecutive numbers as one range, such as `7-12`."""
+    items = _plain(frames)
+    if not isinstance(items, list):
+        return items
+    numbers = sorted({item for item in items if type(item) is int and item >= 0})
+    stretches = ([number for _, number in pairs] for _, pairs in groupby(enumerate(numbers), lambda at: at[1] - at[0]))
+    others = [item for item in items if type(item) is not int or item < 0]
+    return [f"{stretch[0]}-{stretch[-1]}" for stretch in stretches] + others
 
 
 def _setting(value: _Plain) -> str:

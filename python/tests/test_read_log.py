@@ -65,3 +65,47 @@ def test_what_is_no_log_or_no_event_is_refused(collision: str) -> None:
         lansim.read_log("models/mm1.toml")
     with pytest.raises(lansim.LansimError, match="collision"):
         lansim.read_log(collision, event="colision")
+
+
+@pytest.mark.parametrize("network", ["1", "007", "1e"])
+def test_names_that_look_like_numbers_stay_names(network: str) -> None:
+    traffic = {
+        name: {
+            "from": f"{network}.{station}",
+            "to": f"{network}.{11 - station}",
+            "gap": "sequence(0 s)",
+            "size": "64 B",
+        }
+        for name, station in [("true", 1), ("True", 10)]
+    }
+    lansim.run({"network": {network: {"kind": "csma-cd", "stations": 11}}, "traffic": traffic}, log="a.jsonl")
+    log, pair = lansim.read_log("a.jsonl"), [f"{network}.1", f"{network}.10"]
+    for field in ("entity", "to", "with"):
+        assert list(log[field].cat.categories) == pair
+    arrivals = log.query("event == 'arrive'")
+    assert dict(zip(arrivals["traffic"], arrivals["entity"], strict=True)) == {"true": pair[0], "True": pair[1]}
+
+
+@pytest.fixture
+def long_log() -> str:
+    """Frames 0 to 39,999 pass a link one by one, in four records each. Then three come at once, and one fits."""
+    traffic = {
+        "early": {"gap": "1 ms", "service_time": "1 us", "count": 40_000},
+        "=late": {"gap": "sequence(50 s, 0 s, 0 s)", "service_time": "1 us"},
+    }
+    model = {"run": {"duration": "60 s"}, "network": {"q": {"kind": "queue", "buffer": 0}}, "traffic": traffic}
+    lansim.run(model, log="long.jsonl")
+    return "long.jsonl"
+
+
+def test_a_category_may_first_appear_late(long_log: str) -> None:
+    log = lansim.read_log(long_log)
+    assert list(log.index) == list(log["seq"]) == list(range(4 * 40_001 + 2 * 2))
+    assert log["reason"].value_counts().to_dict() == {"buffer": 2}
+    assert log["traffic"].value_counts().to_dict() == {"early": 40_000, "=late": 3}
+    assert list(log.dtypes[["reason", "traffic", "with"]].astype(str)) == ["category"] * 3
+
+
+def test_a_long_stretch_of_frames_is_a_filter(long_log: str) -> None:
+    log = lansim.read_log(long_log, frame=[9, 5, 6, 5, *range(39_999, 500_000)], event="arrive")
+    assert list(log["frame"]) == [5, 6, 9, 39_999, 40_000, 40_001, 40_002]

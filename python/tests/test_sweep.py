@@ -62,3 +62,26 @@ def test_out_keeps_the_study_and_refuses_another(mm1: Model) -> None:
 def test_a_bad_sweep_is_refused(mm1: Model, vary: dict[str, list[float]] | None, message: str) -> None:
     with pytest.raises(lansim.LansimError, match=message):
         lansim.sweep(mm1, vary)
+
+
+@pytest.mark.parametrize(
+    ("key", "values"),
+    [
+        ("traffic.data.from", ["1.1", "1.10"]),
+        ("traffic.*.to", ["1.1", "1.10"]),
+        ("name", ["007", "7", "-7"]),
+        ("name", ["true", "True"]),
+        ("run.seed", [1, 2**53 - 1]),
+        ("traffic.data.load", [0.1, 0.1 + 0.2]),
+        ("run.control_variates", [False, True]),
+        ("network.1.buffer", ["1", "unlimited"]),
+    ],
+)
+def test_swept_values_come_back_as_they_went_in(key: str, values: list[object]) -> None:
+    model = {
+        "run": {"frames": 100},
+        "network": {"1": {"kind": "csma-cd", "stations": 11}},
+        "traffic": {"data": {"from": "1.0", "to": "1.2", "load": 0.1, "size": "64 B"}},
+    }
+    swept = waits(lansim.sweep(model, {key: values}))[key].tolist()
+    assert [(type(value), value) for value in swept] == [(type(value), value) for value in values]
