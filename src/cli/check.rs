@@ -38,34 +38,34 @@ pub fn main(args: Args) -> Result<Outcome> {
     let mut checker = Checker::new(reader.topology());
     // The reader sees to the numbering, since it knows which events it has passed over.
     waived.iter().chain([&Rule::Numbering]).for_each(|rule| checker.waive(*rule));
-    let mut tally = Tally {
+    let mut findings = Findings {
         records: 0,
         found: 0,
         flaws_seen: 0,
         limit: args.limit,
         heeds_flaws: !waived.contains(&Rule::Numbering),
     };
-    while tally.wants_more() {
+    while findings.wants_more() {
         let record = reader.next().transpose()?;
-        tally.take_flaws(&reader);
+        findings.take_flaws(&reader);
         let Some(record) = record else {
             let (_, under_way) = checker.frame_counts();
             // A slice may end within an instant.
             let footer = reader.footer().filter(|_| reader.slice().is_none());
-            footer.into_iter().for_each(|footer| tally.take(checker.finish(footer.time, under_way)));
+            footer.into_iter().for_each(|footer| findings.take(checker.finish(footer.time, under_way)));
             break;
         };
-        tally.records += 1;
-        tally.take(checker.check(&record));
+        findings.records += 1;
+        findings.take(checker.check(&record));
     }
     reader.warnings().iter().for_each(console::warn);
-    if tally.found > 0 {
+    if findings.found > 0 {
         if reader.header().customised {
             console::note("this run had station logic of its own; `--waive RULE` allows what it bends on purpose");
         }
         return Ok(Outcome::CheckFailed);
     }
-    console::print(all_is_well(&checker, tally.records, &waived))?;
+    console::print(all_is_well(&checker, findings.records, &waived))?;
     Ok(Outcome::Done)
 }
 
@@ -80,7 +80,7 @@ fn refuse_gaps(log: &Reader) -> Result<()> {
     }
 }
 
-struct Tally {
+struct Findings {
     records: u64,
     found: u64,
     limit: u64,
@@ -88,7 +88,7 @@ struct Tally {
     heeds_flaws: bool,
 }
 
-impl Tally {
+impl Findings {
     fn wants_more(&self) -> bool {
         self.found < self.limit && !console::reader_left()
     }

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use super::{Outcome, console};
 use crate::Result;
+use crate::run::replay::comparison::{LogComparison, Verdict};
 use crate::run::replay::rerun::rerun;
-use crate::run::replay::witness::{Verdict, Witness};
 use crate::trace::log::Reader;
 use crate::trace::text::counted;
 
@@ -28,17 +28,17 @@ pub struct Args {
 pub fn main(args: Args) -> Result<Outcome> {
     let log = Reader::open(&args.log)?;
     let mut simulation = rerun(&log, log.topology().model().clone())?;
-    let mut witness = Witness::new(log, args.context.into(), console::colour());
+    let mut comparison = LogComparison::new(log, args.context.into(), console::colour());
     let bar = console::progress_bar(1000);
     let (report, outcome) = loop {
         let fingerprint = simulation.fingerprint();
         let next = simulation.step();
-        match witness.compare(next.as_ref().ok().copied().flatten())? {
+        match comparison.compare(next.as_ref().ok().copied().flatten())? {
             Verdict::Agrees => {}
             // If the replay fails just here, so did the logged run.
             Verdict::LogEnded => {
-                let records = counted(witness.agreed(), "record");
-                let report = match witness.log().slice() {
+                let records = counted(comparison.agreed(), "record");
+                let report = match comparison.log().slice() {
                     Some(_) => format!("The replay matches the slice: {records}.\n"),
                     None => format!("The replay matches the log: {records}, fingerprint {fingerprint}.\n"),
                 };
@@ -56,7 +56,7 @@ pub fn main(args: Args) -> Result<Outcome> {
         }
     };
     bar.finish_and_clear();
-    witness.log().warnings().into_iter().for_each(console::warn);
+    comparison.log().warnings().into_iter().for_each(console::warn);
     console::print(report)?;
     Ok(outcome)
 }

@@ -2,7 +2,7 @@
 
 use std::marker::PhantomData;
 
-use super::agenda::{Agenda, Key};
+use super::event_queue::{EventQueue, Key};
 use super::{ProcessId, Time, seldom};
 
 /// Stands for "none" among records' numbers.
@@ -99,7 +99,7 @@ pub struct Context<M, R, S: ?Sized = dyn Recorder<R>> {
     now: Time,
     me: ProcessId,
     cause: u64,
-    agenda: Agenda<Envelope<M>>,
+    queue: EventQueue<Envelope<M>>,
     sent: u64,
     emitted: u64,
     serial: u64,
@@ -117,7 +117,7 @@ impl<M, R, S> Context<M, R, S> {
             now: Time::ZERO,
             me: ProcessId::default(),
             cause: NO_CAUSE,
-            agenda: Agenda::new(),
+            queue: EventQueue::new(),
             sent: 0,
             emitted: 0,
             serial: 0,
@@ -150,7 +150,7 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
             return self.refuse(time);
         }
         let key = self.next_key(time, phase);
-        self.agenda.push(key, Envelope { to, cause: self.cause, message });
+        self.queue.push(key, Envelope { to, cause: self.cause, message });
         Timer(key)
     }
 
@@ -158,7 +158,7 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
     #[inline(always)]
     pub fn send_now(&mut self, to: ProcessId, phase: Phase, message: M) -> Timer {
         let key = self.next_key(self.now, phase);
-        self.agenda.push(key, Envelope { to, cause: self.cause, message });
+        self.queue.push(key, Envelope { to, cause: self.cause, message });
         Timer(key)
     }
 
@@ -171,7 +171,7 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
             return;
         }
         let key = self.next_key(time, phase);
-        self.agenda.push_in_series(key, Envelope { to, cause: self.cause, message });
+        self.queue.push_in_series(key, Envelope { to, cause: self.cause, message });
     }
 
     /// Sends a message to this process itself.
@@ -189,18 +189,18 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
     /// Withdraws a message. Returns whether it was still pending.
     #[inline]
     pub fn cancel(&mut self, timer: Timer) -> bool {
-        self.agenda.remove(timer.0).is_some()
+        self.queue.remove(timer.0).is_some()
     }
 
     /// Whether a message has been neither handled nor cancelled.
     pub fn is_pending(&self, timer: Timer) -> bool {
-        self.agenda.contains(timer.0)
+        self.queue.contains(timer.0)
     }
 
     /// Whether another message is due at the present instant.
     #[inline]
     pub fn more_due_now(&mut self) -> bool {
-        self.agenda.has_by(Key::end_of(self.now))
+        self.queue.has_by(Key::end_of(self.now))
     }
 
     /// Emits the record that `make` builds, and returns its number.
@@ -279,20 +279,20 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
 
     #[inline]
     pub(super) fn next_time(&mut self) -> Option<Time> {
-        Some(self.agenda.first_key()).filter(|key| *key != Key::LAST).map(Key::time)
+        Some(self.queue.first_key()).filter(|key| *key != Key::LAST).map(Key::time)
     }
 
     /// Moves the clock to the next message, if it is within the limit, and takes it.
     #[inline(always)]
     pub(super) fn take_next(&mut self) -> Option<M> {
-        let (key, Envelope { to, cause, message }) = self.agenda.pop(self.limit)?;
+        let (key, Envelope { to, cause, message }) = self.queue.pop(self.limit)?;
         (self.now, self.me, self.cause) = (key.time(), to, cause);
         Some(message)
     }
 
     #[inline(always)]
     pub(super) fn upcoming(&self, from: &mut usize, most: usize) -> impl Iterator<Item = (ProcessId, &M)> {
-        self.agenda.series().upcoming(from, most).map(|envelope| (envelope.to, &envelope.message))
+        self.queue.series().upcoming(from, most).map(|envelope| (envelope.to, &envelope.message))
     }
 
     pub(super) fn emitted(&self) -> u64 {
@@ -300,11 +300,11 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
     }
 
     pub(super) fn pending_count(&self) -> usize {
-        self.agenda.len()
+        self.queue.len()
     }
 
     pub(super) fn pending(&self) -> Vec<Pending<'_, M>> {
-        let mut entries: Vec<_> = self.agenda.iter().collect();
+        let mut entries: Vec<_> = self.queue.iter().collect();
         entries.sort_unstable_by_key(|(key, _)| *key);
         let entries = entries.into_iter();
         entries

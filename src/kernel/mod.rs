@@ -36,9 +36,9 @@
 //! # Ok::<(), lansim::kernel::Fault>(())
 //! ```
 
-mod agenda;
 mod context;
 mod engine;
+mod event_queue;
 mod hints;
 mod random;
 mod series;

@@ -1,6 +1,6 @@
 //! Entries that come in order, and so need no sorting.
 
-use super::agenda::{Entry, Key};
+use super::event_queue::{Entry, Key};
 use super::seldom;
 
 /// The most entries that a series holds.

@@ -136,7 +136,7 @@ section! {
         max_frame: impl Display => text,
         /// `"fragment"` or `"drop"`.
         oversize: &str => text,
-        /// Queue: servers that share the waiting room.
+        /// Queue: servers that share the queue.
         servers: u32 => text,
         /// Queue: Poisson observations a second.
         observer_rate: f64 => text,
@@ -182,7 +182,7 @@ section! {
 }
 
 impl Network {
-    /// A waiting room and its servers.
+    /// A queue and its servers.
     pub fn queue() -> Self {
         Self(Keys::new()).with("kind", text("queue"))
     }

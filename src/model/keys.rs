@@ -86,8 +86,8 @@ impl Key {
         self.defaults.iter().find(|(kinds, _)| kinds & kind != 0).map(|(_, value)| *value).or(self.off)
     }
 
-    /// Whether `text` switches the key off. `none` does not lift a limit on room, where it might
-    /// as well mean no room.
+    /// Whether `text` switches the key off. `none` does not lift a buffer's limit, where it might
+    /// as well mean no buffer.
     pub fn is_off(&self, text: &str) -> bool {
         let is = |word: &str| text.trim().eq_ignore_ascii_case(word);
         match self.off {

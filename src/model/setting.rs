@@ -111,7 +111,7 @@ fn put_key(table: &mut Table, known: &'static [Key], path: &[String], node: Opti
 /// Removes the keys that a new one stands in for.
 fn make_way(table: &mut Table, known: &[Key], key: &Key, node: &Node) {
     let text = node.as_scalar().unwrap_or_default();
-    // Lifting the limit on room lifts it under either name; other keys, switched off, displace nothing.
+    // Lifting a buffer's limit lifts it under either name; other keys, switched off, displace nothing.
     if key.is_off(text) && key.off != Some("unlimited") {
         return;
     }

@@ -47,7 +47,7 @@ pub struct Model {
     pub(crate) warnings: Vec<String>,
     /// The networks, bridges, routes and traffic as a model file would give them, defaults included.
     pub(super) sections: Arc<serde_json::Map<String, serde_json::Value>>,
-    pub(super) recordings: Arc<super::recorded::Shelf>,
+    pub(super) recordings: Arc<super::recorded::RecordingCache>,
 }
 
 #[derive(Clone, Debug)]
@@ -106,7 +106,7 @@ pub struct Network {
     /// The bridge, by its index, behind each port. Ports follow the ordinary stations.
     pub ports: Vec<usize>,
     /// Of each ordinary station.
-    pub room: RoomLimit,
+    pub queue_limit: QueueLimit,
     pub discipline: Discipline,
     /// Bits added to each frame or fragment.
     pub overhead: u64,
@@ -163,7 +163,7 @@ impl Kind {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum RoomLimit {
+pub enum QueueLimit {
     Unlimited,
     /// Waiting places. At least 1 on a ring, where every frame waits for the token.
     Buffer(u64),

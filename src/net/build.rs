@@ -3,19 +3,19 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::admission::Admission;
 use super::bridge::Bridge;
 use super::entity::{Custom, Entity};
-use super::intake::Intake;
 use super::message::phase;
 use super::queue::Queue;
 use super::routing::Routes;
 use super::segment::Segment;
-use super::traffic::{Destinations, Merged, Playback, Recipe, Source};
+use super::traffic::{Destinations, Laws, Merged, Playback, Source};
 use super::{BusLogic, Message, Outlet, RingLogic, Sink, Topology, bus, ring};
 use crate::kernel::{Kernel, ProcessId, Seeds, Time};
 use crate::model::StationId;
 use crate::model::recorded::Rows;
-use crate::model::spec::{Destination, Kind, Network, RoomLimit, Timing};
+use crate::model::spec::{Destination, Kind, Network, QueueLimit, Timing};
 
 pub(crate) const MERGED_SOURCE: &str = "traffic@merged";
 
@@ -86,7 +86,7 @@ pub(crate) fn build<S: Sink>(
         kernel: Kernel::with_recorder(sink),
         roles: Roles::new(),
         stations: Vec::new(),
-        feeds: vec![Vec::new(); topology.stations().len()],
+        followers: vec![Vec::new(); topology.stations().len()],
     };
     model.networks.iter().for_each(|network| site.reserve_stations(network));
     let bridges: Vec<_> = (0..model.bridges.len()).map(|bridge| site.add_bridge(bridge)).collect();
@@ -112,7 +112,7 @@ struct Site<'a, 'b, S> {
     /// By station: its process.
     stations: Vec<ProcessId>,
     /// By station: the traffic numbers and processes of the sources that may follow their frames.
-    feeds: Vec<Vec<(u32, ProcessId)>>,
+    followers: Vec<Vec<(u32, ProcessId)>>,
 }
 
 impl<S: Sink> Site<'_, '_, S> {
@@ -130,7 +130,7 @@ impl<S: Sink> Site<'_, '_, S> {
     fn reserve_stations(&mut self, network: &Network) {
         for index in 0..network.station_count() {
             let id = match network.kind {
-                // A queue's ports are doors of its one process.
+                // A queue's ports belong to its one process.
                 Kind::Queue(_) if index > 0 => self.stations[network.first_station.index()],
                 _ => self.reserve(Role::Station(network.station(index))),
             };
@@ -154,20 +154,20 @@ impl<S: Sink> Site<'_, '_, S> {
             return self.start(id, Entity::Playback(Box::new(Playback::new(traffic, rows, outlets, tick))));
         }
         let mut maker = self.parts.sources.remove(&index);
-        let recipe = traffic.work.as_ref().map(|work| Recipe::new(traffic, work, tick));
+        let laws = traffic.work.as_ref().map(|work| Laws::new(traffic, work, tick));
         for (nth, outlet) in outlets.into_iter().enumerate() {
             let sender = outlet.station();
-            let entity = match (&mut maker, &recipe) {
+            let entity = match (&mut maker, &laws) {
                 (Some(make), _) => Entity::Custom(make(outlet)),
-                (None, Some(recipe)) => match merged.adopt(recipe, nth, outlet) {
-                    Some(outlet) => Entity::Source(Box::new(Source::new(recipe, nth, outlet))),
+                (None, Some(laws)) => match merged.adopt(laws, nth, outlet) {
+                    Some(outlet) => Entity::Source(Box::new(Source::new(laws, nth, outlet))),
                     None => continue,
                 },
                 (None, None) => continue,
             };
             let id = self.reserve(Role::Source { traffic: number, sender });
             if maker.is_some() || matches!(traffic.timing, Timing::Saturated) {
-                self.feeds[sender.index()].push((number, id));
+                self.followers[sender.index()].push((number, id));
             }
             self.start(id, entity);
         }
@@ -191,14 +191,14 @@ impl<S: Sink> Site<'_, '_, S> {
         outlets.collect()
     }
 
-    fn intake(&self, station: StationId) -> Intake {
+    fn admission(&self, station: StationId) -> Admission {
         let limit = match self.topology.bridge_of(station) {
             Some(bridge) => {
-                self.topology.model().bridges[bridge].buffer.map_or(RoomLimit::Unlimited, RoomLimit::Buffer)
+                self.topology.model().bridges[bridge].buffer.map_or(QueueLimit::Unlimited, QueueLimit::Buffer)
             }
-            None => self.topology.network(station).room,
+            None => self.topology.network(station).queue_limit,
         };
-        Intake::new(self.topology.network_of(station), limit, &self.feeds[station.index()])
+        Admission::new(self.topology.network_of(station), limit, &self.followers[station.index()])
     }
 
     fn add_network(&mut self, index: usize, segment: Segment) {
@@ -208,9 +208,9 @@ impl<S: Sink> Site<'_, '_, S> {
         let stream = |station, purpose| seeds.stream(&format!("{}/{purpose}", topology.station_name(station)));
         match &network.kind {
             Kind::Queue(queue) => {
-                let (intake, tick) = (|station| self.intake(station), topology.model().run.tick);
+                let (admission, tick) = (|station| self.admission(station), topology.model().run.tick);
                 let queue =
-                    Queue::new((network, queue), segment, intake, tick, stream(network.first_station, "observer"));
+                    Queue::new((network, queue), segment, admission, tick, stream(network.first_station, "observer"));
                 self.start(self.stations[network.first_station.index()], Entity::Queue(Box::new(queue)));
             }
             Kind::Ring(ring) => {
@@ -219,7 +219,7 @@ impl<S: Sink> Site<'_, '_, S> {
                 self.kernel.install(token, Entity::Token(Box::new(ring::Token::new(&ring))));
                 for id in members {
                     let logic = self.parts.ring_logic.remove(&id);
-                    let station = ring::Station::new(&ring, id, self.intake(id), network.discipline, logic);
+                    let station = ring::Station::new(&ring, id, self.admission(id), network.discipline, logic);
                     self.kernel.install(self.stations[id.index()], Entity::RingStation(station));
                 }
             }
@@ -230,7 +230,7 @@ impl<S: Sink> Site<'_, '_, S> {
                 for id in members {
                     let logic = self.parts.bus_logic.remove(&id).map(|logic| (logic, stream(id, "logic")));
                     let station =
-                        bus::Station::new(&bus, self.intake(id), network.discipline, stream(id, "mac"), logic);
+                        bus::Station::new(&bus, self.admission(id), network.discipline, stream(id, "mac"), logic);
                     self.kernel.install(self.stations[id.index()], Entity::BusStation(station));
                 }
             }

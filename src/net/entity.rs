@@ -63,7 +63,7 @@ impl Entity {
             Self::RingStation(station) => station.describe(),
             Self::Token(token) => token.describe(topology, now, &|timer| kernel.is_pending(timer)),
             Self::BusStation(station) => station.describe(now),
-            Self::Channel(channel) => channel.describe(now, |seat| self.seat_name(seat, topology)),
+            Self::Channel(channel) => channel.describe(now, |tap| self.tap_name(tap, topology)),
             Self::Bridge(bridge) => bridge.describe(topology),
             Self::Custom(_) => vec!["a process of your own".to_owned()],
         }
@@ -95,11 +95,11 @@ impl Entity {
             (Message::HeldOff(_), _) => "its hold-off ends".to_owned(),
             (Message::Forget { frame }, _) => format!("forgets the fragments of frame {frame}"),
             (Message::Ring(signal), _) => signal.describe(topology),
-            (Message::Bus(signal), _) => signal.describe(|seat| self.seat_name(seat, topology)),
+            (Message::Bus(signal), _) => signal.describe(|tap| self.tap_name(tap, topology)),
         }
     }
 
-    /// The frames in its room and in its hands.
+    /// The frames in its queue and in its hands.
     pub fn frames_held(&self) -> usize {
         match self {
             Self::Queue(queue) => queue.frames_held(),
@@ -110,10 +110,10 @@ impl Entity {
         }
     }
 
-    fn seat_name(&self, seat: u32, topology: &Topology) -> String {
+    fn tap_name(&self, tap: u32, topology: &Topology) -> String {
         match self {
-            Self::Channel(channel) => topology.station_name(channel.station(seat)),
-            _ => seat.to_string(),
+            Self::Channel(channel) => topology.station_name(channel.station(tap)),
+            _ => tap.to_string(),
         }
     }
 }
@@ -140,7 +140,7 @@ pub(crate) fn census(kernel: &Kernel<Entity, impl Sink>) -> usize {
     let carries_frame = |pending: &&Pending<'_, Message>| match pending.message {
         Message::Offer(frame) => frame.is_forwarded(),
         // Until its last fragment has left, the frame is its sender's.
-        Message::Land(frame) => !frame.piece.more,
+        Message::Land(frame) => !frame.fragment.more,
         Message::Served(_) | Message::Cross(_) | Message::Request(_) => true,
         Message::FragmentSent(_) | Message::Jammed(_) | Message::Busy(_) | Message::HeldOff(_) => true,
         _ => false,

@@ -26,18 +26,18 @@ pub struct Frame {
     /// On a bus: how its station goes for the wire.
     pub(super) access: Access,
     /// Its present or next transmission.
-    pub(super) piece: Piece,
+    pub(super) fragment: Fragment,
 }
 
 /// What one transmission carries: a whole frame or a fragment.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Piece {
+pub(super) struct Fragment {
     /// For a frame with a service time, that time on every network.
     pub duration: Duration,
     /// Its share of the frame's size.
     pub bits: u64,
     pub wire_bits: u64,
-    /// The fragment, counted from 1 so that "none" takes no room.
+    /// The fragment, counted from 1 so that "none" takes no space.
     pub nth: Option<NonZeroU32>,
     /// Its transmissions that collided or were pre-empted.
     pub failures: u32,
@@ -92,25 +92,25 @@ impl Frame {
     /// Emits a record about its present transmission, at its sender.
     #[inline(always)]
     pub(super) fn emit(&self, event: Event, cx: &mut Context<impl Sink>) -> u64 {
-        cx.emit(|stamp| Record::stamped(stamp, self.at, event).with_frame(Some(self.number), self.piece.fragment()))
+        cx.emit(|stamp| Record::stamped(stamp, self.at, event).with_frame(Some(self.number), self.fragment.number()))
     }
 
     #[inline(always)]
     pub(super) fn emit_start(&self, cx: &mut Context<impl Sink>) -> u64 {
-        let attempt = self.piece.failures.saturating_add(1);
-        self.emit(Event::TxStart { attempt, wire_bits: self.piece.wire_bits, to: self.hop }, cx)
+        let attempt = self.fragment.failures.saturating_add(1);
+        self.emit(Event::TxStart { attempt, wire_bits: self.fragment.wire_bits, to: self.hop }, cx)
     }
 
     #[inline(always)]
     pub(super) fn emit_end(&self, cx: &mut Context<impl Sink>) {
-        self.emit(Event::TxEnd { bits: self.piece.bits, more: self.piece.more }, cx);
+        self.emit(Event::TxEnd { bits: self.fragment.bits, more: self.fragment.more }, cx);
     }
 }
 
-impl Piece {
+impl Fragment {
     /// The fragment, from 0, if the frame is cut up.
     #[inline(always)]
-    pub fn fragment(&self) -> Option<u32> {
+    pub fn number(&self) -> Option<u32> {
         self.nth.map(|nth| nth.get() - 1)
     }
 

@@ -23,7 +23,7 @@ pub enum Message {
     Timer(u64),
     /// The station is done with a frame from [`Outlet::offer_and_follow`](super::Outlet::offer_and_follow).
     Finished,
-    /// A frame reaches a station's room.
+    /// A frame reaches a station's queue.
     #[doc(hidden)]
     Offer(Box<Frame>),
     /// A queue's server ends a transmission.

@@ -4,24 +4,24 @@
 //! [`Process`](crate::kernel::Process) with an [`Outlet`] to generate traffic yourself, and hand it
 //! to [`Simulation::builder`](crate::Simulation::builder).
 
+mod admission;
 mod bridge;
 pub(crate) mod build;
 mod bus;
 pub(crate) mod entity;
 mod fingerprint;
 mod frame;
-mod intake;
 mod logic;
 mod message;
 mod queue;
 mod record;
 mod ring;
-mod room;
 pub(crate) mod routing;
 mod sampler;
 mod segment;
 pub(crate) mod topology;
 mod traffic;
+mod transmit_queue;
 
 pub use fingerprint::Fingerprint;
 pub use logic::{Access, Attempt, BusLogic, Retry, RingLogic, Visit};

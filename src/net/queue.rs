@@ -1,10 +1,10 @@
-//! Servers that share one waiting room.
+//! Servers that share one queue.
 
+use super::admission::{Admission, Fill};
 use super::frame::{self, Frame};
-use super::intake::{Fill, Intake};
 use super::message::phase;
-use super::room::Room;
 use super::segment::Segment;
+use super::transmit_queue::TransmitQueue;
 use super::{Context, Event, Message, Sampler, Sink};
 use crate::kernel::{Duration, Stream, seldom};
 use crate::model::StationId;
@@ -14,11 +14,11 @@ use crate::model::spec::{self, Network};
 #[derive(Clone)]
 pub(crate) struct Queue {
     segment: Segment,
-    room: Room,
+    queue: TransmitQueue,
     station: StationId,
-    /// Its one station and its ports each have their own limit on the shared room.
-    intake: Intake,
-    ports: Vec<(Intake, Fill)>,
+    /// Its one station and its ports each have their own limit on the shared queue.
+    admission: Admission,
+    ports: Vec<(Admission, Fill)>,
     /// The frames of all ports. The rest are the station's.
     forwarded: Fill,
     servers: usize,
@@ -31,17 +31,17 @@ impl Queue {
     pub(super) fn new(
         (network, queue): (&Network, &spec::Queue),
         segment: Segment,
-        intake: impl Fn(StationId) -> Intake,
+        admission: impl Fn(StationId) -> Admission,
         tick: Option<Duration>,
         observations: Stream,
     ) -> Self {
         Self {
             segment,
-            room: Room::new(network.discipline, false),
+            queue: TransmitQueue::new(network.discipline, false),
             station: network.first_station,
-            intake: intake(network.first_station),
+            admission: admission(network.first_station),
             ports: (1..network.station_count())
-                .map(|index| (intake(network.station(index)), Fill::default()))
+                .map(|index| (admission(network.station(index)), Fill::default()))
                 .collect(),
             forwarded: Fill::default(),
             servers: queue.servers as usize,
@@ -68,14 +68,14 @@ impl Queue {
             self.admit_at_port(frame, must_wait, cx)
         } else {
             let fill = || Fill {
-                held: self.busy + self.room.len() - self.forwarded.held + 1,
-                waiting: self.room.len() - self.forwarded.waiting + usize::from(must_wait),
+                held: self.busy + self.queue.len() - self.forwarded.held + 1,
+                waiting: self.queue.len() - self.forwarded.waiting + usize::from(must_wait),
             };
-            self.intake.admit(frame, fill, &self.segment, cx)
+            self.admission.admit(frame, fill, &self.segment, cx)
         };
         let Some(frame) = admitted else { return };
         if must_wait {
-            self.room.push(frame);
+            self.queue.push(frame);
         } else {
             self.busy += 1;
             self.serve(frame, cx);
@@ -88,10 +88,10 @@ impl Queue {
             fill.held += 1;
             fill.waiting += usize::from(must_wait);
         };
-        let (intake, before) = &mut self.ports[self.segment.index(frame.at) - 1];
+        let (admission, before) = &mut self.ports[self.segment.index(frame.at) - 1];
         let mut fill = *before;
         count_in(&mut fill);
-        intake.admit(frame, || fill, &self.segment, cx).inspect(|frame| self.recount(frame, count_in))
+        admission.admit(frame, || fill, &self.segment, cx).inspect(|frame| self.recount(frame, count_in))
     }
 
     /// Changes the counts of the port that a frame came by, if it came by one.
@@ -106,14 +106,14 @@ impl Queue {
     #[inline(always)]
     fn serve(&self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         frame.emit_start(cx);
-        cx.set_timer((cx.now() + frame.piece.duration).on_tick(self.tick), phase::END, Message::Served(frame));
+        cx.set_timer((cx.now() + frame.fragment.duration).on_tick(self.tick), phase::END, Message::Served(frame));
     }
 
     #[inline(always)]
     fn depart(&mut self, mut frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         frame.emit_end(cx);
-        if seldom(frame.piece.more) {
-            self.segment.next_piece(&mut frame);
+        if seldom(frame.fragment.more) {
+            self.segment.next_fragment(&mut frame);
             return self.serve(frame, cx);
         }
         let (follower, ended) = (frame.follower(), cx.cause());
@@ -121,8 +121,8 @@ impl Queue {
         self.segment.hand_over(frame, cx);
         cx.set_cause(ended);
         // Ports have no sources, but their frames free a server for those of the queue's own station.
-        self.intake.finished(follower, cx);
-        match self.room.pop() {
+        self.admission.finished(follower, cx);
+        match self.queue.pop() {
             Some(next) => {
                 self.recount(&next, |fill| fill.waiting -= 1);
                 self.serve(next, cx);
@@ -133,7 +133,7 @@ impl Queue {
 
     #[cold]
     fn observe(&mut self, cx: &mut Context<impl Sink>) {
-        frame::emit(self.station, Event::Observe { in_system: (self.busy + self.room.len()) as u64 }, cx);
+        frame::emit(self.station, Event::Observe { in_system: (self.busy + self.queue.len()) as u64 }, cx);
         cx.set_cause(None);
         self.plan_observation(cx);
     }
@@ -146,10 +146,10 @@ impl Queue {
     }
 
     pub(super) fn frames_held(&self) -> usize {
-        self.room.len()
+        self.queue.len()
     }
 
     pub(super) fn describe(&self) -> Vec<String> {
-        vec![format!("servers busy: {} of {}", self.busy, self.servers), self.room.describe()]
+        vec![format!("servers busy: {} of {}", self.busy, self.servers), self.queue.describe()]
     }
 }

@@ -143,7 +143,7 @@ pub struct TokenBits {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum DropReason {
-    /// The station's room was full.
+    /// The station's buffer was full.
     Buffer,
     /// It collided `attempt_limit` times.
     Attempts,

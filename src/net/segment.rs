@@ -4,7 +4,7 @@ use std::num::NonZeroU32;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::frame::{Frame, Piece};
+use super::frame::{Fragment, Frame};
 use super::message::phase;
 use super::routing::Routes;
 use super::{Context, Event, Message, Sink};
@@ -72,28 +72,28 @@ impl Segment {
 
     /// Readies the frame's first transmission on this network.
     #[inline(always)]
-    pub fn first_piece(&self, frame: &mut Frame, cx: &mut Context<impl Sink>) {
+    pub fn first_fragment(&self, frame: &mut Frame, cx: &mut Context<impl Sink>) {
         if seldom(frame.bits > self.payload) {
             if frame.bits / self.payload >= u64::from(u32::MAX) {
                 cx.fail("a frame would make over four billion fragments; raise max_frame");
             }
-            frame.piece = self.piece(self.payload, NonZeroU32::new(1), true);
+            frame.fragment = self.fragment(self.payload, NonZeroU32::new(1), true);
         } else if !seldom(frame.bits == 0) {
-            frame.piece = self.piece(frame.bits, None, false);
+            frame.fragment = self.fragment(frame.bits, None, false);
         }
     }
 
     /// Readies the frame's next fragment.
-    pub fn next_piece(&self, frame: &mut Frame) {
-        let sent = frame.piece.nth.map_or(0, NonZeroU32::get);
+    pub fn next_fragment(&self, frame: &mut Frame) {
+        let sent = frame.fragment.nth.map_or(0, NonZeroU32::get);
         let left = frame.bits - u64::from(sent) * self.payload;
-        frame.piece = self.piece(left.min(self.payload), NonZeroU32::new(sent + 1), left > self.payload);
+        frame.fragment = self.fragment(left.min(self.payload), NonZeroU32::new(sent + 1), left > self.payload);
     }
 
     #[inline(always)]
-    fn piece(&self, bits: u64, nth: Option<NonZeroU32>, more: bool) -> Piece {
+    fn fragment(&self, bits: u64, nth: Option<NonZeroU32>, more: bool) -> Fragment {
         let wire_bits = bits.saturating_add(self.added).max(self.least_wire_bits);
-        Piece { duration: self.rate.time_of(wire_bits), bits, wire_bits, nth, failures: 0, more }
+        Fragment { duration: self.rate.time_of(wire_bits), bits, wire_bits, nth, failures: 0, more }
     }
 
     /// The frame's receiver on this network: its destination, or the port that leads there.

@@ -160,7 +160,7 @@ impl<'a> SimulationBuilder<'a> {
         let seeds = if self.mirrored || model.run.antithetic { seeds.twin(self.mirrored) } else { seeds };
         let customised = !(parts.bus_logic.is_empty() && parts.ring_logic.is_empty() && parts.sources.is_empty());
         let statistics = self.statistics || model.run.precision.is_some();
-        let (kernel, roles) = build::build(&topology, seeds, parts, Simulation::tally_for(&topology, statistics));
+        let (kernel, roles) = build::build(&topology, seeds, parts, Simulation::recorder_for(&topology, statistics));
         let setup = Setup { topology, roles, seeds, warnings, addresses, customised, tracing: self.tracing };
         Ok(Simulation::assemble(setup, kernel))
     }

@@ -52,7 +52,7 @@ impl Simulation {
         described.collect()
     }
 
-    /// The frames in flight, counted in the rooms, on the wires and in the bridges themselves. It
+    /// The frames in flight, counted in the queues, on the wires and in the bridges themselves. It
     /// equals the frames generated less those delivered and dropped, unless one was lost.
     pub fn frames_held(&self) -> u64 {
         let ahead = self.kernel.recorder().held_back.iter().map(|record| match record.event() {

@@ -3,7 +3,7 @@
 //! In a large model each frame would find its station gone from the processor's cache, and stall
 //! the run. The frames that were sent ahead tell which will be needed. Nothing is changed here.
 
-use super::tally::Tally;
+use super::recorder::RunRecorder;
 use crate::kernel::Kernel;
 use crate::net::entity::{self, Entity};
 
@@ -21,7 +21,7 @@ pub(super) struct Lookahead {
 }
 
 impl Lookahead {
-    pub fn look(&mut self, kernel: &Kernel<Entity, Tally>) {
+    pub fn look(&mut self, kernel: &Kernel<Entity, RunRecorder>) {
         for (to, _) in kernel.upcoming(&mut self.stations, STATION_LEAD) {
             kernel.prefetch(to);
         }

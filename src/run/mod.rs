@@ -5,12 +5,12 @@ mod builder;
 pub(crate) mod debugger;
 mod inspect;
 mod lookahead;
+mod recorder;
 pub(crate) mod replay;
 mod simulation;
 pub mod study;
 #[cfg(feature = "cli")]
 pub(crate) mod sweep;
-mod tally;
 #[cfg(feature = "cli")]
 pub(crate) mod validate;
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::SimulationBuilder;
 use super::lookahead::{Lookahead, MESSAGES_BETWEEN_LOOKS};
-use super::tally::Tally;
+use super::recorder::RunRecorder;
 use crate::kernel::{Duration, Fault, Kernel, Seeds, Time};
 use crate::model::StationId;
 use crate::model::limits::{FRAMES_IN_FLIGHT, MESSAGES_PER_INSTANT};
@@ -26,7 +26,7 @@ const MESSAGES_BETWEEN_CHECKS: u64 = 1 << 16;
 #[derive(Clone)]
 pub struct Simulation {
     pub(super) setup: Arc<Setup>,
-    pub(super) kernel: Kernel<Entity, Tally>,
+    pub(super) kernel: Kernel<Entity, RunRecorder>,
     finished: bool,
     publisher: Publisher,
     lookahead: Option<Lookahead>,
@@ -66,12 +66,12 @@ impl Simulation {
         SimulationBuilder::new(model)
     }
 
-    pub(super) fn tally_for(topology: &Arc<Topology>, statistics: bool) -> Tally {
+    pub(super) fn recorder_for(topology: &Arc<Topology>, statistics: bool) -> RunRecorder {
         let first_check = topology.model().run.frames.unwrap_or(u64::MAX).min(FRAMES_BETWEEN_CHECKS);
-        Tally::new(statistics.then(|| Collector::new(topology)), first_check)
+        RunRecorder::new(statistics.then(|| Collector::new(topology)), first_check)
     }
 
-    pub(super) fn assemble(setup: Setup, kernel: Kernel<Entity, Tally>) -> Self {
+    pub(super) fn assemble(setup: Setup, kernel: Kernel<Entity, RunRecorder>) -> Self {
         let model = setup.topology.model();
         let is_observed = |kind: &Kind| matches!(kind, Kind::Queue(queue) if queue.observer_rate.is_some());
         Self {
@@ -200,7 +200,7 @@ impl Simulation {
     /// Names the first record to hold back, and returns how far the kernel may run. It stops short of
     /// the collector's alarm and holds the next record, so that no other need be checked against it.
     fn set_hold(&mut self, hold_record: u64) -> Time {
-        let (alarm, alarm_record) = self.tally().alarms();
+        let (alarm, alarm_record) = self.recorder().alarms();
         let is_quiet = hold_record > 0 && self.kernel.peek().is_some_and(|next| next < alarm);
         self.kernel.recorder_mut().hold_record = if is_quiet { hold_record.min(alarm_record) } else { 0 };
         if is_quiet { alarm.saturating_sub(Duration::from_ps(1)) } else { Time::NEVER }
@@ -217,12 +217,12 @@ impl Simulation {
                 lookahead.look(&self.kernel);
             }
             let mut left = turn;
-            let has_more = self.kernel.run_while(limit, |tally| {
+            let has_more = self.kernel.run_while(limit, |recorder| {
                 left -= 1;
-                left > 0 && tally.held_back.is_empty()
+                left > 0 && recorder.held_back.is_empty()
             })?;
             self.messages += turn - left;
-            if !has_more || self.messages >= enough || !self.tally().held_back.is_empty() {
+            if !has_more || self.messages >= enough || !self.recorder().held_back.is_empty() {
                 return Ok(has_more);
             }
         }
@@ -231,15 +231,15 @@ impl Simulation {
     fn apply_rules(&mut self) {
         let run = &self.setup.topology.model().run;
         self.finished = run.events.is_some_and(|events| self.records() >= events);
-        let tally = self.kernel.recorder_mut();
-        if tally.generated < tally.hold_frame {
+        let recorder = self.kernel.recorder_mut();
+        if recorder.generated < recorder.hold_frame {
             return;
         }
         let most_frames = run.frames.unwrap_or(u64::MAX);
-        tally.hold_frame = most_frames.min(tally.generated + FRAMES_BETWEEN_CHECKS);
-        self.finished |= tally.generated >= most_frames
-            || run.precision.is_some() && tally.collector.as_mut().is_some_and(Collector::has_run_enough);
-        if tally.generated - tally.ended > FRAMES_IN_FLIGHT && !self.finished {
+        recorder.hold_frame = most_frames.min(recorder.generated + FRAMES_BETWEEN_CHECKS);
+        self.finished |= recorder.generated >= most_frames
+            || run.precision.is_some() && recorder.collector.as_mut().is_some_and(Collector::has_run_enough);
+        if recorder.generated - recorder.ended > FRAMES_IN_FLIGHT && !self.finished {
             self.failure = Some(self.overload());
         }
     }
@@ -277,17 +277,17 @@ impl Simulation {
 
     /// The time of the last record, or the time that the run was told to reach.
     pub fn now(&self) -> Time {
-        self.tally().now
+        self.recorder().now
     }
 
     /// How many records there have been.
     pub fn records(&self) -> u64 {
-        self.kernel.emitted() - self.tally().held_back.len() as u64
+        self.kernel.emitted() - self.recorder().held_back.len() as u64
     }
 
     /// The digest of the records so far.
     pub fn fingerprint(&self) -> Fingerprint {
-        self.tally().fingerprint
+        self.recorder().fingerprint
     }
 
     /// Whether the run has met its stop rule, or found its traffic drained.
@@ -297,11 +297,11 @@ impl Simulation {
 
     /// The share of the run that is done, by the nearest stop rule; `None` if it runs until drained.
     pub fn progress(&self) -> Option<f64> {
-        let (run, tally) = (&self.topology().model().run, self.tally());
+        let (run, recorder) = (&self.topology().model().run, self.recorder());
         let shares = [
-            run.frames.map(|frames| tally.generated as f64 / frames as f64),
+            run.frames.map(|frames| recorder.generated as f64 / frames as f64),
             run.events.map(|events| self.records() as f64 / events as f64),
-            self.end.map(|end| tally.now.as_secs_f64() / end.as_secs_f64()),
+            self.end.map(|end| recorder.now.as_secs_f64() / end.as_secs_f64()),
             self.finished.then_some(1.0),
         ];
         shares.into_iter().flatten().reduce(f64::max)
@@ -339,12 +339,12 @@ impl Simulation {
         &mut self.publisher
     }
 
-    fn tally(&self) -> &Tally {
+    fn recorder(&self) -> &RunRecorder {
         self.kernel.recorder()
     }
 
     pub(crate) fn collector(&self) -> Option<&Collector> {
-        self.tally().collector.as_ref()
+        self.recorder().collector.as_ref()
     }
 
     pub(crate) fn into_collector(mut self) -> Option<Collector> {
@@ -353,9 +353,9 @@ impl Simulation {
 
     pub(crate) fn facts(&self) -> RunFacts {
         RunFacts {
-            now: self.tally().now,
+            now: self.recorder().now,
             records: self.records(),
-            fingerprint: self.tally().fingerprint,
+            fingerprint: self.recorder().fingerprint,
             finished: self.finished,
             warnings: self.setup.warnings.clone(),
             addresses: self.setup.addresses.clone(),

@@ -1,6 +1,6 @@
 //! What the model itself asks of each network, which chance cannot blur.
 //!
-//! Every figure is a lower bound, and counts only frames that join an unlimited room: it may miss an
+//! Every figure is a lower bound, and counts only frames that join an unlimited queue: it may miss an
 //! overload, which the growth of the queues must then show.
 
 use std::cell::LazyCell;
@@ -9,7 +9,9 @@ use std::sync::Arc;
 
 use super::PS_PER_SECOND;
 use crate::kernel::Time;
-use crate::model::spec::{Batch, Kind, Network, Oversize, Ring, RingAccess, RoomLimit, Service, Timing, Traffic, Work};
+use crate::model::spec::{
+    Batch, Kind, Network, Oversize, QueueLimit, Ring, RingAccess, Service, Timing, Traffic, Work,
+};
 use crate::model::{Distribution, NetworkId, StationId};
 use crate::net::Topology;
 use crate::net::routing::Routes;
@@ -28,9 +30,9 @@ pub struct Demand {
     pub shape: Option<f64>,
 }
 
-/// Some of a traffic's frames, as they join one station's room.
+/// Some of a traffic's frames, as they join one station's queue.
 #[derive(Clone, Copy)]
-struct Feed<'a> {
+struct Inflow<'a> {
     work: &'a Work,
     priority: u8,
     per_second: f64,
@@ -49,14 +51,14 @@ impl Demand {
             for (sender, per_second) in active_senders(traffic, time) {
                 let (origin, network) = (topology.network_of(sender), topology.network(sender));
                 *sent.entry(origin).or_default() += per_second;
-                if network.room == RoomLimit::Unlimited {
-                    all[origin.index()].add(network, sender, Feed { work, priority, per_second });
+                if network.queue_limit == QueueLimit::Unlimited {
+                    all[origin.index()].add(network, sender, Inflow { work, priority, per_second });
                 }
             }
             let shares = destination_shares(topology, traffic);
             let flows = sent.iter().flat_map(|sent| shares.iter().map(move |share| (sent, share)));
             for ((&origin, per_second), (&destination, share)) in flows.filter(|((from, _), (to, _))| from != to) {
-                let (mut here, mut feed) = (origin, Feed { work, priority, per_second: per_second * share });
+                let (mut here, mut inflow) = (origin, Inflow { work, priority, per_second: per_second * share });
                 for (bridge, onto) in routes.crossings(origin, destination) {
                     if hops_left == 0 || is_thinned(work, &model.networks[here.index()]) {
                         break;
@@ -64,10 +66,10 @@ impl Demand {
                     hops_left -= 1;
                     let bridge = &model.bridges[bridge];
                     let far = usize::from(bridge.between[1] == onto);
-                    feed.per_second *= passed[here.index()];
-                    (here, feed.priority) = (onto, bridge.priority.unwrap_or(feed.priority));
+                    inflow.per_second *= passed[here.index()];
+                    (here, inflow.priority) = (onto, bridge.priority.unwrap_or(inflow.priority));
                     if bridge.buffer.is_none() {
-                        all[here.index()].add(&model.networks[here.index()], bridge.ports[far], feed);
+                        all[here.index()].add(&model.networks[here.index()], bridge.ports[far], inflow);
                     }
                 }
                 if hops_left == 0 {
@@ -78,15 +80,15 @@ impl Demand {
         all
     }
 
-    fn add(&mut self, network: &Network, station: StationId, feed: Feed) {
-        if is_thinned(feed.work, network) {
+    fn add(&mut self, network: &Network, station: StationId, inflow: Inflow) {
+        if is_thinned(inflow.work, network) {
             return;
         }
-        let (Work::Size(law) | Work::ServiceTime(law)) = feed.work;
+        let (Work::Size(law) | Work::ServiceTime(law)) = inflow.work;
         self.shape = self.shape.into_iter().chain(pareto_shape(law)).reduce(f64::min);
-        *self.work.entry(feed.priority).or_default() += feed.per_second * mean_time(feed.work, network);
+        *self.work.entry(inflow.priority).or_default() += inflow.per_second * mean_time(inflow.work, network);
         if let Kind::Ring(Ring { service: Service::Limited(_), .. }) = network.kind {
-            *self.frames.entry(station).or_default() += feed.per_second;
+            *self.frames.entry(station).or_default() += inflow.per_second;
         }
     }
 

@@ -186,7 +186,7 @@ pub struct NetworkResults {
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Drops {
-    /// The room was full.
+    /// The buffer was full.
     pub buffer: u64,
     /// At `attempt_limit`.
     pub attempts: u64,

@@ -6,18 +6,18 @@ use super::demand::{Demand, frames_per_second, pareto_shape, servers};
 use super::track::NetworkRow;
 use super::{PS_PER_SECOND, Series};
 use crate::kernel::Time;
-use crate::model::spec::{Arrivals, Kind, Network, RoomLimit, Timing, Traffic, Work};
+use crate::model::spec::{Arrivals, Kind, Network, QueueLimit, Timing, Traffic, Work};
 use crate::model::{Distribution, Model};
 use crate::theory::{FULL_LOAD, is_periodic};
 
 /// Why a network's waits have no steady mean.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 pub enum Trouble {
-    /// More work than it can carry, and room for all of it. `top` is the highest priority's own load.
+    /// More work than it can carry, and an unlimited buffer. `top` is the highest priority's own load.
     Overloaded { load: f64, top: f64 },
     /// Its queues grew all through the run.
     Growing { from: f64, to: f64 },
-    /// Sizes of too heavy a tail, and unlimited room.
+    /// Sizes of too heavy a tail, and an unlimited buffer.
     InfiniteMean { shape: f64 },
 }
 
@@ -80,7 +80,7 @@ fn overload(model: &Model, network: &Network, evidence: &Evidence) -> Option<Tro
         return Some(Trouble::Overloaded { load: expected, top });
     }
     let saturated = traffic_on(model, network).any(|(traffic, _)| matches!(traffic.timing, Timing::Saturated));
-    let is_unlimited = network.room == RoomLimit::Unlimited
+    let is_unlimited = network.queue_limit == QueueLimit::Unlimited
         || network.ports.iter().any(|bridge| model.bridges[*bridge].buffer.is_none());
     let piled_up = !saturated && total.dropped() == 0.0 && series.mean.last().is_some_and(|last| backlog(last) > 50.0);
     (is_unlimited && measured > 1.0 && piled_up).then_some(Trouble::Overloaded { load: measured, top })
@@ -99,12 +99,12 @@ fn is_for_one_station(traffic: &Traffic) -> bool {
     traffic.destinations.iter().flat_map(|group| group.stations.iter().cloned().flatten()).nth(1).is_none()
 }
 
-/// Whether the model is sure to make some frame wait in the long run: a network has room, and gaps
+/// Whether the model is sure to make some frame wait in the long run: a network has a buffer, and gaps
 /// have no floor or sizes no ceiling.
 pub fn must_wait(model: &Model) -> bool {
-    let has_room = |network: &Network| match (&network.kind, network.room) {
-        (Kind::Queue(_), RoomLimit::Buffer(places)) => places > 0,
-        (Kind::Queue(queue), RoomLimit::Capacity(places)) => places > queue.servers.into(),
+    let has_buffer = |network: &Network| match (&network.kind, network.queue_limit) {
+        (Kind::Queue(_), QueueLimit::Buffer(places)) => places > 0,
+        (Kind::Queue(queue), QueueLimit::Capacity(places)) => places > queue.servers.into(),
         _ => true,
     };
     let is_unbounded = |traffic: &Traffic| {
@@ -113,7 +113,7 @@ pub fn must_wait(model: &Model) -> bool {
             Timing::Rate { arrivals: Arrivals::Poisson, .. } | Timing::Gap(Distribution::Exponential { .. })
         ) || matches!(&traffic.work, Some(Work::Size(law) | Work::ServiceTime(law)) if law.greatest().is_none())
     };
-    model.networks.iter().any(has_room) && model.traffic.iter().any(is_unbounded)
+    model.networks.iter().any(has_buffer) && model.traffic.iter().any(is_unbounded)
 }
 
 /// Whether each eighth of the time with arrivals held more frames than the one before, and the

@@ -7,7 +7,7 @@ use super::law::Law;
 use super::offered::{self, Class, Input};
 use super::queue;
 use super::solution::{Extra, Solution, Waits};
-use crate::model::spec::{Bus, Discipline, Network, Persistence, RoomLimit};
+use crate::model::spec::{Bus, Discipline, Network, Persistence, QueueLimit};
 
 struct System<'a> {
     network: &'a Network,
@@ -38,7 +38,7 @@ impl System<'_> {
         offered::require_poisson(self.classes)?;
         if self.bus.persistence != Persistence::One {
             return Err("a sender that is not 1-persistent may hold back on an idle wire".into());
-        } else if self.network.room != RoomLimit::Unlimited {
+        } else if self.network.queue_limit != QueueLimit::Unlimited {
             return Err("its stations' room is limited".into());
         }
         let discipline = queue::effective(self.network.discipline, self.classes);

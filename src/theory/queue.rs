@@ -7,7 +7,7 @@ use super::markov::{self, Steady};
 use super::offered::{self, Class, Input, per_frame, total_load, total_rate};
 use super::solution::{Extra, Solution, Waits};
 use super::{FULL_LOAD, Holds, is_periodic, renewal, square};
-use crate::model::spec::{Discipline, Network, Queue, RoomLimit};
+use crate::model::spec::{Discipline, Network, Queue, QueueLimit};
 
 struct System<'a> {
     classes: &'a [Class<'a>],
@@ -18,10 +18,10 @@ struct System<'a> {
 }
 
 pub fn solve(network: &Network, queue: &Queue, classes: &[Class]) -> Solution {
-    let places = match network.room {
-        RoomLimit::Unlimited => None,
-        RoomLimit::Buffer(places) => Some(places),
-        RoomLimit::Capacity(places) => Some(places - u64::from(queue.servers)),
+    let places = match network.queue_limit {
+        QueueLimit::Unlimited => None,
+        QueueLimit::Buffer(places) => Some(places),
+        QueueLimit::Capacity(places) => Some(places - u64::from(queue.servers)),
     };
     let system = System { classes, servers: queue.servers, places, discipline: effective(network.discipline, classes) };
     if let Err(reason) = offered::forbid(classes, |class| matches!(class.input, Input::Saturated), "is saturated") {

@@ -3,7 +3,7 @@
 use super::law::{Counts, Law};
 use super::markov::Steady;
 
-/// The chains take time in the square of the room.
+/// The chains take time in the square of the buffer.
 pub const MOST_PLACES: u64 = 2000;
 /// Setting one up takes a term for each place and each value of the law.
 pub const MOST_TERMS: usize = 10_000_000;
@@ -22,7 +22,7 @@ pub fn chance_of_waiting(gap: &Law, service: f64) -> f64 {
 /// G/M/1 that holds `capacity` frames, from the number that an arrival finds.
 pub fn finite_gm1(gap: &Law, service: f64, capacity: usize) -> Steady {
     let served = gap.poisson_counts(service.recip(), capacity);
-    // Counted down from a full room, this is the chain of M/G/1.
+    // Counted down from a full buffer, this is the chain of M/G/1.
     let mut found = crossing_chain(&served, capacity + 1);
     found.reverse();
     let admitted: f64 = found[..capacity].iter().sum();

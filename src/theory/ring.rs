@@ -8,7 +8,7 @@ use super::offered::{self, Class, Input, total_load, total_rate};
 use super::polling::{self, Station, Visit};
 use super::solution::{Extra, Solution, Waits};
 use crate::model::StationId;
-use crate::model::spec::{Discipline, Network, Placement, Release, Ring, RingAccess, RoomLimit, Service};
+use crate::model::spec::{Discipline, Network, Placement, QueueLimit, Release, Ring, RingAccess, Service};
 use crate::net::topology::cable_delay;
 
 /// Unlike stations take time in the square of their number.
@@ -81,7 +81,7 @@ impl System<'_> {
         self.require_plain_token()?;
         offered::require_poisson(self.classes)?;
         offered::require_single_frames(self.classes)?;
-        if self.network.room != RoomLimit::Unlimited {
+        if self.network.queue_limit != QueueLimit::Unlimited {
             return Err("its stations' room is limited".into());
         }
         offered::require_stable(total_load(self.classes))?;
@@ -202,7 +202,7 @@ impl System<'_> {
         } else {
             at_worst
         };
-        self.network.room == RoomLimit::Unlimited
+        self.network.queue_limit == QueueLimit::Unlimited
             && !matches!(self.ring.access, RingAccess::RingBus { priorities: 2.., .. })
             && self.classes.iter().all(|class| !matches!(class.input, Input::Saturated))
             && offered::require_stable(load).is_ok()

@@ -17,8 +17,8 @@ use session::Session;
 use super::model_args::ModelArgs;
 use super::{Outcome, console};
 use crate::run::debugger::{Moment, Timeline};
+use crate::run::replay::comparison::LogComparison;
 use crate::run::replay::rerun::rerun;
-use crate::run::replay::witness::Witness;
 use crate::trace::log::{Reader, is_log};
 use crate::trace::text::Lines;
 use crate::{Error, Model, Result, Simulation};
@@ -49,7 +49,7 @@ pub struct Args {
 
 pub fn main(args: Args) -> Result<Outcome> {
     let exact = args.exact;
-    let (simulation, witness) = open(args)?;
+    let (simulation, comparison) = open(args)?;
     simulation.warnings().iter().for_each(console::warn);
     let prompt = io::stdin().is_terminal().then(|| Prompt::new(&simulation)).transpose()?;
     if prompt.is_some() {
@@ -58,8 +58,8 @@ pub fn main(args: Args) -> Result<Outcome> {
     }
     let lines = Lines::new(simulation.topology()).exact(exact).coloured(console::colour());
     let interrupt = console::catch_interrupt();
-    let has_log = witness.is_some();
-    let mut session = Session::new(Timeline::new(Moment::start(simulation, lines), witness, interrupt));
+    let has_log = comparison.is_some();
+    let mut session = Session::new(Timeline::new(Moment::start(simulation, lines), comparison, interrupt));
     let outcome = match prompt {
         Some(prompt) => converse(&mut session, prompt, interrupt).map(|()| Outcome::Done)?,
         None => follow_script(&mut session, has_log, interrupt)?,
@@ -67,7 +67,7 @@ pub fn main(args: Args) -> Result<Outcome> {
     Ok(if session.has_differed { Outcome::CheckFailed } else { outcome })
 }
 
-fn open(Args { file, set, seed, .. }: Args) -> Result<(Simulation, Option<Witness>)> {
+fn open(Args { file, set, seed, .. }: Args) -> Result<(Simulation, Option<LogComparison>)> {
     if !is_log(&file) {
         let model = without_precision(ModelArgs { model: file, set, seed }.load()?);
         return Ok((Simulation::builder(&model).statistics(false).tracing(false).build()?, None));
@@ -82,13 +82,13 @@ fn open(Args { file, set, seed, .. }: Args) -> Result<(Simulation, Option<Witnes
         let first = Reader::open(&file)?.next().transpose()?;
         let way = first.map_or(String::new(), |first| format!("; `goto {}` leads to its first record", first.seq()));
         console::note(format_args!("{slice}, and the debugger runs the whole model{way}"));
-        return Ok((simulation, Some(Witness::new(log, CONTEXT, console::colour()))));
+        return Ok((simulation, Some(LogComparison::new(log, CONTEXT, console::colour()))));
     }
     if model.run.precision.take().is_some() {
         // The log knows where that precision was reached.
         model.run.events = Some(Reader::open(&file)?.count() as u64);
     }
-    Ok((rerun(&log, model)?, Some(Witness::new(log, CONTEXT, console::colour()))))
+    Ok((rerun(&log, model)?, Some(LogComparison::new(log, CONTEXT, console::colour()))))
 }
 
 /// Watching `precision` would put all the statistics into every snapshot.

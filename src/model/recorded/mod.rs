@@ -69,18 +69,18 @@ type Version = Option<(u64, SystemTime)>;
 
 /// A model's files as last read, by traffic name, so that its replications read each once.
 #[derive(Default)]
-pub(super) struct Shelf(Mutex<BTreeMap<String, (Version, Recording)>>);
+pub(super) struct RecordingCache(Mutex<BTreeMap<String, (Version, Recording)>>);
 
-impl Shelf {
+impl RecordingCache {
     pub fn readings(&self) -> BTreeMap<String, String> {
-        let shelf = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        shelf.iter().map(|(traffic, (_, recording))| (traffic.clone(), recording.reading.clone())).collect()
+        let cache = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        cache.iter().map(|(traffic, (_, recording))| (traffic.clone(), recording.reading.clone())).collect()
     }
 }
 
-impl fmt::Debug for Shelf {
+impl fmt::Debug for RecordingCache {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("Shelf")
+        f.write_str("RecordingCache")
     }
 }
 
@@ -92,12 +92,12 @@ pub fn open(model: &Model, traffic: &Traffic) -> Result<Recording> {
         error.with_help("the path is taken from the folder of the model file")
     })?;
     let version = metadata.modified().ok().filter(|_| metadata.is_file()).map(|time| (metadata.len(), time));
-    let mut shelf = model.recordings.0.lock().unwrap_or_else(PoisonError::into_inner);
-    if let Some((_, recording)) = shelf.get(&traffic.name).filter(|(kept, _)| *kept == version) {
+    let mut cache = model.recordings.0.lock().unwrap_or_else(PoisonError::into_inner);
+    if let Some((_, recording)) = cache.get(&traffic.name).filter(|(kept, _)| *kept == version) {
         return Ok(recording.clone());
     }
     let recording = read(path, model, traffic)?;
-    shelf.insert(traffic.name.clone(), (version, recording.clone()));
+    cache.insert(traffic.name.clone(), (version, recording.clone()));
     Ok(recording)
 }
 

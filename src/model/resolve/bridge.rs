@@ -58,7 +58,7 @@ fn resolve(name: &str, section: &Section, networks: &[Network], layouts: &[Optio
     };
     let buffer = section.optional_whole("buffer", 0..=u64::MAX)?;
     if buffer == Some(0) && sides.iter().any(|network| matches!(network.kind, Kind::Ring(_))) {
-        return Err(section.error_at("buffer", network::no_room_on_a_ring()));
+        return Err(section.error_at("buffer", network::no_buffer_on_a_ring()));
     }
     Ok(Bridge {
         name: name.to_owned(),

@@ -8,8 +8,8 @@ use super::section::Section;
 use crate::kernel::Duration;
 use crate::model::keys::{self, Kinds};
 use crate::model::spec::{
-    Bus, Cable, Discipline, Kind, Network, Oversize, Persistence, Queue, Release, Ring, RingAccess, RoomLimit, Service,
-    StationId,
+    Bus, Cable, Discipline, Kind, Network, Oversize, Persistence, Queue, QueueLimit, Release, Ring, RingAccess,
+    Service, StationId,
 };
 use crate::model::tree::Node;
 use crate::model::units::{self, Call};
@@ -71,7 +71,7 @@ fn resolve(name: &str, section: &Section, ports: u32) -> Result<(Network, Option
         first_station: StationId(0),
         stations,
         ports: Vec::new(),
-        room: room(section, &kind)?,
+        queue_limit: queue_limit(section, &kind)?,
         discipline: section.pick("discipline", keys::DISCIPLINES, &disciplines)?,
         overhead,
         max_frame: section.optional("max_frame", |text| max_frame(text, overhead, &kind))?,
@@ -92,24 +92,24 @@ fn stations(section: &Section, ports: u32) -> Result<u32> {
     Ok(stations)
 }
 
-fn room(section: &Section, kind: &Kind) -> Result<RoomLimit> {
-    let room =
+fn queue_limit(section: &Section, kind: &Kind) -> Result<QueueLimit> {
+    let queue_limit =
         match (section.optional_whole("buffer", 0..=u64::MAX)?, section.optional_whole("capacity", 1..=u64::MAX)?) {
-            (Some(places), _) => RoomLimit::Buffer(places),
-            (_, Some(places)) => RoomLimit::Capacity(places),
-            _ => RoomLimit::Unlimited,
+            (Some(places), _) => QueueLimit::Buffer(places),
+            (_, Some(places)) => QueueLimit::Capacity(places),
+            _ => QueueLimit::Unlimited,
         };
-    match (room, kind) {
-        (RoomLimit::Buffer(0), Kind::Ring(_)) => Err(section.error_at("buffer", no_room_on_a_ring())),
-        (RoomLimit::Capacity(places), Kind::Queue(Queue { servers, .. })) if places < u64::from(*servers) => {
+    match (queue_limit, kind) {
+        (QueueLimit::Buffer(0), Kind::Ring(_)) => Err(section.error_at("buffer", no_buffer_on_a_ring())),
+        (QueueLimit::Capacity(places), Kind::Queue(Queue { servers, .. })) if places < u64::from(*servers) => {
             let error = Error::new(format!("{places} places are fewer than the {servers} servers"));
             Err(section.error_at("capacity", error.with_help("`capacity` counts frames in service; `buffer` does not")))
         }
-        _ => Ok(room),
+        _ => Ok(queue_limit),
     }
 }
 
-pub fn no_room_on_a_ring() -> Error {
+pub fn no_buffer_on_a_ring() -> Error {
     Error::new("on a ring every frame waits for the token, so with no waiting place all would be dropped")
         .with_help("give a buffer of 1 or more")
 }

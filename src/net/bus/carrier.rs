@@ -45,12 +45,12 @@ struct Burst {
 struct Run {
     begin: Time,
     end: Time,
-    /// The seat whose signal ends it, if a collision may yet cut that short.
+    /// The tap whose signal ends it, if a collision may yet cut that short.
     unsettled: Option<u32>,
 }
 
 /// A station defers until then, unless signals begin at its place before its gap does, or that of
-/// the seat named is cut short.
+/// the tap named is cut short.
 #[derive(Clone, Copy)]
 pub(super) struct Deference {
     pub until: Time,
@@ -187,7 +187,7 @@ impl Carrier {
         }
         for signal in senders.signals_before(edge) {
             let (begin, end) = signal.at(place);
-            consider(Run { begin, end, unsettled: Some(signal.seat) });
+            consider(Run { begin, end, unsettled: Some(signal.tap) });
         }
         last.map(|last| Run { begin: last.begin.min(earliest), ..last })
     }

@@ -17,10 +17,10 @@ pub(crate) struct Channel {
     bus: Arc<Bus>,
     signals: Signals,
     carrier: Carrier,
-    /// By seat: the stations that defer.
+    /// By tap: the stations that defer.
     waiters: Vec<Option<Waiter>>,
     senders: Senders,
-    /// Deferring seats, each after that of the sender whose end its timer counts from.
+    /// Deferring taps, each after that of the sender whose end its timer counts from.
     watchers: Vec<(u32, u32)>,
     /// Frames of which a fragment was garbled, until their last lands.
     damaged: Vec<u64>,
@@ -50,9 +50,9 @@ impl Channel {
         match message {
             Message::Request(frame) => self.request(frame, cx),
             Message::Land(frame) => self.land(frame, cx),
-            Message::Bus(Signal::GapEnd { seat }) => self.gap_ends(seat, cx),
-            Message::Bus(Signal::Collide { seat }) => self.collide(seat, cx),
-            Message::Bus(Signal::End { seat }) => self.end(seat, cx),
+            Message::Bus(Signal::GapEnd { tap }) => self.gap_ends(tap, cx),
+            Message::Bus(Signal::Collide { tap }) => self.collide(tap, cx),
+            Message::Bus(Signal::End { tap }) => self.end(tap, cx),
             Message::Forget { frame } => self.damaged.retain(|damaged| *damaged != frame),
             _ => {}
         }
@@ -61,72 +61,72 @@ impl Channel {
     #[inline(never)]
     fn request(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         self.carrier.age(cx.now(), self.bus.stations.iter().map(|(place, _)| *place), &self.senders);
-        let seat = self.bus.seat(frame.at);
-        let Some(deference) = self.deference(seat, cx.now()) else {
-            return self.go(seat, frame, cx);
+        let tap = self.bus.tap(frame.at);
+        let Some(deference) = self.deference(tap, cx.now()) else {
+            return self.go(tap, frame, cx);
         };
         frame.emit(Event::Defer, cx);
         if frame.access == Access::SendIfFree {
-            cx.send_now(self.bus.process(seat), phase::ARRIVE, Message::Busy(frame));
+            cx.send_now(self.bus.process(tap), phase::ARRIVE, Message::Busy(frame));
         } else {
-            self.defer(seat, frame, deference, cx);
+            self.defer(tap, frame, deference, cx);
         }
     }
 
     #[inline]
-    fn deference(&mut self, seat: u32, now: Time) -> Option<Deference> {
-        self.carrier.deference(self.bus.place(seat), now, &self.senders)
+    fn deference(&mut self, tap: u32, now: Time) -> Option<Deference> {
+        self.carrier.deference(self.bus.place(tap), now, &self.senders)
     }
 
     /// New signals can only put the gap's end off, so the timer is early at worst, and looks again.
     /// Only a signal cut short brings it forward: its watchers are then told.
     #[inline]
-    fn defer(&mut self, seat: u32, frame: Box<Frame>, deference: Deference, cx: &mut Context<impl Sink>) {
-        let gap_end = cx.set_timer(deference.until, phase::GAP_END, Message::Bus(Signal::GapEnd { seat }));
-        self.waiters[seat as usize] = Some(Waiter { frame, gap_end });
-        self.watchers.extend(deference.unsettled.map(|sender| (sender, seat)));
+    fn defer(&mut self, tap: u32, frame: Box<Frame>, deference: Deference, cx: &mut Context<impl Sink>) {
+        let gap_end = cx.set_timer(deference.until, phase::GAP_END, Message::Bus(Signal::GapEnd { tap }));
+        self.waiters[tap as usize] = Some(Waiter { frame, gap_end });
+        self.watchers.extend(deference.unsettled.map(|sender| (sender, tap)));
     }
 
     #[inline(never)]
-    fn gap_ends(&mut self, seat: u32, cx: &mut Context<impl Sink>) {
-        let Some(Waiter { frame, .. }) = self.waiters[seat as usize].take() else { return };
-        match self.deference(seat, cx.now()) {
-            Some(deference) if deference.until > cx.now() => self.defer(seat, frame, deference, cx),
-            _ => self.go(seat, frame, cx),
+    fn gap_ends(&mut self, tap: u32, cx: &mut Context<impl Sink>) {
+        let Some(Waiter { frame, .. }) = self.waiters[tap as usize].take() else { return };
+        match self.deference(tap, cx.now()) {
+            Some(deference) if deference.until > cx.now() => self.defer(tap, frame, deference, cx),
+            _ => self.go(tap, frame, cx),
         }
     }
 
     /// The station is free to send.
-    fn go(&mut self, seat: u32, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
-        let (now, place) = (cx.now(), self.bus.place(seat));
+    fn go(&mut self, tap: u32, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
+        let (now, place) = (cx.now(), self.bus.place(tap));
         if frame.access == Access::HoldOff {
             frame.emit(Event::HoldOff, cx);
             let held_off = Message::HeldOff(frame);
-            cx.send(self.bus.process(seat), now + self.bus.rules.slot, phase::ARRIVE, held_off);
+            cx.send(self.bus.process(tap), now + self.bus.rules.slot, phase::ARRIVE, held_off);
             return;
         }
         let record = frame.emit_start(cx);
-        let end = now + frame.piece.duration;
+        let end = now + frame.fragment.duration;
         self.signals.age(now);
-        let mut first = self.signals.first_sensed(place, now).map(|(time, other)| (time, (other.seat, other.record)));
-        let rank = self.senders.rank(place, seat);
+        let mut first = self.signals.first_sensed(place, now).map(|(time, other)| (time, (other.tap, other.record)));
+        let rank = self.senders.rank(place, tap);
         for neighbour in self.senders.neighbours(rank, place, now) {
             let other = self.senders.get_mut(neighbour);
             let (reached, sensed) = (now + other.signal.place.abs_diff(place), other.signal.at(place).0.max(now));
             if reached < other.due {
                 cx.cancel(other.timer);
-                other.timer = collide_at(reached, other.signal.seat, cx);
-                (other.due, other.rival) = (reached, (seat, record));
+                other.timer = collide_at(reached, other.signal.tap, cx);
+                (other.due, other.rival) = (reached, (tap, record));
             }
             if first.is_none_or(|(time, _)| sensed < time) {
-                first = Some((sensed, (other.signal.seat, other.signal.record)));
+                first = Some((sensed, (other.signal.tap, other.signal.record)));
             }
         }
         let (timer, due, rival) = match first {
-            Some((time, rival)) if time < end => (collide_at(time, seat, cx), time, rival),
-            _ => (cx.set_timer(end, phase::END, Message::Bus(Signal::End { seat })), end, (seat, record)),
+            Some((time, rival)) if time < end => (collide_at(time, tap, cx), time, rival),
+            _ => (cx.set_timer(end, phase::END, Message::Bus(Signal::End { tap })), end, (tap, record)),
         };
-        let signal = Transmission { seat, place, start: now, end, record };
+        let signal = Transmission { tap, place, start: now, end, record };
         self.senders.insert(rank, Sender { frame, signal, timer, due, rival });
     }
 
@@ -139,16 +139,16 @@ impl Channel {
 
     /// The sender finishes its preamble, jams and stops.
     #[inline(never)]
-    fn collide(&mut self, seat: u32, cx: &mut Context<impl Sink>) {
-        let Some(Sender { frame, signal, rival, .. }) = self.senders.take(self.bus.place(seat), seat) else { return };
+    fn collide(&mut self, tap: u32, cx: &mut Context<impl Sink>) {
+        let Some(Sender { frame, signal, rival, .. }) = self.senders.take(self.bus.place(tap), tap) else { return };
         let (now, rules) = (cx.now(), &self.bus.rules);
         cx.set_cause(Some(rival.1));
         let (with, late) = (self.bus.segment.station(rival.0), now > signal.start + rules.slot);
         frame.emit(Event::Collision { with, late }, cx);
         let end = now.max(signal.start + self.bus.preamble) + rules.jam;
         self.settle(Transmission { end, ..signal });
-        cx.send(self.bus.process(seat), end, phase::END, Message::Jammed(frame));
-        while let Some(index) = self.watchers.iter().rposition(|(watched, _)| *watched == seat) {
+        cx.send(self.bus.process(tap), end, phase::END, Message::Jammed(frame));
+        while let Some(index) = self.watchers.iter().rposition(|(watched, _)| *watched == tap) {
             let (_, watcher) = self.watchers.swap_remove(index);
             if let Some(deference) = self.deference(watcher, now)
                 && let Some(Waiter { frame, gap_end }) = self.waiters[watcher as usize].take()
@@ -160,15 +160,15 @@ impl Channel {
     }
 
     #[inline(never)]
-    fn end(&mut self, seat: u32, cx: &mut Context<impl Sink>) {
-        let Some(Sender { frame, signal, .. }) = self.senders.take(self.bus.place(seat), seat) else { return };
+    fn end(&mut self, tap: u32, cx: &mut Context<impl Sink>) {
+        let Some(Sender { frame, signal, .. }) = self.senders.take(self.bus.place(tap), tap) else { return };
         self.settle(signal);
-        self.watchers.retain(|(watched, _)| *watched != seat);
+        self.watchers.retain(|(watched, _)| *watched != tap);
         frame.emit_end(cx);
-        let sent = if frame.piece.more { Message::FragmentSent(frame.clone()) } else { Message::Bus(Signal::Sent) };
-        let lands = cx.now() + signal.place.abs_diff(self.bus.place(self.bus.seat(frame.hop)));
+        let sent = if frame.fragment.more { Message::FragmentSent(frame.clone()) } else { Message::Bus(Signal::Sent) };
+        let lands = cx.now() + signal.place.abs_diff(self.bus.place(self.bus.tap(frame.hop)));
         cx.set_timer(lands, phase::LAND, Message::Land(frame));
-        cx.send_now(self.bus.process(seat), phase::END, sent);
+        cx.send_now(self.bus.process(tap), phase::END, sent);
     }
 
     /// A last bit reaches its receiver, which has the frame unless another signal overlapped it.
@@ -176,13 +176,13 @@ impl Channel {
     fn land(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         let (bus, receiver) = (&*self.bus, frame.hop);
         self.signals.age(cx.now());
-        let (seat, place) = (bus.seat(frame.at), bus.place(bus.seat(receiver)));
+        let (tap, place) = (bus.tap(frame.at), bus.place(bus.tap(receiver)));
         let garbles =
-            |signal: &Transmission| signal.seat != seat && signal.overlaps(place, frame.piece.duration, cx.now());
+            |signal: &Transmission| signal.tap != tap && signal.overlaps(place, frame.fragment.duration, cx.now());
         let garbled = self.signals.iter().any(garbles) || self.senders.signals().any(garbles);
         let damaged = self.damaged.iter().position(|damaged| *damaged == frame.number);
         let lost = damaged.map(|index| self.damaged.swap_remove(index)).is_some() || garbled;
-        match (lost, frame.piece.more) {
+        match (lost, frame.fragment.more) {
             (false, false) => bus.segment.hand_over(frame, cx),
             (false, true) => {}
             (true, false) => frame.end(receiver, Event::Drop { reason: DropReason::Garbled }, cx),
@@ -192,14 +192,14 @@ impl Channel {
 
     #[inline]
     pub(in crate::net) fn prefetch(&self, frame: &Frame) {
-        let [from, to] = [frame.at, self.bus.segment.receiver_or_sender(frame)].map(|station| self.bus.seat(station));
+        let [from, to] = [frame.at, self.bus.segment.receiver_or_sender(frame)].map(|station| self.bus.tap(station));
         prefetch(&self.waiters[from as usize]);
         prefetch(&self.bus.stations[from as usize]);
         prefetch(&self.bus.stations[to as usize]);
     }
 
-    pub(in crate::net) fn station(&self, seat: u32) -> StationId {
-        self.bus.segment.station(seat)
+    pub(in crate::net) fn station(&self, tap: u32) -> StationId {
+        self.bus.segment.station(tap)
     }
 
     /// The frames of the stations that defer or send.
@@ -209,7 +209,7 @@ impl Channel {
 
     pub(in crate::net) fn describe(&self, now: Time, name: impl Fn(u32) -> String) -> Vec<String> {
         let signal =
-            |signal: &Transmission| format!("signal of {} from {} to {}", name(signal.seat), signal.start, signal.end);
+            |signal: &Transmission| format!("signal of {} from {} to {}", name(signal.tap), signal.start, signal.end);
         let all = self.signals.iter().chain(self.senders.signals());
         let mut on_cable: Vec<_> = all.filter(|signal| signal.end + self.bus.span > now).collect();
         on_cable.sort_by_key(|signal| signal.record);
@@ -218,7 +218,7 @@ impl Channel {
             lines.push("no signal on the cable".to_owned());
         }
         let deferring: Vec<_> =
-            (0..).zip(&self.waiters).filter(|(_, waiter)| waiter.is_some()).map(|(seat, _)| name(seat)).collect();
+            (0..).zip(&self.waiters).filter(|(_, waiter)| waiter.is_some()).map(|(tap, _)| name(tap)).collect();
         lines.push(format!(
             "deferring: {}",
             if deferring.is_empty() { "none".to_owned() } else { deferring.join(", ") }
@@ -228,6 +228,6 @@ impl Channel {
 }
 
 #[inline]
-fn collide_at(time: Time, seat: u32, cx: &mut Context<impl Sink>) -> Timer {
-    cx.set_timer(time, phase::CARRIER, Message::Bus(Signal::Collide { seat }))
+fn collide_at(time: Time, tap: u32, cx: &mut Context<impl Sink>) -> Timer {
+    cx.set_timer(time, phase::CARRIER, Message::Bus(Signal::Collide { tap }))
 }

@@ -20,15 +20,15 @@ use crate::kernel::{Duration, ProcessId};
 use crate::model::StationId;
 use crate::model::spec::{self, Network};
 
-/// What stations and the channel tell each other. A `seat` is a station's index in the network.
+/// What stations and the channel tell each other. A `tap` is a station's index in the network.
 #[derive(Clone, Copy, Debug)]
 pub enum Signal {
     /// The channel's own timer: a contender's gap ends, unless more carrier has come.
-    GapEnd { seat: u32 },
+    GapEnd { tap: u32 },
     /// The channel's own timer: another's signal reaches a sender.
-    Collide { seat: u32 },
+    Collide { tap: u32 },
     /// The channel's own timer: a sender's last bit leaves.
-    End { seat: u32 },
+    End { tap: u32 },
     /// To a station: its whole frame is sent.
     Sent,
 }
@@ -41,7 +41,7 @@ pub(super) struct Bus {
     /// The cable's delay from end to end.
     span: Duration,
     channel: ProcessId,
-    /// By seat: each station's place and process.
+    /// By tap: each station's place and process.
     stations: Vec<(Duration, ProcessId)>,
 }
 
@@ -66,27 +66,27 @@ impl Bus {
     }
 
     #[inline]
-    fn seat(&self, station: StationId) -> u32 {
+    fn tap(&self, station: StationId) -> u32 {
         self.segment.index(station) as u32
     }
 
     #[inline]
-    fn place(&self, seat: u32) -> Duration {
-        self.stations[seat as usize].0
+    fn place(&self, tap: u32) -> Duration {
+        self.stations[tap as usize].0
     }
 
     #[inline]
-    fn process(&self, seat: u32) -> ProcessId {
-        self.stations[seat as usize].1
+    fn process(&self, tap: u32) -> ProcessId {
+        self.stations[tap as usize].1
     }
 }
 
 impl Signal {
     pub(super) fn describe(self, name: impl Fn(u32) -> String) -> String {
         match self {
-            Self::GapEnd { seat } => format!("the gap ends at {}, unless more carrier comes", name(seat)),
-            Self::Collide { seat } => format!("another's signal reaches {}", name(seat)),
-            Self::End { seat } => format!("the frame of {} ends", name(seat)),
+            Self::GapEnd { tap } => format!("the gap ends at {}, unless more carrier comes", name(tap)),
+            Self::Collide { tap } => format!("another's signal reaches {}", name(tap)),
+            Self::End { tap } => format!("the frame of {} ends", name(tap)),
             Self::Sent => "learns that its frame is sent".to_owned(),
         }
     }

@@ -15,7 +15,7 @@ pub(super) struct Sender {
     /// Its end or its collision, whichever is known to come first.
     pub timer: Timer,
     pub due: Time,
-    /// The seat and the `TxStart` of the signal that it will collide with.
+    /// The tap and the `TxStart` of the signal that it will collide with.
     pub rival: (u32, u64),
 }
 
@@ -35,8 +35,8 @@ impl Senders {
 
     /// Where a station is, or would be, in the order.
     #[inline]
-    pub fn rank(&self, place: Duration, seat: u32) -> usize {
-        let is_before = |sender: &Sender| (sender.signal.place, sender.signal.seat) < (place, seat);
+    pub fn rank(&self, place: Duration, tap: u32) -> usize {
+        let is_before = |sender: &Sender| (sender.signal.place, sender.signal.tap) < (place, tap);
         if self.by_place.is_empty() { 0 } else { self.by_place.partition_point(is_before) }
     }
 
@@ -66,8 +66,8 @@ impl Senders {
     }
 
     #[inline(always)]
-    pub fn take(&mut self, place: Duration, seat: u32) -> Option<Sender> {
-        if self.len() == 1 { self.by_place.pop_front() } else { self.by_place.remove(self.rank(place, seat)) }
+    pub fn take(&mut self, place: Duration, tap: u32) -> Option<Sender> {
+        if self.len() == 1 { self.by_place.pop_front() } else { self.by_place.remove(self.rank(place, tap)) }
     }
 
     pub fn signals(&self) -> impl Iterator<Item = &Transmission> {

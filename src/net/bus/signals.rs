@@ -6,7 +6,7 @@ use crate::kernel::{Duration, Time};
 
 #[derive(Clone, Copy)]
 pub(super) struct Transmission {
-    pub seat: u32,
+    pub tap: u32,
     pub place: Duration,
     pub start: Time,
     pub end: Time,

@@ -1,4 +1,4 @@
-//! A CSMA/CD station: its room, its persistence and its backoff.
+//! A CSMA/CD station: its queue, its persistence and its backoff.
 
 use std::sync::Arc;
 
@@ -7,17 +7,17 @@ use rand_distr::{Bernoulli, Distribution};
 use super::{Bus, Signal};
 use crate::kernel::{ProcessId, Stream, Time};
 use crate::model::spec::{Discipline, Persistence};
+use crate::net::admission::{Admission, Fill};
 use crate::net::frame::Frame;
-use crate::net::intake::{Fill, Intake};
 use crate::net::message::phase;
-use crate::net::room::Room;
+use crate::net::transmit_queue::TransmitQueue;
 use crate::net::{Access, Attempt, BusLogic, Context, DropReason, Event, Message, Retry, Sink};
 
 #[derive(Clone)]
 pub(crate) struct Station {
     bus: Arc<Bus>,
-    intake: Intake,
-    room: Room,
+    admission: Admission,
+    queue: TransmitQueue,
     current: Option<Current>,
     busy_senses: u32,
     random: Stream,
@@ -38,13 +38,13 @@ struct Current {
 impl Station {
     pub(in crate::net) fn new(
         bus: &Arc<Bus>,
-        intake: Intake,
+        admission: Admission,
         discipline: Discipline,
         random: Stream,
         logic: Option<(Box<dyn BusLogic>, Stream)>,
     ) -> Self {
-        let (room, logic) = (Room::new(discipline, false), logic.map(Box::new));
-        Self { bus: Arc::clone(bus), intake, room, current: None, busy_senses: 0, random, logic }
+        let (queue, logic) = (TransmitQueue::new(discipline, false), logic.map(Box::new));
+        Self { bus: Arc::clone(bus), admission, queue, current: None, busy_senses: 0, random, logic }
     }
 
     #[inline(always)]
@@ -62,18 +62,18 @@ impl Station {
 
     #[inline(never)]
     fn arrive(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
-        let held = self.room.len() + usize::from(self.current.is_some());
+        let held = self.queue.len() + usize::from(self.current.is_some());
         let fill = Fill { held: held + 1, waiting: held };
-        match self.intake.admit(frame, || fill, &self.bus.segment, cx) {
+        match self.admission.admit(frame, || fill, &self.bus.segment, cx) {
             Some(frame) if held == 0 => self.try_at(cx.now(), frame, cx),
-            Some(frame) => self.room.push(frame),
+            Some(frame) => self.queue.push(frame),
             None => {}
         }
     }
 
     fn next_fragment(&mut self, mut frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         self.busy_senses = 0;
-        self.bus.segment.next_piece(&mut frame);
+        self.bus.segment.next_fragment(&mut frame);
         self.try_again(frame, cx);
     }
 
@@ -98,7 +98,7 @@ impl Station {
             std::hint::cold_path();
             access = logic.access(&attempt, access, random);
         }
-        let (number, follower, collisions) = (frame.number, frame.follower(), frame.piece.failures);
+        let (number, follower, collisions) = (frame.number, frame.follower(), frame.fragment.failures);
         self.current = Some(Current { number, follower, collisions, tries_at: time });
         frame.access = access;
         cx.send(self.bus.channel, time, phase::ARRIVE, Message::Request(frame));
@@ -107,9 +107,9 @@ impl Station {
     #[inline(never)]
     fn collided(&mut self, mut frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         frame.emit(Event::JamEnd, cx);
-        frame.piece.count_failure();
+        frame.fragment.count_failure();
         self.busy_senses = 0;
-        let mut retry = self.back_off(frame.piece.failures, Some(self.bus.rules.attempt_limit));
+        let mut retry = self.back_off(frame.fragment.failures, Some(self.bus.rules.attempt_limit));
         let attempt = self.attempt(&frame, cx);
         if let Some((logic, random)) = self.logic.as_deref_mut() {
             retry = logic.after_collision(&attempt, retry, random);
@@ -144,7 +144,7 @@ impl Station {
                 self.try_at(cx.now() + self.bus.rules.slot * slots, frame, cx);
             }
             Retry::GiveUp => {
-                if frame.piece.fragment() > Some(0) {
+                if frame.fragment.number() > Some(0) {
                     cx.send(
                         self.bus.channel,
                         cx.now() + self.bus.span,
@@ -161,15 +161,15 @@ impl Station {
     #[inline(never)]
     fn finish(&mut self, cx: &mut Context<impl Sink>) {
         self.busy_senses = 0;
-        self.intake.finished(self.current.take().and_then(|current| current.follower), cx);
-        if let Some(next) = self.room.pop() {
+        self.admission.finished(self.current.take().and_then(|current| current.follower), cx);
+        if let Some(next) = self.queue.pop() {
             self.try_at(cx.now(), next, cx);
         }
     }
 
     #[inline]
     fn attempt(&self, frame: &Frame, cx: &Context<impl Sink>) -> Attempt {
-        let (priority, collisions) = (frame.priority, frame.piece.failures);
+        let (priority, collisions) = (frame.priority, frame.fragment.failures);
         Attempt { now: cx.now(), frame: frame.number, priority, collisions, busy_senses: self.busy_senses }
     }
 
@@ -180,7 +180,7 @@ impl Station {
 
     #[inline]
     pub(in crate::net) fn frames_held(&self) -> usize {
-        self.room.len()
+        self.queue.len()
     }
 
     pub(in crate::net) fn describe(&self, now: Time) -> Vec<String> {
@@ -188,6 +188,6 @@ impl Station {
             let doing = if tries_at > now { "backs off until" } else { "defers or sends since" };
             format!("frame {number}, attempt {}: {doing} {tries_at}", u64::from(collisions) + 1)
         });
-        vec![state, self.room.describe()]
+        vec![state, self.queue.describe()]
     }
 }

@@ -4,12 +4,12 @@
 //! visit ends. The token process moves the free token and the frames' headers, and stops them only
 //! at stations that they concern; `reservations` and `preemption` hold what differs.
 
-mod course;
 mod demand;
 mod preemption;
 mod reservations;
 mod station;
 mod token;
+mod travel;
 
 pub(super) use station::Station;
 pub(super) use token::Token;

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use super::course::{Course, Distance, Traveller};
+use super::travel::{Distance, RingState, Traveller};
 use super::{Header, Position};
 use crate::kernel::Time;
 use crate::net::frame::emit;
@@ -41,16 +41,16 @@ struct Stacked {
 }
 
 impl Circling {
-    fn aim_at_next(&mut self, course: &Course, cx: &mut Context<impl Sink>) {
-        if let Some(at) = course.demand.first_from(self.traveller.next, usize::from(self.bits.reservation) + 1) {
-            self.aim(at, course, cx);
+    fn aim_at_next(&mut self, state: &RingState, cx: &mut Context<impl Sink>) {
+        if let Some(at) = state.demand.first_from(self.traveller.next, usize::from(self.bits.reservation) + 1) {
+            self.aim(at, state, cx);
         }
     }
 
     /// Plans a stop, if the header gets there before its sender strips it.
-    fn aim(&mut self, at: Position, course: &Course, cx: &mut Context<impl Sink>) {
-        let stop = course.stop(&self.traveller, at, cx.now());
-        if stop.distance < (Distance { laps: 0, hops: course.ring.hops(self.traveller.next, self.header.from) }) {
+    fn aim(&mut self, at: Position, state: &RingState, cx: &mut Context<impl Sink>) {
+        let stop = state.stop(&self.traveller, at, cx.now());
+        if stop.distance < (Distance { laps: 0, hops: state.ring.hops(self.traveller.next, self.header.from) }) {
             let passes = Message::HeaderPasses { header: self.number as u32, at };
             self.traveller.plan(&stop, cx, |cx| cx.set_timer(stop.time, phase::HEADER, passes));
         }
@@ -59,34 +59,34 @@ impl Circling {
 
 impl Reservations {
     /// Each frame leaves with a reservation of 0.
-    pub fn header_leaves(&mut self, header: &Header, priority: u8, course: &Course, cx: &mut Context<impl Sink>) {
+    pub fn header_leaves(&mut self, header: &Header, priority: u8, state: &RingState, cx: &mut Context<impl Sink>) {
         self.strip_returned(cx.now());
         let mut circling = Circling {
             number: self.first + self.headers.len() as u64,
             header: *header,
-            traveller: course.leave(header.from, cx.now()),
+            traveller: state.leave(header.from, cx.now()),
             bits: TokenBits { priority, reservation: 0 },
-            back: cx.now() + course.ring.latency,
+            back: cx.now() + state.ring.latency,
         };
-        circling.aim_at_next(course, cx);
+        circling.aim_at_next(state, cx);
         self.headers.push_back(circling);
     }
 
-    pub fn waiting(&mut self, at: Position, top: u8, course: &Course, cx: &mut Context<impl Sink>) {
+    pub fn waiting(&mut self, at: Position, top: u8, state: &RingState, cx: &mut Context<impl Sink>) {
         for circling in self.headers.iter_mut().filter(|circling| top > circling.bits.reservation) {
-            circling.aim(at, course, cx);
+            circling.aim(at, state, cx);
         }
     }
 
-    pub fn header_passes(&mut self, number: u32, at: Position, course: &Course, cx: &mut Context<impl Sink>) {
+    pub fn header_passes(&mut self, number: u32, at: Position, state: &RingState, cx: &mut Context<impl Sink>) {
         let Some(circling) = self.headers.get_mut(number.wrapping_sub(self.first as u32) as usize) else { return };
-        if let Some(reservation) = course.demand.top(at).filter(|top| *top > circling.bits.reservation) {
+        if let Some(reservation) = state.demand.top(at).filter(|top| *top > circling.bits.reservation) {
             circling.bits.reservation = reservation;
             let (Header { frame, fragment, .. }, event) = (circling.header, Event::Reserve(circling.bits));
-            cx.emit(|stamp| Record::stamped(stamp, course.ring.station(at), event).with_frame(Some(frame), fragment));
+            cx.emit(|stamp| Record::stamped(stamp, state.ring.station(at), event).with_frame(Some(frame), fragment));
         }
-        circling.traveller = course.leave(at, cx.now());
-        circling.aim_at_next(course, cx);
+        circling.traveller = state.leave(at, cx.now());
+        circling.aim_at_next(state, cx);
     }
 
     fn strip_returned(&mut self, now: Time) {
@@ -103,12 +103,12 @@ impl Reservations {
         &mut self,
         at: Position,
         held: TokenBits,
-        course: &Course,
+        state: &RingState,
         cx: &mut Context<impl Sink>,
     ) -> TokenBits {
         self.strip_returned(cx.now());
         self.visit = self.first + self.headers.len() as u64;
-        let wanted = std::mem::take(&mut self.returned).max(course.demand.top(at).unwrap_or(0));
+        let wanted = std::mem::take(&mut self.returned).max(state.demand.top(at).unwrap_or(0));
         if wanted <= held.priority {
             return TokenBits { reservation: wanted, ..held };
         }
@@ -117,7 +117,7 @@ impl Reservations {
             _ => self.stack.push(Stacked { at, old: held.priority, new: wanted }),
         }
         let raised = TokenBits { priority: wanted, reservation: 0 };
-        emit(course.ring.station(at), Event::PriorityRaise(raised), cx);
+        emit(state.ring.station(at), Event::PriorityRaise(raised), cx);
         raised
     }
 
@@ -131,11 +131,11 @@ impl Reservations {
         &mut self,
         at: Position,
         mut token: TokenBits,
-        course: &Course,
+        state: &RingState,
         cx: &mut Context<impl Sink>,
     ) -> TokenBits {
-        let station = course.ring.station(at);
-        if let Some(top) = course.demand.top(at).filter(|top| *top > token.reservation) {
+        let station = state.ring.station(at);
+        if let Some(top) = state.demand.top(at).filter(|top| *top > token.reservation) {
             token.reservation = top;
             emit(station, Event::Reserve(token), cx);
         }

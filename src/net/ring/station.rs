@@ -1,4 +1,4 @@
-//! A ring station: its room, and its visits with the token.
+//! A ring station: its queue, and its visits with the token.
 
 use std::sync::Arc;
 
@@ -6,10 +6,10 @@ use super::{Header, Position, Ring, Scheme, Signal};
 use crate::kernel::{Duration, Time, Timer, prefetch};
 use crate::model::StationId;
 use crate::model::spec::{Discipline, Release, Service};
+use crate::net::admission::{Admission, Fill};
 use crate::net::frame::{Frame, emit};
-use crate::net::intake::{Fill, Intake};
 use crate::net::message::phase;
-use crate::net::room::{Gate, Room, Seat};
+use crate::net::transmit_queue::{Gate, Place, TransmitQueue};
 use crate::net::{Context, Event, Message, RingLogic, Sink, Visit};
 
 #[derive(Clone)]
@@ -18,8 +18,8 @@ pub(crate) struct Station {
     position: Position,
     /// What the token was last told waits here.
     announced: Option<u8>,
-    intake: Intake,
-    room: Room,
+    admission: Admission,
+    queue: TransmitQueue,
     state: State,
     /// The present visit, or the last.
     hold: Hold,
@@ -53,7 +53,7 @@ impl Station {
     pub(in crate::net) fn new(
         ring: &Arc<Ring>,
         id: StationId,
-        intake: Intake,
+        admission: Admission,
         discipline: Discipline,
         logic: Option<Box<dyn RingLogic>>,
     ) -> Self {
@@ -61,8 +61,8 @@ impl Station {
             ring: Arc::clone(ring),
             position: ring.position(id),
             announced: None,
-            intake,
-            room: Room::new(discipline, ring.has_priorities()),
+            admission,
+            queue: TransmitQueue::new(discipline, ring.has_priorities()),
             state: State::Repeating,
             hold: Hold { captured: Time::ZERO, last_start: Time::ZERO, sent: 0, gate: Gate::OPEN, priority: 0 },
             logic,
@@ -115,9 +115,9 @@ impl Station {
 
     #[inline(never)]
     fn arrive(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
-        let fill = Fill { held: self.frames_held() + 1, waiting: self.room.len() + 1 };
-        if let Some(frame) = self.intake.admit(frame, || fill, &self.ring.segment, cx) {
-            self.room.push(frame);
+        let fill = Fill { held: self.frames_held() + 1, waiting: self.queue.len() + 1 };
+        if let Some(frame) = self.admission.admit(frame, || fill, &self.ring.segment, cx) {
+            self.queue.push(frame);
             self.announce(cx);
         }
     }
@@ -134,7 +134,7 @@ impl Station {
 
     #[inline]
     fn top(&self) -> Option<u8> {
-        if self.ring.has_priorities() { self.room.top() } else { (self.room.len() > 0).then_some(0) }
+        if self.ring.has_priorities() { self.queue.top() } else { (self.queue.len() > 0).then_some(0) }
     }
 
     #[inline]
@@ -146,9 +146,9 @@ impl Station {
     /// The first frame of a visit always goes.
     #[inline(always)]
     fn begin_visit(&mut self, priority: u8, preempts: Option<StationId>, cx: &mut Context<impl Sink>) {
-        let gate = if self.ring.service == Service::Gated { self.room.gate() } else { Gate::OPEN };
+        let gate = if self.ring.service == Service::Gated { self.queue.gate() } else { Gate::OPEN };
         self.hold = Hold { captured: cx.now(), last_start: cx.now(), sent: 0, gate, priority };
-        let Some(frame) = self.room.pop() else { return self.release(cx) };
+        let Some(frame) = self.queue.pop() else { return self.release(cx) };
         if let Some(with) = preempts {
             frame.emit(Event::Preempt { with }, cx);
         }
@@ -163,14 +163,14 @@ impl Station {
             Scheme::Preemption { .. } => (None, phase::END_AFTER_HEADER),
             _ => (Some(0), phase::RING_END),
         };
-        let end = cx.set_timer(cx.now() + frame.piece.duration, end_phase, Message::Ring(Signal::FrameEnd));
+        let end = cx.set_timer(cx.now() + frame.fragment.duration, end_phase, Message::Ring(Signal::FrameEnd));
         if self.ring.has_priorities() {
             let (from, to, top) = (self.position, self.ring.position(frame.hop), self.tell_top());
             let header = Header {
                 from,
                 to,
                 frame: frame.number,
-                fragment: frame.piece.fragment(),
+                fragment: frame.fragment.number(),
                 priority: frame.priority,
                 top,
             };
@@ -185,13 +185,13 @@ impl Station {
         let ring = &*self.ring;
         frame.emit_end(cx);
         self.hold.sent += 1;
-        if frame.piece.more {
-            ring.segment.next_piece(&mut frame);
-            self.room.put_back(frame);
+        if frame.fragment.more {
+            ring.segment.next_fragment(&mut frame);
+            self.queue.put_back(frame);
         } else {
             let (walk, follower) = (ring.walk(self.position, ring.position(frame.hop)), frame.follower());
             cx.send(ring.token, cx.now().max(ended + walk + ring.delay_of(delayed)), phase::LAND, Message::Land(frame));
-            self.intake.finished(follower, cx);
+            self.admission.finished(follower, cx);
         }
         // Whatever else this instant brings, such as a saturated source's next frame, comes first.
         if cx.more_due_now() {
@@ -203,15 +203,15 @@ impl Station {
 
     fn abort(&mut self, mut frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         frame.emit(Event::TxAbort, cx);
-        frame.piece.count_failure();
-        self.room.put_back(frame);
+        frame.fragment.count_failure();
+        self.queue.put_back(frame);
         self.state = State::Repeating;
     }
 
     #[inline(always)]
     fn decide(&mut self, cx: &mut Context<impl Sink>) {
         let now = cx.now();
-        let mut next = if self.room.len() == 0 { None } else { self.allowed_by_service(now) };
+        let mut next = if self.queue.len() == 0 { None } else { self.allowed_by_service(now) };
         let mut delay = match self.ring.release {
             Release::Early => Duration::ZERO,
             Release::Header => self.hold.last_start + self.ring.latency - now,
@@ -220,7 +220,7 @@ impl Station {
         if self.logic.is_some() {
             (next, delay) = self.consult(now, next, delay);
         }
-        match next.and_then(|seat| self.room.take(seat)) {
+        match next.and_then(|place| self.queue.take(place)) {
             Some(frame) => self.transmit(frame, cx),
             None if delay.is_zero() => self.release(cx),
             None => drop(cx.set_timer(now + delay, phase::TOKEN, Message::Ring(Signal::LetGo))),
@@ -229,30 +229,30 @@ impl Station {
 
     /// The next frame behind the gate that the token's priority allows, and its duration.
     #[inline]
-    fn candidate(&self, gate: Gate) -> Option<(Seat, Duration)> {
-        let (seat, frame) = self.room.next(gate).filter(|(_, frame)| frame.priority >= self.hold.priority)?;
-        Some((seat, frame.piece.duration))
+    fn candidate(&self, gate: Gate) -> Option<(Place, Duration)> {
+        let (place, frame) = self.queue.next(gate).filter(|(_, frame)| frame.priority >= self.hold.priority)?;
+        Some((place, frame.fragment.duration))
     }
 
     #[inline]
-    fn allowed_by_service(&self, now: Time) -> Option<Seat> {
-        let (seat, duration) = self.candidate(self.hold.gate)?;
+    fn allowed_by_service(&self, now: Time) -> Option<Place> {
+        let (place, duration) = self.candidate(self.hold.gate)?;
         let allowed = match self.ring.service {
             Service::Exhaustive | Service::Gated => true,
             Service::Limited(most) => self.hold.sent < most,
             Service::Timed(most) => now + duration <= self.hold.captured + most,
         };
-        allowed.then_some(seat)
+        allowed.then_some(place)
     }
 
     /// Lets the user's logic overrule the next frame and the delay before the release.
-    fn consult(&mut self, now: Time, standard: Option<Seat>, delay: Duration) -> (Option<Seat>, Duration) {
+    fn consult(&mut self, now: Time, standard: Option<Place>, delay: Duration) -> (Option<Place>, Duration) {
         let candidate = self.candidate(self.hold.gate).or_else(|| self.candidate(Gate::OPEN));
         let Hold { captured, sent, .. } = self.hold;
-        let visit = Visit { now, captured, sent, waiting: self.room.len(), next: candidate.map(|(_, next)| next) };
+        let visit = Visit { now, captured, sent, waiting: self.queue.len(), next: candidate.map(|(_, next)| next) };
         let Some(logic) = &mut self.logic else { return (standard, delay) };
         match candidate {
-            Some((seat, _)) if logic.send_another(&visit, standard.is_some()) => (Some(seat), delay),
+            Some((place, _)) if logic.send_another(&visit, standard.is_some()) => (Some(place), delay),
             _ => (None, logic.release_delay(&visit, delay)),
         }
     }
@@ -271,25 +271,25 @@ impl Station {
         for position in [self.position, self.position + 1, receiver] {
             prefetch(ring.stations.as_ptr().wrapping_add(position as usize));
         }
-        self.room.prefetch();
+        self.queue.prefetch();
     }
 
     #[inline]
     pub(in crate::net) fn frames_held(&self) -> usize {
-        self.room.len() + usize::from(matches!(self.state, State::Sending { .. } | State::AwaitingHeader { .. }))
+        self.queue.len() + usize::from(matches!(self.state, State::Sending { .. } | State::AwaitingHeader { .. }))
     }
 
     pub(in crate::net) fn describe(&self) -> Vec<String> {
         let Hold { captured, sent, last_start, .. } = self.hold;
         let holds = format!("holds the token since {captured}; frames sent in this visit: {sent}");
         let mut lines = match &self.state {
-            State::Repeating if self.room.len() == 0 => vec!["idle".to_owned()],
+            State::Repeating if self.queue.len() == 0 => vec!["idle".to_owned()],
             State::Repeating => vec!["waits for the token".to_owned()],
             State::Sending { frame, .. } => vec![format!("sends frame {} since {last_start}", frame.number), holds],
             State::AwaitingHeader { frame, .. } => vec![format!("awaits the header of frame {}", frame.number), holds],
             State::Holding => vec![holds],
         };
-        lines.push(self.room.describe());
+        lines.push(self.queue.describe());
         lines
     }
 }

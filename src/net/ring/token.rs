@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::course::{Course, Traveller};
 use super::preemption::Preemption;
 use super::reservations::Reservations;
+use super::travel::{RingState, Traveller};
 use super::{Header, Position, Ring, Scheme, Signal};
 use crate::kernel::{Time, Timer};
 use crate::net::frame::{Frame, emit};
@@ -13,7 +13,7 @@ use crate::net::{Context, Event, Message, Sink, TokenBits, Topology};
 
 #[derive(Clone)]
 pub(crate) struct Token {
-    course: Course,
+    state: RingState,
     /// The token since it was last issued. A capture is a message to the station, so this process
     /// next hears of the token when it is released.
     free: Traveller,
@@ -38,7 +38,7 @@ impl Token {
         };
         // The token starts at station 0, wherever that lies.
         let free = Traveller::reaching(ring.positions[0], Time::ZERO);
-        Self { course: Course::new(ring), free, bits: TokenBits::default(), rules }
+        Self { state: RingState::new(ring), free, bits: TokenBits::default(), rules }
     }
 
     #[inline(always)]
@@ -56,30 +56,30 @@ impl Token {
 
     #[inline(never)]
     fn land(&self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
-        self.course.ring.segment.hand_over(frame, cx);
+        self.state.ring.segment.hand_over(frame, cx);
     }
 
     #[inline(never)]
     fn waiting(&mut self, at: Position, top: Option<u8>, cx: &mut Context<impl Sink>) {
-        self.course.demand.set(at, top);
+        self.state.demand.set(at, top);
         let Some(top) = top else { return };
         if usize::from(top) >= self.least_concerned() {
             self.aim(at, cx);
         }
         match &mut self.rules {
             Rules::Plain => {}
-            Rules::Reservations(rules) => rules.waiting(at, top, &self.course, cx),
-            Rules::Preemption(rules) => rules.waiting(at, top, &self.course, cx),
+            Rules::Reservations(rules) => rules.waiting(at, top, &self.state, cx),
+            Rules::Preemption(rules) => rules.waiting(at, top, &self.state, cx),
         }
     }
 
     #[inline(never)]
     fn header(&mut self, header: Header, cx: &mut Context<impl Sink>) {
-        self.course.demand.set(header.from, header.top);
+        self.state.demand.set(header.from, header.top);
         match &mut self.rules {
             Rules::Plain => {}
-            Rules::Reservations(rules) => rules.header_leaves(&header, self.bits.priority, &self.course, cx),
-            Rules::Preemption(rules) => rules.header_leaves(header, &self.course, cx),
+            Rules::Reservations(rules) => rules.header_leaves(&header, self.bits.priority, &self.state, cx),
+            Rules::Preemption(rules) => rules.header_leaves(header, &self.state, cx),
         }
     }
 
@@ -87,18 +87,18 @@ impl Token {
     fn header_passes(&mut self, header: u32, at: Position, cx: &mut Context<impl Sink>) {
         match &mut self.rules {
             Rules::Plain => {}
-            Rules::Reservations(rules) => rules.header_passes(header, at, &self.course, cx),
-            Rules::Preemption(rules) => rules.header_passes(at, &mut self.course, cx),
+            Rules::Reservations(rules) => rules.header_passes(header, at, &self.state, cx),
+            Rules::Preemption(rules) => rules.header_passes(at, &mut self.state, cx),
         }
     }
 
     #[inline(never)]
     fn release(&mut self, at: Position, top: Option<u8>, cx: &mut Context<impl Sink>) {
-        self.course.demand.set(at, top);
+        self.state.demand.set(at, top);
         if let Rules::Reservations(rules) = &mut self.rules {
-            self.bits = rules.release(at, self.bits, &self.course, cx);
+            self.bits = rules.release(at, self.bits, &self.state, cx);
         }
-        emit(self.course.ring.station(at), Event::TokenRelease(self.bits), cx);
+        emit(self.state.ring.station(at), Event::TokenRelease(self.bits), cx);
         self.leave(at, cx);
     }
 
@@ -106,17 +106,17 @@ impl Token {
     #[inline(never)]
     fn pass(&mut self, at: Position, cx: &mut Context<impl Sink>) {
         if let Rules::Reservations(rules) = &mut self.rules {
-            self.bits = rules.token_passes(at, self.bits, &self.course, cx);
+            self.bits = rules.token_passes(at, self.bits, &self.state, cx);
         }
         self.leave(at, cx);
     }
 
     #[inline(always)]
     fn leave(&mut self, from: Position, cx: &mut Context<impl Sink>) {
-        self.free = self.course.leave(from, cx.now());
-        let mut next = self.course.demand.first_from(self.free.next, self.least_concerned());
+        self.free = self.state.leave(from, cx.now());
+        let mut next = self.state.demand.first_from(self.free.next, self.least_concerned());
         if let Rules::Reservations(rules) = &self.rules {
-            next = self.course.nearer(&self.free, next, rules.stacking_station());
+            next = self.state.nearer(&self.free, next, rules.stacking_station());
         }
         if let Some(at) = next {
             self.aim(at, cx);
@@ -131,9 +131,9 @@ impl Token {
 
     #[inline(always)]
     fn aim(&mut self, at: Position, cx: &mut Context<impl Sink>) {
-        let stop = self.course.stop(&self.free, at, cx.now());
-        let (to, signal) = if self.course.demand.top(at) >= Some(self.bits.priority) {
-            (self.course.ring.process(at), Signal::Capture(self.bits))
+        let stop = self.state.stop(&self.free, at, cx.now());
+        let (to, signal) = if self.state.demand.top(at) >= Some(self.bits.priority) {
+            (self.state.ring.process(at), Signal::Capture(self.bits))
         } else {
             (cx.me(), Signal::TokenPasses { at })
         };
@@ -146,10 +146,9 @@ impl Token {
         now: Time,
         is_pending: &dyn Fn(Timer) -> bool,
     ) -> Vec<String> {
-        let ring = &self.course.ring;
+        let ring = &self.state.ring;
         let name = |at: Position| topology.station_name(ring.station(at));
-        let next_stop =
-            (0..ring.len()).map(|at| self.course.stop(&self.free, at, now)).min_by_key(|stop| stop.distance);
+        let next_stop = (0..ring.len()).map(|at| self.state.stop(&self.free, at, now)).min_by_key(|stop| stop.distance);
         let mut lines = vec![match next_stop {
             Some(stop) if !self.free.has_stopped(is_pending) => {
                 format!("free; reaches {} at {}", name(stop.at), stop.time)
@@ -159,12 +158,12 @@ impl Token {
         lines.push(format!(
             "ring latency {}; stations waiting: {}",
             ring.latency,
-            self.course.demand.stations_waiting()
+            self.state.demand.stations_waiting()
         ));
         match &self.rules {
             Rules::Plain => {}
             Rules::Reservations(rules) => lines.extend(rules.describe(self.bits, name)),
-            Rules::Preemption(rules) => lines.extend(rules.describe(&self.course, name)),
+            Rules::Preemption(rules) => lines.extend(rules.describe(&self.state, name)),
         }
         lines
     }

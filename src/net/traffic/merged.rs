@@ -4,9 +4,9 @@
 //! frames are the same. But they are drawn ahead and sent in order, dozens at a time: a frame needs
 //! no timer, and the scheduler has nothing to sort.
 
-use super::calendar::Calendar;
-use super::outlet::{Draft, Outlet};
-use super::recipe::{Draws, Recipe};
+use super::arrivals::Arrivals;
+use super::laws::{Draws, Laws};
+use super::outlet::{NewFrame, Outlet};
 use crate::kernel::{SERIES_SLOTS, prefetch};
 use crate::model::StationId;
 use crate::net::message::phase;
@@ -17,7 +17,7 @@ const LEAST_SPREAD: f64 = 1000.0;
 
 #[derive(Clone, Default)]
 pub(crate) struct Merged {
-    calendar: Calendar,
+    arrivals: Arrivals,
     senders: Vec<Sender>,
 }
 
@@ -31,16 +31,16 @@ struct Sender {
 impl Merged {
     /// Takes the traffic's `nth` sender on, or gives its outlet back if it needs a source of its
     /// own. So it does where arrivals often tie, since their order then comes from their timers.
-    pub(in crate::net) fn adopt(&mut self, recipe: &Recipe, nth: usize, outlet: Outlet) -> Option<Outlet> {
-        if recipe.tick.is_some() || recipe.traffic.batch.is_some() || recipe.work_ends() {
+    pub(in crate::net) fn adopt(&mut self, laws: &Laws, nth: usize, outlet: Outlet) -> Option<Outlet> {
+        if laws.tick.is_some() || laws.traffic.batch.is_some() || laws.work_ends() {
             return Some(outlet);
         }
-        let Some(gaps) = recipe.gaps(nth, &outlet) else { return Some(outlet) };
+        let Some(gaps) = laws.gaps(nth, &outlet) else { return Some(outlet) };
         let Some(usual_gap) = gaps.law().usual_if_spread(LEAST_SPREAD) else {
             return Some(outlet);
         };
-        self.calendar.add_sender(recipe.traffic, gaps, usual_gap);
-        self.senders.push(Sender { work: recipe.work(&outlet), work_is_time: recipe.work_is_time(), outlet });
+        self.arrivals.add_sender(laws.traffic, gaps, usual_gap);
+        self.senders.push(Sender { work: laws.work(&outlet), work_is_time: laws.work_is_time(), outlet });
         None
     }
 
@@ -51,26 +51,26 @@ impl Merged {
     /// Sends the next frames, and after them a timer to go on.
     #[inline(never)]
     pub(in crate::net) fn handle(&mut self, cx: &mut Context<impl Sink>) {
-        let (turns, following) = self.calendar.take(SERIES_SLOTS - 1);
+        let (due, following) = self.arrivals.take(SERIES_SLOTS - 1);
         let mut to_fetch = if self.senders.len() > CACHED_STATIONS { following } else { &[] }.iter();
-        for turn in turns {
+        for arrival in due {
             if let Some(later) = to_fetch.next() {
                 prefetch(&self.senders[later.sender()]);
             }
-            let Sender { outlet, work, work_is_time } = &mut self.senders[turn.sender()];
-            if let Some(draft) = work.next(|work| Draft::of_work(work, *work_is_time)) {
-                outlet.send_ahead(turn.time(), draft, cx);
+            let Sender { outlet, work, work_is_time } = &mut self.senders[arrival.sender()];
+            if let Some(new) = work.next(|work| NewFrame::of_work(work, *work_is_time)) {
+                outlet.send_ahead(arrival.time(), new, cx);
             }
         }
         // The scheduler refuses a time beyond the clock, and so reports the overflow.
-        if let Some(time) = turns.last().map(|last| last.time()).or_else(|| Some(self.calendar.beyond_the_clock()?.0)) {
+        if let Some(time) = due.last().map(|last| last.time()).or_else(|| Some(self.arrivals.beyond_the_clock()?.0)) {
             cx.send_in_series(cx.me(), time, phase::ARRIVE, Message::Timer(0));
         }
     }
 
     /// The traffic and the sender whose frame has overflowed the clock.
     pub(crate) fn overflowed(&self) -> Option<(u32, StationId)> {
-        let outlet = &self.senders[self.calendar.beyond_the_clock()?.1].outlet;
+        let outlet = &self.senders[self.arrivals.beyond_the_clock()?.1].outlet;
         Some((outlet.traffic(), outlet.station()))
     }
 

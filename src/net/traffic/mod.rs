@@ -1,16 +1,16 @@
 //! Traffic sources.
 
-mod calendar;
+mod arrivals;
 mod destinations;
+mod laws;
 mod merged;
 mod outlet;
 mod playback;
-mod recipe;
 mod source;
 
 pub(super) use destinations::Destinations;
+pub(super) use laws::Laws;
 pub(super) use merged::Merged;
 pub use outlet::Outlet;
 pub(super) use playback::Playback;
-pub(super) use recipe::Recipe;
 pub(super) use source::Source;

@@ -6,7 +6,7 @@ use super::destinations::{Destinations, Picker};
 use crate::kernel::{Duration, Phase, ProcessId, Recorder, Seeds, Stream, Time, Timer, seldom};
 use crate::model::StationId;
 use crate::model::spec::Kind;
-use crate::net::frame::{Frame, Piece};
+use crate::net::frame::{Fragment, Frame};
 use crate::net::message::phase;
 use crate::net::{Access, Context, Message, Record, Sink, Topology};
 
@@ -66,48 +66,48 @@ impl Outlet {
 
     /// Hands the station a new frame of so many bits, one at least.
     pub fn offer(&mut self, bits: u64, cx: &mut Context) {
-        self.send(Draft { bits: bits.max(1), ..Draft::default() }, cx);
+        self.send(NewFrame { bits: bits.max(1), ..NewFrame::default() }, cx);
     }
 
     /// Like [`offer`](Self::offer), and [`Message::Finished`] comes back once the station has sent
-    /// or dropped the frame. If the room was full, it comes when the station next finishes one.
+    /// or dropped the frame. If the buffer was full, it comes when the station next finishes one.
     pub fn offer_and_follow(&mut self, bits: u64, cx: &mut Context) {
-        self.send(Draft { bits: bits.max(1), followed: true, ..Draft::default() }, cx);
+        self.send(NewFrame { bits: bits.max(1), followed: true, ..NewFrame::default() }, cx);
     }
 
     #[inline(always)]
-    pub(super) fn send(&mut self, draft: Draft, cx: &mut Context<impl Sink + ?Sized>) {
-        if let Some(frame) = self.frame(draft, cx) {
+    pub(super) fn send(&mut self, new: NewFrame, cx: &mut Context<impl Sink + ?Sized>) {
+        if let Some(frame) = self.frame(new, cx) {
             cx.send_now(self.process, Self::PHASE, Message::Offer(frame));
         }
     }
 
     /// For frames that are sent in the order of their arrivals.
     #[inline(always)]
-    pub(super) fn send_ahead(&mut self, arrival: Time, draft: Draft, cx: &mut Context<impl Sink>) {
-        if let Some(frame) = self.frame(draft, cx) {
+    pub(super) fn send_ahead(&mut self, arrival: Time, new: NewFrame, cx: &mut Context<impl Sink>) {
+        if let Some(frame) = self.frame(new, cx) {
             cx.send_in_series(self.process, arrival, Self::PHASE, Message::Offer(frame));
         }
     }
 
     #[inline(always)]
-    fn frame(&mut self, draft: Draft, cx: &mut Context<impl Sink + ?Sized>) -> Option<Box<Frame>> {
-        let Some(to) = (if draft.to.is_some() { draft.to } else { self.picker.pick() }) else {
+    fn frame(&mut self, new: NewFrame, cx: &mut Context<impl Sink + ?Sized>) -> Option<Box<Frame>> {
+        let Some(to) = (if new.to.is_some() { new.to } else { self.picker.pick() }) else {
             cx.fail(format!("{} has nobody to send to; give the traffic a `to`", self.naming.1));
             return None;
         };
         let frame = Frame {
             number: 0,
-            bits: draft.bits,
+            bits: new.bits,
             traffic: self.traffic,
             from: self.station,
             to,
             at: self.station,
             hop: to,
-            priority: draft.priority.unwrap_or(self.priority),
-            followed: draft.followed,
+            priority: new.priority.unwrap_or(self.priority),
+            followed: new.followed,
             access: Access::SendWhenFree,
-            piece: Piece { duration: draft.service, ..Piece::default() },
+            fragment: Fragment { duration: new.service, ..Fragment::default() },
         };
         Some(frame.boxed(cx))
     }
@@ -115,7 +115,7 @@ impl Outlet {
 
 /// What a source says of a new frame. The outlet fills in the rest.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Draft {
+pub(super) struct NewFrame {
     pub bits: u64,
     pub service: Duration,
     pub to: Option<StationId>,
@@ -123,7 +123,7 @@ pub(super) struct Draft {
     pub followed: bool,
 }
 
-impl Draft {
+impl NewFrame {
     /// A frame of a drawn size or service time.
     #[inline(always)]
     pub fn of_work(work: u128, is_time: bool) -> Self {

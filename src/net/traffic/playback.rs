@@ -1,6 +1,6 @@
 //! Recorded traffic, played to its senders.
 
-use super::outlet::{Draft, Outlet};
+use super::outlet::{NewFrame, Outlet};
 use crate::kernel::{Duration, Time};
 use crate::model::recorded::{Row, Rows};
 use crate::model::spec::Traffic;
@@ -38,7 +38,7 @@ impl Playback {
     pub(in crate::net) fn handle(&mut self, _: Message, cx: &mut Context<impl Sink>) {
         if let Some((Row { bits, service, to, priority, .. }, sender)) = self.next.take() {
             let (outlet, left) = &mut self.senders[sender];
-            outlet.send(Draft { bits, service, to, priority, ..Draft::default() }, cx);
+            outlet.send(NewFrame { bits, service, to, priority, ..NewFrame::default() }, cx);
             *left -= 1;
             self.active -= usize::from(*left == 0);
             self.played += 1;

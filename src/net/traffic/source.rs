@@ -1,7 +1,7 @@
 //! One sender's generated traffic.
 
-use super::outlet::{Draft, Outlet};
-use super::recipe::{Draws, Recipe};
+use super::laws::{Draws, Laws};
+use super::outlet::{NewFrame, Outlet};
 use crate::kernel::{Duration, Time};
 use crate::model::limits::FRAMES_IN_FLIGHT;
 use crate::net::{Context, Message, Sink};
@@ -24,17 +24,17 @@ pub(crate) struct Source {
 
 impl Source {
     /// The source at the traffic's `nth` sender.
-    pub(in crate::net) fn new(recipe: &Recipe, nth: usize, outlet: Outlet) -> Self {
+    pub(in crate::net) fn new(laws: &Laws, nth: usize, outlet: Outlet) -> Self {
         Self {
-            gaps: recipe.gaps(nth, &outlet),
-            work: recipe.work(&outlet),
-            work_is_time: recipe.work_is_time(),
-            batch: recipe.batches(&outlet).map(Box::new),
-            due: recipe.traffic.start,
-            stop: recipe.traffic.stop,
-            tick: recipe.tick,
+            gaps: laws.gaps(nth, &outlet),
+            work: laws.work(&outlet),
+            work_is_time: laws.work_is_time(),
+            batch: laws.batches(&outlet).map(Box::new),
+            due: laws.traffic.start,
+            stop: laws.traffic.stop,
+            tick: laws.tick,
             generated: 0,
-            count: recipe.traffic.count.unwrap_or(u64::MAX),
+            count: laws.traffic.count.unwrap_or(u64::MAX),
             outlet,
         }
     }
@@ -46,10 +46,10 @@ impl Source {
             Message::Start => {}
             Message::Finished if self.stop.is_some_and(|stop| cx.now() >= stop) => return,
             Message::Timer(_) if self.batch.is_none() => {
-                let Some(draft) = self.next_frame() else { return };
+                let Some(new) = self.next_frame() else { return };
                 // The timer goes in first, so that the scheduler need not move the frame's message.
                 self.plan_next(cx);
-                return self.outlet.send(draft, cx);
+                return self.outlet.send(new, cx);
             }
             _ => self.send_batch(cx),
         }
@@ -63,19 +63,19 @@ impl Source {
             return cx.fail(format!("a batch of {frames} frames is over the limit of {FRAMES_IN_FLIGHT} in flight"));
         }
         for _ in 0..frames {
-            let Some(draft) = self.next_frame() else { return };
-            self.outlet.send(draft, cx);
+            let Some(new) = self.next_frame() else { return };
+            self.outlet.send(new, cx);
         }
     }
 
     #[inline(always)]
-    fn next_frame(&mut self) -> Option<Draft> {
-        let Some(draft) = self.work.next(|work| Draft::of_work(work, self.work_is_time)) else {
+    fn next_frame(&mut self) -> Option<NewFrame> {
+        let Some(new) = self.work.next(|work| NewFrame::of_work(work, self.work_is_time)) else {
             self.count = self.generated;
             return None;
         };
         self.generated += 1;
-        Some(Draft { followed: self.gaps.is_none(), ..draft })
+        Some(NewFrame { followed: self.gaps.is_none(), ..new })
     }
 
     #[inline(always)]

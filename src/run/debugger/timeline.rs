@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::Moment;
 use super::snapshots::Snapshots;
 use crate::net::Record;
-use crate::run::replay::witness::{Verdict, Witness};
+use crate::run::replay::comparison::{LogComparison, Verdict};
 use crate::{Error, Time};
 
 /// Places on it are positions: how many records have happened.
@@ -14,7 +14,7 @@ pub struct Timeline<'a> {
     present: Moment,
     snapshots: Snapshots,
     /// The log, for as long as the run has agreed with it.
-    witness: Option<Witness>,
+    comparison: Option<LogComparison>,
     interrupt: &'a AtomicBool,
 }
 
@@ -35,8 +35,8 @@ pub type Moved<T = ()> = Result<T, Halt>;
 
 impl<'a> Timeline<'a> {
     /// Raising `interrupt` halts a move.
-    pub fn new(start: Moment, witness: Option<Witness>, interrupt: &'a AtomicBool) -> Self {
-        Self { snapshots: Snapshots::new(&start), present: start, witness, interrupt }
+    pub fn new(start: Moment, comparison: Option<LogComparison>, interrupt: &'a AtomicBool) -> Self {
+        Self { snapshots: Snapshots::new(&start), present: start, comparison, interrupt }
     }
 
     pub fn present(&self) -> &Moment {
@@ -50,15 +50,15 @@ impl<'a> Timeline<'a> {
         let position = self.present.position();
         let record = self.present.step().map_err(Halt::Failed)?;
         self.snapshots.offer(&self.present);
-        if let Some(witness) = self.witness.as_mut().filter(|witness| witness.position() == position) {
-            let halt = match witness.compare(record) {
+        if let Some(comparison) = self.comparison.as_mut().filter(|comparison| comparison.position() == position) {
+            let halt = match comparison.compare(record) {
                 Ok(Verdict::Agrees) => return record.ok_or(Halt::End),
-                Ok(Verdict::LogEnded) if record.is_none() && witness.log().warnings().is_empty() => Halt::End,
-                Ok(Verdict::LogEnded) => Halt::LogEnded(witness.log().warnings()),
+                Ok(Verdict::LogEnded) if record.is_none() && comparison.log().warnings().is_empty() => Halt::End,
+                Ok(Verdict::LogEnded) => Halt::LogEnded(comparison.log().warnings()),
                 Ok(Verdict::Differs(report)) => Halt::Differs(report),
                 Err(error) => Halt::Failed(error),
             };
-            self.witness = None;
+            self.comparison = None;
             if matches!(halt, Halt::LogEnded(_)) {
                 self.go_to(position)?;
             }

@@ -6,7 +6,7 @@ use super::delays::{FEWEST_FRAMES, FEWEST_LOSSES, in_seconds, percentiles, sampl
 use super::{Assembler, Group, can_lose};
 use crate::kernel::Time;
 use crate::model::StationId;
-use crate::model::spec::{Kind, Method, Network, RoomLimit};
+use crate::model::spec::{Kind, Method, Network, QueueLimit};
 use crate::stats::demand::servers;
 use crate::stats::estimate::{Controlled, Ratio};
 use crate::stats::importance::{RareLoss, rare_loss};
@@ -147,17 +147,17 @@ impl<'a> Assembler<'a> {
             }
         }
         let Ratio { sum: dropped, weight: offered } = Ratio::total(&parts);
-        if dropped < FEWEST_LOSSES && self.is_long_enough() && self.uses_limited_room(index, network) {
+        if dropped < FEWEST_LOSSES && self.is_long_enough() && self.uses_limited_queue(index, network) {
             self.note_rare_loss(network, dropped, offered);
         }
         loss
     }
 
-    /// Whether frames went through a room of this network that can fill.
-    fn uses_limited_room(&self, index: usize, network: &Network) -> bool {
+    /// Whether frames went through a queue of this network that can fill.
+    fn uses_limited_queue(&self, index: usize, network: &Network) -> bool {
         let ports = (network.stations..).map(|port| network.station(port)).zip(&network.ports);
         let mut limited = ports.filter(|(_, bridge)| self.model.bridges[**bridge].buffer.is_some());
-        network.room != RoomLimit::Unlimited && !self.first_hops[index].is_empty()
+        network.queue_limit != QueueLimit::Unlimited && !self.first_hops[index].is_empty()
             || limited.any(|(port, _)| self.measured.stations[port.index()].total().sent > 0.0)
     }
 

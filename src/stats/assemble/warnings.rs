@@ -1,7 +1,7 @@
 //! What a reader must know before trusting the figures.
 
 use super::Assembler;
-use crate::model::spec::{Kind, Method, Network, RoomLimit, Timing};
+use crate::model::spec::{Kind, Method, Network, QueueLimit, Timing};
 use crate::stats::Precision;
 use crate::stats::demand::servers;
 use crate::stats::estimate::{Doubt, FEWEST_SLICES};
@@ -161,7 +161,7 @@ fn explain(trouble: Trouble, network: &Network, has_intervals: bool) -> String {
             format!("network {name} is overloaded, at a load of {load:.3}, so {outcome}")
         }
         Trouble::Growing { from, to } => {
-            let cause = if network.room == RoomLimit::Unlimited {
+            let cause = if network.queue_limit == QueueLimit::Unlimited {
                 "the run is too short"
             } else {
                 "its buffers are still filling"

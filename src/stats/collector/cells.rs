@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::tally::Tally;
+use super::delays::DelayCounter;
 use crate::stats::measured::Class;
 use crate::stats::sample::Sample;
 use crate::stats::track::{CellRow, Track};
@@ -37,7 +37,7 @@ pub struct Cell {
     pub received: u64,
     /// The open slice. Its delays and the two counts above are filled in when it closes.
     pub row: CellRow,
-    delays: Tally,
+    delays: DelayCounter,
     pub track: Track<CellRow>,
     /// Waits and latencies between the candidate warm-up cuts.
     pub samples: Track<[Sample; 2]>,
@@ -47,7 +47,7 @@ impl Cell {
     pub fn new(class: Class) -> Self {
         let (offered, received, row, track, samples) = Default::default();
         // No figure needs a port's latency.
-        let delays = Tally::new(!matches!(class, Class::Port { .. }));
+        let delays = DelayCounter::new(!matches!(class, Class::Port { .. }));
         Self { class, offered, received, row, delays, track, samples }
     }
 

@@ -1,11 +1,11 @@
 //! From a run under way to its measurements.
 
 use super::Collector;
-use super::ledger::{FIRST_WIDTH, Ledger};
 use super::meters::Medium;
+use super::sums::{FIRST_WIDTH, Sums};
 use crate::kernel::Time;
 use crate::model::StationId;
-use crate::model::spec::RoomLimit;
+use crate::model::spec::QueueLimit;
 use crate::stats::demand::{Demand, servers};
 use crate::stats::measured::{MeasuredCell, MeasuredNetwork, Measurements};
 use crate::stats::steadiness::{Evidence, find_trouble};
@@ -22,17 +22,17 @@ const FRAMES_WITHOUT_HOPE: u64 = 1_000_000;
 impl Collector {
     /// The figures so far. The run can go on afterwards.
     pub fn results(&self, facts: &RunFacts) -> Results {
-        self.measurements_from(self.ledger.clone(), facts).results(&self.topology)
+        self.measurements_from(self.sums.clone(), facts).results(&self.topology)
     }
 
     /// For a run that is over, with no copy of its sums.
     pub fn into_measurements(mut self, facts: &RunFacts) -> Measurements {
-        let ledger = std::mem::take(&mut self.ledger);
-        self.measurements_from(ledger, facts)
+        let sums = std::mem::take(&mut self.sums);
+        self.measurements_from(sums, facts)
     }
 
-    fn measurements_from(&self, ledger: Ledger, facts: &RunFacts) -> Measurements {
-        let mut measured = self.measure(ledger, facts.now);
+    fn measurements_from(&self, sums: Sums, facts: &RunFacts) -> Measurements {
+        let mut measured = self.measure(sums, facts.now);
         measured.head.fingerprint = facts.fingerprint.to_string();
         measured.head.events = facts.records;
         measured.head.complete = facts.finished;
@@ -54,7 +54,7 @@ impl Collector {
         if self.counts.generated < frames + frames / 8 {
             return false;
         }
-        let measured = self.measure(self.ledger.clone(), self.last_arrival);
+        let measured = self.measure(self.sums.clone(), self.last_arrival);
         if self.counts.generated >= FRAMES_WITHOUT_HOPE && measured.is_beyond_precision(self.topology.model()) {
             return true;
         }
@@ -67,35 +67,35 @@ impl Collector {
 
     /// The classes of frames that it keeps figures for, ports apart, and the frames generated.
     pub fn flows_and_frames(&self) -> (usize, u64) {
-        (self.ledger.cells.all.len() - self.ledger.ports.len(), self.counts.generated)
+        (self.sums.cells.all.len() - self.sums.ports.len(), self.counts.generated)
     }
 
     /// For each network, the mean wait in successive parts of the run that hold equally many arrivals.
     pub fn wait_batches(&self) -> Vec<Vec<Option<f64>>> {
         let batches = |track: &Track<NetworkRow>| {
             let mut track = track.clone();
-            track.regroup(|slice| slice * WAIT_BATCHES / self.ledger.slice);
+            track.regroup(|slice| slice * WAIT_BATCHES / self.sums.slice);
             let waits = track.ratios(|row| (row.wait / PS_PER_SECOND, row.received));
             (0..WAIT_BATCHES as usize).map(|part| waits.get(part).and_then(|wait| wait.value())).collect()
         };
-        self.ledger.networks.iter().map(|network| batches(&network.track)).collect()
+        self.sums.networks.iter().map(|network| batches(&network.track)).collect()
     }
 
-    fn measure(&self, mut ledger: Ledger, now: Time) -> Measurements {
+    fn measure(&self, mut sums: Sums, now: Time) -> Measurements {
         let model = self.topology.model();
-        self.settle_last_arrival(&mut ledger, now);
+        self.settle_last_arrival(&mut sums, now);
         // The warm-up may have ended since the last record, or not at all.
         let mut warmup = self.warmed_up;
         if self.warmup != Threshold::NEVER {
             warmup = (now.min(self.warmup.time), self.counts.generated);
-            ledger.restart(warmup.0, warmup.1);
+            sums.restart(warmup.0, warmup.1);
         }
-        ledger.close(now, self.counts.generated);
-        let mut networks = self.measure_networks(&mut ledger, now);
+        sums.close(now, self.counts.generated);
+        let mut networks = self.measure_networks(&mut sums, now);
 
-        let (rule, slices) = (WarmupRule::of(&model.run), ledger.slice + 1);
+        let (rule, slices) = (WarmupRule::of(&model.run), sums.slice + 1);
         let steady = networks.iter().filter(|network| network.trouble.is_none()).map(|network| &network.track);
-        let cut = if rule == WarmupRule::Auto { choose_cut(steady, slices, ledger.width > FIRST_WIDTH) } else { 0 };
+        let cut = if rule == WarmupRule::Auto { choose_cut(steady, slices, sums.width > FIRST_WIDTH) } else { 0 };
         let rows = networks.first().map_or(&[][..], |network| &network.track.rows()[..cut as usize]);
         let head = Results {
             simulated_s: now.as_secs_f64(),
@@ -109,9 +109,9 @@ impl Collector {
         };
 
         networks.iter_mut().for_each(|network| renumber(&mut network.track, cut, 1));
-        let stretch = ledger.stretch();
-        ledger.station_tracks.iter_mut().for_each(|track| renumber(track, cut, stretch));
-        let cells = ledger.cells.all.into_iter().map(|mut cell| {
+        let stretch = sums.stretch();
+        sums.station_tracks.iter_mut().for_each(|track| renumber(track, cut, stretch));
+        let cells = sums.cells.all.into_iter().map(|mut cell| {
             renumber(&mut cell.track, cut, 1);
             cell.samples.cut(cut);
             MeasuredCell { class: cell.class, track: cell.track, delays: cell.samples.total() }
@@ -119,36 +119,36 @@ impl Collector {
         let mut cells: Vec<_> = cells.collect();
         cells.sort_unstable_by_key(|cell| cell.class);
         let warmed_up = self.warmup == Threshold::NEVER || now > self.warmup.time;
-        let (slices, stations) = (slices - cut, ledger.station_tracks);
+        let (slices, stations) = (slices - cut, sums.station_tracks);
         Measurements { head, warmed_up, slices, networks, stations, cells, addresses: Vec::new() }
     }
 
     /// A run may stop between an arrival and the start or the drop that follows at once. That frame
     /// was never going to wait.
-    fn settle_last_arrival(&self, ledger: &mut Ledger, now: Time) {
+    fn settle_last_arrival(&self, sums: &mut Sums, now: Time) {
         let newest = self.counts.generated.checked_sub(1).and_then(|number| self.frames.newest(number));
         let Some(frame) = newest.filter(|frame| frame.joined == now && frame.age == 0.0 && !frame.begun) else {
             return;
         };
         let network = self.topology.network(StationId(frame.station));
-        let (station, meter) = ledger.at(frame.station as usize);
+        let (station, meter) = sums.at(frame.station as usize);
         let at_mac = u32::from(meter.medium == Medium::Bus);
-        let refused = match network.room {
-            RoomLimit::Unlimited => false,
-            RoomLimit::Buffer(places) => u64::from(station.queued.saturating_sub(at_mac)) > places,
-            RoomLimit::Capacity(places) => u64::from(station.queued + station.sending * (1 - at_mac)) > places,
+        let refused = match network.queue_limit {
+            QueueLimit::Unlimited => false,
+            QueueLimit::Buffer(places) => u64::from(station.queued.saturating_sub(at_mac)) > places,
+            QueueLimit::Capacity(places) => u64::from(station.queued + station.sending * (1 - at_mac)) > places,
         };
         let served = meter.medium == Medium::Queue && (meter.senders.level() as f64) < servers(network);
         station.queued = station.queued.saturating_sub((refused || served).into());
     }
 
-    fn measure_networks(&self, ledger: &mut Ledger, now: Time) -> Vec<MeasuredNetwork> {
+    fn measure_networks(&self, sums: &mut Sums, now: Time) -> Vec<MeasuredNetwork> {
         let model = self.topology.model();
         let mut history = self.history.clone();
-        history.advance(now, &ledger.networks);
-        let passed: Vec<_> = ledger.networks.iter().map(|meter| meter.track.total().passed()).collect();
+        history.advance(now, &sums.networks);
+        let passed: Vec<_> = sums.networks.iter().map(|meter| meter.track.total().passed()).collect();
         let demands = Demand::of_all(&self.topology, Time::from_ps(self.last_arrival.as_ps() / 2), &passed);
-        let networks = ledger.networks.iter_mut().zip(&model.networks).enumerate();
+        let networks = sums.networks.iter_mut().zip(&model.networks).enumerate();
         let measured = networks.map(|(index, (meter, network))| {
             let (series, track) = (history.series(index, meter, now), std::mem::take(&mut meter.track));
             let evidence = Evidence {

@@ -1,13 +1,13 @@
 //! Following the records of one run. This is on the path of every frame.
 
 mod cells;
+mod delays;
 mod frames;
 mod gauge;
 mod history;
-mod ledger;
 mod measure;
 mod meters;
-mod tally;
+mod sums;
 
 use std::sync::Arc;
 
@@ -15,8 +15,8 @@ use cells::Cells;
 use frames::{Frame, Frames};
 use gauge::{Gauge, Reading};
 use history::{History, TickCounter};
-use ledger::{FIRST_WIDTH, Ledger};
 use meters::{Medium, NetworkMeter, RECENT_CELLS, StationMeter};
+use sums::{FIRST_WIDTH, Sums};
 
 use super::measured::Class;
 use super::warmup::Threshold;
@@ -33,7 +33,7 @@ pub(crate) struct Collector {
     frames: Frames,
     /// All but those in flight, which are worked out.
     counts: FrameCounts,
-    ledger: Ledger,
+    sums: Sums,
     /// The arrivals or cycles so far, at which the open slice is full.
     slice_end: u64,
     cycles: u64,
@@ -64,7 +64,7 @@ impl Collector {
             topology: Arc::clone(topology),
             frames: Frames::new(),
             counts: FrameCounts::default(),
-            ledger: Ledger::new(model, WarmupRule::of(&model.run) == WarmupRule::Auto),
+            sums: Sums::new(model, WarmupRule::of(&model.run) == WarmupRule::Auto),
             slice_end: FIRST_WIDTH,
             cycles: 0,
             frame_alarm: 0,
@@ -89,7 +89,7 @@ impl Collector {
     /// Starts to bring a station's meter into the processor's cache.
     #[inline]
     pub fn prefetch(&self, station: StationId) {
-        prefetch(&self.ledger.stations[station.index()]);
+        prefetch(&self.sums.stations[station.index()]);
     }
 
     #[inline(always)]
@@ -113,17 +113,17 @@ impl Collector {
             Event::Forward { .. } => self.forward(now, station, number),
             Event::Drop { reason } => self.lose(now, number, reason),
             Event::JamEnd | Event::AwaitHeader => {
-                let (station, network) = self.ledger.at(station);
+                let (station, network) = self.sums.at(station);
                 network.fall_silent(now, station);
             }
             Event::TxAbort => self.go_back(now, station),
             Event::Collision { late, .. } => {
-                let row = &mut self.ledger.at(station).1.row;
+                let row = &mut self.sums.at(station).1.row;
                 row.collisions += 1.0;
                 row.late_collisions += f64::from(late);
             }
             Event::Observe { in_system } => {
-                let row = &mut self.ledger.at(station).1.row;
+                let row = &mut self.sums.at(station).1.row;
                 row.looks += 1.0;
                 row.seen += in_system as f64;
                 row.seen_idle += f64::from(in_system == 0);
@@ -138,7 +138,7 @@ impl Collector {
         if now < self.alarm && !is_warm {
             return;
         }
-        self.history.advance(now, &self.ledger.networks);
+        self.history.advance(now, &self.sums.networks);
         // The measured time includes its last instant, and so not its first.
         if now > self.warmup.time {
             self.end_warmup(self.warmup.time);
@@ -155,7 +155,7 @@ impl Collector {
 
     #[cold]
     fn end_warmup(&mut self, now: Time) {
-        self.ledger.restart(now, self.counts.generated);
+        self.sums.restart(now, self.counts.generated);
         (self.slice_end, self.frame_alarm) = (self.slice_clock() + FIRST_WIDTH, 0);
         self.warmup = Threshold::NEVER;
         self.warmed_up = (now, self.counts.generated);
@@ -188,8 +188,8 @@ impl Collector {
             return;
         }
         if self.slice_clock() == self.slice_end {
-            self.ledger.next_slice(now, self.counts.generated);
-            self.slice_end += self.ledger.width;
+            self.sums.next_slice(now, self.counts.generated);
+            self.slice_end += self.sums.width;
         }
         if self.in_cycles {
             self.cycles += 1;
@@ -200,7 +200,7 @@ impl Collector {
 
     #[inline(always)]
     fn arrive(&mut self, mut frame: Frame, traffic: u32, priority: u8, to: StationId) {
-        let Ledger { stations, networks, cells, .. } = &mut self.ledger;
+        let Sums { stations, networks, cells, .. } = &mut self.sums;
         let station = &mut stations[frame.station as usize];
         let (from, network) = (station.network, &mut networks[station.network as usize]);
         station.queued += 1;
@@ -219,21 +219,21 @@ impl Collector {
     }
 
     fn forward(&mut self, now: Time, index: usize, number: u64) {
-        let (station, network) = self.ledger.at(index);
+        let (station, network) = self.sums.at(index);
         let (Some(frame), Some(port)) = (self.frames.get(number), station.port) else { return };
         let age = frame.age + now.ps_since(frame.joined);
         *frame = Frame { joined: now, age, station: index as u32, hop: port, begun: false, ..*frame };
         station.queued += 1;
         network.held.rise(now);
         network.forwarded.add(frame.bits, || frame.service);
-        self.ledger.cells.get(port).offered += 1;
-        self.ledger.ports[port as usize].0.rise(now);
+        self.sums.cells.get(port).offered += 1;
+        self.sums.ports[port as usize].0.rise(now);
     }
 
     #[inline(always)]
     fn start(&mut self, now: Time, station: usize, number: u64, fragment: u32) {
         let Some(frame) = self.frames.get(number) else { return };
-        let (station, network) = self.ledger.at(station);
+        let (station, network) = self.sums.at(station);
         if network.medium != Medium::Bus {
             if seldom(station.queued > station.max_queue) {
                 // On a ring every frame waits for the token, if only for an instant.
@@ -253,7 +253,7 @@ impl Collector {
 
     /// A sender stops with its frame unfinished.
     fn go_back(&mut self, now: Time, station: usize) {
-        let (station, network) = self.ledger.at(station);
+        let (station, network) = self.sums.at(station);
         network.fall_silent(now, station);
         network.last_return = now;
         station.queued += u32::from(network.medium != Medium::Bus);
@@ -261,7 +261,7 @@ impl Collector {
 
     #[inline(always)]
     fn end(&mut self, now: Time, index: usize, number: u64, bits: u64, more: bool) {
-        let Ledger { stations, networks, ports, .. } = &mut self.ledger;
+        let Sums { stations, networks, ports, .. } = &mut self.sums;
         let station = &mut stations[index];
         let network = &mut networks[station.network as usize];
         station.sent += 1;
@@ -281,7 +281,7 @@ impl Collector {
     #[inline(always)]
     fn receive(&mut self, now: Time, number: u64, delivered: bool) {
         let Some(frame) = self.frames.get(number) else { return };
-        let Ledger { stations, cells, spare_buckets, .. } = &mut self.ledger;
+        let Sums { stations, cells, spare_buckets, .. } = &mut self.sums;
         let (wait, latency) = (frame.wait, now.ps_since(frame.joined));
         let sender = &mut stations[frame.station as usize];
         sender.received += 1;
@@ -298,7 +298,7 @@ impl Collector {
 
     fn lose(&mut self, now: Time, number: u64, reason: DropReason) {
         let Some(frame) = self.frames.get(number) else { return };
-        let Ledger { stations, networks, ports, cells, .. } = &mut self.ledger;
+        let Sums { stations, networks, ports, cells, .. } = &mut self.sums;
         let station = &mut stations[frame.station as usize];
         let network = &mut networks[station.network as usize];
         *match reason {

@@ -13,7 +13,7 @@ use super::estimate::{Estimator, Spread};
 use super::steadiness::traffic_on;
 use super::{Estimate, PS_PER_SECOND};
 use crate::kernel::{Seeds, Stream};
-use crate::model::spec::{Arrivals, Kind, Network, RoomLimit, Timing, Traffic, Work};
+use crate::model::spec::{Arrivals, Kind, Network, QueueLimit, Timing, Traffic, Work};
 use crate::model::{Distribution, Model};
 
 /// The relative half-width sought, unless the model's `precision` says otherwise.
@@ -88,10 +88,10 @@ fn describe(model: &Model, network: &Network) -> Result<(Law, Law, u64), &'stati
     if !matches!(&network.kind, Kind::Queue(queue) if queue.servers == 1) {
         return Err("it is not a queue with one server");
     }
-    let places = match network.room {
-        RoomLimit::Unlimited => return Err("its room is unlimited, so it loses nothing"),
-        RoomLimit::Buffer(waiting) => waiting.saturating_add(1),
-        RoomLimit::Capacity(places) => places,
+    let places = match network.queue_limit {
+        QueueLimit::Unlimited => return Err("its room is unlimited, so it loses nothing"),
+        QueueLimit::Buffer(waiting) => waiting.saturating_add(1),
+        QueueLimit::Capacity(places) => places,
     };
     if !network.ports.is_empty() || network.max_frame.is_some() || model.run.tick.is_some() {
         return Err("it has a bridge, a `max_frame` or a `tick`");

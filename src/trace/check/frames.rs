@@ -1,7 +1,7 @@
 //! A frame's life, as far as it is the same on every network.
 
-use super::books::{Books, Watch, report, require};
-use super::rooms::Ticket;
+use super::queueing::Ticket;
+use super::state::{RunState, Watch, report, require};
 use crate::kernel::{Duration, Time};
 use crate::model::spec::{Kind, Network, Oversize};
 use crate::model::{NetworkId, StationId};
@@ -39,8 +39,8 @@ pub enum Stage {
 }
 
 /// What a frame sends next: itself, or a fragment.
-pub struct Piece {
-    fragment: Option<u32>,
+pub struct Fragment {
+    number: Option<u32>,
     bits: u64,
     wire_bits: u64,
     pub more: bool,
@@ -52,7 +52,7 @@ impl Frame {
         self.bits > 0 && network.max_frame.is_some_and(|most| self.bits.saturating_add(network.overhead) > most)
     }
 
-    fn piece(&self, network: &Network) -> Piece {
+    fn next_fragment(&self, network: &Network) -> Fragment {
         let payload = network.max_frame.map_or(u64::MAX, |most| most.saturating_sub(network.overhead));
         let left = self.bits.saturating_sub(payload.saturating_mul(self.fragments.into()));
         let bits = left.min(payload);
@@ -63,11 +63,11 @@ impl Frame {
             _ => framed,
         };
         let lasts = network.rate.filter(|_| self.bits > 0).map_or(self.service, |rate| rate.time_of(wire_bits));
-        Piece { fragment: self.exceeds(network).then_some(self.fragments), bits, wire_bits, more: bits < left, lasts }
+        Fragment { number: self.exceeds(network).then_some(self.fragments), bits, wire_bits, more: bits < left, lasts }
     }
 }
 
-impl Books {
+impl RunState {
     /// Takes an `arrive`, and gives the new frame's number.
     pub fn generate(&mut self, record: &Record) -> Option<u64> {
         let Event::Arrive { bits, service, priority, to, .. } = *record.event() else { return None };
@@ -138,8 +138,8 @@ impl Books {
         })
     }
 
-    pub fn piece(&self, number: u64) -> Option<Piece> {
-        self.frames.get(&number).map(|frame| frame.piece(self.topology.network(frame.holder)))
+    pub fn next_fragment(&self, number: u64) -> Option<Fragment> {
+        self.frames.get(&number).map(|frame| frame.next_fragment(self.topology.network(frame.holder)))
     }
 
     /// The record's frame, which must be under way.
@@ -168,19 +168,19 @@ impl Books {
         let Event::TxStart { attempt, wire_bits, to } = *record.event() else { return None };
         let (station, (number, frame)) = (record.entity(), self.held(record)?);
         if frame.stage != Stage::Served {
-            let next = self.room(station).next().unwrap_or(number);
+            let next = self.queue(station).next().unwrap_or(number);
             require!(self, next == number, QueueOrder, station, "serves frame {number} ahead of frame {next}");
             self.set_stage(number, Stage::Served);
         }
-        let piece = frame.piece(self.topology.network(station));
-        self.check_fragment(record, number, &piece);
+        let next_fragment = frame.next_fragment(self.topology.network(station));
+        self.check_fragment(record, number, &next_fragment);
         require!(
             self,
-            wire_bits == piece.wire_bits,
+            wire_bits == next_fragment.wire_bits,
             FrameSize,
             station,
             "sends {wire_bits} bits, not {}",
-            piece.wire_bits
+            next_fragment.wire_bits
         );
         require!(
             self,
@@ -194,12 +194,12 @@ impl Books {
         let due = frame.attempts.saturating_add(1);
         require!(self, attempt == due, AttemptLimit, station, "counts attempt {due} as attempt {attempt}");
         self.frames.get_mut(&number)?.attempts = due;
-        Some((number, piece.lasts))
+        Some((number, next_fragment.lasts))
     }
 
-    fn check_fragment(&mut self, record: &Record, number: u64, piece: &Piece) {
+    fn check_fragment(&mut self, record: &Record, number: u64, next_fragment: &Fragment) {
         let words = |fragment: Option<u32>| fragment.map_or("all".into(), |fragment| format!("fragment {fragment}"));
-        let (sent, due) = (record.fragment(), piece.fragment);
+        let (sent, due) = (record.fragment(), next_fragment.number);
         require!(
             self,
             sent == due,
@@ -214,27 +214,29 @@ impl Books {
     /// Takes the `tx_end` of a frame in service, whose last bit reaches the receiver at `received`.
     /// Says whether fragments remain.
     pub fn end(&mut self, record: &Record, number: u64, received: Time) -> bool {
-        let (Event::TxEnd { bits, more }, Some(piece)) = (*record.event(), self.piece(number)) else { return false };
+        let (Event::TxEnd { bits, more }, Some(next_fragment)) = (*record.event(), self.next_fragment(number)) else {
+            return false;
+        };
         let station = record.entity();
-        self.check_fragment(record, number, &piece);
+        self.check_fragment(record, number, &next_fragment);
         require!(
             self,
-            bits == piece.bits,
+            bits == next_fragment.bits,
             FrameSize,
             station,
             "has sent {bits} bits of frame {number}, not {}",
-            piece.bits
+            next_fragment.bits
         );
-        let truth = if piece.more { "has more fragments" } else { "is complete" };
-        require!(self, more == piece.more, FrameSize, station, "does not see that frame {number} {truth}");
+        let truth = if next_fragment.more { "has more fragments" } else { "is complete" };
+        require!(self, more == next_fragment.more, FrameSize, station, "does not see that frame {number} {truth}");
         if let Some(frame) = self.frames.get_mut(&number) {
             (frame.fragments, frame.attempts) = (frame.fragments.saturating_add(1), 0);
         }
-        if !piece.more {
+        if !next_fragment.more {
             self.set_stage(number, Stage::Travelling(received));
             self.set_alarm(received, Watch::Frame(number));
         }
-        piece.more
+        next_fragment.more
     }
 
     /// Takes a `deliver`, a `receive`, or the `drop` of a garbled frame.

@@ -1,9 +1,9 @@
 //! One network's checks, whatever its kind.
 
-use super::books::Books;
 use super::bus::Bus;
 use super::queue::Queue;
 use super::ring::Ring;
+use super::state::RunState;
 use crate::kernel::Time;
 use crate::model::StationId;
 use crate::model::spec::{Kind, Network};
@@ -26,21 +26,21 @@ impl Medium {
     }
 
     /// Brings what moves without records up to the present. It comes before each of the network's.
-    pub fn advance(&mut self, books: &mut Books) {
+    pub fn advance(&mut self, run: &mut RunState) {
         match self {
             Self::Queue(_) => {}
-            Self::Ring(ring) => ring.advance(books.now),
-            Self::Bus(bus) => bus.advance(books),
+            Self::Ring(ring) => ring.advance(run.now),
+            Self::Bus(bus) => bus.advance(run),
         }
     }
 
-    /// A frame is at a station's door. Says how many of the station's frames, that one included,
+    /// A frame is at a station. Says how many of the station's frames, that one included,
     /// go into service without waiting.
-    pub fn knock(&self, books: &mut Books, station: StationId) -> u64 {
+    pub fn knock(&self, run: &mut RunState, station: StationId) -> u64 {
         match self {
             Self::Queue(queue) => {
-                queue.check_departures_came_first(books);
-                queue.starting(books, station)
+                queue.check_departures_came_first(run);
+                queue.starting(run, station)
             }
             Self::Ring(_) => 0,
             Self::Bus(bus) => bus.is_idle(station).into(),
@@ -48,29 +48,29 @@ impl Medium {
     }
 
     /// A frame has joined a station's line.
-    pub fn joined(&mut self, books: &mut Books, station: StationId) {
+    pub fn joined(&mut self, run: &mut RunState, station: StationId) {
         match self {
-            Self::Queue(queue) => queue.watch_for_idling(books),
-            Self::Ring(ring) => ring.joined(books, station),
-            Self::Bus(bus) => bus.take_next(books, station),
+            Self::Queue(queue) => queue.watch_for_idling(run),
+            Self::Ring(ring) => ring.joined(run, station),
+            Self::Bus(bus) => bus.take_next(run, station),
         }
     }
 
     /// Takes a record of the access method's own.
-    pub fn record(&mut self, books: &mut Books, record: &Record) {
+    pub fn record(&mut self, run: &mut RunState, record: &Record) {
         match self {
-            Self::Queue(queue) => queue.record(books, record),
-            Self::Ring(ring) => ring.record(books, record),
-            Self::Bus(bus) => bus.record(books, record),
+            Self::Queue(queue) => queue.record(run, record),
+            Self::Ring(ring) => ring.record(run, record),
+            Self::Bus(bus) => bus.record(run, record),
         }
     }
 
     /// Answers an alarm that was set for `due`.
-    pub fn overdue(&mut self, books: &mut Books, station: StationId, due: Time) {
+    pub fn overdue(&mut self, run: &mut RunState, station: StationId, due: Time) {
         match self {
-            Self::Queue(queue) => queue.overdue(books),
-            Self::Ring(ring) => ring.overdue(books, due),
-            Self::Bus(bus) => bus.overdue(books, station, due),
+            Self::Queue(queue) => queue.overdue(run),
+            Self::Ring(ring) => ring.overdue(run, due),
+            Self::Bus(bus) => bus.overdue(run, station, due),
         }
     }
 }

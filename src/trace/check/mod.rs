@@ -23,20 +23,20 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod books;
 mod bus;
 mod frames;
 mod medium;
 mod queue;
+mod queueing;
 mod ring;
-mod rooms;
 mod routes;
 mod rule;
+mod state;
 mod violation;
 
-use books::{Books, Watch, report};
 use medium::Medium;
 pub use rule::Rule;
+use state::{RunState, Watch, report};
 use violation::History;
 pub use violation::Violation;
 
@@ -49,7 +49,7 @@ use crate::net::{DropReason, Event, Record, Topology};
 /// Its memory grows with the frames under way, not with the length of the run.
 #[derive(Clone)]
 pub struct Checker {
-    books: Books,
+    run: RunState,
     media: Vec<Medium>,
     history: History,
     next_seq: u64,
@@ -82,12 +82,12 @@ impl Checker {
     /// A checker for one run, from its first record.
     pub fn new(topology: &Topology) -> Self {
         let media = topology.model().networks.iter().map(|network| Medium::new(topology, network)).collect();
-        Self { books: Books::new(topology), media, history: History::default(), next_seq: 0, refusal: None }
+        Self { run: RunState::new(topology), media, history: History::default(), next_seq: 0, refusal: None }
     }
 
     /// Lets a rule be broken from now on, for logic that departs from the standard on purpose.
     pub fn waive(&mut self, rule: Rule) {
-        self.books.waived.push(rule);
+        self.run.waived.push(rule);
     }
 
     /// Takes the next record.
@@ -99,11 +99,11 @@ impl Checker {
         self.check_refusal_follows(record);
         self.check_stamp(record);
         self.advance_to(record.time());
-        self.books.blame = record.seq();
-        if fits(&self.books.topology, record) {
+        self.run.blame = record.seq();
+        if fits(&self.run.topology, record) {
             self.apply(record);
         } else {
-            self.books.report(Rule::State, format!("record {} is not of this model", record.seq()));
+            self.run.report(Rule::State, format!("record {} is not of this model", record.seq()));
         }
         self.verdict()
     }
@@ -111,12 +111,12 @@ impl Checker {
     /// Ends a run that stopped at `now`, with `frames_held` frames still in its processes.
     pub fn finish(&mut self, now: Time, frames_held: u64) -> Result<(), Violation> {
         self.advance_to(now);
-        self.books.blame = self.next_seq.saturating_sub(1);
-        let under_way = self.books.frames.len() as u64;
+        self.run.blame = self.next_seq.saturating_sub(1);
+        let under_way = self.run.frames.len() as u64;
         if frames_held != under_way {
             let message =
                 format!("the run ends holding {frames_held} frames, but its records leave {under_way} under way");
-            self.books.report(Rule::Conservation, message);
+            self.run.report(Rule::Conservation, message);
         }
         self.verdict()
     }
@@ -124,17 +124,17 @@ impl Checker {
     /// How many frames the records so far have generated, and how many of them are still under way.
     #[cfg(feature = "cli")]
     pub(crate) fn frame_counts(&self) -> (u64, u64) {
-        (self.books.generated, self.books.frames.len() as u64)
+        (self.run.generated, self.run.frames.len() as u64)
     }
 
     fn verdict(&mut self) -> Result<(), Violation> {
-        let Some(finding) = self.books.finding.take() else { return Ok(()) };
-        Err(Violation::new(finding, &self.history, &self.books.topology))
+        let Some(finding) = self.run.finding.take() else { return Ok(()) };
+        Err(Violation::new(finding, &self.history, &self.run.topology))
     }
 
     fn check_stamp(&mut self, record: &Record) {
-        let (books, seq, expected) = (&mut self.books, record.seq(), self.next_seq);
-        books.blame = seq;
+        let (run, seq, expected) = (&mut self.run, record.seq(), self.next_seq);
+        run.blame = seq;
         self.next_seq = seq.saturating_add(1);
         if seq != expected {
             let fault = match seq.checked_sub(expected) {
@@ -143,88 +143,87 @@ impl Checker {
                 Some(_) => format!("records {expected} to {} are missing", seq - 1),
             };
             // Whatever else seems wrong follows from this.
-            books.finding.take_if(|_| !books.waived.contains(&Rule::Numbering));
-            books.report(Rule::Numbering, fault);
+            run.finding.take_if(|_| !run.waived.contains(&Rule::Numbering));
+            run.report(Rule::Numbering, fault);
         }
-        if record.time() < books.now {
-            books.report(Rule::TimeOrder, format!("time steps back from {} to {}", books.now, record.time()));
+        if record.time() < run.now {
+            run.report(Rule::TimeOrder, format!("time steps back from {} to {}", run.now, record.time()));
         }
         if let Some(cause) = record.cause().filter(|cause| *cause >= seq) {
-            books
-                .report(Rule::Cause, format!("record {seq} gives record {cause} as its cause, which is not before it"));
+            run.report(Rule::Cause, format!("record {seq} gives record {cause} as its cause, which is not before it"));
         }
     }
 
     /// Moves the clock, and looks into every deadline that it passes.
     fn advance_to(&mut self, time: Time) {
-        self.books.now = self.books.now.max(time);
-        while let Some(alarm) = self.books.next_alarm() {
-            self.books.blame = alarm.blame;
+        self.run.now = self.run.now.max(time);
+        while let Some(alarm) = self.run.next_alarm() {
+            self.run.blame = alarm.blame;
             match alarm.watch {
-                Watch::Frame(number) => self.books.frame_overdue(number, alarm.due),
+                Watch::Frame(number) => self.run.frame_overdue(number, alarm.due),
                 Watch::Station(station) => {
-                    let network = self.books.topology.network_of(station);
-                    self.media[network.index()].overdue(&mut self.books, station, alarm.due);
+                    let network = self.run.topology.network_of(station);
+                    self.media[network.index()].overdue(&mut self.run, station, alarm.due);
                 }
             }
         }
     }
 
     fn apply(&mut self, record: &Record) {
-        let books = &mut self.books;
-        let medium = &mut self.media[books.topology.network_of(record.entity()).index()];
-        medium.advance(books);
+        let run = &mut self.run;
+        let medium = &mut self.media[run.topology.network_of(record.entity()).index()];
+        medium.advance(run);
         let newcomer = match *record.event() {
-            Event::Arrive { .. } => books.generate(record),
-            Event::Forward { .. } => books.forward(record),
+            Event::Arrive { .. } => run.generate(record),
+            Event::Forward { .. } => run.forward(record),
             Event::Deliver | Event::Receive | Event::Drop { reason: DropReason::Garbled } => {
-                return books.receive(record);
+                return run.receive(record);
             }
             Event::Drop { reason: reason @ (DropReason::Buffer | DropReason::Oversize) } => {
                 return self.refuse(record, reason);
             }
-            _ => return medium.record(books, record),
+            _ => return medium.record(run, record),
         };
         let (station, Some(frame)) = (record.entity(), newcomer) else { return };
-        let starting = medium.knock(books, station);
-        if books.is_oversize(frame) {
+        let starting = medium.knock(run, station);
+        if run.is_oversize(frame) {
             self.refusal = Some(Refusal { station, frame, reason: DropReason::Oversize });
-        } else if books.is_full(station, starting) {
+        } else if run.is_full(station, starting) {
             self.refusal = Some(Refusal { station, frame, reason: DropReason::Buffer });
         } else {
-            books.enqueue(frame);
-            medium.joined(books, station);
+            run.enqueue(frame);
+            medium.joined(run, station);
         }
     }
 
     fn check_refusal_follows(&mut self, record: &Record) {
         let Some(Refusal { station, frame, reason }) = self.refusal else { return };
-        let follows = (record.entity(), record.frame(), record.time()) == (station, Some(frame), self.books.now);
+        let follows = (record.entity(), record.frame(), record.time()) == (station, Some(frame), self.run.now);
         if follows && *record.event() == (Event::Drop { reason }) {
             return;
         }
         self.refusal = None;
         match reason {
             DropReason::Oversize => {
-                report!(self.books, FrameSize, station, "does not refuse frame {frame}, which exceeds max_frame")
+                report!(self.run, FrameSize, station, "does not refuse frame {frame}, which exceeds max_frame")
             }
-            _ => report!(self.books, Room, station, "does not refuse frame {frame}, though its room is full"),
+            _ => report!(self.run, Room, station, "does not refuse frame {frame}, though its room is full"),
         }
-        self.books.enqueue(frame);
-        self.media[self.books.topology.network_of(station).index()].joined(&mut self.books, station);
+        self.run.enqueue(frame);
+        self.media[self.run.topology.network_of(station).index()].joined(&mut self.run, station);
     }
 
     fn refuse(&mut self, record: &Record, reason: DropReason) {
         if let Some(refusal) = self.refusal.take() {
-            return self.books.discard(refusal.frame);
+            return self.run.discard(refusal.frame);
         }
-        let (station, Some((frame, _))) = (record.entity(), self.books.held(record)) else { return };
+        let (station, Some((frame, _))) = (record.entity(), self.run.held(record)) else { return };
         match reason {
             DropReason::Oversize => {
-                report!(self.books, FrameSize, station, "refuses frame {frame}, which is not too long for it")
+                report!(self.run, FrameSize, station, "refuses frame {frame}, which is not too long for it")
             }
-            _ => report!(self.books, Room, station, "drops frame {frame}, for which it has room"),
+            _ => report!(self.run, Room, station, "drops frame {frame}, for which it has room"),
         }
-        self.books.discard(frame);
+        self.run.discard(frame);
     }
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use super::books::{Books, Watch, report, require};
+use super::state::{RunState, Watch, report, require};
 use crate::kernel::Time;
 use crate::model::StationId;
 use crate::net::{Event, Record};
@@ -16,7 +16,7 @@ pub struct Queue {
     /// The frames that have a server.
     served: FxHashMap<u64, Service>,
     /// The same frames, by when their next record is due.
-    agenda: BTreeSet<(Time, u64)>,
+    due_times: BTreeSet<(Time, u64)>,
     /// Since when a server has idled while a frame waits.
     idle_since: Option<Time>,
 }
@@ -32,8 +32,8 @@ struct Service {
 
 impl Queue {
     pub fn new(station: StationId, servers: u32) -> Self {
-        let (served, agenda) = Default::default();
-        Self { station, servers: servers as usize, served, agenda, idle_since: None }
+        let (served, due_times) = Default::default();
+        Self { station, servers: servers as usize, served, due_times, idle_since: None }
     }
 
     fn free_servers(&self) -> usize {
@@ -41,20 +41,20 @@ impl Queue {
     }
 
     /// How many of a station's frames, a newcomer included, the free servers are about to take.
-    pub fn starting(&self, books: &Books, station: StationId) -> u64 {
-        let (line, free) = (books.rooms[self.station.index()].in_line(), self.free_servers());
+    pub fn starting(&self, run: &RunState, station: StationId) -> u64 {
+        let (line, free) = (run.queues[self.station.index()].in_line(), self.free_servers());
         let newcomer = line.len() < free;
-        let own = |number: &u64| books.frames.get(number).is_some_and(|frame| frame.holder == station);
+        let own = |number: &u64| run.frames.get(number).is_some_and(|frame| frame.holder == station);
         line.take(free).filter(own).count() as u64 + u64::from(newcomer)
     }
 
-    /// A frame is at the door.
-    pub fn check_departures_came_first(&self, books: &mut Books) {
-        let Some(&(due, number)) = self.agenda.first() else { return };
+    /// A frame is arriving.
+    pub fn check_departures_came_first(&self, run: &mut RunState) {
+        let Some(&(due, number)) = self.due_times.first() else { return };
         let began_earlier = self.served[&number].started.is_some_and(|started| started < due);
-        let overtaken = due == books.now && began_earlier;
+        let overtaken = due == run.now && began_earlier;
         require!(
-            books,
+            run,
             !overtaken,
             Servers,
             self.station,
@@ -62,84 +62,78 @@ impl Queue {
         );
     }
 
-    pub fn record(&mut self, books: &mut Books, record: &Record) {
+    pub fn record(&mut self, run: &mut RunState, record: &Record) {
         match *record.event() {
-            Event::TxStart { .. } => self.start(books, record),
-            Event::TxEnd { .. } => self.end(books, record),
+            Event::TxStart { .. } => self.start(run, record),
+            Event::TxEnd { .. } => self.end(run, record),
             Event::Observe { in_system } => {
-                let present = (books.room(self.station).in_line().len() + self.served.len()) as u64;
-                require!(
-                    books,
-                    in_system == present,
-                    Observer,
-                    self.station,
-                    "holds {present} frames, not {in_system}"
-                );
+                let present = (run.queue(self.station).in_line().len() + self.served.len()) as u64;
+                require!(run, in_system == present, Observer, self.station, "holds {present} frames, not {in_system}");
             }
-            event => report!(books, State, record.entity(), "is in a queue, which has no `{}`", event.name()),
+            event => report!(run, State, record.entity(), "is in a queue, which has no `{}`", event.name()),
         }
-        self.watch_for_idling(books);
+        self.watch_for_idling(run);
     }
 
-    fn start(&mut self, books: &mut Books, record: &Record) {
+    fn start(&mut self, run: &mut RunState, record: &Record) {
         let station = record.entity();
-        let Some((number, lasts)) = books.start(record) else { return };
+        let Some((number, lasts)) = run.start(record) else { return };
         match self.release(number) {
             Some(Service { started: Some(_), .. }) => {
-                report!(books, State, station, "is already serving frame {number}")
+                report!(run, State, station, "is already serving frame {number}")
             }
             Some(_) => {}
             None => {
-                require!(books, self.free_servers() > 0, Servers, station, "serves frame {number} with no server free")
+                require!(run, self.free_servers() > 0, Servers, station, "serves frame {number} with no server free")
             }
         }
-        let (now, due) = (books.now, books.on_tick(books.now + lasts));
-        self.occupy(books, number, Some(now), due);
+        let (now, due) = (run.now, run.on_tick(run.now + lasts));
+        self.occupy(run, number, Some(now), due);
     }
 
-    fn end(&mut self, books: &mut Books, record: &Record) {
-        let (station, now) = (record.entity(), books.now);
-        let Some((number, _)) = books.held(record) else { return };
+    fn end(&mut self, run: &mut RunState, record: &Record) {
+        let (station, now) = (record.entity(), run.now);
+        let Some((number, _)) = run.held(record) else { return };
         let Some(Service { started: Some(_), due, .. }) = self.release(number) else {
-            return report!(books, State, station, "is not serving frame {number}");
+            return report!(run, State, station, "is not serving frame {number}");
         };
-        require!(books, now == due, FrameDuration, station, "ends frame {number} at {now}, not at {due}");
-        if books.end(record, number, now) {
-            self.occupy(books, number, None, now);
+        require!(run, now == due, FrameDuration, station, "ends frame {number} at {now}, not at {due}");
+        if run.end(record, number, now) {
+            self.occupy(run, number, None, now);
         }
     }
 
-    fn occupy(&mut self, books: &mut Books, number: u64, started: Option<Time>, due: Time) {
-        self.served.insert(number, Service { started, due, blame: books.blame });
-        self.agenda.insert((due, number));
-        books.set_alarm(due, Watch::Station(self.station));
+    fn occupy(&mut self, run: &mut RunState, number: u64, started: Option<Time>, due: Time) {
+        self.served.insert(number, Service { started, due, blame: run.blame });
+        self.due_times.insert((due, number));
+        run.set_alarm(due, Watch::Station(self.station));
     }
 
     fn release(&mut self, number: u64) -> Option<Service> {
         let service = self.served.remove(&number)?;
-        self.agenda.remove(&(service.due, number));
+        self.due_times.remove(&(service.due, number));
         Some(service)
     }
 
-    pub fn watch_for_idling(&mut self, books: &mut Books) {
-        let idles = self.free_servers() > 0 && books.room(self.station).next().is_some();
-        self.idle_since = idles.then_some(books.now);
+    pub fn watch_for_idling(&mut self, run: &mut RunState) {
+        let idles = self.free_servers() > 0 && run.queue(self.station).next().is_some();
+        self.idle_since = idles.then_some(run.now);
         if idles {
-            books.set_alarm(books.now, Watch::Station(self.station));
+            run.set_alarm(run.now, Watch::Station(self.station));
         }
     }
 
-    pub fn overdue(&mut self, books: &mut Books) {
-        if let (Some(since), Some(number)) = (self.idle_since.take(), books.room(self.station).next()) {
-            report!(books, Servers, self.station, "leaves frame {number} waiting at {since}, with a server free");
+    pub fn overdue(&mut self, run: &mut RunState) {
+        if let (Some(since), Some(number)) = (self.idle_since.take(), run.queue(self.station).next()) {
+            report!(run, Servers, self.station, "leaves frame {number} waiting at {since}, with a server free");
         }
-        while let Some(&(due, number)) = self.agenda.first().filter(|first| first.0 < books.now) {
-            self.agenda.pop_first();
+        while let Some(&(due, number)) = self.due_times.first().filter(|first| first.0 < run.now) {
+            self.due_times.pop_first();
             let service = self.served[&number];
-            books.blame = service.blame;
+            run.blame = service.blame;
             match service.started {
-                Some(_) => report!(books, FrameDuration, self.station, "does not end frame {number} at {due}"),
-                None => report!(books, Servers, self.station, "does not go on with frame {number} at {due}"),
+                Some(_) => report!(run, FrameDuration, self.station, "does not end frame {number} at {due}"),
+                None => report!(run, Servers, self.station, "does not go on with frame {number} at {due}"),
             }
         }
     }

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::sync::Arc;
 
-use super::books::Finding;
+use super::state::Finding;
 use super::{Rule, fits};
 use crate::net::{Record, Topology};
 use crate::trace::text::Lines;

@@ -8,7 +8,7 @@ use super::chain::Link;
 use super::story::{Frames, Gaps, Kind, Outcome, Part, Rival, Story, Try, What};
 use crate::kernel::{Duration, Time};
 use crate::model::StationId;
-use crate::model::spec::{self, RoomLimit};
+use crate::model::spec::{self, QueueLimit};
 use crate::net::DropReason;
 use crate::trace::text::counted;
 
@@ -63,11 +63,11 @@ impl Story {
         match reason {
             DropReason::Buffer => {
                 let bridge = self.topology.bridge_of(self.station).map(|bridge| &self.topology.model().bridges[bridge]);
-                match (bridge.and_then(|bridge| Some((&bridge.name, bridge.buffer?))), network.room) {
+                match (bridge.and_then(|bridge| Some((&bridge.name, bridge.buffer?))), network.queue_limit) {
                     (Some((name, places)), _) => format!("bridge {name} has no room for it (buffer = {places})"),
-                    (_, RoomLimit::Buffer(places)) => format!("there is no room for it (buffer = {places})"),
-                    (_, RoomLimit::Capacity(places)) => format!("there is no room for it (capacity = {places})"),
-                    (_, RoomLimit::Unlimited) => "there is no room for it".into(),
+                    (_, QueueLimit::Buffer(places)) => format!("there is no room for it (buffer = {places})"),
+                    (_, QueueLimit::Capacity(places)) => format!("there is no room for it (capacity = {places})"),
+                    (_, QueueLimit::Unlimited) => "there is no room for it".into(),
                 }
             }
             DropReason::Attempts => "it has collided so often that its station gives up (attempt_limit)".into(),

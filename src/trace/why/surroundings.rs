@@ -37,7 +37,7 @@ struct Activity {
     departures: VecDeque<(StationId, u64, Time)>,
     /// On a ring, the holder that is sending, and since when.
     sender: Option<(StationId, Time)>,
-    signals: VecDeque<Signal>,
+    signals: VecDeque<PastSignal>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -48,7 +48,7 @@ struct Totals {
 }
 
 #[derive(Clone, Copy)]
-struct Signal {
+struct PastSignal {
     station: StationId,
     frame: u64,
     seq: u64,
@@ -160,7 +160,7 @@ impl Surroundings {
                 if signals.len() == SIGNALS {
                     signals.pop_front();
                 }
-                signals.push_back(Signal {
+                signals.push_back(PastSignal {
                     station,
                     frame,
                     seq: record.seq(),
@@ -208,12 +208,12 @@ impl Surroundings {
     }
 
     /// The signals on a station's bus, latest first, with their times as the station senses them.
-    fn sensed_at(&self, station: StationId) -> impl Iterator<Item = Signal> + Clone {
+    fn sensed_at(&self, station: StationId) -> impl Iterator<Item = PastSignal> + Clone {
         let here = self.topology.place(station);
         self.activity(station).signals.iter().rev().map(move |signal| {
             let there = self.topology.place(signal.station);
             let delay = here.max(there) - here.min(there);
-            Signal { start: signal.start + delay, end: signal.end + delay, ..*signal }
+            PastSignal { start: signal.start + delay, end: signal.end + delay, ..*signal }
         })
     }
 
@@ -221,15 +221,15 @@ impl Surroundings {
     /// since `from`; and whether the gap after its own signal has.
     pub fn deferred_to(&self, station: StationId, from: Time) -> (Frames, bool) {
         let Kind::Bus(bus) = self.kind(station) else { return Default::default() };
-        let heeded = |signal: &Signal| signal.end + bus.gap > from && signal.start < self.now;
+        let heeded = |signal: &PastSignal| signal.end + bus.gap > from && signal.start < self.now;
         // Carrier that appears within the last gap delays nobody.
-        let ended = |signal: &Signal| signal.end + bus.gap <= self.now;
+        let ended = |signal: &PastSignal| signal.end + bus.gap <= self.now;
         let mut signals: Vec<_> = self.sensed_at(station).filter(heeded).collect();
         if signals.iter().any(ended) {
             signals.retain(ended);
         }
         let own_gap = signals.extract_if(.., |signal| signal.station == station).count() > 0;
-        let share = |signal: &Signal| (signal.frame, signal.end.min(self.now).max(from) - signal.start.max(from));
+        let share = |signal: &PastSignal| (signal.frame, signal.end.min(self.now).max(from) - signal.start.max(from));
         (name(signals.iter().map(share), signals.len() as u64), own_gap)
     }
 
@@ -241,7 +241,7 @@ impl Surroundings {
     /// Whose signal met a frame at its receiver.
     pub fn garbler(&self, frame: u64, receiver: StationId) -> Option<Rival> {
         let signals = self.sensed_at(receiver);
-        let meets = |own: Signal| {
+        let meets = |own: PastSignal| {
             signals.clone().find(|other| other.station != own.station && other.start < own.end && own.start < other.end)
         };
         let other = signals.clone().filter(|own| own.frame == frame && !own.collided).find_map(meets)?;

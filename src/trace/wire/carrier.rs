@@ -13,13 +13,13 @@ pub struct Carrier {
     /// In order along the cable.
     stations: Vec<(Duration, StationId)>,
     /// The signals that may still be on the cable, oldest first.
-    signals: Vec<Signal>,
+    signals: Vec<TracedSignal>,
     fronts: BinaryHeap<Reverse<Front>>,
     started: u64,
 }
 
 /// One transmission, with its jam if it collided.
-struct Signal {
+struct TracedSignal {
     number: u64,
     sender: StationId,
     place: Duration,
@@ -69,7 +69,7 @@ impl Carrier {
         if begins {
             let (number, frame) = (self.started, record.frame().unwrap_or_default());
             self.started += 1;
-            self.signals.push(Signal { number, sender, place, frame, start: time, end: None });
+            self.signals.push(TracedSignal { number, sender, place, frame, start: time, end: None });
             self.launch(Front { time, begins, signal: number, position: 0, rightwards: true, sender, frame }, place);
         }
     }
@@ -116,7 +116,7 @@ impl Carrier {
     }
 }
 
-impl Signal {
+impl TracedSignal {
     /// Whether this signal is present at `place` as another's front gets there.
     fn covers(&self, front: &Front, place: Duration) -> bool {
         let delay = apart(self.place, place);

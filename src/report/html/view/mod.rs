@@ -97,7 +97,7 @@ fn toolbar() -> Markup {
                 button #zoom-in title="Zoom in (+)" aria-label="Zoom in" { "+" }
                 button #fit title="Fit the whole window (0)" { "All" }
             }
-            span #sights .group {}
+            span #highlights .group {}
             input #find type="number" min="0" placeholder="Frame" aria-label="Go to a frame by its number";
             button #help title="Keys (?)" { "Keys" }
             output #range .muted {}

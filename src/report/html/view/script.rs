@@ -22,7 +22,7 @@ const MODULES: &[&str] = &modules![
     "paint-load",
     "diagram",
     "pick",
-    "sights",
+    "highlights",
     "overview",
     "legend",
     "event-list",

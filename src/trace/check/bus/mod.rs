@@ -11,8 +11,8 @@ use rustc_hash::FxHashMap;
 use stretch::Signal;
 use wire::Wire;
 
-use super::books::{Books, Watch, report};
 use super::frames::Stage;
+use super::state::{RunState, Watch, report};
 use crate::kernel::{Duration, Time};
 use crate::model::StationId;
 use crate::model::spec::{self, Network};
@@ -100,38 +100,38 @@ impl Bus {
         !self.macs.contains_key(&station)
     }
 
-    pub fn advance(&mut self, books: &mut Books) {
-        self.complete_receptions(books);
-        if self.wire.is_crowded(books.now) {
+    pub fn advance(&mut self, run: &mut RunState) {
+        self.complete_receptions(run);
+        if self.wire.is_crowded(run.now) {
             let ready: Vec<_> =
-                self.waiting.iter().take_while(|entry| entry.0 < books.now).map(|entry| entry.1).collect();
+                self.waiting.iter().take_while(|entry| entry.0 < run.now).map(|entry| entry.1).collect();
             for station in ready {
                 let mut mac = self.macs[&station];
-                self.check_had_no_chance(books, &mut mac);
+                self.check_had_no_chance(run, &mut mac);
                 self.macs.insert(station, mac);
             }
-            self.wire.forget(books.now);
+            self.wire.forget(run.now);
         }
     }
 
     /// Puts a station's next frame into service, if it has one and is idle.
-    pub fn take_next(&mut self, books: &mut Books, station: StationId) {
-        if let Some(frame) = books.room(station).next().filter(|_| self.is_idle(station)) {
-            books.set_stage(frame, Stage::Served);
-            let mac = Mac { station, frame, busy_senses: 0, step: Step::ready_at(books.now), alarm: books.now };
-            self.resume(books, mac, mac.step);
+    pub fn take_next(&mut self, run: &mut RunState, station: StationId) {
+        if let Some(frame) = run.queue(station).next().filter(|_| self.is_idle(station)) {
+            run.set_stage(frame, Stage::Served);
+            let mac = Mac { station, frame, busy_senses: 0, step: Step::ready_at(run.now), alarm: run.now };
+            self.resume(run, mac, mac.step);
         }
     }
 
     /// Sets a station to a step, and an alarm for the record that should end it.
-    fn resume(&mut self, books: &mut Books, mac: Mac, step: Step) {
+    fn resume(&mut self, run: &mut RunState, mac: Mac, step: Step) {
         let alarm = match step {
             Step::Waiting { ready: due, .. }
             | Step::Sending(Signal { end: due, .. })
             | Step::Jamming { until: due }
             | Step::Collided { at: due } => due,
         };
-        books.set_alarm(alarm, Watch::Station(mac.station));
+        run.set_alarm(alarm, Watch::Station(mac.station));
         self.stand_down(mac.station);
         if let Step::Waiting { ready, .. } = step {
             self.waiting.insert((ready, mac.station));
@@ -146,28 +146,28 @@ impl Bus {
     }
 
     /// A station has sent or dropped its frame.
-    fn move_on(&mut self, books: &mut Books, station: StationId) {
+    fn move_on(&mut self, run: &mut RunState, station: StationId) {
         self.stand_down(station);
-        self.take_next(books, station);
+        self.take_next(run, station);
     }
 
-    pub fn record(&mut self, books: &mut Books, record: &Record) {
+    pub fn record(&mut self, run: &mut RunState, record: &Record) {
         let (station, event) = (record.entity(), *record.event());
-        let Some(mac) = self.mac_of(books, record) else { return };
+        let Some(mac) = self.mac_of(run, record) else { return };
         match (event, mac.step) {
-            (Event::TxStart { .. }, Step::Waiting { .. }) => self.start(books, mac, record),
-            (Event::Defer, Step::Waiting { .. }) => self.defer(books, mac),
-            (Event::HoldOff, Step::Waiting { .. }) => self.hold_off(books, mac),
-            (Event::Backoff { slots, busy: true }, Step::Waiting { .. }) => self.after_busy(books, mac, Some(slots)),
-            (Event::Drop { reason: DropReason::Busy }, Step::Waiting { .. }) => self.after_busy(books, mac, None),
-            (Event::TxEnd { .. }, Step::Sending(signal)) => self.end(books, mac, signal, record),
-            (Event::Collision { .. }, Step::Sending(signal)) => self.collide(books, mac, signal, record),
-            (Event::JamEnd, Step::Jamming { until }) => self.end_jam(books, mac, until),
+            (Event::TxStart { .. }, Step::Waiting { .. }) => self.start(run, mac, record),
+            (Event::Defer, Step::Waiting { .. }) => self.defer(run, mac),
+            (Event::HoldOff, Step::Waiting { .. }) => self.hold_off(run, mac),
+            (Event::Backoff { slots, busy: true }, Step::Waiting { .. }) => self.after_busy(run, mac, Some(slots)),
+            (Event::Drop { reason: DropReason::Busy }, Step::Waiting { .. }) => self.after_busy(run, mac, None),
+            (Event::TxEnd { .. }, Step::Sending(signal)) => self.end(run, mac, signal, record),
+            (Event::Collision { .. }, Step::Sending(signal)) => self.collide(run, mac, signal, record),
+            (Event::JamEnd, Step::Jamming { until }) => self.end_jam(run, mac, until),
             (Event::Backoff { slots, busy: false }, Step::Collided { .. }) => {
-                self.after_collision(books, mac, Some(slots))
+                self.after_collision(run, mac, Some(slots))
             }
             (Event::Drop { reason: DropReason::Attempts }, Step::Collided { .. }) => {
-                self.after_collision(books, mac, None)
+                self.after_collision(run, mac, None)
             }
             (_, step) => {
                 let doing = match step {
@@ -176,39 +176,39 @@ impl Bus {
                     Step::Jamming { .. } => "jamming",
                     Step::Collided { .. } => "due to back off",
                 };
-                report!(books, State, station, "is {doing}, which this `{}` cannot follow", event.name());
+                report!(run, State, station, "is {doing}, which this `{}` cannot follow", event.name());
             }
         }
     }
 
     /// The record's station, which must have the record's frame in service.
-    fn mac_of(&self, books: &mut Books, record: &Record) -> Option<Mac> {
-        let (station, (frame, _)) = (record.entity(), books.held(record)?);
+    fn mac_of(&self, run: &mut RunState, record: &Record) -> Option<Mac> {
+        let (station, (frame, _)) = (record.entity(), run.held(record)?);
         let mac = *self.macs.get(&station)?;
         if mac.frame != frame {
-            report!(books, QueueOrder, station, "turns to frame {frame} ahead of frame {}", mac.frame);
+            report!(run, QueueOrder, station, "turns to frame {frame} ahead of frame {}", mac.frame);
         }
         (mac.frame == frame).then_some(mac)
     }
 
-    pub fn overdue(&mut self, books: &mut Books, station: StationId, alarm: Time) {
+    pub fn overdue(&mut self, run: &mut RunState, station: StationId, alarm: Time) {
         let Some(mut mac) = self.macs.get(&station).copied().filter(|mac| mac.alarm == alarm) else { return };
         let frame = mac.frame;
         match mac.step {
             Step::Waiting { .. } => {
-                if let Some(opening) = self.check_had_no_chance(books, &mut mac) {
+                if let Some(opening) = self.check_had_no_chance(run, &mut mac) {
                     mac.alarm = opening;
-                    books.set_alarm(opening, Watch::Station(station));
+                    run.set_alarm(opening, Watch::Station(station));
                 }
                 self.macs.insert(station, mac);
             }
             Step::Sending(signal) => {
-                self.check_undisturbed(books, signal);
-                report!(books, FrameDuration, station, "does not end frame {frame} at {alarm}");
+                self.check_undisturbed(run, signal);
+                report!(run, FrameDuration, station, "does not end frame {frame} at {alarm}");
             }
-            Step::Jamming { .. } => report!(books, Jam, station, "does not end its jam at {alarm}"),
+            Step::Jamming { .. } => report!(run, Jam, station, "does not end its jam at {alarm}"),
             Step::Collided { .. } => {
-                report!(books, BackoffTiming, station, "does not back off at the end of its jam, at {alarm}")
+                report!(run, BackoffTiming, station, "does not back off at the end of its jam, at {alarm}")
             }
         }
     }

@@ -1,6 +1,6 @@
 //! The rules of the three rings.
 
-mod course;
+mod geometry;
 mod headers;
 mod token;
 mod visit;
@@ -8,13 +8,13 @@ mod wanting;
 
 use std::collections::{BTreeMap, VecDeque};
 
-use course::{Course, Runner};
+use geometry::{Geometry, Traveller};
 use headers::Header;
 use token::Stacked;
 use visit::{Transmission, Visit};
 use wanting::Wanting;
 
-use super::books::{Books, Watch, report};
+use super::state::{RunState, Watch, report};
 use crate::kernel::Time;
 use crate::model::StationId;
 use crate::model::spec::{self, Network, Release, RingAccess, Service};
@@ -22,19 +22,19 @@ use crate::net::{Event, Record, TokenBits, Topology};
 
 #[derive(Clone)]
 pub struct Ring {
-    course: Course,
+    geometry: Geometry,
     priorities: Priorities,
     service: Service,
     release: Release,
     wanting: Wanting,
     token: Token,
-    /// By seat. Only pre-emption makes more than one.
+    /// By position. Only pre-emption makes more than one.
     sending: BTreeMap<usize, Transmission>,
     /// Oldest first. They are followed only where stations act on them.
     headers: VecDeque<Header>,
-    /// The stacking stations, by seat.
+    /// The stacking stations, by position.
     stacks: BTreeMap<usize, Vec<Stacked>>,
-    /// When each seat last got a frame so late in an instant that a header may have gone by.
+    /// When each position last got a frame so late in an instant that a header may have gone by.
     joined_late: Vec<Option<Time>>,
     alarm: Option<Time>,
 }
@@ -49,16 +49,16 @@ enum Priorities {
 
 #[derive(Clone, Copy)]
 enum Token {
-    Free(Runner, TokenBits),
+    Free(Traveller, TokenBits),
     Held(Visit),
 }
 
 impl Ring {
     pub fn new(topology: &Topology, network: &Network, ring: &spec::Ring) -> Self {
-        let (course, seats) = (Course::new(topology, network, ring), network.station_count() as usize);
-        let start = Runner { seat: course.seat(network.first_station), at: Time::ZERO };
+        let (geometry, positions) = (Geometry::new(topology, network, ring), network.station_count() as usize);
+        let start = Traveller { position: geometry.position(network.first_station), at: Time::ZERO };
         Self {
-            course,
+            geometry,
             priorities: match ring.access {
                 RingAccess::Ieee8025 { .. } => Priorities::ByReservation,
                 RingAccess::RingBus { priorities: 2.., .. } => Priorities::ByPreemption,
@@ -66,12 +66,12 @@ impl Ring {
             },
             service: ring.service,
             release: ring.release,
-            wanting: Wanting::new(seats),
+            wanting: Wanting::new(positions),
             token: Token::Free(start, TokenBits::default()),
             sending: BTreeMap::new(),
             headers: VecDeque::new(),
             stacks: BTreeMap::new(),
-            joined_late: vec![None; seats],
+            joined_late: vec![None; positions],
             alarm: None,
         }
     }
@@ -79,71 +79,71 @@ impl Ring {
     /// Moves the token and the headers up to the present. The alarm has seen to it that they pass
     /// no station that should act.
     pub fn advance(&mut self, now: Time) {
-        if let Token::Free(runner, _) = &mut self.token {
-            *runner = self.course.run_until(*runner, now);
+        if let Token::Free(traveller, _) = &mut self.token {
+            *traveller = self.geometry.run_until(*traveller, now);
         }
         for header in &mut self.headers {
-            header.runner = self.course.run_until(header.runner, now);
+            header.traveller = self.geometry.run_until(header.traveller, now);
         }
     }
 
-    pub fn joined(&mut self, books: &mut Books, station: StationId) {
-        let seat = self.course.seat(station);
-        self.joined_late[seat] = books.past_arrivals.filter(|instant| *instant == books.now);
-        self.settle(books, seat);
+    pub fn joined(&mut self, run: &mut RunState, station: StationId) {
+        let position = self.geometry.position(station);
+        self.joined_late[position] = run.past_arrivals.filter(|instant| *instant == run.now);
+        self.settle(run, position);
     }
 
-    pub fn record(&mut self, books: &mut Books, record: &Record) {
+    pub fn record(&mut self, run: &mut RunState, record: &Record) {
         use Priorities::{ByPreemption, ByReservation};
-        let seat = self.course.seat(record.entity());
+        let position = self.geometry.position(record.entity());
         match (*record.event(), self.priorities) {
-            (Event::TokenCapture(bits), _) => self.capture(books, seat, bits),
-            (Event::TxStart { .. }, _) => self.start(books, seat, record),
-            (Event::TxEnd { .. }, _) => self.end(books, seat, record),
-            (Event::TokenRelease(bits), _) => self.release(books, seat, bits),
+            (Event::TokenCapture(bits), _) => self.capture(run, position, bits),
+            (Event::TxStart { .. }, _) => self.start(run, position, record),
+            (Event::TxEnd { .. }, _) => self.end(run, position, record),
+            (Event::TokenRelease(bits), _) => self.release(run, position, bits),
             (Event::Reserve(bits), ByReservation) if record.frame().is_some() => {
-                self.reserve_in_header(books, seat, record, bits)
+                self.reserve_in_header(run, position, record, bits)
             }
-            (Event::Reserve(bits), ByReservation) => self.reserve_in_token(books, seat, bits),
-            (Event::PriorityRaise(bits), ByReservation) => self.raise(books, seat, bits),
-            (Event::PriorityLower(bits), ByReservation) => self.lower(books, seat, bits),
-            (Event::Preempt { with }, ByPreemption) => self.preempt(books, seat, with),
-            (Event::AwaitHeader, ByPreemption) => self.await_header(books, seat, record),
-            (Event::TxAbort, ByPreemption) => self.abort(books, seat, record),
-            (event, _) => report!(books, State, record.entity(), "is on a ring that has no `{}`", event.name()),
+            (Event::Reserve(bits), ByReservation) => self.reserve_in_token(run, position, bits),
+            (Event::PriorityRaise(bits), ByReservation) => self.raise(run, position, bits),
+            (Event::PriorityLower(bits), ByReservation) => self.lower(run, position, bits),
+            (Event::Preempt { with }, ByPreemption) => self.preempt(run, position, with),
+            (Event::AwaitHeader, ByPreemption) => self.await_header(run, position, record),
+            (Event::TxAbort, ByPreemption) => self.abort(run, position, record),
+            (event, _) => report!(run, State, record.entity(), "is on a ring that has no `{}`", event.name()),
         }
-        self.settle(books, seat);
+        self.settle(run, position);
     }
 
-    pub fn overdue(&mut self, books: &mut Books, alarm: Time) {
+    pub fn overdue(&mut self, run: &mut RunState, alarm: Time) {
         if self.alarm != Some(alarm) {
             return;
         }
-        self.headers_overdue(books);
-        self.transmissions_overdue(books);
-        self.visit_overdue(books);
-        self.token_overdue(books);
-        self.advance(books.now);
-        self.rearm(books);
+        self.headers_overdue(run);
+        self.transmissions_overdue(run);
+        self.visit_overdue(run);
+        self.token_overdue(run);
+        self.advance(run.now);
+        self.rearm(run);
     }
 
-    /// Takes note of what now waits at a seat.
-    fn settle(&mut self, books: &mut Books, seat: usize) {
-        self.wanting.set(seat, books.room(self.course.station(seat)).top_level());
-        self.rearm(books);
+    /// Takes note of what now waits at a position.
+    fn settle(&mut self, run: &mut RunState, position: usize) {
+        self.wanting.set(position, run.queue(self.geometry.station(position)).top_level());
+        self.rearm(run);
     }
 
-    fn rearm(&mut self, books: &mut Books) {
+    fn rearm(&mut self, run: &mut RunState) {
         let token = match self.token {
-            Token::Free(runner, bits) => self.token_stop(runner, bits).map(|stop| stop.at),
+            Token::Free(traveller, bits) => self.token_stop(traveller, bits).map(|stop| stop.at),
             Token::Held(visit) => visit.due(),
         };
         let headers = self.headers.iter().map(|header| self.header_stop(header).at);
         let due = headers.chain(self.sending.values().filter_map(|sending| sending.due)).chain(token).min();
         // Never in the past, so that answering an alarm cannot set it off again.
-        let due = due.map(|due| due.max(books.now));
+        let due = due.map(|due| due.max(run.now));
         if let Some(due) = due.filter(|due| Some(*due) != self.alarm) {
-            books.set_alarm(due, Watch::Station(self.course.station(0)));
+            run.set_alarm(due, Watch::Station(self.geometry.station(0)));
         }
         self.alarm = due;
     }

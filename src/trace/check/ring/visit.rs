@@ -4,7 +4,7 @@ use super::{Priorities, Ring, Token};
 use crate::kernel::{Duration, Time};
 use crate::model::spec::{Release, Service};
 use crate::net::Record;
-use crate::trace::check::books::{Books, report, require};
+use crate::trace::check::state::{RunState, report, require};
 
 #[derive(Clone, Copy)]
 pub struct Visit {
@@ -53,19 +53,19 @@ pub struct Transmission {
 }
 
 impl Ring {
-    pub(super) fn visit_of(&self, seat: usize) -> Option<Visit> {
+    pub(super) fn visit_of(&self, position: usize) -> Option<Visit> {
         match self.token {
-            Token::Held(visit) if visit.holder == seat => Some(visit),
+            Token::Held(visit) if visit.holder == position => Some(visit),
             _ => None,
         }
     }
 
-    pub(super) fn begin_visit(&mut self, books: &mut Books, holder: usize, priority: u8) {
-        self.end_visit(books);
+    pub(super) fn begin_visit(&mut self, run: &mut RunState, holder: usize, priority: u8) {
+        self.end_visit(run);
         if self.service == Service::Gated {
-            books.room(self.course.station(holder)).shut_gate();
+            run.queue(self.geometry.station(holder)).shut_gate();
         }
-        let now = books.now;
+        let now = run.now;
         self.token = Token::Held(Visit {
             holder,
             priority,
@@ -78,9 +78,9 @@ impl Ring {
         });
     }
 
-    pub(super) fn end_visit(&self, books: &mut Books) {
+    pub(super) fn end_visit(&self, run: &mut RunState) {
         if let Token::Held(visit) = self.token {
-            books.room(self.course.station(visit.holder)).open_gate();
+            run.queue(self.geometry.station(visit.holder)).open_gate();
         }
     }
 
@@ -100,62 +100,58 @@ impl Ring {
     }
 
     /// The holder's next frame, if there is one inside the gate that the token's priority allows.
-    fn next_frame(&self, books: &mut Books, visit: &Visit) -> Option<u64> {
-        let next = books.room(self.course.station(visit.holder)).next();
-        next.filter(|next| books.frames.get(next).is_some_and(|frame| frame.priority >= visit.priority))
+    fn next_frame(&self, run: &mut RunState, visit: &Visit) -> Option<u64> {
+        let next = run.queue(self.geometry.station(visit.holder)).next();
+        next.filter(|next| run.frames.get(next).is_some_and(|frame| frame.priority >= visit.priority))
     }
 
     /// The holder stops sending at this time: it must have nothing left that it may send.
-    fn check_stop(&self, books: &mut Books, visit: &Visit, at: Time) {
-        let station = self.course.station(visit.holder);
-        let Some(next) = self.next_frame(books, visit) else { return };
-        let allowed = books.piece(next).is_some_and(|piece| self.objection(visit, false, at + piece.lasts).is_none());
-        require!(
-            books,
-            !allowed,
-            TokenHolding,
-            station,
-            "stops sending at {at}, though it may still send frame {next}"
-        );
+    fn check_stop(&self, run: &mut RunState, visit: &Visit, at: Time) {
+        let station = self.geometry.station(visit.holder);
+        let Some(next) = self.next_frame(run, visit) else { return };
+        let allowed = run
+            .next_fragment(next)
+            .is_some_and(|next_fragment| self.objection(visit, false, at + next_fragment.lasts).is_none());
+        require!(run, !allowed, TokenHolding, station, "stops sending at {at}, though it may still send frame {next}");
     }
 
     fn release_time(&self, visit: &Visit, stopped: Time) -> Time {
         match self.release {
             Release::Early => stopped,
-            Release::Header => stopped.max(visit.last_start + self.course.lap()),
-            Release::Frame => stopped + self.course.lap(),
+            Release::Header => stopped.max(visit.last_start + self.geometry.lap()),
+            Release::Frame => stopped + self.geometry.lap(),
         }
     }
 
-    pub(super) fn check_visit_is_over(&self, books: &mut Books, visit: Visit) {
-        let (station, now) = (self.course.station(visit.holder), books.now);
+    pub(super) fn check_visit_is_over(&self, run: &mut RunState, visit: Visit) {
+        let (station, now) = (self.geometry.station(visit.holder), run.now);
         let due = match visit.step {
             Step::Deciding(stopped) => {
-                self.check_stop(books, &visit, stopped);
+                self.check_stop(run, &visit, stopped);
                 self.release_time(&visit, stopped)
             }
             Step::Closing(due) => due,
-            Step::Sending => return report!(books, TokenRelease, station, "releases the token while it is sending"),
+            Step::Sending => return report!(run, TokenRelease, station, "releases the token while it is sending"),
             Step::Overstaying => return,
         };
-        require!(books, now == due, TokenRelease, station, "releases the token at {now}, not at {due}");
+        require!(run, now == due, TokenRelease, station, "releases the token at {now}, not at {due}");
     }
 
-    pub(super) fn visit_overdue(&mut self, books: &mut Books) {
+    pub(super) fn visit_overdue(&mut self, run: &mut RunState) {
         let Token::Held(mut visit) = self.token else { return };
         if let Step::Deciding(stopped) = visit.step
-            && stopped < books.now
+            && stopped < run.now
         {
-            self.check_stop(books, &visit, stopped);
+            self.check_stop(run, &visit, stopped);
             visit.step = Step::Closing(self.release_time(&visit, stopped));
         }
         if let Step::Closing(due) = visit.step
-            && due < books.now
+            && due < run.now
         {
             report!(
-                books,
+                run,
                 TokenRelease,
-                self.course.station(visit.holder),
+                self.geometry.station(visit.holder),
                 "keeps the token past {due}, when it should leave"
             );
             visit.step = Step::Overstaying;
@@ -163,85 +159,86 @@ impl Ring {
         self.token = Token::Held(visit);
     }
 
-    pub(super) fn start(&mut self, books: &mut Books, seat: usize, record: &Record) {
-        let (station, now, visit) = (record.entity(), books.now, self.visit_of(seat));
-        books.past_arrivals = Some(now);
-        require!(books, visit.is_some(), HolderSends, station, "sends without the token");
-        require!(books, !self.sending.contains_key(&seat), HolderSends, station, "sends two frames at once");
-        let behind_gate = visit.is_some_and(|visit| self.next_frame(books, &visit).is_none());
+    pub(super) fn start(&mut self, run: &mut RunState, position: usize, record: &Record) {
+        let (station, now, visit) = (record.entity(), run.now, self.visit_of(position));
+        run.past_arrivals = Some(now);
+        require!(run, visit.is_some(), HolderSends, station, "sends without the token");
+        require!(run, !self.sending.contains_key(&position), HolderSends, station, "sends two frames at once");
+        let behind_gate = visit.is_some_and(|visit| self.next_frame(run, &visit).is_none());
         if behind_gate {
-            books.room(station).open_gate();
+            run.queue(station).open_gate();
         }
-        let Some((frame, lasts)) = books.start(record) else { return };
+        let Some((frame, lasts)) = run.start(record) else { return };
         let (ends, needs_header) = (now + lasts, self.priorities == Priorities::ByPreemption);
-        self.sending.insert(seat, Transmission { frame, ends, due: Some(ends), needs_header, held_up: Duration::ZERO });
-        let (Some(visit), Some(level)) = (visit, books.frames.get(&frame).map(|frame| frame.priority)) else { return };
+        self.sending
+            .insert(position, Transmission { frame, ends, due: Some(ends), needs_header, held_up: Duration::ZERO });
+        let (Some(visit), Some(level)) = (visit, run.frames.get(&frame).map(|frame| frame.priority)) else { return };
         let least = visit.priority;
         require!(
-            books,
+            run,
             level >= least,
             TokenPriority,
             station,
             "sends a frame of priority {level} on a token of priority {least}"
         );
         require!(
-            books,
+            run,
             matches!(visit.step, Step::Deciding(_)),
             TokenHolding,
             station,
             "sends frame {frame} after a pause"
         );
         if let Some(objection) = self.objection(&visit, behind_gate, ends) {
-            report!(books, TokenHolding, station, "holds the token too long: it sends frame {frame}, {objection}");
+            report!(run, TokenHolding, station, "holds the token too long: it sends frame {frame}, {objection}");
         }
         self.token = Token::Held(Visit { sent: visit.sent + 1, last_start: now, step: Step::Sending, ..visit });
-        self.launch_header(seat, record, least, level);
+        self.launch_header(position, record, least, level);
     }
 
-    /// What a seat is sending, which must be the record's frame.
-    pub(super) fn transmission(&self, books: &mut Books, seat: usize, record: &Record) -> Option<Transmission> {
-        let (frame, _) = books.held(record)?;
-        let transmission = self.sending.get(&seat).copied().filter(|sending| sending.frame == frame);
-        require!(books, transmission.is_some(), State, record.entity(), "is not sending frame {frame}");
+    /// What a position is sending, which must be the record's frame.
+    pub(super) fn transmission(&self, run: &mut RunState, position: usize, record: &Record) -> Option<Transmission> {
+        let (frame, _) = run.held(record)?;
+        let transmission = self.sending.get(&position).copied().filter(|sending| sending.frame == frame);
+        require!(run, transmission.is_some(), State, record.entity(), "is not sending frame {frame}");
         transmission
     }
 
-    pub(super) fn end(&mut self, books: &mut Books, seat: usize, record: &Record) {
-        let (station, now) = (record.entity(), books.now);
+    pub(super) fn end(&mut self, run: &mut RunState, position: usize, record: &Record) {
+        let (station, now) = (record.entity(), run.now);
         if self.priorities == Priorities::ByPreemption {
-            books.past_arrivals = Some(now);
-            self.bring_header_home(books, seat);
+            run.past_arrivals = Some(now);
+            self.bring_header_home(run, position);
         }
-        let Some(Transmission { frame, ends, due, needs_header, held_up }) = self.transmission(books, seat, record)
+        let Some(Transmission { frame, ends, due, needs_header, held_up }) = self.transmission(run, position, record)
         else {
             return;
         };
-        self.sending.remove(&seat);
-        require!(books, now >= ends, FrameDuration, station, "ends frame {frame} at {now}, not at {ends}");
+        self.sending.remove(&position);
+        require!(run, now >= ends, FrameDuration, station, "ends frame {frame} at {now}, not at {ends}");
         require!(
-            books,
+            run,
             !needs_header,
             Preemption,
             station,
             "counts frame {frame} as sent, but its header is not back unchanged"
         );
-        let receiver = books.frames.get(&frame).map_or(seat, |frame| self.course.seat(frame.receiver));
+        let receiver = run.frames.get(&frame).map_or(position, |frame| self.geometry.position(frame.receiver));
         let left = if due.is_some() { ends } else { now };
-        if books.end(record, frame, now.max(left + held_up + self.course.between(seat, receiver))) {
-            books.put_back(frame);
+        if run.end(record, frame, now.max(left + held_up + self.geometry.between(position, receiver))) {
+            run.put_back(frame);
         }
-        if let Some(visit) = self.visit_of(seat) {
+        if let Some(visit) = self.visit_of(position) {
             self.token = Token::Held(Visit { step: Step::Deciding(now), ..visit });
         }
     }
 
-    pub(super) fn transmissions_overdue(&mut self, books: &mut Books) {
-        for (seat, sending) in &mut self.sending {
-            if let Some(due) = sending.due.take_if(|due| *due < books.now) {
+    pub(super) fn transmissions_overdue(&mut self, run: &mut RunState) {
+        for (position, sending) in &mut self.sending {
+            if let Some(due) = sending.due.take_if(|due| *due < run.now) {
                 report!(
-                    books,
+                    run,
                     FrameDuration,
-                    self.course.station(*seat),
+                    self.geometry.station(*position),
                     "does not end frame {} at {due}",
                     sending.frame
                 );

@@ -1,10 +1,10 @@
 // The keyboard and the toolbar. `KEYS` in `mod.rs` describes the keys to the user.
 
 import { byId, element } from "./dom.js";
-import { fitFrame, visitFrame, visitSight } from "./sights.js";
+import { fitFrame, visitFrame, visitHighlight } from "./highlights.js";
 import { roundedTime } from "./times.js";
 
-/** @import { Sight } from "./sights.js" */
+/** @import { Highlight } from "./highlights.js" */
 /** @import { State } from "./state.js" */
 
 /** The keys that the toolbar's buttons stand for. */
@@ -21,10 +21,10 @@ const BUTTON_KEYS = {
 /**
  * By key. Each takes whether Shift is down.
  * @param {State} state
- * @param {(direction: 1 | -1) => void} nextSight
+ * @param {(direction: 1 | -1) => void} nextHighlight
  * @returns {Record<string, (shift: boolean) => void>}
  */
-function keyActions(state, nextSight) {
+function keyActions(state, nextHighlight) {
   const { scene, view } = state;
   const step = (/** @type {1 | -1} */ direction) => (/** @type {boolean} */ shift) =>
     state.goTo(state.neighbour(shift ? state.followed : scene.moments, direction));
@@ -42,7 +42,7 @@ function keyActions(state, nextSight) {
     Enter: () => (state.frame = state.moment?.frame ?? state.frame),
     Escape: () => (state.frame = null),
     c: () => state.goToCause(),
-    n: (shift) => nextSight(shift ? -1 : 1),
+    n: (shift) => nextHighlight(shift ? -1 : 1),
     "+": zoom(2),
     "=": zoom(2),
     "-": zoom(0.5),
@@ -60,11 +60,11 @@ function keyActions(state, nextSight) {
 
 /**
  * @param {State} state
- * @param {Sight[]} sights
+ * @param {Highlight[]} highlights
  */
-export function attachControls(state, sights) {
-  /** @type {Sight | undefined} the one that N repeats */ let latest = sights[0];
-  const actions = keyActions(state, (direction) => latest && visitSight(state, latest, direction));
+export function attachControls(state, highlights) {
+  /** @type {Highlight | undefined} the one that N repeats */ let latest = highlights[0];
+  const actions = keyActions(state, (direction) => latest && visitHighlight(state, latest, direction));
   /** @type {(button: HTMLElement, action: (shift: boolean) => void) => void} */
   const onClick = (button, action) =>
     button.addEventListener("click", (event) => {
@@ -74,13 +74,13 @@ export function attachControls(state, sights) {
       state.changed();
     });
   for (const [id, key] of Object.entries(BUTTON_KEYS)) onClick(byId(id), actions[key]);
-  for (const sight of sights) {
-    const button = sightButton(sight.name, "Go to the next; with Shift, to the one before");
-    button.append(element("small", "", sight.moments.length.toLocaleString("en")));
-    onClick(button, (shift) => visitSight(state, (latest = sight), shift ? -1 : 1));
+  for (const highlight of highlights) {
+    const button = highlightButton(highlight.name, "Go to the next; with Shift, to the one before");
+    button.append(element("small", "", highlight.moments.length.toLocaleString("en")));
+    onClick(button, (shift) => visitHighlight(state, (latest = highlight), shift ? -1 : 1));
   }
   const { slowest } = state.scene;
-  if (slowest !== null) onClick(sightButton("Slowest", "Go to the slowest frame"), () => visitFrame(state, slowest));
+  if (slowest !== null) onClick(highlightButton("Slowest", "Go to the slowest frame"), () => visitFrame(state, slowest));
   attachKeys(state, actions);
   attachFinder(state);
   state.onChange(() => (byId("range").textContent = `${roundedTime(state.view.span, 3)} in sight`));
@@ -90,8 +90,8 @@ export function attachControls(state, sights) {
  * @param {string} name
  * @param {string} title
  */
-function sightButton(name, title) {
-  return byId("sights").appendChild(Object.assign(element("button", "", name), { title }));
+function highlightButton(name, title) {
+  return byId("highlights").appendChild(Object.assign(element("button", "", name), { title }));
 }
 
 /**

@@ -9,15 +9,15 @@ import { attachOverview } from "./overview.js";
 import { attachPointer } from "./pointer.js";
 import { attachQueueList } from "./queue-list.js";
 import { Scene } from "./scene.js";
-import { findSights, openOnSomethingTelling } from "./sights.js";
+import { findHighlights, openOnSomethingTelling } from "./highlights.js";
 import { State } from "./state.js";
 import { attachStory } from "./story.js";
 
 function startViewer() {
   const state = new State(new Scene(byId("scene").textContent ?? ""));
-  const sights = findSights(state.scene);
+  const highlights = findHighlights(state.scene);
   fillLegend(byId("legend"), state.scene);
-  attachControls(state, sights);
+  attachControls(state, highlights);
   const diagram = new Diagram(byId("diagram"), state);
   state.onChange(() => diagram.paint());
   attachPointer(diagram);
@@ -25,7 +25,7 @@ function startViewer() {
   attachStory(state);
   attachEventList(state);
   attachQueueList(state);
-  openOnSomethingTelling(state, sights);
+  openOnSomethingTelling(state, highlights);
   new ResizeObserver(() => {
     diagram.fit();
     // At once, or the old picture would show stretched for a frame.

@@ -25,7 +25,7 @@ const ROWS: usize = 1 << 19;
 const BUSY_DELAYS: u32 = 64;
 
 #[derive(Clone, Debug, Default)]
-pub struct Ledger {
+pub struct Sums {
     pub networks: Vec<NetworkMeter>,
     pub stations: Vec<StationMeter>,
     pub station_tracks: Vec<Track<StationRow>>,
@@ -44,14 +44,14 @@ pub struct Ledger {
     keeps_cuts: bool,
 }
 
-impl Ledger {
+impl Sums {
     pub fn new(model: &Model, keeps_cuts: bool) -> Self {
         let stations: Vec<_> = (0..)
             .zip(&model.networks)
             .flat_map(|(network, spec)| (0..spec.station_count()).map(move |_| network))
             .map(|network| StationMeter { network, ..StationMeter::default() })
             .collect();
-        let mut ledger = Self {
+        let mut sums = Self {
             networks: model.networks.iter().map(NetworkMeter::new).collect(),
             station_tracks: vec![Track::default(); stations.len()],
             stations,
@@ -64,9 +64,9 @@ impl Ledger {
             keeps_cuts,
         };
         for port in model.bridges.iter().flat_map(|bridge| bridge.ports) {
-            ledger.stations[port.index()].port = Some(ledger.cells.number_of(Class::Port { station: port.0 }));
+            sums.stations[port.index()].port = Some(sums.cells.number_of(Class::Port { station: port.0 }));
         }
-        ledger
+        sums
     }
 
     #[inline(always)]

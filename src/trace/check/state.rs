@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::Rule;
 use super::frames::Frame;
-use super::rooms::Room;
+use super::queueing::StationQueue;
 use super::routes::Routes;
 use crate::kernel::Time;
 use crate::model::StationId;
@@ -16,25 +16,25 @@ use crate::net::Topology;
 
 /// Reports that a station breaks a rule. The message goes on from the station's name.
 macro_rules! report {
-    ($books:expr, $rule:ident, $station:expr, $($message:tt)+) => {{
-        let message = format!("{} {}", $books.name($station), format_args!($($message)+));
-        $books.report($crate::trace::check::Rule::$rule, message);
+    ($run:expr, $rule:ident, $station:expr, $($message:tt)+) => {{
+        let message = format!("{} {}", $run.name($station), format_args!($($message)+));
+        $run.report($crate::trace::check::Rule::$rule, message);
     }};
 }
 
 /// As `report!`, unless the condition holds.
 macro_rules! require {
-    ($books:expr, $holds:expr, $($report:tt)+) => {{
+    ($run:expr, $holds:expr, $($report:tt)+) => {{
         let holds: bool = $holds;
         if !holds {
-            $crate::trace::check::books::report!($books, $($report)+);
+            $crate::trace::check::state::report!($run, $($report)+);
         }
     }};
 }
 pub(super) use {report, require};
 
 #[derive(Clone)]
-pub struct Books {
+pub struct RunState {
     pub topology: Arc<Topology>,
     pub now: Time,
     /// The record that answers for what is found: the one in hand, or the one that set a deadline.
@@ -45,7 +45,7 @@ pub struct Books {
     /// Boxed, so that the spare places of a large table cost little.
     pub frames: FxHashMap<u64, Box<Frame>>,
     pub generated: u64,
-    pub rooms: Vec<Room>,
+    pub queues: Vec<StationQueue>,
     pub routes: Routes,
     pub waived: Vec<Rule>,
     pub finding: Option<Finding>,
@@ -74,7 +74,7 @@ pub enum Watch {
     Station(StationId),
 }
 
-impl Books {
+impl RunState {
     pub fn new(topology: &Topology) -> Self {
         Self {
             topology: Arc::new(topology.clone()),
@@ -83,7 +83,7 @@ impl Books {
             past_arrivals: None,
             frames: FxHashMap::default(),
             generated: 0,
-            rooms: vec![Room::default(); topology.stations().len()],
+            queues: vec![StationQueue::default(); topology.stations().len()],
             routes: Routes::new(topology.model()),
             waived: Vec::new(),
             finding: None,

@@ -23,14 +23,14 @@ impl Draws {
 }
 
 /// What the senders of one traffic share, so that long sequences and tables are held once.
-pub(in crate::net) struct Recipe<'a> {
+pub(in crate::net) struct Laws<'a> {
     pub(super) traffic: &'a Traffic,
     pub(super) tick: Option<Duration>,
     gaps: Option<Sampler>,
     work: Sampler,
 }
 
-impl<'a> Recipe<'a> {
+impl<'a> Laws<'a> {
     pub fn new(traffic: &'a Traffic, work: &Work, tick: Option<Duration>) -> Self {
         let gaps = if let Timing::Gap(gaps) = &traffic.timing { Some(Sampler::new(gaps)) } else { None };
         let (Work::Size(work) | Work::ServiceTime(work)) = work;

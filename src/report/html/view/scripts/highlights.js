@@ -5,10 +5,10 @@ import { countBefore } from "./search.js";
 /** @import { Moment, Scene } from "./scene.js" */
 /** @import { State } from "./state.js" */
 
-/** @typedef {{name: string, moments: Moment[]}} Sight */
+/** @typedef {{name: string, moments: Moment[]}} Highlight */
 
 /** By kind of event, the most telling first. */
-const SIGHT_NAMES = {
+const HIGHLIGHT_NAMES = {
   forward: "Bridge",
   collision: "Collision",
   preempt: "Pre-emption",
@@ -18,21 +18,21 @@ const SIGHT_NAMES = {
 
 /**
  * @param {Scene} scene
- * @returns {Sight[]}
+ * @returns {Highlight[]}
  */
-export function findSights(scene) {
-  return Object.entries(SIGHT_NAMES)
+export function findHighlights(scene) {
+  return Object.entries(HIGHLIGHT_NAMES)
     .map(([kind, name]) => ({ name, moments: scene.moments.filter((moment) => moment.kind === kind) }))
-    .filter((sight) => sight.moments.length > 0);
+    .filter((highlight) => highlight.moments.length > 0);
 }
 
 /**
- * Goes to the next of a sight's events, from the last round to the first.
+ * Goes to the next of a highlight's events, from the last round to the first.
  * @param {State} state
- * @param {Sight} sight
+ * @param {Highlight} highlight
  * @param {1 | -1} direction
  */
-export function visitSight(state, { moments }, direction) {
+export function visitHighlight(state, { moments }, direction) {
   lookAt(state, state.neighbour(moments, direction) ?? moments[direction > 0 ? 0 : moments.length - 1]);
 }
 
@@ -84,12 +84,12 @@ export function visitFrame(state, frame) {
 
 /**
  * @param {State} state
- * @param {Sight[]} sights
+ * @param {Highlight[]} highlights
  */
-export function openOnSomethingTelling(state, sights) {
+export function openOnSomethingTelling(state, highlights) {
   const { scene, view } = state;
   if (scene.focus !== null) return visitFrame(state, scene.focus);
   const start = scene.moments.find((moment) => moment.kind === "tx_start") ?? scene.moments[0];
-  lookAt(state, sights[0]?.moments[0] ?? start);
+  lookAt(state, highlights[0]?.moments[0] ?? start);
   if (view.latest - view.earliest < 3 * view.span) view.showAll();
 }

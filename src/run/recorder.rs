@@ -10,7 +10,7 @@ use crate::stats::Collector;
 /// simulation's attention. That one and the rest of its message's are held back, to be taken in one
 /// at a time; so a run can stop at any record.
 #[derive(Clone)]
-pub(super) struct Tally {
+pub(super) struct RunRecorder {
     /// The time of the last record, or the time that the run was told to reach.
     pub now: Time,
     pub generated: u64,
@@ -25,7 +25,7 @@ pub(super) struct Tally {
     pub hold_frame: u64,
 }
 
-impl Tally {
+impl RunRecorder {
     pub fn new(collector: Option<Collector>, hold_frame: u64) -> Self {
         let (fingerprint, held_back) = Default::default();
         Self { now: Time::ZERO, generated: 0, ended: 0, fingerprint, collector, held_back, hold_record: 0, hold_frame }
@@ -64,7 +64,7 @@ impl Tally {
     }
 }
 
-impl Recorder<Record> for Tally {
+impl Recorder<Record> for RunRecorder {
     /// Inlined where a record is emitted, its event is known, and only that event's code remains.
     #[inline(always)]
     fn record(&mut self, record: Record) {

@@ -5,7 +5,7 @@ use crate::Result;
 use crate::net::Record;
 use crate::trace::log::{Reader, VERSION};
 
-pub struct Witness {
+pub struct LogComparison {
     log: Reader,
     recent: Recent,
     agreed: u64,
@@ -23,7 +23,7 @@ pub enum Verdict {
     Differs(String),
 }
 
-impl Witness {
+impl LogComparison {
     /// A difference is shown with `context` records before it.
     pub fn new(log: Reader, context: usize, coloured: bool) -> Self {
         Self { recent: Recent::new(log.topology(), context, coloured), log, agreed: 0, ahead: None, left_out: 0 }

@@ -1,4 +1,4 @@
-//! A waiting room: which frame goes next.
+//! A transmit queue: which frame goes next.
 
 use std::collections::VecDeque;
 
@@ -7,8 +7,8 @@ use crate::kernel::{prefetch, seldom};
 use crate::model::spec::Discipline;
 
 #[derive(Clone)]
-pub(super) struct Room {
-    /// Priority 0, which is all that most rooms ever hold.
+pub(super) struct TransmitQueue {
+    /// Priority 0, which is all that most queues ever hold.
     base: Level,
     /// The others, highest first. A level stays when it empties, to keep its allocation.
     higher: Vec<Level>,
@@ -28,7 +28,7 @@ struct Level {
     resumes: bool,
 }
 
-/// Admits only the frames that were in a room when it was taken.
+/// Admits only the frames that were in a queue when it was taken.
 #[derive(Clone, Copy)]
 pub(super) struct Gate(u64);
 
@@ -36,14 +36,14 @@ impl Gate {
     pub const OPEN: Self = Self(u64::MAX);
 }
 
-/// Where a frame sits, until the room next changes. The base level follows the higher ones.
+/// Where a frame sits, until the queue next changes. The base level follows the higher ones.
 #[derive(Clone, Copy)]
-pub(super) struct Seat {
+pub(super) struct Place {
     level: usize,
     index: usize,
 }
 
-impl Room {
+impl TransmitQueue {
     /// Where the access method itself has priorities, the discipline orders each level alone.
     pub fn new(discipline: Discipline, access_has_priorities: bool) -> Self {
         Self {
@@ -94,17 +94,17 @@ impl Room {
     }
 
     /// The frame that goes next among those that the gate admits.
-    pub fn next(&self, gate: Gate) -> Option<(Seat, &Frame)> {
+    pub fn next(&self, gate: Gate) -> Option<(Place, &Frame)> {
         let is_admitted = |(ticket, _): &(u64, Box<Frame>)| *ticket < gate.0;
         let mut levels = self.higher.iter().chain([&self.base]).enumerate();
         let (level, found) = levels.find(|(_, level)| level.frames.front().is_some_and(is_admitted))?;
         let index = if self.newest_first && !found.resumes { found.frames.partition_point(is_admitted) - 1 } else { 0 };
-        Some((Seat { level, index }, &*found.frames[index].1))
+        Some((Place { level, index }, &*found.frames[index].1))
     }
 
-    pub fn take(&mut self, seat: Seat) -> Option<Box<Frame>> {
-        let level = self.higher.get_mut(seat.level).unwrap_or(&mut self.base);
-        let (_, frame) = if seat.index == 0 { level.frames.pop_front() } else { level.frames.remove(seat.index) }?;
+    pub fn take(&mut self, place: Place) -> Option<Box<Frame>> {
+        let level = self.higher.get_mut(place.level).unwrap_or(&mut self.base);
+        let (_, frame) = if place.index == 0 { level.frames.pop_front() } else { level.frames.remove(place.index) }?;
         level.resumes = false;
         self.in_higher -= usize::from(level.priority > 0);
         Some(frame)

@@ -1,12 +1,12 @@
-//! Who waits at each station, in what order, and whether there is room for more.
+//! Who waits at each station, in what order, and whether the buffer is full.
 
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use super::books::Books;
 use super::frames::Stage;
+use super::state::RunState;
 use crate::model::StationId;
-use crate::model::spec::{Discipline, Kind, Network, Ring, RingAccess, RoomLimit};
+use crate::model::spec::{Discipline, Kind, Network, QueueLimit, Ring, RingAccess};
 
 /// A place in line. The least is served first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -16,7 +16,7 @@ pub struct Ticket {
 }
 
 #[derive(Clone, Default)]
-pub struct Room {
+pub struct StationQueue {
     /// A queue's ports use the line of its ordinary station.
     line: BTreeMap<Ticket, u64>,
     /// Those that came while the gate of a gated visit was shut.
@@ -28,7 +28,7 @@ pub struct Room {
     served: u64,
 }
 
-impl Room {
+impl StationQueue {
     /// The frame to serve next, those outside a shut gate apart.
     pub fn next(&self) -> Option<u64> {
         self.line.values().next().copied()
@@ -65,12 +65,12 @@ fn has_levels(network: &Network) -> bool {
     }
 }
 
-impl Books {
-    /// The room in whose line a station's frames wait.
-    pub fn room(&mut self, station: StationId) -> &mut Room {
+impl RunState {
+    /// The queue in which a station's frames wait.
+    pub fn queue(&mut self, station: StationId) -> &mut StationQueue {
         let network = self.topology.network(station);
         let owner = if matches!(network.kind, Kind::Queue(_)) { network.first_station } else { station };
-        &mut self.rooms[owner.index()]
+        &mut self.queues[owner.index()]
     }
 
     /// Whether one more frame is too many. `starting` of the station's frames, perhaps the newcomer
@@ -78,15 +78,15 @@ impl Books {
     pub fn is_full(&self, station: StationId, starting: u64) -> bool {
         let limit = match self.topology.bridge_of(station) {
             Some(bridge) => {
-                self.topology.model().bridges[bridge].buffer.map_or(RoomLimit::Unlimited, RoomLimit::Buffer)
+                self.topology.model().bridges[bridge].buffer.map_or(QueueLimit::Unlimited, QueueLimit::Buffer)
             }
-            None => self.topology.network(station).room,
+            None => self.topology.network(station).queue_limit,
         };
-        let Room { waiting, served, .. } = self.rooms[station.index()];
+        let StationQueue { waiting, served, .. } = self.queues[station.index()];
         match limit {
-            RoomLimit::Unlimited => false,
-            RoomLimit::Buffer(places) => (waiting + 1).saturating_sub(starting) > places,
-            RoomLimit::Capacity(places) => waiting + served >= places,
+            QueueLimit::Unlimited => false,
+            QueueLimit::Buffer(places) => (waiting + 1).saturating_sub(starting) > places,
+            QueueLimit::Capacity(places) => waiting + served >= places,
         }
     }
 
@@ -105,15 +105,15 @@ impl Books {
         let (holder, network) = (frame.holder, self.topology.network(frame.holder));
         let level = Reverse(if has_levels(network) { frame.priority } else { 0 });
         let lifo = network.discipline == Discipline::Lifo;
-        let room = self.room(holder);
-        room.tickets += 1;
+        let queue = self.queue(holder);
+        queue.tickets += 1;
         let turn = match (returning, lifo) {
-            (true, _) => i64::MIN / 2 - room.tickets,
-            (false, true) => -room.tickets,
-            (false, false) => room.tickets,
+            (true, _) => i64::MIN / 2 - queue.tickets,
+            (false, true) => -queue.tickets,
+            (false, false) => queue.tickets,
         };
         let ticket = Ticket { level, turn };
-        if room.shut && !returning { &mut room.outside } else { &mut room.line }.insert(ticket, number);
+        if queue.shut && !returning { &mut queue.outside } else { &mut queue.line }.insert(ticket, number);
         self.set_stage(number, Stage::Waiting(ticket));
     }
 
@@ -121,15 +121,15 @@ impl Books {
     pub fn set_stage(&mut self, number: u64, stage: Stage) {
         let Some(frame) = self.frames.get_mut(&number) else { return };
         let (holder, before) = (frame.holder, std::mem::replace(&mut frame.stage, stage));
-        let counts = &mut self.rooms[holder.index()];
+        let counts = &mut self.queues[holder.index()];
         counts.waiting += u64::from(matches!(stage, Stage::Waiting(_)));
         counts.served += u64::from(stage == Stage::Served);
         match before {
             Stage::Served => counts.served -= 1,
             Stage::Waiting(ticket) => {
                 counts.waiting -= 1;
-                let room = self.room(holder);
-                room.line.remove(&ticket).or_else(|| room.outside.remove(&ticket));
+                let queue = self.queue(holder);
+                queue.line.remove(&ticket).or_else(|| queue.outside.remove(&ticket));
             }
             _ => {}
         }

@@ -60,7 +60,7 @@ pub(super) type Entry<T> = (Key, Option<T>);
 
 /// Items in the order of their keys, which come with rising sequence numbers.
 #[derive(Clone)]
-pub(super) struct Agenda<T> {
+pub(super) struct EventQueue<T> {
     /// The horizon, then every entry up to it, from the last to the next. The horizon ends each
     /// search, so none needs to look out for the end of the list.
     near: [Entry<T>; NEAR_SLOTS],
@@ -75,7 +75,7 @@ pub(super) struct Agenda<T> {
     used_levels: u32,
 }
 
-impl<T> Agenda<T> {
+impl<T> EventQueue<T> {
     pub fn new() -> Self {
         Self {
             near: std::array::from_fn(|_| (Key::LAST, None)),
@@ -324,7 +324,7 @@ mod tests {
     fn it_behaves_as_a_sorted_map() {
         for seed in 0..200 {
             let mut random = Seeds::new(seed, 0).stream("agenda");
-            let (mut agenda, mut sorted, mut issued) = (Agenda::new(), BTreeMap::new(), vec![Key::default()]);
+            let (mut queue, mut sorted, mut issued) = (EventQueue::new(), BTreeMap::new(), vec![Key::default()]);
             let (mut now, mut latest, widest) = (Time::ZERO, Time::ZERO, 1 + random.below(60));
             for sequence in 1..4000 {
                 // Long spells of filling and of draining, with keys from ties to far apart.
@@ -334,7 +334,7 @@ mod tests {
                         let bound = 1 << random.below(widest);
                         let time = now + Duration::from_ps(random.below(bound).into());
                         let key = Key::new(time, Phase(random.below(4) as u8), sequence);
-                        agenda.push(key, sequence);
+                        queue.push(key, sequence);
                         sorted.insert(key, sequence);
                         issued.push(key);
                     }
@@ -344,28 +344,28 @@ mod tests {
                             (if sequence % 7 == 0 { now } else { latest.max(now) }, 1 << random.below(widest));
                         latest = from + Duration::from_ps(random.below(bound).into());
                         let key = Key::new(latest, Phase(random.below(4) as u8), sequence);
-                        agenda.push_in_series(key, sequence);
+                        queue.push_in_series(key, sequence);
                         sorted.insert(key, sequence);
                     }
                     16 if sequence % 2 == 0 => {
                         let limit = Key::end_of(now + Duration::from_ps(random.below(3).into()));
-                        assert_eq!(agenda.has_by(limit), sorted.keys().next().is_some_and(|key| *key <= limit));
+                        assert_eq!(queue.has_by(limit), sorted.keys().next().is_some_and(|key| *key <= limit));
                     }
-                    16 => assert_eq!(agenda.first_key(), sorted.keys().next().copied().unwrap_or(Key::LAST)),
+                    16 => assert_eq!(queue.first_key(), sorted.keys().next().copied().unwrap_or(Key::LAST)),
                     17.. => {
                         let key = issued[random.below(issued.len() as u64) as usize];
-                        assert_eq!(agenda.contains(key), sorted.contains_key(&key));
-                        assert_eq!(agenda.remove(key), sorted.remove(&key));
+                        assert_eq!(queue.contains(key), sorted.contains_key(&key));
+                        assert_eq!(queue.remove(key), sorted.remove(&key));
                     }
                     _ => {
                         let first = sorted.pop_first();
-                        assert_eq!(agenda.pop(Key::LAST), first);
+                        assert_eq!(queue.pop(Key::LAST), first);
                         now = first.map_or(now, |(key, _)| key.time());
                     }
                 }
-                assert_eq!(agenda.len(), sorted.len());
+                assert_eq!(queue.len(), sorted.len());
             }
-            assert_eq!(agenda.iter().map(|(key, item)| (key, *item)).collect::<BTreeMap<_, _>>(), sorted);
+            assert_eq!(queue.iter().map(|(key, item)| (key, *item)).collect::<BTreeMap<_, _>>(), sorted);
         }
     }
 }

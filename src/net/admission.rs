@@ -1,4 +1,4 @@
-//! The door of a station: it admits or refuses frames, and tells saturated sources when to go on.
+//! Admitting or refusing the frames that reach a station, and telling saturated sources when to go on.
 
 use super::frame::Frame;
 use super::message::phase;
@@ -6,12 +6,12 @@ use super::segment::Segment;
 use super::{Context, DropReason, Event, Message, Sink};
 use crate::kernel::{ProcessId, seldom};
 use crate::model::NetworkId;
-use crate::model::spec::RoomLimit;
+use crate::model::spec::QueueLimit;
 
 #[derive(Clone)]
-pub(super) struct Intake {
+pub(super) struct Admission {
     network: NetworkId,
-    /// Most doors have none.
+    /// Most stations have none.
     rules: Option<Box<Rules>>,
 }
 
@@ -19,15 +19,15 @@ pub(super) struct Intake {
 struct Rules {
     most_held: u64,
     most_waiting: u64,
-    sources: Box<[Feed]>,
+    sources: Box<[Follower]>,
 }
 
 /// A source that may wait to hear from this station.
 #[derive(Clone)]
-struct Feed {
+struct Follower {
     traffic: u32,
     process: ProcessId,
-    /// Its last frame found the room full. Telling it at once would never let time advance.
+    /// Its last frame found the buffer full. Telling it at once would never let time advance.
     refused: bool,
 }
 
@@ -38,16 +38,16 @@ pub(super) struct Fill {
     pub waiting: usize,
 }
 
-impl Intake {
+impl Admission {
     /// `sources` are the traffic numbers and processes of those that may follow their frames.
-    pub fn new(network: NetworkId, limit: RoomLimit, sources: &[(u32, ProcessId)]) -> Self {
+    pub fn new(network: NetworkId, limit: QueueLimit, sources: &[(u32, ProcessId)]) -> Self {
         let (most_held, most_waiting) = match limit {
-            RoomLimit::Unlimited => (u64::MAX, u64::MAX),
-            RoomLimit::Buffer(places) => (u64::MAX, places),
-            RoomLimit::Capacity(places) => (places, u64::MAX),
+            QueueLimit::Unlimited => (u64::MAX, u64::MAX),
+            QueueLimit::Buffer(places) => (u64::MAX, places),
+            QueueLimit::Capacity(places) => (places, u64::MAX),
         };
-        let has_rules = limit != RoomLimit::Unlimited || !sources.is_empty();
-        let sources = sources.iter().map(|&(traffic, process)| Feed { traffic, process, refused: false }).collect();
+        let has_rules = limit != QueueLimit::Unlimited || !sources.is_empty();
+        let sources = sources.iter().map(|&(traffic, process)| Follower { traffic, process, refused: false }).collect();
         Self { network, rules: has_rules.then(|| Box::new(Rules { most_held, most_waiting, sources })) }
     }
 
@@ -65,7 +65,11 @@ impl Intake {
             frame.emit_at(frame.at, Event::Forward { onto: self.network, priority }, cx);
         } else {
             frame.number = cx.next_serial();
-            frame.emit_at(frame.at, Event::Arrive { traffic, bits, service: frame.piece.duration, priority, to }, cx);
+            frame.emit_at(
+                frame.at,
+                Event::Arrive { traffic, bits, service: frame.fragment.duration, priority, to },
+                cx,
+            );
         }
         if segment.is_oversize(&frame) {
             self.refuse(frame, DropReason::Oversize, cx);
@@ -73,7 +77,7 @@ impl Intake {
             self.refuse(frame, DropReason::Buffer, cx);
         } else if let Some(hop) = segment.next_hop(&frame) {
             frame.hop = hop;
-            segment.first_piece(&mut frame, cx);
+            segment.first_fragment(&mut frame, cx);
             return Some(frame);
         } else {
             cx.fail("no bridge leads to a frame's destination");
@@ -109,7 +113,7 @@ impl Rules {
         fill.held as u64 > self.most_held || fill.waiting as u64 > self.most_waiting
     }
 
-    /// Those that were refused go first, so that saturated sources share a small room in turn.
+    /// Those that were refused go first, so that saturated sources share a small buffer in turn.
     fn call_sources(&mut self, follower: Option<u32>, cx: &mut Context<impl Sink>) {
         for source in &mut self.sources {
             if std::mem::take(&mut source.refused) {

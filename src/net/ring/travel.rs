@@ -9,7 +9,7 @@ use crate::net::{Context, Sink};
 
 /// The ring as a traveller finds it: its walks, and who waits along it.
 #[derive(Clone)]
-pub(super) struct Course {
+pub(super) struct RingState {
     pub ring: Arc<Ring>,
     pub demand: Demand,
     pub delayed: Delayed,
@@ -38,7 +38,7 @@ pub(super) struct Stop {
     pub distance: Distance,
 }
 
-impl Course {
+impl RingState {
     pub fn new(ring: &Arc<Ring>) -> Self {
         let (priorities, delayed) = match ring.scheme {
             Scheme::Plain => (1, Delayed::default()),

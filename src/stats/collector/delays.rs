@@ -24,7 +24,7 @@ impl Pair {
 
 /// Waits and latencies, on their way to a [`Sample`] each.
 #[derive(Clone, Debug)]
-pub struct Tally {
+pub struct DelayCounter {
     /// Since the last [`Self::take_sums`].
     sum: Pair,
     squares: Pair,
@@ -43,7 +43,7 @@ struct Values {
     is_ignored: bool,
 }
 
-impl Tally {
+impl DelayCounter {
     pub fn new(with_latencies: bool) -> Self {
         let (sum, squares, max) = Default::default();
         let values = [false, !with_latencies].map(|is_ignored| Values { is_ignored, ..Values::default() });
@@ -68,7 +68,7 @@ impl Tally {
         std::mem::take(&mut self.sum).0
     }
 
-    /// Everything recorded so far. The tally starts afresh.
+    /// Everything recorded so far. The counter starts afresh.
     pub fn take(&mut self) -> [Sample; 2] {
         self.take_sums();
         let fresh = Self::new(!self.values[1].is_ignored);
@@ -150,9 +150,9 @@ mod tests {
     use crate::stats::track::Merge;
 
     fn sample_of(values: impl IntoIterator<Item = f64>, mut spare: u32) -> Sample {
-        let mut tally = Tally::new(false);
-        values.into_iter().for_each(|ps| tally.record([ps, 0.0], &mut spare));
-        let [waits, _] = tally.take();
+        let mut counter = DelayCounter::new(false);
+        values.into_iter().for_each(|ps| counter.record([ps, 0.0], &mut spare));
+        let [waits, _] = counter.take();
         waits
     }
 

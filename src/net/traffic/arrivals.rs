@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use super::recipe::Draws;
+use super::laws::Draws;
 use crate::kernel::{Duration, Time};
 use crate::model::spec::Traffic;
 
@@ -11,21 +11,21 @@ use crate::model::spec::Traffic;
 const FEWEST_AHEAD: usize = 256;
 
 #[derive(Clone, Default)]
-pub(super) struct Calendar {
+pub(super) struct Arrivals {
     /// The senders that have started, and have arrivals beyond this window.
-    active: Vec<Clock>,
+    active: Vec<Sender>,
     /// The others with their starts, the next one last once they are sorted.
-    dormant: Vec<(Time, Clock)>,
+    dormant: Vec<(Time, Sender)>,
     is_sorted: bool,
     /// The first arrival of the active ones, and their frames a picosecond together.
     next: Option<Time>,
     rate: f64,
-    window: Vec<Turn>,
+    window: Vec<Arrival>,
     taken: usize,
 }
 
 #[derive(Clone)]
-struct Clock {
+struct Sender {
     /// Its first arrival that is in no window yet, and how many it has left with that one.
     due: Time,
     left: u64,
@@ -38,9 +38,9 @@ struct Clock {
 
 /// An arrival's time and sender in one number, which sorts fast.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Turn(u128);
+pub(super) struct Arrival(u128);
 
-impl Turn {
+impl Arrival {
     /// The time fills the top bits, as in the scheduler's keys.
     const TIME_SHIFT: u32 = Time::MAX.as_ps().leading_zeros();
 
@@ -55,19 +55,19 @@ impl Turn {
     }
 }
 
-impl Calendar {
-    /// Senders are numbered from 0, and all are added before any turn is taken.
+impl Arrivals {
+    /// Senders are numbered from 0, and all are added before any arrival is taken.
     pub fn add_sender(&mut self, traffic: &Traffic, gaps: Draws, usual_gap: f64) {
         let (left, stop) = (traffic.count.unwrap_or(u64::MAX), traffic.stop.unwrap_or(Time::NEVER));
         let sender = self.dormant.len() as u32;
-        let mut clock = Clock { due: traffic.start, left, stop, gaps, rate: usual_gap.recip() as f32, sender };
+        let mut clock = Sender { due: traffic.start, left, stop, gaps, rate: usual_gap.recip() as f32, sender };
         clock.draw_gap();
         self.dormant.push((traffic.start, clock));
     }
 
     /// Takes the next arrivals, so many at most, and shows those known to follow. There are none
     /// once all that the clock holds are taken.
-    pub fn take(&mut self, most: usize) -> (&[Turn], &[Turn]) {
+    pub fn take(&mut self, most: usize) -> (&[Arrival], &[Arrival]) {
         if !std::mem::replace(&mut self.is_sorted, true) {
             self.dormant.sort_by_key(|(start, _)| Reverse(*start));
         }
@@ -127,12 +127,12 @@ impl Calendar {
     }
 }
 
-impl Clock {
+impl Sender {
     #[inline(always)]
-    fn draw_until(&mut self, end: Time, window: &mut Vec<Turn>) {
+    fn draw_until(&mut self, end: Time, window: &mut Vec<Arrival>) {
         let end = end.min(self.stop);
         while self.due < end && self.left > 0 {
-            window.push(Turn(self.due.as_ps() << Turn::TIME_SHIFT | u128::from(self.sender)));
+            window.push(Arrival(self.due.as_ps() << Arrival::TIME_SHIFT | u128::from(self.sender)));
             self.left -= 1;
             self.draw_gap();
         }
