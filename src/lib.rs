@@ -51,10 +51,12 @@ pub mod cli;
 mod error;
 mod input;
 pub mod kernel;
+mod methods;
 pub mod model;
 pub mod net;
 #[cfg(feature = "cli")]
 mod output;
+mod records;
 mod report;
 pub mod run;
 pub mod stats;

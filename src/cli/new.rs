@@ -119,7 +119,7 @@ fn checked(starter: &Starter) -> Result<String> {
 fn interview(starter: &mut Starter) -> Result<()> {
     for (key, question, answer) in QUESTIONS {
         let default = match key {
-            "kind" => Some("ethernet"),
+            "kind" => Some(crate::model::starter::DEFAULT_KIND),
             "traffic" => (starter.load.is_none() && starter.size.is_none()).then_some(""),
             _ => starter.default_of(key),
         };

@@ -11,7 +11,7 @@ use super::show::choice::Choice;
 use super::show::listing::{Layout, Listing};
 use super::{Outcome, console};
 use crate::net::{Record, Topology};
-use crate::trace::log::parts::Parts;
+use crate::records::parts::Parts;
 use crate::trace::tap::{Failure, Tap, visit_record};
 use crate::trace::text::Lines;
 use crate::{Error, Result, Simulation};
@@ -96,7 +96,7 @@ impl Printer {
     fn print(&self, event: &tracing::Event<'_>) -> Result<()> {
         let mut parts = Parts::new();
         visit_record(event, |key, value| parts.set(key, value.into_owned()));
-        let record = parts.record(&self.topology).map_err(Error::new)?;
+        let record = Record::read(&parts, &self.topology).map_err(Error::new)?;
         record.map_or(Ok(()), |record| self.write(|listing, out| listing.take(&record, out)))
     }
 }

@@ -7,7 +7,8 @@ use clap::error::{ContextKind, ErrorKind};
 
 use super::{Command, console};
 use crate::Error;
-use crate::model::suggest::{key_meant, quote, shell_word};
+use crate::model::catalog::key_meant;
+use crate::model::suggest::{quote, shell_word};
 
 /// Prints the parser's refusal, or the help or version that was asked for.
 pub fn report(refusal: &clap::Error) -> ExitCode {

@@ -72,6 +72,15 @@ pub enum Fault {
     /// A process gave up, through [`Context::fail`].
     #[error("{0}")]
     Process(String),
+    /// A process got a message that cannot happen in its state.
+    #[error("{message} cannot happen while it is {state}")]
+    #[non_exhaustive]
+    Unexpected {
+        /// The message, as it prints.
+        message: String,
+        /// What the process was, or was doing.
+        state: &'static str,
+    },
 }
 
 #[derive(Clone)]
@@ -127,6 +136,11 @@ impl<M, R, S> Context<M, R, S> {
             fault: None,
             recorder,
         }
+    }
+
+    pub(super) fn recorded_by<T>(self, recorder: T) -> Context<M, R, T> {
+        let Self { now, me, cause, queue, sent, emitted, serial, limit, spent, record, fault, recorder: _ } = self;
+        Context { now, me, cause, queue, sent, emitted, serial, limit, spent, record, fault, recorder }
     }
 }
 
@@ -252,6 +266,12 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
     #[cold]
     pub fn fail(&mut self, why: impl Into<String>) {
         self.halt(Fault::Process(why.into()));
+    }
+
+    /// Ends the run because a message has come that cannot happen in this state, such as "idle".
+    #[cold]
+    pub(crate) fn unexpected(&mut self, message: impl std::fmt::Debug, state: &'static str) {
+        self.halt(Fault::Unexpected { message: format!("{message:?}"), state });
     }
 
     #[cold]

@@ -32,6 +32,26 @@ pub trait Handler {
     fn handle_with<S>(&mut self, message: Self::Message, cx: &mut Context<Self::Message, Self::Record, S>)
     where
         S: Recorder<Self::Record> + 'static;
+
+    /// The process that this one is attached to, as a station is to its cable. Its messages then go to
+    /// [`handle_attached`](Self::handle_attached).
+    fn attached_to(&self) -> Option<ProcessId> {
+        None
+    }
+
+    /// As [`handle_with`](Self::handle_with), with the process that it is attached to in hand.
+    fn handle_attached<S>(
+        &mut self,
+        other: &mut Self,
+        message: Self::Message,
+        cx: &mut Context<Self::Message, Self::Record, S>,
+    ) where
+        Self: Sized,
+        S: Recorder<Self::Record> + 'static,
+    {
+        let _ = other;
+        self.handle_with(message, cx);
+    }
 }
 
 impl<P: Process> Handler for P {
@@ -65,6 +85,11 @@ impl<P: Handler, S: Recorder<P::Record> + 'static> Kernel<P, S> {
     /// A kernel with no processes, at time zero.
     pub fn with_recorder(recorder: S) -> Self {
         Self { processes: DenseSlotMap::with_key(), cx: Context::new(recorder) }
+    }
+
+    /// The same processes and messages, with another recorder.
+    pub(crate) fn recorded_by<T>(self, recorder: T) -> Kernel<P, T> {
+        Kernel { processes: self.processes, cx: self.cx.recorded_by(recorder) }
     }
 
     /// Adds a process.
@@ -122,7 +147,13 @@ impl<P: Handler, S: Recorder<P::Record> + 'static> Kernel<P, S> {
         self.cx.open_until(limit)?;
         while let Some(message) = self.cx.take_next() {
             match self.processes.get_mut(self.cx.me()) {
-                Some(Some(process)) => process.handle_with(message, &mut self.cx),
+                Some(Some(process)) => match process.attached_to() {
+                    None => process.handle_with(message, &mut self.cx),
+                    Some(other) => match self.processes.get_disjoint_mut([self.cx.me(), other]) {
+                        Some([Some(process), Some(other)]) => process.handle_attached(other, message, &mut self.cx),
+                        _ => self.cx.halt(Fault::NoProcess),
+                    },
+                },
                 _ => self.cx.halt(Fault::NoProcess),
             }
             if seldom(!go_on(&self.cx.recorder)) {

@@ -1,6 +1,8 @@
 //! Hints to the compiler and the processor. No result depends on them.
 
 const LINE: usize = 64;
+/// The state of so many processes stays in a core's own cache, and needs no fetching ahead.
+pub(crate) const CACHED_PROCESSES: usize = 1500;
 
 /// Marks a condition that the plain course of a frame does not meet, so that the compiler lays that
 /// course out in a straight line and keeps its values in registers.

@@ -41,12 +41,13 @@ mod engine;
 mod event_queue;
 mod hints;
 mod random;
+pub(crate) mod seconds;
 mod series;
 mod time;
 
 pub use context::{Context, Fault, Pending, Phase, Recorder, Stamp, Timer};
 pub use engine::{Handler, Kernel, Process, ProcessId};
-pub(crate) use hints::{prefetch, seldom};
+pub(crate) use hints::{CACHED_PROCESSES, prefetch, seldom};
 pub use random::{Seeds, Stream};
 pub(crate) use series::SERIES_SLOTS;
 pub use time::{Duration, Time};

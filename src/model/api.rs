@@ -2,13 +2,17 @@
 
 use std::path::Path;
 use std::str::FromStr;
+use std::sync::Arc;
 
 use serde_json::{Map, Value as Json};
 
+use super::catalog;
 use super::keys::{self, Key};
+use super::resolve::Profiles;
 use super::spec::Timing;
 use super::tree::{Node, Value};
 use super::{Draft, Model, limits, resolve};
+use crate::methods::kinds;
 use crate::{Error, Result};
 
 impl Model {
@@ -65,14 +69,30 @@ impl Model {
     /// The model that [`Model::resolved`] describes. No traffic file is opened, and their paths
     /// are taken from the working directory. Keys that a later version has added are passed over.
     pub fn from_resolved(resolved: &Json) -> Result<Self> {
+        Self::from_log(resolved, &Profiles::new())
+    }
+
+    /// As [`Model::from_resolved`]. `profiles` are those of the networks whose kinds this build lacks,
+    /// which keep their keys as they were.
+    pub(crate) fn from_log(resolved: &Json, profiles: &Profiles) -> Result<Self> {
         let mut draft = Draft::from_json(resolved)?;
         draft.root.retain(|section, _| keys::TOP_LEVEL.contains(&section.as_str()));
         for (section, node) in &mut draft.root {
-            if let Some(known) = keys::of_section(section) {
+            if let Some(known) = catalog::of_section(section) {
                 keep_known(node, known, section != "run");
             }
+            if let ("network", Value::Table(networks)) = (section.as_str(), &mut node.value) {
+                for (name, profile) in profiles {
+                    let common = &kinds::foreign(profile.shape()).keys;
+                    networks.get_mut(name).into_iter().for_each(|network| keep_known(network, common, false));
+                }
+            }
         }
-        draft.build()
+        let mut model = resolve::model(&draft.root, None, profiles)?;
+        for name in profiles.keys() {
+            Arc::make_mut(&mut model.sections)["network"][name] = resolved["network"][name].clone();
+        }
+        Ok(model)
     }
 }
 

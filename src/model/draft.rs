@@ -95,7 +95,7 @@ impl Draft {
 
     /// Checks every key, and how they fit together. No traffic file is opened yet.
     pub fn build(&self) -> Result<Model> {
-        resolve::model(&self.root, self.path.as_deref())
+        resolve::model(&self.root, self.path.as_deref(), &resolve::Profiles::new())
     }
 }
 

@@ -26,16 +26,18 @@ mod api;
 #[cfg(feature = "cli")]
 mod axis;
 pub mod builder;
+pub(crate) mod catalog;
 mod distribution;
 mod draft;
 mod encoding;
-mod keys;
+pub(crate) mod keys;
 pub(crate) mod limits;
 pub(crate) mod paths;
+pub(crate) mod profile;
 mod rate;
 pub(crate) mod recorded;
 mod repair;
-mod resolve;
+pub(crate) mod resolve;
 #[cfg(feature = "cli")]
 pub(crate) mod schema;
 mod setting;
@@ -46,8 +48,9 @@ pub(crate) mod spec;
 #[cfg(feature = "cli")]
 pub(crate) mod starter;
 pub(crate) mod suggest;
+pub(crate) mod topology;
 mod tree;
-mod units;
+pub(crate) mod units;
 
 #[cfg(feature = "cli")]
 pub(crate) use axis::Axis;
@@ -56,3 +59,4 @@ pub use draft::Draft;
 pub(crate) use rate::Rate;
 pub(crate) use resolve::{Cargo, Reach};
 pub use spec::{Model, NetworkId, StationId};
+pub(crate) use topology::Topology;

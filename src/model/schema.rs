@@ -2,15 +2,20 @@
 
 use serde_json::{Map, Value as Json, json};
 
-use super::keys::{self, Form, Key, Kinds};
+use super::keys::{self, Form, Key, Named};
+use super::profile::Shape;
 use super::source::Origin;
 use super::tree::Node;
+use crate::methods::kinds::{self, Listed};
+use crate::methods::method::Kind;
 
 pub fn schema() -> Json {
     let named =
         |about: &str, section: Json| json!({ "description": about, "type": "object", "additionalProperties": section });
-    let mut network = section(keys::NETWORK, &["kind"]);
-    network["allOf"] = (0..keys::KINDS.len()).map(|bit| kind_rule(1 << bit)).collect();
+    let mut network = section(kinds::keys(), &["kind"]);
+    let names: Vec<_> = kinds::all().iter().map(|listed| (listed.kind.name, listed.kind.aliases)).collect();
+    network["properties"]["kind"]["anyOf"] = one_of(&names)["anyOf"].take();
+    network["allOf"] = kinds::all().iter().map(kind_rule).collect();
     let mut traffic = section(keys::TRAFFIC, &[]);
     traffic["anyOf"] = keys::TIMINGS.iter().map(|key| json!({ "required": [key] })).collect();
     json!({
@@ -46,10 +51,7 @@ fn property(key: &Key) -> Json {
         Form::Number => json!({ "type": ["number", "string"] }),
         Form::Flag => json!({ "type": "boolean" }),
         Form::Text => json!({ "type": "string" }),
-        // The list is what an editor offers; the pattern also takes other spellings, and arguments.
-        Form::Choice(choices) => {
-            json!({ "type": "string", "anyOf": [{ "enum": choices }, { "pattern": pattern(choices) }] })
-        }
+        Form::Choice(choices) => one_of(&choices.iter().copied().map(keys::with_aliases).collect::<Vec<_>>()),
         Form::List => json!({ "type": ["array", "string", "integer"], "items": { "type": ["string", "integer"] } }),
         Form::Weights => json!({ "type": ["array", "string", "object"] }),
         Form::Table(names) => {
@@ -63,33 +65,39 @@ fn property(key: &Key) -> Json {
     }
     shape["description"] = key.about.into();
     shape["examples"] = json!([value(key.example)]);
-    if let (Some(default), [] | [(keys::ANY, _)]) = (key.default_for(keys::ANY), key.defaults) {
+    if let Some(default) = key.default {
         shape["default"] = value(default);
     }
     shape
 }
 
+/// The list is what an editor offers; the pattern also takes other spellings, and arguments.
+fn one_of(choices: &[Named]) -> Json {
+    let names: Vec<_> = choices.iter().map(|(name, _)| name).collect();
+    json!({ "type": "string", "anyOf": [{ "enum": names }, { "pattern": pattern(choices) }] })
+}
+
 /// Matches the choices as [`keys::choose`] does. JSON Schema has no flag for ignoring case.
-fn pattern(choices: &[&'static str]) -> String {
+fn pattern(choices: &[Named]) -> String {
     let letter = |letter: char| match letter {
         '.' => "\\.".to_owned(),
         _ => format!("[{letter}{}]", letter.to_ascii_uppercase()),
     };
     let word = |word: String| word.chars().map(letter).collect::<Vec<_>>().join("[-_/ ]?");
-    let words: Vec<_> = choices.iter().flat_map(|choice| keys::spellings(choice)).map(word).collect();
+    let words: Vec<_> = choices.iter().flat_map(|choice| keys::spellings(*choice)).map(word).collect();
     format!("^({}) *(\\(.*\\))?$", words.join("|"))
 }
 
 /// A network of this kind has only its own keys, and those that it has no default for.
-fn kind_rule(kind: Kinds) -> Json {
-    let own: Vec<_> = keys::NETWORK.iter().filter(|key| key.kinds & kind != 0).collect();
+fn kind_rule(listed: &Listed) -> Json {
+    let Kind { name, aliases, shape, .. } = *listed.kind;
     let is_needed =
-        |key: &&&Key| kind != keys::QUEUE && matches!(key.name, "rate" | "stations") && key.default_for(kind).is_none();
+        |key: &&Key| shape != Shape::Servers && matches!(key.name, "rate" | "stations") && key.default.is_none();
     json!({
-        "if": { "required": ["kind"], "properties": { "kind": { "pattern": pattern(&keys::kind_names(kind)) } } },
+        "if": { "required": ["kind"], "properties": { "kind": { "pattern": pattern(&[(name, aliases)]) } } },
         "then": {
-            "required": own.iter().filter(is_needed).map(|key| key.name).collect::<Vec<_>>(),
-            "propertyNames": { "enum": own.iter().map(|key| key.name).collect::<Vec<_>>() },
+            "required": listed.keys.iter().filter(is_needed).map(|key| key.name).collect::<Vec<_>>(),
+            "propertyNames": { "enum": listed.keys.iter().map(|key| key.name).collect::<Vec<_>>() },
         },
     })
 }

@@ -1,9 +1,11 @@
 //! Changing one key of a draft.
 
+use super::catalog;
 use super::keys::{self, Key};
 use super::source::Origin;
 use super::suggest::{self, quote};
 use super::tree::{Node, Table, Value, normal_name};
+use crate::methods::kinds;
 use crate::{Error, Result};
 
 /// Sets the key at a dotted path, or removes it.
@@ -13,7 +15,7 @@ pub fn apply(root: &mut Table, path: &str, node: Option<&Node>) -> Result<()> {
     else {
         return Err(unknown_path(root, &parts));
     };
-    let (Some(known), false) = (keys::of_section(section), rest.is_empty()) else {
+    let (Some(known), false) = (catalog::of_section(section), rest.is_empty()) else {
         return put_nested(root, &parts, node);
     };
     let blank = if section == "route" { Value::List(Vec::new()) } else { Value::Table(Table::new()) };
@@ -45,7 +47,7 @@ fn split_path(path: &str) -> Vec<String> {
 fn unknown_path(root: &Table, parts: &[String]) -> Error {
     let (first, path) = (&parts[0], parts.join("."));
     let full_path = |section: &str| {
-        let is_key = keys::of_section(section)?.iter().any(|key| key.name == first);
+        let is_key = catalog::of_section(section)?.iter().any(|key| key.name == first);
         if section == "run" {
             return is_key.then(|| format!("run.{path}"));
         }
@@ -55,7 +57,7 @@ fn unknown_path(root: &Table, parts: &[String]) -> Error {
         }
         names.contains_key(first).then(|| format!("{section}.{path}"))
     };
-    let error = keys::unknown_section(first);
+    let error = catalog::unknown_section(first);
     match ["run", "network", "traffic", "bridge"].into_iter().find_map(full_path) {
         Some(meant) => error.with_help(format!("did you mean `{meant}`?")),
         None => error,
@@ -99,7 +101,7 @@ fn put_section(all: &mut Table, section: &str, name: &str, node: Option<&Node>) 
 
 fn put_key(table: &mut Table, known: &'static [Key], path: &[String], node: Option<&Node>) -> Result<()> {
     let name = path.first().ok_or_else(|| Error::new("this names a section, not a key in it"))?;
-    let key = keys::find(name, known, keys::ANY)?;
+    let key = catalog::find(name, known)?;
     if let Some(node) = node {
         make_way(table, known, key, node);
     }
@@ -115,10 +117,10 @@ fn make_way(table: &mut Table, known: &[Key], key: &Key, node: &Node) {
     if key.is_off(text) && key.off != Some("unlimited") {
         return;
     }
-    let kind = if key.name == "kind" { keys::kind(text).unwrap_or(keys::ANY) } else { keys::ANY };
+    let kind = if key.name == "kind" { kinds::named(text).ok() } else { None };
     table.retain(|name, other| {
         let rival_stop = keys::STOPS.contains(&key.name) && keys::STOPS.contains(&name.as_str());
-        let wrong_kind = known.iter().any(|key| key.name == name && key.kinds & kind == 0);
+        let wrong_kind = kind.is_some_and(|kind| kind.key(name).is_none()) && known.iter().any(|key| key.name == name);
         // Only another such key stands in for the one that says when frames arrive.
         let is_on = !other.as_scalar().is_some_and(|text| text.trim().eq_ignore_ascii_case("false"));
         let is_needed = is_on && keys::TIMINGS.contains(&name.as_str()) && !keys::TIMINGS.contains(&key.name);

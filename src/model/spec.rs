@@ -1,11 +1,15 @@
 //! What a model resolves to: every default filled in, every name and unit worked out.
 
+use std::any::Any;
+use std::fmt;
 use std::ops::Range;
+use std::panic::AssertUnwindSafe;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use num_rational::Ratio;
 
+use super::profile::Profile;
 use super::{Distribution, Rate};
 use crate::kernel::{Duration, Time};
 
@@ -97,7 +101,12 @@ pub enum Method {
 #[derive(Clone, Debug)]
 pub struct Network {
     pub name: String,
-    pub kind: Kind,
+    /// As a model file spells it. It is for people: code asks `profile` or `method`.
+    pub kind: String,
+    pub profile: Profile,
+    /// The access method with its parameters, which `methods::method::of` gives.
+    pub method: Opaque,
+    pub cable: Option<Cable>,
     /// Only a queue whose traffic all gives `service_time` has none.
     pub rate: Option<Rate>,
     pub first_station: StationId,
@@ -125,40 +134,48 @@ impl Network {
         StationId(self.first_station.0 + index)
     }
 
-    /// The highest priority that its frames may have.
-    pub fn top_priority(&self) -> u8 {
-        match &self.kind {
-            Kind::Ring(Ring { access: RingAccess::Ieee8025 { .. }, .. }) => 7,
-            Kind::Ring(Ring { access: RingAccess::RingBus { priorities, .. }, .. }) => (priorities - 1) as u8,
-            _ => u8::MAX,
-        }
+    /// Its ordinary stations, and then its ports.
+    pub fn members(&self) -> impl Iterator<Item = StationId> + use<> {
+        (self.first_station.0..self.station(self.station_count()).0).map(StationId)
+    }
+
+    /// The station in whose queue this one's frames wait: servers have one for all.
+    pub fn queue_of(&self, station: StationId) -> StationId {
+        if self.profile.has_servers() { self.first_station } else { station }
     }
 
     pub fn cable(&self) -> Option<&Cable> {
-        match &self.kind {
-            Kind::Queue(_) => None,
-            Kind::Ring(Ring { cable, .. }) | Kind::Bus(Bus { cable, .. }) => Some(cable),
-        }
+        self.cable.as_ref()
+    }
+
+    /// From end to end, or once round; zero with no cable.
+    pub fn cable_delay(&self) -> Duration {
+        self.cable().map_or(Duration::ZERO, |cable| cable.delay_over(1, 1))
     }
 }
 
-#[derive(Clone, Debug)]
-pub enum Kind {
-    Queue(Queue),
-    Ring(Ring),
-    Bus(Bus),
+/// A value that the model keeps for a higher layer, and does not look into. It never changes.
+pub struct Opaque(AssertUnwindSafe<Arc<dyn Any + Send + Sync>>);
+
+impl Opaque {
+    pub fn new(value: impl Any + Send + Sync) -> Self {
+        Self(AssertUnwindSafe(Arc::new(value)))
+    }
+
+    pub fn get<T: Any>(&self) -> Option<&T> {
+        self.0.0.downcast_ref()
+    }
 }
 
-impl Kind {
-    /// As a model file spells it.
-    pub fn name(&self) -> &'static str {
-        match self {
-            Self::Queue(_) => "queue",
-            Self::Ring(Ring { access: RingAccess::Simple, .. }) => "token-ring",
-            Self::Ring(Ring { access: RingAccess::Ieee8025 { .. }, .. }) => "ieee802.5",
-            Self::Ring(Ring { access: RingAccess::RingBus { .. }, .. }) => "ring-bus",
-            Self::Bus(_) => "csma-cd",
-        }
+impl Clone for Opaque {
+    fn clone(&self) -> Self {
+        Self(AssertUnwindSafe(Arc::clone(&self.0)))
+    }
+}
+
+impl fmt::Debug for Opaque {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("..")
     }
 }
 
@@ -185,13 +202,6 @@ pub enum Oversize {
 }
 
 #[derive(Clone, Debug)]
-pub struct Queue {
-    pub servers: u32,
-    /// Observations a second.
-    pub observer_rate: Option<f64>,
-}
-
-#[derive(Clone, Debug)]
 pub struct Cable {
     #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only pages show it"))]
     pub metres: f64,
@@ -201,81 +211,20 @@ pub struct Cable {
     pub placement: Placement,
 }
 
+impl Cable {
+    /// The delay over `part / whole` of it, rounded once, half up.
+    pub fn delay_over(&self, part: u32, whole: u32) -> Duration {
+        let divisor = self.delay.denom() * u128::from(whole);
+        Duration::from_ps((self.delay.numer() * u128::from(part) + divisor / 2) / divisor)
+    }
+}
+
 #[derive(Clone, Debug)]
 pub enum Placement {
     Even,
     Random,
     /// Each ordinary station's delay from the cable's start. Every port then has its `at`.
     Listed(Vec<Duration>),
-}
-
-#[derive(Clone, Debug)]
-pub struct Ring {
-    pub cable: Cable,
-    pub access: RingAccess,
-    /// Zero on a Ring/Bus.
-    pub station_delay: Duration,
-    pub service: Service,
-    /// `Early` on a Ring/Bus.
-    pub release: Release,
-}
-
-#[derive(Clone, Debug)]
-pub enum RingAccess {
-    Simple,
-    Ieee8025 {
-        monitor_delay: Duration,
-    },
-    RingBus {
-        /// The stations, by index in the network and each once, that a repeater follows.
-        repeaters: Vec<u32>,
-        /// From 1 to 256.
-        priorities: u16,
-    },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Service {
-    Exhaustive,
-    Gated,
-    Limited(u64),
-    Timed(Duration),
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Release {
-    Early,
-    Header,
-    Frame,
-}
-
-#[derive(Clone, Debug)]
-pub struct Bus {
-    pub cable: Cable,
-    pub persistence: Persistence,
-    /// Not zero.
-    pub slot: Duration,
-    pub gap: Duration,
-    /// Bits, so that a frame's whole time is rounded once.
-    pub preamble: u64,
-    /// Not zero.
-    pub jam: Duration,
-    /// Bits.
-    pub min_frame: u64,
-    /// At least 1.
-    pub attempt_limit: u32,
-    /// At most 32; at least 1 when non-persistent.
-    pub backoff_limit: u32,
-    /// At least 1.
-    pub busy_limit: Option<u32>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Persistence {
-    One,
-    Non,
-    /// Strictly between 0 and 1.
-    Probability(f64),
 }
 
 #[derive(Clone, Debug)]

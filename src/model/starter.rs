@@ -2,10 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use super::keys::{self, Kinds};
+use super::keys;
 use super::paths::real_folder;
+use super::profile::Shape;
 use super::{Draft, recorded, units};
+use crate::methods::kinds::{self, Listed};
 use crate::{Error, Result};
+
+pub const DEFAULT_KIND: &str = "ethernet";
 
 /// What a newcomer has chosen. Whatever is missing takes a value that runs.
 #[derive(Clone, Default)]
@@ -23,18 +27,18 @@ pub struct Starter {
 }
 
 impl Starter {
-    fn kind(&self) -> Result<Kinds> {
-        self.kind.as_deref().map_or(Ok(keys::CSMA_CD), keys::kind)
+    fn kind(&self) -> Result<&'static Listed> {
+        kinds::named(self.kind.as_deref().unwrap_or(DEFAULT_KIND))
     }
 
     /// The value that a key takes unless it is chosen, or `None` where it does not apply.
     pub fn default_of(&self, key: &str) -> Option<&'static str> {
-        let kind = self.kind().unwrap_or(keys::CSMA_CD);
-        let (is_lan, is_drawn) = (kind != keys::QUEUE, self.traffic.is_none());
+        let shape = self.kind().map_or(Shape::Bus, |listed| listed.kind.shape);
+        let (is_lan, is_drawn) = (shape != Shape::Servers, self.traffic.is_none());
         match key {
             "stations" if is_lan => Some("20"),
             "length" if is_lan => Some("1 km"),
-            "rate" => Some(if matches!(kind, keys::QUEUE | keys::CSMA_CD) { "10 Mb/s" } else { "4 Mb/s" }),
+            "rate" => Some(if shape == Shape::Ring { "4 Mb/s" } else { "10 Mb/s" }),
             "load" if is_drawn => Some("0.3"),
             "size" if is_drawn => Some(if is_lan { "uniform(64 B, 1500 B)" } else { "exponential(500 B)" }),
             _ => None,
@@ -83,13 +87,13 @@ impl Starter {
     }
 
     fn text(&self) -> Result<String> {
-        let kind = self.kind()?;
-        let name = if kind == keys::QUEUE { "link" } else { "lan" };
+        let Listed { kind, keys: network_keys } = self.kind()?;
+        let name = if kind.shape == Shape::Servers { "link" } else { "lan" };
         let chosen = |key: &'static str, value: &Option<String>| {
             Some((key, value.clone().or(self.default_of(key).map(str::to_owned))?))
         };
         let network = [
-            Some(("kind", keys::kind_names(kind).concat())),
+            Some(("kind", kind.name.to_owned())),
             chosen("stations", &self.stations),
             chosen("rate", &self.rate),
             chosen("length", &self.length),
@@ -98,17 +102,13 @@ impl Starter {
         let traffic = [file, chosen("load", &self.load), chosen("size", &self.size)];
         let frames = self.traffic.is_none().then(|| ("frames", "200000".to_owned()));
 
-        let more_network = match kind {
-            keys::QUEUE => ["servers", "buffer"],
-            keys::CSMA_CD => ["persistence", "buffer"],
-            _ => ["service", "buffer"],
-        };
+        let more_network = [kind.first_key, "buffer"];
         let more_traffic: &[_] = if self.traffic.is_some() { &["start"] } else { &["arrivals", "batch"] };
         Ok([
             "# A lansim model. `lansim run` simulates it, and `lansim trace` shows each event.\n".to_owned(),
             "# Remove the # before a key to try it.\n".to_owned(),
             section("run", keys::RUN, &[Some(("seed", "1".to_owned())), frames], &["replications"]),
-            section(&format!("network.{name}"), keys::NETWORK, &network, &more_network),
+            section(&format!("network.{name}"), network_keys, &network, &more_network),
             section("traffic.data", keys::TRAFFIC, &traffic, more_traffic),
         ]
         .concat())

@@ -76,20 +76,3 @@ pub fn shell_path(path: &std::path::Path) -> String {
     let path = path.to_string_lossy();
     shell_word(&if path.starts_with('-') { format!("./{path}") } else { path.into_owned() })
 }
-
-/// The key, as `--set` spells it, that a word such as `frames` or `max-frame` names, and a value for it.
-#[cfg(feature = "cli")]
-pub fn key_meant(word: &str) -> Option<(String, &'static str)> {
-    use super::keys;
-
-    let (path, name) = word.rsplit_once('.').map_or((None, word), |(path, name)| (Some(path), name));
-    let name = name.to_lowercase().replace('-', "_");
-    let sections = ["run", "network", "traffic", "bridge"].into_iter();
-    let mut sections = sections.filter(|section| path.is_none_or(|path| path.split('.').next() == Some(section)));
-    sections.find_map(|section| {
-        let key = keys::of_section(section)?.iter().find(|key| key.name == name)?;
-        let whole_section = if section == "run" { section.to_owned() } else { format!("{section}.*") };
-        let path = path.filter(|path| *path != section).unwrap_or(&whole_section);
-        Some((format!("{path}.{name}"), key.example.trim_matches('"')))
-    })
-}

@@ -3,13 +3,14 @@
 use super::frame::Frame;
 use super::message::phase;
 use super::segment::Segment;
-use super::{Context, DropReason, Event, Message, Sink};
 use crate::kernel::{ProcessId, seldom};
 use crate::model::NetworkId;
 use crate::model::spec::QueueLimit;
+use crate::net::message::{Context, Message, Sink};
+use crate::records::{DropReason, Event};
 
 #[derive(Clone)]
-pub(super) struct Admission {
+pub(crate) struct Admission {
     network: NetworkId,
     /// Most stations have none.
     rules: Option<Box<Rules>>,
@@ -33,7 +34,7 @@ struct Follower {
 
 /// How full a station would be if it took one more frame.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Fill {
+pub(crate) struct Fill {
     pub held: usize,
     pub waiting: usize,
 }

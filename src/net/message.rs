@@ -1,8 +1,9 @@
 //! What the processes of a network send each other, and in which order within an instant.
 
 use super::frame::Frame;
-use super::{Record, bus, ring};
+use super::medium::bus::notice::Notice;
 use crate::kernel::Recorder;
+use crate::records::Record;
 
 /// The scheduler, as a network's processes see it.
 pub type Context<S = dyn Recorder<Record>> = crate::kernel::Context<Message, Record, S>;
@@ -35,34 +36,18 @@ pub enum Message {
     /// A whole frame enters a bridge.
     #[doc(hidden)]
     Cross(Box<Frame>),
-    /// A frame's header sets out on a ring with priorities.
+    /// A frame's header sets out round a ring. It comes as a copy of the frame.
     #[doc(hidden)]
-    Header(Box<ring::Header>),
-    /// The token's own timer: a header, known by its number, reaches the station at a position.
+    Header(Box<Frame>),
+    /// A bus tells a station.
     #[doc(hidden)]
-    HeaderPasses { header: u32, at: u32 },
-    /// A station hands the channel its frame, to go for the wire.
-    #[doc(hidden)]
-    Request(Box<Frame>),
-    /// The channel hands a frame back: a fragment is sent, and more follow.
-    #[doc(hidden)]
-    FragmentSent(Box<Frame>),
-    /// The channel hands a frame back: it collided, and the jam ends.
-    #[doc(hidden)]
-    Jammed(Box<Frame>),
-    /// The channel hands a frame back: its station would not defer, and would have to.
-    #[doc(hidden)]
-    Busy(Box<Frame>),
-    /// The channel hands a frame back: the slot that its station held off for has passed.
-    #[doc(hidden)]
-    HeldOff(Box<Frame>),
-    /// To the channel: a frame was given up, and none of its fragments is still under way.
+    Notice(Notice),
+    /// To a bus: a frame was given up, and none of its fragments is still under way.
     #[doc(hidden)]
     Forget { frame: u64 },
+    /// One that only an access method's own processes understand.
     #[doc(hidden)]
-    Ring(ring::Signal),
-    #[doc(hidden)]
-    Bus(bus::Signal),
+    Own(u64),
 }
 
 // A message is two whole words, which move through registers. Larger or oddly packed ones cost a
@@ -71,10 +56,10 @@ const _: () = assert!(size_of::<Message>() <= 16);
 
 /// The order within one instant. A handler may send a message of an earlier phase, which then
 /// comes next: so a frame forwarded with no delay still arrives before a token of that instant.
-pub(super) mod phase {
+pub(crate) mod phase {
     use crate::kernel::Phase;
 
-    /// A queue's departure; the end of an Ethernet station's own frame or jam.
+    /// A queue's departure; on a bus, the end of a station's own frame or jam.
     pub const END: Phase = Phase(0);
     /// A last bit reaches its receiver.
     pub const LAND: Phase = Phase(1);
@@ -84,13 +69,13 @@ pub(super) mod phase {
     pub const RING_END: Phase = Phase(3);
     /// A header passes a station.
     pub const HEADER: Phase = Phase(4);
-    /// A frame ends on a Ring/Bus with priorities, where a header of that instant goes first.
+    /// A frame ends on a ring where a header of that instant goes first.
     pub const END_AFTER_HEADER: Phase = Phase(5);
     /// A holder decides, or the token reaches a station.
     pub const TOKEN: Phase = Phase(6);
-    /// An Ethernet station's gap ends.
+    /// An interframe gap ends at a station on a bus.
     pub const GAP_END: Phase = Phase(7);
-    /// Another's signal begins at an Ethernet station.
+    /// Another's signal begins at a station on a bus.
     pub const CARRIER: Phase = Phase(8);
     /// An observer sees the instant's outcome.
     pub const OBSERVE: Phase = Phase(9);

@@ -4,33 +4,27 @@
 //! [`Process`](crate::kernel::Process) with an [`Outlet`] to generate traffic yourself, and hand it
 //! to [`Simulation::builder`](crate::Simulation::builder).
 
-mod admission;
-mod bridge;
-pub(crate) mod build;
-mod bus;
+pub(crate) mod actor;
+pub(crate) mod admission;
+pub(crate) mod bridge;
+pub(crate) mod emit;
 pub(crate) mod entity;
-mod fingerprint;
-mod frame;
-mod logic;
-mod message;
-mod queue;
-mod record;
-mod ring;
+pub(crate) mod frame;
+pub(crate) mod medium;
+pub(crate) mod message;
+pub(crate) mod own_messages;
+pub(crate) mod role;
 pub(crate) mod routing;
-mod sampler;
-mod segment;
-pub(crate) mod topology;
-mod traffic;
-mod transmit_queue;
+pub(crate) mod sampler;
+pub(crate) mod segment;
+pub(crate) mod site;
+pub(crate) mod traffic;
+pub(crate) mod transmit_queue;
 
-pub use fingerprint::Fingerprint;
-pub use logic::{Access, Attempt, BusLogic, Retry, RingLogic, Visit};
-pub(crate) use message::Sink;
 pub use message::{Context, Message};
-pub use record::{DropReason, Event, Record, TokenBits};
-pub(crate) use sampler::Sampler;
-pub use topology::Topology;
-pub use traffic::Outlet;
+pub use traffic::outlet::Outlet;
 
-/// The state of so many stations stays in a core's own cache, and needs no fetching ahead.
-pub(crate) const CACHED_STATIONS: usize = 1500;
+pub use crate::methods::csma_cd::logic::{Access, Attempt, BusLogic, Retry};
+pub use crate::methods::ring::logic::{RingLogic, Visit};
+pub use crate::model::topology::Topology;
+pub use crate::records::{DropReason, Event, Fingerprint, Record, TokenBits};

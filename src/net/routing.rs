@@ -52,7 +52,7 @@ impl Routes {
         self.explicit.get(&[origin, destination, here]).copied().or_else(|| self.shortest.next_port(here, destination))
     }
 
-    pub(super) fn port(&self, frame: &Frame) -> Option<StationId> {
+    pub(crate) fn port(&self, frame: &Frame) -> Option<StationId> {
         let [origin, destination, here] = [frame.from, frame.to, frame.at].map(|id| self.topology.network_of(id));
         self.next_port(origin, destination, here)
     }

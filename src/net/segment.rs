@@ -7,14 +7,16 @@ use std::sync::Arc;
 use super::frame::{Fragment, Frame};
 use super::message::phase;
 use super::routing::Routes;
-use super::{Context, Event, Message, Sink};
 use crate::kernel::{ProcessId, seldom};
-use crate::model::spec::{Kind, Network, Oversize};
+use crate::model::profile::Profile;
+use crate::model::spec::{Network, Oversize};
 use crate::model::{Rate, StationId};
+use crate::net::message::{Context, Message, Sink};
+use crate::records::Event;
 
 /// The constants of one network.
 #[derive(Clone)]
-pub(super) struct Segment {
+pub(crate) struct Segment {
     ordinary: Range<u32>,
     rate: Rate,
     /// Overhead and preamble.
@@ -31,10 +33,7 @@ pub(super) struct Segment {
 
 impl Segment {
     pub fn new(network: &Network, bridges: &[ProcessId], routes: &Arc<Routes>) -> Self {
-        let (min_frame, preamble) = match &network.kind {
-            Kind::Bus(bus) => (bus.min_frame, bus.preamble),
-            _ => (0, 0),
-        };
+        let Profile { min_frame, preamble, .. } = network.profile;
         Self {
             ordinary: network.first_station.0..network.first_station.0 + network.stations,
             // Without a rate, every frame brings its own service time.

@@ -7,7 +7,7 @@ use crate::kernel::{prefetch, seldom};
 use crate::model::spec::Discipline;
 
 #[derive(Clone)]
-pub(super) struct TransmitQueue {
+pub(crate) struct TransmitQueue {
     /// Priority 0, which is all that most queues ever hold.
     base: Level,
     /// The others, highest first. A level stays when it empties, to keep its allocation.
@@ -30,7 +30,7 @@ struct Level {
 
 /// Admits only the frames that were in a queue when it was taken.
 #[derive(Clone, Copy)]
-pub(super) struct Gate(u64);
+pub(crate) struct Gate(u64);
 
 impl Gate {
     pub const OPEN: Self = Self(u64::MAX);
@@ -38,7 +38,7 @@ impl Gate {
 
 /// Where a frame sits, until the queue next changes. The base level follows the higher ones.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(crate) struct Place {
     level: usize,
     index: usize,
 }

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use super::assembly::{Additions, assemble};
 use super::simulation::{Setup, Simulation};
 use crate::kernel::{Process, Seeds};
+use crate::methods::{csma_cd, method, ring};
 use crate::model::StationId;
 use crate::model::recorded;
-use crate::model::spec::{Kind, Timing, Work};
-use crate::net::build::{self, Parts};
+use crate::model::spec::{Network, Timing, Work};
 use crate::net::{BusLogic, Message, Outlet, Record, RingLogic, Topology};
 use crate::{Error, Model, Result};
 
@@ -19,7 +20,7 @@ pub struct SimulationBuilder<'a> {
     mirrored: bool,
     statistics: bool,
     tracing: bool,
-    parts: Parts<'a>,
+    additions: Additions<'a>,
     /// The first mistake, kept for `build`.
     error: Option<Error>,
 }
@@ -32,7 +33,7 @@ impl<'a> SimulationBuilder<'a> {
             mirrored: false,
             statistics: true,
             tracing: true,
-            parts: Parts::default(),
+            additions: Additions::default(),
             error: None,
         }
     }
@@ -65,16 +66,16 @@ impl<'a> SimulationBuilder<'a> {
     /// Gives a CSMA/CD station (`"lan.3"`), or each station and port of a network (`"lan"`), a
     /// clone of your logic. A later call replaces an earlier one.
     pub fn bus_logic(mut self, stations: &str, logic: impl BusLogic + Clone) -> Self {
-        for station in self.select(stations, "a CSMA/CD network", |kind| matches!(kind, Kind::Bus(_))) {
-            self.parts.bus_logic.insert(station, Box::new(logic.clone()));
+        for station in self.select(stations, "a CSMA/CD network", method::is::<csma_cd::keys::Parameters>) {
+            self.additions.logic.insert(station, Box::new(Box::new(logic.clone()) as Box<dyn BusLogic>));
         }
         self
     }
 
     /// Like [`bus_logic`](Self::bus_logic), for the stations of any ring.
     pub fn ring_logic(mut self, stations: &str, logic: impl RingLogic + Clone) -> Self {
-        for station in self.select(stations, "a ring", |kind| matches!(kind, Kind::Ring(_))) {
-            self.parts.ring_logic.insert(station, Box::new(logic.clone()));
+        for station in self.select(stations, "a ring", method::is::<ring::keys::Parameters>) {
+            self.additions.logic.insert(station, Box::new(Box::new(logic.clone()) as Box<dyn RingLogic>));
         }
         self
     }
@@ -126,7 +127,7 @@ impl<'a> SimulationBuilder<'a> {
                     "traffic `{traffic}` gives `service_time`, but your source offers bits: give it a `size`"
                 ));
             }
-            Some(index) => _ = self.parts.sources.insert(index, Box::new(move |outlet| Box::new(make(outlet)))),
+            Some(index) => _ = self.additions.sources.insert(index, Box::new(move |outlet| Box::new(make(outlet)))),
         }
         self
     }
@@ -134,7 +135,7 @@ impl<'a> SimulationBuilder<'a> {
     /// Plays these rows in place of a traffic's file.
     #[cfg(feature = "cli")]
     pub(crate) fn rows(mut self, traffic: usize, rows: Box<dyn recorded::Rows>) -> Self {
-        self.parts.rows.insert(traffic, rows);
+        self.additions.rows.insert(traffic, rows);
         self
     }
 
@@ -143,29 +144,30 @@ impl<'a> SimulationBuilder<'a> {
     /// # Errors
     /// If a name given to this builder is not the model's, or a traffic file cannot be used.
     pub fn build(self) -> Result<Simulation> {
-        let Self { topology, mut parts, .. } = self;
+        let Self { topology, mut additions, .. } = self;
         self.error.map_or(Ok(()), Err)?;
         let model = topology.model();
         let (mut warnings, mut addresses) = (model.warnings.clone(), Vec::new());
         for (index, traffic) in model.traffic.iter().enumerate() {
-            let replaced = parts.rows.contains_key(&index) || parts.sources.contains_key(&index);
+            let replaced = additions.rows.contains_key(&index) || additions.sources.contains_key(&index);
             if matches!(traffic.timing, Timing::File(_)) && !replaced {
                 let recording = recorded::open(model, traffic)?;
-                parts.rows.insert(index, recording.rows);
+                additions.rows.insert(index, recording.rows);
                 warnings.extend(recording.warnings);
                 addresses.extend((!recording.addresses.is_empty()).then_some((index, recording.addresses)));
             }
         }
         let seeds = Seeds::new(model.run.seed, self.replication);
         let seeds = if self.mirrored || model.run.antithetic { seeds.twin(self.mirrored) } else { seeds };
-        let customised = !(parts.bus_logic.is_empty() && parts.ring_logic.is_empty() && parts.sources.is_empty());
+        let customised = !(additions.logic.is_empty() && additions.sources.is_empty());
         let statistics = self.statistics || model.run.precision.is_some();
-        let (kernel, roles) = build::build(&topology, seeds, parts, Simulation::recorder_for(&topology, statistics));
+        let (kernel, roles) = assemble(&topology, seeds, additions)?;
+        let kernel = kernel.recorded_by(Simulation::recorder_for(&topology, statistics));
         let setup = Setup { topology, roles, seeds, warnings, addresses, customised, tracing: self.tracing };
         Ok(Simulation::assemble(setup, kernel))
     }
 
-    fn select(&mut self, name: &str, wanted: &str, fits: impl Fn(&Kind) -> bool) -> Vec<StationId> {
+    fn select(&mut self, name: &str, wanted: &str, fits: impl Fn(&Network) -> bool) -> Vec<StationId> {
         let topology = Arc::clone(&self.topology);
         let stations: Vec<_> = match topology.network_named(name) {
             Some(network) => topology.along_cable(&topology.model().networks[network.index()]),
@@ -173,11 +175,8 @@ impl<'a> SimulationBuilder<'a> {
         };
         match stations.first() {
             None => self.refuse(format!("the model has no station or network `{name}`")),
-            Some(first) if !fits(&topology.network(*first).kind) => {
-                self.refuse(format!(
-                    "this logic is for {wanted}, but `{name}` is {}",
-                    topology.network(*first).kind.name()
-                ));
+            Some(first) if !fits(topology.network(*first)) => {
+                self.refuse(format!("this logic is for {wanted}, but `{name}` is {}", topology.network(*first).kind));
             }
             Some(_) => {}
         }

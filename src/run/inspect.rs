@@ -8,6 +8,7 @@ use super::Simulation;
 use crate::Error;
 use crate::kernel::{ProcessId, Time};
 use crate::model::limits::FRAMES_IN_FLIGHT;
+use crate::net::actor::View;
 use crate::net::{Event, entity};
 
 /// A process and its state, in words.
@@ -36,9 +37,11 @@ pub struct PendingEvent {
 impl Simulation {
     /// Every process with its state.
     pub fn processes(&self) -> Vec<ProcessState> {
+        let view =
+            View { topology: self.topology(), now: self.now(), is_pending: &|timer| self.kernel.is_pending(timer) };
         let describe = |(id, entity): (ProcessId, &entity::Entity)| ProcessState {
             name: self.process_name(id),
-            state: entity.describe(self.topology(), self.now(), &self.kernel),
+            state: entity.state(&view),
         };
         self.kernel.processes().map(describe).collect()
     }
@@ -46,7 +49,7 @@ impl Simulation {
     /// The messages that wait, in the order in which they are due.
     pub fn pending(&self) -> Vec<PendingEvent> {
         let described = self.kernel.pending().into_iter().filter_map(|pending| {
-            let what = self.kernel.process(pending.to)?.describe_message(pending.message, self.topology());
+            let what = self.kernel.process(pending.to)?.meaning(pending.message, self.topology());
             Some(PendingEvent { time: pending.time, process: self.process_name(pending.to), what })
         });
         described.collect()

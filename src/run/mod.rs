@@ -1,5 +1,6 @@
 //! One run, and the studies that are made of many.
 
+mod assembly;
 mod builder;
 #[cfg(feature = "cli")]
 pub(crate) mod debugger;

@@ -5,13 +5,13 @@ use std::sync::Arc;
 use super::SimulationBuilder;
 use super::lookahead::{Lookahead, MESSAGES_BETWEEN_LOOKS};
 use super::recorder::RunRecorder;
-use crate::kernel::{Duration, Fault, Kernel, Seeds, Time};
+use crate::kernel::{CACHED_PROCESSES, Duration, Fault, Kernel, Seeds, Time};
 use crate::model::StationId;
 use crate::model::limits::{FRAMES_IN_FLIGHT, MESSAGES_PER_INSTANT};
-use crate::model::spec::{Kind, Traffic};
-use crate::net::build::{Role, Roles};
+use crate::model::spec::Traffic;
 use crate::net::entity::Entity;
-use crate::net::{CACHED_STATIONS, Fingerprint, Record, Topology};
+use crate::net::role::{Role, Roles};
+use crate::net::{Fingerprint, Record, Topology};
 use crate::stats::{Collector, RunFacts};
 use crate::trace::publish::Publisher;
 use crate::{Error, Model, Result, Results};
@@ -73,14 +73,13 @@ impl Simulation {
 
     pub(super) fn assemble(setup: Setup, kernel: Kernel<Entity, RunRecorder>) -> Self {
         let model = setup.topology.model();
-        let is_observed = |kind: &Kind| matches!(kind, Kind::Queue(queue) if queue.observer_rate.is_some());
         Self {
             finished: model.run.frames == Some(0) || model.run.events == Some(0),
             end: model.run.duration.map(|duration| Time::ZERO + duration),
-            observers: model.networks.iter().filter(|network| is_observed(&network.kind)).count(),
+            observers: model.networks.iter().filter(|network| network.profile.is_observed()).count(),
             is_finite: setup.customised || model.traffic.iter().all(Traffic::is_finite),
             publisher: Publisher::new(setup.seeds.replication(), setup.tracing),
-            lookahead: (setup.topology.stations().len() > CACHED_STATIONS).then(Lookahead::default),
+            lookahead: (setup.topology.stations().len() > CACHED_PROCESSES).then(Lookahead::default),
             setup: Arc::new(setup),
             kernel,
             messages: 0,

@@ -9,13 +9,11 @@ use std::sync::Arc;
 
 use super::PS_PER_SECOND;
 use crate::kernel::Time;
-use crate::model::spec::{
-    Batch, Kind, Network, Oversize, QueueLimit, Ring, RingAccess, Service, Timing, Traffic, Work,
-};
+use crate::model::profile::Profile;
+use crate::model::spec::{Batch, Network, Oversize, QueueLimit, Timing, Traffic, Work};
 use crate::model::{Distribution, NetworkId, StationId};
 use crate::net::Topology;
 use crate::net::routing::Routes;
-use crate::net::topology::cable_delay;
 
 /// Flows are followed over bridges for so many hops in all, which keeps a huge model's report quick.
 const MOST_HOPS: usize = 2_000_000;
@@ -24,7 +22,7 @@ const MOST_HOPS: usize = 2_000_000;
 pub struct Demand {
     /// Seconds on the wire or at a server each second, by priority.
     work: BTreeMap<u8, f64>,
-    /// Frames a second at each station, on a ring that limits the frames of a visit.
+    /// Frames a second at each station, where the frames of a turn are limited.
     frames: BTreeMap<StationId, f64>,
     /// The least shape among Pareto sizes.
     pub shape: Option<f64>,
@@ -87,20 +85,16 @@ impl Demand {
         let (Work::Size(law) | Work::ServiceTime(law)) = inflow.work;
         self.shape = self.shape.into_iter().chain(pareto_shape(law)).reduce(f64::min);
         *self.work.entry(inflow.priority).or_default() += inflow.per_second * mean_time(inflow.work, network);
-        if let Kind::Ring(Ring { service: Service::Limited(_), .. }) = network.kind {
+        if network.profile.turn.is_some() {
             *self.frames.entry(station).or_default() += inflow.per_second;
         }
     }
 
-    /// The share of the network's time that it is asked for. With `limited(K)`, the busiest station
-    /// also needs a walk of the token round the ring for every K of its frames.
+    /// The share of the network's time that it is asked for. Where a turn has K frames at most, the
+    /// busiest station also needs a round of turns for every K of its frames.
     pub fn load(&self, network: &Network) -> f64 {
-        let walks = match &network.kind {
-            Kind::Ring(ring @ Ring { service: Service::Limited(most), .. }) => {
-                self.frames.values().copied().fold(0.0, f64::max) / *most as f64 * latency(ring, network)
-            }
-            _ => 0.0,
-        };
+        let busiest = self.frames.values().copied().fold(0.0, f64::max);
+        let walks = network.profile.turn.map_or(0.0, |turn| busiest / turn.frames as f64 * turn.overhead.as_secs_f64());
         self.work.values().sum::<f64>() / servers(network) + walks
     }
 
@@ -111,7 +105,7 @@ impl Demand {
 }
 
 pub fn servers(network: &Network) -> f64 {
-    if let Kind::Queue(queue) = &network.kind { queue.servers.into() } else { 1.0 }
+    network.profile.servers().into()
 }
 
 pub fn pareto_shape(distribution: &Distribution) -> Option<f64> {
@@ -172,22 +166,8 @@ fn mean_time(work: &Work, network: &Network) -> f64 {
         (Work::Size(_), None) => return 0.0,
         (Work::ServiceTime(time), _) => return time.mean() / PS_PER_SECOND,
     };
-    let pieces = network.max_frame.map_or(1.0, |most| (size / (most - network.overhead) as f64).max(1.0));
-    let bits = size + pieces * network.overhead as f64;
-    match &network.kind {
-        Kind::Bus(bus) => {
-            (bits.max(bus.min_frame as f64) + pieces * bus.preamble as f64) / rate + pieces * bus.gap.as_secs_f64()
-        }
-        _ => bits / rate,
-    }
-}
-
-/// Seconds, leaving out a Ring/Bus's few repeaters.
-fn latency(ring: &Ring, network: &Network) -> f64 {
-    let walks = cable_delay(&ring.cable, 1, 1) + ring.station_delay * network.station_count().into();
-    match ring.access {
-        RingAccess::Ieee8025 { monitor_delay } => walks + monitor_delay,
-        _ => walks,
-    }
-    .as_secs_f64()
+    let fragments = network.max_frame.map_or(1.0, |most| (size / (most - network.overhead) as f64).max(1.0));
+    let bits = size + fragments * network.overhead as f64;
+    let Profile { min_frame, preamble, interframe_gap, .. } = network.profile;
+    (bits.max(min_frame as f64) + fragments * preamble as f64) / rate + fragments * interframe_gap.as_secs_f64()
 }

@@ -6,7 +6,7 @@ use super::demand::{Demand, frames_per_second, pareto_shape, servers};
 use super::track::NetworkRow;
 use super::{PS_PER_SECOND, Series};
 use crate::kernel::Time;
-use crate::model::spec::{Arrivals, Kind, Network, QueueLimit, Timing, Traffic, Work};
+use crate::model::spec::{Arrivals, Network, QueueLimit, Timing, Traffic, Work};
 use crate::model::{Distribution, Model};
 use crate::theory::{FULL_LOAD, is_periodic};
 
@@ -102,9 +102,9 @@ fn is_for_one_station(traffic: &Traffic) -> bool {
 /// Whether the model is sure to make some frame wait in the long run: a network has a buffer, and gaps
 /// have no floor or sizes no ceiling.
 pub fn must_wait(model: &Model) -> bool {
-    let has_buffer = |network: &Network| match (&network.kind, network.queue_limit) {
-        (Kind::Queue(_), QueueLimit::Buffer(places)) => places > 0,
-        (Kind::Queue(queue), QueueLimit::Capacity(places)) => places > queue.servers.into(),
+    let has_buffer = |network: &Network| match network.queue_limit {
+        QueueLimit::Buffer(places) if network.profile.has_servers() => places > 0,
+        QueueLimit::Capacity(places) if network.profile.has_servers() => places > network.profile.servers().into(),
         _ => true,
     };
     let is_unbounded = |traffic: &Traffic| {

@@ -4,9 +4,9 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use crate::net::{Record, Topology};
-use crate::trace::log::fields::Speller;
+use crate::records::parts::Parts;
+use crate::records::speller::Speller;
 use crate::trace::log::json;
-use crate::trace::log::parts::Parts;
 
 /// Records. Most tests never fill one.
 const BLOCK: usize = 1 << 16;
@@ -61,7 +61,7 @@ impl History {
         let record = |line| {
             let mut parts = Parts::new();
             json::parse_line(line, &mut parts).ok()?;
-            parts.record(&self.topology).ok()?
+            Record::read(&parts, &self.topology).ok()?
         };
         let text = zstd::decode_all(&packed[..]).ok().and_then(|bytes| String::from_utf8(bytes).ok());
         text.as_deref().and_then(|text| text.lines().map(record).collect()).expect("`push` wrote these records")

@@ -4,8 +4,10 @@ use std::fmt;
 
 use crate::model::{StationId, suggest};
 use crate::net::{DropReason, Record, Topology};
-use crate::trace::log::fields::{Key, Speller, Value};
-use crate::trace::text::{EVENTS, stations_named};
+use crate::records::Event;
+use crate::records::field::{Key, Value};
+use crate::records::speller::Speller;
+use crate::trace::text::stations_named;
 use crate::{Duration, Error, Result};
 
 pub struct Pattern {
@@ -33,10 +35,12 @@ impl Pattern {
         if let Some((name, value)) = word.split_once('=') {
             let key = Key::named(name).ok_or_else(|| unknown("field", name, Key::ALL.map(Key::name)))?;
             self.fields.push((key, value_of(key, value, topology)?));
-        } else if let Some(event) = EVENTS.into_iter().find(|event| *event == word) {
+        } else if let Some(event) = Event::NAMES.iter().copied().find(|event| *event == word) {
             self.event.replace(event).map_or(Ok(()), |_| Err(twice("event")))?;
         } else {
-            let not_found = |error| if word.contains('.') { error } else { unknown("event or network", word, EVENTS) };
+            let not_found = |error| {
+                if word.contains('.') { error } else { unknown("event or network", word, Event::NAMES.iter().copied()) }
+            };
             let stations = stations_named(topology, word).map_err(not_found)?;
             self.stations.replace(stations).map_or(Ok(()), |_| Err(twice("place")))?;
         }
@@ -46,8 +50,7 @@ impl Pattern {
     /// Refuses a field that the event lacks, which could match nothing.
     fn check_fields(&self) -> Result<()> {
         let Some(event) = self.event else { return Ok(()) };
-        let lacking =
-            self.fields.iter().find(|(key, _)| events_with(*key).is_some_and(|events| !events.contains(&event)));
+        let lacking = self.fields.iter().find(|(key, _)| !key.is_common() && !Event::has_field(event, *key));
         lacking.map_or(Ok(()), |(key, _)| Err(Error::new(format!("`{event}` has no field `{}`", key.name()))))
     }
 
@@ -97,7 +100,6 @@ fn unknown<'a>(what: &str, word: &str, known: impl IntoIterator<Item = &'a str>)
 }
 
 fn value_of(key: Key, text: &str, topology: &Topology) -> Result<Value<'static>> {
-    use DropReason::{Attempts, Buffer, Busy, Garbled, Oversize};
     let model = topology.model();
     let one_of = |what: &str, names: Vec<&str>| match names.contains(&text) {
         true => Ok(Value::Text(text.to_owned().into())),
@@ -109,34 +111,12 @@ fn value_of(key: Key, text: &str, topology: &Topology) -> Result<Value<'static>>
             .station(text)
             .map(|station| Value::Text(topology.station_name(station).into()))
             .ok_or_else(|| takes("a station of the model")),
-        Key::Event => one_of("event", EVENTS.into()),
+        Key::Event => one_of("event", Event::NAMES.into()),
         Key::Traffic => one_of("traffic", model.traffic.iter().map(|traffic| &*traffic.name).collect()),
         Key::Onto => one_of("network", model.networks.iter().map(|network| &*network.name).collect()),
-        Key::Reason => one_of("reason", [Buffer, Attempts, Busy, Oversize, Garbled].map(DropReason::name).into()),
+        Key::Reason => one_of("reason", DropReason::ALL.iter().map(|reason| reason.name()).collect()),
         Key::T | Key::Service => Ok(Value::Picoseconds(text.parse::<Duration>()?.as_ps())),
         Key::More | Key::Late | Key::Busy => text.parse().map(Value::Flag).map_err(|_| takes("`true` or `false`")),
         _ => text.parse().map(Value::Number).map_err(|_| takes("a whole number")),
     }
-}
-
-/// The events that have a field, unless all may.
-fn events_with(key: Key) -> Option<&'static [&'static str]> {
-    const PRIORITY: &[&str] =
-        &["arrive", "forward", "token_capture", "token_release", "reserve", "priority_raise", "priority_lower"];
-    Some(match key {
-        Key::Traffic | Key::Service => &["arrive"],
-        Key::Bits => &["arrive", "tx_end"],
-        Key::To => &["arrive", "tx_start"],
-        Key::Attempt | Key::WireBits => &["tx_start"],
-        Key::More => &["tx_end"],
-        Key::Onto => &["forward"],
-        Key::Reason => &["drop"],
-        Key::With => &["collision", "preempt"],
-        Key::Late => &["collision"],
-        Key::Slots | Key::Busy => &["backoff"],
-        Key::InSystem => &["observe"],
-        Key::Priority => PRIORITY,
-        Key::Reservation => &PRIORITY[2..],
-        _ => return None,
-    })
 }

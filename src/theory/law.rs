@@ -1,7 +1,14 @@
 //! Distributions of times in seconds, and the expectations that formulas take of them.
 
-use super::{Holds, poisson, square};
+use super::poisson;
 use crate::model::Distribution;
+
+/// A result, or the assumption that fails, as a clause.
+pub type Holds<T> = Result<T, String>;
+
+pub fn square(value: f64) -> f64 {
+    value * value
+}
 
 /// Draws are rounded to whole bits or picoseconds. From this mean on, that moves no moment by
 /// more than 1 part in 20,000; below it, the rounded distribution is used.

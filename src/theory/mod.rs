@@ -13,134 +13,23 @@
 //! # Ok::<(), lansim::Error>(())
 //! ```
 
-mod bus;
 mod forwarded;
-mod law;
-mod markov;
-mod offered;
+pub(crate) mod law;
+pub(crate) mod offered;
 mod poisson;
-mod polling;
-mod queue;
-mod renewal;
-mod ring;
-mod solution;
+mod predictions;
+pub(crate) mod single_server;
+pub(crate) mod solution;
 
 use std::cell::LazyCell;
 
-use serde::{Deserialize, Serialize};
-
-use crate::Model;
-use crate::model::Distribution;
-use crate::model::spec::{Arrivals, Batch, Kind, Timing, Traffic, Work};
-use crate::net::Topology;
+pub(crate) use offered::{FULL_LOAD, is_periodic};
+pub use predictions::{Prediction, Scope, Theory, Unsolved};
+pub(crate) use predictions::{direction_name, priority_name};
 use solution::{Publisher, Solution};
 
-/// A result, or the assumption that fails, as a clause.
-type Holds<T> = Result<T, String>;
-
-/// What theory says of a model's steady state, and where it says nothing.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Theory {
-    /// The figures that have a formula, in order of scope and name.
-    pub values: Vec<Prediction>,
-    /// The networks that lack one, and why.
-    pub unsolved: Vec<Unsolved>,
-}
-
-/// One figure by formula, named as in a sweep's `results.csv`.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Prediction {
-    /// What kind of thing the figure describes.
-    pub scope: Scope,
-    /// Which one; [`Scope`] gives the forms.
-    pub name: String,
-    /// The field of the results, such as `wait_s`, or `wait_s_p99` for a percentile.
-    pub metric: String,
-    /// In the metric's unit: seconds, frames or a share.
-    pub value: f64,
-    /// False for an approximation.
-    pub exact: bool,
-    /// The formula's name, such as `M/G/1, Pollaczek-Khinchine`.
-    pub formula: String,
-}
-
-/// A network whose mean wait has no exact formula.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Unsolved {
-    /// The network's name.
-    pub network: String,
-    /// The assumption that fails.
-    pub reason: String,
-}
-
-/// What a figure describes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum Scope {
-    /// The whole run, named as the model is.
-    Run,
-    /// A network: `lan`.
-    Network,
-    /// One priority on a network: `lan/7`.
-    Priority,
-    /// A station: `lan.3`.
-    Station,
-    /// A bridge's port, by the network that it sends onto: `east>backbone`.
-    Bridge,
-    /// The frames from one network to another: `office>lab`.
-    Flow,
-    /// A traffic: `data`.
-    Traffic,
-}
-
-impl Scope {
-    /// As `results.csv` spells it.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Run => "run",
-            Self::Network => "network",
-            Self::Priority => "priority",
-            Self::Station => "station",
-            Self::Bridge => "bridge",
-            Self::Flow => "flow",
-            Self::Traffic => "traffic",
-        }
-    }
-}
-
-/// The name of a figure of [`Scope::Priority`].
-pub(crate) fn priority_name(network: &str, priority: impl std::fmt::Display) -> String {
-    format!("{network}/{priority}")
-}
-
-/// The name of a figure of [`Scope::Flow`] or [`Scope::Bridge`].
-pub(crate) fn direction_name(from: &str, onto: &str) -> String {
-    format!("{from}>{onto}")
-}
-
-/// A load of 1, with room for rounding.
-pub(crate) const FULL_LOAD: f64 = 1.0 + 1e-12;
-
-/// Whether a traffic leaves nothing to chance in when its frames come and how long they take.
-pub(crate) fn is_periodic(traffic: &Traffic) -> bool {
-    let is_constant = |law: &Distribution| law.greatest().is_some_and(|greatest| greatest as f64 == law.mean());
-    let has_even_gaps = match &traffic.timing {
-        Timing::Rate { arrivals, .. } => *arrivals == Arrivals::Constant,
-        Timing::Gap(gap) => is_constant(gap),
-        Timing::Saturated | Timing::File(_) => false,
-    };
-    has_even_gaps
-        && traffic.batch.is_none_or(|batch| matches!(batch, Batch::Uniform { low, high } if low == high))
-        && matches!(&traffic.work, Some(Work::Size(law) | Work::ServiceTime(law)) if is_constant(law))
-}
-
-fn square(value: f64) -> f64 {
-    value * value
-}
+use crate::methods::method;
+use crate::model::{Model, Topology};
 
 /// Orders names with a final number by its value: `lan.2` before `lan.10`.
 fn order(scope: Scope, name: &str) -> (Scope, &str, usize, &str) {
@@ -155,11 +44,7 @@ impl Theory {
         for (network, classes) in model.networks.iter().zip(offered::by_network(model)) {
             let solution = match &classes {
                 Err(reason) => Solution::none(reason.clone()),
-                Ok(classes) => match &network.kind {
-                    Kind::Queue(queue) => queue::solve(network, queue, classes),
-                    Kind::Ring(ring) => ring::solve(network, ring, classes, || topology.along_cable(network)),
-                    Kind::Bus(bus) => bus::solve(network, bus, classes),
-                },
+                Ok(classes) => method::of(network).theory(network, classes, &|| topology.along_cable(network)),
             };
             Publisher { theory: &mut theory, network, classes: &classes.unwrap_or_default() }.publish(solution);
         }

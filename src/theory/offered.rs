@@ -5,14 +5,31 @@ use std::ops::Range;
 
 use super::forwarded::{Flows, entered};
 use super::law::Law;
-use super::{Holds, square};
+use super::law::{Holds, square};
 use crate::kernel::Time;
+use crate::model::Distribution;
 use crate::model::spec::{Arrivals, Batch, Network, Timing, Traffic, Work};
 use crate::model::{Model, StationId};
 
 const PICOSECOND: f64 = 1e-12;
 /// Below this chance of an arrival in a slot, the sums over a gap's slots are too long.
 const LEAST_BERNOULLI_CHANCE: f64 = 1e-4;
+
+/// A load of 1, with room for rounding.
+pub(crate) const FULL_LOAD: f64 = 1.0 + 1e-12;
+
+/// Whether a traffic leaves nothing to chance in when its frames come and how long they take.
+pub(crate) fn is_periodic(traffic: &Traffic) -> bool {
+    let is_constant = |law: &Distribution| law.greatest().is_some_and(|greatest| greatest as f64 == law.mean());
+    let has_even_gaps = match &traffic.timing {
+        Timing::Rate { arrivals, .. } => *arrivals == Arrivals::Constant,
+        Timing::Gap(gap) => is_constant(gap),
+        Timing::Saturated | Timing::File(_) => false,
+    };
+    has_even_gaps
+        && traffic.batch.is_none_or(|batch| matches!(batch, Batch::Uniform { low, high } if low == high))
+        && matches!(&traffic.work, Some(Work::Size(law) | Work::ServiceTime(law)) if is_constant(law))
+}
 
 /// One traffic's senders on one network.
 pub struct Class<'a> {

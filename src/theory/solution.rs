@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use super::law::Holds;
 use super::offered::{Class, per_frame, total_rate};
-use super::{Holds, Prediction, Scope, Theory, Unsolved, direction_name, priority_name};
+use super::predictions::{Prediction, Scope, Theory, Unsolved, direction_name, priority_name};
 use crate::model::StationId;
-use crate::model::spec::{Kind, Network, Queue};
+use crate::model::spec::Network;
 
 pub struct Solution {
     pub waits: Holds<Waits>,
@@ -80,7 +81,7 @@ impl Publisher<'_> {
 
     fn carried(&mut self, share: f64, sending: f64, formula: &str) {
         let (name, classes) = (&self.network.name, self.classes);
-        let servers = if let Kind::Queue(queue) = &self.network.kind { f64::from(queue.servers) } else { 1.0 };
+        let servers = f64::from(self.network.profile.servers());
         let payload: f64 = classes.iter().map(|class| class.rate() * class.payload).sum();
         self.push(Scope::Network, name, "throughput", share * payload, formula, true);
         self.push(Scope::Network, name, "utilization", share * total_rate(classes) * sending / servers, formula, true);
@@ -99,7 +100,7 @@ impl Publisher<'_> {
         let mut figures = waits.figures.clone();
         if let Some(idle) = waits.idle {
             figures.push(("idle".into(), idle));
-            if matches!(network.kind, Kind::Queue(Queue { observer_rate: Some(_), .. })) {
+            if network.profile.is_observed() {
                 // Poisson arrivals see time averages.
                 figures.extend([("observer_in_system".into(), in_system), ("observer_idle".into(), idle)]);
             }

@@ -7,11 +7,11 @@ use tracing::{Dispatch, Level, Metadata, dispatcher};
 use tracing_core::metadata::Kind;
 use tracing_core::{Callsite, Interest};
 
-use super::log::fields::{EMPTY_ROW, Row, Speller, Value};
 use super::tap::{TARGET, Tap};
-use super::text::sentence;
 use crate::Result;
 use crate::net::{Record, Topology};
+use crate::records::field::{EMPTY_ROW, Row, Value};
+use crate::records::speller::Speller;
 
 const NAME: &str = "record";
 
@@ -104,7 +104,7 @@ macro_rules! record_event {
                 model = topology.model().name,
                 seed = topology.model().run.seed,
                 replication,
-                message = %sentence(topology, record),
+                message = %record.sentence(topology),
             );
         }
     };

@@ -9,9 +9,9 @@ use tracing_subscriber::filter::Targets;
 use tracing_subscriber::layer::{Layer, SubscriberExt};
 use tracing_subscriber::registry::Registry;
 
-use super::log::fields::{Key, Value};
 use crate::Error;
 use crate::net::{Record, Topology};
+use crate::records::field::{Key, Value};
 
 pub const TARGET: &str = "lansim::record";
 

@@ -4,9 +4,10 @@ use std::collections::BTreeMap;
 
 use crate::model::suggest::{closest, quote};
 use crate::net::{Record, Topology};
+use crate::records::Event;
+use crate::records::field::Key;
 use crate::testkit::pattern::Pattern;
-use crate::trace::log::fields::Key;
-use crate::trace::text::{EVENTS, Filter, stations_named};
+use crate::trace::text::{Filter, stations_named};
 use crate::{Error, Result};
 
 #[derive(Default)]
@@ -85,7 +86,7 @@ fn parse(conditions: &str, topology: &Topology) -> Result<Condition> {
             "entity" => filter.add_entity(topology, value()?)?,
             "frame" => filter.add_frames(value()?)?,
             _ if has_value && Key::named(word).is_some() => fields.push(format!("{word}={}", value()?)),
-            _ if EVENTS.contains(&word) => events.push(word),
+            _ if Event::NAMES.contains(&word) => events.push(word),
             _ if word.contains('.') || stations_named(topology, word).is_ok() => filter.add_entity(topology, word)?,
             // The pattern refuses it, and suggests a field.
             _ if has_value => fields.push(format!("{word}={}", value()?)),
@@ -97,7 +98,7 @@ fn parse(conditions: &str, topology: &Topology) -> Result<Condition> {
         return Err(Error::new("token hops and carrier edges are no records, so a run cannot stop at them"));
     }
     // Given the event, the pattern refuses a field that it lacks.
-    let event = events.first().copied().filter(|event| events.len() == 1 && EVENTS.contains(event));
+    let event = events.first().copied().filter(|event| events.len() == 1 && Event::NAMES.contains(event));
     let fields = Pattern::of_words(conditions, event.into_iter().chain(fields.iter().map(String::as_str)), topology)?;
     Ok(Condition { filter, fields })
 }
@@ -114,10 +115,10 @@ fn words(conditions: &str) -> impl Iterator<Item = &str> {
 
 fn unknown(word: &str, topology: &Topology) -> Error {
     let networks = topology.model().networks.iter().map(|network| network.name.as_str());
-    let help = match closest(word, EVENTS.into_iter().chain(networks)) {
+    let help = match closest(word, Event::NAMES.iter().copied().chain(networks)) {
         _ if word.parse::<u64>().is_ok() => format!("write `break frame {word}`, or `goto {word}` for that record"),
         Some(meant) => format!("did you mean `{meant}`?"),
-        None => format!("the events are {}", EVENTS.join(", ")),
+        None => format!("the events are {}", Event::NAMES.join(", ")),
     };
     Error::new(format!("{} is neither an event nor an entity", quote(word))).with_help(help)
 }

@@ -10,7 +10,7 @@ use rustyline::{CompletionType, Config, Context, Editor, Helper};
 
 use super::command;
 use crate::model::suggest::steers_terminal;
-use crate::trace::text::EVENTS;
+use crate::records::Event;
 use crate::{Error, Result, Simulation};
 
 pub struct Prompt(Editor<Vocabulary, DefaultHistory>);
@@ -24,7 +24,7 @@ impl Prompt {
         let mut editor = Editor::with_config(config).map_err(failed)?;
         let networks = simulation.topology().model().networks.iter().map(|network| network.name.clone());
         let processes = simulation.processes().into_iter().map(|process| process.name);
-        let words = EVENTS.into_iter().chain(["frame", "start", "end"]).map(String::from);
+        let words = Event::NAMES.iter().copied().chain(["frame", "start", "end"]).map(String::from);
         let words = words.chain(networks).chain(processes).filter(|word| !word.contains(steers_terminal));
         editor.set_helper(Some(Vocabulary(words.collect())));
         Ok(Self(editor))

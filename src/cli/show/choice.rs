@@ -4,9 +4,10 @@ use std::collections::BTreeSet;
 
 use crate::model::suggest::shell_word;
 use crate::net::Topology;
+use crate::records::Event;
 use crate::trace::log::Slice;
 use crate::trace::log::cut::Cut;
-use crate::trace::text::{EVENTS, Filter};
+use crate::trace::text::Filter;
 use crate::{Error, Result, Time};
 
 #[derive(clap::Args)]
@@ -67,7 +68,7 @@ impl Choice {
 
     pub fn cut(&self, topology: &Topology) -> Result<Cut> {
         let (filter, filters) = (self.filter(topology)?, self.flags());
-        let is_kept = |station: &_| EVENTS.iter().any(|event| filter.could_pass(*station, event, true));
+        let is_kept = |station: &_| Event::NAMES.iter().any(|event| filter.could_pass(*station, event, true));
         let stations = Some(topology.stations().filter(is_kept).collect::<BTreeSet<_>>());
         let slice = (!filters.is_empty()).then(|| Slice {
             filters,

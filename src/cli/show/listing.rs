@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use super::choice::{Choice, Level};
 use crate::net::{Event, Record, Topology};
+use crate::records::field::{Key, Row, Value};
+use crate::records::speller::Speller;
 use crate::report::sweep::as_text;
-use crate::trace::log::fields::{Key, Row, Speller, Value};
 use crate::trace::log::rows::push_json;
 use crate::trace::text::{Filter, Lines};
 use crate::trace::wire::{Detail, Passing, Wire};
@@ -42,7 +43,7 @@ impl Listing {
         let wire = (choice.detail == Level::Wire).then(|| {
             Wire::new(topology, |station| {
                 let could_pass = |event| filter.could_pass(station, event, event != Passing::TOKEN);
-                Passing::names_on(&topology.network(station).kind).iter().copied().any(could_pass)
+                Passing::names_on(topology.network(station).profile.shape()).iter().copied().any(could_pass)
             })
         });
         let (topology, room) = (topology.clone(), choice.limit.unwrap_or(u64::MAX));

@@ -8,7 +8,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::addresses::{self, Family};
 use super::{Frame, Work};
 use crate::model::resolve::stations;
-use crate::model::spec::{Kind, Model, NetworkId, StationId, Traffic};
+use crate::model::spec::{Model, NetworkId, StationId, Traffic};
 use crate::model::suggest::quote;
 use crate::model::{Cargo, Reach, limits};
 use crate::{Error, Result};
@@ -109,7 +109,7 @@ impl<'a> Parties<'a> {
                 Ok(Some(station).filter(|station| *station != sender && self.traffic.destinations.is_empty()))
             }
             Meaning::Stations(range) => {
-                let in_queue = matches!(self.model.networks[self.network_of(sender).index()].kind, Kind::Queue(_));
+                let in_queue = self.model.networks[self.network_of(sender).index()].profile.has_servers();
                 let mut next_two = (0..2).map(|_| self.in_turn(range.clone(), false));
                 let other = next_two.find(|station| *station != sender || in_queue);
                 other

@@ -3,12 +3,12 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cable::Layout;
+use super::network;
 use super::reach::check_priority;
-use super::section::{Field, Section};
+use super::section::{Field, Named, Section};
 use super::stations::network_named;
-use super::{Named, network};
 use crate::kernel::Duration;
-use crate::model::spec::{Bridge, Cable, Kind, Network, NetworkId, Placement, Route, StationId};
+use crate::model::spec::{Bridge, Cable, Network, NetworkId, Placement, Route, StationId};
 use crate::model::suggest::{self, quote};
 use crate::model::tree::normal_name;
 use crate::model::{keys, units};
@@ -57,7 +57,7 @@ fn resolve(name: &str, section: &Section, networks: &[Network], layouts: &[Optio
         port_place(section, distances.map(|pair| pair[side]), sides[side], layouts[between[side].index()])
     };
     let buffer = section.optional_whole("buffer", 0..=u64::MAX)?;
-    if buffer == Some(0) && sides.iter().any(|network| matches!(network.kind, Kind::Ring(_))) {
+    if buffer == Some(0) && sides.iter().any(|network| network.profile.ring().is_some()) {
         return Err(section.error_at("buffer", network::no_buffer_on_a_ring()));
     }
     Ok(Bridge {

@@ -7,7 +7,7 @@ mod columns;
 mod network;
 mod reach;
 mod run;
-mod section;
+pub mod section;
 pub mod stations;
 mod traffic;
 
@@ -16,10 +16,12 @@ use std::sync::Arc;
 
 use serde_json::{Map, Value as Json};
 
+pub use network::Profiles;
 pub use reach::{Cargo, Reach};
 pub use run::to_json as run_json;
 
-use self::section::Section;
+use self::section::{Named, Section};
+use super::catalog;
 use super::keys::{self, Key};
 use super::limits;
 use super::spec::{Model, Traffic};
@@ -28,24 +30,20 @@ use super::tree::{Node, Table, Value};
 use crate::input::PACKED_ENDINGS;
 use crate::{Error, Result};
 
-/// Sections in order of name.
-type Named<'a> = Vec<(&'a str, Section<'a>)>;
-
-pub fn model(root: &Table, path: Option<&Path>) -> Result<Model> {
+/// `profiles` are a log's, for those of its networks whose kind this build lacks.
+pub fn model(root: &Table, path: Option<&Path>, profiles: &Profiles) -> Result<Model> {
     if let Some((name, node)) = root.iter().find(|(name, _)| !keys::TOP_LEVEL.contains(&name.as_str())) {
-        return Err(node.origin.blame_key(keys::unknown_section(name)));
+        return Err(node.origin.blame_key(catalog::unknown_section(name)));
     }
-    let network_sections = named(root, "network", limits::NETWORKS, network::section)?;
+    let network_sections =
+        named(root, "network", limits::NETWORKS, |path, node| network::section(path, node, profiles))?;
     let bridge_sections = named(root, "bridge", limits::SECTIONS, plain(keys::BRIDGE))?;
     let traffic_sections = named(root, "traffic", limits::SECTIONS, plain(keys::TRAFFIC))?;
     let route_sections = routes(root)?;
     require(&network_sections, "network", "[network.lan] with kind = \"ethernet\" and stations = 20", path)?;
 
-    let (mut networks, layouts) = network::all(&network_sections, &bridge::port_counts(&bridge_sections))?;
+    let (mut networks, layouts) = network::all(&network_sections, &bridge::port_counts(&bridge_sections), profiles)?;
     let bridges = bridge::all(&bridge_sections, &mut networks, &layouts)?;
-    for (network, (_, section)) in networks.iter().zip(&network_sections) {
-        network::check_with_ports(network, section)?;
-    }
     let routes = bridge::routes(&route_sections, &networks, &bridges)?;
     require(&traffic_sections, "traffic", "[traffic.data] with load = 0.5 and size = \"500 B\"", path)?;
     let folder = path.and_then(Path::parent).unwrap_or(Path::new(""));
@@ -53,7 +51,7 @@ pub fn model(root: &Table, path: Option<&Path>) -> Result<Model> {
     let run = run::resolve(root.get("run"), &networks, &traffic)?;
 
     let mut sections = Map::new();
-    sections.insert("network".into(), to_json(&network_sections));
+    sections.insert("network".into(), network::to_json(&network_sections, &networks));
     sections.insert("bridge".into(), to_json(&bridge_sections));
     sections.insert("route".into(), route_sections.iter().map(Section::to_json).collect());
     sections.insert("traffic".into(), to_json(&traffic_sections));
@@ -97,7 +95,7 @@ fn check_name(name: &str) -> Result<&str> {
 }
 
 fn plain<'a>(keys: &'static [Key]) -> impl Fn(String, &'a Node) -> Result<Section<'a>> {
-    move |path, node| Section::new(path, node, keys, keys::ANY)
+    move |path, node| catalog::section(path, node, keys)
 }
 
 fn named<'a>(

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::stations;
-use crate::model::spec::{Bridge, Destination, Kind, Network, NetworkId, Route, StationId};
+use crate::model::spec::{Bridge, Destination, Network, NetworkId, Route, StationId};
 use crate::{Error, Result};
 
 /// What about a frame decides where it may go.
@@ -74,7 +74,7 @@ impl<'a> Reach<'a> {
             [] => network.stations == 1,
             groups => groups.iter().all(|group| group.stations.iter().all(is_sender)),
         };
-        if alone && !matches!(network.kind, Kind::Queue(_)) {
+        if alone && !network.profile.has_servers() {
             let name = stations::name_of(self.networks, sender);
             let help = match destinations {
                 [] => "give the network two stations or more, or name another network in `to`",
@@ -146,7 +146,7 @@ fn check_cargo(network: &Network, cargo: Cargo) -> Result<()> {
         return Err(Error::new(format!("frames with a size reach the queue `{name}`, which has no `rate`"))
             .with_help("give the queue a `rate`, or the traffic a `service_time`"));
     }
-    if !cargo.sized && !matches!(network.kind, Kind::Queue(_)) {
+    if !cargo.sized && !network.profile.has_servers() {
         return Err(Error::new(format!("frames with a `service_time` reach `{name}`, which is not a queue"))
             .with_help("give the traffic a `size`"));
     }
@@ -154,11 +154,14 @@ fn check_cargo(network: &Network, cargo: Cargo) -> Result<()> {
 }
 
 pub fn check_priority(network: &Network, priority: u8) -> Result<()> {
-    let top = network.top_priority();
+    let top = network.profile.top_priority;
     if priority <= top {
         return Ok(());
     }
     let range = if top == 0 { "its only priority is 0".to_owned() } else { format!("its priorities are 0 to {top}") };
-    let more = if network.kind.name() == "ring-bus" { "; its key `priorities` gives it more" } else { "" };
+    let more = crate::methods::method::of(network)
+        .priorities_key()
+        .map(|key| format!("; its key `{key}` gives it more"))
+        .unwrap_or_default();
     Err(Error::new(format!("`{}` has no priority {priority}", network.name)).with_help(format!("{range}{more}")))
 }

@@ -5,7 +5,7 @@ use serde_json::{Value as Json, json};
 use super::section::Section;
 use crate::kernel::Duration;
 use crate::model::source::Origin;
-use crate::model::spec::{Kind, Method, Network, Run, Traffic, Warmup};
+use crate::model::spec::{Method, Network, Run, Traffic, Warmup};
 use crate::model::suggest::quote;
 use crate::model::tree::{Node, Table, Value};
 use crate::model::{keys, limits, units};
@@ -28,7 +28,7 @@ const METHODS: [Method; 6] = [
 
 pub fn resolve(node: Option<&Node>, networks: &[Network], traffic: &[Traffic]) -> Result<Run> {
     let blank = Node::new(Value::Table(Table::new()), Origin::Unknown);
-    let section = &Section::new("run".to_owned(), node.unwrap_or(&blank), keys::RUN, keys::ANY)?;
+    let section = &crate::model::catalog::section("run".to_owned(), node.unwrap_or(&blank), keys::RUN)?;
     let finite = traffic.iter().all(Traffic::is_finite);
     let has_stop = keys::STOPS.iter().any(|key| section.get(key).is_some());
     let duration = section.optional("duration", some_time)?;
@@ -123,9 +123,9 @@ fn antithetic(section: &Section, replications: u64) -> Result<bool> {
 }
 
 fn tick(text: &str, networks: &[Network]) -> Result<Duration> {
-    match networks.iter().find(|network| !matches!(network.kind, Kind::Queue(_))) {
+    match networks.iter().find(|network| !network.profile.has_servers()) {
         Some(lan) => {
-            Err(Error::new(format!("ticks are for queues alone, and `{}` is of kind `{}`", lan.name, lan.kind.name()))
+            Err(Error::new(format!("ticks are for queues alone, and `{}` is of kind `{}`", lan.name, lan.kind))
                 .with_help("remove `tick`"))
         }
         None => some_time(text),

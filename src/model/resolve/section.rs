@@ -4,8 +4,8 @@ use std::ops::RangeInclusive;
 
 use serde_json::Value as Json;
 
-use crate::model::keys::{self, Form, Key, Kinds};
-use crate::model::suggest::{self, quote};
+use crate::model::keys::{self, Form, Key};
+use crate::model::suggest::quote;
 use crate::model::tree::{Node, Table, Value};
 use crate::model::units;
 use crate::{Error, Result};
@@ -19,8 +19,8 @@ pub struct Section<'a> {
 }
 
 impl<'a> Section<'a> {
-    /// Refuses a key that is unknown, is for another kind, or cannot stand beside an earlier one.
-    pub fn new(path: String, node: &'a Node, keys: &'static [Key], kind: Kinds) -> Result<Self> {
+    /// Refuses a key that is unknown, in the words that `unknown` gives, or cannot stand beside an earlier one.
+    pub fn new(path: String, node: &'a Node, keys: &'static [Key], unknown: impl Fn(&str) -> Error) -> Result<Self> {
         let mut section = Self { path, node, keys, defaults: Vec::new() };
         let table = node.as_table().ok_or_else(|| {
             section.error(
@@ -30,7 +30,7 @@ impl<'a> Section<'a> {
         let mut given: Vec<&str> = Vec::new();
         for (name, node) in table {
             let blame = |error: Error| node.origin.blame_key(error.about(&section.path));
-            let key = keys::find(name, keys, kind).and_then(|key| suits(key, kind)).map_err(blame)?;
+            let key = keys.iter().find(|key| key.name == name).ok_or_else(|| blame(unknown(name)))?;
             if node.as_scalar().is_some_and(|text| key.is_off(text)) {
                 continue;
             }
@@ -42,9 +42,9 @@ impl<'a> Section<'a> {
         }
         let open = |key: &&Key| {
             let displaced = given.iter().any(|rival| keys::exclude_each_other(rival, key.name));
-            key.kinds & kind != 0 && !table.contains_key(key.name) && !displaced
+            !table.contains_key(key.name) && !displaced
         };
-        let default = |key: &Key| Some((key.name, Node::from_setting(key.default_for(kind)?, &node.origin)));
+        let default = |key: &Key| Some((key.name, Node::from_setting(key.default?, &node.origin)));
         section.defaults = keys.iter().filter(open).filter_map(default).collect();
         Ok(section)
     }
@@ -125,14 +125,8 @@ impl<'a> Section<'a> {
     }
 }
 
-fn suits(key: &'static Key, kind: Kinds) -> Result<&'static Key> {
-    if key.kinds & kind != 0 {
-        return Ok(key);
-    }
-    let (kind, fitting) = (keys::kind_names(kind).concat(), suggest::alternatives(&keys::kind_names(key.kinds)));
-    Err(Error::new(format!("`{}` does not apply to a network of kind `{kind}`", key.name))
-        .with_help(format!("remove it; it is for {fitting}")))
-}
+/// Sections in order of name.
+pub type Named<'a> = Vec<(&'a str, Section<'a>)>;
 
 /// A key's value, or one item of it.
 #[derive(Clone, Copy)]

@@ -3,15 +3,17 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::section::{Field, Section};
+use super::columns;
+use super::reach::{Cargo, Reach};
+use super::section::{Field, Named, Section};
 use super::stations::{self, network_of};
-use super::{Cargo, Named, Reach, columns};
 use crate::kernel::{Duration, Time};
+use crate::methods::method;
 use crate::model::spec::{
-    Arrivals, Batch, Bus, Destination, Kind, Network, NetworkId, Oversize, Persistence, StationId, Timing, Traffic,
-    Work,
+    Arrivals, Batch, Destination, Network, NetworkId, Oversize, StationId, Timing, Traffic, Work,
 };
 use crate::model::suggest::{self, quote};
+use crate::model::units::frequency::{check_frequency, per_second};
 use crate::model::units::{self, Call, Dimension};
 use crate::model::{keys, limits};
 use crate::{Error, Result};
@@ -160,26 +162,6 @@ fn file(text: &str, folder: &Path) -> Result<PathBuf> {
     Ok(if cfg!(windows) { folder.join(text) } else { folder.join(text.replace('\\', "/")) })
 }
 
-/// Events a second: a plain number, though `100/s` and `100 Hz` are understood.
-pub fn per_second(text: &str) -> Result<f64> {
-    let (number, unit) = units::split(text)?;
-    let understood = ["/s", "hz", "frames/s"].iter().any(|known| unit.eq_ignore_ascii_case(known));
-    check_frequency(if understood { number.to_f64() } else { units::number(text)? })
-}
-
-fn check_frequency(per_second: f64) -> Result<f64> {
-    let fault = if per_second == 0.0 {
-        "the rate is zero, so nothing would ever arrive"
-    } else if per_second > PS_PER_SECOND {
-        "arrivals would be less than a picosecond apart, so time could not advance"
-    } else if PS_PER_SECOND / per_second > Time::MAX.as_ps() as f64 {
-        "arrivals would be so far apart as to overflow the clock, which holds about 2,394 years"
-    } else {
-        return Ok(per_second);
-    };
-    Err(Error::new(fault))
-}
-
 /// Each sender's frames a second, such that those on one network together offer it `load`.
 fn rates_for_load(load: f64, traffic: &Traffic, networks: &[Network]) -> Result<Vec<f64>> {
     if load == 0.0 {
@@ -189,7 +171,7 @@ fn rates_for_load(load: f64, traffic: &Traffic, networks: &[Network]) -> Result<
     while let rest @ [first, ..] = &traffic.senders[rates.len()..] {
         let network = &networks[network_of(networks, *first).index()];
         let senders = rest.partition_point(|sender| sender.0 < stations::ordinary(network).end);
-        let servers = if let Kind::Queue(queue) = &network.kind { queue.servers } else { 1 };
+        let servers = network.profile.servers();
         let (supply, demand) = match (&traffic.work, network.rate) {
             (Some(Work::Size(sizes)), Some(rate)) => (rate.bits_per_second(), sizes.mean()),
             (Some(Work::ServiceTime(times)), _) => (PS_PER_SECOND, times.mean()),
@@ -283,8 +265,6 @@ fn check_time_advances(section: &Section, traffic: &Traffic, home: &Network) -> 
     let always_oversize = |least: u128| {
         home.oversize == Oversize::Drop && home.max_frame.is_some_and(|most| least > u128::from(most - home.overhead))
     };
-    let drops_when_busy =
-        matches!(home.kind, Kind::Bus(Bus { persistence: Persistence::Non, busy_limit: Some(1), .. }));
     let name = &home.name;
     let (key, cause) = match (&traffic.timing, &traffic.work) {
         (Timing::Gap(gaps), _) if gaps.mean() == 0.0 => ("gap", "every gap is zero".to_owned()),
@@ -294,10 +274,7 @@ fn check_time_advances(section: &Section, traffic: &Traffic, home: &Network) -> 
         (Timing::Saturated, Some(Work::Size(sizes))) if always_oversize(sizes.least()) => {
             ("size", format!("`{name}` drops every frame of this saturated traffic as oversize"))
         }
-        (Timing::Saturated, _) if drops_when_busy => (
-            "saturated",
-            format!("with `busy_limit = 1`, `{name}` drops each next frame at once while the wire is busy"),
-        ),
+        (Timing::Saturated, _) if let Some(cause) = method::of(home).drops_at_once(home) => ("saturated", cause),
         _ => return Ok(()),
     };
     let error = Error::new(format!("{cause}, so time could not advance"));

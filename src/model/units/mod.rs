@@ -2,6 +2,7 @@
 
 mod call;
 mod decimal;
+pub mod frequency;
 mod names;
 mod number;
 

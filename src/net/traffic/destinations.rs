@@ -8,7 +8,7 @@ use crate::model::StationId;
 use crate::model::spec::Destination;
 
 /// The weighted groups of one traffic, shared by its senders.
-pub(in crate::net) struct Destinations {
+pub(crate) struct Destinations {
     groups: Vec<Group>,
 }
 

@@ -4,7 +4,7 @@ use super::outlet::Outlet;
 use crate::kernel::{Duration, Stream};
 use crate::model::Distribution;
 use crate::model::spec::{Arrivals, Batch, Timing, Traffic, Work};
-use crate::net::Sampler;
+use crate::net::sampler::Sampler;
 
 /// A law with its own random stream.
 #[derive(Clone)]
@@ -23,7 +23,7 @@ impl Draws {
 }
 
 /// What the senders of one traffic share, so that long sequences and tables are held once.
-pub(in crate::net) struct Laws<'a> {
+pub(crate) struct Laws<'a> {
     pub(super) traffic: &'a Traffic,
     pub(super) tick: Option<Duration>,
     gaps: Option<Sampler>,

@@ -1,16 +1,17 @@
 //! One source for all of a model's senders whose gaps are exponential, Pareto or uniform.
 //!
-//! Each draws from the streams that it would have as a [`Source`](super::Source) of its own, so its
+//! Each draws from the streams that it would have as a [`Source`](super::source::Source) of its own, so its
 //! frames are the same. But they are drawn ahead and sent in order, dozens at a time: a frame needs
 //! no timer, and the scheduler has nothing to sort.
 
 use super::arrivals::Arrivals;
 use super::laws::{Draws, Laws};
 use super::outlet::{NewFrame, Outlet};
-use crate::kernel::{SERIES_SLOTS, prefetch};
+use crate::kernel::{CACHED_PROCESSES, SERIES_SLOTS, prefetch};
 use crate::model::StationId;
+use crate::net::actor::{Actor, Inspect, View};
 use crate::net::message::phase;
-use crate::net::{CACHED_STATIONS, Context, Message, Sink};
+use crate::net::message::{Context, Message, Sink};
 
 /// Picoseconds. With gaps that vary by less, ties would be common.
 const LEAST_SPREAD: f64 = 1000.0;
@@ -31,7 +32,7 @@ struct Sender {
 impl Merged {
     /// Takes the traffic's `nth` sender on, or gives its outlet back if it needs a source of its
     /// own. So it does where arrivals often tie, since their order then comes from their timers.
-    pub(in crate::net) fn adopt(&mut self, laws: &Laws, nth: usize, outlet: Outlet) -> Option<Outlet> {
+    pub(crate) fn adopt(&mut self, laws: &Laws, nth: usize, outlet: Outlet) -> Option<Outlet> {
         if laws.tick.is_some() || laws.traffic.batch.is_some() || laws.work_ends() {
             return Some(outlet);
         }
@@ -44,15 +45,26 @@ impl Merged {
         None
     }
 
-    pub(in crate::net) fn has_senders(&self) -> bool {
+    pub(crate) fn has_senders(&self) -> bool {
         !self.senders.is_empty()
     }
 
+    /// The traffic and the sender whose frame has overflowed the clock.
+    pub(crate) fn overflowed(&self) -> Option<(u32, StationId)> {
+        let outlet = &self.senders[self.arrivals.beyond_the_clock()?.1].outlet;
+        Some((outlet.traffic(), outlet.station()))
+    }
+}
+
+impl Actor for Merged {
     /// Sends the next frames, and after them a timer to go on.
     #[inline(never)]
-    pub(in crate::net) fn handle(&mut self, cx: &mut Context<impl Sink>) {
+    fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
+        if !matches!(message, Message::Start | Message::Timer(_)) {
+            return cx.unexpected(message, "a source");
+        }
         let (due, following) = self.arrivals.take(SERIES_SLOTS - 1);
-        let mut to_fetch = if self.senders.len() > CACHED_STATIONS { following } else { &[] }.iter();
+        let mut to_fetch = if self.senders.len() > CACHED_PROCESSES { following } else { &[] }.iter();
         for arrival in due {
             if let Some(later) = to_fetch.next() {
                 prefetch(&self.senders[later.sender()]);
@@ -67,17 +79,17 @@ impl Merged {
             cx.send_in_series(cx.me(), time, phase::ARRIVE, Message::Timer(0));
         }
     }
+}
 
-    /// The traffic and the sender whose frame has overflowed the clock.
-    pub(crate) fn overflowed(&self) -> Option<(u32, StationId)> {
-        let outlet = &self.senders[self.arrivals.beyond_the_clock()?.1].outlet;
-        Some((outlet.traffic(), outlet.station()))
-    }
-
-    pub(in crate::net) fn describe(&self) -> Vec<String> {
+impl Inspect for Merged {
+    fn state(&self, _: &View) -> Vec<String> {
         vec![
             format!("senders, of all its traffics: {}", self.senders.len()),
             "their next frames are pending at the stations".to_owned(),
         ]
+    }
+
+    fn meaning(&self, _: &Message, _: &crate::model::Topology) -> String {
+        "draws its next frames".to_owned()
     }
 }

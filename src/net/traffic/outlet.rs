@@ -5,10 +5,11 @@ use std::sync::Arc;
 use super::destinations::{Destinations, Picker};
 use crate::kernel::{Duration, Phase, ProcessId, Recorder, Seeds, Stream, Time, Timer, seldom};
 use crate::model::StationId;
-use crate::model::spec::Kind;
+use crate::model::Topology;
 use crate::net::frame::{Fragment, Frame};
 use crate::net::message::phase;
-use crate::net::{Access, Context, Message, Record, Sink, Topology};
+use crate::net::message::{Context, Message, Sink};
+use crate::records::Record;
 
 /// Drawn sizes are capped here, so that sums of bits cannot wrap.
 const MOST_BITS: u64 = 1 << 53;
@@ -29,7 +30,7 @@ impl Outlet {
     /// The phase in which frames arrive.
     const PHASE: Phase = phase::ARRIVE;
 
-    pub(in crate::net) fn new(
+    pub(crate) fn new(
         topology: &Topology,
         seeds: Seeds,
         traffic: u32,
@@ -37,7 +38,7 @@ impl Outlet {
         destinations: &Arc<Destinations>,
     ) -> Self {
         let name = format!("{}/{}", topology.traffic_name(traffic), topology.station_name(station));
-        let shunned = (!matches!(topology.network(station).kind, Kind::Queue(_))).then_some(station);
+        let shunned = (!topology.network(station).profile.has_servers()).then_some(station);
         let picker = Picker::new(destinations, shunned, seeds.stream(&format!("{name}/to")));
         let priority = topology.model().traffic[traffic as usize].priority;
         Self { station, process, traffic, priority, picker, naming: Arc::new((seeds, name)) }
@@ -106,7 +107,7 @@ impl Outlet {
             hop: to,
             priority: new.priority.unwrap_or(self.priority),
             followed: new.followed,
-            access: Access::SendWhenFree,
+            waiting: None,
             fragment: Fragment { duration: new.service, ..Fragment::default() },
         };
         Some(frame.boxed(cx))

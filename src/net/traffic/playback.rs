@@ -4,7 +4,8 @@ use super::outlet::{NewFrame, Outlet};
 use crate::kernel::{Duration, Time};
 use crate::model::recorded::{Row, Rows};
 use crate::model::spec::Traffic;
-use crate::net::{Context, Message, Sink};
+use crate::net::actor::{Actor, Inspect, View};
+use crate::net::message::{Context, Message, Sink};
 
 #[derive(Clone)]
 pub(crate) struct Playback {
@@ -23,29 +24,11 @@ pub(crate) struct Playback {
 }
 
 impl Playback {
-    pub(in crate::net) fn new(
-        traffic: &Traffic,
-        rows: Box<dyn Rows>,
-        outlets: Vec<Outlet>,
-        tick: Option<Duration>,
-    ) -> Self {
+    pub(crate) fn new(traffic: &Traffic, rows: Box<dyn Rows>, outlets: Vec<Outlet>, tick: Option<Duration>) -> Self {
         let count = traffic.count.unwrap_or(u64::MAX);
         let active = if count == 0 { 0 } else { outlets.len() };
         let senders = outlets.into_iter().map(|outlet| (outlet, count)).collect();
         Self { rows, senders, active, turn: 0, next: None, start: traffic.start, stop: traffic.stop, tick, played: 0 }
-    }
-
-    pub(in crate::net) fn handle(&mut self, _: Message, cx: &mut Context<impl Sink>) {
-        if let Some((Row { bits, service, to, priority, .. }, sender)) = self.next.take() {
-            let (outlet, left) = &mut self.senders[sender];
-            outlet.send(NewFrame { bits, service, to, priority, ..NewFrame::default() }, cx);
-            *left -= 1;
-            self.active -= usize::from(*left == 0);
-            self.played += 1;
-        }
-        if let Err(why) = self.plan_next(cx) {
-            cx.fail(why);
-        }
     }
 
     fn plan_next(&mut self, cx: &mut Context<impl Sink>) -> Result<(), String> {
@@ -74,8 +57,32 @@ impl Playback {
         let found = self.senders.binary_search_by_key(&from, |(outlet, _)| outlet.station());
         found.map_err(|_| "a recorded frame comes from a station that is not one of its senders".to_owned())
     }
+}
 
-    pub(in crate::net) fn describe(&self) -> Vec<String> {
+impl Actor for Playback {
+    fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
+        if !matches!(message, Message::Start | Message::Timer(_)) {
+            return cx.unexpected(message, "a source");
+        }
+        if let Some((Row { bits, service, to, priority, .. }, sender)) = self.next.take() {
+            let (outlet, left) = &mut self.senders[sender];
+            outlet.send(NewFrame { bits, service, to, priority, ..NewFrame::default() }, cx);
+            *left -= 1;
+            self.active -= usize::from(*left == 0);
+            self.played += 1;
+        }
+        if let Err(why) = self.plan_next(cx) {
+            cx.fail(why);
+        }
+    }
+}
+
+impl Inspect for Playback {
+    fn state(&self, _: &View) -> Vec<String> {
         vec![format!("recorded frames played: {}", self.played)]
+    }
+
+    fn meaning(&self, _: &Message, _: &crate::model::Topology) -> String {
+        "its next frame is due".to_owned()
     }
 }

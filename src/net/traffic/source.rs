@@ -4,7 +4,8 @@ use super::laws::{Draws, Laws};
 use super::outlet::{NewFrame, Outlet};
 use crate::kernel::{Duration, Time};
 use crate::model::limits::FRAMES_IN_FLIGHT;
-use crate::net::{Context, Message, Sink};
+use crate::net::actor::{Actor, Inspect, View};
+use crate::net::message::{Context, Message, Sink};
 
 #[derive(Clone)]
 pub(crate) struct Source {
@@ -24,7 +25,7 @@ pub(crate) struct Source {
 
 impl Source {
     /// The source at the traffic's `nth` sender.
-    pub(in crate::net) fn new(laws: &Laws, nth: usize, outlet: Outlet) -> Self {
+    pub(crate) fn new(laws: &Laws, nth: usize, outlet: Outlet) -> Self {
         Self {
             gaps: laws.gaps(nth, &outlet),
             work: laws.work(&outlet),
@@ -37,23 +38,6 @@ impl Source {
             count: laws.traffic.count.unwrap_or(u64::MAX),
             outlet,
         }
-    }
-
-    #[inline(never)]
-    pub(in crate::net) fn handle(&mut self, message: &Message, cx: &mut Context<impl Sink>) {
-        match message {
-            Message::Start if self.gaps.is_none() => return self.wake(cx),
-            Message::Start => {}
-            Message::Finished if self.stop.is_some_and(|stop| cx.now() >= stop) => return,
-            Message::Timer(_) if self.batch.is_none() => {
-                let Some(new) = self.next_frame() else { return };
-                // The timer goes in first, so that the scheduler need not move the frame's message.
-                self.plan_next(cx);
-                return self.outlet.send(new, cx);
-            }
-            _ => self.send_batch(cx),
-        }
-        self.plan_next(cx);
     }
 
     fn send_batch(&mut self, cx: &mut Context<impl Sink>) {
@@ -92,9 +76,35 @@ impl Source {
             self.outlet.wake_at(self.due.on_tick(self.tick), 0, cx);
         }
     }
+}
 
-    pub(in crate::net) fn describe(&self) -> Vec<String> {
+impl Actor for Source {
+    #[inline(never)]
+    fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
+        match message {
+            Message::Start if self.gaps.is_none() => return self.wake(cx),
+            Message::Start => {}
+            Message::Finished if self.stop.is_some_and(|stop| cx.now() >= stop) => return,
+            Message::Timer(_) if self.batch.is_none() => {
+                let Some(new) = self.next_frame() else { return };
+                // The timer goes in first, so that the scheduler need not move the frame's message.
+                self.plan_next(cx);
+                return self.outlet.send(new, cx);
+            }
+            Message::Timer(_) | Message::Finished => self.send_batch(cx),
+            message => return cx.unexpected(message, "a source"),
+        }
+        self.plan_next(cx);
+    }
+}
+
+impl Inspect for Source {
+    fn state(&self, _: &View) -> Vec<String> {
         let pace = if self.gaps.is_none() { ", saturated" } else { "" };
         vec![format!("frames generated: {}{pace}", self.generated)]
+    }
+
+    fn meaning(&self, _: &Message, _: &crate::model::Topology) -> String {
+        "its next frame is due".to_owned()
     }
 }

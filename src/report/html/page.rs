@@ -144,3 +144,11 @@ mod tests {
         assert_eq!(label("a\u{1}b", 8), "a\u{FFFD}b");
     }
 }
+
+/// Such as "20 stations" or "2 servers".
+pub fn size_of(network: &crate::model::spec::Network) -> String {
+    match network.profile.has_servers() {
+        true => counted(network.profile.servers().into(), "server"),
+        false => counted(network.stations.into(), "station"),
+    }
+}

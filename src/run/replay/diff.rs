@@ -6,8 +6,8 @@ use serde_json::Value as Json;
 
 use super::difference::{Recent, Side, names_agree};
 use crate::net::Record;
+use crate::records::speller::Speller;
 use crate::trace::log::Reader;
-use crate::trace::log::fields::Speller;
 use crate::trace::text::counted;
 use crate::{Error, Result};
 

@@ -7,7 +7,8 @@ use std::sync::Arc;
 use unicode_width::UnicodeWidthStr;
 
 use crate::net::{Record, Topology};
-use crate::trace::log::fields::{Key, Speller, Value};
+use crate::records::field::{Key, Value};
+use crate::records::speller::Speller;
 use crate::trace::text::Lines;
 
 /// The latest records that two runs share.

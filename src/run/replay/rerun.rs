@@ -6,7 +6,7 @@ use crate::kernel::{Duration, Time};
 use crate::model::limits::FRAME_BITS;
 use crate::model::recorded::spool::{Cursor, Entry, Spool};
 use crate::model::recorded::{Row, Rows};
-use crate::model::spec::{Kind, Timing, Traffic};
+use crate::model::spec::{Timing, Traffic};
 use crate::model::{Cargo, Reach};
 use crate::net::{Event, Record, Topology};
 use crate::trace::log::Reader;
@@ -90,6 +90,6 @@ fn could_arrive(record: &Record, topology: &Topology, reach: &mut Reach) -> bool
     topology.model().traffic[traffic as usize].senders.binary_search(&from).is_ok()
         && bits <= FRAME_BITS
         && topology.bridge_of(to).is_none()
-        && (to != from || matches!(topology.network(from).kind, Kind::Queue(_)))
+        && (to != from || topology.network(from).profile.has_servers())
         && reach.check_way(topology.network_of(from), topology.network_of(to), cargo).is_ok()
 }

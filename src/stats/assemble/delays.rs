@@ -1,7 +1,7 @@
 //! The waits, latencies and loss of a group of cells.
 
 use super::{Assembler, Group};
-use crate::model::spec::{Discipline, Kind, Method, Timing};
+use crate::model::spec::{Discipline, Method, Timing};
 use crate::model::{NetworkId, StationId};
 use crate::stats::estimate::{Doubt, Ratio};
 use crate::stats::measured::Class;
@@ -89,7 +89,7 @@ impl Assembler<'_> {
         let levels =
             || self.first_hops[network].iter().filter_map(|cell| cell.class.first_hop()).map(|(_, level)| level);
         let has_batches = self.estimator.method() != Method::Replications;
-        let is_queue = matches!(self.model.networks[network].kind, Kind::Queue(_));
+        let is_queue = self.model.networks[network].profile.has_servers();
         let may_be_spared = match self.troubles[network] {
             Some(Trouble::Overloaded { top, .. }) => top < 1.0 - 1e-9 && (is_queue || has_batches),
             Some(Trouble::Growing { .. }) => has_batches,

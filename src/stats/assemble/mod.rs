@@ -13,7 +13,7 @@ use super::estimate::{Doubt, Estimator, Ratio};
 use super::measured::{Class, MeasuredCell, Measurements, by_replication};
 use super::steadiness::{Trouble, must_wait};
 use super::{Delay, Estimate, FlowResults, Gain, PortResults, Precision, Results, TrafficResults};
-use crate::model::spec::{Bridge, Kind, Method, Network, Oversize, QueueLimit, Run, Timing, Warmup};
+use crate::model::spec::{Bridge, Method, Network, Oversize, QueueLimit, Run, Timing, Warmup};
 use crate::model::{Model, StationId};
 use crate::net::Topology;
 use crate::net::routing::Routes;
@@ -232,7 +232,7 @@ fn has_fixed_horizon(run: &Run) -> bool {
 fn can_lose(model: &Model, network: &Network) -> bool {
     let has_limited_port = network.ports.iter().any(|bridge| model.bridges[*bridge].buffer.is_some());
     let has_limited_queue = network.queue_limit != QueueLimit::Unlimited || has_limited_port;
-    matches!(network.kind, Kind::Bus(_)) || network.oversize == Oversize::Drop || has_limited_queue
+    network.profile.contention || network.oversize == Oversize::Drop || has_limited_queue
 }
 
 fn spelling(method: Method) -> &'static str {

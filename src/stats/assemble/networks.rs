@@ -6,7 +6,7 @@ use super::delays::{FEWEST_FRAMES, FEWEST_LOSSES, in_seconds, percentiles, sampl
 use super::{Assembler, Group, can_lose};
 use crate::kernel::Time;
 use crate::model::StationId;
-use crate::model::spec::{Kind, Method, Network, QueueLimit};
+use crate::model::spec::{Method, Network, QueueLimit};
 use crate::stats::demand::servers;
 use crate::stats::estimate::{Controlled, Ratio};
 use crate::stats::importance::{RareLoss, rare_loss};
@@ -35,9 +35,9 @@ impl<'a> Assembler<'a> {
         let wait_s = with_mean(shapes[0], self.network_wait(index));
         let latency_s = with_mean(shapes[1], self.mean_delay(&group, |row| row.latency, &subject));
         self.note_outlier(network, &samples[1]);
-        let ids = (0..network.station_count()).map(|station| network.station(station));
+        let ids = network.members();
         NetworkResults {
-            kind: network.kind.name().to_owned(),
+            kind: network.kind.clone(),
             rate_bps: network.rate.map(|rate| rate.bits_per_second()),
             offered_load: Ratio::from((total.offered_work, total.duration * servers(network))).value(),
             throughput: self.estimate(&self.parts(index, |row| (row.carried_work, row.duration)), &subject),
@@ -58,7 +58,7 @@ impl<'a> Assembler<'a> {
             },
             priorities: self.priorities(&group, [wait_s, latency_s], &subject),
             stations: ids.map(|station| self.station(station, wait_s.ci.is_some())).collect(),
-            observer: matches!(&network.kind, Kind::Queue(queue) if queue.observer_rate.is_some()).then(|| Observer {
+            observer: network.profile.is_observed().then(|| Observer {
                 observations: total.looks as u64,
                 in_system: self.backlog(index, |row| (row.seen, row.looks), &subject),
                 idle: self.share(&self.parts(index, |row| (row.seen_idle, row.looks)), ""),

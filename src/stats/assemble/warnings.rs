@@ -1,7 +1,7 @@
 //! What a reader must know before trusting the figures.
 
 use super::Assembler;
-use crate::model::spec::{Kind, Method, Network, QueueLimit, Timing};
+use crate::model::spec::{Method, Network, QueueLimit, Timing};
 use crate::stats::Precision;
 use crate::stats::demand::servers;
 use crate::stats::estimate::{Doubt, FEWEST_SLICES};
@@ -122,7 +122,7 @@ impl Assembler<'_> {
     }
 
     pub(super) fn note_rare_loss(&mut self, network: &Network, dropped: f64, offered: f64) {
-        let single = matches!(network.kind, Kind::Queue(_)) && servers(network) == 1.0 && network.ports.is_empty();
+        let single = network.profile.has_servers() && servers(network) == 1.0 && network.ports.is_empty();
         let advice =
             if single && !self.model.run.importance_sampling { ", or set `importance_sampling = true`" } else { "" };
         self.notes.push(format!(
@@ -135,11 +135,7 @@ impl Assembler<'_> {
     pub(super) fn note_outlier(&mut self, network: &Network, latencies: &Sample) {
         let declared = self.model.traffic.iter().any(|traffic| heavy_tail(traffic).is_some());
         // Ethernet's backoff has a long tail of its own, but a bounded one.
-        if latencies.count >= 1000
-            && latencies.weight_of_max() > 0.5
-            && !declared
-            && !matches!(network.kind, Kind::Bus(_))
-        {
+        if latencies.count >= 1000 && latencies.weight_of_max() > 0.5 && !declared && !network.profile.contention {
             self.notes.push(format!(
                 "latencies on network {} have a heavy tail: one frame makes up most of their variance, and intervals \
                  may be too narrow",

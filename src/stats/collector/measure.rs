@@ -1,7 +1,6 @@
 //! From a run under way to its measurements.
 
 use super::Collector;
-use super::meters::Medium;
 use super::sums::{FIRST_WIDTH, Sums};
 use crate::kernel::Time;
 use crate::model::StationId;
@@ -132,13 +131,13 @@ impl Collector {
         };
         let network = self.topology.network(StationId(frame.station));
         let (station, meter) = sums.at(frame.station as usize);
-        let at_mac = u32::from(meter.medium == Medium::Bus);
+        let at_mac = u32::from(meter.head_in_service);
         let refused = match network.queue_limit {
             QueueLimit::Unlimited => false,
             QueueLimit::Buffer(places) => u64::from(station.queued.saturating_sub(at_mac)) > places,
             QueueLimit::Capacity(places) => u64::from(station.queued + station.sending * (1 - at_mac)) > places,
         };
-        let served = meter.medium == Medium::Queue && (meter.senders.level() as f64) < servers(network);
+        let served = meter.has_servers && (meter.senders.level() as f64) < servers(network);
         station.queued = station.queued.saturating_sub((refused || served).into());
     }
 

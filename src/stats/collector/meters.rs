@@ -4,18 +4,11 @@ use std::ops::Range;
 
 use super::gauge::{Gauge, Reading};
 use crate::kernel::{Time, seldom};
-use crate::model::spec::{Kind, Network};
+use crate::model::spec::Network;
 use crate::stats::track::{NetworkRow, StationRow, Track};
 
 /// The cells that a network remembers.
 pub const RECENT_CELLS: usize = 8;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Medium {
-    Queue,
-    Ring,
-    Bus,
-}
 
 /// Bits, and picoseconds of service time. A frame has one or the other.
 #[derive(Clone, Copy, Debug, Default)]
@@ -33,7 +26,9 @@ impl Work {
 
 #[derive(Clone, Debug)]
 pub struct NetworkMeter {
-    pub medium: Medium,
+    /// As the network's profile says.
+    pub has_servers: bool,
+    pub head_in_service: bool,
     pub stations: Range<u32>,
     pub held: Gauge,
     pub senders: Gauge,
@@ -56,13 +51,9 @@ pub struct NetworkMeter {
 
 impl NetworkMeter {
     pub fn new(network: &Network) -> Self {
-        let (medium, servers) = match &network.kind {
-            Kind::Queue(queue) => (Medium::Queue, queue.servers),
-            Kind::Ring(_) => (Medium::Ring, 1),
-            Kind::Bus(_) => (Medium::Bus, 1),
-        };
         Self {
-            medium,
+            has_servers: network.profile.has_servers(),
+            head_in_service: network.profile.head_in_service,
             stations: network.first_station.0..network.station(network.station_count()).0,
             held: Gauge::default(),
             senders: Gauge::default(),
@@ -76,12 +67,12 @@ impl NetworkMeter {
             row: NetworkRow::default(),
             track: Track::default(),
             ps_per_bit: network.rate.map_or(0.0, |rate| 1e12 / rate.bits_per_second()),
-            servers: servers.into(),
+            servers: network.profile.servers().into(),
             readings: Default::default(),
         }
     }
 
-    /// A station stops sending, unless it has already, as a Ring/Bus sender that awaits its header.
+    /// A station stops sending, unless it has already, as one that awaits its header.
     #[inline(always)]
     pub fn fall_silent(&mut self, now: Time, station: &mut StationMeter) {
         if !seldom(station.sending == 0) {
@@ -104,7 +95,7 @@ impl NetworkMeter {
             offered_work: own_work + forwarded_work,
             own_work,
             carried_work,
-            busy: if self.medium == Medium::Queue { sending / self.servers } else { anyone_sending },
+            busy: if self.has_servers { sending / self.servers } else { anyone_sending },
             held,
             idle: duration - occupied,
             ..std::mem::take(&mut self.row)
@@ -120,7 +111,7 @@ pub struct StationMeter {
     pub network: u32,
     /// For a bridge's port, the number of its cell and gauge.
     pub port: Option<u32>,
-    /// Frames not being sent. On a bus it includes the frame at the MAC, whatever that is doing.
+    /// Frames not being sent. Where the head frame is in service it includes that one, whatever that is doing.
     pub queued: u32,
     pub sending: u32,
     /// A queue is longest just before it shrinks, so only then is this brought up to date. That
@@ -138,15 +129,15 @@ impl StationMeter {
         self.max_queue = self.max_queue.max(self.queued.saturating_sub(not_waiting.into()));
     }
 
-    /// A bus station has sent or given up the frame at its MAC.
+    /// A station has sent or given up its head frame, which was in service.
     #[inline(always)]
     pub fn leave_mac(&mut self) {
         self.note_queue(true);
         self.queued = self.queued.saturating_sub(1);
     }
 
-    pub fn close(&mut self, medium: Medium) -> StationRow {
-        self.note_queue(medium == Medium::Bus);
+    pub fn close(&mut self, head_in_service: bool) -> StationRow {
+        self.note_queue(head_in_service);
         let Self { max_queue, sent, received, wait, .. } = *self;
         *self = Self { max_queue: 0, sent: 0, received: 0, wait: 0.0, ..*self };
         StationRow { sent: sent as f64, received: received as f64, wait, max_queue: max_queue.into() }

@@ -15,7 +15,7 @@ use cells::Cells;
 use frames::{Frame, Frames};
 use gauge::{Gauge, Reading};
 use history::{History, TickCounter};
-use meters::{Medium, NetworkMeter, RECENT_CELLS, StationMeter};
+use meters::{NetworkMeter, RECENT_CELLS, StationMeter};
 use sums::{FIRST_WIDTH, Sums};
 
 use super::measured::Class;
@@ -25,6 +25,7 @@ use crate::kernel::{Time, prefetch, seldom};
 use crate::model::StationId;
 use crate::model::spec::Method;
 use crate::net::{DropReason, Event, Record, Topology};
+use crate::records::drop_reason::Lost;
 
 /// Turns one run's records into figures.
 #[derive(Clone)]
@@ -128,7 +129,9 @@ impl Collector {
                 row.seen += in_system as f64;
                 row.seen_idle += f64::from(in_system == 0);
             }
-            _ => {}
+            Event::Defer | Event::Backoff { .. } | Event::HoldOff | Event::Preempt { .. } => {}
+            Event::TokenCapture(_) | Event::TokenRelease(_) => {}
+            Event::Reserve(_) | Event::PriorityRaise(_) | Event::PriorityLower(_) => {}
         }
     }
 
@@ -234,10 +237,10 @@ impl Collector {
     fn start(&mut self, now: Time, station: usize, number: u64, fragment: u32) {
         let Some(frame) = self.frames.get(number) else { return };
         let (station, network) = self.sums.at(station);
-        if network.medium != Medium::Bus {
+        if !network.head_in_service {
             if seldom(station.queued > station.max_queue) {
                 // On a ring every frame waits for the token, if only for an instant.
-                let at_once = network.medium == Medium::Queue && now == frame.joined;
+                let at_once = network.has_servers && now == frame.joined;
                 station.note_queue(if frame.begun { now == network.last_return } else { at_once });
             }
             station.queued = station.queued.saturating_sub(1);
@@ -256,7 +259,7 @@ impl Collector {
         let (station, network) = self.sums.at(station);
         network.fall_silent(now, station);
         network.last_return = now;
-        station.queued += u32::from(network.medium != Medium::Bus);
+        station.queued += u32::from(!network.head_in_service);
     }
 
     #[inline(always)]
@@ -270,7 +273,7 @@ impl Collector {
         if seldom(more) {
             return self.go_back(now, index);
         }
-        if network.medium == Medium::Bus {
+        if network.head_in_service {
             station.leave_mac();
         }
         network.fall_silent(now, station);
@@ -308,13 +311,13 @@ impl Collector {
             DropReason::Oversize => &mut network.row.oversize,
             DropReason::Garbled => &mut network.row.garbled,
         } += 1.0;
-        match reason {
-            DropReason::Buffer | DropReason::Oversize => station.queued = station.queued.saturating_sub(1),
-            DropReason::Attempts | DropReason::Busy => station.leave_mac(),
+        match reason.lost() {
+            Lost::OnArrival => station.queued = station.queued.saturating_sub(1),
+            Lost::AtSender => station.leave_mac(),
             // Its sender let go of it, and took it for a success.
-            DropReason::Garbled => network.carried.bits -= i128::from(frame.bits),
+            Lost::AtReceiver => network.carried.bits -= i128::from(frame.bits),
         }
-        if reason != DropReason::Garbled {
+        if reason.lost() != Lost::AtReceiver {
             leave(now, station, network, ports);
         }
         cells.get(frame.hop).row.dropped += 1.0;

@@ -139,7 +139,7 @@ impl Sums {
     fn close_stations(&mut self) {
         let first = stretch_start(self.slice, self.stretch());
         for (station, track) in self.stations.iter_mut().zip(&mut self.station_tracks) {
-            let row = station.close(self.networks[station.network as usize].medium);
+            let row = station.close(self.networks[station.network as usize].head_in_service);
             if row != StationRow::default() {
                 track.add(first, row);
             }

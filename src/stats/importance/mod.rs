@@ -13,7 +13,7 @@ use super::estimate::{Estimator, Spread};
 use super::steadiness::traffic_on;
 use super::{Estimate, PS_PER_SECOND};
 use crate::kernel::{Seeds, Stream};
-use crate::model::spec::{Arrivals, Kind, Network, QueueLimit, Timing, Traffic, Work};
+use crate::model::spec::{Arrivals, Network, QueueLimit, Timing, Traffic, Work};
 use crate::model::{Distribution, Model};
 
 /// The relative half-width sought, unless the model's `precision` says otherwise.
@@ -85,7 +85,7 @@ pub fn rare_loss(model: &Model, network: &Network, estimator: &mut Estimator) ->
 
 /// The laws of gaps and service times in picoseconds, and the places.
 fn describe(model: &Model, network: &Network) -> Result<(Law, Law, u64), &'static str> {
-    if !matches!(&network.kind, Kind::Queue(queue) if queue.servers == 1) {
+    if !network.profile.has_servers() || network.profile.servers() > 1 {
         return Err("it is not a queue with one server");
     }
     let places = match network.queue_limit {

@@ -1,71 +1,11 @@
 //! A frame's life, as far as it is the same on every network.
 
-use super::queueing::Ticket;
 use super::state::{RunState, Watch, report, require};
+use super::tracked::{Fragment, Frame, Stage};
 use crate::kernel::{Duration, Time};
-use crate::model::spec::{Kind, Network, Oversize};
-use crate::model::{NetworkId, StationId};
-use crate::net::{Event, Record};
-
-#[derive(Clone)]
-pub struct Frame {
-    bits: u64,
-    service: Duration,
-    origin: NetworkId,
-    destination: StationId,
-    pub priority: u8,
-    pub holder: StationId,
-    /// Who should receive it from its holder.
-    pub receiver: StationId,
-    /// Fragments sent by this holder.
-    fragments: u32,
-    /// Attempts begun at the present fragment.
-    pub attempts: u32,
-    /// The sender of a signal that it met at its receiver.
-    pub garbled_by: Option<StationId>,
-    pub stage: Stage,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Stage {
-    /// Neither let in nor refused yet, or leaving.
-    AtDoor,
-    Waiting(Ticket),
-    Served,
-    /// Its last bit reaches the receiver then.
-    Travelling(Time),
-    /// It reaches the bridge's far port then.
-    Crossing(Time),
-}
-
-/// What a frame sends next: itself, or a fragment.
-pub struct Fragment {
-    number: Option<u32>,
-    bits: u64,
-    wire_bits: u64,
-    pub more: bool,
-    pub lasts: Duration,
-}
-
-impl Frame {
-    fn exceeds(&self, network: &Network) -> bool {
-        self.bits > 0 && network.max_frame.is_some_and(|most| self.bits.saturating_add(network.overhead) > most)
-    }
-
-    fn next_fragment(&self, network: &Network) -> Fragment {
-        let payload = network.max_frame.map_or(u64::MAX, |most| most.saturating_sub(network.overhead));
-        let left = self.bits.saturating_sub(payload.saturating_mul(self.fragments.into()));
-        let bits = left.min(payload);
-        let framed = bits.saturating_add(network.overhead);
-        let wire_bits = match &network.kind {
-            _ if self.bits == 0 => 0,
-            Kind::Bus(bus) => bus.preamble.saturating_add(framed.max(bus.min_frame)),
-            _ => framed,
-        };
-        let lasts = network.rate.filter(|_| self.bits > 0).map_or(self.service, |rate| rate.time_of(wire_bits));
-        Fragment { number: self.exceeds(network).then_some(self.fragments), bits, wire_bits, more: bits < left, lasts }
-    }
-}
+use crate::model::StationId;
+use crate::model::spec::Oversize;
+use crate::records::{Event, Record};
 
 impl RunState {
     /// Takes an `arrive`, and gives the new frame's number.
@@ -103,7 +43,7 @@ impl RunState {
             fragments: 0,
             attempts: 0,
             garbled_by: None,
-            stage: Stage::AtDoor,
+            stage: Stage::Unplaced,
         };
         self.frames.insert(number, Box::new(frame));
         self.hand_to(number, station);
@@ -112,7 +52,7 @@ impl RunState {
 
     /// Starts a frame's stay on a network.
     fn hand_to(&mut self, number: u64, holder: StationId) {
-        self.set_stage(number, Stage::AtDoor);
+        self.set_stage(number, Stage::Unplaced);
         let Some(frame) = self.frames.get_mut(&number) else { return };
         let (here, goal) = (self.topology.network_of(holder), self.topology.network_of(frame.destination));
         let receiver = if here == goal {
@@ -211,9 +151,10 @@ impl RunState {
         );
     }
 
-    /// Takes the `tx_end` of a frame in service, whose last bit reaches the receiver at `received`.
+    /// Takes the `tx_end` of a frame in service, whose last bit reaches the receiver at `received`
+    /// if that is known.
     /// Says whether fragments remain.
-    pub fn end(&mut self, record: &Record, number: u64, received: Time) -> bool {
+    pub fn end(&mut self, record: &Record, number: u64, received: Option<Time>) -> bool {
         let (Event::TxEnd { bits, more }, Some(next_fragment)) = (*record.event(), self.next_fragment(number)) else {
             return false;
         };
@@ -234,7 +175,7 @@ impl RunState {
         }
         if !next_fragment.more {
             self.set_stage(number, Stage::Travelling(received));
-            self.set_alarm(received, Watch::Frame(number));
+            received.into_iter().for_each(|due| self.set_alarm(due, Watch::Frame(number)));
         }
         next_fragment.more
     }
@@ -245,6 +186,7 @@ impl RunState {
         let Stage::Travelling(due) = frame.stage else {
             return report!(self, Conservation, station, "receives frame {number}, which is not on its way");
         };
+        let due = due.unwrap_or(self.now);
         require!(
             self,
             station == frame.receiver,
@@ -331,14 +273,14 @@ impl RunState {
     }
 
     pub fn discard(&mut self, number: u64) {
-        self.set_stage(number, Stage::AtDoor);
+        self.set_stage(number, Stage::Unplaced);
         self.frames.remove(&number);
     }
 
     /// Answers a frame's alarm.
     pub fn frame_overdue(&mut self, number: u64, due: Time) {
         let Some(&Frame { stage, receiver, .. }) = self.frames.get(&number).map(Box::as_ref) else { return };
-        if stage == Stage::Travelling(due) {
+        if stage == Stage::Travelling(Some(due)) {
             report!(self, Propagation, receiver, "does not receive frame {number}, whose last bit comes at {due}");
         } else if stage == Stage::Crossing(due) {
             report!(self, Bridge, receiver, "does not pass on frame {number}, which is due at the far port at {due}");

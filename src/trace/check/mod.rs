@@ -23,26 +23,29 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod bus;
+pub(crate) mod bus;
 mod frames;
-mod medium;
-mod queue;
+pub(crate) mod general;
+pub(crate) mod invariants;
 mod queueing;
-mod ring;
+pub(crate) mod ring;
 mod routes;
 mod rule;
-mod state;
+pub(crate) mod state;
+pub(crate) mod tracked;
 mod violation;
 
-use medium::Medium;
+use invariants::Invariants;
 pub use rule::Rule;
 use state::{RunState, Watch, report};
 use violation::History;
 pub use violation::Violation;
 
 use crate::kernel::Time;
-use crate::model::StationId;
-use crate::net::{DropReason, Event, Record, Topology};
+use crate::methods::method;
+use crate::model::{StationId, Topology};
+use crate::records::drop_reason::Lost;
+use crate::records::{DropReason, Event, Record};
 
 /// Follows a run record by record, and says when one breaks a rule.
 ///
@@ -50,7 +53,7 @@ use crate::net::{DropReason, Event, Record, Topology};
 #[derive(Clone)]
 pub struct Checker {
     run: RunState,
-    media: Vec<Medium>,
+    networks: Vec<Box<dyn Invariants>>,
     history: History,
     next_seq: u64,
     /// The frame that the last record brought to a station which must refuse it.
@@ -64,25 +67,12 @@ struct Refusal {
     reason: DropReason,
 }
 
-/// Whether the topology has every station, network and traffic that a record numbers.
-pub(super) fn fits(topology: &Topology, record: &Record) -> bool {
-    let (model, has) = (topology.model(), |station: StationId| station.index() < topology.stations().len());
-    has(record.entity())
-        && match *record.event() {
-            Event::Arrive { traffic, to, .. } => has(to) && (traffic as usize) < model.traffic.len(),
-            Event::Forward { onto, .. } => onto.index() < model.networks.len(),
-            Event::TxStart { to: other, .. }
-            | Event::Collision { with: other, .. }
-            | Event::Preempt { with: other } => has(other),
-            _ => true,
-        }
-}
-
 impl Checker {
     /// A checker for one run, from its first record.
     pub fn new(topology: &Topology) -> Self {
-        let media = topology.model().networks.iter().map(|network| Medium::new(topology, network)).collect();
-        Self { run: RunState::new(topology), media, history: History::default(), next_seq: 0, refusal: None }
+        let networks =
+            topology.model().networks.iter().map(|network| method::of(network).invariants(topology, network)).collect();
+        Self { run: RunState::new(topology), networks, history: History::default(), next_seq: 0, refusal: None }
     }
 
     /// Lets a rule be broken from now on, for logic that departs from the standard on purpose.
@@ -100,7 +90,7 @@ impl Checker {
         self.check_stamp(record);
         self.advance_to(record.time());
         self.run.blame = record.seq();
-        if fits(&self.run.topology, record) {
+        if record.is_of(&self.run.topology) {
             self.apply(record);
         } else {
             self.run.report(Rule::State, format!("record {} is not of this model", record.seq()));
@@ -163,7 +153,7 @@ impl Checker {
                 Watch::Frame(number) => self.run.frame_overdue(number, alarm.due),
                 Watch::Station(station) => {
                     let network = self.run.topology.network_of(station);
-                    self.media[network.index()].overdue(&mut self.run, station, alarm.due);
+                    self.networks[network.index()].overdue(&mut self.run, station, alarm.due);
                 }
             }
         }
@@ -171,28 +161,25 @@ impl Checker {
 
     fn apply(&mut self, record: &Record) {
         let run = &mut self.run;
-        let medium = &mut self.media[run.topology.network_of(record.entity()).index()];
-        medium.advance(run);
+        let rules = &mut self.networks[run.topology.network_of(record.entity()).index()];
+        rules.advance(run);
         let newcomer = match *record.event() {
             Event::Arrive { .. } => run.generate(record),
             Event::Forward { .. } => run.forward(record),
-            Event::Deliver | Event::Receive | Event::Drop { reason: DropReason::Garbled } => {
-                return run.receive(record);
-            }
-            Event::Drop { reason: reason @ (DropReason::Buffer | DropReason::Oversize) } => {
-                return self.refuse(record, reason);
-            }
-            _ => return medium.record(run, record),
+            Event::Deliver | Event::Receive => return run.receive(record),
+            Event::Drop { reason } if reason.lost() == Lost::AtReceiver => return run.receive(record),
+            Event::Drop { reason } if reason.lost() == Lost::OnArrival => return self.refuse(record, reason),
+            _ => return rules.record(run, record),
         };
         let (station, Some(frame)) = (record.entity(), newcomer) else { return };
-        let starting = medium.knock(run, station);
+        let starting = rules.starting(run, station);
         if run.is_oversize(frame) {
             self.refusal = Some(Refusal { station, frame, reason: DropReason::Oversize });
         } else if run.is_full(station, starting) {
             self.refusal = Some(Refusal { station, frame, reason: DropReason::Buffer });
         } else {
             run.enqueue(frame);
-            medium.joined(run, station);
+            rules.joined(run, station);
         }
     }
 
@@ -207,10 +194,10 @@ impl Checker {
             DropReason::Oversize => {
                 report!(self.run, FrameSize, station, "does not refuse frame {frame}, which exceeds max_frame")
             }
-            _ => report!(self.run, Room, station, "does not refuse frame {frame}, though its room is full"),
+            _ => report!(self.run, Room, station, "does not refuse frame {frame}, though its buffer is full"),
         }
         self.run.enqueue(frame);
-        self.media[self.run.topology.network_of(station).index()].joined(&mut self.run, station);
+        self.networks[self.run.topology.network_of(station).index()].joined(&mut self.run, station);
     }
 
     fn refuse(&mut self, record: &Record, reason: DropReason) {

@@ -1,75 +1,17 @@
 //! Who waits at each station, in what order, and whether the buffer is full.
 
 use std::cmp::Reverse;
-use std::collections::BTreeMap;
 
-use super::frames::Stage;
 use super::state::RunState;
+use super::tracked::{Stage, StationQueue, Ticket};
 use crate::model::StationId;
-use crate::model::spec::{Discipline, Kind, Network, QueueLimit, Ring, RingAccess};
-
-/// A place in line. The least is served first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Ticket {
-    level: Reverse<u8>,
-    turn: i64,
-}
-
-#[derive(Clone, Default)]
-pub struct StationQueue {
-    /// A queue's ports use the line of its ordinary station.
-    line: BTreeMap<Ticket, u64>,
-    /// Those that came while the gate of a gated visit was shut.
-    outside: BTreeMap<Ticket, u64>,
-    shut: bool,
-    tickets: i64,
-    /// The station's own frames, whichever line they are in.
-    waiting: u64,
-    served: u64,
-}
-
-impl StationQueue {
-    /// The frame to serve next, those outside a shut gate apart.
-    pub fn next(&self) -> Option<u64> {
-        self.line.values().next().copied()
-    }
-
-    pub fn in_line(&self) -> impl ExactSizeIterator<Item = u64> {
-        self.line.values().copied()
-    }
-
-    /// The highest priority that waits.
-    pub fn top_level(&self) -> Option<u8> {
-        [&self.line, &self.outside].iter().filter_map(|line| Some(line.keys().next()?.level.0)).max()
-    }
-
-    pub fn shut_gate(&mut self) {
-        self.open_gate();
-        self.shut = true;
-    }
-
-    pub fn open_gate(&mut self) {
-        self.shut = false;
-        while let Some((ticket, frame)) = self.outside.pop_first() {
-            self.line.insert(ticket, frame);
-        }
-    }
-}
-
-/// Whether higher priorities go first on this network.
-fn has_levels(network: &Network) -> bool {
-    match &network.kind {
-        Kind::Ring(Ring { access: RingAccess::Ieee8025 { .. }, .. }) => true,
-        Kind::Ring(Ring { access: RingAccess::RingBus { priorities: 2.., .. }, .. }) => true,
-        _ => network.discipline == Discipline::Priority,
-    }
-}
+use crate::model::spec::{Discipline, QueueLimit};
 
 impl RunState {
     /// The queue in which a station's frames wait.
     pub fn queue(&mut self, station: StationId) -> &mut StationQueue {
         let network = self.topology.network(station);
-        let owner = if matches!(network.kind, Kind::Queue(_)) { network.first_station } else { station };
+        let owner = if network.profile.has_servers() { network.first_station } else { station };
         &mut self.queues[owner.index()]
     }
 
@@ -103,7 +45,8 @@ impl RunState {
     fn line_up(&mut self, number: u64, returning: bool) {
         let Some(frame) = self.frames.get(&number) else { return };
         let (holder, network) = (frame.holder, self.topology.network(frame.holder));
-        let level = Reverse(if has_levels(network) { frame.priority } else { 0 });
+        let has_levels = network.profile.by_priority || network.discipline == Discipline::Priority;
+        let level = Reverse(if has_levels { frame.priority } else { 0 });
         let lifo = network.discipline == Discipline::Lifo;
         let queue = self.queue(holder);
         queue.tickets += 1;

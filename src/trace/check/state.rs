@@ -6,13 +6,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Rule;
-use super::frames::Frame;
-use super::queueing::StationQueue;
 use super::routes::Routes;
+use super::rule::Rule;
+use super::tracked::{Frame, StationQueue};
 use crate::kernel::Time;
 use crate::model::StationId;
-use crate::net::Topology;
+use crate::model::Topology;
 
 /// Reports that a station breaks a rule. The message goes on from the station's name.
 macro_rules! report {
@@ -31,7 +30,7 @@ macro_rules! require {
         }
     }};
 }
-pub(super) use {report, require};
+pub(crate) use {report, require};
 
 #[derive(Clone)]
 pub struct RunState {

@@ -4,9 +4,10 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::sync::Arc;
 
+use super::rule::Rule;
 use super::state::Finding;
-use super::{Rule, fits};
-use crate::net::{Record, Topology};
+use crate::model::Topology;
+use crate::records::Record;
 use crate::trace::text::Lines;
 
 /// Records kept for showing causes.
@@ -92,7 +93,7 @@ impl fmt::Display for Violation {
         for (title, records) in sections.into_iter().filter(|(_, records)| !records.is_empty()) {
             write!(f, "\n{title}:")?;
             for record in records {
-                if fits(topology, record) {
+                if record.is_of(topology) {
                     write!(f, "\n{}", lines.line(record))
                 } else {
                     write!(f, "\n  {record:?}")

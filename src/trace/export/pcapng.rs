@@ -13,17 +13,12 @@ use rustc_hash::FxHashMap;
 
 use crate::kernel::Time;
 use crate::model::StationId;
-use crate::model::spec::{Kind, Network};
+use crate::model::profile::{Framing, HeaderField, Profile};
+use crate::model::spec::Network;
 use crate::net::{Event, Record, Topology};
 
 /// Bytes kept of each packet. The rest would be zeros.
 const SNAP_LENGTH: u32 = 128;
-/// The EtherType that IEEE 802 sets aside for local experiments.
-const ETHER_TYPE: [u8; 2] = [0x88, 0xB5];
-const LLC_SNAP: [u8; 6] = [0xAA, 0xAA, 0x03, 0, 0, 0];
-/// In the access-control byte `PPPTMRRR`, T tells a frame from a token.
-const FRAME_BIT: u8 = 0x10;
-const LLC_FRAME_CONTROL: u8 = 0x40;
 
 /// What the records so far have said of a frame under way.
 struct Frame {
@@ -79,22 +74,21 @@ impl<'a> Capture<'a> {
 fn interface(network: &Network) -> InterfaceDescriptionBlock<'_> {
     let mut options = vec![
         InterfaceDescriptionOption::IfName(network.name.as_str().into()),
-        InterfaceDescriptionOption::IfDescription(format!("{} ({})", network.name, network.kind.name()).into()),
+        InterfaceDescriptionOption::IfDescription(format!("{} ({})", network.name, network.kind).into()),
         InterfaceDescriptionOption::IfTsResol(InterfaceTsResolution::NANO),
     ];
     options.extend(network.rate.map(|rate| InterfaceDescriptionOption::IfSpeed(rate.bits_per_second().round() as u64)));
-    let linktype = if matches!(network.kind, Kind::Ring(_)) { DataLink::IEEE802_5 } else { DataLink::ETHERNET };
+    let linktype = DataLink::from(u32::from(network.profile.framing.link_type));
     InterfaceDescriptionBlock { linktype, snaplen: SNAP_LENGTH, options }
 }
 
 /// The packet of a transmission, stamped with its end as a capturing station would.
 fn packet(topology: &Topology, end: &Record, number: u64, frame: &Frame) -> io::Result<EnhancedPacketBlock<'static>> {
-    let kind = &topology.network(end.entity()).kind;
-    let mut data = header(topology, kind, frame);
-    let preamble = if let Kind::Bus(bus) = kind { bus.preamble } else { 0 };
+    let Profile { framing, preamble, .. } = &topology.network(end.entity()).profile;
+    let mut data = header(topology, framing, frame);
     // Wireshark takes a length past 2^31 for damage.
-    let bytes = frame.wire_bits.saturating_sub(preamble).div_ceil(8);
-    let original_len = bytes.clamp(data.len() as u64, i32::MAX as u64) as u32;
+    let bytes = frame.wire_bits.saturating_sub(*preamble).div_ceil(8);
+    let original_len = bytes.max(data.len() as u64).min(i32::MAX as u64) as u32;
     write!(data, "frame {number}, attempt {}", frame.attempt)?;
     if let Some(fragment) = end.fragment() {
         write!(data, ", fragment {fragment}")?;
@@ -110,14 +104,17 @@ fn packet(topology: &Topology, end: &Record, number: u64, frame: &Frame) -> io::
 }
 
 /// Bridges are transparent, so the addresses are those of the frame's two ends.
-fn header(topology: &Topology, kind: &Kind, frame: &Frame) -> Vec<u8> {
-    let (to, from) = (address(topology, frame.to), address(topology, frame.from));
-    if let Kind::Ring(_) = kind {
-        let access_control = frame.priority.min(7) << 5 | FRAME_BIT;
-        [&[access_control, LLC_FRAME_CONTROL][..], &to, &from, &LLC_SNAP, &ETHER_TYPE].concat()
-    } else {
-        [&to[..], &from, &ETHER_TYPE].concat()
+fn header(topology: &Topology, framing: &Framing, frame: &Frame) -> Vec<u8> {
+    let mut header = Vec::new();
+    for field in &framing.header {
+        match field {
+            HeaderField::To => header.extend(address(topology, frame.to)),
+            HeaderField::From => header.extend(address(topology, frame.from)),
+            HeaderField::Octets(octets) => header.extend(octets),
+            HeaderField::Priority(rest) => header.push(frame.priority.min(7) << 5 | rest),
+        }
     }
+    header
 }
 
 /// A local address: `02`, the network's number, the station's. Its top bit stays clear, since on a

@@ -11,7 +11,6 @@ use super::nanoseconds;
 use super::queues::Queues;
 use super::spans::{Activity, Ending, Span, Spans, Transmission};
 use crate::model::StationId;
-use crate::model::spec::Kind;
 use crate::net::{Event, Record, Topology};
 use crate::trace::log::Slice;
 
@@ -151,7 +150,7 @@ impl<'a> Trace<'a> {
 
     fn server_track(&mut self, station: StationId, server: u32) -> io::Result<Track> {
         let (network, own) = (self.topology.network(station), self.track(station));
-        if !matches!(&network.kind, Kind::Queue(queue) if queue.servers > 1) {
+        if network.profile.servers() == 1 {
             return Ok(own);
         }
         if let Some(track) = self.server_tracks.get(&(own.process, server)) {

@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::kernel::Time;
-use crate::model::spec::Kind;
 use crate::model::{NetworkId, StationId};
-use crate::net::{DropReason, Event, Record, TokenBits, Topology};
+use crate::net::{Event, Record, TokenBits, Topology};
+use crate::records::drop_reason::Lost;
 use crate::trace::log::Coverage;
 use crate::trace::log::Slice;
 
@@ -125,7 +125,7 @@ impl<'a> Spans<'a> {
             Event::Defer => self.begin(contention, record, Activity::Defer),
             Event::Backoff { slots, .. } => self.begin(contention, record, Activity::Backoff { slots }),
             Event::HoldOff => self.begin(contention, record, Activity::HoldOff),
-            Event::Drop { reason: DropReason::Attempts | DropReason::Busy } => self.end(contention),
+            Event::Drop { reason } if reason.lost() == Lost::AtSender => self.end(contention),
             Event::TokenCapture(bits) => self.begin(Place::Token(station), record, Activity::HoldToken(bits)),
             Event::Preempt { with } => {
                 self.doom(with, Ending::Preempted { by: station });
@@ -134,7 +134,8 @@ impl<'a> Spans<'a> {
             Event::TokenRelease(_) => self.end(Place::Token(station)),
             Event::Receive => self.enter_bridge(record),
             Event::Forward { .. } => self.end(Place::Bridge { frame }),
-            _ => {}
+            Event::Arrive { .. } | Event::Deliver | Event::Drop { .. } | Event::Observe { .. } => {}
+            Event::Reserve(_) | Event::PriorityRaise(_) | Event::PriorityLower(_) => {}
         }
         let mut ended = std::mem::take(&mut self.ended);
         ended.retain(|span| self.is_sure(span));
@@ -206,14 +207,16 @@ impl<'a> Spans<'a> {
     }
 
     fn transmitter(&self, record: &Record) -> Place {
-        match self.topology.network(record.entity()).kind {
-            Kind::Queue(_) => Place::Server { frame: record.frame() },
-            _ => Place::Transmitter(record.entity()),
+        match self.topology.network(record.entity()).profile.has_servers() {
+            true => Place::Server { frame: record.frame() },
+            false => Place::Transmitter(record.entity()),
         }
     }
 
     fn take_server(&mut self, station: StationId) -> u32 {
-        let Kind::Queue(_) = self.topology.network(station).kind else { return 0 };
+        if !self.topology.network(station).profile.has_servers() {
+            return 0;
+        }
         let servers = self.servers.entry(self.topology.network_of(station)).or_default();
         servers.idle.pop_first().unwrap_or_else(|| {
             servers.count += 1;

@@ -2,11 +2,11 @@
 
 use std::io::{self, Write};
 
-use super::fields::Speller;
 use super::lead_in::LeadIn;
 use super::{Footer, Reader, Slice, json};
 use crate::kernel::Time;
 use crate::net::{Fingerprint, Record, Topology};
+use crate::records::speller::Speller;
 use crate::trace::text::Filter;
 use crate::{Error, Result};
 

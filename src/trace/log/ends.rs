@@ -4,13 +4,12 @@ use indexmap::IndexMap;
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::Slice;
-use super::json::{parse_seconds, seconds};
+use super::profiles;
+use super::slice::Slice;
+use crate::kernel::seconds::{parse_seconds, seconds};
 use crate::kernel::{Duration, Time};
 use crate::model::spec::Network;
-use crate::model::{Model, StationId};
 use crate::net::Topology;
-use crate::net::topology::cable_delay;
 use crate::{Error, Result};
 
 /// The format that this version writes, and the newest that it reads.
@@ -54,13 +53,16 @@ pub struct Footer {
 struct Setting {
     model: Value,
     places: IndexMap<String, Vec<String>>,
+    /// A log of the first release has none, and no kind that needs one.
+    #[serde(default)]
+    profiles: serde_json::Map<String, Value>,
     slice: Option<Value>,
 }
 
 impl Header {
     pub(crate) fn to_json(&self, topology: &Topology) -> Value {
         let places = |network: &Network| -> Vec<String> {
-            stations(network).map(|station| seconds(topology.place(station).as_ps())).collect()
+            network.members().map(|station| seconds(topology.place(station).as_ps())).collect()
         };
         let cables = topology.model().networks.iter().filter(|network| network.cable().is_some());
         json!({
@@ -72,6 +74,7 @@ impl Header {
             "customised": self.customised,
             "model": topology.model().resolved(),
             "places": cables.map(|network| (&network.name, places(network))).collect::<IndexMap<_, _>>(),
+            "profiles": profiles::to_json(topology.model()),
         })
     }
 
@@ -80,7 +83,7 @@ impl Header {
         let damaged = |cause: serde_json::Error| Error::new(format!("the log's header is damaged: {cause}"));
         let header: Self = serde_json::from_slice(line).map_err(damaged)?;
         let setting: Setting = serde_json::from_slice(line).map_err(damaged)?;
-        let model = Model::from_resolved(&setting.model).map_err(|cause| header.refuse_model(&cause))?;
+        let model = profiles::model(&setting.model, &setting.profiles).map_err(|cause| header.refuse_model(&cause))?;
         if model.run.seed != header.seed {
             return Err(Error::new("the log's header is damaged: its seed is not its model's"));
         }
@@ -146,14 +149,10 @@ pub(super) fn not_a_log() -> Error {
     )
 }
 
-fn stations(network: &Network) -> impl Iterator<Item = StationId> {
-    (0..network.station_count()).map(|index| network.station(index))
-}
-
 fn places_on(network: &Network, setting: &Setting) -> Option<Vec<Duration>> {
     let count = network.station_count() as usize;
     let Some(cable) = network.cable() else { return Some(vec![Duration::ZERO; count]) };
-    let length = cable_delay(cable, 1, 1);
+    let length = cable.delay_over(1, 1);
     let place = |text: &String| parse_seconds(text).map(Duration::from_ps).filter(|place| *place <= length);
     setting.places.get(&network.name).filter(|places| places.len() == count)?.iter().map(place).collect()
 }

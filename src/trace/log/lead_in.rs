@@ -4,10 +4,8 @@ use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
 
-use super::parts::concerns_token;
 use crate::kernel::{Duration, Time};
-use crate::model::spec::{Kind, Network};
-use crate::net::topology::cable_delay;
+use crate::model::profile::Shape;
 use crate::net::{Event, Record, Topology};
 
 /// Enough to reach back to a token's capture, past the reservations made since.
@@ -35,21 +33,19 @@ struct Frame {
 impl<'a> LeadIn<'a> {
     pub fn new(topology: &'a Topology) -> Self {
         let networks = &topology.model().networks;
-        let lingering = |network: &Network| match &network.kind {
-            Kind::Bus(bus) => cable_delay(&bus.cable, 1, 1) + bus.gap,
-            _ => Duration::ZERO,
-        };
+        let buses = networks.iter().filter(|network| network.profile.shape() == Shape::Bus);
+        let lingering = buses.map(|bus| bus.cable_delay() + bus.profile.interframe_gap).max().unwrap_or_default();
         Self {
             topology,
             under_way: FxHashMap::default(),
             ended: VecDeque::new(),
-            lingering: networks.iter().map(lingering).max().unwrap_or_default(),
+            lingering,
             tokens: vec![VecDeque::new(); networks.len()],
         }
     }
 
     pub fn observe(&mut self, record: &Record) {
-        if concerns_token(record.event()) || matches!(record.event(), Event::Preempt { .. }) {
+        if !record.event().needs_frame() && self.topology.network(record.entity()).profile.shape() == Shape::Ring {
             let latest = &mut self.tokens[self.topology.network_of(record.entity()).index()];
             if latest.len() == TOKEN_RECORDS {
                 latest.pop_front();

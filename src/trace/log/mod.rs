@@ -6,12 +6,11 @@ mod audit;
 #[cfg(feature = "cli")]
 pub(crate) mod cut;
 mod ends;
-pub(crate) mod fields;
 pub(crate) mod json;
 #[cfg(feature = "cli")]
 mod lead_in;
 mod lines;
-pub(crate) mod parts;
+mod profiles;
 mod reader;
 #[cfg(feature = "cli")]
 pub(crate) mod rows;

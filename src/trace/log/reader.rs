@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use super::audit::{Audit, Flaw};
 use super::ends::{Footer, Header, not_a_log};
-use super::fields::{Key, Value};
 use super::lines::{Line, LineReader};
-use super::parts::Parts;
 use super::{Slice, json};
 use crate::net::{Record, Topology};
+use crate::records::field::{Key, Value};
+use crate::records::parts::Parts;
 use crate::{Error, Result};
 
 /// Bytes. The header holds the whole model and every station's place.
@@ -213,7 +213,7 @@ fn parse(line: &[u8], topology: &Topology, audit: &mut Audit) -> Result<Entry, S
             .ok_or_else(|| "this line is neither a record nor a footer".into());
     }
     audit.has_unknown_fields |= parts.has_unknown_field;
-    match (parts.record(topology), parts.get(Key::Seq)) {
+    match (Record::read(&parts, topology), parts.get(Key::Seq)) {
         (Ok(record), _) => Ok(record.map_or(Entry::UnknownEvent, Entry::Record)),
         (Err(fault), Value::Number(seq)) => Err(format!("record {seq} is invalid: {fault}")),
         (Err(fault), _) => Err(format!("this record is invalid: {fault}")),

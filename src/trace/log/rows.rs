@@ -3,9 +3,11 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use super::fields::{EMPTY_ROW, Key, Row, Speller, Value, name};
-use super::json::{end_line, push_field, seconds};
+use super::json::{end_line, push_field};
+use crate::kernel::seconds::seconds;
 use crate::net::{Record, Topology};
+use crate::records::field::{EMPTY_ROW, Key, Row, Value};
+use crate::records::speller::{Speller, name};
 use crate::trace::wire::{Detail, Passing};
 
 impl Speller {

@@ -5,9 +5,9 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::json::parse_seconds;
 use super::reader::parse_record;
 use crate::kernel::Time;
+use crate::kernel::seconds::parse_seconds;
 use crate::model::{NetworkId, StationId};
 use crate::net::{Record, Topology};
 
@@ -66,7 +66,7 @@ impl Slice {
         };
         serde_json::json!(SliceJson {
             filters: self.filters.clone(),
-            from: super::json::seconds(self.from.as_ps()),
+            from: crate::kernel::seconds::seconds(self.from.as_ps()),
             stations: self.stations.as_ref().map(|all| all.iter().map(|it| topology.station_name(*it)).collect()),
             every_event: self.every_event,
             every_frame: self.every_frame,

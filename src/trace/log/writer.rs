@@ -11,9 +11,9 @@ use crossbeam_channel::{Receiver, Sender};
 use tracing::Subscriber;
 use tracing_subscriber::layer::{Context, Layer};
 
-use super::fields::Speller;
 use super::{Footer, Header, json};
 use crate::net::{Record, Topology};
+use crate::records::speller::Speller;
 use crate::trace::tap::{Failure, Tap, visit_record};
 use crate::{Error, Result};
 

@@ -2,11 +2,12 @@
 
 use std::ops::RangeInclusive;
 
-use super::names::{EVENTS, range, stations_named};
+use super::names::{range, stations_named};
 use crate::kernel::Time;
 use crate::model::StationId;
 use crate::model::suggest::{hint, quote};
 use crate::net::{Record, Topology};
+use crate::records::Event;
 use crate::trace::wire::{Detail, Passing};
 use crate::{Error, Result};
 
@@ -43,7 +44,7 @@ impl Filter {
 
     /// Lets through an event of records or of the wire.
     pub fn add_event(&mut self, name: &str) -> Result<()> {
-        let known = || EVENTS.into_iter().chain(Passing::NAMES);
+        let known = || Event::NAMES.iter().copied().chain(Passing::NAMES);
         let spelt = name.to_ascii_lowercase().replace('-', "_");
         let unknown = || Error::new(format!("there is no event {}", quote(name))).with_help(hint(&spelt, known()));
         let event = known().find(|event| *event == spelt).ok_or_else(unknown)?;

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::sentence::sentence;
-#[cfg(feature = "cli")]
-use super::sentence::token_bits;
 use crate::kernel::Time;
 use crate::model::StationId;
 use crate::net::{Event, Record, Topology};
+use crate::records::words::Tone;
+#[cfg(feature = "cli")]
+use crate::records::words::Words;
 #[cfg(feature = "cli")]
 use crate::trace::wire::{Detail, Passing};
 
@@ -82,7 +82,7 @@ impl Lines {
     /// One record, with no line end.
     pub fn line(&self, record: &Record) -> String {
         let words = fmt::from_fn(|f| {
-            sentence(&self.topology, record).fmt(f)?;
+            record.sentence(&self.topology).fmt(f)?;
             match (record.event(), self.attempts[record.entity().index()]) {
                 (Event::Collision { .. }, attempt @ 1..) => write!(f, ", attempt {attempt}"),
                 _ => Ok(()),
@@ -94,9 +94,10 @@ impl Lines {
     /// One detail of the wire. It is no record, so it has no number.
     #[cfg(feature = "cli")]
     pub fn detail(&self, detail: &Detail) -> String {
-        let name = |station| self.topology.station_name(station);
+        let words = Words { topology: &self.topology, entity: detail.station, frame: None, fragment: None };
+        let name = |station| words.name(station);
         let words = fmt::from_fn(|f| match detail.passing {
-            Passing::Token(bits) => write!(f, "the token passes{}", token_bits(&self.topology, detail.station, bits)),
+            Passing::Token(bits) => write!(f, "the token passes{}", words.token(bits)),
             Passing::CarrierOn { frame, sender } => write!(f, "carrier on: frame {frame} from {}", name(sender)),
             Passing::CarrierOff { frame, sender } => write!(f, "carrier off: frame {frame} from {}", name(sender)),
         });
@@ -134,13 +135,13 @@ impl Lines {
 }
 
 fn colour_of(event: &Event) -> Colour {
-    match event {
-        Event::Collision { .. } | Event::Drop { .. } | Event::TxAbort => RED,
-        Event::Deliver => GREEN,
-        Event::Defer | Event::JamEnd | Event::Backoff { .. } | Event::HoldOff | Event::AwaitHeader => YELLOW,
-        Event::Receive | Event::Forward { .. } => BLUE,
-        Event::Reserve(_) | Event::PriorityRaise(_) | Event::PriorityLower(_) | Event::Preempt { .. } => MAGENTA,
-        Event::TokenCapture(_) | Event::TokenRelease(_) => CYAN,
-        Event::Arrive { .. } | Event::TxStart { .. } | Event::TxEnd { .. } | Event::Observe { .. } => PLAIN,
+    match event.tone() {
+        Tone::Plain => PLAIN,
+        Tone::Success => GREEN,
+        Tone::Failure => RED,
+        Tone::Waiting => YELLOW,
+        Tone::Crossing => BLUE,
+        Tone::Token => CYAN,
+        Tone::Priority => MAGENTA,
     }
 }

@@ -4,10 +4,10 @@
 mod filter;
 mod lines;
 mod names;
-mod sentence;
 
 #[cfg(feature = "cli")]
 pub use filter::Filter;
 pub use lines::Lines;
-pub use names::{EVENTS, stations_named};
-pub use sentence::{counted, sentence};
+pub use names::stations_named;
+
+pub use crate::records::words::counted;

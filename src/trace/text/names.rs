@@ -7,21 +7,12 @@ use crate::model::suggest::{hint, quote};
 use crate::net::Topology;
 use crate::{Error, Result};
 
-/// Every event that a record can have.
-#[rustfmt::skip]
-pub const EVENTS: [&str; 21] = [
-    "arrive", "tx_start", "tx_end", "deliver", "drop", "receive", "forward", "observe",
-    "defer", "collision", "jam_end", "backoff", "hold_off",
-    "token_capture", "token_release", "reserve", "priority_raise", "priority_lower",
-    "preempt", "await_header", "tx_abort",
-];
-
 /// The stations of a name: `lan.3`, `lan.0-9`, a network's or a bridge's.
 pub fn stations_named(topology: &Topology, name: &str) -> Result<Vec<StationId>> {
     let model = topology.model();
     let network_named = |name| topology.network_named(name).map(|id| &model.networks[id.index()]);
     if let Some(network) = network_named(name) {
-        return Ok((0..network.station_count()).map(|index| network.station(index)).collect());
+        return Ok(network.members().collect());
     }
     if let Some(bridge) = model.bridges.iter().find(|bridge| bridge.name == name) {
         return Ok(bridge.ports.to_vec());

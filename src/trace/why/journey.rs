@@ -3,9 +3,8 @@
 use super::chain::Chain;
 use super::story::{Birth, Frames, Gaps, Outcome, Part, Rival, Story, Try, What};
 use super::surroundings::{Reading, Surroundings};
-use crate::kernel::{Duration, Time};
+use crate::kernel::Time;
 use crate::model::StationId;
-use crate::model::spec::Kind;
 use crate::net::{DropReason, Event, Record};
 
 /// Beyond so many parts, the rest are summed by kind.
@@ -44,8 +43,7 @@ impl Journey {
     /// Takes one of the frame's records, and gives the outcome if it is the last.
     pub fn follow(&mut self, record: &Record, around: &Surroundings) -> Option<Outcome> {
         let (station, now) = (record.entity(), around.now);
-        let slots =
-            |slots: u64| if let Kind::Bus(bus) = around.kind(station) { bus.slot * slots } else { Duration::ZERO };
+        let slots = |slots: u64| around.profile(station).slot * slots;
         let next = match (*record.event(), self.doing) {
             (Event::Collision { with, late }, Doing::Plain(What::Sending(attempt))) => {
                 let with =
@@ -77,7 +75,13 @@ impl Journey {
             (Event::HoldOff, _) => Some(Doing::Pausing(What::HoldOff { slots: 1 }, now + slots(1))),
             (Event::Receive, _) => Some(Doing::Plain(What::Bridge)),
             (Event::TxEnd { .. } | Event::Forward { .. } | Event::Deliver | Event::Drop { .. }, _) => None,
-            _ => return None,
+            // Out of turn, as only in a damaged log or a slice.
+            (Event::Collision { .. } | Event::AwaitHeader | Event::TxAbort | Event::Arrive { .. }, _) => return None,
+            // These are no steps of the frame's own.
+            (Event::Observe { .. } | Event::Preempt { .. } | Event::TokenCapture(_) | Event::TokenRelease(_), _) => {
+                return None;
+            }
+            (Event::Reserve(_) | Event::PriorityRaise(_) | Event::PriorityLower(_), _) => return None,
         };
         self.close(around);
         self.station = station;
@@ -163,7 +167,7 @@ impl Journey {
     }
 
     fn close_wait(&mut self, joined: Reading, around: &Surroundings) {
-        let on_ring = matches!(around.kind(self.station), Kind::Ring(_));
+        let on_ring = around.profile(self.station).ring().is_some();
         if !around.is_known(self.station, self.since) {
             return self.add(if on_ring { What::RingWait } else { What::Queueing }, around.now, Frames::default());
         }

@@ -6,7 +6,7 @@ use serde::{Serialize, Serializer};
 use super::chain::Link;
 use super::story::{Outcome, Part, Story};
 use crate::kernel::Duration;
-use crate::trace::log::json::seconds;
+use crate::kernel::seconds::seconds;
 
 #[derive(Serialize)]
 struct StoryJson<'a> {

@@ -42,7 +42,6 @@ use rustc_hash::FxHashMap;
 pub use story::{Kind, Outcome, Part, Story};
 use surroundings::Surroundings;
 
-use super::check::fits;
 use super::log::{Coverage, Slice};
 use crate::kernel::Time;
 use crate::net::{Event, Record, Topology};
@@ -116,7 +115,7 @@ impl Explainer {
 
     /// Takes the next record, and gives the story that it ends, if any.
     pub fn observe(&mut self, record: &Record) -> Option<Story> {
-        if !fits(&self.surroundings.topology, record) {
+        if !record.is_of(&self.surroundings.topology) {
             return None;
         }
         self.surroundings.now = self.surroundings.now.max(record.time());

@@ -8,7 +8,7 @@ use super::chain::Link;
 use super::story::{Frames, Gaps, Kind, Outcome, Part, Rival, Story, Try, What};
 use crate::kernel::{Duration, Time};
 use crate::model::StationId;
-use crate::model::spec::{self, QueueLimit};
+use crate::model::spec::QueueLimit;
 use crate::net::DropReason;
 use crate::trace::text::counted;
 
@@ -199,9 +199,9 @@ impl Story {
 
     fn sending(&self, station: StationId, attempt: Try) -> String {
         let asides = asides(attempt);
-        match self.topology.network(station).kind {
-            spec::Kind::Queue(_) => format!("is served{asides}"),
-            _ => format!("is sent to {}{asides}: {} on the wire", self.name(attempt.to), size(attempt.wire_bits)),
+        match self.topology.network(station).profile.has_servers() {
+            true => format!("is served{asides}"),
+            false => format!("is sent to {}{asides}: {} on the wire", self.name(attempt.to), size(attempt.wire_bits)),
         }
     }
 

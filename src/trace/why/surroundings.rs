@@ -9,8 +9,9 @@ use std::sync::Arc;
 use super::story::{Frames, Rival};
 use crate::kernel::{Duration, Time};
 use crate::model::StationId;
-use crate::model::spec::Kind;
-use crate::net::{DropReason, Event, Record, Topology};
+use crate::model::profile::{Profile, Shape};
+use crate::net::{Event, Record, Topology};
+use crate::records::drop_reason::Lost;
 use crate::trace::log::Coverage;
 
 /// The most frames that a part names.
@@ -85,8 +86,8 @@ impl Surroundings {
         }
     }
 
-    pub fn kind(&self, station: StationId) -> &Kind {
-        &self.topology.network(station).kind
+    pub fn profile(&self, station: StationId) -> &Profile {
+        &self.topology.network(station).profile
     }
 
     /// Whether all that went on around a station from this time on has been seen.
@@ -99,8 +100,7 @@ impl Surroundings {
     }
 
     fn line_of(&self, station: StationId) -> StationId {
-        let network = self.topology.network(station);
-        if matches!(network.kind, Kind::Queue(_)) { network.first_station } else { station }
+        self.topology.network(station).queue_of(station)
     }
 
     pub fn note(&mut self, record: &Record) {
@@ -109,8 +109,8 @@ impl Surroundings {
             self.preempted_by[with.index()] = Some(Rival { station, frame: record.frame() });
         }
         let Some(frame) = record.frame() else { return };
-        let (on_ring, on_bus) =
-            (matches!(self.kind(station), Kind::Ring(_)), matches!(self.kind(station), Kind::Bus(_)));
+        let shape = self.profile(station).shape();
+        let (on_ring, on_bus) = (shape == Shape::Ring, shape == Shape::Bus);
         if on_ring {
             self.note_sender(record);
         } else if on_bus {
@@ -119,7 +119,7 @@ impl Surroundings {
         let departs = match *record.event() {
             // Between two fragments a ring may serve others.
             Event::TxEnd { more, .. } => on_ring || !more,
-            Event::Drop { reason } => matches!(reason, DropReason::Attempts | DropReason::Busy),
+            Event::Drop { reason } => reason.lost() == Lost::AtSender,
             _ => false,
         };
         if departs {
@@ -199,7 +199,7 @@ impl Surroundings {
         let (count, sending) = if own { mine } else { (all.0 - mine.0, all.1 - mine.1) };
         let latest = self.activity(station).departures.iter().rev().take(all.0 as usize);
         // Each took up the time since the departure before it: on a ring anyone's, and elsewhere its own line's.
-        let takes_turns = matches!(self.kind(station), Kind::Ring(_));
+        let takes_turns = self.profile(station).shape() == Shape::Ring;
         let turns = latest.filter(|(sender, ..)| takes_turns || *sender == line);
         let starts = turns.clone().skip(1).map(|(.., time)| *time).chain([before.time]);
         let latest = turns.zip(starts).filter(|((sender, ..), _)| (*sender == line) == own);
@@ -220,10 +220,10 @@ impl Surroundings {
     /// The other stations' frames whose carrier, or the gap after it, has kept a station waiting
     /// since `from`; and whether the gap after its own signal has.
     pub fn deferred_to(&self, station: StationId, from: Time) -> (Frames, bool) {
-        let Kind::Bus(bus) = self.kind(station) else { return Default::default() };
-        let heeded = |signal: &PastSignal| signal.end + bus.gap > from && signal.start < self.now;
+        let gap = self.profile(station).interframe_gap;
+        let heeded = |signal: &PastSignal| signal.end + gap > from && signal.start < self.now;
         // Carrier that appears within the last gap delays nobody.
-        let ended = |signal: &PastSignal| signal.end + bus.gap <= self.now;
+        let ended = |signal: &PastSignal| signal.end + gap <= self.now;
         let mut signals: Vec<_> = self.sensed_at(station).filter(heeded).collect();
         if signals.iter().any(ended) {
             signals.retain(ended);

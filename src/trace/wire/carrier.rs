@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::{Detail, Passing};
+use super::detail::{Detail, Passing};
 use crate::kernel::{Duration, Time};
 use crate::model::StationId;
 use crate::model::spec::Network;

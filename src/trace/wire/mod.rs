@@ -5,67 +5,20 @@
 #![cfg(feature = "cli")]
 
 mod carrier;
-mod path;
+mod detail;
 mod token;
 
 use std::sync::Arc;
 
 use carrier::Carrier;
-pub use path::RingPath;
+pub use detail::{Detail, Passing};
 use token::Token;
 
 use crate::kernel::Time;
-use crate::model::spec::Kind;
+use crate::model::profile::Shape;
 use crate::model::{NetworkId, StationId};
-use crate::net::{Record, TokenBits, Topology};
-
-/// Something that passes a station.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Detail {
-    pub time: Time,
-    pub station: StationId,
-    pub passing: Passing,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Passing {
-    /// The free token, with the bits that it leaves with.
-    Token(TokenBits),
-    /// A signal, the station's own included, breaks the silence.
-    CarrierOn { frame: u64, sender: StationId },
-    /// The last signal present ends.
-    CarrierOff { frame: u64, sender: StationId },
-}
-
-impl Passing {
-    /// As filters and tables spell the three.
-    pub const NAMES: [&str; 3] = [Self::TOKEN, "carrier_on", "carrier_off"];
-    pub const TOKEN: &str = "token_pass";
-
-    /// The names of those that a kind of network has.
-    pub fn names_on(kind: &Kind) -> &'static [&'static str] {
-        match kind {
-            Kind::Queue(_) => &[],
-            Kind::Ring(_) => &Self::NAMES[..1],
-            Kind::Bus(_) => &Self::NAMES[1..],
-        }
-    }
-
-    pub fn name(&self) -> &'static str {
-        match self {
-            Self::Token(_) => Self::NAMES[0],
-            Self::CarrierOn { .. } => Self::NAMES[1],
-            Self::CarrierOff { .. } => Self::NAMES[2],
-        }
-    }
-
-    pub fn frame(&self) -> Option<u64> {
-        match *self {
-            Self::Token(_) => None,
-            Self::CarrierOn { frame, .. } | Self::CarrierOff { frame, .. } => Some(frame),
-        }
-    }
-}
+use crate::net::medium::ring::RingPath;
+use crate::net::{Record, Topology};
 
 /// Follows a run's records. Before each is observed, take or skip the details that precede it.
 pub struct Wire {
@@ -83,11 +36,11 @@ impl Wire {
     /// Follows each network that has a station of interest.
     pub fn new(topology: &Arc<Topology>, of_interest: impl Fn(StationId) -> bool) -> Self {
         let media = (0..).map(NetworkId).zip(&topology.model().networks).filter_map(|(id, network)| {
-            (0..network.station_count()).map(|index| network.station(index)).find(|station| of_interest(*station))?;
-            let medium = match network.kind {
-                Kind::Queue(_) => return None,
-                Kind::Ring(_) => Medium::Ring(Token::new(RingPath::new(topology, id)?, network.first_station)),
-                Kind::Bus(_) => Medium::Bus(Carrier::new(topology, network)),
+            network.members().find(|station| of_interest(*station))?;
+            let medium = match network.profile.shape() {
+                Shape::Servers => return None,
+                Shape::Ring => Medium::Ring(Token::new(RingPath::of(topology, network)?, network.first_station)),
+                Shape::Bus => Medium::Bus(Carrier::new(topology, network)),
             };
             Some((id, medium))
         });

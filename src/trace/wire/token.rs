@@ -1,8 +1,9 @@
 //! The free token's walk between records.
 
-use super::{Detail, Passing, RingPath};
+use super::detail::{Detail, Passing};
 use crate::kernel::{Duration, Time};
 use crate::model::StationId;
+use crate::net::medium::ring::RingPath;
 use crate::net::{Event, Record, TokenBits};
 
 pub struct Token {
@@ -61,8 +62,10 @@ impl Token {
     }
 
     fn leave(&mut self, time: Time, station: StationId) {
-        let next = self.path.after(station);
-        self.next = Some((time + self.path.walk(station, next), next));
+        let from = self.path.position(station);
+        let next = self.path.after(from);
+        let walk = if next == from { self.path.latency() } else { self.path.walk(from, next) };
+        self.next = Some((time + walk, self.path.station(next)));
     }
 }
 

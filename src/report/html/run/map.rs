@@ -5,9 +5,10 @@ use std::f64::consts::{PI, TAU};
 
 use maud::{Markup, html};
 
-use crate::model::spec::{Kind, Network};
+use crate::model::profile::Shape;
+use crate::model::spec::Network;
 use crate::report::html::graph;
-use crate::report::html::page::{counted, label};
+use crate::report::html::page::{label, size_of};
 use crate::report::text::format::{percent, rate};
 use crate::{Model, Results};
 
@@ -81,14 +82,11 @@ fn lay_out(model: &Model, links: &Links) -> Vec<Spot> {
 
 fn facts(network: &Network, results: &Results) -> [String; 2] {
     let busy = results.networks.get(&network.name).and_then(|figures| figures.utilization.mean);
-    let size = match &network.kind {
-        Kind::Queue(queue) => counted(queue.servers.into(), "server"),
-        _ => counted(network.stations.into(), "station"),
-    };
+    let size = size_of(network);
     let and =
         |first: &str, more: Option<String>| more.map_or_else(|| first.to_owned(), |more| format!("{first} · {more}"));
     [
-        and(network.kind.name(), network.rate.map(|bits| rate(bits.bits_per_second()))),
+        and(network.kind.as_str(), network.rate.map(|bits| rate(bits.bits_per_second()))),
         and(&size, busy.map(|share| format!("{} busy", percent((share * 100.0).round() / 100.0)))),
     ]
 }
@@ -122,8 +120,8 @@ fn symbol(network: &Network, (x, y): Spot, named: bool) -> Markup {
     let (turn, shift, anchor) = if x < 0.0 { (degrees + 180.0, -12, "end") } else { (degrees, 12, "start") };
     let size = if named { 6 } else { 2 };
     html! {
-        @match network.kind {
-            Kind::Ring(_) => circle.station r=(size) {},
+        @match network.profile.shape() {
+            Shape::Ring => circle.station r=(size) {},
             _ => rect.station x=(-size) y=(-size) width=(2 * size) height=(2 * size) {},
         }
         @if named || (x, y) == (0.0, 0.0) {
@@ -136,14 +134,14 @@ fn symbol(network: &Network, (x, y): Spot, named: bool) -> Markup {
 fn glyph(network: &Network) -> Markup {
     let stations = network.stations.min(12);
     html! {
-        @match &network.kind {
-            Kind::Ring(_) => {
+        @match network.profile.shape() {
+            Shape::Ring => {
                 circle.cable r="23" {}
                 @for index in 0..stations {
                     circle.station cy="-23" r="3.5" transform={ "rotate(" (index * 360 / stations) ")" } {}
                 }
             }
-            Kind::Bus(_) => {
+            Shape::Bus => {
                 path.cable d="M-70 -6v12M-70 0H70M70 -6v12" {}
                 @for index in 0..stations {
                     @let (x, y) = (((2 * index + 1) * 66 / stations) as i32 - 66, if index % 2 == 0 { -15 } else { 15 });
@@ -151,9 +149,9 @@ fn glyph(network: &Network) -> Markup {
                     circle.station cx=(x) cy=(y) r="3.5" {}
                 }
             }
-            Kind::Queue(queue) => {
+            Shape::Servers => {
                 path.cable d="M-52 -11H8V11H-52M-4 -11V11M-16 -11V11M-28 -11V11" {}
-                @let servers = queue.servers.min(3) as i32;
+                @let servers = network.profile.servers().min(3) as i32;
                 @for index in 0..servers {
                     @let y = (2 * index + 1 - servers) * 9;
                     path.cable d={ "M8 0L34 " (y) "h18" } {}

@@ -10,14 +10,14 @@ use serde_json::{Value, json};
 use super::Window;
 use crate::kernel::{Duration, Time};
 use crate::model::StationId;
-use crate::model::spec::{Kind, Network, Ring, RingAccess};
+use crate::model::profile::{Profile, Shape};
+use crate::model::spec::Network;
 use crate::net::{Event, Record};
 use crate::report::html::graph;
-use crate::report::html::page::counted;
+use crate::report::html::page;
 use crate::report::text::format::{number, rate};
 use crate::trace::export::queues::Queue;
 use crate::trace::export::spans::{Activity, Ending, Span, Transmission};
-use crate::trace::text::sentence;
 use crate::trace::why::{self, Story};
 
 #[derive(Serialize)]
@@ -98,13 +98,14 @@ fn lane(window: &Window, index: usize) -> Value {
     let network = &topology.model().networks[index];
     let stations = topology.along_cable(network);
     let offset = |station: &StationId| match ring {
-        Some(ring) => ring.offset(*station),
+        Some(ring) => ring.walk(0, ring.position(*station)),
         None => topology.place(*station) - topology.place(stations[0]),
     };
-    let (shape, gap, jam) = match &network.kind {
-        Kind::Bus(bus) => ("bus", bus.gap, bus.jam),
-        Kind::Ring(_) => ("ring", Duration::ZERO, Duration::ZERO),
-        Kind::Queue(_) => ("queue", Duration::ZERO, Duration::ZERO),
+    let Profile { interframe_gap: gap, jam, .. } = network.profile;
+    let shape = match network.profile.shape() {
+        Shape::Bus => "bus",
+        Shape::Ring => "ring",
+        Shape::Servers => "queue",
     };
     let reach = ring.map_or_else(|| stations.last().map(offset).unwrap_or_default(), |ring| ring.latency());
     json!({
@@ -119,18 +120,15 @@ fn lane(window: &Window, index: usize) -> Value {
         "gap": length(gap),
         "jam": length(jam),
         "preemptedDelay": length(ring.map_or(Duration::ZERO, |ring| ring.preempted_delay())),
-        "hasPriority": matches!(network.kind, Kind::Ring(Ring { access: RingAccess::Ieee8025 { .. }, .. })),
+        "hasPriority": network.profile.token_has_priority(),
     })
 }
 
 fn summary(network: &Network) -> String {
-    let mut facts = vec![network.kind.name().to_owned()];
+    let mut facts = vec![network.kind.clone()];
     facts.extend(network.rate.map(|bits| rate(bits.bits_per_second())));
     facts.extend(network.cable().map(|cable| format!("{} m", number(cable.metres))));
-    facts.push(match &network.kind {
-        Kind::Queue(queue) => counted(queue.servers.into(), "server"),
-        _ => counted(network.stations.into(), "station"),
-    });
+    facts.push(page::size_of(network));
     facts.join(" · ")
 }
 
@@ -140,7 +138,7 @@ fn event(window: &Window, record: &Record, queue: Queue) -> impl Serialize + use
         Event::PriorityRaise(bits) | Event::PriorityLower(bits) => bits.priority,
         _ => 0,
     };
-    let (time, words) = (window.offset(record.time()), sentence(&window.topology, record).to_string());
+    let (time, words) = (window.offset(record.time()), record.sentence(&window.topology).to_string());
     let (station, kind) = (record.entity().0, record.event().name());
     (record.seq(), time, station, kind, record.frame(), record.cause(), queue.held, queue.sending, level, words)
 }

@@ -2,7 +2,6 @@
 
 use crate::kernel::{Duration, Time};
 use crate::model::StationId;
-use crate::model::spec::Kind;
 use crate::net::{Event, Record, TokenBits, Topology};
 
 /// The free token leaves a station, and circles unchanged until `end`.
@@ -31,11 +30,7 @@ impl Tokens {
     pub fn new(topology: &Topology) -> Self {
         let walk = |station| Walk { station, start: Time::ZERO, end: Time::ZERO, bits: TokenBits::default() };
         let networks = topology.model().networks.iter();
-        Self(
-            networks
-                .map(|network| matches!(network.kind, Kind::Ring(_)).then(|| walk(network.first_station)))
-                .collect(),
-        )
+        Self(networks.map(|network| network.profile.ring().is_some().then(|| walk(network.first_station))).collect())
     }
 
     /// Takes the next record, and gives the walk that it ends.

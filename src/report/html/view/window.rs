@@ -7,14 +7,13 @@ use rustc_hash::FxHashSet;
 
 use super::tokens::{Tokens, Walk};
 use crate::kernel::{Duration, Time};
-use crate::model::spec::Kind;
-use crate::model::{NetworkId, StationId};
+use crate::model::StationId;
+use crate::net::medium::ring::RingPath;
 use crate::net::{Event, Record, Topology};
 use crate::trace::export::queues::{Queue, Queues};
 use crate::trace::export::spans::{Span, Spans};
 use crate::trace::log::{Coverage, Reader};
 use crate::trace::why::{Explainer, Story};
-use crate::trace::wire::RingPath;
 use crate::{Error, Result};
 
 /// Which records to take: the first `limit` from `from` to `until`.
@@ -35,7 +34,7 @@ pub(crate) struct Window {
     pub(super) queues_before: Queues,
     pub(super) spans: Vec<Span>,
     pub(super) walks: Vec<Walk>,
-    /// By the record that starts a transmission: the Ring/Bus stations that then delay its header.
+    /// By the record that starts a transmission: the pre-empted stations that then delay its header.
     pub(super) delayed: BTreeMap<u64, Vec<StationId>>,
     pub(super) stories: Vec<Story>,
     pub(super) rings: Vec<Option<RingPath>>,
@@ -60,7 +59,7 @@ struct Gatherer<'a> {
     tokens: Tokens,
     queues: Queues,
     explainer: Explainer,
-    /// Ring/Bus stations that were pre-empted and have not sent a frame since.
+    /// Stations that were pre-empted and have not sent a frame since.
     preempted: BTreeSet<StationId>,
     /// Those that can be clicked. An overloaded network holds millions more.
     frames: FxHashSet<u64>,
@@ -90,7 +89,7 @@ impl Window {
 
     fn empty(log: &Reader, Choice { from, until, .. }: Choice) -> Self {
         let topology = log.topology();
-        let networks = (0..topology.model().networks.len() as u32).map(NetworkId);
+        let networks = topology.model().networks.iter();
         Self {
             topology: topology.clone(),
             from,
@@ -101,7 +100,7 @@ impl Window {
             walks: Vec::new(),
             delayed: BTreeMap::new(),
             stories: Vec::new(),
-            rings: networks.map(|network| RingPath::new(topology, network)).collect(),
+            rings: networks.map(|network| RingPath::of(topology, network)).collect(),
             log: Log { is_slice: log.slice().is_some(), ..Log::default() },
             coverage: Coverage::new(topology, log.slice()),
         }
@@ -118,10 +117,11 @@ impl Window {
 
     /// How long a signal, and the gap behind it, stay on a station's network after it stops.
     fn lingering(&self, station: StationId) -> Duration {
-        match (&self.topology.network(station).kind, &self.rings[self.topology.network_of(station).index()]) {
-            (Kind::Bus(bus), _) => Duration::from_ps(bus.cable.delay.ceil().to_integer()) + bus.gap,
+        let network = self.topology.network(station);
+        match (network.cable(), &self.rings[self.topology.network_of(station).index()]) {
             (_, Some(ring)) => ring.latency(),
-            _ => Duration::ZERO,
+            (Some(cable), None) => Duration::from_ps(cable.delay.ceil().to_integer()) + network.profile.interframe_gap,
+            (None, None) => Duration::ZERO,
         }
     }
 

@@ -1,69 +1,31 @@
-//! The rules of CSMA/CD.
+//! The signals on a bus, and which of them meet where.
 
-mod access;
-mod sending;
-mod stretch;
-mod wire;
+pub mod stretch;
 
-use std::collections::BTreeSet;
+use stretch::{Places, Signal, Stretch};
 
-use rustc_hash::FxHashMap;
-use stretch::Signal;
-use wire::Wire;
-
-use super::frames::Stage;
-use super::state::{RunState, Watch, report};
+use super::state::RunState;
 use crate::kernel::{Duration, Time};
-use crate::model::StationId;
-use crate::model::spec::{self, Network};
-use crate::net::{DropReason, Event, Record, Topology};
+use crate::model::spec::Network;
+use crate::model::{StationId, Topology};
+use crate::records::Record;
 
+/// The fewest signals worth the trouble of forgetting.
+const FEW: usize = 8;
+
+/// Nothing is kept for an idle station: what it senses is worked out from the recent signals.
 #[derive(Clone)]
-pub struct Bus {
-    rules: spec::Bus,
-    preamble: Duration,
+pub struct Cable {
     first_station: StationId,
-    wire: Wire,
-    /// The stations that have a frame in service.
-    macs: FxHashMap<StationId, Mac>,
-    /// Those of them that are waiting, by when they are ready.
-    waiting: BTreeSet<(Time, StationId)>,
+    pub places: Places,
+    /// From one end station to the other.
+    pub span: Duration,
+    pub signals: Stretch,
+    /// The signals kept at the last forgetting, and when they would all have left the cable.
+    kept: (usize, Time),
+    added: usize,
     /// Complete transmissions whose last bit is still on its way.
     receptions: Vec<Reception>,
-}
-
-/// A station's work on one frame.
-#[derive(Clone, Copy)]
-struct Mac {
-    station: StationId,
-    frame: u64,
-    /// How often it has found the wire busy since it last sent.
-    busy_senses: u32,
-    step: Step,
-    alarm: Time,
-}
-
-#[derive(Clone, Copy)]
-enum Step {
-    /// It wants the wire from `ready` on, and is known to have had no chance before `checked`.
-    Waiting {
-        ready: Time,
-        checked: Time,
-    },
-    Sending(Signal),
-    Jamming {
-        until: Time,
-    },
-    /// Its jam has just ended: it must back off or give up.
-    Collided {
-        at: Time,
-    },
-}
-
-impl Step {
-    fn ready_at(ready: Time) -> Self {
-        Self::Waiting { ready, checked: ready }
-    }
 }
 
 #[derive(Clone, Copy)]
@@ -74,142 +36,106 @@ struct Reception {
     complete: Time,
 }
 
-impl Bus {
-    pub fn new(topology: &Topology, network: &Network, rules: &spec::Bus) -> Self {
-        let places = (0..network.station_count()).map(|index| topology.place(network.station(index))).collect();
+impl Cable {
+    pub fn new(topology: &Topology, network: &Network) -> Self {
+        let places = Places::new(network.members().map(|station| topology.place(station)).collect());
         Self {
-            rules: rules.clone(),
-            preamble: network.rate.map_or(Duration::ZERO, |rate| rate.time_of(rules.preamble)),
             first_station: network.first_station,
-            wire: Wire::new(places, rules.gap),
-            macs: FxHashMap::default(),
-            waiting: BTreeSet::new(),
+            span: places.span(),
+            signals: Stretch::whole(&places, Vec::new()),
+            places,
+            kept: (0, Time::ZERO),
+            added: 0,
             receptions: Vec::new(),
         }
     }
 
-    fn index(&self, station: StationId) -> usize {
+    /// A station's index in the network, by which signals name it.
+    pub fn index(&self, station: StationId) -> usize {
         station.index() - self.first_station.index()
     }
 
-    fn station(&self, index: usize) -> StationId {
+    pub fn station(&self, index: usize) -> StationId {
         StationId(self.first_station.0 + index as u32)
     }
 
-    pub fn is_idle(&self, station: StationId) -> bool {
-        !self.macs.contains_key(&station)
+    /// Takes a `tx_start`.
+    pub fn start(&mut self, record: &Record, lasts: Duration) -> Signal {
+        let (sender, start) = (self.index(record.entity()), record.time());
+        let signal = Signal { sender, seq: record.seq(), start, end: start + lasts };
+        self.signals.change(&self.places, sender, |signals| signals.push(signal));
+        self.added += 1;
+        signal
     }
 
-    pub fn advance(&mut self, run: &mut RunState) {
-        self.complete_receptions(run);
-        if self.wire.is_crowded(run.now) {
-            let ready: Vec<_> =
-                self.waiting.iter().take_while(|entry| entry.0 < run.now).map(|entry| entry.1).collect();
-            for station in ready {
-                let mut mac = self.macs[&station];
-                self.check_had_no_chance(run, &mut mac);
-                self.macs.insert(station, mac);
+    /// Moves the end of a sender's latest signal, and gives that signal.
+    pub fn set_end(&mut self, sender: StationId, end: Time) -> Option<Signal> {
+        let (sender, mut latest) = (self.index(sender), None);
+        self.signals.change(&self.places, sender, |signals| {
+            if let Some(signal) = signals.iter_mut().rfind(|signal| signal.sender == sender) {
+                signal.end = end;
+                latest = Some(*signal);
             }
-            self.wire.forget(run.now);
-        }
+        });
+        latest
     }
 
-    /// Puts a station's next frame into service, if it has one and is idle.
-    pub fn take_next(&mut self, run: &mut RunState, station: StationId) {
-        if let Some(frame) = run.queue(station).next().filter(|_| self.is_idle(station)) {
-            run.set_stage(frame, Stage::Served);
-            let mac = Mac { station, frame, busy_senses: 0, step: Step::ready_at(run.now), alarm: run.now };
-            self.resume(run, mac, mac.step);
-        }
+    /// A sender's signal ends now, with a frame in it. Gives when that is whole at the receiver.
+    pub fn complete(&mut self, sender: StationId, receiver: StationId, frame: u64, now: Time) -> Time {
+        let receiver = self.index(receiver);
+        let complete = now + self.places.distance(self.index(sender), receiver);
+        let signal = self.set_end(sender, now);
+        self.receptions.extend(signal.map(|signal| Reception { frame, signal, receiver, complete }));
+        complete
     }
 
-    /// Sets a station to a step, and an alarm for the record that should end it.
-    fn resume(&mut self, run: &mut RunState, mac: Mac, step: Step) {
-        let alarm = match step {
-            Step::Waiting { ready: due, .. }
-            | Step::Sending(Signal { end: due, .. })
-            | Step::Jamming { until: due }
-            | Step::Collided { at: due } => due,
-        };
-        run.set_alarm(alarm, Watch::Station(mac.station));
-        self.stand_down(mac.station);
-        if let Step::Waiting { ready, .. } = step {
-            self.waiting.insert((ready, mac.station));
-        }
-        self.macs.insert(mac.station, Mac { step, alarm, ..mac });
-    }
-
-    fn stand_down(&mut self, station: StationId) {
-        if let Some(Mac { step: Step::Waiting { ready, .. }, .. }) = self.macs.remove(&station) {
-            self.waiting.remove(&(ready, station));
-        }
-    }
-
-    /// A station has sent or dropped its frame.
-    fn move_on(&mut self, run: &mut RunState, station: StationId) {
-        self.stand_down(station);
-        self.take_next(run, station);
-    }
-
-    pub fn record(&mut self, run: &mut RunState, record: &Record) {
-        let (station, event) = (record.entity(), *record.event());
-        let Some(mac) = self.mac_of(run, record) else { return };
-        match (event, mac.step) {
-            (Event::TxStart { .. }, Step::Waiting { .. }) => self.start(run, mac, record),
-            (Event::Defer, Step::Waiting { .. }) => self.defer(run, mac),
-            (Event::HoldOff, Step::Waiting { .. }) => self.hold_off(run, mac),
-            (Event::Backoff { slots, busy: true }, Step::Waiting { .. }) => self.after_busy(run, mac, Some(slots)),
-            (Event::Drop { reason: DropReason::Busy }, Step::Waiting { .. }) => self.after_busy(run, mac, None),
-            (Event::TxEnd { .. }, Step::Sending(signal)) => self.end(run, mac, signal, record),
-            (Event::Collision { .. }, Step::Sending(signal)) => self.collide(run, mac, signal, record),
-            (Event::JamEnd, Step::Jamming { until }) => self.end_jam(run, mac, until),
-            (Event::Backoff { slots, busy: false }, Step::Collided { .. }) => {
-                self.after_collision(run, mac, Some(slots))
-            }
-            (Event::Drop { reason: DropReason::Attempts }, Step::Collided { .. }) => {
-                self.after_collision(run, mac, None)
-            }
-            (_, step) => {
-                let doing = match step {
-                    Step::Waiting { .. } => "waiting for the wire",
-                    Step::Sending(_) => "sending",
-                    Step::Jamming { .. } => "jamming",
-                    Step::Collided { .. } => "due to back off",
-                };
-                report!(run, State, station, "is {doing}, which this `{}` cannot follow", event.name());
+    /// Marks the frames that have met another signal at their receiver.
+    pub fn complete_receptions(&mut self, run: &mut RunState) {
+        let (now, mut receptions) = (run.now, std::mem::take(&mut self.receptions));
+        for reception in receptions.extract_if(.., |reception| reception.complete <= now) {
+            if let Some(other) = self.first_meeting(reception.signal, reception.receiver)
+                && let Some(frame) = run.frames.get_mut(&reception.frame)
+            {
+                frame.garbled_by.get_or_insert(self.station(other.sender));
             }
         }
+        self.receptions = receptions;
     }
 
-    /// The record's station, which must have the record's frame in service.
-    fn mac_of(&self, run: &mut RunState, record: &Record) -> Option<Mac> {
-        let (station, (frame, _)) = (record.entity(), run.held(record)?);
-        let mac = *self.macs.get(&station)?;
-        if mac.frame != frame {
-            report!(run, QueueOrder, station, "turns to frame {frame} ahead of frame {}", mac.frame);
-        }
-        (mac.frame == frame).then_some(mac)
+    /// The first of the other senders' signals to meet this one at a station, with its times there.
+    pub fn first_meeting(&self, signal: Signal, station: usize) -> Option<Signal> {
+        let (Signal { start, end, .. }, mut first) = (self.places.sensed_at(signal, station), None::<Signal>);
+        self.signals.present_at(&self.places, station, (start, end), &mut |other| {
+            let is_first = first.is_none_or(|first| (other.start, other.seq) < (first.start, first.seq));
+            if other.sender != signal.sender && is_first {
+                first = Some(other);
+            }
+        });
+        first
     }
 
-    pub fn overdue(&mut self, run: &mut RunState, station: StationId, alarm: Time) {
-        let Some(mut mac) = self.macs.get(&station).copied().filter(|mac| mac.alarm == alarm) else { return };
-        let frame = mac.frame;
-        match mac.step {
-            Step::Waiting { .. } => {
-                if let Some(opening) = self.check_had_no_chance(run, &mut mac) {
-                    mac.alarm = opening;
-                    run.set_alarm(opening, Watch::Station(station));
-                }
-                self.macs.insert(station, mac);
-            }
-            Step::Sending(signal) => {
-                self.check_undisturbed(run, signal);
-                report!(run, FrameDuration, station, "does not end frame {frame} at {alarm}");
-            }
-            Step::Jamming { .. } => report!(run, Jam, station, "does not end its jam at {alarm}"),
-            Step::Collided { .. } => {
-                report!(run, BackoffTiming, station, "does not back off at the end of its jam, at {alarm}")
-            }
-        }
+    /// The signal of `sender` that is at another station at this time.
+    pub fn signal_of(&self, sender: usize, station: usize, time: Time) -> Option<Signal> {
+        let mut sensed = self.signals.sent_by(&self.places, sender).map(|it| self.places.sensed_at(it, station));
+        sensed.find(|signal| sender != station && (signal.start..signal.end).contains(&time))
+    }
+
+    /// Whether it is time to take the signals out, and [`keep`](Self::keep) those that still matter.
+    pub fn is_crowded(&self, now: Time) -> bool {
+        self.added >= FEW + if now > self.kept.1 { 0 } else { self.kept.0 }
+    }
+
+    pub fn keep(&mut self, signals: Vec<Signal>, now: Time) {
+        let all_gone = signals.iter().map(|signal| signal.end + self.span).max().unwrap_or(now);
+        (self.kept, self.added) = ((signals.len(), all_gone), 0);
+        self.signals = Stretch::whole(&self.places, signals);
+    }
+
+    /// Forgets the signals that had left the cable when the oldest of those still on it began.
+    pub fn forget_those_past(&mut self, now: Time) {
+        let mut signals = self.signals.take();
+        let horizon = signals.iter().find(|signal| signal.end + self.span >= now).map_or(now, |live| live.start);
+        signals.retain(|signal| signal.end + self.span >= horizon);
+        self.keep(signals, now);
     }
 }

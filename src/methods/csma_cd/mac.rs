@@ -1,0 +1,364 @@
+//! A CSMA/CD station, as one state machine. Numbers such as 4.2.3.2.1 are clauses of IEEE 802.3.
+//! The standard is 1-persistent; the other persistences are Kleinrock and Tobagi's.
+
+use std::sync::Arc;
+
+use rand_distr::{Bernoulli, Distribution};
+
+use super::keys::{Parameters, Persistence};
+use super::logic::{Access, Attempt, BusLogic, Retry};
+use crate::kernel::{Duration, Stream, Time};
+use crate::model::Topology;
+use crate::model::spec::Discipline;
+use crate::net::actor::{Inspect, View};
+use crate::net::admission::{Admission, Fill};
+use crate::net::frame::Frame;
+use crate::net::medium::bus::notice::Notice;
+use crate::net::medium::bus::transceiver::{BusStation, Tap, Transceiver};
+use crate::net::message::{Context, Message, Sink, phase};
+use crate::net::segment::Segment;
+use crate::net::transmit_queue::TransmitQueue;
+use crate::records::{DropReason, Event};
+
+/// What the stations of one network share.
+pub(super) struct Constants {
+    parameters: Parameters,
+    segment: Segment,
+    preamble: Duration,
+}
+
+impl Constants {
+    pub fn new(parameters: &Parameters, segment: Segment) -> Self {
+        Self { parameters: *parameters, preamble: segment.rate().time_of(parameters.preamble), segment }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Mac {
+    constants: Arc<Constants>,
+    tap: Tap,
+    admission: Admission,
+    /// The frames behind the one in `state`, which nothing overtakes.
+    queue: TransmitQueue,
+    state: State,
+    /// How it next goes for the wire, and when.
+    access: Access,
+    tries_at: Time,
+    /// How often it has found the wire busy since it last sent.
+    busy_senses: u32,
+    random: Stream,
+    /// The user's logic, with a stream of its own.
+    logic: Option<Box<(Box<dyn BusLogic>, Stream)>>,
+}
+
+/// Each state but `Idle` waits for one timer, or for the transceiver. `Ready`, `Yielding` and
+/// `Finishing` take no time: they let other stations have their turn within the instant.
+#[derive(Clone)]
+enum State {
+    Idle,
+    Ready(Box<Frame>),
+    Deferring(Box<Frame>),
+    Transmitting(Box<Frame>),
+    Jamming(Box<Frame>),
+    BackingOff(Box<Frame>),
+    /// Non-persistent: it has found the wire busy.
+    Yielding(Box<Frame>),
+    /// p-persistent: it has lost its toss.
+    HoldingOff(Box<Frame>),
+    /// The last bit has left.
+    Finishing(Rest),
+}
+
+/// What remains to do for a frame whose transmission has ended.
+#[derive(Clone)]
+enum Rest {
+    Fragments(Box<Frame>),
+    /// The traffic whose source waits to hear of it, if one does.
+    Tell(Option<u32>),
+}
+
+#[derive(Debug)]
+enum Input {
+    /// A frame has been admitted.
+    Frame(Box<Frame>),
+    Timer,
+    Wire(Notice),
+}
+
+impl BusStation for Mac {
+    fn tap(&self) -> Tap {
+        self.tap
+    }
+
+    #[inline(never)]
+    fn handle(&mut self, message: Message, wire: &mut Transceiver, cx: &mut Context<impl Sink>) {
+        let input = match message {
+            Message::Offer(frame) => {
+                let held = self.queue.len() + usize::from(!matches!(self.state, State::Idle));
+                let fill = || Fill { held: held + 1, waiting: held };
+                let Some(frame) = self.admission.admit(frame, fill, &self.constants.segment, cx) else { return };
+                Input::Frame(frame)
+            }
+            Message::Timer(_) => Input::Timer,
+            Message::Notice(notice) => Input::Wire(notice),
+            message => return cx.unexpected(message, self.state.name()),
+        };
+        let state = std::mem::replace(&mut self.state, State::Idle);
+        self.state = self.next_state(state, input, wire, cx);
+    }
+}
+
+impl Mac {
+    pub(super) fn new(
+        constants: &Arc<Constants>,
+        tap: Tap,
+        admission: Admission,
+        discipline: Discipline,
+        random: Stream,
+        logic: Option<(Box<dyn BusLogic>, Stream)>,
+    ) -> Self {
+        Self {
+            constants: Arc::clone(constants),
+            tap,
+            admission,
+            queue: TransmitQueue::new(discipline, false),
+            state: State::Idle,
+            access: Access::SendWhenFree,
+            tries_at: Time::ZERO,
+            busy_senses: 0,
+            random,
+            logic: logic.map(Box::new),
+        }
+    }
+
+    fn next_state(&mut self, state: State, input: Input, wire: &mut Transceiver, cx: &mut Context<impl Sink>) -> State {
+        use Input::{Timer, Wire};
+        use State::{BackingOff, Deferring, Finishing, HoldingOff, Idle, Jamming, Ready, Transmitting, Yielding};
+
+        match (state, input) {
+            // 4.2.8: the MAC takes one frame, and keeps it until it is sent or given up.
+            (Idle, Input::Frame(frame)) => self.ready(frame, cx),
+            (state, Input::Frame(frame)) => {
+                self.queue.push(frame);
+                state
+            }
+
+            // 4.2.3.2.1: it defers to carrier, and 4.2.3.2.2: to the interframe gap that follows.
+            (Ready(frame) | BackingOff(frame), Timer) => match wire.deference(cx.now()) {
+                None => self.take_chance(frame, wire, cx),
+                Some(deference) => {
+                    frame.emit(Event::Defer, cx);
+                    if self.access == Access::SendIfFree {
+                        cx.set_timer(cx.now(), phase::ARRIVE, Message::Timer(0));
+                        return Yielding(frame);
+                    }
+                    wire.defer(deference, cx);
+                    Deferring(frame)
+                }
+            },
+
+            // 4.2.3.2.1: when the gap ends it sends, even if carrier has appeared within the gap.
+            (Deferring(frame), Wire(Notice::GapEnd)) => match wire.keeps_deferring(cx) {
+                true => Deferring(frame),
+                false => self.take_chance(frame, wire, cx),
+            },
+
+            // 4.2.3.2.4: a sender that senses a collision completes its preamble, and jams.
+            (Transmitting(frame), Wire(Notice::Collision)) => {
+                let Constants { parameters: Parameters { slot, jam, .. }, preamble, .. } = *self.constants;
+                let collision = wire.collision();
+                // 4.2.3.2.3: a collision after the slot time is late.
+                let late = cx.now() > collision.started() + slot;
+                cx.set_cause(Some(collision.cause));
+                frame.emit(Event::Collision { with: collision.with, late }, cx);
+                let jam_end = cx.now().max(collision.started() + preamble) + jam;
+                wire.stop_at(collision, jam_end, cx);
+                cx.set_timer(jam_end, phase::END, Message::Timer(0));
+                Jamming(frame)
+            }
+
+            // 4.2.3.2.5: after the jam it backs off, or gives up at the attempt limit.
+            (Jamming(mut frame), Timer) => {
+                frame.emit(Event::JamEnd, cx);
+                frame.fragment.count_failure();
+                self.busy_senses = 0;
+                let drawn = self.draw_backoff(frame.fragment.failures, Some(self.constants.parameters.attempt_limit));
+                let retry = self.consult(&frame, cx.now(), drawn, BusLogic::after_collision);
+                self.retry(frame, retry, DropReason::Attempts, wire, cx)
+            }
+
+            // 4.2.8: with no collision by the last bit, the transmission has succeeded.
+            (Transmitting(frame), Wire(Notice::End)) => {
+                frame.emit_end(cx);
+                let rest =
+                    if frame.fragment.more { Rest::Fragments(frame.clone()) } else { Rest::Tell(frame.follower()) };
+                wire.complete(frame, cx);
+                cx.set_timer(cx.now(), phase::END, Message::Timer(0));
+                Finishing(rest)
+            }
+            (Finishing(Rest::Tell(follower)), Timer) => self.next_frame(follower, cx),
+            (Finishing(Rest::Fragments(mut frame)), Timer) => {
+                self.busy_senses = 0;
+                self.constants.segment.next_fragment(&mut frame);
+                self.ready(frame, cx)
+            }
+
+            // Non-persistent: a busy wire is met as a collision is, with a backoff.
+            (Yielding(frame), Timer) => {
+                self.busy_senses = self.busy_senses.saturating_add(1);
+                let drawn = self.draw_backoff(self.busy_senses, self.constants.parameters.busy_limit);
+                let retry = self.consult(&frame, cx.now(), drawn, BusLogic::after_busy);
+                self.retry(frame, retry, DropReason::Busy, wire, cx)
+            }
+
+            // p-persistent: after the slot it tosses again.
+            (HoldingOff(frame), Timer) => self.ready(frame, cx),
+
+            (state, input) => {
+                cx.unexpected(input, state.name());
+                state
+            }
+        }
+    }
+
+    fn ready(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) -> State {
+        self.try_at(cx.now(), &frame, cx);
+        State::Ready(frame)
+    }
+
+    /// Decides how to go for the wire at that time.
+    fn try_at(&mut self, time: Time, frame: &Frame, cx: &mut Context<impl Sink>) {
+        let access = match self.constants.parameters.persistence {
+            Persistence::One => Access::SendWhenFree,
+            Persistence::Non => Access::SendIfFree,
+            // The toss does not depend on when the wire comes free, so it is made ahead.
+            Persistence::Probability(chance) => match Bernoulli::new(chance) {
+                Ok(toss) if !toss.sample(&mut self.random) => Access::HoldOff,
+                _ => Access::SendWhenFree,
+            },
+        };
+        (self.access, self.tries_at) = (self.consult(frame, cx.now(), access, BusLogic::access), time);
+        cx.set_timer(time, phase::ARRIVE, Message::Timer(0));
+    }
+
+    /// The station is free to send.
+    fn take_chance(&self, frame: Box<Frame>, wire: &mut Transceiver, cx: &mut Context<impl Sink>) -> State {
+        if self.access == Access::HoldOff {
+            frame.emit(Event::HoldOff, cx);
+            cx.set_timer(cx.now() + self.constants.parameters.slot, phase::ARRIVE, Message::Timer(0));
+            return State::HoldingOff(frame);
+        }
+        let start = frame.emit_start(cx);
+        wire.transmit(frame.fragment.duration, start, cx);
+        State::Transmitting(frame)
+    }
+
+    /// 4.2.3.2.5: truncated binary exponential backoff.
+    fn draw_backoff(&mut self, failures: u32, limit: Option<u32>) -> Retry {
+        if limit.is_some_and(|limit| failures >= limit) {
+            return Retry::GiveUp;
+        }
+        Retry::AfterSlots(self.random.below(1 << failures.min(self.constants.parameters.backoff_limit)))
+    }
+
+    fn retry(
+        &mut self,
+        frame: Box<Frame>,
+        retry: Retry,
+        reason: DropReason,
+        wire: &Transceiver,
+        cx: &mut Context<impl Sink>,
+    ) -> State {
+        match retry {
+            Retry::AfterSlots(slots) => {
+                frame.emit(Event::Backoff { slots, busy: reason == DropReason::Busy }, cx);
+                self.try_at(cx.now() + self.constants.parameters.slot * slots, &frame, cx);
+                State::BackingOff(frame)
+            }
+            Retry::GiveUp => {
+                let follower = frame.follower();
+                wire.abandon(&frame, cx);
+                frame.lose(reason, cx);
+                self.next_frame(follower, cx)
+            }
+        }
+    }
+
+    fn next_frame(&mut self, follower: Option<u32>, cx: &mut Context<impl Sink>) -> State {
+        self.busy_senses = 0;
+        self.admission.finished(follower, cx);
+        self.queue.pop().map_or(State::Idle, |frame| self.ready(frame, cx))
+    }
+
+    /// Lets the user's logic, if there is any, overrule a decision.
+    fn consult<T>(
+        &mut self,
+        frame: &Frame,
+        now: Time,
+        standard: T,
+        ask: impl FnOnce(&mut dyn BusLogic, &Attempt, T, &mut Stream) -> T,
+    ) -> T {
+        let Some((logic, random)) = self.logic.as_deref_mut() else { return standard };
+        let (priority, collisions) = (frame.priority, frame.fragment.failures);
+        let attempt = Attempt { now, frame: frame.number, priority, collisions, busy_senses: self.busy_senses };
+        ask(&mut **logic, &attempt, standard, random)
+    }
+}
+
+impl State {
+    fn name(&self) -> &'static str {
+        match self {
+            Self::Idle => "idle",
+            Self::Ready(_) => "ready",
+            Self::Deferring(_) => "deferring",
+            Self::Transmitting(_) => "transmitting",
+            Self::Jamming(_) => "jamming",
+            Self::BackingOff(_) => "backing off",
+            Self::Yielding(_) => "yielding to a busy wire",
+            Self::HoldingOff(_) => "holding off",
+            Self::Finishing(_) => "finishing",
+        }
+    }
+
+    fn frame(&self) -> Option<&Frame> {
+        match self {
+            Self::Idle | Self::Finishing(Rest::Tell(_)) => None,
+            Self::Ready(frame)
+            | Self::Deferring(frame)
+            | Self::Transmitting(frame)
+            | Self::Jamming(frame)
+            | Self::BackingOff(frame)
+            | Self::Yielding(frame)
+            | Self::HoldingOff(frame)
+            | Self::Finishing(Rest::Fragments(frame)) => Some(frame),
+        }
+    }
+}
+
+impl Inspect for Mac {
+    fn state(&self, _: &View) -> Vec<String> {
+        let mut state = self.state.name().to_owned();
+        if let Some(frame) = self.state.frame() {
+            state = format!("frame {}, attempt {}: {state}", frame.number, u64::from(frame.fragment.failures) + 1);
+        }
+        if let State::BackingOff(_) = self.state {
+            state += &format!(" until {}", self.tries_at);
+        }
+        vec![state, self.queue.describe()]
+    }
+
+    fn meaning(&self, _: &Message, _: &Topology) -> String {
+        match self.state {
+            State::Jamming(_) => "its jam ends",
+            State::Yielding(_) => "finds the wire busy",
+            State::HoldingOff(_) => "its hold-off ends",
+            State::Finishing(_) => "goes on to what it sends next",
+            _ => "goes for the wire",
+        }
+        .to_owned()
+    }
+
+    fn frames_held(&self) -> usize {
+        self.queue.len() + usize::from(self.state.frame().is_some())
+    }
+}

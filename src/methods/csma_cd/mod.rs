@@ -1,0 +1,89 @@
+//! Carrier-sense multiple access with collision detection, on a bus: IEEE 802.3 in half duplex, and
+//! its non-persistent and p-persistent relatives.
+
+mod advice;
+pub(crate) mod events;
+mod invariants;
+pub(crate) mod keys;
+pub(crate) mod logic;
+pub(crate) mod mac;
+pub(crate) mod rules;
+mod theory;
+
+use std::sync::Arc;
+
+use keys::{Parameters, Persistence};
+use logic::BusLogic;
+use mac::{Constants, Mac};
+
+use super::method::{Carried, Kind, Method, Wiring};
+use crate::Result;
+use crate::model::profile::{EventSet, Framing, Medium, Profile, Shape};
+use crate::model::resolve::section::Section;
+use crate::model::spec::Network;
+use crate::model::{StationId, Topology};
+use crate::net::site::Site;
+use crate::theory::offered::Class;
+use crate::theory::solution::Solution;
+use crate::trace::check::invariants::Invariants;
+
+pub const KINDS: &[Kind] = &[Kind {
+    name: "csma-cd",
+    aliases: &["ethernet", "802.3", "ieee802.3"],
+    shape: Shape::Bus,
+    keys: keys::KEYS,
+    defaults: &[("rate", "10 Mb/s"), ("max_frame", "1518 B")],
+    first_key: "persistence",
+    read,
+}];
+
+fn read(section: &Section, wiring: &Wiring) -> Result<(Box<dyn Method>, Profile)> {
+    let parameters = Parameters::read(section, wiring.cabled().0)?;
+    let Parameters { slot, interframe_gap, preamble, jam, min_frame, .. } = parameters;
+    let profile = Profile {
+        head_in_service: true,
+        contention: true,
+        preamble,
+        min_frame,
+        slot,
+        interframe_gap,
+        jam,
+        // Ethernet II.
+        framing: Framing::addresses_and_type(),
+        ..Profile::plain(Medium::Bus, EventSet::COMMON.and(EventSet::CSMA_CD))
+    };
+    Ok((Box::new(parameters), profile))
+}
+
+impl Method for Parameters {
+    fn build(&self, site: &mut Site) -> Result<()> {
+        let (network, channel) = (site.network, site.lay_bus());
+        let constants = Arc::new(Constants::new(self, site.segment.clone()));
+        for station in network.members() {
+            let logic =
+                site.take_logic::<Box<dyn BusLogic>>(station).map(|logic| (logic, site.stream(station, "logic")));
+            let (admission, random) = (site.admission(station), site.stream(station, "mac"));
+            let mac = Mac::new(&constants, site.tap(channel, station), admission, network.discipline, random, logic);
+            site.install(site.process(station), mac);
+        }
+        Ok(())
+    }
+
+    fn invariants(&self, topology: &Topology, network: &Network) -> Box<dyn Invariants> {
+        Box::new(invariants::Bus::new(topology, network, self))
+    }
+
+    fn theory(&self, network: &Network, classes: &[Class], _: &dyn Fn() -> Vec<StationId>) -> Solution {
+        theory::solve(network, self, classes)
+    }
+
+    fn advice(&self, network: &Network, carried: Option<Carried>) -> Vec<String> {
+        advice::advice(network, self, carried)
+    }
+
+    fn drops_at_once(&self, network: &Network) -> Option<String> {
+        (self.persistence == Persistence::Non && self.busy_limit == Some(1)).then(|| {
+            format!("with `busy_limit = 1`, `{}` drops each next frame at once while the wire is busy", network.name)
+        })
+    }
+}

@@ -1,0 +1,101 @@
+//! The seam between an access method and the rest of the crate.
+
+use std::any::Any;
+
+use crate::Result;
+use crate::model::keys::Key;
+use crate::model::profile::{Profile, Shape};
+use crate::model::resolve::section::Section;
+use crate::model::spec::{Cable, Network, Opaque};
+use crate::model::{Rate, StationId, Topology};
+use crate::net::site::Site;
+use crate::theory::offered::Class;
+use crate::theory::solution::Solution;
+use crate::trace::check::invariants::Invariants;
+
+/// A value of a network's `kind`.
+pub struct Kind {
+    pub name: &'static str,
+    /// Other names that users may give it.
+    pub aliases: &'static [&'static str],
+    pub shape: Shape,
+    /// Beyond those that every network of its shape has.
+    pub keys: &'static [Key],
+    /// Its own defaults for those common keys.
+    pub defaults: &'static [(&'static str, &'static str)],
+    /// The key that `lansim new` invites a newcomer to try.
+    pub first_key: &'static str,
+    pub read: Read,
+}
+
+/// Reads a kind's own keys.
+pub type Read = fn(&Section, &Wiring) -> Result<(Box<dyn Method>, Profile)>;
+
+/// What the common keys have said by the time that a kind's own are read.
+pub struct Wiring<'a> {
+    /// Always there with a cable.
+    pub rate: Option<Rate>,
+    pub cable: Option<&'a Cable>,
+    /// Ordinary stations and ports.
+    pub stations: u32,
+}
+
+impl Wiring<'_> {
+    /// For a kind whose shape has a cable.
+    pub fn cabled(&self) -> (Rate, &Cable) {
+        self.rate.zip(self.cable).expect("a bus and a ring have both")
+    }
+}
+
+/// The frames or fragments that the traffic may bring to a network.
+#[derive(Clone, Copy)]
+pub struct Carried {
+    pub rate: Rate,
+    /// Bits, overhead included.
+    pub shortest: u64,
+    pub longest: u64,
+    /// Whether more than one station may send.
+    pub contend: bool,
+}
+
+/// An access method, with the parameters that one network gives it.
+pub trait Method: Any + Send + Sync {
+    /// Installs the network's processes.
+    fn build(&self, site: &mut Site) -> Result<()>;
+
+    /// Its rules, to hold the network's records to. They share no logic with its processes.
+    fn invariants(&self, topology: &Topology, network: &Network) -> Box<dyn Invariants>;
+
+    /// What formulas say of this traffic. `along_cable` gives the stations in order.
+    fn theory(&self, network: &Network, classes: &[Class], along_cable: &dyn Fn() -> Vec<StationId>) -> Solution;
+
+    /// Warnings about what is legal, but seldom meant.
+    fn advice(&self, _: &Network, _: Option<Carried>) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// Why a saturated sender's frames could all be dropped within one instant, as a clause.
+    fn drops_at_once(&self, _: &Network) -> Option<String> {
+        None
+    }
+
+    /// The key that would give it more priorities.
+    fn priorities_key(&self) -> Option<&'static str> {
+        None
+    }
+}
+
+/// As a model holds it. The model lies below every part that a method has, so it cannot name the trait.
+pub fn opaque(method: Box<dyn Method>) -> Opaque {
+    Opaque::new(method)
+}
+
+/// A network's access method.
+pub fn of(network: &Network) -> &dyn Method {
+    &**network.method.get::<Box<dyn Method>>().expect("`opaque` made it")
+}
+
+/// Whether a network's method is of this type.
+pub fn is<M: Method>(network: &Network) -> bool {
+    (of(network) as &dyn Any).is::<M>()
+}

@@ -1,0 +1,42 @@
+//! The access methods. Each is one folder, and one row of the table below.
+//!
+//! A folder holds its kinds and their keys, its processes, its events with their sentences, its
+//! invariants, its theory and its profile. The rest of the crate knows a method only through
+//! [`method::Method`] and that profile.
+
+pub(crate) mod csma_cd;
+mod foreign;
+pub(crate) mod kinds;
+pub(crate) mod method;
+pub(crate) mod queue;
+pub(crate) mod ring;
+
+/// Calls a macro with the table: each folder, and the types of its processes. Those `on_bus` handle
+/// their messages with their transceiver in hand.
+///
+/// Rows keep their order, which numbers the public `Rule`s.
+macro_rules! table {
+    ($($then:ident)::+ { $($first:tt)* }) => { $($then)::+! { $($first)* [
+        queue { processes: Servers(Box<queue::servers::Servers>); }
+        ring { processes: RingStation(ring::station::Station), Token(Box<ring::token::Token>); }
+        csma_cd { on_bus: Mac(csma_cd::mac::Mac); }
+    ]}};
+}
+
+/// `gather!(PART into DECLARE after …)` calls `DECLARE!` with those tokens, followed by what the macro
+/// `PART::PART` of each folder adds to them. So one enum can be declared in many folders.
+macro_rules! gather {
+    ($part:ident into $declare:ident after $($common:tt)*) => {
+        $crate::methods::table! { crate::methods::gather { @rows $part $declare { $($common)* } } }
+    };
+    (@rows $part:ident $declare:ident { $($common:tt)* } [$($folder:ident $row:tt)*]) => {
+        $crate::methods::gather! { @next $part $declare [$($folder)*] $($common)* }
+    };
+    (@next $part:ident $declare:ident [$folder:ident $($rest:ident)*] $($so_far:tt)*) => {
+        $crate::methods::$folder::$part::$part! { @next $part $declare [$($rest)*] $($so_far)* }
+    };
+    (@next $part:ident $declare:ident [] $($all:tt)*) => {
+        $declare! { $($all)* }
+    };
+}
+pub(crate) use {gather, table};

@@ -1,0 +1,168 @@
+//! Servers that share one queue.
+
+use super::keys::Parameters;
+use crate::kernel::{Duration, Stream, seldom};
+use crate::model::spec::Network;
+use crate::model::{StationId, Topology};
+use crate::net::actor::{Actor, Inspect, View};
+use crate::net::admission::{Admission, Fill};
+use crate::net::emit::emit;
+use crate::net::frame::Frame;
+use crate::net::message::{Context, Message, Sink, phase};
+use crate::net::sampler::Sampler;
+use crate::net::segment::Segment;
+use crate::net::transmit_queue::TransmitQueue;
+use crate::records::Event;
+
+/// A queue network. The frames in service travel in its timers.
+#[derive(Clone)]
+pub(crate) struct Servers {
+    segment: Segment,
+    queue: TransmitQueue,
+    station: StationId,
+    /// Its one station and its ports each have their own limit on the shared queue.
+    admission: Admission,
+    ports: Vec<(Admission, Fill)>,
+    /// The frames of all ports. The rest are the station's.
+    forwarded: Fill,
+    servers: usize,
+    busy: usize,
+    tick: Option<Duration>,
+    observer: Option<(Sampler, Stream)>,
+}
+
+impl Actor for Servers {
+    #[inline]
+    fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
+        match message {
+            Message::Offer(frame) => self.arrive(frame, cx),
+            Message::Served(frame) => self.depart(frame, cx),
+            Message::Timer(_) => self.observe(cx),
+            Message::Start => self.plan_observation(cx),
+            message => cx.unexpected(message, "a queue"),
+        }
+    }
+}
+
+impl Servers {
+    /// `admission` gives that of its one station, or of a port.
+    pub(super) fn new(
+        network: &Network,
+        parameters: &Parameters,
+        segment: Segment,
+        admission: impl Fn(StationId) -> Admission,
+        tick: Option<Duration>,
+        observations: Stream,
+    ) -> Self {
+        Self {
+            segment,
+            queue: TransmitQueue::new(network.discipline, false),
+            station: network.first_station,
+            admission: admission(network.first_station),
+            ports: network.members().skip(1).map(|port| (admission(port), Fill::default())).collect(),
+            forwarded: Fill::default(),
+            servers: parameters.servers as usize,
+            busy: 0,
+            tick,
+            observer: parameters.observer_rate.map(|rate| (Sampler::Exponential { mean: 1e12 / rate }, observations)),
+        }
+    }
+
+    #[inline(always)]
+    fn arrive(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
+        let must_wait = self.busy == self.servers;
+        let admitted = if frame.is_forwarded() {
+            self.admit_at_port(frame, must_wait, cx)
+        } else {
+            let fill = || Fill {
+                held: self.busy + self.queue.len() - self.forwarded.held + 1,
+                waiting: self.queue.len() - self.forwarded.waiting + usize::from(must_wait),
+            };
+            self.admission.admit(frame, fill, &self.segment, cx)
+        };
+        let Some(frame) = admitted else { return };
+        if must_wait {
+            self.queue.push(frame);
+        } else {
+            self.busy += 1;
+            self.serve(frame, cx);
+        }
+    }
+
+    #[inline(never)]
+    fn admit_at_port(&mut self, frame: Box<Frame>, must_wait: bool, cx: &mut Context<impl Sink>) -> Option<Box<Frame>> {
+        let count_in = |fill: &mut Fill| {
+            fill.held += 1;
+            fill.waiting += usize::from(must_wait);
+        };
+        let (admission, before) = &mut self.ports[self.segment.index(frame.at) - 1];
+        let mut fill = *before;
+        count_in(&mut fill);
+        admission.admit(frame, || fill, &self.segment, cx).inspect(|frame| self.recount(frame, count_in))
+    }
+
+    /// Changes the counts of the port that a frame came by, if it came by one.
+    #[inline(always)]
+    fn recount(&mut self, frame: &Frame, change: impl Fn(&mut Fill)) {
+        if frame.is_forwarded() {
+            change(&mut self.ports[self.segment.index(frame.at) - 1].1);
+            change(&mut self.forwarded);
+        }
+    }
+
+    #[inline(always)]
+    fn serve(&self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
+        frame.emit_start(cx);
+        cx.set_timer((cx.now() + frame.fragment.duration).on_tick(self.tick), phase::END, Message::Served(frame));
+    }
+
+    #[inline(always)]
+    fn depart(&mut self, mut frame: Box<Frame>, cx: &mut Context<impl Sink>) {
+        frame.emit_end(cx);
+        if seldom(frame.fragment.more) {
+            self.segment.next_fragment(&mut frame);
+            return self.serve(frame, cx);
+        }
+        let (follower, ended) = (frame.follower(), cx.cause());
+        self.recount(&frame, |fill| fill.held -= 1);
+        self.segment.hand_over(frame, cx);
+        cx.set_cause(ended);
+        // Ports have no sources, but their frames free a server for those of the queue's own station.
+        self.admission.finished(follower, cx);
+        match self.queue.pop() {
+            Some(next) => {
+                self.recount(&next, |fill| fill.waiting -= 1);
+                self.serve(next, cx);
+            }
+            None => self.busy -= 1,
+        }
+    }
+
+    #[cold]
+    fn observe(&mut self, cx: &mut Context<impl Sink>) {
+        emit(self.station, Event::Observe { in_system: (self.busy + self.queue.len()) as u64 }, cx);
+        cx.set_cause(None);
+        self.plan_observation(cx);
+    }
+
+    #[cold]
+    fn plan_observation(&mut self, cx: &mut Context<impl Sink>) {
+        if let Some(gap) = self.observer.as_mut().and_then(|(gaps, random)| gaps.draw(random, Duration::from_ps)) {
+            cx.set_timer(cx.now() + gap, phase::OBSERVE, Message::Timer(0));
+        }
+    }
+}
+
+impl Inspect for Servers {
+    fn meaning(&self, _: &Message, _: &Topology) -> String {
+        "the observer looks".to_owned()
+    }
+
+    fn frames_held(&self) -> usize {
+        self.queue.len()
+    }
+
+    fn state(&self, _: &View) -> Vec<String> {
+        vec![format!("servers busy: {} of {}", self.busy, self.servers), self.queue.describe()]
+    }
+}

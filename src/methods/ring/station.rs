@@ -1,0 +1,319 @@
+//! A ring station: its queue, and its visits with the token.
+
+use std::sync::Arc;
+
+use super::constants::{Ring, Scheme};
+use super::keys::{Release, Service};
+use super::logic::{RingLogic, Visit};
+use super::messages::{ToStation, ToToken};
+use crate::kernel::{Duration, Time, Timer};
+use crate::model::spec::Discipline;
+use crate::model::{StationId, Topology};
+use crate::net::actor::{Actor, Inspect, View};
+use crate::net::admission::{Admission, Fill};
+use crate::net::emit::emit;
+use crate::net::frame::Frame;
+use crate::net::medium::ring::Position;
+use crate::net::message::phase;
+use crate::net::message::{Context, Message, Sink};
+use crate::net::transmit_queue::{Gate, Place, TransmitQueue};
+use crate::records::Event;
+
+#[derive(Clone)]
+pub(crate) struct Station {
+    ring: Arc<Ring>,
+    position: Position,
+    /// What the token was last told waits here.
+    announced: Option<u8>,
+    admission: Admission,
+    queue: TransmitQueue,
+    state: State,
+    /// The present visit, or the last.
+    hold: Hold,
+    logic: Option<Box<dyn RingLogic>>,
+}
+
+#[derive(Clone)]
+enum State {
+    /// Without the token.
+    Repeating,
+    /// `delayed` counts the stations in delayed mode on the way to the receiver. With pre-emption
+    /// it is unknown until the header is back.
+    Sending { frame: Box<Frame>, end: Timer, delayed: Option<u32> },
+    /// With pre-emption: the frame has ended, but may yet turn out to be pre-empted.
+    AwaitingHeader { frame: Box<Frame>, ended: Time },
+    /// With the token, between frames or before its release.
+    Holding,
+}
+
+#[derive(Clone, Copy)]
+struct Hold {
+    captured: Time,
+    last_start: Time,
+    sent: u64,
+    gate: Gate,
+    /// The token's priority.
+    priority: u8,
+}
+
+impl State {
+    fn name(&self) -> &'static str {
+        match self {
+            Self::Repeating => "repeating",
+            Self::Sending { .. } => "sending",
+            Self::AwaitingHeader { .. } => "awaiting its header",
+            Self::Holding => "holding the token",
+        }
+    }
+}
+
+impl Actor for Station {
+    #[inline(always)]
+    fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
+        match message {
+            Message::Offer(frame) => self.arrive(frame, cx),
+            message if let Some(own) = ToStation::read(&message) => self.react(own, cx),
+            message => cx.unexpected(message, self.state.name()),
+        }
+    }
+}
+
+impl Station {
+    pub(super) fn new(
+        ring: &Arc<Ring>,
+        id: StationId,
+        admission: Admission,
+        discipline: Discipline,
+        logic: Option<Box<dyn RingLogic>>,
+    ) -> Self {
+        Self {
+            ring: Arc::clone(ring),
+            position: ring.path.position(id),
+            announced: None,
+            admission,
+            queue: TransmitQueue::new(discipline, ring.has_priorities()),
+            state: State::Repeating,
+            hold: Hold { captured: Time::ZERO, last_start: Time::ZERO, sent: 0, gate: Gate::OPEN, priority: 0 },
+            logic,
+        }
+    }
+
+    #[inline(never)]
+    fn react(&mut self, message: ToStation, cx: &mut Context<impl Sink>) {
+        let now = cx.now();
+        // The station holds the token afterwards, unless the arm says otherwise.
+        match (message, std::mem::replace(&mut self.state, State::Holding)) {
+            (ToStation::Capture { token }, State::Repeating) => {
+                emit(self.ring.path.station(self.position), Event::TokenCapture(token), cx);
+                self.begin_visit(token.priority, None, cx);
+            }
+            (ToStation::Preempt { with }, State::Repeating) => self.begin_visit(0, Some(with), cx),
+            (ToStation::FrameEnd, State::Sending { frame, delayed: Some(delayed), .. }) => {
+                self.sent(frame, now, delayed, cx);
+            }
+            (ToStation::FrameEnd, State::Sending { frame, delayed: None, .. }) => {
+                frame.emit(Event::AwaitHeader, cx);
+                self.state = State::AwaitingHeader { frame, ended: now };
+            }
+            (ToStation::HeaderBack { delayed, .. }, State::Sending { frame, end, .. }) => {
+                self.state = State::Sending { frame, end, delayed: Some(delayed) };
+            }
+            (ToStation::HeaderBack { delayed, was_delayed }, State::AwaitingHeader { frame, ended }) => {
+                self.sent(frame, ended, delayed + u32::from(was_delayed), cx);
+            }
+            (ToStation::Preempted, State::Sending { frame, end, .. }) => {
+                cx.cancel(end);
+                self.abort(frame, cx);
+            }
+            (ToStation::Preempted, State::AwaitingHeader { frame, .. }) => self.abort(frame, cx),
+            (ToStation::Decide, State::Holding) => self.decide(cx),
+            (ToStation::LetGo, State::Holding) => self.release(cx),
+            (message, state) => {
+                cx.unexpected(message, state.name());
+                self.state = state;
+            }
+        }
+        self.announce(cx);
+    }
+
+    #[inline(never)]
+    fn arrive(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
+        let fill = Fill { held: self.frames_held() + 1, waiting: self.queue.len() + 1 };
+        if let Some(frame) = self.admission.admit(frame, || fill, &self.ring.segment, cx) {
+            self.queue.push(frame);
+            self.announce(cx);
+        }
+    }
+
+    /// Tells the token what waits here, if that has changed and can matter before the release.
+    #[inline(always)]
+    fn announce(&mut self, cx: &mut Context<impl Sink>) {
+        let matters = self.ring.has_priorities() || matches!(self.state, State::Repeating);
+        if matters && self.top() != self.announced {
+            let message = ToToken::Waiting { at: self.position, top: self.tell_top() };
+            self.ring.token.send_now(phase::ARRIVE, message, cx);
+        }
+    }
+
+    #[inline]
+    fn top(&self) -> Option<u8> {
+        if self.ring.has_priorities() { self.queue.top() } else { (self.queue.len() > 0).then_some(0) }
+    }
+
+    #[inline]
+    fn tell_top(&mut self) -> Option<u8> {
+        self.announced = self.top();
+        self.announced
+    }
+
+    /// The first frame of a visit always goes.
+    #[inline(always)]
+    fn begin_visit(&mut self, priority: u8, preempts: Option<StationId>, cx: &mut Context<impl Sink>) {
+        let gate = if self.ring.service == Service::Gated { self.queue.gate() } else { Gate::OPEN };
+        self.hold = Hold { captured: cx.now(), last_start: cx.now(), sent: 0, gate, priority };
+        let Some(frame) = self.queue.pop() else { return self.release(cx) };
+        if let Some(with) = preempts {
+            frame.emit(Event::Preempt { with }, cx);
+        }
+        self.transmit(frame, cx);
+    }
+
+    #[inline(always)]
+    fn transmit(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
+        frame.emit_start(cx);
+        self.hold.last_start = cx.now();
+        let (delayed, end_phase) = match self.ring.scheme {
+            Scheme::Preemption { .. } => (None, phase::END_AFTER_HEADER),
+            _ => (Some(0), phase::RING_END),
+        };
+        let end = cx.set_timer(cx.now() + frame.fragment.duration, end_phase, ToStation::FrameEnd.into());
+        if self.ring.has_priorities() {
+            let header = Frame { waiting: self.tell_top(), ..*frame }.boxed(cx);
+            cx.send_now(self.ring.token.process(), phase::HEADER, Message::Header(header));
+        }
+        self.state = State::Sending { frame, end, delayed };
+    }
+
+    /// The frame counts as sent. Its last bit left at `ended`, to pass so many `delayed` walks.
+    #[inline(always)]
+    fn sent(&mut self, mut frame: Box<Frame>, ended: Time, delayed: u32, cx: &mut Context<impl Sink>) {
+        let ring = &*self.ring;
+        frame.emit_end(cx);
+        self.hold.sent += 1;
+        if frame.fragment.more {
+            ring.segment.next_fragment(&mut frame);
+            self.queue.put_back(frame);
+        } else {
+            let (walk, follower) = (ring.path.walk(self.position, ring.path.position(frame.hop)), frame.follower());
+            cx.send(
+                ring.token.process(),
+                cx.now().max(ended + walk + ring.delay_of(delayed)),
+                phase::LAND,
+                Message::Land(frame),
+            );
+            self.admission.finished(follower, cx);
+        }
+        // Whatever else this instant brings, such as a saturated source's next frame, comes first.
+        if cx.more_due_now() {
+            cx.set_timer(cx.now(), phase::TOKEN, ToStation::Decide.into());
+        } else {
+            self.decide(cx);
+        }
+    }
+
+    fn abort(&mut self, mut frame: Box<Frame>, cx: &mut Context<impl Sink>) {
+        frame.emit(Event::TxAbort, cx);
+        frame.fragment.count_failure();
+        self.queue.put_back(frame);
+        self.state = State::Repeating;
+    }
+
+    #[inline(always)]
+    fn decide(&mut self, cx: &mut Context<impl Sink>) {
+        let now = cx.now();
+        let mut next = if self.queue.len() == 0 { None } else { self.allowed_by_service(now) };
+        let mut delay = match self.ring.release {
+            Release::Early => Duration::ZERO,
+            Release::Header => self.hold.last_start + self.ring.path.latency() - now,
+            Release::Frame => self.ring.path.latency(),
+        };
+        if self.logic.is_some() {
+            (next, delay) = self.consult(now, next, delay);
+        }
+        match next.and_then(|place| self.queue.take(place)) {
+            Some(frame) => self.transmit(frame, cx),
+            None if delay.is_zero() => self.release(cx),
+            None => drop(cx.set_timer(now + delay, phase::TOKEN, ToStation::LetGo.into())),
+        }
+    }
+
+    /// The next frame behind the gate that the token's priority allows, and its duration.
+    #[inline]
+    fn candidate(&self, gate: Gate) -> Option<(Place, Duration)> {
+        let (place, frame) = self.queue.next(gate).filter(|(_, frame)| frame.priority >= self.hold.priority)?;
+        Some((place, frame.fragment.duration))
+    }
+
+    #[inline]
+    fn allowed_by_service(&self, now: Time) -> Option<Place> {
+        let (place, duration) = self.candidate(self.hold.gate)?;
+        let allowed = match self.ring.service {
+            Service::Exhaustive | Service::Gated => true,
+            Service::Limited(most) => self.hold.sent < most,
+            Service::Timed(most) => now + duration <= self.hold.captured + most,
+        };
+        allowed.then_some(place)
+    }
+
+    /// Lets the user's logic overrule the next frame and the delay before the release.
+    fn consult(&mut self, now: Time, standard: Option<Place>, delay: Duration) -> (Option<Place>, Duration) {
+        let candidate = self.candidate(self.hold.gate).or_else(|| self.candidate(Gate::OPEN));
+        let Hold { captured, sent, .. } = self.hold;
+        let visit = Visit { now, captured, sent, waiting: self.queue.len(), next: candidate.map(|(_, next)| next) };
+        let Some(logic) = &mut self.logic else { return (standard, delay) };
+        match candidate {
+            Some((place, _)) if logic.send_another(&visit, standard.is_some()) => (Some(place), delay),
+            _ => (None, logic.release_delay(&visit, delay)),
+        }
+    }
+
+    #[inline(always)]
+    fn release(&mut self, cx: &mut Context<impl Sink>) {
+        self.state = State::Repeating;
+        let message = ToToken::Release { at: self.position, top: self.tell_top() };
+        self.ring.token.send_now(phase::HEADER, message, cx);
+    }
+}
+
+impl Inspect for Station {
+    fn meaning(&self, message: &Message, topology: &Topology) -> String {
+        ToStation::read(message).map_or_else(|| format!("{message:?}"), |own| own.meaning(topology))
+    }
+
+    fn prefetch(&self, frame: &Frame) {
+        let ring = &*self.ring;
+        let receiver = ring.path.position(ring.segment.receiver_or_sender(frame));
+        for position in [self.position, self.position + 1, receiver] {
+            ring.path.prefetch(position);
+        }
+        self.queue.prefetch();
+    }
+
+    fn frames_held(&self) -> usize {
+        self.queue.len() + usize::from(matches!(self.state, State::Sending { .. } | State::AwaitingHeader { .. }))
+    }
+
+    fn state(&self, _: &View) -> Vec<String> {
+        let Hold { captured, sent, last_start, .. } = self.hold;
+        let holds = format!("holds the token since {captured}; frames sent in this visit: {sent}");
+        let mut lines = match &self.state {
+            State::Repeating if self.queue.len() == 0 => vec!["idle".to_owned()],
+            State::Repeating => vec!["waits for the token".to_owned()],
+            State::Sending { frame, .. } => vec![format!("sends frame {} since {last_start}", frame.number), holds],
+            State::AwaitingHeader { frame, .. } => vec![format!("awaits the header of frame {}", frame.number), holds],
+            State::Holding => vec![holds],
+        };
+        lines.push(self.queue.describe());
+        lines
+    }
+}

@@ -1,0 +1,88 @@
+//! Warnings about what is legal in a model, but seldom meant.
+
+use std::collections::BTreeSet;
+
+use super::stations::network_of;
+use crate::methods::method::{self, Carried};
+use crate::model::Distribution;
+use crate::model::spec::{Model, Network, Oversize, StationId, Traffic, Work};
+
+/// Of sizes with no ceiling, the longest one in so many stands for the longest.
+const RARE: f64 = 1000.0;
+
+pub fn all(model: &Model) -> Vec<String> {
+    let advise = |(network, offer): (&Network, Offer)| method::of(network).advice(network, offer.frames(network));
+    model.networks.iter().zip(offers(model)).flat_map(advise).collect()
+}
+
+/// What the traffic may bring to a network.
+#[derive(Clone, Copy, Default)]
+struct Offer {
+    /// The least and the greatest `size`.
+    sizes: Option<(u64, u64)>,
+    sender: Option<StationId>,
+    has_more_senders: bool,
+}
+
+impl Offer {
+    fn add(&mut self, (least, greatest): (u64, u64), senders: impl IntoIterator<Item = StationId>) {
+        self.sizes = Some(self.sizes.map_or((least, greatest), |(low, high)| (low.min(least), high.max(greatest))));
+        self.has_more_senders |= senders.into_iter().any(|sender| *self.sender.get_or_insert(sender) != sender);
+    }
+
+    fn frames(self, network: &Network) -> Option<Carried> {
+        let (least, greatest) = self.sizes?;
+        let payload = network.max_frame.map_or(u64::MAX, |most| most - network.overhead);
+        let shortest = match network.oversize {
+            _ if greatest <= payload => least,
+            Oversize::Drop => Some(least).filter(|least| *least <= payload)?,
+            // A last fragment holds what is left over.
+            Oversize::Fragment if least == greatest => (least - 1) % payload + 1,
+            Oversize::Fragment => 1,
+        };
+        let [shortest, longest] = [shortest, greatest.min(payload)].map(|bits| bits.saturating_add(network.overhead));
+        Some(Carried { rate: network.rate?, shortest, longest, contend: self.has_more_senders })
+    }
+}
+
+/// For each network. Frames that leave their own are taken to come by any port, whatever their routes.
+fn offers(model: &Model) -> Vec<Offer> {
+    let home = |station: StationId| network_of(&model.networks, station).index();
+    let mut offers = vec![Offer::default(); model.networks.len()];
+    let mut forwarded = Offer::default();
+    for traffic in &model.traffic {
+        let Some(sizes) = sizes(traffic) else { continue };
+        let ranges = traffic.destinations.iter().flat_map(|group| &group.stations);
+        let targets: BTreeSet<_> = ranges.map(|range| home(StationId(range.start))).collect();
+        let mut rest = &traffic.senders[..];
+        while let Some(source) = rest.first().copied().map(home) {
+            let senders;
+            (senders, rest) = rest.split_at(rest.partition_point(|sender| home(*sender) == source));
+            offers[source].add(sizes, senders.iter().copied());
+            if targets.iter().any(|target| *target != source) {
+                forwarded.add(sizes, []);
+            }
+        }
+    }
+    if let Some(sizes) = forwarded.sizes {
+        for (network, offer) in model.networks.iter().zip(&mut offers).filter(|(network, _)| !network.ports.is_empty())
+        {
+            offer.add(sizes, (network.stations..network.station_count()).map(|port| network.station(port)));
+        }
+    }
+    offers
+}
+
+/// The least and the greatest size. A file is not read yet, so it may have any short frame, and no long one is known.
+fn sizes(traffic: &Traffic) -> Option<(u64, u64)> {
+    let law = match &traffic.work {
+        Some(Work::Size(law)) => law,
+        Some(Work::ServiceTime(_)) => return None,
+        None => return Some((1, 1)),
+    };
+    let greatest = law.greatest().unwrap_or_else(|| match *law {
+        Distribution::Pareto { shape, .. } => (law.least() as f64 * libm::pow(RARE, shape.recip())) as u128,
+        _ => (law.mean() * libm::log(RARE)) as u128,
+    });
+    Some([law.least(), greatest].map(|bits| bits.clamp(1, u64::MAX.into()) as u64).into())
+}

@@ -1,0 +1,138 @@
+//! Where each station lies, and what it is called.
+
+use std::sync::Arc;
+
+use crate::kernel::{Duration, Seeds};
+use crate::model::spec::{Bridge, Network, Placement, QueueLimit};
+use crate::model::{Model, NetworkId, StationId};
+
+/// A model with its stations placed. It names the numbers that records carry.
+#[derive(Clone, Debug)]
+pub struct Topology {
+    model: Arc<Model>,
+    networks: Vec<NetworkId>,
+    places: Vec<Duration>,
+}
+
+impl Topology {
+    /// Places the stations. Random places depend on the seed alone, so that all replications
+    /// study the same network.
+    pub fn new(model: &Model) -> Self {
+        let places = model.networks.iter().flat_map(|network| place(model, network)).collect();
+        Self::with_places(model, places)
+    }
+
+    /// Takes every station's place as given, in order of station number.
+    pub(crate) fn with_places(model: &Model, places: Vec<Duration>) -> Self {
+        let numbered = (0..).map(NetworkId).zip(&model.networks);
+        let networks = numbered.flat_map(|(id, network)| (0..network.station_count()).map(move |_| id));
+        Self { model: Arc::new(model.clone()), networks: networks.collect(), places }
+    }
+
+    /// The model.
+    pub fn model(&self) -> &Model {
+        &self.model
+    }
+
+    /// All stations, ports included.
+    pub fn stations(&self) -> impl ExactSizeIterator<Item = StationId> + use<> {
+        (0..self.networks.len() as u32).map(StationId)
+    }
+
+    /// The station of a name such as `lan.3`.
+    pub fn station(&self, name: &str) -> Option<StationId> {
+        let (network, index) = name.rsplit_once('.')?;
+        let network = &self.model.networks[self.network_named(network)?.index()];
+        let index = index.parse().ok().filter(|index| *index < network.station_count())?;
+        Some(network.station(index))
+    }
+
+    /// A station's name, such as `lan.3`.
+    pub fn station_name(&self, station: StationId) -> String {
+        format!("{}.{}", self.network(station).name, self.index_in_network(station))
+    }
+
+    /// The network of this name.
+    pub fn network_named(&self, name: &str) -> Option<NetworkId> {
+        let found = self.model.networks.binary_search_by(|network| network.name.as_str().cmp(name));
+        found.ok().map(|index| NetworkId(index as u32))
+    }
+
+    /// A network's name.
+    pub fn network_name(&self, network: NetworkId) -> &str {
+        &self.model.networks[network.index()].name
+    }
+
+    /// The name of the traffic that an `Arrive` event numbers.
+    pub fn traffic_name(&self, traffic: u32) -> &str {
+        &self.model.traffic[traffic as usize].name
+    }
+
+    /// The network that a station is on.
+    #[inline]
+    pub fn network_of(&self, station: StationId) -> NetworkId {
+        self.networks[station.index()]
+    }
+
+    /// A station's delay from the start of its cable; zero in a queue.
+    #[inline]
+    pub fn place(&self, station: StationId) -> Duration {
+        self.places[station.index()]
+    }
+
+    #[inline]
+    pub(crate) fn network(&self, station: StationId) -> &Network {
+        &self.model.networks[self.network_of(station).index()]
+    }
+
+    #[inline]
+    pub(crate) fn index_in_network(&self, station: StationId) -> u32 {
+        station.0 - self.network(station).first_station.0
+    }
+
+    /// The bridge whose port this station is, by its index.
+    pub(crate) fn bridge_of(&self, station: StationId) -> Option<usize> {
+        let network = self.network(station);
+        let port = self.index_in_network(station).checked_sub(network.stations)?;
+        Some(network.ports[port as usize])
+    }
+
+    pub(crate) fn has(&self, station: StationId) -> bool {
+        station.index() < self.networks.len()
+    }
+
+    /// A port's is its bridge's `buffer`.
+    pub(crate) fn queue_limit(&self, station: StationId) -> QueueLimit {
+        match self.bridge_of(station) {
+            Some(bridge) => self.model.bridges[bridge].buffer.map_or(QueueLimit::Unlimited, QueueLimit::Buffer),
+            None => self.network(station).queue_limit,
+        }
+    }
+
+    /// A network's stations by place, then number: the order of a ring.
+    pub(crate) fn along_cable(&self, network: &Network) -> Vec<StationId> {
+        let mut stations: Vec<_> = network.members().collect();
+        stations.sort_by_key(|station| self.place(*station));
+        stations
+    }
+}
+
+fn place(model: &Model, network: &Network) -> Vec<Duration> {
+    let count = network.station_count();
+    let Some(cable) = network.cable() else { return vec![Duration::ZERO; count as usize] };
+    let stretches = network.profile.shape().stretches(count).max(1);
+    let by_rule = |index: u32| match &cable.placement {
+        Placement::Even => cable.delay_over(index, stretches),
+        Placement::Listed(places) => places[index as usize],
+        Placement::Random => {
+            let name = format!("{}.{index}/place", network.name);
+            let share = Seeds::new(model.run.seed, 0).stream(&name).unit();
+            Duration::from_ps((cable.delay_over(1, 1).as_ps_f64() * share + 0.5) as u128)
+        }
+    };
+    let fixed = |index: u32| {
+        let Bridge { ports, at, .. } = &model.bridges[network.ports[index.checked_sub(network.stations)? as usize]];
+        at[usize::from(ports[1] == network.station(index))]
+    };
+    (0..count).map(|index| fixed(index).unwrap_or_else(|| by_rule(index))).collect()
+}

@@ -1,0 +1,68 @@
+//! The records that processes emit, and the life of a frame's allocation.
+
+use super::frame::Frame;
+use super::message::{Context, Message, Sink};
+use crate::model::StationId;
+use crate::records::{DropReason, Event, Record};
+
+impl Frame {
+    #[inline(always)]
+    pub(crate) fn boxed(self, cx: &mut Context<impl Sink + ?Sized>) -> Box<Self> {
+        match cx.recycled() {
+            Some(Message::Offer(mut spare)) => {
+                *spare = self;
+                spare
+            }
+            _ => {
+                std::hint::cold_path();
+                Box::new(self)
+            }
+        }
+    }
+
+    /// Emits the frame's last record, and keeps its allocation for another.
+    #[inline(always)]
+    pub(crate) fn end(self: Box<Self>, entity: StationId, event: Event, cx: &mut Context<impl Sink>) {
+        self.emit_at(entity, event, cx);
+        self.recycle(cx);
+    }
+
+    #[inline(always)]
+    pub(crate) fn recycle(self: Box<Self>, cx: &mut Context<impl Sink>) {
+        cx.recycle(Message::Offer(self));
+    }
+
+    pub(crate) fn lose(self: Box<Self>, reason: DropReason, cx: &mut Context<impl Sink>) {
+        let holder = self.at;
+        self.end(holder, Event::Drop { reason }, cx);
+    }
+
+    /// Emits a record about the whole frame.
+    #[inline(always)]
+    pub(crate) fn emit_at(&self, entity: StationId, event: Event, cx: &mut Context<impl Sink>) {
+        cx.emit(|stamp| Record::stamped(stamp, entity, event).with_frame(Some(self.number), None));
+    }
+
+    /// Emits a record about its present transmission, at its sender.
+    #[inline(always)]
+    pub(crate) fn emit(&self, event: Event, cx: &mut Context<impl Sink>) -> u64 {
+        cx.emit(|stamp| Record::stamped(stamp, self.at, event).with_frame(Some(self.number), self.fragment.number()))
+    }
+
+    #[inline(always)]
+    pub(crate) fn emit_start(&self, cx: &mut Context<impl Sink>) -> u64 {
+        let attempt = self.fragment.failures.saturating_add(1);
+        self.emit(Event::TxStart { attempt, wire_bits: self.fragment.wire_bits, to: self.hop }, cx)
+    }
+
+    #[inline(always)]
+    pub(crate) fn emit_end(&self, cx: &mut Context<impl Sink>) {
+        self.emit(Event::TxEnd { bits: self.fragment.bits, more: self.fragment.more }, cx);
+    }
+}
+
+/// Emits a record that concerns no frame.
+#[inline(always)]
+pub(crate) fn emit(entity: StationId, event: Event, cx: &mut Context<impl Sink>) {
+    cx.emit(|stamp| Record::stamped(stamp, entity, event));
+}

@@ -1,0 +1,107 @@
+//! The cable's process: the signals on it, and what their receivers get.
+
+use std::sync::Arc;
+
+use super::carrier::Carrier;
+use super::senders::Senders;
+use super::signals::{Signals, Transmission};
+use crate::kernel::{Duration, ProcessId, Timer, prefetch};
+use crate::net::actor::{Actor, Inspect, View};
+use crate::net::frame::Frame;
+use crate::net::message::{Context, Message, Sink};
+use crate::net::segment::Segment;
+use crate::records::{DropReason, Event};
+
+/// Stations go by their tap: their index in the network.
+#[derive(Clone)]
+pub(crate) struct Channel {
+    pub(super) segment: Segment,
+    /// The cable's delay from end to end.
+    pub(super) span: Duration,
+    /// By tap: each station's place and process.
+    pub(super) taps: Arc<[(Duration, ProcessId)]>,
+    pub(super) signals: Signals,
+    pub(super) carrier: Carrier,
+    pub(super) senders: Senders,
+    /// By tap: the notice that a deferring station will get.
+    pub(super) gap_ends: Vec<Option<Timer>>,
+    /// Deferring taps, each after that of the sender whose end its notice counts from.
+    pub(super) watchers: Vec<(u32, u32)>,
+    /// Frames of which a fragment was garbled, until their last lands.
+    damaged: Vec<u64>,
+}
+
+impl Channel {
+    pub fn new(segment: Segment, span: Duration, interframe_gap: Duration, taps: Arc<[(Duration, ProcessId)]>) -> Self {
+        Self {
+            segment,
+            span,
+            signals: Signals::new(span),
+            carrier: Carrier::new(span, interframe_gap, taps.len()),
+            senders: Senders::default(),
+            gap_ends: vec![None; taps.len()],
+            watchers: Vec::new(),
+            damaged: Vec::new(),
+            taps,
+        }
+    }
+
+    pub(super) fn place(&self, tap: u32) -> Duration {
+        self.taps[tap as usize].0
+    }
+
+    /// A last bit reaches its receiver, which has the frame unless another signal overlapped it.
+    #[inline(never)]
+    fn land(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
+        let receiver = frame.hop;
+        self.signals.age(cx.now());
+        let (tap, place) = (self.segment.index(frame.at) as u32, self.taps[self.segment.index(receiver)].0);
+        let garbles =
+            |signal: &Transmission| signal.tap != tap && signal.overlaps(place, frame.fragment.duration, cx.now());
+        let garbled = self.signals.iter().any(garbles) || self.senders.signals().any(garbles);
+        let damaged = self.damaged.iter().position(|damaged| *damaged == frame.number);
+        let lost = damaged.map(|index| self.damaged.swap_remove(index)).is_some() || garbled;
+        match (lost, frame.fragment.more) {
+            (false, false) => self.segment.hand_over(frame, cx),
+            (false, true) => {}
+            (true, false) => frame.end(receiver, Event::Drop { reason: DropReason::Garbled }, cx),
+            (true, true) => self.damaged.push(frame.number),
+        }
+    }
+}
+
+impl Actor for Channel {
+    #[inline(always)]
+    fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
+        match message {
+            Message::Land(frame) => self.land(frame, cx),
+            Message::Forget { frame } => self.damaged.retain(|damaged| *damaged != frame),
+            message => cx.unexpected(message, "a cable"),
+        }
+    }
+}
+
+impl Inspect for Channel {
+    fn state(&self, view: &View) -> Vec<String> {
+        let name = |tap| view.topology.station_name(self.segment.station(tap));
+        let signal =
+            |signal: &Transmission| format!("signal of {} from {} to {}", name(signal.tap), signal.start, signal.end);
+        let all = self.signals.iter().chain(self.senders.signals());
+        let mut on_cable: Vec<_> = all.filter(|signal| signal.end + self.span > view.now).collect();
+        on_cable.sort_by_key(|signal| signal.record);
+        let mut lines: Vec<_> = on_cable.into_iter().map(signal).collect();
+        if lines.is_empty() {
+            lines.push("no signal on the cable".to_owned());
+        }
+        let deferring: Vec<_> = (0..).zip(&self.gap_ends).filter_map(|(tap, end)| end.map(|_| name(tap))).collect();
+        lines.push(format!("deferring: {}", if deferring.is_empty() { "none".into() } else { deferring.join(", ") }));
+        lines
+    }
+
+    fn prefetch(&self, frame: &Frame) {
+        let [from, to] = [frame.at, self.segment.receiver_or_sender(frame)].map(|station| self.segment.index(station));
+        prefetch(&self.gap_ends[from]);
+        prefetch(&self.taps[from]);
+        prefetch(&self.taps[to]);
+    }
+}

@@ -1,0 +1,103 @@
+//! A ring: its stations in order, and the walks between them.
+
+use crate::kernel::{Duration, prefetch};
+use crate::model::spec::Network;
+use crate::model::{StationId, Topology};
+
+/// A station's place in the ring's order, from 0.
+pub(crate) type Position = u32;
+
+/// `T` is kept beside each station, for the ring's processes to find each other.
+#[derive(Clone, Debug)]
+pub(crate) struct RingPath<T = ()> {
+    /// By position.
+    members: Vec<Member<T>>,
+    /// By index in the network.
+    positions: Vec<Position>,
+    first_station: StationId,
+    latency: Duration,
+    preempted_delay: Duration,
+}
+
+/// Aligned, so that it lies within one line of the cache.
+#[derive(Clone, Debug)]
+#[repr(align(32))]
+struct Member<T> {
+    station: StationId,
+    attached: T,
+    /// The walks from position 0.
+    offset: Duration,
+}
+
+#[cfg(feature = "cli")]
+impl RingPath {
+    /// `None` if the network is no ring.
+    pub fn of(topology: &Topology, network: &Network) -> Option<Self> {
+        Self::with(topology, network, |_| ())
+    }
+}
+
+impl<T: Copy> RingPath<T> {
+    /// `None` if the network is no ring.
+    pub fn with(topology: &Topology, network: &Network, attach: impl Fn(StationId) -> T) -> Option<Self> {
+        let (delays, order) = (network.profile.ring()?, topology.along_cable(network));
+        let mut inside = vec![delays.station_delay; order.len()];
+        delays.extra_delays.iter().for_each(|extra| inside[extra.station as usize] += extra.delay);
+        let (mut members, mut positions) = (Vec::with_capacity(order.len()), vec![0; order.len()]);
+        let mut behind = Duration::ZERO;
+        for (position, &station) in (0..).zip(&order) {
+            let index = topology.index_in_network(station) as usize;
+            let offset = topology.place(station) - topology.place(order[0]) + behind;
+            members.push(Member { station, attached: attach(station), offset });
+            positions[index] = position;
+            behind += inside[index];
+        }
+        let (latency, preempted_delay) = (network.cable_delay() + behind, delays.preempted_delay);
+        Some(Self { members, positions, first_station: network.first_station, latency, preempted_delay })
+    }
+
+    pub fn len(&self) -> u32 {
+        self.members.len() as u32
+    }
+
+    pub fn position(&self, station: StationId) -> Position {
+        self.positions[station.index() - self.first_station.index()]
+    }
+
+    pub fn station(&self, position: Position) -> StationId {
+        self.members[position as usize].station
+    }
+
+    pub fn attached(&self, position: Position) -> T {
+        self.members[position as usize].attached
+    }
+
+    pub fn after(&self, position: Position) -> Position {
+        if position + 1 == self.len() { 0 } else { position + 1 }
+    }
+
+    /// Steps downstream from one position to another; none to itself.
+    pub fn hops(&self, from: Position, to: Position) -> u32 {
+        if to >= from { to - from } else { to + self.len() - from }
+    }
+
+    /// The walks from one position to another, with no station pre-empted; none to itself.
+    pub fn walk(&self, from: Position, to: Position) -> Duration {
+        let wrap = if to < from { self.latency } else { Duration::ZERO };
+        self.members[to as usize].offset + wrap - self.members[from as usize].offset
+    }
+
+    /// The walks once round.
+    pub fn latency(&self) -> Duration {
+        self.latency
+    }
+
+    /// How much longer the walk is that leaves a pre-empted station.
+    pub fn preempted_delay(&self) -> Duration {
+        self.preempted_delay
+    }
+
+    pub fn prefetch(&self, position: Position) {
+        prefetch(self.members.as_ptr().wrapping_add(position as usize));
+    }
+}

@@ -1,0 +1,44 @@
+//! What each process is, from which its name follows.
+
+use crate::kernel::ProcessId;
+use crate::model::profile::Shape;
+use crate::model::{NetworkId, StationId, Topology};
+
+pub(crate) const MERGED_SOURCE: &str = "traffic@merged";
+
+#[derive(Clone, Copy)]
+pub(crate) enum Role {
+    Station(StationId),
+    /// A ring's token, or a bus's channel.
+    Medium(NetworkId),
+    Bridge(usize),
+    Source {
+        traffic: u32,
+        sender: StationId,
+    },
+    Merged,
+    Playback {
+        traffic: u32,
+    },
+}
+
+pub(crate) type Roles = slotmap::SecondaryMap<ProcessId, Role>;
+
+impl Role {
+    pub fn name(self, topology: &Topology) -> String {
+        let model = topology.model();
+        match self {
+            Self::Station(station) => topology.station_name(station),
+            Self::Medium(network) => {
+                let network = &model.networks[network.index()];
+                format!("{}.{}", network.name, if network.profile.shape() == Shape::Ring { "token" } else { "channel" })
+            }
+            Self::Bridge(bridge) => model.bridges[bridge].name.clone(),
+            Self::Source { traffic, sender } => {
+                format!("{}@{}", topology.traffic_name(traffic), topology.station_name(sender))
+            }
+            Self::Merged => MERGED_SOURCE.to_owned(),
+            Self::Playback { traffic } => format!("{}@file", topology.traffic_name(traffic)),
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! Where an access method installs one network's processes.
+
+use std::any::Any;
+use std::collections::BTreeMap;
+
+use super::admission::Admission;
+use super::entity::Entity;
+use super::medium::bus::channel::Channel;
+use super::medium::bus::transceiver::Tap;
+use super::medium::ring::RingPath;
+use super::message::{Message, phase};
+use super::role::{Role, Roles};
+use super::segment::Segment;
+use crate::kernel::{Kernel, ProcessId, Seeds, Stream, Time};
+use crate::model::spec::Network;
+use crate::model::{StationId, Topology};
+
+/// The processes of a whole model, while they are being put together.
+#[derive(Default)]
+pub(crate) struct Processes {
+    pub kernel: Kernel<Entity>,
+    pub roles: Roles,
+    /// By station: its process.
+    pub stations: Vec<ProcessId>,
+    /// By station: the traffic numbers and processes of the sources that may follow their frames.
+    pub followers: Vec<Vec<(u32, ProcessId)>>,
+    /// Users' logic, of whatever type each station's method takes.
+    pub logic: BTreeMap<StationId, Box<dyn Any>>,
+}
+
+impl Processes {
+    pub fn reserve(&mut self, role: Role) -> ProcessId {
+        let id = self.kernel.reserve();
+        self.roles.insert(id, role);
+        id
+    }
+
+    /// Sends a process [`Message::Start`].
+    pub fn start(&mut self, id: ProcessId) {
+        self.kernel.post(id, Time::ZERO, phase::END, Message::Start);
+    }
+}
+
+pub(crate) struct Site<'a> {
+    pub topology: &'a Topology,
+    pub network: &'a Network,
+    pub segment: Segment,
+    pub seeds: Seeds,
+    pub processes: &'a mut Processes,
+}
+
+impl Site<'_> {
+    /// The address that is kept for a station. Those that share a queue share one.
+    pub fn process(&self, station: StationId) -> ProcessId {
+        self.processes.stations[station.index()]
+    }
+
+    pub fn install(&mut self, id: ProcessId, process: impl Into<Entity>) {
+        self.processes.kernel.install(id, process.into());
+    }
+
+    pub fn start(&mut self, id: ProcessId) {
+        self.processes.start(id);
+    }
+
+    /// An address for the process that carries the network's frames.
+    pub fn reserve_medium(&mut self) -> ProcessId {
+        self.processes.reserve(Role::Medium(self.topology.network_of(self.network.first_station)))
+    }
+
+    /// Installs the network's cable as a bus, and gives its address.
+    pub fn lay_bus(&mut self) -> ProcessId {
+        let taps = self.network.members().map(|id| (self.topology.place(id), self.process(id))).collect();
+        let (id, span) = (self.reserve_medium(), self.network.cable_delay());
+        self.install(id, Box::new(Channel::new(self.segment.clone(), span, self.network.profile.interframe_gap, taps)));
+        id
+    }
+
+    /// Where a station is on the bus at that address.
+    pub fn tap(&self, channel: ProcessId, station: StationId) -> Tap {
+        Tap { channel, index: self.segment.index(station) as u32 }
+    }
+
+    /// The network's cable as a ring, with each station's address.
+    pub fn lay_ring(&self) -> RingPath<ProcessId> {
+        RingPath::with(self.topology, self.network, |id| self.process(id)).expect("its method's profile is a ring's")
+    }
+
+    pub fn admission(&self, station: StationId) -> Admission {
+        let followers = &self.processes.followers[station.index()];
+        Admission::new(self.topology.network_of(station), self.topology.queue_limit(station), followers)
+    }
+
+    /// A random stream of this station alone, for the purpose named.
+    pub fn stream(&self, station: StationId, purpose: &str) -> Stream {
+        self.seeds.stream(&format!("{}/{purpose}", self.topology.station_name(station)))
+    }
+
+    pub fn take_logic<L: Any>(&mut self, station: StationId) -> Option<L> {
+        self.processes.logic.remove(&station).map(|logic| *logic.downcast().expect("the builder checked its method"))
+    }
+}

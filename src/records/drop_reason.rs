@@ -1,0 +1,55 @@
+//! Why a frame was lost. Each reason is declared here, once.
+
+/// Where a frame was when it was lost.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Lost {
+    /// Its station refused it as it came.
+    OnArrival,
+    /// Its station tried to send it, and gave up.
+    AtSender,
+    /// Its sender took it for sent.
+    AtReceiver,
+}
+
+macro_rules! drop_reasons {
+    ($($(#[$doc:meta])* $reason:ident = $code:literal, $name:literal, $lost:ident, $because:literal;)*) => {
+        /// Why a frame was lost.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum DropReason {
+            $($(#[$doc])* $reason = $code,)*
+        }
+
+        impl DropReason {
+            pub(crate) const ALL: &[Self] = &[$(Self::$reason),*];
+
+            /// As logs and results spell it.
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$reason => $name,)* }
+            }
+
+            pub(crate) fn lost(self) -> Lost {
+                match self { $(Self::$reason => Lost::$lost,)* }
+            }
+
+            /// A clause to follow "is dropped:".
+            pub(crate) fn because(self) -> &'static str {
+                match self { $(Self::$reason => $because,)* }
+            }
+        }
+    };
+}
+
+// Stored fingerprints hold these numbers, so none may change.
+drop_reasons! {
+    /// The station's buffer was full.
+    Buffer = 0, "buffer", OnArrival, "the buffer is full";
+    /// It collided `attempt_limit` times.
+    Attempts = 1, "attempts", AtSender, "too many collisions";
+    /// It found the wire busy `busy_limit` times.
+    Busy = 2, "busy", AtSender, "the wire was busy too often";
+    /// It exceeds `max_frame` on a network that does not fragment.
+    Oversize = 3, "oversize", OnArrival, "it is too long for this network";
+    /// It overlapped another signal at its receiver, unnoticed by its sender.
+    Garbled = 4, "garbled", AtReceiver, "another signal garbled it";
+}

@@ -1,0 +1,19 @@
+//! Records: what the processes say happened, and all that observers ever see of them.
+
+pub(crate) mod codec;
+mod declare;
+pub(crate) mod drop_reason;
+pub(crate) mod event;
+pub(crate) mod field;
+pub(crate) mod fingerprint;
+pub(crate) mod parts;
+pub(crate) mod record;
+pub(crate) mod speller;
+pub(crate) mod token_bits;
+pub(crate) mod words;
+
+pub use drop_reason::DropReason;
+pub use event::Event;
+pub use fingerprint::Fingerprint;
+pub use record::Record;
+pub use token_bits::TokenBits;

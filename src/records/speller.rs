@@ -1,0 +1,49 @@
+//! A record as named, typed fields: the one spelling that `tracing` events, logs and tables share.
+
+use super::codec::Datum;
+use super::field::{Key, Value};
+use super::record::Record;
+use crate::model::{StationId, Topology};
+
+/// Space for the two station names that a record can hold, so that spelling it allocates nothing.
+#[derive(Clone, Default)]
+pub struct Speller {
+    pub entity: String,
+    pub other: String,
+}
+
+impl Speller {
+    /// Hands out the record's fields in the order of [`Key::ALL`].
+    #[inline]
+    pub fn spell<'a>(&'a mut self, topology: &'a Topology, record: &Record, mut field: impl FnMut(Key, Value<'a>)) {
+        field(Key::Seq, Value::Number(record.seq()));
+        field(Key::T, Value::Picoseconds(record.time().as_ps()));
+        field(Key::Entity, name(&mut self.entity, topology, record.entity()));
+        field(Key::Event, record.event().name().into());
+        field(Key::Frame, record.frame().map_or(Value::Null, Value::Number));
+        if let Some(fragment) = record.fragment() {
+            field(Key::Fragment, Value::Number(fragment.into()));
+        }
+        field(Key::Cause, record.cause().map_or(Value::Null, Value::Number));
+        let mut other = Some(&mut self.other);
+        record.event().spell(
+            topology,
+            #[inline(always)]
+            |key, datum| match datum {
+                Datum::Value(value) => field(key, value),
+                Datum::Station(station) => {
+                    field(key, name(other.take().expect("an event names one station at most"), topology, station));
+                }
+            },
+        );
+    }
+}
+
+#[inline]
+pub fn name<'a>(text: &'a mut String, topology: &Topology, station: StationId) -> Value<'a> {
+    text.clear();
+    text.push_str(&topology.network(station).name);
+    text.push('.');
+    text.push_str(itoa::Buffer::new().format(topology.index_in_network(station)));
+    text.as_str().into()
+}

@@ -1,0 +1,142 @@
+//! Putting a model's processes together.
+
+use std::any::Any;
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use crate::Result;
+use crate::kernel::{Kernel, ProcessId, Seeds};
+use crate::methods::method;
+use crate::model::recorded::Rows;
+use crate::model::spec::{Destination, Network, Timing};
+use crate::model::{StationId, Topology};
+use crate::net::Outlet;
+use crate::net::bridge::Bridge;
+use crate::net::entity::{Custom, Entity};
+use crate::net::role::{Role, Roles};
+use crate::net::routing::Routes;
+use crate::net::segment::Segment;
+use crate::net::site::{Processes, Site};
+use crate::net::traffic::destinations::Destinations;
+use crate::net::traffic::laws::Laws;
+use crate::net::traffic::merged::Merged;
+use crate::net::traffic::playback::Playback;
+use crate::net::traffic::source::Source;
+
+/// Makes a user's source for one sender.
+pub(super) type SourceMaker<'a> = Box<dyn FnMut(Outlet) -> Box<dyn Custom> + 'a>;
+
+/// What goes into a run besides its model.
+#[derive(Default)]
+pub(super) struct Additions<'a> {
+    /// Users' logic, of whatever type each station's method takes.
+    pub logic: BTreeMap<StationId, Box<dyn Any>>,
+    /// By traffic number.
+    pub sources: BTreeMap<usize, SourceMaker<'a>>,
+    /// By traffic number, for each traffic that comes from a file.
+    pub rows: BTreeMap<usize, Box<dyn Rows>>,
+}
+
+/// A kernel that holds the model's processes, ready to start, and what each of them is.
+pub(super) fn assemble(
+    topology: &Arc<Topology>,
+    seeds: Seeds,
+    mut additions: Additions<'_>,
+) -> Result<(Kernel<Entity>, Roles)> {
+    let model = topology.model();
+    let (logic, followers) = (std::mem::take(&mut additions.logic), vec![Vec::new(); topology.stations().len()]);
+    let processes = Processes { logic, followers, ..Processes::default() };
+    let mut assembly = Assembly { topology, seeds, additions, processes };
+    model.networks.iter().for_each(|network| assembly.reserve_stations(network));
+    let bridges: Vec<_> = (0..model.bridges.len()).map(|bridge| assembly.add_bridge(bridge)).collect();
+    let mut merged = Box::<Merged>::default();
+    (0..model.traffic.len()).for_each(|traffic| assembly.add_traffic(traffic, &mut merged));
+    if merged.has_senders() {
+        assembly.add_source(Role::Merged, merged.into());
+    }
+    let (routes, mut processes) = (Arc::new(Routes::new(topology)), assembly.processes);
+    for network in &model.networks {
+        let segment = Segment::new(network, &bridges, &routes);
+        method::of(network).build(&mut Site { topology, network, segment, seeds, processes: &mut processes })?;
+    }
+    Ok((processes.kernel, processes.roles))
+}
+
+struct Assembly<'a, 'b> {
+    topology: &'a Topology,
+    seeds: Seeds,
+    additions: Additions<'b>,
+    processes: Processes,
+}
+
+impl Assembly<'_, '_> {
+    fn reserve_stations(&mut self, network: &Network) {
+        for station in network.members() {
+            let id = match network.queue_of(station) {
+                owner if owner == station => self.processes.reserve(Role::Station(station)),
+                owner => self.processes.stations[owner.index()],
+            };
+            self.processes.stations.push(id);
+        }
+    }
+
+    fn add_bridge(&mut self, index: usize) -> ProcessId {
+        let (id, model) = (self.processes.reserve(Role::Bridge(index)), self.topology.model());
+        let bridge = Bridge::new(&model.bridges[index], &self.processes.stations, model.run.tick);
+        self.processes.kernel.install(id, Box::new(bridge).into());
+        id
+    }
+
+    fn add_source(&mut self, role: Role, source: Entity) -> ProcessId {
+        let id = self.processes.reserve(role);
+        self.processes.kernel.install(id, source);
+        self.processes.start(id);
+        id
+    }
+
+    fn add_traffic(&mut self, index: usize, merged: &mut Merged) {
+        let model = self.topology.model();
+        let (traffic, number, tick) = (&model.traffic[index], index as u32, model.run.tick);
+        let outlets = self.outlets(index);
+        if let Some(rows) = self.additions.rows.remove(&index) {
+            let playback = Box::new(Playback::new(traffic, rows, outlets, tick));
+            self.add_source(Role::Playback { traffic: number }, playback.into());
+            return;
+        }
+        let mut maker = self.additions.sources.remove(&index);
+        let laws = traffic.work.as_ref().map(|work| Laws::new(traffic, work, tick));
+        for (nth, outlet) in outlets.into_iter().enumerate() {
+            let sender = outlet.station();
+            let source = match (&mut maker, &laws) {
+                (Some(make), _) => Entity::Custom(make(outlet)),
+                (None, Some(laws)) => match merged.adopt(laws, nth, outlet) {
+                    Some(outlet) => Box::new(Source::new(laws, nth, outlet)).into(),
+                    None => continue,
+                },
+                (None, None) => continue,
+            };
+            let id = self.add_source(Role::Source { traffic: number, sender }, source);
+            if maker.is_some() || matches!(traffic.timing, Timing::Saturated) {
+                self.processes.followers[sender.index()].push((number, id));
+            }
+        }
+    }
+
+    fn outlets(&self, index: usize) -> Vec<Outlet> {
+        let traffic = &self.topology.model().traffic[index];
+        let named = (!traffic.destinations.is_empty()).then(|| Destinations::new(&traffic.destinations));
+        let by_network = traffic.senders.chunk_by(|a, b| self.topology.network_of(*a) == self.topology.network_of(*b));
+        let outlets = by_network.flat_map(|senders| {
+            let destinations = named.clone().unwrap_or_else(|| {
+                let network = self.topology.network(senders[0]);
+                let own = network.first_station.0..network.station(network.stations).0;
+                Destinations::new(&[Destination { weight: 1.0, stations: vec![own] }])
+            });
+            senders.iter().map(move |sender| {
+                let address = (*sender, self.processes.stations[sender.index()]);
+                Outlet::new(self.topology, self.seeds, index as u32, address, &destinations)
+            })
+        });
+        outlets.collect()
+    }
+}

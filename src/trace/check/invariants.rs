@@ -1,0 +1,31 @@
+//! The seam between the general invariants and an access method's own.
+
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
+use dyn_clone::DynClone;
+
+use super::state::RunState;
+use crate::kernel::Time;
+use crate::model::StationId;
+use crate::records::Record;
+
+/// One network's rules.
+pub trait Invariants: DynClone + Send + Sync + UnwindSafe + RefUnwindSafe {
+    /// Brings what moves without records up to the present. It comes before each of the network's.
+    fn advance(&mut self, _: &mut RunState) {}
+
+    /// A frame arrives at a station. Says how many of the station's frames, that one included, go
+    /// into service without waiting.
+    fn starting(&self, run: &mut RunState, station: StationId) -> u64;
+
+    /// A frame has joined a station's queue.
+    fn joined(&mut self, run: &mut RunState, station: StationId);
+
+    /// Takes any record but a frame's arrival, refusal or reception. One that the method cannot
+    /// have there breaks a rule.
+    fn record(&mut self, run: &mut RunState, record: &Record);
+
+    /// Answers an alarm that it set for `due`.
+    fn overdue(&mut self, run: &mut RunState, station: StationId, due: Time);
+}
+dyn_clone::clone_trait_object!(Invariants);

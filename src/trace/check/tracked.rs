@@ -1,0 +1,114 @@
+//! What the checks keep of each frame and of each station's queue.
+
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
+
+use crate::kernel::{Duration, Time};
+use crate::model::profile::Profile;
+use crate::model::spec::Network;
+use crate::model::{NetworkId, StationId};
+
+#[derive(Clone)]
+pub struct Frame {
+    pub bits: u64,
+    pub service: Duration,
+    pub origin: NetworkId,
+    pub destination: StationId,
+    pub priority: u8,
+    pub holder: StationId,
+    /// Who should receive it from its holder.
+    pub receiver: StationId,
+    /// Fragments sent by this holder.
+    pub fragments: u32,
+    /// Attempts begun at the present fragment.
+    pub attempts: u32,
+    /// The sender of a signal that it met at its receiver.
+    pub garbled_by: Option<StationId>,
+    pub stage: Stage,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Stage {
+    /// Neither let in nor refused yet, or leaving.
+    Unplaced,
+    Waiting(Ticket),
+    Served,
+    /// Its last bit reaches the receiver then, if that is known.
+    Travelling(Option<Time>),
+    /// It reaches the bridge's far port then.
+    Crossing(Time),
+}
+
+/// What a frame sends next: itself, or a fragment.
+pub struct Fragment {
+    pub number: Option<u32>,
+    pub bits: u64,
+    pub wire_bits: u64,
+    pub more: bool,
+    pub lasts: Duration,
+}
+
+impl Frame {
+    pub fn exceeds(&self, network: &Network) -> bool {
+        self.bits > 0 && network.max_frame.is_some_and(|most| self.bits.saturating_add(network.overhead) > most)
+    }
+
+    pub fn next_fragment(&self, network: &Network) -> Fragment {
+        let payload = network.max_frame.map_or(u64::MAX, |most| most.saturating_sub(network.overhead));
+        let left = self.bits.saturating_sub(payload.saturating_mul(self.fragments.into()));
+        let bits = left.min(payload);
+        let framed = bits.saturating_add(network.overhead);
+        let Profile { preamble, min_frame, .. } = network.profile;
+        let wire_bits = if self.bits == 0 { 0 } else { preamble.saturating_add(framed.max(min_frame)) };
+        let lasts = network.rate.filter(|_| self.bits > 0).map_or(self.service, |rate| rate.time_of(wire_bits));
+        Fragment { number: self.exceeds(network).then_some(self.fragments), bits, wire_bits, more: bits < left, lasts }
+    }
+}
+
+/// A place in line. The least is served first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Ticket {
+    pub level: Reverse<u8>,
+    pub turn: i64,
+}
+
+#[derive(Clone, Default)]
+pub struct StationQueue {
+    /// A queue's ports use the line of its ordinary station.
+    pub line: BTreeMap<Ticket, u64>,
+    /// Those that came while the gate of a gated visit was shut.
+    pub outside: BTreeMap<Ticket, u64>,
+    pub shut: bool,
+    pub tickets: i64,
+    /// The station's own frames, whichever line they are in.
+    pub waiting: u64,
+    pub served: u64,
+}
+
+impl StationQueue {
+    /// The frame to serve next, those outside a shut gate apart.
+    pub fn next(&self) -> Option<u64> {
+        self.line.values().next().copied()
+    }
+
+    pub fn in_line(&self) -> impl ExactSizeIterator<Item = u64> {
+        self.line.values().copied()
+    }
+
+    /// The highest priority that waits.
+    pub fn top_level(&self) -> Option<u8> {
+        [&self.line, &self.outside].iter().filter_map(|line| Some(line.keys().next()?.level.0)).max()
+    }
+
+    pub fn shut_gate(&mut self) {
+        self.open_gate();
+        self.shut = true;
+    }
+
+    pub fn open_gate(&mut self) {
+        self.shut = false;
+        while let Some((ticket, frame)) = self.outside.pop_first() {
+            self.line.insert(ticket, frame);
+        }
+    }
+}
