@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::{Outcome, console};
+use super::console;
+use super::outcome::Outcome;
 use crate::trace::check::{Checker, Rule, Violation};
 use crate::trace::log::Reader;
 use crate::trace::text::counted;

@@ -1,9 +1,9 @@
 //! `lansim completions`.
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
-use super::{Command, Outcome, console};
+use super::console;
+use super::outcome::Outcome;
 use crate::Result;
 
 /// Print a script that completes lansim's commands in a shell
@@ -17,9 +17,9 @@ pub struct Args {
     shell: Shell,
 }
 
-pub fn main(args: Args) -> Result<Outcome> {
+pub fn main(args: Args, mut lansim: clap::Command) -> Result<Outcome> {
     // Through memory, since the generator panics on a closed pipe.
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Command::command(), "lansim", &mut script);
+    clap_complete::generate(args.shell, &mut lansim, "lansim", &mut script);
     console::print(String::from_utf8_lossy(&script)).map(|()| Outcome::Done)
 }

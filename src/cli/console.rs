@@ -53,14 +53,19 @@ pub fn was_cut_short() -> bool {
 
 /// Writes text to standard output, as [`copy`] does.
 pub fn print(text: impl Display) -> Result<()> {
-    copy(text.to_string().as_bytes())
+    write_out(|out| write!(out, "{text}"))
+}
+
+pub fn copy(mut source: impl io::Read) -> Result<()> {
+    write_out(|out| io::copy(&mut source, out).map(drop))
 }
 
 /// A closed pipe is no error here: the exit status must tell of a failure even if nobody reads of it.
-pub fn copy(mut source: impl io::Read) -> Result<()> {
-    let mut out = Escaping::new(Stdout, colour());
-    let copied = io::copy(&mut source, &mut out).and_then(|_| out.flush());
-    copied.or_else(|cause| if reader_left() { Ok(()) } else { Err(stdout_failed(cause)) })
+fn write_out(write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+    let mut out = BufWriter::new(Escaping::new(Stdout, colour()));
+    write(&mut out)
+        .and_then(|()| out.flush())
+        .or_else(|cause| if reader_left() { Ok(()) } else { Err(stdout_failed(cause)) })
 }
 
 /// Standard output for a listing, buffered. Data for another program stays exact, but for a terminal.

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::{Outcome, console};
+use super::console;
+use super::outcome::Outcome;
 use crate::Result;
 use crate::run::replay::diff::compare_logs;
 use crate::trace::log::Reader;

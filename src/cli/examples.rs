@@ -1,6 +1,7 @@
 //! `lansim examples`.
 
-use super::{Outcome, console};
+use super::console;
+use super::outcome::Outcome;
 use crate::Result;
 use crate::model::suggest::shell_path;
 use crate::model::{Draft, shipped};

@@ -4,11 +4,12 @@ use std::fs::File;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use super::{Outcome, console, output_name};
-use crate::report::{self, text::format::count};
+use super::outcome::Outcome;
+use super::{console, output_name};
+use crate::report::text::format::count;
 use crate::run::sweep::summary::Summary;
 use crate::run::sweep::{Identity, Runs, VERSION, folder, leftovers};
-use crate::{Error, Result};
+use crate::{Error, Result, report};
 
 /// Put a sweep's shards together
 ///
@@ -32,7 +33,7 @@ pub struct Args {
 }
 
 pub fn main(args: Args) -> Result<Outcome> {
-    let threads = super::sweep::threads(args.jobs);
+    let threads = super::jobs::threads(args.jobs);
     let runs = Runs::gather(&args.shards, threads)?;
     folder::claim(&args.out, &runs.identity)?;
     publish(&runs, &args.out, threads, args.json)

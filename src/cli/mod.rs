@@ -7,9 +7,11 @@ mod debug;
 mod diff;
 mod escape;
 mod examples;
+mod jobs;
 mod merge;
 mod model_args;
 mod new;
+mod outcome;
 mod output_name;
 mod replay;
 mod run;
@@ -25,7 +27,7 @@ mod why;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 /// An exact, explainable and fast simulator of queues, token rings, Ethernets and bridges
 #[derive(Parser)]
@@ -51,21 +53,11 @@ enum Command {
     Completions(completions::Args),
 }
 
-/// How a command that could do its work ended. An error is exit status 2.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Outcome {
-    Done = 0,
-    /// A divergence, a difference or a violation was found.
-    CheckFailed = 1,
-    /// Stopped by Ctrl-C, with what was done so far written out.
-    Interrupted = crate::output::interrupt::EXIT_STATUS as isize,
-}
-
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     let command = match Command::try_parse() {
         Ok(command) => command,
-        Err(refusal) => return usage::report(&refusal),
+        Err(refusal) => return usage::report(&refusal, &Command::command()),
     };
     let outcome = match command {
         Command::Run(args) => run::main(args),
@@ -84,7 +76,7 @@ pub fn main() -> ExitCode {
         Command::New(args) => new::main(args),
         Command::Examples(args) => examples::main(args),
         Command::Schema(args) => schema::main(args),
-        Command::Completions(args) => completions::main(args),
+        Command::Completions(args) => completions::main(args, Command::command()),
     };
     match outcome {
         Ok(outcome) => ExitCode::from(outcome as u8),

@@ -6,9 +6,10 @@ use std::path::{Path, PathBuf};
 use dialoguer::{Confirm, Input};
 
 use super::escape::escaped;
-use super::{Outcome, console, output_name};
+use super::outcome::Outcome;
+use super::{console, output_name};
 use crate::model::paths::is_same_file;
-use crate::model::starter::Starter;
+use crate::model::starter::{Starter, kinds_in_words};
 use crate::model::suggest::shell_path;
 use crate::{Error, Result, output};
 
@@ -24,8 +25,7 @@ pub struct Args {
     /// The file to write, or - for standard output
     #[arg(default_value = "model.toml")]
     file: PathBuf,
-    /// ethernet, token-ring, ieee802.5, ring-bus or queue [default: ethernet]
-    #[arg(long)]
+    #[arg(long, help = format!("{} [default: {}]", kinds_in_words(), Starter::default().default_of("kind").unwrap_or_default()))]
     kind: Option<String>,
     /// How many stations [default: 20]
     #[arg(long, value_name = "N")]
@@ -56,7 +56,7 @@ pub struct Args {
 type Answer = fn(&mut Starter) -> &mut Option<String>;
 
 const QUESTIONS: [(&str, &str, Answer); 7] = [
-    ("kind", "Kind of network: ethernet, token-ring, ieee802.5, ring-bus or queue", |starter| &mut starter.kind),
+    ("kind", "Kind of network", |starter| &mut starter.kind),
     ("stations", "Stations", |starter| &mut starter.stations),
     ("rate", "Bit rate", |starter| &mut starter.rate),
     ("length", "Length of the cable", |starter| &mut starter.length),
@@ -119,13 +119,13 @@ fn checked(starter: &Starter) -> Result<String> {
 fn interview(starter: &mut Starter) -> Result<()> {
     for (key, question, answer) in QUESTIONS {
         let default = match key {
-            "kind" => Some(crate::model::starter::DEFAULT_KIND),
             "traffic" => (starter.load.is_none() && starter.size.is_none()).then_some(""),
             _ => starter.default_of(key),
         };
         let (Some(default), None) = (default, answer(starter)) else { continue };
+        let question = if key == "kind" { format!("{question}: {}", kinds_in_words()) } else { question.to_owned() };
         loop {
-            let input = Input::<String>::new().with_prompt(question).default(default.to_owned());
+            let input = Input::<String>::new().with_prompt(&question).default(default.to_owned());
             let given = input.show_default(!default.is_empty()).interact().map_err(no_answer)?;
             // A path that is dragged onto a terminal comes in quotes.
             let given = given.trim().trim_matches(['"', '\'']);

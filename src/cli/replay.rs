@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::{Outcome, console};
+use super::console;
+use super::outcome::Outcome;
 use crate::Result;
 use crate::run::replay::comparison::{LogComparison, Verdict};
 use crate::run::replay::rerun::rerun;

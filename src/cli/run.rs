@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::model_args::ModelArgs;
-use super::{Outcome, console, output_name};
+use super::outcome::Outcome;
+use super::{console, output_name};
 use crate::model::paths::is_same_file;
 use crate::report::{html, text};
 use crate::run::study::{Combiner, Replication, Study};

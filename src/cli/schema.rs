@@ -1,6 +1,7 @@
 //! `lansim schema`.
 
-use super::{Outcome, console};
+use super::console;
+use super::outcome::Outcome;
 use crate::Result;
 
 /// Print a JSON Schema of model files, for editors

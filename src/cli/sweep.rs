@@ -3,8 +3,10 @@
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
+use super::jobs::threads;
 use super::model_args::ModelArgs;
-use super::{Outcome, console, merge, output_name};
+use super::outcome::Outcome;
+use super::{console, merge, output_name};
 use crate::model::{Axis, Draft};
 use crate::report::sweep::counted;
 use crate::report::text::format::count;
@@ -48,10 +50,6 @@ pub struct Args {
     /// Print JSON instead of tables
     #[arg(long)]
     json: bool,
-}
-
-pub fn threads(jobs: Option<NonZeroUsize>) -> usize {
-    jobs.or_else(|| std::thread::available_parallelism().ok()).map_or(1, usize::from)
 }
 
 pub fn main(args: Args) -> Result<Outcome> {

@@ -1,7 +1,8 @@
 //! `lansim theory`.
 
+use super::console;
 use super::model_args::ModelArgs;
-use super::{Outcome, console};
+use super::outcome::Outcome;
 use crate::Result;
 use crate::report::text::{Table, format};
 use crate::theory::{Prediction, Scope, Theory};

@@ -6,11 +6,13 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use tracing::Subscriber;
 use tracing_subscriber::layer::{Context, Layer};
 
+use super::console;
 use super::model_args::ModelArgs;
+use super::outcome::Outcome;
 use super::show::choice::Choice;
 use super::show::listing::{Layout, Listing};
-use super::{Outcome, console};
-use crate::net::{Record, Topology};
+use crate::model::Topology;
+use crate::records::Record;
 use crate::records::parts::Parts;
 use crate::trace::tap::{Failure, Tap, visit_record};
 use crate::trace::text::Lines;

@@ -2,18 +2,17 @@
 
 use std::process::ExitCode;
 
-use clap::CommandFactory;
 use clap::error::{ContextKind, ErrorKind};
 
-use super::{Command, console};
+use super::console;
 use crate::Error;
 use crate::model::catalog::key_meant;
 use crate::model::suggest::{quote, shell_word};
 
 /// Prints the parser's refusal, or the help or version that was asked for.
-pub fn report(refusal: &clap::Error) -> ExitCode {
+pub fn report(refusal: &clap::Error, lansim: &clap::Command) -> ExitCode {
     let words: Vec<_> = std::env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned()).collect();
-    match key_as_argument(refusal, &words) {
+    match key_as_argument(refusal, lansim, &words) {
         Some(error) => console::error(error),
         // The parser repeats arguments as they came.
         None if refusal.use_stderr() && console::arguments_steer() => {
@@ -25,7 +24,7 @@ pub fn report(refusal: &clap::Error) -> ExitCode {
 }
 
 /// Explains `--frames 3000`, `--run.frames=3000`, `frames=3000` and the like.
-fn key_as_argument(refusal: &clap::Error, words: &[String]) -> Option<Error> {
+fn key_as_argument(refusal: &clap::Error, lansim: &clap::Command, words: &[String]) -> Option<Error> {
     let unknown = refusal.get(ContextKind::InvalidArg).filter(|_| refusal.kind() == ErrorKind::UnknownArgument)?;
     let unknown = unknown.to_string();
     let name = unknown.split('=').next()?;
@@ -37,7 +36,6 @@ fn key_as_argument(refusal: &clap::Error, words: &[String]) -> Option<Error> {
     let value = words[at].split_once('=').map(|(_, value)| value).or(following).unwrap_or(example);
     let setting = shell_word(&format!("{key}={value}"));
 
-    let lansim = Command::command();
     let command = lansim.find_subcommand(words.first()?)?;
     let takes = |flag| command.get_arguments().any(|argument| argument.get_long() == Some(flag));
     let help = match command.get_name() {

@@ -4,7 +4,8 @@ use std::num::NonZeroUsize;
 
 use serde_json::json;
 
-use super::{Outcome, console};
+use super::console;
+use super::outcome::Outcome;
 use crate::report::text::{Table, format};
 use crate::run::study::pool;
 use crate::run::validate::{self, Case, Check, Unit};
@@ -30,7 +31,7 @@ pub struct Args {
 
 pub fn main(args: Args) -> Result<Outcome> {
     let cases = select(validate::cases(), &args.groups)?;
-    let checks = run(&cases, args.seed, super::sweep::threads(args.jobs))?;
+    let checks = run(&cases, args.seed, super::jobs::threads(args.jobs))?;
     console::print(if args.json { as_json(&checks, args.seed) } else { as_text(&checks) })?;
     Ok(verdict(&checks))
 }

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Outcome, console, output_name};
+use super::outcome::Outcome;
+use super::{console, output_name};
 use crate::report::html::view::{Choice, Window};
 use crate::trace::log::{Reader, refuse_overwrite};
 use crate::{Error, Result, Time, output};

@@ -4,9 +4,10 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashMap;
 
+use super::console;
+use super::outcome::Outcome;
 use super::show::warn_of;
-use super::{Outcome, console};
-use crate::net::Event;
+use crate::records::Event;
 use crate::trace::log::{Reader, Slice};
 use crate::trace::text::counted;
 use crate::trace::why::slowest::Slowest;

@@ -1,10 +1,11 @@
 //! A method that a log has and this build lacks. Its profile is all that is known of it.
 
-use super::method::{Kind, Method, Wiring};
+use super::method::{Kind, Method};
 use crate::model::profile::{EventSet, Medium, Profile, Shape};
 use crate::model::resolve::section::Section;
 use crate::model::spec::Network;
 use crate::model::suggest::quote;
+use crate::model::wiring::Wiring;
 use crate::model::{StationId, Topology};
 use crate::net::site::Site;
 use crate::theory::offered::Class;

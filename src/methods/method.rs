@@ -6,7 +6,8 @@ use crate::Result;
 use crate::model::keys::Key;
 use crate::model::profile::{Profile, Shape};
 use crate::model::resolve::section::Section;
-use crate::model::spec::{Cable, Network, Opaque};
+use crate::model::spec::{Network, Opaque};
+use crate::model::wiring::Wiring;
 use crate::model::{Rate, StationId, Topology};
 use crate::net::site::Site;
 use crate::theory::offered::Class;
@@ -30,22 +31,6 @@ pub struct Kind {
 
 /// Reads a kind's own keys.
 pub type Read = fn(&Section, &Wiring) -> Result<(Box<dyn Method>, Profile)>;
-
-/// What the common keys have said by the time that a kind's own are read.
-pub struct Wiring<'a> {
-    /// Always there with a cable.
-    pub rate: Option<Rate>,
-    pub cable: Option<&'a Cable>,
-    /// Ordinary stations and ports.
-    pub stations: u32,
-}
-
-impl Wiring<'_> {
-    /// For a kind whose shape has a cable.
-    pub fn cabled(&self) -> (Rate, &Cable) {
-        self.rate.zip(self.cable).expect("a bus and a ring have both")
-    }
-}
 
 /// The frames or fragments that the traffic may bring to a network.
 #[derive(Clone, Copy)]

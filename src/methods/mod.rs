@@ -11,6 +11,9 @@ pub(crate) mod method;
 pub(crate) mod queue;
 pub(crate) mod ring;
 
+/// The kind that `lansim new` and examples in messages offer, as TOML.
+pub const USUAL_KIND: &str = r#""csma-cd""#;
+
 /// Calls a macro with the table: each folder, and the types of its processes. Those `on_bus` handle
 /// their messages with their transceiver in hand.
 ///

@@ -6,12 +6,12 @@ use std::sync::Arc;
 
 use serde_json::{Map, Value as Json};
 
-use super::catalog;
+use super::draft::Draft;
 use super::keys::{self, Key};
-use super::resolve::Profiles;
-use super::spec::Timing;
+use super::resolve::{self, Profiles};
+use super::spec::{Model, Timing};
 use super::tree::{Node, Value};
-use super::{Draft, Model, limits, resolve};
+use super::{catalog, limits};
 use crate::methods::kinds;
 use crate::{Error, Result};
 

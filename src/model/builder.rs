@@ -31,7 +31,8 @@ use std::path::Path;
 
 use serde_json::{Map, Value as Json, json};
 
-use super::{Draft, Model};
+use super::draft::Draft;
+use super::spec::Model;
 use crate::{Error, Result};
 
 type Keys = Map<String, Json>;

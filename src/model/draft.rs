@@ -10,8 +10,9 @@ use std::sync::Arc;
 #[cfg(feature = "cli")]
 use super::Axis;
 use super::source::{Origin, Source};
+use super::spec::Model;
 use super::tree::{Node, Table, Value};
-use super::{Model, encoding, limits, repair, resolve, setting};
+use super::{encoding, limits, repair, resolve, setting};
 use crate::input::{self, Input};
 use crate::{Error, Result};
 

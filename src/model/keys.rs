@@ -2,6 +2,7 @@
 //! the schema all read these tables.
 
 use super::suggest::{self, quote};
+use crate::methods::USUAL_KIND;
 use crate::{Error, Result};
 
 pub const METHODS: &[&str] =
@@ -99,7 +100,7 @@ pub const RUN: &[Key] = &[
 /// Of any network, and first in it.
 #[rustfmt::skip]
 pub const NETWORK: &[Key] = &[
-    key("kind", Text, r#""csma-cd""#, "The access method."),
+    key("kind", Text, USUAL_KIND, "The access method."),
     key("rate", Text, r#""10 Mb/s""#, "The bit rate."),
 ];
 

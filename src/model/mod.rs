@@ -30,6 +30,7 @@ pub(crate) mod catalog;
 mod distribution;
 mod draft;
 mod encoding;
+pub(crate) mod ids;
 pub(crate) mod keys;
 pub(crate) mod limits;
 pub(crate) mod paths;
@@ -51,12 +52,14 @@ pub(crate) mod suggest;
 pub(crate) mod topology;
 mod tree;
 pub(crate) mod units;
+pub(crate) mod wiring;
 
 #[cfg(feature = "cli")]
 pub(crate) use axis::Axis;
 pub(crate) use distribution::Distribution;
 pub use draft::Draft;
+pub use ids::{NetworkId, StationId};
 pub(crate) use rate::Rate;
 pub(crate) use resolve::{Cargo, Reach};
-pub use spec::{Model, NetworkId, StationId};
+pub use spec::Model;
 pub(crate) use topology::Topology;

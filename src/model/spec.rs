@@ -9,33 +9,11 @@ use std::sync::Arc;
 
 use num_rational::Ratio;
 
+use super::distribution::Distribution;
+use super::ids::{NetworkId, StationId};
 use super::profile::Profile;
-use super::{Distribution, Rate};
+use super::rate::Rate;
 use crate::kernel::{Duration, Time};
-
-/// A network's number: its place among the model's networks, in order of name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct NetworkId(pub(crate) u32);
-
-/// A station's number in the whole model: network by network, ordinary stations and then ports.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct StationId(pub(crate) u32);
-
-impl NetworkId {
-    /// The number, from 0.
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
-
-impl StationId {
-    /// The number, from 0.
-    #[inline]
-    pub fn index(self) -> usize {
-        self.0 as usize
-    }
-}
 
 /// A validated model: networks, bridges, traffic and how to run them.
 #[derive(Clone, Debug)]
@@ -51,7 +29,7 @@ pub struct Model {
     pub(crate) warnings: Vec<String>,
     /// The networks, bridges, routes and traffic as a model file would give them, defaults included.
     pub(super) sections: Arc<serde_json::Map<String, serde_json::Value>>,
-    pub(super) recordings: Arc<super::recorded::RecordingCache>,
+    pub(super) recordings: Arc<super::recorded::recording::RecordingCache>,
 }
 
 #[derive(Clone, Debug)]
@@ -270,7 +248,7 @@ pub struct Traffic {
     /// The most frames at each sender.
     pub count: Option<u64>,
     /// Empty unless the timing is a file.
-    pub table: super::recorded::TableKeys,
+    pub table: super::recorded::table_keys::TableKeys,
 }
 
 impl Traffic {

@@ -2,14 +2,26 @@
 
 use std::path::{Path, PathBuf};
 
-use super::keys;
+use super::draft::Draft;
 use super::paths::real_folder;
 use super::profile::Shape;
-use super::{Draft, recorded, units};
+use super::{keys, recorded, units};
 use crate::methods::kinds::{self, Listed};
 use crate::{Error, Result};
 
-pub const DEFAULT_KIND: &str = "ethernet";
+/// The kind that a model gets unless one is chosen.
+fn usual_kind() -> &'static str {
+    crate::methods::USUAL_KIND.trim_matches('"')
+}
+
+/// Every kind, each with its best known other name.
+pub fn kinds_in_words() -> String {
+    let name = |Listed { kind, .. }: &Listed| match kind.aliases.first().filter(|alias| !kind.name.contains(**alias)) {
+        Some(alias) => format!("{} ({alias})", kind.name),
+        None => kind.name.to_owned(),
+    };
+    kinds::all().iter().map(name).collect::<Vec<_>>().join(", ")
+}
 
 /// What a newcomer has chosen. Whatever is missing takes a value that runs.
 #[derive(Clone, Default)]
@@ -28,7 +40,7 @@ pub struct Starter {
 
 impl Starter {
     fn kind(&self) -> Result<&'static Listed> {
-        kinds::named(self.kind.as_deref().unwrap_or(DEFAULT_KIND))
+        kinds::named(self.kind.as_deref().unwrap_or(usual_kind()))
     }
 
     /// The value that a key takes unless it is chosen, or `None` where it does not apply.
@@ -36,6 +48,7 @@ impl Starter {
         let shape = self.kind().map_or(Shape::Bus, |listed| listed.kind.shape);
         let (is_lan, is_drawn) = (shape != Shape::Servers, self.traffic.is_none());
         match key {
+            "kind" => Some(usual_kind()),
             "stations" if is_lan => Some("20"),
             "length" if is_lan => Some("1 km"),
             "rate" => Some(if shape == Shape::Ring { "4 Mb/s" } else { "10 Mb/s" }),
@@ -117,13 +130,14 @@ impl Starter {
 
 /// A section with the given keys, then others as comments, each beside what it means.
 fn section(header: &str, known: &[keys::Key], given: &[Option<(&str, String)>], others: &[&str]) -> String {
-    let key = |name: &str| known.iter().find(|key| key.name == name).expect("a listed key");
-    let line = |setting: String, name: &str| format!("{setting:<32}  # {}\n", key(name).about);
+    let key = |name: &str| known.iter().find(|key| key.name == name);
+    // A chosen key that does not apply is written all the same, for the model's reader to refuse.
+    let line = |setting: String, name: &str| format!("{setting:<32}  # {}\n", key(name).map_or("", |key| key.about));
     let set = given.iter().flatten().map(|(name, value)| {
         let value = super::tree::Node::scalar(value.trim(), Default::default()).to_toml();
         line(format!("{name} = {value}"), name)
     });
-    let offered = others.iter().map(|name| line(format!("# {name} = {}", key(name).example), name));
+    let offered = others.iter().filter_map(|name| Some(line(format!("# {name} = {}", key(name)?.example), name)));
     format!("\n[{header}]\n{}", set.chain(offered).collect::<String>())
 }
 

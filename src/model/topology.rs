@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use super::ids::{NetworkId, StationId};
+use super::spec::{Bridge, Model, Network, Placement, QueueLimit};
 use crate::kernel::{Duration, Seeds};
-use crate::model::spec::{Bridge, Network, Placement, QueueLimit};
-use crate::model::{Model, NetworkId, StationId};
 
 /// A model with its stations placed. It names the numbers that records carry.
 #[derive(Clone, Debug)]

@@ -1,12 +1,11 @@
 //! Admitting or refusing the frames that reach a station, and telling saturated sources when to go on.
 
 use super::frame::Frame;
-use super::message::phase;
+use super::message::{Context, Message, Sink, phase};
 use super::segment::Segment;
 use crate::kernel::{ProcessId, seldom};
 use crate::model::NetworkId;
 use crate::model::spec::QueueLimit;
-use crate::net::message::{Context, Message, Sink};
 use crate::records::{DropReason, Event};
 
 #[derive(Clone)]

@@ -5,13 +5,12 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use super::frame::{Fragment, Frame};
-use super::message::phase;
+use super::message::{Context, Message, Sink, phase};
 use super::routing::Routes;
 use crate::kernel::{ProcessId, seldom};
 use crate::model::profile::Profile;
 use crate::model::spec::{Network, Oversize};
 use crate::model::{Rate, StationId};
-use crate::net::message::{Context, Message, Sink};
 use crate::records::Event;
 
 /// The constants of one network.

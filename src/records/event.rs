@@ -10,12 +10,12 @@ use super::codec::{
 use super::declare::declare_events;
 use super::drop_reason::DropReason;
 use super::field::Key;
+use super::parts::Parts;
 use super::token_bits::TokenBits;
 use super::words::{Tone, Words, clause, counted};
 use crate::kernel::Duration;
 use crate::model::profile::EventSet;
 use crate::model::{NetworkId, StationId, Topology};
-use crate::records::parts::Parts;
 
 crate::methods::gather! { events into declare_events after COMMON {
     /// A new frame reaches its sender. A `Drop` follows at once if it is refused.

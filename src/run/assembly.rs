@@ -140,3 +140,38 @@ impl Assembly<'_, '_> {
         outlets.collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::kernel::{Fault, Phase, Time};
+    use crate::net::Message;
+
+    #[test]
+    fn every_process_names_a_message_that_cannot_happen() {
+        let model = r#"
+            network.desk = { kind = "queue", rate = "1 Mb/s" }
+            network.lan = { kind = "csma-cd", stations = 2 }
+            network.ring = { kind = "ieee802.5", stations = 2 }
+            bridge.east.between = ["lan", "ring"]
+            traffic.beat = { from = "desk", gap = "1 s", size = "64 B" }
+            traffic.noise = { from = "lan", per_second = 1, size = "64 B" }
+        "#;
+        let topology = Arc::new(Topology::new(&model.parse().unwrap()));
+        let (kernel, roles) = assemble(&topology, Seeds::new(1, 0), Additions::default()).unwrap();
+        // A queue, six stations, two media, a bridge and two sources.
+        assert_eq!(roles.len(), 12);
+        for (id, role) in &roles {
+            let mut strays = vec![Message::Own(u64::MAX)];
+            // An idle station has set no timer, of either form.
+            strays.extend(matches!(role, Role::Station(station) if station.0 > 0).then_some(Message::Timer(0)));
+            for stray in strays {
+                let mut kernel = kernel.clone();
+                kernel.post(id, Time::ZERO, Phase(0), stray);
+                let fault = kernel.run_while(Time::ZERO, |_| true).unwrap_err();
+                assert!(matches!(fault, Fault::Unexpected { .. }), "{}: {fault}", role.name(&topology));
+                assert_eq!(kernel.current(), id);
+            }
+        }
+    }
+}

@@ -6,10 +6,10 @@ use super::assembly::{Additions, assemble};
 use super::simulation::{Setup, Simulation};
 use crate::kernel::{Process, Seeds};
 use crate::methods::{csma_cd, method, ring};
-use crate::model::StationId;
-use crate::model::recorded;
 use crate::model::spec::{Network, Timing, Work};
-use crate::net::{BusLogic, Message, Outlet, Record, RingLogic, Topology};
+use crate::model::{StationId, Topology, recorded};
+use crate::net::{BusLogic, Message, Outlet, RingLogic};
+use crate::records::Record;
 use crate::{Error, Model, Result};
 
 /// Sets up a [`Simulation`] that differs from its model's plain run.

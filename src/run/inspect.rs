@@ -9,7 +9,8 @@ use crate::Error;
 use crate::kernel::{ProcessId, Time};
 use crate::model::limits::FRAMES_IN_FLIGHT;
 use crate::net::actor::View;
-use crate::net::{Event, entity};
+use crate::net::entity;
+use crate::records::Event;
 
 /// A process and its state, in words.
 #[derive(Clone, Debug)]

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::kernel::{Recorder, Time, seldom};
-use crate::net::{Event, Fingerprint, Record};
+use crate::records::{Event, Fingerprint, Record};
 use crate::stats::Collector;
 
 /// The recorder of a simulation. It takes records in as they are emitted, until one needs the

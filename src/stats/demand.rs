@@ -11,8 +11,7 @@ use super::PS_PER_SECOND;
 use crate::kernel::Time;
 use crate::model::profile::Profile;
 use crate::model::spec::{Batch, Network, Oversize, QueueLimit, Timing, Traffic, Work};
-use crate::model::{Distribution, NetworkId, StationId};
-use crate::net::Topology;
+use crate::model::{Distribution, NetworkId, StationId, Topology};
 use crate::net::routing::Routes;
 
 /// Flows are followed over bridges for so many hops in all, which keeps a huge model's report quick.

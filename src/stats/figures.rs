@@ -1,6 +1,8 @@
 //! The results as one flat list, for tables and for theory to key on.
 
 use super::{Delay, Estimate, NetworkResults, Results};
+use crate::methods::kinds;
+use crate::model::profile::Shape;
 use crate::theory::{Scope, direction_name, priority_name};
 
 /// One number of the results, named as in a sweep's `results.csv`.
@@ -95,6 +97,11 @@ impl Results {
 }
 
 impl NetworkResults {
+    /// Whether collisions are among its figures.
+    pub(crate) fn is_on_bus(&self) -> bool {
+        kinds::named(&self.kind).is_ok_and(|listed| listed.kind.shape == Shape::Bus)
+    }
+
     /// Collisions over completed transmissions.
     pub fn collisions_per_frame(&self) -> Option<f64> {
         (self.sent > 0).then(|| self.collisions as f64 / self.sent as f64)
@@ -123,7 +130,7 @@ impl NetworkResults {
             ("dropped", count(self.dropped.total())),
         ]);
         metrics.extend(DROPPED.into_iter().zip(self.dropped.by_reason().map(|(_, frames)| count(frames))));
-        if self.kind == "csma-cd" {
+        if self.is_on_bus() {
             metrics.push(("collisions_per_frame", Estimate::point(self.collisions_per_frame())));
             metrics.push(("efficiency", Estimate::point(self.efficiency())));
         }

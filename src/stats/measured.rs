@@ -8,8 +8,8 @@ use super::sample::{Grain, Sample};
 use super::steadiness::Trouble;
 use super::track::{CellRow, Merge, NetworkRow, StationRow, Track};
 use super::{Results, Series};
+use crate::model::Topology;
 use crate::model::spec::{Method, Run};
-use crate::net::Topology;
 
 /// Beyond so many, neighbouring replications share a slice.
 const MOST_REPLICATIONS: u64 = 2048;

@@ -25,7 +25,7 @@ pub use results::*;
 
 use crate::kernel::Time;
 use crate::model::StationId;
-use crate::net::Fingerprint;
+use crate::records::Fingerprint;
 
 const PS_PER_SECOND: f64 = 1e12;
 

@@ -69,7 +69,7 @@ fn overload(model: &Model, network: &Network, evidence: &Evidence) -> Option<Tro
     let Evidence { total, series, demand, .. } = evidence;
     let (expected, top) = (demand.load(network), demand.top_load(network));
     let measured = total.offered_work / total.duration / servers(network);
-    // Frames that Ethernet gives up on load nothing.
+    // Frames that a station gives up on load nothing.
     let kept = 1.0 - (total.over_attempts + total.over_busy) / total.offered;
     let backlog = |frames: &f64| frames - servers(network);
     // Clockwork at full load never waits, and a script of a few frames is no study of a load.
@@ -117,7 +117,7 @@ pub fn must_wait(model: &Model) -> bool {
 }
 
 /// Whether each eighth of the time with arrivals held more frames than the one before, and the
-/// second half has not levelled off. It finds what no formula does, such as an Ethernet that
+/// second half has not levelled off. It finds what no formula does, such as a bus that
 /// collisions overload.
 fn growth(evidence: &Evidence) -> Option<Trouble> {
     let Series { step_s, mean } = evidence.series;

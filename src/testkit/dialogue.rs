@@ -6,7 +6,7 @@ use std::panic::Location;
 use super::pattern::{Pattern, spelt};
 use super::run::KeptRun;
 use super::{Rule, or_panic, time_of, transcript};
-use crate::net::Topology;
+use crate::model::Topology;
 use crate::trace::check::Checker;
 use crate::trace::why::{Explainer, Story};
 use crate::{Duration, Record, Results, Simulation, Time};

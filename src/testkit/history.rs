@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::net::{Record, Topology};
-use crate::records::parts::Parts;
+use crate::model::Topology;
+use crate::records::Record;
 use crate::records::speller::Speller;
 use crate::trace::log::json;
 
@@ -58,11 +58,7 @@ impl History {
 
     fn block(&self, block: usize) -> Cow<'_, [Record]> {
         let Some(packed) = self.packed.get(block) else { return Cow::Borrowed(&self.open) };
-        let record = |line| {
-            let mut parts = Parts::new();
-            json::parse_line(line, &mut parts).ok()?;
-            Record::read(&parts, &self.topology).ok()?
-        };
+        let record = |line| json::parse_record(line, &self.topology).ok()?;
         let text = zstd::decode_all(&packed[..]).ok().and_then(|bytes| String::from_utf8(bytes).ok());
         text.as_deref().and_then(|text| text.lines().map(record).collect()).expect("`push` wrote these records")
     }

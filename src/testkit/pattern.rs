@@ -2,11 +2,10 @@
 
 use std::fmt;
 
-use crate::model::{StationId, suggest};
-use crate::net::{DropReason, Record, Topology};
-use crate::records::Event;
+use crate::model::{StationId, Topology, suggest};
 use crate::records::field::{Key, Value};
 use crate::records::speller::Speller;
+use crate::records::{DropReason, Event, Record};
 use crate::trace::text::stations_named;
 use crate::{Duration, Error, Result};
 

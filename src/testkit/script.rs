@@ -8,8 +8,8 @@ use std::rc::Rc;
 
 use super::forced::{Forced, Standard};
 use super::{Dialogue, Rule, or_panic, time_of};
-use crate::model::{Draft, StationId};
-use crate::net::{BusLogic, RingLogic, Topology};
+use crate::model::{Draft, StationId, Topology};
+use crate::net::{BusLogic, RingLogic};
 use crate::run::SimulationBuilder;
 use crate::trace::text::stations_named;
 use crate::{Duration, Result, Simulation};

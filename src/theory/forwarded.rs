@@ -4,8 +4,7 @@ use std::cell::LazyCell;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::model::{Model, NetworkId};
-use crate::net::Topology;
+use crate::model::{Model, NetworkId, Topology};
 use crate::net::routing::Routes;
 
 /// One traffic's frames go from each of these networks to each of those. The pairs are too many to list.

@@ -4,12 +4,10 @@ use std::collections::BTreeSet;
 use std::ops::Range;
 
 use super::forwarded::{Flows, entered};
-use super::law::Law;
-use super::law::{Holds, square};
+use super::law::{Holds, Law, square};
 use crate::kernel::Time;
-use crate::model::Distribution;
 use crate::model::spec::{Arrivals, Batch, Network, Timing, Traffic, Work};
-use crate::model::{Model, StationId};
+use crate::model::{Distribution, Model, StationId};
 
 const PICOSECOND: f64 = 1e-12;
 /// Below this chance of an arrival in a slot, the sums over a gap's slots are too long.

@@ -9,7 +9,8 @@ use tracing_core::{Callsite, Interest};
 
 use super::tap::{TARGET, Tap};
 use crate::Result;
-use crate::net::{Record, Topology};
+use crate::model::Topology;
+use crate::records::Record;
 use crate::records::field::{EMPTY_ROW, Row, Value};
 use crate::records::speller::Speller;
 

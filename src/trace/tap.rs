@@ -10,7 +10,8 @@ use tracing_subscriber::layer::{Layer, SubscriberExt};
 use tracing_subscriber::registry::Registry;
 
 use crate::Error;
-use crate::net::{Record, Topology};
+use crate::model::Topology;
+use crate::records::Record;
 use crate::records::field::{Key, Value};
 
 pub const TARGET: &str = "lansim::record";

@@ -7,6 +7,8 @@ mod damage;
 mod debugger;
 #[cfg(all(feature = "cli", unix))]
 mod endings;
+#[cfg(feature = "cli")]
+mod foreign;
 mod format;
 #[cfg(feature = "cli")]
 mod listing;

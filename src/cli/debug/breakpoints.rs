@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use crate::model::Topology;
 use crate::model::suggest::{closest, quote};
-use crate::net::{Record, Topology};
-use crate::records::Event;
 use crate::records::field::Key;
+use crate::records::{Event, Record};
 use crate::testkit::pattern::Pattern;
 use crate::trace::text::{Filter, stations_named};
 use crate::{Error, Result};

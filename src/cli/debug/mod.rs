@@ -14,8 +14,9 @@ use command::Command;
 use prompt::Prompt;
 use session::Session;
 
+use super::console;
 use super::model_args::ModelArgs;
-use super::{Outcome, console};
+use super::outcome::Outcome;
 use crate::run::debugger::{Moment, Timeline};
 use crate::run::replay::comparison::LogComparison;
 use crate::run::replay::rerun::rerun;

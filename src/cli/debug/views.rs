@@ -6,8 +6,8 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::model::spec::Traffic;
 use crate::model::suggest::{hint, quote};
-use crate::net::Record;
 use crate::net::role::MERGED_SOURCE;
+use crate::records::Record;
 use crate::records::speller::Speller;
 use crate::run::debugger::{Halt, Moment, Moved, Timeline};
 use crate::trace::log::rows::push_json;

@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use crate::model::Topology;
 use crate::model::suggest::shell_word;
-use crate::net::Topology;
 use crate::records::Event;
 use crate::trace::log::Slice;
 use crate::trace::log::cut::Cut;

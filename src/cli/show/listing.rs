@@ -4,9 +4,10 @@ use std::io::{self, Write};
 use std::sync::Arc;
 
 use super::choice::{Choice, Level};
-use crate::net::{Event, Record, Topology};
+use crate::model::Topology;
 use crate::records::field::{Key, Row, Value};
 use crate::records::speller::Speller;
+use crate::records::{Event, Record};
 use crate::report::sweep::as_text;
 use crate::trace::log::rows::push_json;
 use crate::trace::text::{Filter, Lines};

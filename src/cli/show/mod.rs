@@ -9,7 +9,8 @@ use std::path::{Path, PathBuf};
 use choice::{Choice, Level};
 use listing::{Layout, Listing};
 
-use super::{Outcome, console, output_name};
+use super::outcome::Outcome;
+use super::{console, output_name};
 use crate::trace::export::{self, Exporter};
 use crate::trace::log::{Reader, compressor, refuse_overwrite};
 use crate::trace::text::Lines;

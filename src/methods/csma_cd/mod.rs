@@ -16,11 +16,12 @@ use keys::{Parameters, Persistence};
 use logic::BusLogic;
 use mac::{Constants, Mac};
 
-use super::method::{Carried, Kind, Method, Wiring};
+use super::method::{Carried, Kind, Method};
 use crate::Result;
 use crate::model::profile::{EventSet, Framing, Medium, Profile, Shape};
 use crate::model::resolve::section::Section;
 use crate::model::spec::Network;
+use crate::model::wiring::Wiring;
 use crate::model::{StationId, Topology};
 use crate::net::site::Site;
 use crate::theory::offered::Class;

@@ -10,11 +10,12 @@ mod theory;
 use keys::Parameters;
 use servers::Servers;
 
-use super::method::{Kind, Method, Wiring};
+use super::method::{Kind, Method};
 use crate::Result;
 use crate::model::profile::{EventSet, Medium, Profile, Shape};
 use crate::model::resolve::section::Section;
 use crate::model::spec::Network;
+use crate::model::wiring::Wiring;
 use crate::model::{StationId, Topology};
 use crate::net::site::Site;
 use crate::theory::offered::Class;

@@ -1,12 +1,12 @@
 //! The rings' own keys.
 
 use crate::kernel::Duration;
-use crate::methods::method::Wiring;
 use crate::model::Rate;
 use crate::model::keys::Form::{Choice, List, Text, Whole};
 use crate::model::keys::{Key, key};
 use crate::model::resolve::section::Section;
 use crate::model::units::{self, Call};
+use crate::model::wiring::Wiring;
 use crate::{Error, Result};
 
 const RELEASES: &[&str] = &["early", "header", "frame"];

@@ -28,11 +28,12 @@ use logic::RingLogic;
 use station::Station;
 use token::Token;
 
-use super::method::{Carried, Kind, Method, Wiring};
+use super::method::{Carried, Kind, Method};
 use crate::Result;
 use crate::kernel::Duration;
 use crate::model::profile::{EventSet, ExtraDelay, Framing, HeaderField, Medium, Profile, RingDelays, Shape, Turn};
 use crate::model::spec::Network;
+use crate::model::wiring::Wiring;
 use crate::model::{StationId, Topology};
 use crate::net::site::Site;
 use crate::theory::offered::Class;

@@ -5,8 +5,7 @@ use std::collections::VecDeque;
 use super::messages::{Header, ToStation, ToToken};
 use super::travel::{RingState, Traveller};
 use crate::net::medium::ring::Position;
-use crate::net::message::phase;
-use crate::net::message::{Context, Sink};
+use crate::net::message::{Context, Sink, phase};
 
 #[derive(Clone, Default)]
 pub(super) struct Preemption {

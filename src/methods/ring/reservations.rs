@@ -7,8 +7,7 @@ use super::travel::{Distance, RingState, Traveller};
 use crate::kernel::Time;
 use crate::net::emit::emit;
 use crate::net::medium::ring::Position;
-use crate::net::message::phase;
-use crate::net::message::{Context, Sink};
+use crate::net::message::{Context, Sink, phase};
 use crate::net::own_messages::Packed;
 use crate::records::{Event, Record, TokenBits};
 

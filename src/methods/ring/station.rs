@@ -14,8 +14,7 @@ use crate::net::admission::{Admission, Fill};
 use crate::net::emit::emit;
 use crate::net::frame::Frame;
 use crate::net::medium::ring::Position;
-use crate::net::message::phase;
-use crate::net::message::{Context, Message, Sink};
+use crate::net::message::{Context, Message, Sink, phase};
 use crate::net::transmit_queue::{Gate, Place, TransmitQueue};
 use crate::records::Event;
 

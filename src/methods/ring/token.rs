@@ -13,8 +13,7 @@ use crate::net::actor::{Actor, Inspect, View};
 use crate::net::emit::emit;
 use crate::net::frame::Frame;
 use crate::net::medium::ring::Position;
-use crate::net::message::phase;
-use crate::net::message::{Context, Message, Sink};
+use crate::net::message::{Context, Message, Sink, phase};
 use crate::records::{Event, TokenBits};
 
 const WITHOUT_PRIORITIES: &str = "the token of a ring without priorities";

@@ -6,83 +6,32 @@
 
 mod addresses;
 mod capture;
+mod frame;
 mod oversize;
 mod parties;
+pub mod recording;
 mod sorter;
 pub mod spool;
 mod table;
-mod table_keys;
+pub mod table_keys;
 
-use std::collections::BTreeMap;
-use std::fmt;
 use std::fs::{self, File};
 use std::path::Path;
-use std::sync::{Mutex, PoisonError};
-use std::time::SystemTime;
+use std::sync::PoisonError;
 
+use self::frame::{Frame, Reading, Work};
 use self::oversize::LongFrames;
-use self::parties::{Parties, Party};
+use self::parties::Parties;
+pub use self::recording::{Recording, Row, Rows};
 use self::sorter::Sorter;
 use self::spool::Entry;
 pub use self::table_keys::{Choice, Role, TableKeys, Unit};
 use super::encoding::CodePage;
 use super::resolve::stations::network_of;
-use super::spec::{Model, StationId, Timing, Traffic};
+use super::spec::{Model, Timing, Traffic};
 use crate::input::Input;
 use crate::kernel::Duration;
 use crate::{Error, Result};
-
-/// One frame of recorded traffic.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Row {
-    /// From the traffic's `start`. It never steps back.
-    pub offset: Duration,
-    /// Zero if the frame has a service time instead.
-    pub bits: u64,
-    pub service: Duration,
-    /// One of the traffic's senders. Without it, the senders take turns.
-    pub from: Option<StationId>,
-    /// An ordinary station that the sender can reach. Without it, the traffic's `to` decides.
-    pub to: Option<StationId>,
-    pub priority: Option<u8>,
-}
-
-/// A place in a stream of rows. A clone reads on from the same place, by itself.
-pub trait Rows: dyn_clone::DynClone + Send {
-    fn next_row(&mut self) -> Result<Option<Row>>;
-}
-dyn_clone::clone_trait_object!(Rows);
-
-/// A traffic file, checked and ready to stream.
-#[derive(Clone)]
-pub struct Recording {
-    pub rows: Box<dyn Rows>,
-    /// How the file was read, in one line.
-    reading: String,
-    pub warnings: Vec<String>,
-    /// Which address of a capture became which station, for the report.
-    pub addresses: Vec<(String, StationId)>,
-}
-
-/// A file's length and time of change. A pipe has none, and can be read only once.
-type Version = Option<(u64, SystemTime)>;
-
-/// A model's files as last read, by traffic name, so that its replications read each once.
-#[derive(Default)]
-pub(super) struct RecordingCache(Mutex<BTreeMap<String, (Version, Recording)>>);
-
-impl RecordingCache {
-    pub fn readings(&self) -> BTreeMap<String, String> {
-        let cache = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        cache.iter().map(|(traffic, (_, recording))| (traffic.clone(), recording.reading.clone())).collect()
-    }
-}
-
-impl fmt::Debug for RecordingCache {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("RecordingCache")
-    }
-}
 
 /// Opens the file of a traffic whose timing is `File`.
 pub fn open(model: &Model, traffic: &Traffic) -> Result<Recording> {
@@ -99,45 +48,6 @@ pub fn open(model: &Model, traffic: &Traffic) -> Result<Recording> {
     let recording = read(path, model, traffic)?;
     cache.insert(traffic.name.clone(), (version, recording.clone()));
     Ok(recording)
-}
-
-/// One frame as a file gives it.
-struct Frame<'a> {
-    /// Picoseconds from any origin.
-    stamp: i128,
-    work: Work,
-    /// The bits of its size that are a checksum, which a network's `overhead` would add again.
-    checksum_bits: u64,
-    from: Party<'a>,
-    to: Party<'a>,
-    priority: Option<u8>,
-}
-
-#[derive(Clone, Copy)]
-enum Work {
-    Bits(u64),
-    Service(Duration),
-}
-
-impl Work {
-    fn amount(self) -> u128 {
-        match self {
-            Self::Bits(bits) => bits.into(),
-            Self::Service(time) => time.as_ps(),
-        }
-    }
-}
-
-/// Takes each frame of a file in turn.
-type Sink<'a> = dyn FnMut(Frame) -> Result<()> + 'a;
-
-/// What there is to say of a file once its frames are read.
-struct Reading {
-    /// What the file was taken for, and what in it was passed over.
-    how: String,
-    warnings: Vec<String>,
-    /// The stamp at which the traffic starts, unless it does with its earliest frame.
-    origin: Option<i128>,
 }
 
 fn read(path: &Path, model: &Model, traffic: &Traffic) -> Result<Recording> {

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use crate::model::ids::{NetworkId, StationId};
 use crate::model::resolve::stations::network_of;
-use crate::model::spec::{Model, Network, NetworkId, Oversize, StationId, Traffic};
+use crate::model::spec::{Model, Network, Oversize, Traffic};
 
 const MOST_NETWORKS_NAMED: usize = 3;
 

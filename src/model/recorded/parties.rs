@@ -1,31 +1,18 @@
 //! Which stations a recorded frame goes from and to.
 
-use std::net::IpAddr;
 use std::ops::Range;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::addresses::{self, Family};
-use super::{Frame, Work};
+use super::frame::{Frame, Party, Work};
+use crate::model::ids::{NetworkId, StationId};
+use crate::model::limits;
+use crate::model::resolve::reach::{Cargo, Reach};
 use crate::model::resolve::stations;
-use crate::model::spec::{Model, NetworkId, StationId, Traffic};
+use crate::model::spec::{Model, Traffic};
 use crate::model::suggest::quote;
-use crate::model::{Cargo, Reach, limits};
 use crate::{Error, Result};
-
-/// A frame's sender or receiver, as the file gives it.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Party<'a> {
-    Unknown,
-    /// From a capture: one machine's address, not a group's.
-    Hardware([u8; 6]),
-    /// The same, from a capture that has no hardware addresses.
-    Ip(IpAddr),
-    /// From a table: stations, an index or a network address.
-    Name(&'a str),
-    /// From a table: any of those, or else a host's name.
-    Label(&'a str),
-}
 
 /// What a party stands for.
 #[derive(Clone)]

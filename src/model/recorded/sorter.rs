@@ -3,8 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::recording::{Row, Rows};
 use super::spool::{Cursor, Entry, Spool};
-use super::{Row, Rows};
 use crate::kernel::Time;
 use crate::{Error, Result};
 

@@ -6,9 +6,9 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use tempfile::SpooledTempFile;
 
-use super::Row;
+use super::recording::Row;
 use crate::kernel::Duration;
-use crate::model::StationId;
+use crate::model::ids::StationId;
 use crate::{Error, Result};
 
 const BYTES_IN_MEMORY: usize = 4 << 20;

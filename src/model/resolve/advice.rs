@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 
 use super::stations::network_of;
 use crate::methods::method::{self, Carried};
-use crate::model::Distribution;
-use crate::model::spec::{Model, Network, Oversize, StationId, Traffic, Work};
+use crate::model::distribution::Distribution;
+use crate::model::ids::StationId;
+use crate::model::spec::{Model, Network, Oversize, Traffic, Work};
 
 /// Of sizes with no ceiling, the longest one in so many stands for the longest.
 const RARE: f64 = 1000.0;

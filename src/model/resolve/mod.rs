@@ -5,7 +5,7 @@ mod bridge;
 mod cable;
 mod columns;
 mod network;
-mod reach;
+pub mod reach;
 mod run;
 pub mod section;
 pub mod stations;
@@ -21,13 +21,13 @@ pub use reach::{Cargo, Reach};
 pub use run::to_json as run_json;
 
 use self::section::{Named, Section};
-use super::catalog;
 use super::keys::{self, Key};
-use super::limits;
 use super::spec::{Model, Traffic};
 use super::suggest::quote;
 use super::tree::{Node, Table, Value};
+use super::{catalog, limits};
 use crate::input::PACKED_ENDINGS;
+use crate::methods::USUAL_KIND;
 use crate::{Error, Result};
 
 /// `profiles` are a log's, for those of its networks whose kind this build lacks.
@@ -40,7 +40,7 @@ pub fn model(root: &Table, path: Option<&Path>, profiles: &Profiles) -> Result<M
     let bridge_sections = named(root, "bridge", limits::SECTIONS, plain(keys::BRIDGE))?;
     let traffic_sections = named(root, "traffic", limits::SECTIONS, plain(keys::TRAFFIC))?;
     let route_sections = routes(root)?;
-    require(&network_sections, "network", "[network.lan] with kind = \"ethernet\" and stations = 20", path)?;
+    require(&network_sections, "network", &format!("[network.lan] with kind = {USUAL_KIND} and stations = 20"), path)?;
 
     let (mut networks, layouts) = network::all(&network_sections, &bridge::port_counts(&bridge_sections), profiles)?;
     let bridges = bridge::all(&bridge_sections, &mut networks, &layouts)?;

@@ -8,10 +8,12 @@ use serde_json::Value as Json;
 use super::cable::Layout;
 use super::section::{Named, Section};
 use crate::methods::kinds::{self, Listed};
-use crate::methods::method::{self, Wiring};
+use crate::methods::method;
+use crate::model::ids::StationId;
 use crate::model::profile::{Profile, Shape};
-use crate::model::spec::{Discipline, Network, Oversize, QueueLimit, StationId};
+use crate::model::spec::{Discipline, Network, Oversize, QueueLimit};
 use crate::model::tree::Node;
+use crate::model::wiring::Wiring;
 use crate::model::{catalog, keys, limits, units};
 use crate::{Error, Result};
 

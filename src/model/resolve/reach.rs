@@ -5,7 +5,8 @@ use std::collections::VecDeque;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::stations;
-use crate::model::spec::{Bridge, Destination, Network, NetworkId, Route, StationId};
+use crate::model::ids::{NetworkId, StationId};
+use crate::model::spec::{Bridge, Destination, Network, Route};
 use crate::{Error, Result};
 
 /// What about a frame decides where it may go.

@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use crate::model::spec::{Network, NetworkId, StationId};
+use crate::model::ids::{NetworkId, StationId};
+use crate::model::spec::Network;
 use crate::model::suggest::{self, quote};
 use crate::model::tree::normal_name;
 use crate::{Error, Result};

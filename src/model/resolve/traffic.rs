@@ -9,9 +9,8 @@ use super::section::{Field, Named, Section};
 use super::stations::{self, network_of};
 use crate::kernel::{Duration, Time};
 use crate::methods::method;
-use crate::model::spec::{
-    Arrivals, Batch, Destination, Network, NetworkId, Oversize, StationId, Timing, Traffic, Work,
-};
+use crate::model::ids::{NetworkId, StationId};
+use crate::model::spec::{Arrivals, Batch, Destination, Network, Oversize, Timing, Traffic, Work};
 use crate::model::suggest::{self, quote};
 use crate::model::units::frequency::{check_frequency, per_second};
 use crate::model::units::{self, Call, Dimension};

@@ -1,7 +1,8 @@
 //! Values of the form `name(arguments)`, and the distributions among them.
 
-use super::{Dimension, bits, duration, fraction, number, quantity, size};
-use crate::model::Distribution;
+use super::names::Dimension;
+use super::{bits, duration, fraction, number, quantity, size};
+use crate::model::distribution::Distribution;
 use crate::model::keys::{choose, stem};
 use crate::model::suggest::quote;
 use crate::model::tree::split_commas;

@@ -4,6 +4,12 @@ use std::fmt;
 
 use num_rational::Ratio;
 
+pub type Exact = Ratio<u128>;
+
+pub fn to_f64(exact: Exact) -> f64 {
+    *exact.numer() as f64 / *exact.denom() as f64
+}
+
 /// `digits` × 10^`exponent`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Decimal {

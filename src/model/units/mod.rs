@@ -13,17 +13,16 @@ use num_rational::Ratio;
 use num_traits::{CheckedDiv, CheckedMul, Zero};
 
 pub use call::{Call, distribution, pareto_shape};
-pub use decimal::Decimal;
+pub use decimal::{Decimal, Exact, to_f64};
 pub use names::Dimension;
 pub use number::Number;
 
 use self::number::{Fault, TIMES_SIGNS};
+use super::limits;
+use super::rate::Rate;
 use super::suggest::quote;
-use super::{Rate, limits};
 use crate::kernel::{Duration, Time};
 use crate::{Error, Result};
-
-pub type Exact = Ratio<u128>;
 
 /// A number that is not negative, and its unit without spaces.
 pub fn split(text: &str) -> Result<(Number, String)> {
@@ -171,10 +170,6 @@ pub fn propagation(text: &str) -> Result<Exact> {
         return Err(Error::new("a signal of no speed would never arrive"));
     }
     time.checked_div(&length).ok_or_else(|| out_of_range(text))
-}
-
-pub fn to_f64(exact: Exact) -> f64 {
-    *exact.numer() as f64 / *exact.denom() as f64
 }
 
 /// A plain number that is not negative.

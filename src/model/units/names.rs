@@ -1,6 +1,6 @@
 //! The names of units, and what each is worth.
 
-use super::Decimal;
+use super::decimal::Decimal;
 use crate::model::suggest::{self, quote};
 use crate::{Error, Result};
 

@@ -4,7 +4,7 @@ use std::fmt;
 
 use num_traits::CheckedDiv;
 
-use super::{Decimal, Exact};
+use super::decimal::{Decimal, Exact, to_f64};
 
 /// `decimal` / `divisor`, exactly.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -105,7 +105,7 @@ impl Number {
     pub fn to_f64(self) -> f64 {
         // One division of whole numbers rounds once.
         let fraction = if self.divisor == 1 { None } else { self.ratio() };
-        fraction.map_or_else(|| self.decimal.to_f64() / self.divisor as f64, super::to_f64)
+        fraction.map_or_else(|| self.decimal.to_f64() / self.divisor as f64, to_f64)
     }
 }
 

@@ -8,7 +8,6 @@ use std::collections::VecDeque;
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::sides;
 use crate::model::{Model, NetworkId, StationId};
 
 /// In a table, where no port leads closer.
@@ -120,6 +119,13 @@ fn take_trees_away(links: &[Vec<Link>], nodes: &mut [Node]) -> Vec<usize> {
         taken.push(leaf);
     }
     taken
+}
+
+/// A bridge's port on `here`, and the network on its other side.
+pub fn sides(model: &Model, bridge: usize, here: NetworkId) -> (StationId, NetworkId) {
+    let bridge = &model.bridges[bridge];
+    let near = usize::from(bridge.between[1] == here);
+    (bridge.ports[near], bridge.between[1 - near])
 }
 
 #[cfg(test)]

@@ -10,8 +10,7 @@ use super::outlet::{NewFrame, Outlet};
 use crate::kernel::{CACHED_PROCESSES, SERIES_SLOTS, prefetch};
 use crate::model::StationId;
 use crate::net::actor::{Actor, Inspect, View};
-use crate::net::message::phase;
-use crate::net::message::{Context, Message, Sink};
+use crate::net::message::{Context, Message, Sink, phase};
 
 /// Picoseconds. With gaps that vary by less, ties would be common.
 const LEAST_SPREAD: f64 = 1000.0;

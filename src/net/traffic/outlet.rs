@@ -4,11 +4,9 @@ use std::sync::Arc;
 
 use super::destinations::{Destinations, Picker};
 use crate::kernel::{Duration, Phase, ProcessId, Recorder, Seeds, Stream, Time, Timer, seldom};
-use crate::model::StationId;
-use crate::model::Topology;
+use crate::model::{StationId, Topology};
 use crate::net::frame::{Fragment, Frame};
-use crate::net::message::phase;
-use crate::net::message::{Context, Message, Sink};
+use crate::net::message::{Context, Message, Sink, phase};
 use crate::records::Record;
 
 /// Drawn sizes are capped here, so that sums of bits cannot wrap.

@@ -132,6 +132,14 @@ pub fn label(name: &str, columns: usize) -> Cow<'_, str> {
     kept.chain(cut.then_some('…')).collect()
 }
 
+/// Such as "20 stations" or "2 servers".
+pub fn size_of(network: &crate::model::spec::Network) -> String {
+    match network.profile.has_servers() {
+        true => counted(network.profile.servers().into(), "server"),
+        false => counted(network.stations.into(), "station"),
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -142,13 +150,5 @@ mod tests {
         assert_eq!(label("backbone", 5), "back…");
         assert_eq!(label("研究室の網", 6), "研究…");
         assert_eq!(label("a\u{1}b", 8), "a\u{FFFD}b");
-    }
-}
-
-/// Such as "20 stations" or "2 servers".
-pub fn size_of(network: &crate::model::spec::Network) -> String {
-    match network.profile.has_servers() {
-        true => counted(network.profile.servers().into(), "server"),
-        false => counted(network.stations.into(), "station"),
     }
 }

@@ -3,8 +3,6 @@
 use super::section::{Report, Row};
 use super::table::printable;
 use super::{format, forwarded};
-use crate::methods::kinds;
-use crate::model::profile::Shape;
 use crate::stats::{Delay, NetworkResults, StationResults};
 use crate::theory::{Scope, priority_name};
 
@@ -77,12 +75,7 @@ pub fn collisions(report: &Report) -> String {
             .value("efficiency", network.efficiency())
     };
     let headings = ["network", "sent", "attempts", "collisions", "late", "per frame", "sent/attempts"];
-    by_network(
-        report,
-        &headings,
-        |network| kinds::named(&network.kind).is_ok_and(|listed| listed.kind.shape == Shape::Bus),
-        row,
-    )
+    by_network(report, &headings, NetworkResults::is_on_bus, row)
 }
 
 pub fn drops(report: &Report) -> String {

@@ -1,6 +1,6 @@
 //! A run, stopped just after one of its records.
 
-use crate::net::Record;
+use crate::records::Record;
 use crate::trace::text::Lines;
 use crate::{Result, Simulation};
 

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::Moment;
 use super::snapshots::Snapshots;
-use crate::net::Record;
+use crate::records::Record;
 use crate::run::replay::comparison::{LogComparison, Verdict};
 use crate::{Error, Time};
 

@@ -2,7 +2,7 @@
 
 use super::difference::{Recent, Side};
 use crate::Result;
-use crate::net::Record;
+use crate::records::Record;
 use crate::trace::log::{Reader, VERSION};
 
 pub struct LogComparison {

@@ -5,7 +5,7 @@ use std::fmt::Write;
 use serde_json::Value as Json;
 
 use super::difference::{Recent, Side, names_agree};
-use crate::net::Record;
+use crate::records::Record;
 use crate::records::speller::Speller;
 use crate::trace::log::Reader;
 use crate::trace::text::counted;

@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::net::{Record, Topology};
+use crate::model::Topology;
+use crate::records::Record;
 use crate::records::field::{Key, Value};
 use crate::records::speller::Speller;
 use crate::trace::text::Lines;

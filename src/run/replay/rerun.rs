@@ -7,8 +7,8 @@ use crate::model::limits::FRAME_BITS;
 use crate::model::recorded::spool::{Cursor, Entry, Spool};
 use crate::model::recorded::{Row, Rows};
 use crate::model::spec::{Timing, Traffic};
-use crate::model::{Cargo, Reach};
-use crate::net::{Event, Record, Topology};
+use crate::model::{Cargo, Reach, Topology};
+use crate::records::{Event, Record};
 use crate::trace::log::Reader;
 use crate::{Error, Model, Result, Simulation};
 

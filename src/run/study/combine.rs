@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::net::Topology;
+use crate::model::Topology;
 use crate::run::Simulation;
 use crate::stats::{Collector, Measurements, RunFacts};
 use crate::{Error, Model, Result, Results};

@@ -14,8 +14,7 @@ use super::measured::{Class, MeasuredCell, Measurements, by_replication};
 use super::steadiness::{Trouble, must_wait};
 use super::{Delay, Estimate, FlowResults, Gain, PortResults, Precision, Results, TrafficResults};
 use crate::model::spec::{Bridge, Method, Network, Oversize, QueueLimit, Run, Timing, Warmup};
-use crate::model::{Model, StationId};
-use crate::net::Topology;
+use crate::model::{Model, StationId, Topology};
 use crate::net::routing::Routes;
 use crate::theory::Theory;
 

@@ -134,7 +134,7 @@ impl Assembler<'_> {
     /// Finds the heavy tails that the model does not declare, as in recorded traffic.
     pub(super) fn note_outlier(&mut self, network: &Network, latencies: &Sample) {
         let declared = self.model.traffic.iter().any(|traffic| heavy_tail(traffic).is_some());
-        // Ethernet's backoff has a long tail of its own, but a bounded one.
+        // Backoff has a long tail of its own, but a bounded one.
         if latencies.count >= 1000 && latencies.weight_of_max() > 0.5 && !declared && !network.profile.contention {
             self.notes.push(format!(
                 "latencies on network {} have a heavy tail: one frame makes up most of their variance, and intervals \

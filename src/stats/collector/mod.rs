@@ -22,10 +22,10 @@ use super::measured::Class;
 use super::warmup::Threshold;
 use super::{FrameCounts, WarmupRule};
 use crate::kernel::{Time, prefetch, seldom};
-use crate::model::StationId;
 use crate::model::spec::Method;
-use crate::net::{DropReason, Event, Record, Topology};
+use crate::model::{StationId, Topology};
 use crate::records::drop_reason::Lost;
+use crate::records::{DropReason, Event, Record};
 
 /// Turns one run's records into figures.
 #[derive(Clone)]

@@ -10,8 +10,7 @@ use super::routes::Routes;
 use super::rule::Rule;
 use super::tracked::{Frame, StationQueue};
 use crate::kernel::Time;
-use crate::model::StationId;
-use crate::model::Topology;
+use crate::model::{StationId, Topology};
 
 /// Reports that a station breaks a rule. The message goes on from the station's name.
 macro_rules! report {

@@ -8,7 +8,8 @@ pub(crate) mod spans;
 use std::io::{self, Write};
 
 use super::log::Slice;
-use crate::net::{Record, Topology};
+use crate::model::Topology;
+use crate::records::Record;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Format {

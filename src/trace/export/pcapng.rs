@@ -12,10 +12,10 @@ use pcap_file::{DataLink, Endianness};
 use rustc_hash::FxHashMap;
 
 use crate::kernel::Time;
-use crate::model::StationId;
 use crate::model::profile::{Framing, HeaderField, Profile};
 use crate::model::spec::Network;
-use crate::net::{Event, Record, Topology};
+use crate::model::{StationId, Topology};
+use crate::records::{Event, Record};
 
 /// Bytes kept of each packet. The rest would be zeros.
 const SNAP_LENGTH: u32 = 128;

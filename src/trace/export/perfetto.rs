@@ -10,8 +10,8 @@ use serde_json::{Value, json};
 use super::nanoseconds;
 use super::queues::Queues;
 use super::spans::{Activity, Ending, Span, Spans, Transmission};
-use crate::model::StationId;
-use crate::net::{Event, Record, Topology};
+use crate::model::{StationId, Topology};
+use crate::records::{Event, Record};
 use crate::trace::log::Slice;
 
 #[derive(Clone, Copy)]

@@ -1,8 +1,8 @@
 //! How many frames each station holds, worked out from the records.
 
-use crate::model::StationId;
-use crate::net::{Event, Record, Topology};
+use crate::model::{StationId, Topology};
 use crate::records::drop_reason::Lost;
+use crate::records::{Event, Record};
 
 /// The frames at one station.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

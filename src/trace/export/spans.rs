@@ -3,11 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::kernel::Time;
-use crate::model::{NetworkId, StationId};
-use crate::net::{Event, Record, TokenBits, Topology};
+use crate::model::{NetworkId, StationId, Topology};
 use crate::records::drop_reason::Lost;
-use crate::trace::log::Coverage;
-use crate::trace::log::Slice;
+use crate::records::{Event, Record, TokenBits};
+use crate::trace::log::{Coverage, Slice};
 
 /// A stretch of time that a station spent on one thing.
 #[derive(Clone, Copy, Debug, PartialEq)]

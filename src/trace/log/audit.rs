@@ -2,10 +2,11 @@
 
 use std::fmt;
 
-use super::{Footer, Slice};
+use super::ends::Footer;
+use super::slice::Slice;
 use crate::kernel::Time;
 use crate::model::suggest::quote;
-use crate::net::{Fingerprint, Record};
+use crate::records::{Fingerprint, Record};
 
 /// More would only repeat the news.
 const MOST_FLAWS: usize = 20;

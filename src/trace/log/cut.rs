@@ -2,11 +2,15 @@
 
 use std::io::{self, Write};
 
+use super::ends::Footer;
+use super::json;
 use super::lead_in::LeadIn;
-use super::{Footer, Reader, Slice, json};
+use super::reader::Reader;
+use super::slice::Slice;
 use crate::kernel::Time;
-use crate::net::{Fingerprint, Record, Topology};
+use crate::model::Topology;
 use crate::records::speller::Speller;
+use crate::records::{Fingerprint, Record};
 use crate::trace::text::Filter;
 use crate::{Error, Result};
 

@@ -8,8 +8,8 @@ use super::profiles;
 use super::slice::Slice;
 use crate::kernel::seconds::{parse_seconds, seconds};
 use crate::kernel::{Duration, Time};
+use crate::model::Topology;
 use crate::model::spec::Network;
-use crate::net::Topology;
 use crate::{Error, Result};
 
 /// The format that this version writes, and the newest that it reads.

@@ -6,7 +6,8 @@ use std::fmt;
 use serde::de::{self, Deserialize, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess};
 
 use crate::kernel::seconds::push_seconds;
-use crate::net::{Record, Topology};
+use crate::model::Topology;
+use crate::records::Record;
 use crate::records::field::{Key, Value};
 use crate::records::parts::Parts;
 use crate::records::speller::Speller;
@@ -75,6 +76,13 @@ pub fn parse_line<'a>(line: &'a str, parts: &mut Parts<'a>) -> serde_json::Resul
     let mut json = serde_json::Deserializer::from_str(line);
     json.deserialize_map(Object(parts))?;
     json.end()
+}
+
+/// The record of a line, or `None` if its event is one that this version does not know.
+pub fn parse_record(line: &str, topology: &Topology) -> Result<Option<Record>, String> {
+    let mut parts = Parts::new();
+    parse_line(line, &mut parts).map_err(|cause| cause.to_string())?;
+    Record::read(&parts, topology)
 }
 
 /// Reads a line just as [`push_field`] writes it, which is far quicker than parsing JSON: known

@@ -5,8 +5,9 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use crate::kernel::{Duration, Time};
+use crate::model::Topology;
 use crate::model::profile::Shape;
-use crate::net::{Event, Record, Topology};
+use crate::records::{Event, Record};
 
 /// Enough to reach back to a token's capture, past the reservations made since.
 const TOKEN_RECORDS: usize = 16;

@@ -5,9 +5,11 @@ use std::sync::Arc;
 
 use super::audit::{Audit, Flaw};
 use super::ends::{Footer, Header, not_a_log};
+use super::json;
 use super::lines::{Line, LineReader};
-use super::{Slice, json};
-use crate::net::{Record, Topology};
+use super::slice::Slice;
+use crate::model::Topology;
+use crate::records::Record;
 use crate::records::field::{Key, Value};
 use crate::records::parts::Parts;
 use crate::{Error, Result};
@@ -218,12 +220,6 @@ fn parse(line: &[u8], topology: &Topology, audit: &mut Audit) -> Result<Entry, S
         (Err(fault), Value::Number(seq)) => Err(format!("record {seq} is invalid: {fault}")),
         (Err(fault), _) => Err(format!("this record is invalid: {fault}")),
     }
-}
-
-/// `None` for an event that this version does not know.
-pub(super) fn parse_record(line: &str, topology: &Topology) -> Result<Option<Record>, String> {
-    let entry = parse(line.as_bytes(), topology, &mut Audit::default())?;
-    Ok(if let Entry::Record(record) = entry { Some(record) } else { None })
 }
 
 impl Iterator for Reader {

@@ -5,7 +5,8 @@ use std::fmt;
 
 use super::json::{end_line, push_field};
 use crate::kernel::seconds::seconds;
-use crate::net::{Record, Topology};
+use crate::model::Topology;
+use crate::records::Record;
 use crate::records::field::{EMPTY_ROW, Key, Row, Value};
 use crate::records::speller::{Speller, name};
 use crate::trace::wire::{Detail, Passing};

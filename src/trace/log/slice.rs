@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::reader::parse_record;
+use super::json::parse_record;
 use crate::kernel::Time;
 use crate::kernel::seconds::parse_seconds;
-use crate::model::{NetworkId, StationId};
-use crate::net::{Record, Topology};
+use crate::model::{NetworkId, StationId, Topology};
+use crate::records::Record;
 
 /// What `lansim show --format log` has kept of a run, in a log that holds only a part of it.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -11,8 +11,10 @@ use crossbeam_channel::{Receiver, Sender};
 use tracing::Subscriber;
 use tracing_subscriber::layer::{Context, Layer};
 
-use super::{Footer, Header, json};
-use crate::net::{Record, Topology};
+use super::ends::{Footer, Header};
+use super::json;
+use crate::model::Topology;
+use crate::records::Record;
 use crate::records::speller::Speller;
 use crate::trace::tap::{Failure, Tap, visit_record};
 use crate::{Error, Result};

@@ -4,10 +4,9 @@ use std::ops::RangeInclusive;
 
 use super::names::{range, stations_named};
 use crate::kernel::Time;
-use crate::model::StationId;
 use crate::model::suggest::{hint, quote};
-use crate::net::{Record, Topology};
-use crate::records::Event;
+use crate::model::{StationId, Topology};
+use crate::records::{Event, Record};
 use crate::trace::wire::{Detail, Passing};
 use crate::{Error, Result};
 

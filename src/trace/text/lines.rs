@@ -6,11 +6,11 @@ use std::sync::Arc;
 use unicode_width::UnicodeWidthStr;
 
 use crate::kernel::Time;
-use crate::model::StationId;
-use crate::net::{Event, Record, Topology};
+use crate::model::{StationId, Topology};
 use crate::records::words::Tone;
 #[cfg(feature = "cli")]
 use crate::records::words::Words;
+use crate::records::{Event, Record};
 #[cfg(feature = "cli")]
 use crate::trace::wire::{Detail, Passing};
 

@@ -2,9 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use crate::model::StationId;
 use crate::model::suggest::{hint, quote};
-use crate::net::Topology;
+use crate::model::{StationId, Topology};
 use crate::{Error, Result};
 
 /// The stations of a name: `lan.3`, `lan.0-9`, a network's or a bridge's.

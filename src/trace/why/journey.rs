@@ -5,7 +5,7 @@ use super::story::{Birth, Frames, Gaps, Outcome, Part, Rival, Story, Try, What};
 use super::surroundings::{Reading, Surroundings};
 use crate::kernel::Time;
 use crate::model::StationId;
-use crate::net::{DropReason, Event, Record};
+use crate::records::{DropReason, Event, Record};
 
 /// Beyond so many parts, the rest are summed by kind.
 const MOST_PARTS: usize = 200;

@@ -44,7 +44,8 @@ use surroundings::Surroundings;
 
 use super::log::{Coverage, Slice};
 use crate::kernel::Time;
-use crate::net::{Event, Record, Topology};
+use crate::model::Topology;
+use crate::records::{Event, Record};
 
 /// Follows a run from its first record, and tells the stories of chosen frames.
 ///

@@ -9,7 +9,7 @@ use super::story::{Frames, Gaps, Kind, Outcome, Part, Rival, Story, Try, What};
 use crate::kernel::{Duration, Time};
 use crate::model::StationId;
 use crate::model::spec::QueueLimit;
-use crate::net::DropReason;
+use crate::records::DropReason;
 use crate::trace::text::counted;
 
 /// The most frames that a sentence names.

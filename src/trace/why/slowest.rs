@@ -6,7 +6,7 @@ use std::collections::BinaryHeap;
 use rustc_hash::FxHashMap;
 
 use crate::kernel::{Duration, Time};
-use crate::net::{Event, Record};
+use crate::records::{Event, Record};
 
 /// Ranks the delivered frames by latency; of two equally slow, the earlier first.
 pub struct Slowest {

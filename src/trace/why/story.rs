@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use super::chain::Chain;
 use crate::kernel::{Duration, Time};
-use crate::model::StationId;
-use crate::net::{DropReason, Topology};
+use crate::model::{StationId, Topology};
+use crate::records::DropReason;
 
 /// What became of one frame. It prints as prose, and serializes as `lansim why --json` does.
 #[derive(Clone)]

@@ -8,10 +8,10 @@ use std::sync::Arc;
 
 use super::story::{Frames, Rival};
 use crate::kernel::{Duration, Time};
-use crate::model::StationId;
 use crate::model::profile::{Profile, Shape};
-use crate::net::{Event, Record, Topology};
+use crate::model::{StationId, Topology};
 use crate::records::drop_reason::Lost;
+use crate::records::{Event, Record};
 use crate::trace::log::Coverage;
 
 /// The most frames that a part names.

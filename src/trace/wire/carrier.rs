@@ -5,9 +5,9 @@ use std::collections::BinaryHeap;
 
 use super::detail::{Detail, Passing};
 use crate::kernel::{Duration, Time};
-use crate::model::StationId;
 use crate::model::spec::Network;
-use crate::net::{Event, Record, Topology};
+use crate::model::{StationId, Topology};
+use crate::records::{Event, Record};
 
 pub struct Carrier {
     /// In order along the cable.

@@ -16,9 +16,9 @@ use token::Token;
 
 use crate::kernel::Time;
 use crate::model::profile::Shape;
-use crate::model::{NetworkId, StationId};
+use crate::model::{NetworkId, StationId, Topology};
 use crate::net::medium::ring::RingPath;
-use crate::net::{Record, Topology};
+use crate::records::Record;
 
 /// Follows a run's records. Before each is observed, take or skip the details that precede it.
 pub struct Wire {

@@ -4,7 +4,7 @@ use super::detail::{Detail, Passing};
 use crate::kernel::{Duration, Time};
 use crate::model::StationId;
 use crate::net::medium::ring::RingPath;
-use crate::net::{Event, Record, TokenBits};
+use crate::records::{Event, Record, TokenBits};
 
 pub struct Token {
     path: RingPath,

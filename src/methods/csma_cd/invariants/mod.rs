@@ -7,19 +7,17 @@ mod sending;
 use std::collections::BTreeSet;
 
 use super::keys::Parameters;
+use crate::kernel::{Duration, Time};
+use crate::model::spec::Network;
+use crate::model::{StationId, Topology};
+use crate::records::{DropReason, Event, Record};
 use crate::trace::check::bus::Cable;
 use crate::trace::check::bus::stretch::Signal;
-use deference::Deference;
-use rustc_hash::FxHashMap;
-
-use crate::kernel::{Duration, Time};
-use crate::model::StationId;
-use crate::model::Topology;
-use crate::model::spec::Network;
-use crate::records::{DropReason, Event, Record};
 use crate::trace::check::invariants::Invariants;
 use crate::trace::check::state::{RunState, Watch, report};
 use crate::trace::check::tracked::Stage;
+use deference::Deference;
+use rustc_hash::FxHashMap;
 
 #[derive(Clone)]
 pub struct Bus {

@@ -7,17 +7,15 @@ mod wanting;
 
 use std::collections::{BTreeMap, VecDeque};
 
-use crate::trace::check::ring::{Geometry, Traveller};
-use wanting::Wanting;
-
 use super::keys::{Parameters, Release, RingAccess, Service};
 use crate::kernel::{Duration, Time};
-use crate::model::StationId;
-use crate::model::Topology;
 use crate::model::spec::Network;
+use crate::model::{StationId, Topology};
 use crate::records::{Event, Record, TokenBits};
 use crate::trace::check::invariants::Invariants;
+use crate::trace::check::ring::{Geometry, Traveller};
 use crate::trace::check::state::{RunState, Watch, report};
+use wanting::Wanting;
 
 #[derive(Clone)]
 pub struct Ring {

@@ -4,8 +4,8 @@
 
 use std::net::IpAddr;
 
-use super::Party;
 use crate::model::recorded::addresses::is_ip_group;
+use crate::model::recorded::frame::Party;
 
 const ETHERNET_HEADER: usize = 14;
 

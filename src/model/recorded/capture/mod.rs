@@ -1,17 +1,17 @@
 //! Captures in pcap and pcapng.
 
 mod links;
+mod packet;
 mod pcapng;
 
-use std::io::{self, Read};
+use std::io::Read;
 
-use pcap_file::pcap::{PcapReadError, PcapReader, PcapTsResolution};
+use pcap_file::pcap::{PcapReader, PcapTsResolution};
 
-use super::{Frame, Party, Reading, Sink, Work};
+use self::packet::{PS_PER_SECOND, Packet, Packets, Stop, damaged};
+use super::frame::{Frame, Reading, Sink, Work};
 use crate::model::limits;
 use crate::{Error, Result};
-
-const PS_PER_SECOND: i128 = 1_000_000_000_000;
 
 #[derive(Clone, Copy)]
 pub enum Format {
@@ -31,55 +31,6 @@ impl Format {
         }
     }
 }
-
-struct Packet<'a> {
-    /// Picoseconds.
-    stamp: i128,
-    link_type: u32,
-    /// Bytes on the wire, of which `data` may be only the first.
-    length: u32,
-    data: &'a [u8],
-    /// The bytes of `length` that the capture declares to be a checksum.
-    checksum: u8,
-}
-
-/// Why a capture was not read to its end.
-enum Stop {
-    CutShort,
-    Failed(Error),
-}
-
-impl From<Error> for Stop {
-    fn from(error: Error) -> Self {
-        Self::Failed(error)
-    }
-}
-
-impl From<io::Error> for Stop {
-    fn from(cause: io::Error) -> Self {
-        match cause.kind() {
-            io::ErrorKind::UnexpectedEof => Self::CutShort,
-            _ => Error::new(format!("cannot read the capture: {cause}")).into(),
-        }
-    }
-}
-
-impl From<PcapReadError> for Stop {
-    fn from(fault: PcapReadError) -> Self {
-        match fault {
-            PcapReadError::Io(cause) => cause.into(),
-            other => damaged(&other.to_string()),
-        }
-    }
-}
-
-fn damaged(what: &str) -> Stop {
-    Error::new(format!("the capture is damaged: {what}"))
-        .with_help("`editcap` can save the packets before this one")
-        .into()
-}
-
-type Packets<'a> = dyn FnMut(Packet) -> Result<()> + 'a;
 
 /// Passes each packet on as a frame.
 pub fn read(format: Format, input: impl Read, name: &str, sink: &mut Sink) -> Result<Reading> {

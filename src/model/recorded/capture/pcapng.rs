@@ -2,7 +2,7 @@
 
 use std::io::{BufRead, BufReader, Read};
 
-use super::{PS_PER_SECOND, Packet, Packets, Stop, damaged};
+use super::packet::{PS_PER_SECOND, Packet, Packets, Stop, damaged};
 use crate::Error;
 use crate::model::limits;
 use crate::model::units::Decimal;

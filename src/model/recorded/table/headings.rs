@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use super::lines::{self, SPACES};
-use crate::model::recorded::{Choice, Role, Unit};
+use crate::model::recorded::table_keys::{Choice, Role, Unit};
 use crate::model::suggest::quote;
 use crate::model::tree::normal_name;
-use crate::model::units::{Decimal, Dimension};
+use crate::model::units::Dimension;
 use crate::{Error, Result};
 
 // Headings without case or separators. Where a table has several, the earliest here is used.
@@ -169,10 +169,6 @@ pub fn address_runs(headings: &[&str]) -> Vec<Range<usize>> {
     let indices: Vec<_> = (0..headings.len()).filter(|index| protocol(index).is_some()).collect();
     let runs = indices.chunk_by(|one, next| one + 1 == *next && protocol(one) == protocol(next));
     runs.map(|run| run[0]..run[0] + run.len()).collect()
-}
-
-pub fn is_below_a_second(worth: Decimal) -> bool {
-    worth.round().is_some_and(|ps| ps < 10_i128.pow(12))
 }
 
 /// The column that the model means. A heading may be given in any case, and without its unit.

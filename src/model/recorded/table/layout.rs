@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::headings;
 use super::lines::{self, cells, filled, is_value};
 use crate::model::recorded::addresses;
-use crate::model::recorded::{Choice, Role, TableKeys, Unit};
+use crate::model::recorded::table_keys::{Choice, Role, TableKeys, Unit};
 use crate::model::suggest::{self, quote};
 use crate::{Error, Result};
 
@@ -265,3 +265,6 @@ pub fn missing_column(headings: &[&str], keys: &TableKeys) -> Option<Error> {
         Some(Error::new(format!("columns.{}: the table has no column {column}", role.name())).with_help(help))
     })
 }
+
+/// An error, and the line that it is about, from 0.
+pub type Refusal = (usize, Error);

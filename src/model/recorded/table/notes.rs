@@ -1,12 +1,11 @@
 //! Units that a title or a comment gives, above a table's rows.
 
 use super::headings;
-use super::layout::{Column, Layout};
+use super::layout::{Column, Layout, Refusal};
 use super::lines::is_numeric;
 use super::numbers::is_unit;
-use super::search::Refusal;
 use crate::Error;
-use crate::model::recorded::{Role, Unit};
+use crate::model::recorded::table_keys::{Role, Unit};
 use crate::model::units::Dimension;
 
 /// Words that may stand between a column's name and its unit.
@@ -112,7 +111,7 @@ pub fn other_unit(note: &str) -> Option<&str> {
 fn other_unit_of(note: &str, dimension: Dimension) -> Option<&str> {
     let is_other = |word: &str| match dimension {
         Dimension::Size => word.eq_ignore_ascii_case("bits"),
-        _ => dimension.worth(word).ok().flatten().is_some_and(headings::is_below_a_second),
+        _ => dimension.worth(word).ok().flatten().is_some_and(super::numbers::is_below_a_second),
     };
     words(note).into_iter().find(|(word, is_free)| *is_free && is_other(word)).map(|(word, _)| word)
 }

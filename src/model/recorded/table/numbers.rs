@@ -1,6 +1,5 @@
 //! Numbers with a decimal point or comma, and perhaps with their thousands set apart.
 
-use super::headings::is_below_a_second;
 use crate::model::suggest::quote;
 use crate::model::units::{Decimal, Dimension};
 use crate::{Error, Result};
@@ -107,4 +106,8 @@ impl Numbers {
         self.mark = Some(mark);
         Ok(number)
     }
+}
+
+pub fn is_below_a_second(worth: Decimal) -> bool {
+    worth.round().is_some_and(|ps| ps < 10_i128.pow(12))
 }

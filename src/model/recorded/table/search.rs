@@ -1,16 +1,13 @@
 //! Finding a table's delimiter, header and first row among its first lines.
 
-use super::layout::{Layout, missing_column};
+use super::layout::{Layout, Refusal, missing_column};
 use super::lines::{self, SPACES, cells, filled, is_content, is_numeric, is_value};
 use super::{headings, notes};
-use crate::model::recorded::{Choice, Role, TableKeys};
+use crate::model::recorded::table_keys::{Choice, Role, TableKeys};
 use crate::model::suggest::quote;
 use crate::{Error, Result};
 
 const DELIMITERS: [u8; 5] = [b'\t', b';', b'|', b',', SPACES];
-
-/// An error, and the line that it is about, from 0.
-pub type Refusal = (usize, Error);
 
 pub fn layout(sample: &[String], keys: &TableKeys) -> Result<Layout, Refusal> {
     let mut layout = search(sample, keys)?;

@@ -6,10 +6,11 @@ use std::io::{self, BufReader, Cursor, Read, Seek, Write};
 use calamine::{Cell, DataRef, Reader, SheetType, SheetVisible, Xlsx, XlsxError};
 use chrono::{Days, NaiveDate};
 
-use super::Table;
+use super::reader::Table;
 use crate::model::encoding::CodePage;
 use crate::model::limits;
-use crate::model::recorded::{Reading, Sink, TableKeys};
+use crate::model::recorded::frame::{Reading, Sink};
+use crate::model::recorded::table_keys::TableKeys;
 use crate::model::suggest::quote;
 use crate::{Error, Result};
 

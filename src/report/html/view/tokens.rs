@@ -1,8 +1,8 @@
 //! Where each ring's free token was, and what it carried.
 
 use crate::kernel::{Duration, Time};
-use crate::model::StationId;
-use crate::net::{Event, Record, TokenBits, Topology};
+use crate::model::{StationId, Topology};
+use crate::records::{Event, Record, TokenBits};
 
 /// The free token leaves a station, and circles unchanged until `end`.
 #[derive(Clone, Copy)]

@@ -7,9 +7,9 @@ use rustc_hash::FxHashSet;
 
 use super::tokens::{Tokens, Walk};
 use crate::kernel::{Duration, Time};
-use crate::model::StationId;
+use crate::model::{StationId, Topology};
 use crate::net::medium::ring::RingPath;
-use crate::net::{Event, Record, Topology};
+use crate::records::{Event, Record};
 use crate::trace::export::queues::{Queue, Queues};
 use crate::trace::export::spans::{Span, Spans};
 use crate::trace::log::{Coverage, Reader};

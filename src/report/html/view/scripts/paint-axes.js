@@ -128,7 +128,7 @@ export function namedRows({ view, state }, band) {
   for (let row = 0; row < stations.length; row += every) offerStation(stations[row], MUTED);
 
   const first = stations.findIndex((station) => station.id === band.lane.network.first);
-  // The monitor's delay is often much of an IEEE 802.5 ring's, and so leaves a wide space.
+  // A monitor's delay is often much of its ring's, and so leaves a wide space.
   const [above, below] = [band.y(first), band.y(first + 1)];
   const isWide = band.lane.network.hasPriority && below - above > (2 * band.cableHeight) / band.rows;
   if (isWide) offer((above + below) / 2, () => "(monitor)", MUTED);

@@ -6,10 +6,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use self::shortest::Shortest;
-use super::Topology;
+use self::shortest::{Shortest, sides};
 use super::frame::Frame;
-use crate::model::{Model, NetworkId, StationId};
+use crate::model::{NetworkId, StationId, Topology};
 
 /// The way between any two networks: an explicit route, or else fewest hops. Among equal paths,
 /// each network takes the first bridge by name that brings the frame closer.
@@ -56,11 +55,4 @@ impl Routes {
         let [origin, destination, here] = [frame.from, frame.to, frame.at].map(|id| self.topology.network_of(id));
         self.next_port(origin, destination, here)
     }
-}
-
-/// A bridge's port on `here`, and the network on its other side.
-fn sides(model: &Model, bridge: usize, here: NetworkId) -> (StationId, NetworkId) {
-    let bridge = &model.bridges[bridge];
-    let near = usize::from(bridge.between[1] == here);
-    (bridge.ports[near], bridge.between[1 - near])
 }
