@@ -1,16 +1,21 @@
 """Finds and calls the `lansim` command that came in this package's wheel."""
 
 import functools
+import json
 import os
 import re
 import subprocess
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib.metadata import files
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 # Above `call` is a public function, and above that the user's code.
 _USERS_FRAME = 3
+# Windows has the least room for a command line: 32,767 characters, once quoted.
+_LONGEST_COMMAND_LINE = 8000
 
 
 class LansimError(Exception):
@@ -34,16 +39,29 @@ def find_binary() -> Path:
     raise LansimError("the lansim command is missing from this installation\n  help: reinstall the package")
 
 
+@contextmanager
+def _fitted(arguments: Sequence[str]) -> Iterator[Sequence[str]]:
+    """The arguments, or `@FILE` in place of too many."""
+    if sum(len(argument) + 1 for argument in arguments) <= _LONGEST_COMMAND_LINE:
+        yield arguments
+        return
+    with TemporaryDirectory(prefix="lansim-") as scratch:
+        listed = Path(scratch, "arguments.json").absolute()
+        listed.write_text(json.dumps(list(arguments)))
+        yield [f"@{listed}"]
+
+
 def call(arguments: Sequence[str], *, stdin: bytes = b"", folder: Path | None = None) -> bytes:
     """Gives the command's output, and turns its warnings and errors into Python's."""
-    done = subprocess.run(
-        [find_binary(), *arguments],
-        input=stdin,
-        cwd=folder,
-        capture_output=True,
-        env=os.environ | {"NO_COLOR": "1"},
-        check=False,
-    )
+    with _fitted(arguments) as fitted:
+        done = subprocess.run(
+            [find_binary(), *fitted],
+            input=stdin,
+            cwd=folder,
+            capture_output=True,
+            env=os.environ | {"NO_COLOR": "1"},
+            check=False,
+        )
     stderr = done.stderr.decode(errors="replace")
     parts = re.split(r"^(error|warning|note): ", stderr, flags=re.MULTILINE)[1:]
     messages = [(label, text.rstrip()) for label, text in zip(parts[::2], parts[1::2], strict=True)]

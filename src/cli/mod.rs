@@ -1,5 +1,6 @@
 //! The command line: one file for each command.
 
+mod argument_file;
 mod check;
 mod completions;
 mod console;
@@ -55,9 +56,13 @@ enum Command {
 
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
-    let command = match Command::try_parse() {
-        Ok(command) => command,
-        Err(refusal) => return usage::report(&refusal, &Command::command()),
+    let command = match argument_file::arguments().map(Command::try_parse_from) {
+        Ok(Ok(command)) => command,
+        Ok(Err(refusal)) => return usage::report(&refusal, &Command::command()),
+        Err(error) => {
+            console::error(&error);
+            return ExitCode::from(2);
+        }
     };
     let outcome = match command {
         Command::Run(args) => run::main(args),

@@ -1,6 +1,6 @@
 //! Choosing records by entity, frame, event and time.
 
-use std::ops::RangeInclusive;
+use std::collections::BTreeMap;
 
 use super::names::{range, stations_named};
 use crate::kernel::Time;
@@ -15,7 +15,8 @@ use crate::{Error, Result};
 pub struct Filter {
     /// By station number; empty for all.
     stations: Vec<bool>,
-    frames: Vec<RangeInclusive<u64>>,
+    /// The first and last of each range. They do not overlap.
+    frames: BTreeMap<u64, u64>,
     events: Vec<&'static str>,
     pub from: Time,
     /// Included.
@@ -37,7 +38,12 @@ impl Filter {
             Error::new(format!("{} is no frame number", quote(text)))
                 .with_help("write a number, such as 7, or a range, such as 7-12")
         })?;
-        self.frames.push(frames);
+        let (mut first, mut last) = frames.into_inner();
+        while let Some((&start, &end)) = self.frames.range(..=last).next_back().filter(|(_, end)| **end >= first) {
+            self.frames.remove(&start);
+            (first, last) = (first.min(start), last.max(end));
+        }
+        self.frames.insert(first, last);
         Ok(())
     }
 
@@ -78,7 +84,7 @@ impl Filter {
 
     #[inline]
     fn allows(&self, time: Time, station: StationId, frame: Option<u64>, event: &str) -> bool {
-        let in_frames = |frame| self.frames.iter().any(|frames| frames.contains(&frame));
+        let in_frames = |frame: u64| self.frames.range(..=frame).next_back().is_some_and(|(_, last)| frame <= *last);
         time >= self.from
             && !self.is_over_at(time)
             && self.allows_station(station)
