@@ -92,7 +92,16 @@ fn a_model_may_come_through_standard_input() {
 #[test]
 fn the_schema_and_the_reference_cover_every_key() {
     let schema: Value = serde_json::from_str(&print(&["schema"])).unwrap();
-    let reference = include_str!("../../docs/models.md");
+    let pages = [
+        include_str!("../../docs/models.md"),
+        include_str!("../../docs/statistics.md"),
+        include_str!("../../docs/queues.md"),
+        include_str!("../../docs/rings.md"),
+        include_str!("../../docs/ethernet.md"),
+        include_str!("../../docs/bridges.md"),
+    ];
+    let tables = pages.iter().flat_map(|page| page.split("\n\n")).filter(|block| block.starts_with("| key "));
+    let reference: String = tables.flat_map(str::lines).filter_map(|row| row.split('|').nth(1)).collect();
     let sections = [
         "run",
         "network/additionalProperties",
