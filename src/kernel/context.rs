@@ -3,7 +3,8 @@
 use std::marker::PhantomData;
 
 use super::event_queue::{EventQueue, Key};
-use super::{ProcessId, Time, seldom};
+use super::processes::ProcessId;
+use super::{Time, seldom};
 
 /// Stands for "none" among records' numbers.
 const NO_CAUSE: u64 = u64::MAX;
@@ -281,7 +282,7 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
     }
 
     #[cold]
-    pub(super) fn halt(&mut self, fault: Fault) {
+    pub(crate) fn halt(&mut self, fault: Fault) {
         self.fault.get_or_insert(fault);
         self.limit = Key::FIRST;
     }

@@ -1,13 +1,7 @@
 //! The processes of a run, and the loop that hands them their messages.
 
-use slotmap::{DenseSlotMap, new_key_type};
-
+use super::processes::{ProcessId, Processes};
 use super::{Context, Fault, Pending, Phase, Recorder, Time, Timer, seldom};
-
-new_key_type! {
-    /// The address of a process.
-    pub struct ProcessId;
-}
 
 /// Plain data that reacts to messages. It has no clock and does no I/O of its own.
 pub trait Process {
@@ -33,24 +27,22 @@ pub trait Handler {
     where
         S: Recorder<Self::Record> + 'static;
 
-    /// The process that this one is attached to, as a station is to its cable. Its messages then go to
-    /// [`handle_attached`](Self::handle_attached).
-    fn attached_to(&self) -> Option<ProcessId> {
-        None
-    }
-
-    /// As [`handle_with`](Self::handle_with), with the process that it is attached to in hand.
-    fn handle_attached<S>(
-        &mut self,
-        other: &mut Self,
+    /// Hands a message to the process that it is for. One that works on another process, as a station
+    /// does on its cable, finds both here.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn dispatch<S>(
+        processes: &mut Processes<Self>,
         message: Self::Message,
         cx: &mut Context<Self::Message, Self::Record, S>,
     ) where
         Self: Sized,
         S: Recorder<Self::Record> + 'static,
     {
-        let _ = other;
-        self.handle_with(message, cx);
+        match processes.get_mut(cx.me()) {
+            Some(process) => process.handle_with(message, cx),
+            None => cx.halt(Fault::NoProcess),
+        }
     }
 }
 
@@ -69,8 +61,7 @@ impl<P: Process> Handler for P {
 
 /// Processes, their one scheduler and a recorder. A clone is a snapshot that runs on by itself.
 pub struct Kernel<P: Handler, S = Vec<<P as Handler>::Record>> {
-    /// The dense kind finds a process without touching it, so that it can be prefetched.
-    processes: DenseSlotMap<ProcessId, Option<P>>,
+    processes: Processes<P>,
     cx: Context<P::Message, P::Record, S>,
 }
 
@@ -84,7 +75,7 @@ impl<P: Handler<Record: 'static>> Kernel<P> {
 impl<P: Handler, S: Recorder<P::Record> + 'static> Kernel<P, S> {
     /// A kernel with no processes, at time zero.
     pub fn with_recorder(recorder: S) -> Self {
-        Self { processes: DenseSlotMap::with_key(), cx: Context::new(recorder) }
+        Self { processes: Processes::new(), cx: Context::new(recorder) }
     }
 
     /// The same processes and messages, with another recorder.
@@ -94,13 +85,13 @@ impl<P: Handler, S: Recorder<P::Record> + 'static> Kernel<P, S> {
 
     /// Adds a process.
     pub fn add(&mut self, process: P) -> ProcessId {
-        self.processes.insert(Some(process))
+        self.processes.add(Some(process))
     }
 
     /// Gives out an address ahead of [`install`](Self::install), so that processes can know
     /// each other.
     pub fn reserve(&mut self) -> ProcessId {
-        self.processes.insert(None)
+        self.processes.add(None)
     }
 
     /// Puts a process at an address of this kernel.
@@ -108,7 +99,7 @@ impl<P: Handler, S: Recorder<P::Record> + 'static> Kernel<P, S> {
     /// # Panics
     /// If the address is another kernel's.
     pub fn install(&mut self, id: ProcessId, process: P) {
-        self.processes[id] = Some(process);
+        self.processes.install(id, process);
     }
 
     /// Sends a message from outside, with no cause.
@@ -146,16 +137,7 @@ impl<P: Handler, S: Recorder<P::Record> + 'static> Kernel<P, S> {
     pub fn run_while(&mut self, limit: Time, mut go_on: impl FnMut(&S) -> bool) -> Result<bool, Fault> {
         self.cx.open_until(limit)?;
         while let Some(message) = self.cx.take_next() {
-            match self.processes.get_mut(self.cx.me()) {
-                Some(Some(process)) => match process.attached_to() {
-                    None => process.handle_with(message, &mut self.cx),
-                    Some(other) => match self.processes.get_disjoint_mut([self.cx.me(), other]) {
-                        Some([Some(process), Some(other)]) => process.handle_attached(other, message, &mut self.cx),
-                        _ => self.cx.halt(Fault::NoProcess),
-                    },
-                },
-                _ => self.cx.halt(Fault::NoProcess),
-            }
+            P::dispatch(&mut self.processes, message, &mut self.cx);
             if seldom(!go_on(&self.cx.recorder)) {
                 return self.cx.check().map(|()| true);
             }
@@ -187,12 +169,12 @@ impl<P: Handler, S: Recorder<P::Record> + 'static> Kernel<P, S> {
 
     /// The process at an address.
     pub fn process(&self, id: ProcessId) -> Option<&P> {
-        self.processes.get(id)?.as_ref()
+        self.processes.get(id)
     }
 
     /// All processes, in the order in which they got their addresses.
     pub fn processes(&self) -> impl Iterator<Item = (ProcessId, &P)> {
-        self.processes.iter().filter_map(|(id, process)| Some((id, process.as_ref()?)))
+        self.processes.iter()
     }
 
     /// The messages that wait, in the order in which they are due.
@@ -210,9 +192,7 @@ impl<P: Handler, S: Recorder<P::Record> + 'static> Kernel<P, S> {
     /// Starts to bring a process into the processor's cache.
     #[inline(always)]
     pub(crate) fn prefetch(&self, id: ProcessId) {
-        if let Some(process) = self.processes.get(id) {
-            super::prefetch(process);
-        }
+        self.processes.prefetch(id);
     }
 
     /// Whether a message has been neither handled nor cancelled.

@@ -40,14 +40,17 @@ mod context;
 mod engine;
 mod event_queue;
 mod hints;
+mod processes;
 mod random;
 pub(crate) mod seconds;
 mod series;
 mod time;
 
 pub use context::{Context, Fault, Pending, Phase, Recorder, Stamp, Timer};
-pub use engine::{Handler, Kernel, Process, ProcessId};
+pub use engine::{Handler, Kernel, Process};
 pub(crate) use hints::{CACHED_PROCESSES, prefetch, seldom};
+pub use processes::ProcessId;
+pub(crate) use processes::Processes;
 pub use random::{Seeds, Stream};
 pub(crate) use series::SERIES_SLOTS;
 pub use time::{Duration, Time};

@@ -2,13 +2,34 @@
 
 use super::frame::Frame;
 use super::message::{Context, Message, Sink};
-use crate::kernel::{Time, Timer};
+use crate::kernel::{Phase, Time, Timer};
 use crate::model::Topology;
 
 /// A process that is generic over the recorder, so that it is compiled into the run's loop with it.
 pub(crate) trait Actor: Inspect {
     /// A message that cannot happen goes to [`Context::unexpected`], and ends the run.
     fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>);
+}
+
+/// What a process goes on with at this instant, in that phase, once the others have had their turn.
+pub(crate) type Turn<I> = Option<(Phase, I)>;
+
+/// Gives a state machine its input, and then each [`Turn`] that it asks for. A turn is a message to
+/// the process itself, which bypasses the scheduler if nothing else is due.
+#[inline(always)]
+pub(crate) fn take_turns<I, S: Sink>(
+    mut input: I,
+    cx: &mut Context<S>,
+    as_message: impl FnOnce(I) -> Message,
+    mut step: impl FnMut(I, &mut Context<S>) -> Turn<I>,
+) {
+    while let Some((phase, next)) = step(input, cx) {
+        if cx.more_due_now() {
+            cx.send_now(cx.me(), phase, as_message(next));
+            return;
+        }
+        input = next;
+    }
 }
 
 /// A process, seen from outside. Nothing here changes a run.

@@ -5,12 +5,12 @@ use dyn_clone::DynClone;
 use super::actor::{Actor, Inspect, View};
 use super::bridge::Bridge;
 use super::medium::bus::channel::Channel;
-use super::medium::bus::transceiver::{BusStation, Transceiver};
+use super::medium::bus::transceiver::{BusStation, Tap, Transceiver};
 use super::message::{Context, Message, Sink};
 use super::traffic::merged::Merged;
 use super::traffic::playback::Playback;
 use super::traffic::source::Source;
-use crate::kernel::{Handler, Kernel, Pending, Process, ProcessId, Recorder};
+use crate::kernel::{Fault, Handler, Kernel, Pending, Process, ProcessId, Processes, Recorder};
 use crate::methods::*;
 use crate::model::{StationId, Topology};
 use crate::records::Record;
@@ -54,37 +54,43 @@ macro_rules! entities {
             type Message = Message;
             type Record = Record;
 
-            #[inline(always)]
+            /// The kernel comes through `dispatch`, where a station can have its cable too.
             fn handle_with<S: Recorder<Record> + 'static>(&mut self, message: Message, cx: &mut Context<S>) {
-                match self {
-                    $(Self::$plain(process) => process.handle(message, cx),)*
-                    Self::Custom(process) => process.handle(message, cx),
-                    $(Self::$tapped(_))|* => cx.unexpected(message, "off its bus"),
+                cx.unexpected(message, "apart from its network");
+            }
+
+            #[inline(always)]
+            fn dispatch<S: Recorder<Record> + 'static>(processes: &mut Processes<Self>, message: Message, cx: &mut Context<S>) {
+                match processes.get_mut(cx.me()) {
+                    $(Some(Self::$plain(process)) => process.handle(message, cx),)*
+                    $(Some(Self::$tapped(station)) => {
+                        let tap = station.tap();
+                        Self::handle_on_bus(processes, tap, message, cx);
+                    })*
+                    Some(Self::Custom(process)) => process.handle(message, cx),
+                    None => cx.halt(Fault::NoProcess),
+                }
+            }
+        }
+
+        impl Entity {
+            fn handle_on_bus(processes: &mut Processes<Self>, tap: Tap, message: Message, cx: &mut Context<impl Sink>) {
+                match processes.both([cx.me(), tap.channel]) {
+                    $(Some((Self::$tapped(station), Self::Channel(channel))) => {
+                        station.handle(message, &mut Transceiver::new(channel, tap), cx);
+                    })*
+                    _ => cx.unexpected(message, "off its bus"),
                 }
             }
 
-            fn attached_to(&self) -> Option<ProcessId> {
+            /// The channel of a station on a bus.
+            fn channel(&self) -> Option<ProcessId> {
                 match self {
                     $(Self::$tapped(station) => Some(station.tap().channel),)*
                     _ => None,
                 }
             }
 
-            #[inline(always)]
-            fn handle_attached<S>(&mut self, medium: &mut Self, message: Message, cx: &mut Context<S>)
-            where
-                S: Recorder<Record> + 'static,
-            {
-                match (self, medium) {
-                    $((Self::$tapped(station), Self::Channel(channel)) => {
-                        station.handle(message, &mut Transceiver::new(channel, station.tap()), cx);
-                    })*
-                    _ => cx.unexpected(message, "off its bus"),
-                }
-            }
-        }
-
-        impl Entity {
             /// `None` for a user's own.
             fn inspect(&self) -> Option<&dyn Inspect> {
                 match self {
@@ -161,7 +167,7 @@ impl Entity {
 pub(crate) fn prefetch(kernel: &Kernel<Entity, impl Sink>, to: ProcessId, message: &Message) -> Option<StationId> {
     let Message::Offer(frame) = message else { return None };
     let station = kernel.process(to)?;
-    station.attached_to().map_or(Some(station), |medium| kernel.process(medium))?.inspect()?.prefetch(frame);
+    station.channel().map_or(Some(station), |medium| kernel.process(medium))?.inspect()?.prefetch(frame);
     Some(frame.at)
 }
 

@@ -10,7 +10,7 @@ use super::logic::{Access, Attempt, BusLogic, Retry};
 use crate::kernel::{Duration, Stream, Time};
 use crate::model::Topology;
 use crate::model::spec::Discipline;
-use crate::net::actor::{Inspect, View};
+use crate::net::actor::{Inspect, Turn, View, take_turns};
 use crate::net::admission::{Admission, Fill};
 use crate::net::frame::Frame;
 use crate::net::medium::bus::notice::Notice;
@@ -51,9 +51,9 @@ pub(crate) struct Mac {
     logic: Option<Box<(Box<dyn BusLogic>, Stream)>>,
 }
 
-/// Each state but `Idle` waits for one timer, or for the transceiver. `Ready`, `Yielding` and
-/// `Finishing` take no time: they let other stations have their turn within the instant.
+/// Each state but `Idle` waits for one timer, for the transceiver, or for its [turn](Self::turn).
 #[derive(Clone)]
+#[repr(u64)]
 enum State {
     Idle,
     Ready(Box<Frame>),
@@ -65,16 +65,10 @@ enum State {
     Yielding(Box<Frame>),
     /// p-persistent: it has lost its toss.
     HoldingOff(Box<Frame>),
-    /// The last bit has left.
-    Finishing(Rest),
-}
-
-/// What remains to do for a frame whose transmission has ended.
-#[derive(Clone)]
-enum Rest {
-    Fragments(Box<Frame>),
-    /// The traffic whose source waits to hear of it, if one does.
-    Tell(Option<u32>),
+    /// The last bit of a fragment has left, and more are to come.
+    BetweenFragments(Box<Frame>),
+    /// The last bit of the frame has left. The source of this traffic waits to hear of it.
+    Finishing(Option<u32>),
 }
 
 #[derive(Debug)]
@@ -90,21 +84,23 @@ impl BusStation for Mac {
         self.tap
     }
 
-    #[inline(never)]
     fn handle(&mut self, message: Message, wire: &mut Transceiver, cx: &mut Context<impl Sink>) {
         let input = match message {
             Message::Offer(frame) => {
                 let held = self.queue.len() + usize::from(!matches!(self.state, State::Idle));
                 let fill = || Fill { held: held + 1, waiting: held };
                 let Some(frame) = self.admission.admit(frame, fill, &self.constants.segment, cx) else { return };
+                // 4.2.8: the MAC takes one frame, and keeps it until it is sent or given up.
+                if held > 0 {
+                    return self.queue.push(frame);
+                }
                 Input::Frame(frame)
             }
             Message::Timer(_) => Input::Timer,
             Message::Notice(notice) => Input::Wire(notice),
             message => return cx.unexpected(message, self.state.name()),
         };
-        let state = std::mem::replace(&mut self.state, State::Idle);
-        self.state = self.next_state(state, input, wire, cx);
+        take_turns(input, cx, |_| Message::Timer(0), |input, cx| self.step(input, wire, cx));
     }
 }
 
@@ -131,17 +127,19 @@ impl Mac {
         }
     }
 
+    #[inline(never)]
+    fn step(&mut self, input: Input, wire: &mut Transceiver, cx: &mut Context<impl Sink>) -> Turn<Input> {
+        let state = std::mem::replace(&mut self.state, State::Idle);
+        self.state = self.next_state(state, input, wire, cx);
+        self.state.turn()
+    }
+
     fn next_state(&mut self, state: State, input: Input, wire: &mut Transceiver, cx: &mut Context<impl Sink>) -> State {
         use Input::{Timer, Wire};
-        use State::{BackingOff, Deferring, Finishing, HoldingOff, Idle, Jamming, Ready, Transmitting, Yielding};
+        use State::*;
 
         match (state, input) {
-            // 4.2.8: the MAC takes one frame, and keeps it until it is sent or given up.
             (Idle, Input::Frame(frame)) => self.ready(frame, cx),
-            (state, Input::Frame(frame)) => {
-                self.queue.push(frame);
-                state
-            }
 
             // 4.2.3.2.1: it defers to carrier, and 4.2.3.2.2: to the interframe gap that follows.
             (Ready(frame) | BackingOff(frame), Timer) => match wire.deference(cx.now()) {
@@ -149,7 +147,6 @@ impl Mac {
                 Some(deference) => {
                     frame.emit(Event::Defer, cx);
                     if self.access == Access::SendIfFree {
-                        cx.set_timer(cx.now(), phase::ARRIVE, Message::Timer(0));
                         return Yielding(frame);
                     }
                     wire.defer(deference, cx);
@@ -190,14 +187,13 @@ impl Mac {
             // 4.2.8: with no collision by the last bit, the transmission has succeeded.
             (Transmitting(frame), Wire(Notice::End)) => {
                 frame.emit_end(cx);
-                let rest =
-                    if frame.fragment.more { Rest::Fragments(frame.clone()) } else { Rest::Tell(frame.follower()) };
+                let next =
+                    if frame.fragment.more { BetweenFragments(frame.clone()) } else { Finishing(frame.follower()) };
                 wire.complete(frame, cx);
-                cx.set_timer(cx.now(), phase::END, Message::Timer(0));
-                Finishing(rest)
+                next
             }
-            (Finishing(Rest::Tell(follower)), Timer) => self.next_frame(follower, cx),
-            (Finishing(Rest::Fragments(mut frame)), Timer) => {
+            (Finishing(follower), Timer) => self.next_frame(follower, cx),
+            (BetweenFragments(mut frame), Timer) => {
                 self.busy_senses = 0;
                 self.constants.segment.next_fragment(&mut frame);
                 self.ready(frame, cx)
@@ -221,13 +217,13 @@ impl Mac {
         }
     }
 
-    fn ready(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) -> State {
-        self.try_at(cx.now(), &frame, cx);
+    fn ready(&mut self, frame: Box<Frame>, cx: &Context<impl Sink>) -> State {
+        self.plan_access(cx.now(), &frame, cx.now());
         State::Ready(frame)
     }
 
     /// Decides how to go for the wire at that time.
-    fn try_at(&mut self, time: Time, frame: &Frame, cx: &mut Context<impl Sink>) {
+    fn plan_access(&mut self, time: Time, frame: &Frame, now: Time) {
         let access = match self.constants.parameters.persistence {
             Persistence::One => Access::SendWhenFree,
             Persistence::Non => Access::SendIfFree,
@@ -237,8 +233,7 @@ impl Mac {
                 _ => Access::SendWhenFree,
             },
         };
-        (self.access, self.tries_at) = (self.consult(frame, cx.now(), access, BusLogic::access), time);
-        cx.set_timer(time, phase::ARRIVE, Message::Timer(0));
+        (self.access, self.tries_at) = (self.consult(frame, now, access, BusLogic::access), time);
     }
 
     /// The station is free to send.
@@ -272,7 +267,8 @@ impl Mac {
         match retry {
             Retry::AfterSlots(slots) => {
                 frame.emit(Event::Backoff { slots, busy: reason == DropReason::Busy }, cx);
-                self.try_at(cx.now() + self.constants.parameters.slot * slots, &frame, cx);
+                self.plan_access(cx.now() + self.constants.parameters.slot * slots, &frame, cx.now());
+                cx.set_timer(self.tries_at, phase::ARRIVE, Message::Timer(0));
                 State::BackingOff(frame)
             }
             Retry::GiveUp => {
@@ -306,6 +302,15 @@ impl Mac {
 }
 
 impl State {
+    /// These states take no time: they let other stations act within the instant.
+    fn turn(&self) -> Turn<Input> {
+        match self {
+            Self::Ready(_) | Self::Yielding(_) => Some((phase::ARRIVE, Input::Timer)),
+            Self::BetweenFragments(_) | Self::Finishing(_) => Some((phase::END, Input::Timer)),
+            _ => None,
+        }
+    }
+
     fn name(&self) -> &'static str {
         match self {
             Self::Idle => "idle",
@@ -316,13 +321,14 @@ impl State {
             Self::BackingOff(_) => "backing off",
             Self::Yielding(_) => "yielding to a busy wire",
             Self::HoldingOff(_) => "holding off",
+            Self::BetweenFragments(_) => "between fragments",
             Self::Finishing(_) => "finishing",
         }
     }
 
     fn frame(&self) -> Option<&Frame> {
         match self {
-            Self::Idle | Self::Finishing(Rest::Tell(_)) => None,
+            Self::Idle | Self::Finishing(_) => None,
             Self::Ready(frame)
             | Self::Deferring(frame)
             | Self::Transmitting(frame)
@@ -330,7 +336,7 @@ impl State {
             | Self::BackingOff(frame)
             | Self::Yielding(frame)
             | Self::HoldingOff(frame)
-            | Self::Finishing(Rest::Fragments(frame)) => Some(frame),
+            | Self::BetweenFragments(frame) => Some(frame),
         }
     }
 }
@@ -352,7 +358,7 @@ impl Inspect for Mac {
             State::Jamming(_) => "its jam ends",
             State::Yielding(_) => "finds the wire busy",
             State::HoldingOff(_) => "its hold-off ends",
-            State::Finishing(_) => "goes on to what it sends next",
+            State::BetweenFragments(_) | State::Finishing(_) => "goes on to what it sends next",
             _ => "goes for the wire",
         }
         .to_owned()

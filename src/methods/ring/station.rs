@@ -9,7 +9,7 @@ use super::messages::{ToStation, ToToken};
 use crate::kernel::{Duration, Time, Timer};
 use crate::model::spec::Discipline;
 use crate::model::{StationId, Topology};
-use crate::net::actor::{Actor, Inspect, View};
+use crate::net::actor::{Actor, Inspect, Turn, View, take_turns};
 use crate::net::admission::{Admission, Fill};
 use crate::net::emit::emit;
 use crate::net::frame::Frame;
@@ -71,7 +71,9 @@ impl Actor for Station {
     fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
         match message {
             Message::Offer(frame) => self.arrive(frame, cx),
-            message if let Some(own) = ToStation::read(&message) => self.react(own, cx),
+            message if let Some(own) = ToStation::read(&message) => {
+                take_turns(own, cx, Message::from, |own, cx| self.step(own, cx))
+            }
             message => cx.unexpected(message, self.state.name()),
         }
     }
@@ -98,8 +100,8 @@ impl Station {
     }
 
     #[inline(never)]
-    fn react(&mut self, message: ToStation, cx: &mut Context<impl Sink>) {
-        let now = cx.now();
+    fn step(&mut self, message: ToStation, cx: &mut Context<impl Sink>) -> Turn<ToStation> {
+        let (now, mut turn) = (cx.now(), None);
         // The station holds the token afterwards, unless the arm says otherwise.
         match (message, std::mem::replace(&mut self.state, State::Holding)) {
             (ToStation::Capture { token }, State::Repeating) => {
@@ -108,7 +110,7 @@ impl Station {
             }
             (ToStation::Preempt { with }, State::Repeating) => self.begin_visit(0, Some(with), cx),
             (ToStation::FrameEnd, State::Sending { frame, delayed: Some(delayed), .. }) => {
-                self.sent(frame, now, delayed, cx);
+                turn = self.sent(frame, now, delayed, cx);
             }
             (ToStation::FrameEnd, State::Sending { frame, delayed: None, .. }) => {
                 frame.emit(Event::AwaitHeader, cx);
@@ -118,7 +120,7 @@ impl Station {
                 self.state = State::Sending { frame, end, delayed: Some(delayed) };
             }
             (ToStation::HeaderBack { delayed, was_delayed }, State::AwaitingHeader { frame, ended }) => {
-                self.sent(frame, ended, delayed + u32::from(was_delayed), cx);
+                turn = self.sent(frame, ended, delayed + u32::from(was_delayed), cx);
             }
             (ToStation::Preempted, State::Sending { frame, end, .. }) => {
                 cx.cancel(end);
@@ -133,6 +135,7 @@ impl Station {
             }
         }
         self.announce(cx);
+        turn
     }
 
     #[inline(never)]
@@ -195,7 +198,13 @@ impl Station {
 
     /// The frame counts as sent. Its last bit left at `ended`, to pass so many `delayed` walks.
     #[inline(always)]
-    fn sent(&mut self, mut frame: Box<Frame>, ended: Time, delayed: u32, cx: &mut Context<impl Sink>) {
+    fn sent(
+        &mut self,
+        mut frame: Box<Frame>,
+        ended: Time,
+        delayed: u32,
+        cx: &mut Context<impl Sink>,
+    ) -> Turn<ToStation> {
         let ring = &*self.ring;
         frame.emit_end(cx);
         self.hold.sent += 1;
@@ -213,11 +222,7 @@ impl Station {
             self.admission.finished(follower, cx);
         }
         // Whatever else this instant brings, such as a saturated source's next frame, comes first.
-        if cx.more_due_now() {
-            cx.set_timer(cx.now(), phase::TOKEN, ToStation::Decide.into());
-        } else {
-            self.decide(cx);
-        }
+        Some((phase::TOKEN, ToStation::Decide))
     }
 
     fn abort(&mut self, mut frame: Box<Frame>, cx: &mut Context<impl Sink>) {

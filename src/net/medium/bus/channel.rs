@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::carrier::Carrier;
 use super::senders::Senders;
 use super::signals::{Signals, Transmission};
-use crate::kernel::{Duration, ProcessId, Timer, prefetch};
+use super::starts::Starts;
+use crate::kernel::{Duration, ProcessId, Time, Timer, prefetch};
 use crate::net::actor::{Actor, Inspect, View};
 use crate::net::frame::Frame;
 use crate::net::message::{Context, Message, Sink};
@@ -23,12 +24,26 @@ pub(crate) struct Channel {
     pub(super) signals: Signals,
     pub(super) carrier: Carrier,
     pub(super) senders: Senders,
-    /// By tap: the notice that a deferring station will get.
-    pub(super) gap_ends: Vec<Option<Timer>>,
+    pub(super) starts: Starts,
+    /// By tap.
+    pub(super) gap_ends: Vec<GapEnd>,
     /// Deferring taps, each after that of the sender whose end its notice counts from.
     pub(super) watchers: Vec<(u32, u32)>,
     /// Frames of which a fragment was garbled, until their last lands.
     damaged: Vec<u64>,
+}
+
+/// The notice that a deferring station will get, and when that was worked out. The default is none.
+#[derive(Clone, Copy, Default)]
+pub(super) struct GapEnd {
+    pub notice: Timer,
+    pub planned: Time,
+}
+
+impl GapEnd {
+    pub fn is_awaited(&self) -> bool {
+        self.notice != Timer::default()
+    }
 }
 
 impl Channel {
@@ -39,7 +54,8 @@ impl Channel {
             signals: Signals::new(span),
             carrier: Carrier::new(span, interframe_gap, taps.len()),
             senders: Senders::default(),
-            gap_ends: vec![None; taps.len()],
+            starts: Starts::new(interframe_gap),
+            gap_ends: vec![GapEnd::default(); taps.len()],
             watchers: Vec::new(),
             damaged: Vec::new(),
             taps,
@@ -93,7 +109,8 @@ impl Inspect for Channel {
         if lines.is_empty() {
             lines.push("no signal on the cable".to_owned());
         }
-        let deferring: Vec<_> = (0..).zip(&self.gap_ends).filter_map(|(tap, end)| end.map(|_| name(tap))).collect();
+        let deferring: Vec<_> =
+            (0..).zip(&self.gap_ends).filter(|(_, end)| end.is_awaited()).map(|(tap, _)| name(tap)).collect();
         lines.push(format!("deferring: {}", if deferring.is_empty() { "none".into() } else { deferring.join(", ") }));
         lines
     }

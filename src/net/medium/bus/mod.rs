@@ -9,4 +9,5 @@ pub(crate) mod channel;
 pub(crate) mod notice;
 mod senders;
 mod signals;
+mod starts;
 pub(crate) mod transceiver;

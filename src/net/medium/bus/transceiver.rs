@@ -1,7 +1,7 @@
 //! What a station can do on a bus: sense carrier, wait for quiet, send, and stop short.
 
 use super::carrier::Deference;
-use super::channel::Channel;
+use super::channel::{Channel, GapEnd};
 use super::notice::Notice;
 use super::senders::Sender;
 use super::signals::Transmission;
@@ -67,7 +67,10 @@ impl<'a> Transceiver<'a> {
 
     /// On [`Notice::GapEnd`]: whether more carrier has put the gap's end off. Another notice then follows.
     pub fn keeps_deferring(&mut self, cx: &mut Context<impl Sink>) -> bool {
-        self.channel.gap_ends[self.tap.index as usize] = None;
+        let GapEnd { planned, .. } = std::mem::take(&mut self.channel.gap_ends[self.tap.index as usize]);
+        if self.channel.starts.last_before_gap(cx.now()) + self.channel.span < planned {
+            return false;
+        }
         let later = self.channel.deference(self.tap.index, cx.now()).filter(|deference| deference.until > cx.now());
         later.map(|deference| self.defer(deference, cx)).is_some()
     }
@@ -75,10 +78,11 @@ impl<'a> Transceiver<'a> {
     /// Starts a signal, which the record of this number tells of. [`Notice::Collision`] or
     /// [`Notice::End`] follows.
     pub fn transmit(&mut self, duration: Duration, record: u64, cx: &mut Context<impl Sink>) {
-        let Channel { signals, senders, taps, .. } = self.channel;
+        let Channel { signals, senders, starts, taps, .. } = self.channel;
         let (now, tap) = (cx.now(), self.tap.index);
         let (place, end) = (taps[tap as usize].0, now + duration);
         signals.age(now);
+        starts.note(now);
         let mut first = signals.first_sensed(place, now).map(|(time, other)| (time, (other.tap, other.record)));
         let rank = senders.rank(place, tap);
         for neighbour in senders.neighbours(rank, place, now) {
@@ -113,10 +117,9 @@ impl<'a> Transceiver<'a> {
         channel.settle(Transmission { end, ..collision.signal });
         while let Some(index) = channel.watchers.iter().rposition(|(watched, _)| *watched == self.tap.index) {
             let (_, watcher) = channel.watchers.swap_remove(index);
-            if let Some(deference) = channel.deference(watcher, cx.now())
-                && let Some(gap_end) = channel.gap_ends[watcher as usize]
-            {
-                cx.cancel(gap_end);
+            let gap_end = channel.gap_ends[watcher as usize];
+            if let Some(deference) = channel.deference(watcher, cx.now()).filter(|_| gap_end.is_awaited()) {
+                cx.cancel(gap_end.notice);
                 channel.defer(watcher, deference, cx);
             }
         }
@@ -154,9 +157,9 @@ impl Channel {
     /// New signals can only put the gap's end off, so the notice is early at worst. Only a signal
     /// cut short brings it forward: its watchers then get another.
     fn defer(&mut self, tap: u32, deference: Deference, cx: &mut Context<impl Sink>) {
-        let gap_end =
+        let notice =
             cx.send(self.taps[tap as usize].1, deference.until, phase::GAP_END, Message::Notice(Notice::GapEnd));
-        self.gap_ends[tap as usize] = Some(gap_end);
+        self.gap_ends[tap as usize] = GapEnd { notice, planned: cx.now() };
         self.watchers.extend(deference.unsettled.map(|sender| (sender, tap)));
     }
 
