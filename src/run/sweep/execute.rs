@@ -11,7 +11,7 @@ use super::plan::Run;
 use super::shard::{Contents, Fault, Lines, Output, Setup, Stored};
 use super::{Plan, Shard, folder};
 use crate::run::study::{Study, memory, pool};
-use crate::{Error, Result};
+use crate::{Error, Result, output};
 
 /// A shard's file, open and locked, with the runs that are still to do.
 pub struct Execution<'a> {
@@ -38,6 +38,7 @@ impl<'a> Execution<'a> {
     pub fn open(plan: &'a Plan, shard: Shard, out: &Path) -> Result<Self> {
         folder::claim(out, &plan.identity)?;
         let path = out.join(shard.file_name());
+        output::refuse_protected(&path)?;
         let file = File::options().read(true).write(true).create(true).truncate(false).open(&path);
         let file = file.map_err(|cause| Error::io("write", &path, &cause))?;
         // Some cluster file systems have no locks; the sweep then goes on without.
