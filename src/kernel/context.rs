@@ -170,7 +170,6 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
     }
 
     /// Sends a message within the present instant.
-    #[inline(always)]
     pub fn send_now(&mut self, to: ProcessId, phase: Phase, message: M) -> Timer {
         let key = self.next_key(self.now, phase);
         self.queue.push(key, Envelope { to, cause: self.cause, message });
@@ -179,7 +178,6 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
 
     /// Like [`send`](Self::send), and far cheaper while such messages are sent in the order in which
     /// they are due, and at most [`SERIES_SLOTS`](super::SERIES_SLOTS) wait.
-    #[inline(always)]
     pub(crate) fn send_in_series(&mut self, to: ProcessId, time: Time, phase: Phase, message: M) {
         if seldom(time < self.now) || seldom(time > Time::MAX) {
             self.refuse(time);
@@ -190,12 +188,10 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
     }
 
     /// Sends a message to this process itself.
-    #[inline(always)]
     pub fn set_timer(&mut self, time: Time, phase: Phase, message: M) -> Timer {
         self.send(self.me, time, phase, message)
     }
 
-    #[inline(always)]
     fn next_key(&mut self, time: Time, phase: Phase) -> Key {
         self.sent += 1;
         Key::new(time, phase, self.sent)
@@ -249,7 +245,6 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
 
     /// Keeps a message for the sake of its allocation: reusing one is several times faster than
     /// the allocator.
-    #[inline(always)]
     pub(crate) fn recycle(&mut self, message: M) {
         let Spent(spent) = &mut self.spent;
         let is_full = seldom(spent.len() == spent.capacity()) && spent.len() >= MOST_SPENT;
@@ -258,7 +253,6 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
         }
     }
 
-    #[inline(always)]
     pub(crate) fn recycled(&mut self) -> Option<M> {
         self.spent.0.pop()
     }
@@ -304,14 +298,12 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
     }
 
     /// Moves the clock to the next message, if it is within the limit, and takes it.
-    #[inline(always)]
     pub(super) fn take_next(&mut self) -> Option<M> {
         let (key, Envelope { to, cause, message }) = self.queue.pop(self.limit)?;
         (self.now, self.me, self.cause) = (key.time(), to, cause);
         Some(message)
     }
 
-    #[inline(always)]
     pub(super) fn upcoming(&self, from: &mut usize, most: usize) -> impl Iterator<Item = (ProcessId, &M)> {
         self.queue.series().upcoming(from, most).map(|envelope| (envelope.to, &envelope.message))
     }

@@ -30,7 +30,6 @@ pub trait Handler {
     /// Hands a message to the process that it is for. One that works on another process, as a station
     /// does on its cable, finds both here.
     #[doc(hidden)]
-    #[inline(always)]
     fn dispatch<S>(
         processes: &mut Processes<Self>,
         message: Self::Message,
@@ -50,7 +49,6 @@ impl<P: Process> Handler for P {
     type Message = P::Message;
     type Record = P::Record;
 
-    #[inline(always)]
     fn handle_with<S>(&mut self, message: P::Message, cx: &mut Context<P::Message, P::Record, S>)
     where
         S: Recorder<P::Record> + 'static,
@@ -184,13 +182,11 @@ impl<P: Handler, S: Recorder<P::Record> + 'static> Kernel<P, S> {
 
     /// The next `most` messages of the series with their receivers, less those before the one
     /// numbered `from`, which then moves past them.
-    #[inline(always)]
     pub(crate) fn upcoming(&self, from: &mut usize, most: usize) -> impl Iterator<Item = (ProcessId, &P::Message)> {
         self.cx.upcoming(from, most)
     }
 
     /// Starts to bring a process into the processor's cache.
-    #[inline(always)]
     pub(crate) fn prefetch(&self, id: ProcessId) {
         self.processes.prefetch(id);
     }

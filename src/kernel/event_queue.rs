@@ -31,7 +31,6 @@ impl Key {
     pub const FIRST: Self = Self(0);
     pub const LAST: Self = Self(u128::MAX);
 
-    #[inline(always)]
     pub fn new(time: Time, phase: Phase, sequence: u64) -> Self {
         Self(time.as_ps() << TIME_SHIFT | u128::from(u64::from(phase.0.min(15)) << SEQUENCE_BITS | sequence))
     }
@@ -41,7 +40,6 @@ impl Key {
         Self(time.as_ps() << TIME_SHIFT | ((1 << TIME_SHIFT) - 1))
     }
 
-    #[inline(always)]
     pub fn time(self) -> Time {
         Time::from_ps(self.0 >> TIME_SHIFT)
     }
@@ -92,20 +90,17 @@ impl<T> EventQueue<T> {
         self.top + self.far + self.series.len()
     }
 
-    #[inline(always)]
     fn horizon(&self) -> Key {
         self.near[0].0
     }
 
     /// The remainder costs less than a check of the bounds.
-    #[inline(always)]
     fn slot(&mut self, index: usize) -> &mut Entry<T> {
         &mut self.near[index % NEAR_SLOTS]
     }
 
     /// The item is written straight into its place: a copy through the stack would stall the
     /// processor when it is read back.
-    #[inline(always)]
     pub fn push(&mut self, key: Key, item: T) {
         let is_plain = !seldom(key > self.horizon()) && !seldom(self.top >= NEAR_SLOTS - 1);
         fill(if is_plain { self.place_near(key) } else { self.place_with_care(key) }, Some(item));
@@ -113,7 +108,6 @@ impl<T> EventQueue<T> {
 
     /// Like `push`, for an entry that will not be removed and is likely to follow the last such one.
     /// One that does not is sorted in, so the series suits a single sender.
-    #[inline(always)]
     pub fn push_in_series(&mut self, key: Key, item: T) {
         match self.series.append(key) {
             Some(place) => fill(place, Some(item)),
@@ -131,14 +125,12 @@ impl<T> EventQueue<T> {
     }
 
     /// Whether an entry's key is not past `limit`.
-    #[inline(always)]
     pub fn has_by(&mut self, limit: Key) -> bool {
         // With no near entry this looks at the horizon, beyond which all the others lie.
         self.series.first_key() <= limit || seldom(self.slot(self.top).0 <= limit) && self.first_key() <= limit
     }
 
     /// Takes the first entry, unless its key is past `limit`.
-    #[inline(always)]
     pub fn pop(&mut self, limit: Key) -> Option<(Key, T)> {
         loop {
             let in_series = self.series.first_key();
@@ -198,7 +190,6 @@ impl<T> EventQueue<T> {
         Some((Some(bucket), index.ok()?))
     }
 
-    #[inline(always)]
     fn bucket_of(&self, key: Key) -> usize {
         let level = (key.0 ^ self.horizon().0).ilog2() / DIGIT;
         level as usize * 64 + (key.0 >> (level * DIGIT)) as usize % 64
@@ -212,7 +203,6 @@ impl<T> EventQueue<T> {
         self.place(key)
     }
 
-    #[inline(always)]
     fn place(&mut self, key: Key) -> &mut Option<T> {
         if key <= self.horizon() {
             return self.place_near(key);
@@ -224,7 +214,6 @@ impl<T> EventQueue<T> {
         &mut self.buckets[bucket].push_mut((key, None)).1
     }
 
-    #[inline(always)]
     fn place_near(&mut self, key: Key) -> &mut Option<T> {
         let mut index = self.top;
         self.top += 1;
@@ -238,7 +227,6 @@ impl<T> EventQueue<T> {
     }
 
     /// Moves a near entry to a free slot.
-    #[inline(always)]
     fn shift(&mut self, from: usize, to: usize) {
         let (key, item) = self.slot(from);
         let (key, item) = (*key, item.take());
@@ -248,7 +236,6 @@ impl<T> EventQueue<T> {
     }
 
     /// Takes the entries of the first bucket in use, and gives its index.
-    #[inline(always)]
     fn take_first_bucket(&mut self) -> (usize, Vec<Entry<T>>) {
         let level = self.used_levels.trailing_zeros() as usize;
         let used = &mut self.used_buckets[level];
@@ -308,7 +295,6 @@ impl<T> EventQueue<T> {
 }
 
 /// Fills a place that is known to be empty, without a look at what it holds.
-#[inline(always)]
 fn fill<T>(place: &mut Option<T>, item: Option<T>) {
     std::mem::forget(std::mem::replace(place, item));
 }

@@ -1,4 +1,6 @@
 //! Hints to the compiler and the processor. No result depends on them.
+//!
+//! These, and `inline(always)` and `inline(never)`, belong only where a run is 1% slower without.
 
 const LINE: usize = 64;
 /// The state of so many processes stays in a core's own cache, and needs no fetching ahead.
@@ -15,7 +17,6 @@ pub(crate) fn seldom(condition: bool) -> bool {
 }
 
 /// Starts to bring a value into the cache, and does not wait for it. Any address will do.
-#[inline(always)]
 pub(crate) fn prefetch<T>(value: *const T) {
     let nowhere: &[u8] = &[];
     let first = value.addr().wrapping_sub(nowhere.as_ptr().addr());

@@ -27,7 +27,6 @@ impl<T> Series<T> {
     }
 
     /// The place for an entry, if it comes after all the others and there is room.
-    #[inline(always)]
     pub fn append(&mut self, key: Key) -> Option<&mut Option<T>> {
         if seldom(key < self.latest) || seldom(self.len() == SERIES_SLOTS) {
             return None;
@@ -39,13 +38,11 @@ impl<T> Series<T> {
     }
 
     /// [`Key::LAST`] if it is empty.
-    #[inline(always)]
     pub fn first_key(&self) -> Key {
         self.slots[self.head % SERIES_SLOTS].0
     }
 
     /// The series is not empty.
-    #[inline(always)]
     pub fn pop(&mut self) -> Option<T> {
         let slot = &mut self.slots[self.head % SERIES_SLOTS];
         slot.0 = Key::LAST;
@@ -54,7 +51,6 @@ impl<T> Series<T> {
     }
 
     /// Those of the first `most` items that are numbered `from` or later. `from` moves past them.
-    #[inline(always)]
     pub fn upcoming(&self, from: &mut usize, most: usize) -> impl Iterator<Item = &T> + use<'_, T> {
         let end = self.tail.min(self.head + most);
         (std::mem::replace(from, end).max(self.head)..end)

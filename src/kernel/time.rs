@@ -48,7 +48,6 @@ impl Time {
     }
 
     /// The picoseconds since an instant that is not later, rounded to a float.
-    #[inline(always)]
     pub(crate) fn ps_since(self, earlier: Time) -> f64 {
         Duration(self.0 - earlier.0).as_ps_f64()
     }

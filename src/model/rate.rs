@@ -1,6 +1,6 @@
 //! Bit rates, held exactly.
 
-use crate::kernel::{Duration, seldom};
+use crate::kernel::Duration;
 
 /// A bit rate, held as the reduced fraction of picoseconds that one bit takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,16 +17,14 @@ impl Rate {
     }
 
     /// The time that so many bits take, rounded once, half up.
-    #[inline(always)]
     pub fn time_of(self, bits: u64) -> Duration {
         match bits.checked_mul(self.ps) {
-            Some(product) if !seldom(self.bits != 1) => Duration::from_ps(product.into()),
+            Some(product) if !(self.bits != 1) => Duration::from_ps(product.into()),
             _ => Duration::from_ps(self.divide(u128::from(bits) * u128::from(self.ps))),
         }
     }
 
     #[cold]
-    #[inline(never)]
     fn divide(self, product: u128) -> u128 {
         let half_up = product + u128::from(self.bits / 2);
         // Dividing 128 bits is a library call.

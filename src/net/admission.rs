@@ -3,7 +3,7 @@
 use super::frame::Frame;
 use super::message::{Context, Message, Sink, phase};
 use super::segment::Segment;
-use crate::kernel::{ProcessId, seldom};
+use crate::kernel::ProcessId;
 use crate::model::NetworkId;
 use crate::model::spec::QueueLimit;
 use crate::records::{DropReason, Event};
@@ -52,7 +52,6 @@ impl Admission {
     }
 
     /// Records the frame's coming. Returns it with its next receiver set, unless it is dropped.
-    #[inline(always)]
     pub fn admit(
         &mut self,
         mut frame: Box<Frame>,
@@ -73,7 +72,7 @@ impl Admission {
         }
         if segment.is_oversize(&frame) {
             self.refuse(frame, DropReason::Oversize, cx);
-        } else if seldom(self.rules.is_some()) && self.rules.as_ref().is_some_and(|rules| rules.forbid(fill())) {
+        } else if self.rules.is_some() && self.rules.as_ref().is_some_and(|rules| rules.forbid(fill())) {
             self.refuse(frame, DropReason::Buffer, cx);
         } else if let Some(hop) = segment.next_hop(&frame) {
             frame.hop = hop;
@@ -98,17 +97,14 @@ impl Admission {
     }
 
     /// The station has sent or given up a frame that it had admitted, which `follower` awaits.
-    #[inline(always)]
     pub fn finished(&mut self, follower: Option<u32>, cx: &mut Context<impl Sink>) {
         if let Some(rules) = &mut self.rules {
-            std::hint::cold_path();
             rules.call_sources(follower, cx);
         }
     }
 }
 
 impl Rules {
-    #[inline(always)]
     fn forbid(&self, fill: Fill) -> bool {
         fill.held as u64 > self.most_held || fill.waiting as u64 > self.most_waiting
     }

@@ -27,7 +27,6 @@ impl Frame {
         self.recycle(cx);
     }
 
-    #[inline(always)]
     pub(crate) fn recycle(self: Box<Self>, cx: &mut Context<impl Sink>) {
         cx.recycle(Message::Offer(self));
     }
@@ -49,13 +48,11 @@ impl Frame {
         cx.emit(|stamp| Record::stamped(stamp, self.at, event).with_frame(Some(self.number), self.fragment.number()))
     }
 
-    #[inline(always)]
     pub(crate) fn emit_start(&self, cx: &mut Context<impl Sink>) -> u64 {
         let attempt = self.fragment.failures.saturating_add(1);
         self.emit(Event::TxStart { attempt, wire_bits: self.fragment.wire_bits, to: self.hop }, cx)
     }
 
-    #[inline(always)]
     pub(crate) fn emit_end(&self, cx: &mut Context<impl Sink>) {
         self.emit(Event::TxEnd { bits: self.fragment.bits, more: self.fragment.more }, cx);
     }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::num::NonZeroU32;
 
-use crate::kernel::{Duration, seldom};
+use crate::kernel::Duration;
 use crate::model::StationId;
 
 /// A frame. It is boxed once and then moves from owner to owner, which keeps messages small.
@@ -48,7 +48,7 @@ pub(crate) struct Fragment {
 impl Frame {
     #[inline]
     pub(crate) fn is_forwarded(&self) -> bool {
-        seldom(self.at != self.from)
+        self.at != self.from
     }
 
     /// The traffic whose source waits for this frame, if one does.
@@ -66,7 +66,6 @@ impl fmt::Debug for Frame {
 
 impl Fragment {
     /// The fragment, from 0, if the frame is cut up.
-    #[inline(always)]
     pub fn number(&self) -> Option<u32> {
         self.nth.map(|nth| nth.get() - 1)
     }

@@ -6,7 +6,7 @@
 use std::marker::PhantomData;
 
 use super::message::{Context, Message, Sink};
-use crate::kernel::{Phase, ProcessId, Time, Timer};
+use crate::kernel::{Phase, ProcessId, Timer};
 use crate::model::StationId;
 use crate::records::TokenBits;
 
@@ -23,12 +23,6 @@ impl<M: Into<Message>> Address<M> {
         self.0
     }
 
-    #[inline(always)]
-    pub fn send(self, time: Time, phase: Phase, message: M, cx: &mut Context<impl Sink>) -> Timer {
-        cx.send(self.0, time, phase, message.into())
-    }
-
-    #[inline(always)]
     pub fn send_now(self, phase: Phase, message: M, cx: &mut Context<impl Sink>) -> Timer {
         cx.send_now(self.0, phase, message.into())
     }

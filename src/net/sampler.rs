@@ -94,7 +94,6 @@ impl Sampler {
     }
 
     #[cold]
-    #[inline(never)]
     fn draw_rarer(&mut self, random: &mut Stream) -> Option<u128> {
         Some(match self {
             Self::Constant(_) | Self::Exponential { .. } => return self.draw(random, |value| value),
@@ -117,7 +116,6 @@ impl Sampler {
 }
 
 /// Rounds a draw to the nearest whole number.
-#[inline(always)]
 fn nearest(value: f64) -> u128 {
     if value < WHOLE { ((value + WHOLE).to_bits() - WHOLE.to_bits()).into() } else { wide(value) }
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::frame::{Fragment, Frame};
 use super::message::{Context, Message, Sink, phase};
 use super::routing::Routes;
-use crate::kernel::{ProcessId, seldom};
+use crate::kernel::ProcessId;
 use crate::model::profile::Profile;
 use crate::model::spec::{Network, Oversize};
 use crate::model::{Rate, StationId};
@@ -63,20 +63,19 @@ impl Segment {
     }
 
     /// Whether the frame is too long and may not be cut.
-    #[inline(always)]
     pub fn is_oversize(&self, frame: &Frame) -> bool {
-        seldom(frame.bits > self.payload) && self.oversize == Oversize::Drop
+        frame.bits > self.payload && self.oversize == Oversize::Drop
     }
 
     /// Readies the frame's first transmission on this network.
     #[inline(always)]
     pub fn first_fragment(&self, frame: &mut Frame, cx: &mut Context<impl Sink>) {
-        if seldom(frame.bits > self.payload) {
+        if frame.bits > self.payload {
             if frame.bits / self.payload >= u64::from(u32::MAX) {
                 cx.fail("a frame would make over four billion fragments; raise max_frame");
             }
             frame.fragment = self.fragment(self.payload, NonZeroU32::new(1), true);
-        } else if !seldom(frame.bits == 0) {
+        } else if frame.bits != 0 {
             frame.fragment = self.fragment(frame.bits, None, false);
         }
     }
@@ -88,7 +87,6 @@ impl Segment {
         frame.fragment = self.fragment(left.min(self.payload), NonZeroU32::new(sent + 1), left > self.payload);
     }
 
-    #[inline(always)]
     fn fragment(&self, bits: u64, nth: Option<NonZeroU32>, more: bool) -> Fragment {
         let wire_bits = bits.saturating_add(self.added).max(self.least_wire_bits);
         Fragment { duration: self.rate.time_of(wire_bits), bits, wire_bits, nth, failures: 0, more }
@@ -97,7 +95,7 @@ impl Segment {
     /// The frame's receiver on this network: its destination, or the port that leads there.
     #[inline]
     pub fn next_hop(&self, frame: &Frame) -> Option<StationId> {
-        if seldom(!self.ordinary.contains(&frame.to.0)) { self.routes.port(frame) } else { Some(frame.to) }
+        if !self.ordinary.contains(&frame.to.0) { self.routes.port(frame) } else { Some(frame.to) }
     }
 
     /// The frame's destination if that is here, and else its sender: a station here, with no search.
@@ -110,11 +108,7 @@ impl Segment {
     #[inline(always)]
     pub fn hand_over(&self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         let receiver = frame.hop;
-        if seldom(receiver != frame.to) {
-            self.hand_to_bridge(frame, cx)
-        } else {
-            frame.end(receiver, Event::Deliver, cx)
-        }
+        if receiver != frame.to { self.hand_to_bridge(frame, cx) } else { frame.end(receiver, Event::Deliver, cx) }
     }
 
     fn hand_to_bridge(&self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {

@@ -79,7 +79,6 @@ impl TransmitQueue {
         Gate(self.admitted)
     }
 
-    #[inline(always)]
     pub fn push(&mut self, frame: Box<Frame>) {
         let ticket = self.admitted;
         self.enter(frame.priority).frames.push_back((ticket, frame));
@@ -110,7 +109,6 @@ impl TransmitQueue {
         Some(frame)
     }
 
-    #[inline(always)]
     pub fn pop(&mut self) -> Option<Box<Frame>> {
         if seldom(self.newest_first) || seldom(self.in_higher > 0) {
             return self.take(self.next(Gate::OPEN)?.0);

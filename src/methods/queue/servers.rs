@@ -1,7 +1,7 @@
 //! Servers that share one queue.
 
 use super::keys::Parameters;
-use crate::kernel::{Duration, Stream, seldom};
+use crate::kernel::{Duration, Stream};
 use crate::model::spec::Network;
 use crate::model::{StationId, Topology};
 use crate::net::actor::{Actor, Inspect, View};
@@ -68,7 +68,6 @@ impl Servers {
         }
     }
 
-    #[inline(always)]
     fn arrive(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         let must_wait = self.busy == self.servers;
         let admitted = if frame.is_forwarded() {
@@ -89,7 +88,6 @@ impl Servers {
         }
     }
 
-    #[inline(never)]
     fn admit_at_port(&mut self, frame: Box<Frame>, must_wait: bool, cx: &mut Context<impl Sink>) -> Option<Box<Frame>> {
         let count_in = |fill: &mut Fill| {
             fill.held += 1;
@@ -102,7 +100,6 @@ impl Servers {
     }
 
     /// Changes the counts of the port that a frame came by, if it came by one.
-    #[inline(always)]
     fn recount(&mut self, frame: &Frame, change: impl Fn(&mut Fill)) {
         if frame.is_forwarded() {
             change(&mut self.ports[self.segment.index(frame.at) - 1].1);
@@ -116,10 +113,9 @@ impl Servers {
         cx.set_timer((cx.now() + frame.fragment.duration).on_tick(self.tick), phase::END, Message::Served(frame));
     }
 
-    #[inline(always)]
     fn depart(&mut self, mut frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         frame.emit_end(cx);
-        if seldom(frame.fragment.more) {
+        if frame.fragment.more {
             self.segment.next_fragment(&mut frame);
             return self.serve(frame, cx);
         }

@@ -59,7 +59,6 @@ impl Positions {
         Self { words: vec![0; words], in_use: vec![0; words.div_ceil(64)], len: 0 }
     }
 
-    #[inline(always)]
     fn insert(&mut self, position: Position) {
         let index = position as usize / 64;
         self.words[index] |= 1 << (position % 64);
@@ -67,7 +66,6 @@ impl Positions {
         self.len += 1;
     }
 
-    #[inline(always)]
     fn remove(&mut self, position: Position) {
         let index = position as usize / 64;
         let word = &mut self.words[index];

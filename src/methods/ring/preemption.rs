@@ -72,5 +72,5 @@ impl Preemption {
 fn aim(traveller: &mut Traveller, at: Position, state: &RingState, cx: &mut Context<impl Sink>) {
     let stop = state.stop(traveller, at, cx.now());
     let passes = ToToken::HeaderPasses { header: 0, at }.into();
-    traveller.plan(&stop, cx, |cx| cx.set_timer(stop.time, phase::HEADER, passes));
+    traveller.plan(&stop, cx.me(), phase::HEADER, passes, cx);
 }

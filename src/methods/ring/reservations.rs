@@ -54,7 +54,7 @@ impl Circling {
         let stop = state.stop(&self.traveller, at, cx.now());
         if stop.distance < (Distance { laps: 0, hops: state.ring.path.hops(self.traveller.next, self.header.from) }) {
             let passes = ToToken::HeaderPasses { header: self.number as u32, at }.into();
-            self.traveller.plan(&stop, cx, |cx| cx.set_timer(stop.time, phase::HEADER, passes));
+            self.traveller.plan(&stop, cx.me(), phase::HEADER, passes, cx);
         }
     }
 }

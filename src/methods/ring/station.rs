@@ -67,7 +67,6 @@ impl State {
 }
 
 impl Actor for Station {
-    #[inline(always)]
     fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
         match message {
             Message::Offer(frame) => self.arrive(frame, cx),
@@ -232,7 +231,6 @@ impl Station {
         self.state = State::Repeating;
     }
 
-    #[inline(always)]
     fn decide(&mut self, cx: &mut Context<impl Sink>) {
         let now = cx.now();
         let mut next = if self.queue.len() == 0 { None } else { self.allowed_by_service(now) };

@@ -37,7 +37,6 @@ enum Rules {
 }
 
 impl Actor for Token {
-    #[inline(always)]
     fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
         match message {
             Message::Land(frame) => self.land(frame, cx),
@@ -148,11 +147,11 @@ impl Token {
     fn aim(&mut self, at: Position, cx: &mut Context<impl Sink>) {
         let stop = self.state.stop(&self.free, at, cx.now());
         let (ring, token) = (&self.state.ring, self.bits);
-        let captures = self.state.demand.top(at) >= Some(token.priority);
-        self.free.plan(&stop, cx, |cx| match captures {
-            true => ring.address(at).send(stop.time, phase::TOKEN, ToStation::Capture { token }, cx),
-            false => ring.token.send(stop.time, phase::TOKEN, ToToken::TokenPasses { at }, cx),
-        });
+        let (to, message) = match self.state.demand.top(at) >= Some(token.priority) {
+            true => (ring.address(at).process(), ToStation::Capture { token }.into()),
+            false => (ring.token.process(), ToToken::TokenPasses { at }.into()),
+        };
+        self.free.plan(&stop, to, phase::TOKEN, message, cx);
     }
 }
 

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use super::constants::{Ring, Scheme};
 use super::demand::Demand;
-use crate::kernel::{Duration, Time, Timer, seldom};
+use crate::kernel::{Duration, Phase, ProcessId, Time, Timer, seldom};
 use crate::net::medium::ring::Position;
-use crate::net::message::{Context, Sink};
+use crate::net::message::{Context, Message, Sink};
 
 /// What changes on a ring: who waits along it, and whose walks are longer.
 #[derive(Clone)]
@@ -50,7 +50,6 @@ impl RingState {
     }
 
     /// The walks from one position to another as they now stand; none to itself.
-    #[inline(always)]
     pub fn walk(&self, from: Position, to: Position) -> Duration {
         let plain = self.ring.path.walk(from, to);
         if seldom(self.delayed.count > 0) { plain + self.ring.delay_of(self.delayed.between(from, to)) } else { plain }
@@ -93,12 +92,12 @@ impl Traveller {
         Self { next, time, planned: None }
     }
 
-    /// Makes `stop` the next one, by the message that `send` sends, unless the traveller stops
+    /// Makes `stop` the next one, by this message at its time, unless the traveller stops
     /// sooner or has stopped already.
     #[inline(always)]
-    pub fn plan<S: Sink>(&mut self, stop: &Stop, cx: &mut Context<S>, send: impl FnOnce(&mut Context<S>) -> Timer) {
+    pub fn plan(&mut self, stop: &Stop, to: ProcessId, phase: Phase, message: Message, cx: &mut Context<impl Sink>) {
         if self.planned.is_none_or(|(distance, timer)| stop.distance <= distance && cx.cancel(timer)) {
-            self.planned = Some((stop.distance, send(cx)));
+            self.planned = Some((stop.distance, cx.send(to, stop.time, phase, message)));
         }
     }
 

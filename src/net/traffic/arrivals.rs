@@ -44,12 +44,10 @@ impl Arrival {
     /// The time fills the top bits, as in the scheduler's keys.
     const TIME_SHIFT: u32 = Time::MAX.as_ps().leading_zeros();
 
-    #[inline(always)]
     pub fn time(self) -> Time {
         Time::from_ps(self.0 >> Self::TIME_SHIFT)
     }
 
-    #[inline(always)]
     pub fn sender(self) -> usize {
         self.0 as u32 as usize
     }
@@ -128,7 +126,6 @@ impl Arrivals {
 }
 
 impl Sender {
-    #[inline(always)]
     fn draw_until(&mut self, end: Time, window: &mut Vec<Arrival>) {
         let end = end.min(self.stop);
         while self.due < end && self.left > 0 {
@@ -143,7 +140,6 @@ impl Sender {
         self.due += self.gaps.next(Duration::from_ps).unwrap_or_default();
     }
 
-    #[inline(always)]
     fn has_ended(&self) -> bool {
         self.left == 0 || self.due >= self.stop
     }

@@ -12,7 +12,6 @@ pub(super) struct Draws(Sampler, Stream);
 
 impl Draws {
     /// As [`Sampler::draw`].
-    #[inline(always)]
     pub fn next<T>(&mut self, take: impl Fn(u128) -> T) -> Option<T> {
         self.0.draw(&mut self.1, take)
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::destinations::{Destinations, Picker};
-use crate::kernel::{Duration, Phase, ProcessId, Recorder, Seeds, Stream, Time, Timer, seldom};
+use crate::kernel::{Duration, Phase, ProcessId, Recorder, Seeds, Stream, Time, Timer};
 use crate::model::{StationId, Topology};
 use crate::net::frame::{Fragment, Frame};
 use crate::net::message::{Context, Message, Sink, phase};
@@ -58,7 +58,6 @@ impl Outlet {
     }
 
     /// Sets a [`Message::Timer`] that fires when frames of that instant arrive.
-    #[inline(always)]
     pub fn wake_at(&self, time: Time, tag: u64, cx: &mut Context<impl Recorder<Record> + ?Sized>) -> Timer {
         cx.set_timer(time, Self::PHASE, Message::Timer(tag))
     }
@@ -74,7 +73,6 @@ impl Outlet {
         self.send(NewFrame { bits: bits.max(1), followed: true, ..NewFrame::default() }, cx);
     }
 
-    #[inline(always)]
     pub(super) fn send(&mut self, new: NewFrame, cx: &mut Context<impl Sink + ?Sized>) {
         if let Some(frame) = self.frame(new, cx) {
             cx.send_now(self.process, Self::PHASE, Message::Offer(frame));
@@ -82,7 +80,6 @@ impl Outlet {
     }
 
     /// For frames that are sent in the order of their arrivals.
-    #[inline(always)]
     pub(super) fn send_ahead(&mut self, arrival: Time, new: NewFrame, cx: &mut Context<impl Sink>) {
         if let Some(frame) = self.frame(new, cx) {
             cx.send_in_series(self.process, arrival, Self::PHASE, Message::Offer(frame));
@@ -124,12 +121,11 @@ pub(super) struct NewFrame {
 
 impl NewFrame {
     /// A frame of a drawn size or service time.
-    #[inline(always)]
     pub fn of_work(work: u128, is_time: bool) -> Self {
-        if seldom(is_time) {
+        if is_time {
             return Self { service: Duration::from_ps(work), ..Self::default() };
         }
-        let is_extreme = seldom(work > u64::MAX.into()) || seldom((work as u64).wrapping_sub(1) >= MOST_BITS);
+        let is_extreme = work > u64::MAX.into() || (work as u64).wrapping_sub(1) >= MOST_BITS;
         let bits = if is_extreme { work.clamp(1, MOST_BITS.into()) } else { work } as u64;
         Self { bits, ..Self::default() }
     }

@@ -52,7 +52,6 @@ impl Source {
         }
     }
 
-    #[inline(always)]
     fn next_frame(&mut self) -> Option<NewFrame> {
         let Some(new) = self.work.next(|work| NewFrame::of_work(work, self.work_is_time)) else {
             self.count = self.generated;
@@ -62,7 +61,6 @@ impl Source {
         Some(NewFrame { followed: self.gaps.is_none(), ..new })
     }
 
-    #[inline(always)]
     fn plan_next(&mut self, cx: &mut Context<impl Sink>) {
         if let Some(gap) = self.gaps.as_mut().and_then(|gaps| gaps.next(Duration::from_ps)) {
             self.due += gap;
@@ -70,7 +68,6 @@ impl Source {
         }
     }
 
-    #[inline(always)]
     fn wake(&self, cx: &mut Context<impl Sink>) {
         if self.generated < self.count && self.stop.is_none_or(|stop| self.due < stop) {
             self.outlet.wake_at(self.due.on_tick(self.tick), 0, cx);

@@ -15,7 +15,6 @@ pub struct Cells {
 
 impl Cells {
     /// The number of a class's cell, which is made when first asked for.
-    #[inline(never)]
     pub fn number_of(&mut self, class: Class) -> u32 {
         *self.numbers.entry(class).or_insert_with(|| {
             self.all.push(Cell::new(class));
@@ -23,7 +22,6 @@ impl Cells {
         })
     }
 
-    #[inline(always)]
     pub fn get(&mut self, number: u32) -> &mut Cell {
         &mut self.all[number as usize]
     }
@@ -51,7 +49,6 @@ impl Cell {
         Self { class, offered, received, row, delays, track, samples }
     }
 
-    #[inline(always)]
     pub fn receive(&mut self, wait: f64, latency: f64, spare: &mut u32) {
         self.received += 1;
         self.delays.record([wait, latency], spare);

@@ -1,11 +1,13 @@
 //! Gathering the distributions of waits and latencies, a few instructions a value.
+//!
+//! Values are counted here, and poured into an `hdrhistogram` when they are read. Recording each one
+//! straight into it makes a whole M/M/1 run 8% slower, and a token ring's 6%.
 
 use crate::stats::sample::{EXACT_VALUES, Grain, Sample};
 
 /// Values listed before they are packed, or get buckets.
 const LISTED_VALUES: usize = 512;
-/// The leading bits of an `f64` number the same buckets that an `hdrhistogram` has, at a tenth of
-/// the cost of recording into one.
+/// The leading bits of an `f64` number the same buckets that an `hdrhistogram` has.
 const SHIFT: u32 = Grain::Fine as u32;
 /// The bucket just below one picosecond, which stands for zero.
 const ZERO_BUCKET: u64 = (1.0_f64.to_bits() >> SHIFT) - 1;
@@ -16,7 +18,6 @@ const ZERO_BUCKET: u64 = (1.0_f64.to_bits() >> SHIFT) - 1;
 struct Pair([f64; 2]);
 
 impl Pair {
-    #[inline(always)]
     fn fold(&mut self, delays: [f64; 2], fold: impl Fn(f64, f64) -> f64) {
         self.0 = [fold(self.0[0], delays[0]), fold(self.0[1], delays[1])];
     }
@@ -51,7 +52,6 @@ impl DelayCounter {
     }
 
     /// `spare` counts the delays that may still get buckets.
-    #[inline(always)]
     pub fn record(&mut self, delays: [f64; 2], spare: &mut u32) {
         self.sum.fold(delays, |sum, ps| sum + ps);
         self.squares.fold(delays, |squares, ps| squares + ps * ps);
@@ -82,13 +82,11 @@ impl DelayCounter {
     }
 }
 
-#[inline(always)]
 fn bucket(ps: f64) -> usize {
     (ps.to_bits() >> SHIFT).saturating_sub(ZERO_BUCKET) as usize
 }
 
 impl Values {
-    #[inline(always)]
     fn count(&mut self, ps: f64, spare: &mut u32) {
         match self.buckets.get_mut(bucket(ps)) {
             Some(count) if *count < u32::MAX => *count += 1,
@@ -97,7 +95,6 @@ impl Values {
     }
 
     #[cold]
-    #[inline(never)]
     fn count_otherwise(&mut self, ps: f64, spare: &mut u32) {
         if !self.buckets.is_empty() {
             return self.count_in_bucket(ps);

@@ -31,7 +31,6 @@ pub struct Frame {
 
 impl Frame {
     /// Gives its place in the table up.
-    #[inline(always)]
     pub fn forget(&mut self) {
         self.number = VACANT;
     }
@@ -62,19 +61,16 @@ impl Frames {
         }
     }
 
-    #[inline(always)]
     fn place(&self, number: u64) -> usize {
         number as usize & self.mask
     }
 
-    #[inline(always)]
     pub fn insert(&mut self, frame: Frame) {
         let place = self.place(frame.number);
         let slot = &mut self.slots[place];
         *if slot.number == VACANT { slot } else { self.make_room(frame.number) } = frame;
     }
 
-    #[inline(always)]
     pub fn get(&mut self, number: u64) -> Option<&mut Frame> {
         let place = self.place(number);
         let slot = &mut self.slots[place];

@@ -19,7 +19,6 @@ pub struct Reading {
 }
 
 impl Gauge {
-    #[inline(always)]
     pub fn rise(&mut self, now: Time) {
         self.area = self.area.wrapping_sub(now.as_ps());
         if self.level == 0 {
@@ -28,7 +27,6 @@ impl Gauge {
         self.level += 1;
     }
 
-    #[inline(always)]
     pub fn fall(&mut self, now: Time) {
         self.level -= 1;
         self.area = self.area.wrapping_add(now.as_ps());

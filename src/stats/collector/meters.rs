@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::gauge::{Gauge, Reading};
-use crate::kernel::{Time, seldom};
+use crate::kernel::Time;
 use crate::model::spec::Network;
 use crate::stats::track::{NetworkRow, StationRow, Track};
 
@@ -18,9 +18,8 @@ pub struct Work {
 }
 
 impl Work {
-    #[inline(always)]
     pub fn add(&mut self, bits: u64, service: impl FnOnce() -> f64) {
-        if seldom(bits == 0) { self.service += service() } else { self.bits += i128::from(bits) }
+        if bits == 0 { self.service += service() } else { self.bits += i128::from(bits) }
     }
 }
 
@@ -73,9 +72,8 @@ impl NetworkMeter {
     }
 
     /// A station stops sending, unless it has already, as one that awaits its header.
-    #[inline(always)]
     pub fn fall_silent(&mut self, now: Time, station: &mut StationMeter) {
-        if !seldom(station.sending == 0) {
+        if station.sending != 0 {
             station.sending -= 1;
             self.senders.fall(now);
         }
@@ -124,13 +122,11 @@ pub struct StationMeter {
 
 impl StationMeter {
     /// Notes the queue's length, less one frame if that is not really waiting.
-    #[inline(always)]
     pub fn note_queue(&mut self, not_waiting: bool) {
         self.max_queue = self.max_queue.max(self.queued.saturating_sub(not_waiting.into()));
     }
 
     /// A station has sent or given up its head frame, which was in service.
-    #[inline(always)]
     pub fn leave_mac(&mut self) {
         self.note_queue(true);
         self.queued = self.queued.saturating_sub(1);

@@ -21,7 +21,7 @@ use sums::{FIRST_WIDTH, Sums};
 use super::measured::Class;
 use super::warmup::Threshold;
 use super::{FrameCounts, WarmupRule};
-use crate::kernel::{Time, prefetch, seldom};
+use crate::kernel::{Time, prefetch};
 use crate::model::spec::Method;
 use crate::model::{StationId, Topology};
 use crate::records::drop_reason::Lost;
@@ -103,7 +103,7 @@ impl Collector {
         match *record.event() {
             Event::Arrive { traffic, bits, service, priority, to } => {
                 self.count_arrival(now);
-                let service = if seldom(bits == 0) { service.as_ps_f64() } else { 0.0 };
+                let service = if bits == 0 { service.as_ps_f64() } else { 0.0 };
                 let frame = Frame { number, joined: now, bits, service, station: station as u32, ..Frame::default() };
                 self.arrive(frame, traffic, priority, to);
             }
@@ -173,7 +173,6 @@ impl Collector {
         self.counts.generated - self.counts.delivered - self.counts.dropped
     }
 
-    #[inline(always)]
     fn count_arrival(&mut self, now: Time) {
         if self.counts.generated >= self.frame_alarm {
             self.attend_to_arrival(now);
@@ -209,7 +208,7 @@ impl Collector {
         station.queued += 1;
         network.held.rise(frame.joined);
         network.own.add(frame.bits, || frame.service);
-        if seldom(!network.stations.contains(&to.0)) {
+        if !network.stations.contains(&to.0) {
             frame.hop = cells.number_of(Class::Leaving { traffic, network: from, priority });
             frame.way = cells.number_of(Class::Across { traffic, from, to: stations[to.index()].network });
             cells.get(frame.way).offered += 1;
@@ -238,7 +237,7 @@ impl Collector {
         let Some(frame) = self.frames.get(number) else { return };
         let (station, network) = self.sums.at(station);
         if !network.head_in_service {
-            if seldom(station.queued > station.max_queue) {
+            if station.queued > station.max_queue {
                 // On a ring every frame waits for the token, if only for an instant.
                 let at_once = network.has_servers && now == frame.joined;
                 station.note_queue(if frame.begun { now == network.last_return } else { at_once });
@@ -246,7 +245,7 @@ impl Collector {
             station.queued = station.queued.saturating_sub(1);
         }
         frame.begun = true;
-        if !seldom(fragment > 0) {
+        if !(fragment > 0) {
             frame.wait = now.ps_since(frame.joined);
         }
         station.sending += 1;
@@ -270,7 +269,7 @@ impl Collector {
         station.sent += 1;
         network.sent += 1;
         network.carried.add(bits, || self.frames.get(number).map_or(0.0, |frame| frame.service));
-        if seldom(more) {
+        if more {
             return self.go_back(now, index);
         }
         if network.head_in_service {
@@ -291,7 +290,7 @@ impl Collector {
         sender.wait += wait;
         cells.get(frame.hop).receive(wait, latency, spare_buckets);
         if delivered {
-            if seldom(frame.way != frame.hop) {
+            if frame.way != frame.hop {
                 cells.get(frame.way).receive(frame.age + wait, frame.age + latency, spare_buckets);
             }
             self.counts.delivered += 1;
@@ -340,28 +339,24 @@ fn is_outcome(event: &Event, is_first: bool) -> bool {
 }
 
 /// Among queues, which alone have ticks, any other record shares its instant with one of these.
-#[inline(always)]
 fn may_open_instant(event: &Event) -> bool {
     matches!(event, Event::Arrive { .. } | Event::TxEnd { .. } | Event::Forward { .. } | Event::Observe { .. })
 }
 
 /// The cell of a frame that stays on its network, which seldom needs looking up.
-#[inline(always)]
 fn local_cell(cells: &mut Cells, (network, meter): (u32, &mut NetworkMeter), traffic: u32, priority: u8) -> u32 {
     let key = u64::from(traffic) << 8 | u64::from(priority);
     let recent = &mut meter.recent_cells[traffic as usize % RECENT_CELLS];
-    if seldom(recent.0 != key) {
+    if recent.0 != key {
         *recent = (key, cells.number_of(Class::Local { traffic, network, priority }));
     }
     recent.1
 }
 
 /// A station is done with a frame.
-#[inline(always)]
 fn leave(now: Time, station: &StationMeter, network: &mut NetworkMeter, ports: &mut [(Gauge, Reading)]) {
     network.held.fall(now);
     if let Some(port) = station.port {
-        std::hint::cold_path();
         ports[port as usize].0.fall(now);
     }
 }

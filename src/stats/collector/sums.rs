@@ -69,7 +69,6 @@ impl Sums {
         sums
     }
 
-    #[inline(always)]
     pub fn at(&mut self, station: usize) -> (&mut StationMeter, &mut NetworkMeter) {
         let station = &mut self.stations[station];
         let network = &mut self.networks[station.network as usize];

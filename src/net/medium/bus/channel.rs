@@ -87,7 +87,6 @@ impl Channel {
 }
 
 impl Actor for Channel {
-    #[inline(always)]
     fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
         match message {
             Message::Land(frame) => self.land(frame, cx),

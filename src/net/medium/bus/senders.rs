@@ -55,7 +55,6 @@ impl Senders {
         &mut self.by_place[rank]
     }
 
-    #[inline(always)]
     pub fn insert(&mut self, rank: usize, sender: Sender) {
         if self.by_place.is_empty() {
             self.since = sender.signal.start;
@@ -63,7 +62,6 @@ impl Senders {
         if rank == self.len() { self.by_place.push_back(sender) } else { self.by_place.insert(rank, sender) }
     }
 
-    #[inline(always)]
     pub fn take(&mut self, place: Duration, tap: u32) -> Option<Sender> {
         if self.len() == 1 { self.by_place.pop_front() } else { self.by_place.remove(self.rank(place, tap)) }
     }
