@@ -76,12 +76,8 @@ pub use stats::Results;
 mod manual {
     #[doc = include_str!("../README.md")]
     struct Readme;
-    #[doc = include_str!("../docs/logs.md")]
-    struct Logs;
     #[doc = include_str!("../docs/models.md")]
     struct Models;
-    #[doc = include_str!("../docs/results.md")]
-    struct Results;
     #[doc = include_str!("../docs/tutorial-testing.md")]
     struct Testing;
 }
