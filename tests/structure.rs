@@ -64,7 +64,10 @@ fn no_files_of_these_folders_import_each_other_in_a_circle() {
         while let Some(leaf) = left.iter().find(|(_, imports)| imports.iter().all(|name| !left.contains_key(name))) {
             left.remove(*leaf.0);
         }
-        assert!(left.is_empty(), "these are in a circle, or lead into one: {:?}", left.keys());
+        while let Some(root) = left.keys().find(|name| left.values().all(|imports| !imports.contains(*name))) {
+            left.remove(*root);
+        }
+        assert!(left.is_empty(), "these are in a circle: {:?}", left.keys());
     }
 }
 
@@ -89,7 +92,8 @@ fn the_invariants_share_nothing_with_the_processes() {
 #[test]
 fn outside_its_folder_three_files_at_most_name_a_method() {
     // These offer each released method to users by name, or hold its published values.
-    const ASIDE: [&str; 4] = ["model::builder", "run::builder", "testkit", "run::validate"];
+    // In the traffic files that the last reads, "Ethernet" is a link type or a column's heading.
+    const ASIDE: [&str; 5] = ["model::builder", "run::builder", "testkit", "run::validate", "model::recorded"];
     let all = modules();
     for (folder, names) in [
         ("methods::csma_cd", &["csma", "\"ethernet\"", "802.3"][..]),

@@ -8,7 +8,7 @@ use std::str::FromStr;
 use std::sync::Arc;
 
 #[cfg(feature = "cli")]
-use super::Axis;
+use super::axis::Axis;
 use super::source::{Origin, Source};
 use super::spec::Model;
 use super::tree::{Node, Table, Value};

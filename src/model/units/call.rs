@@ -1,7 +1,7 @@
 //! Values of the form `name(arguments)`, and the distributions among them.
 
 use super::names::Dimension;
-use super::{bits, duration, fraction, number, quantity, size};
+use super::quantities::{bits, duration, fraction, number, quantity, size};
 use crate::model::distribution::Distribution;
 use crate::model::keys::{choose, stem};
 use crate::model::suggest::quote;
