@@ -1,4 +1,7 @@
 //! The JSON Schema of model files. It checks keys and the shapes of values; units are left to lansim.
+//!
+//! It is made from the tables of keys that the reader uses, so an editor and lansim cannot disagree.
+//! `schemars` derives a schema from Rust types, and would need every key declared a second time.
 
 use serde_json::{Map, Value as Json, json};
 
