@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use unicode_width::UnicodeWidthStr;
+use annotate_snippets::{AnnotationKind, Group, Level, Renderer, Snippet};
 
 use super::suggest::printable;
 use crate::Error;
@@ -18,29 +18,21 @@ pub struct Source {
 impl Source {
     /// `file:line:column`, then that line with the span underlined.
     pub fn place(&self, span: &Range<usize>) -> String {
-        const CONTEXT: usize = 60;
         let text = self.text.as_str();
         let start = text.floor_char_boundary(span.start);
         let line_start = text[..start].rfind('\n').map_or(0, |newline| newline + 1);
         let line_end = text[start..].find(['\r', '\n']).map_or(text.len(), |length| start + length);
         let end = text.floor_char_boundary(span.end).clamp(start, line_end);
         let line = text[..start].matches('\n').count() + 1;
-        let column = text[line_start..start].chars().count();
+        let column = text[line_start..start].chars().count() + 1;
 
-        let head = |part: &str| part.chars().take(CONTEXT).map(printable).collect::<String>();
-        let before: String =
-            text[line_start..start].chars().skip(column.saturating_sub(CONTEXT)).map(printable).collect();
-        let marked = head(&text[start..end]);
-        let after =
-            if text[start..end].chars().nth(CONTEXT).is_some() { "…".into() } else { head(&text[end..line_end]) };
-        let (indent, carets) = (" ".repeat(before.width()), "^".repeat(marked.width().max(1)));
-        let gutter = line.to_string().len().max(2);
-        format!(
-            "{}:{line}:{}\n{line:>gutter$} | {before}{marked}{after}\n{:gutter$} | {indent}{carets}",
-            self.name,
-            column + 1,
-            ""
-        )
+        let marked = AnnotationKind::Primary.span(start - line_start..end - line_start);
+        let snippet = Snippet::source(&text[line_start..line_end]).line_start(line).annotation(marked);
+        let drawn = Renderer::plain().render(&[Group::with_level(Level::ERROR).element(snippet)]);
+        // The bar stands under the arrow of an error's place, and needs no empty row above it.
+        let indent = if line < 10 { "\n " } else { "\n" };
+        let rows = drawn.lines().skip(1).flat_map(|row| indent.chars().chain(row.chars().map(printable)));
+        format!("{}:{line}:{column}{}", self.name, rows.collect::<String>())
     }
 }
 
@@ -75,5 +67,30 @@ impl Origin {
             Self::File { source, key, .. } => error.at(source.place(key)),
             _ => self.blame(error),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn place(text: &str, marked: &str) -> String {
+        let start = text.rfind(marked).unwrap();
+        Source { name: "m".into(), text: text.into() }.place(&(start..start + marked.len()))
+    }
+
+    #[test]
+    fn the_carets_stand_under_the_span() {
+        assert_eq!(place("x = 1\r\n\"事務所\" = no\r\n", "no"), "m:2:9\n 2 | \"事務所\" = no\n   |            ^^");
+        assert_eq!(place(&format!("{}a = [1,\n2]", "\n".repeat(11)), "[1,\n2]"), "m:12:5\n12 | a = [1,\n   |     ^^^");
+        assert_eq!(place("a =", ""), "m:1:4\n 1 | a =\n   |    ^");
+        assert!(place("a = 1\n", "").starts_with("m:2:1"));
+    }
+
+    #[test]
+    fn a_long_line_is_cut_and_cannot_steer_the_terminal() {
+        let shown = place(&format!("{0}\x1b[2J\u{9b}no{0}", "é ".repeat(10_000)), "no");
+        assert!(shown.contains("no") && shown.chars().count() < 400, "{shown}");
+        assert!(!shown.contains(['\x1b', '\u{9b}']));
     }
 }
