@@ -41,7 +41,8 @@ impl Topology {
 
     /// The station of a name such as `lan.3`.
     pub fn station(&self, name: &str) -> Option<StationId> {
-        let (network, index) = name.rsplit_once('.')?;
+        let dot = name.bytes().rposition(|byte| byte == b'.')?;
+        let (network, index) = (&name[..dot], &name[dot + 1..]);
         let network = &self.model.networks[self.network_named(network)?.index()];
         let index = index.parse().ok().filter(|index| *index < network.station_count())?;
         Some(network.station(index))

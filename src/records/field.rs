@@ -2,8 +2,41 @@
 
 use std::borrow::Cow;
 
+/// Calls a macro with every field: its key, its name in a log, and its name and type in a `tracing` event.
+/// Files hold seconds as text, but an event can hold whole picoseconds.
+macro_rules! fields {
+    ($then:ident) => {
+        $then! {
+            Seq = "seq", seq: u64;
+            T = "t", t_ps: u128;
+            Entity = "entity", entity: &'a str;
+            Event = "event", event: &'a str;
+            Frame = "frame", frame: u64;
+            Fragment = "fragment", fragment: u64;
+            Cause = "cause", cause: u64;
+            Traffic = "traffic", traffic: &'a str;
+            Bits = "bits", bits: u64;
+            Service = "service", service_ps: u128;
+            Onto = "onto", onto: &'a str;
+            Priority = "priority", priority: u64;
+            Reservation = "reservation", reservation: u64;
+            Attempt = "attempt", attempt: u64;
+            WireBits = "wire_bits", wire_bits: u64;
+            To = "to", to: &'a str;
+            More = "more", more: bool;
+            Reason = "reason", reason: &'a str;
+            With = "with", with: &'a str;
+            Late = "late", late: bool;
+            Slots = "slots", slots: u64;
+            Busy = "busy", busy: bool;
+            InSystem = "in_system", in_system: u64;
+        }
+    };
+}
+pub(crate) use fields;
+
 macro_rules! keys {
-    ($($key:ident = $name:literal),* $(,)?) => {
+    ($($key:ident = $name:literal, $field:ident: $type:ty;)*) => {
         /// The name of a field.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         pub enum Key { $($key),* }
@@ -23,13 +56,7 @@ macro_rules! keys {
     };
 }
 
-keys! {
-    Seq = "seq", T = "t", Entity = "entity", Event = "event", Frame = "frame", Fragment = "fragment",
-    Cause = "cause", Traffic = "traffic", Bits = "bits", Service = "service", Onto = "onto",
-    Priority = "priority", Reservation = "reservation", Attempt = "attempt", WireBits = "wire_bits", To = "to",
-    More = "more", Reason = "reason", With = "with", Late = "late", Slots = "slots", Busy = "busy",
-    InSystem = "in_system",
-}
+fields!(keys);
 
 /// The value of a field.
 #[derive(Clone, Debug, PartialEq, Eq)]

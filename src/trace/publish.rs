@@ -1,5 +1,6 @@
 //! Records as `tracing` events, for the thread's subscriber and for each simulation's own taps.
 
+use std::borrow::Cow;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use tracing::level_filters::STATIC_MAX_LEVEL;
@@ -11,7 +12,7 @@ use super::tap::{TARGET, Tap};
 use crate::Result;
 use crate::model::Topology;
 use crate::records::Record;
-use crate::records::field::{EMPTY_ROW, Row, Value};
+use crate::records::field::{Key, Value, fields};
 use crate::records::speller::Speller;
 
 const NAME: &str = "record";
@@ -22,6 +23,8 @@ pub struct Publisher {
     run: u64,
     replication: u64,
     to_subscriber: bool,
+    /// By this thread's subscriber, when it was last asked.
+    is_heard: bool,
     taps: Vec<Tap>,
     speller: Speller,
 }
@@ -31,7 +34,7 @@ impl Publisher {
     pub fn new(replication: u64, to_subscriber: bool) -> Self {
         static RUNS: AtomicU64 = AtomicU64::new(0);
         let run = RUNS.fetch_add(1, Ordering::Relaxed);
-        Self { run, replication, to_subscriber, taps: Vec::new(), speller: Speller::default() }
+        Self { run, replication, to_subscriber, is_heard: false, taps: Vec::new(), speller: Speller::default() }
     }
 
     pub fn attach(&mut self, tap: Tap) {
@@ -39,17 +42,14 @@ impl Publisher {
     }
 
     /// Whether anyone listens. Asked once for each call that advances a run.
-    #[inline]
-    pub fn wanted(&self) -> bool {
-        !self.taps.is_empty() || self.is_heard()
-    }
-
+    ///
     /// `tracing` caches a call site's interest for the whole process, and may take it from the first
     /// thread to get there. So the subscriber itself is asked, and only a thread that listens gets there.
     #[inline]
-    fn is_heard(&self) -> bool {
+    pub fn wanted(&mut self) -> bool {
         let listens = |subscriber: &Dispatch| !subscriber.register_callsite(&LIKENESS).is_never();
-        self.to_subscriber && dispatcher::get_default(listens)
+        self.is_heard = self.to_subscriber && dispatcher::get_default(listens);
+        self.is_heard || !self.taps.is_empty()
     }
 
     /// Hands one record to the taps and to this thread's subscriber.
@@ -57,11 +57,14 @@ impl Publisher {
     /// # Errors
     /// When a tap has failed to write.
     pub fn publish(&mut self, topology: &Topology, record: &Record) -> Result<()> {
-        // Without a tap, `wanted` has asked already.
-        let is_heard = self.taps.is_empty() || self.is_heard();
-        let (mut row, run) = (EMPTY_ROW, (self.run, self.replication));
-        self.speller.spell(topology, record, |key, value| row[key as usize] = value);
-        if is_heard {
+        let (mut row, run) = (Row::default(), (self.run, self.replication));
+        self.speller.spell(
+            topology,
+            record,
+            #[inline(always)]
+            |key, value| row.set(key, value),
+        );
+        if self.is_heard {
             emit(&row, run, topology, record);
         }
         for tap in &mut self.taps {
@@ -82,9 +85,24 @@ impl Clone for Publisher {
     }
 }
 
-/// Takes the event's name for each key of a log's row, in order. `tracing` wants them as literals.
+/// `tracing` wants the names of an event's fields as literals.
 macro_rules! record_event {
-    ($($field:ident),*) => {
+    ($($key:ident = $name:literal, $field:ident: $type:ty;)*) => {
+        /// An event has no null: it leaves such a field out.
+        #[derive(Default)]
+        struct Row<'a> {
+            $($field: Option<$type>,)*
+        }
+
+        impl<'a> Row<'a> {
+            #[inline(always)]
+            fn set(&mut self, key: Key, value: Value<'a>) {
+                match key {
+                    $(Key::$key => self.$field = Typed::of(value),)*
+                }
+            }
+        }
+
         /// What a subscriber is asked about: all that a filter can see of the event.
         static LIKENESS: Metadata<'static> = tracing_core::metadata! {
             name: NAME,
@@ -95,12 +113,12 @@ macro_rules! record_event {
             kind: Kind::EVENT,
         };
 
-        fn emit([$($field),*]: &Row, (run, replication): (u64, u64), topology: &Topology, record: &Record) {
+        fn emit(row: &Row, (run, replication): (u64, u64), topology: &Topology, record: &Record) {
             tracing::event!(
                 name: NAME,
                 target: TARGET,
                 Level::TRACE,
-                $($field = typed($field),)*
+                $($field = row.$field,)*
                 run,
                 model = topology.model().name,
                 seed = topology.model().run.seed,
@@ -111,12 +129,7 @@ macro_rules! record_event {
     };
 }
 
-// Files hold seconds as text, but an event can hold whole picoseconds: hence `t_ps` and `service_ps`.
-#[rustfmt::skip]
-record_event!(
-    seq, t_ps, entity, event, frame, fragment, cause, traffic, bits, service_ps, onto, priority, reservation,
-    attempt, wire_bits, to, more, reason, with, late, slots, busy, in_system
-);
+fields!(record_event);
 
 static SITE: Site = Site { _address: 0 };
 
@@ -133,15 +146,28 @@ impl Callsite for Site {
     }
 }
 
-/// An event has no null: it leaves such a field out.
-#[inline(always)]
-fn typed<'a>(value: &'a Value<'a>) -> Option<&'a dyn tracing::Value> {
-    match value {
-        Value::Number(number) => Some(number),
-        Value::Flag(flag) => Some(flag),
-        Value::Text(std::borrow::Cow::Borrowed(text)) => Some(text),
-        Value::Text(std::borrow::Cow::Owned(text)) => Some(text),
-        Value::Picoseconds(ps) => Some(ps),
-        Value::Null | Value::Other => None,
-    }
+trait Typed<'a>: Sized {
+    fn of(value: Value<'a>) -> Option<Self>;
+}
+
+macro_rules! typed {
+    ($($type:ty: $pattern:pat => $inner:ident;)*) => {$(
+        impl<'a> Typed<'a> for $type {
+            #[inline]
+            fn of(value: Value<'a>) -> Option<Self> {
+                match value {
+                    $pattern => Some($inner),
+                    Value::Null => None,
+                    _ => unreachable!("an event spells each field with the type that its key has"),
+                }
+            }
+        }
+    )*};
+}
+
+typed! {
+    u64: Value::Number(number) => number;
+    u128: Value::Picoseconds(ps) => ps;
+    bool: Value::Flag(flag) => flag;
+    &'a str: Value::Text(Cow::Borrowed(text)) => text;
 }

@@ -36,17 +36,27 @@ pub fn push_field(line: &mut Vec<u8>, key: Key, value: &Value) {
     line.extend_from_slice(opening);
     line.truncate(end);
     match value {
+        Value::Text(text) if key == Key::Event || !needs_escapes(text) => {
+            line.push(b'"');
+            line.extend_from_slice(text.as_bytes());
+            line.push(b'"');
+        }
         Value::Text(text) => serde_json::to_writer(line, &**text).expect("memory takes any text"),
         Value::Picoseconds(ps) => {
             line.push(b'"');
             push_seconds(line, *ps);
             line.push(b'"');
         }
+        Value::Number(digit @ 0..10) => line.push(b'0' + *digit as u8),
         Value::Number(number) => line.extend_from_slice(itoa::Buffer::new().format(*number).as_bytes()),
         Value::Flag(true) => line.extend_from_slice(b"true"),
         Value::Flag(false) => line.extend_from_slice(b"false"),
         Value::Null | Value::Other => line.extend_from_slice(b"null"),
     }
+}
+
+fn needs_escapes(text: &str) -> bool {
+    text.bytes().any(|byte| matches!(byte, b'"' | b'\\' | ..b' '))
 }
 
 /// Appends a record's whole line.
@@ -93,7 +103,7 @@ fn parse_as_written<'a>(line: &'a str, parts: &mut Parts<'a>) -> Option<()> {
     for (key, (opening, length)) in Key::ALL.into_iter().zip(&OPENINGS) {
         let bytes = rest.as_bytes();
         // A name's first letter spares most comparisons.
-        if bytes.get(2) == Some(&opening[2]) && bytes.starts_with(&opening[..*length]) {
+        if bytes.get(2) == Some(&opening[2]) && starts_with(bytes, opening, *length) {
             let value;
             (value, rest) = plain_value(rest.get(*length..)?)?;
             parts.set(key, value);
@@ -103,6 +113,16 @@ fn parse_as_written<'a>(line: &'a str, parts: &mut Parts<'a>) -> Option<()> {
         }
     }
     None
+}
+
+/// One masked comparison, where a slice's would be a call.
+fn starts_with(bytes: &[u8], opening: &[u8; 16], length: usize) -> bool {
+    match bytes.first_chunk() {
+        Some(start) => {
+            (u128::from_le_bytes(*start) ^ u128::from_le_bytes(*opening)).trailing_zeros() as usize >= 8 * length
+        }
+        None => bytes.starts_with(&opening[..length]),
+    }
 }
 
 /// The value that the text starts with, and what follows it.
