@@ -18,11 +18,14 @@ pub struct Source {
 impl Source {
     /// `file:line:column`, then that line with the span underlined.
     pub fn place(&self, span: &Range<usize>) -> String {
+        const MOST_MARKED: usize = 60;
         let text = self.text.as_str();
         let start = text.floor_char_boundary(span.start);
         let line_start = text[..start].rfind('\n').map_or(0, |newline| newline + 1);
         let line_end = text[start..].find(['\r', '\n']).map_or(text.len(), |length| start + length);
         let end = text.floor_char_boundary(span.end).clamp(start, line_end);
+        // The renderer shortens the rest of a long line, but not a span of wide letters.
+        let end = text[start..end].char_indices().nth(MOST_MARKED).map_or(end, |(length, _)| start + length);
         let line = text[..start].matches('\n').count() + 1;
         let column = text[line_start..start].chars().count() + 1;
 
@@ -92,5 +95,7 @@ mod tests {
         let shown = place(&format!("{0}\x1b[2J\u{9b}no{0}", "é ".repeat(10_000)), "no");
         assert!(shown.contains("no") && shown.chars().count() < 400, "{shown}");
         assert!(!shown.contains(['\x1b', '\u{9b}']));
+        let wide = "所".repeat(10_000);
+        assert!(place(&format!("a = {wide}"), &wide).chars().count() < 400);
     }
 }
