@@ -148,25 +148,23 @@ impl Cursor {
 
     #[inline]
     fn number(&mut self) -> u128 {
-        let (mut number, mut shift) = (0, 0);
+        let mut number = 0;
         loop {
             let byte = self.block[self.at];
             self.at += 1;
-            number |= u128::from(byte & 0x7f) << shift;
+            number = number << 7 | u128::from(byte & 0x7f);
             if byte < 0x80 {
                 return number;
             }
-            shift += 7;
         }
     }
 }
 
-/// Seven bits a byte, the lowest first; the top bit says that more follow.
+/// Seven bits a byte, the highest first; the top bit says that more follow.
 #[inline]
-fn put_number(block: &mut Vec<u8>, mut number: u128) {
-    while number >= 0x80 {
-        block.push(number as u8 | 0x80);
-        number >>= 7;
+fn put_number(block: &mut Vec<u8>, number: u128) {
+    if number >= 0x80 {
+        block.extend((1..=number.ilog2() / 7).rev().map(|group| (number >> (7 * group)) as u8 | 0x80));
     }
-    block.push(number as u8);
+    block.push(number as u8 & 0x7f);
 }

@@ -43,7 +43,12 @@ impl Decimal {
     pub fn split_at_mark(text: &str, mark: u8) -> Option<(Self, &str)> {
         let bytes = text.as_bytes();
         let mut at = usize::from(matches!(bytes.first(), Some(b'-' | b'+')));
-        let (mut number, mut any_digit, mut in_fraction) = (Self::new(0, 0), false, false);
+        // Most numbers are short, and 64 bits are far quicker than 128.
+        let (start, mut whole) = (at, 0_u64);
+        while let Some(byte @ b'0'..=b'9') = bytes.get(at).filter(|_| at < 18) {
+            (whole, at) = (whole * 10 + u64::from(byte - b'0'), at + 1);
+        }
+        let (mut number, mut any_digit, mut in_fraction) = (Self::new(whole.into(), 0), at > start, false);
         while let Some(&byte) = bytes.get(at) {
             match byte {
                 b'0'..=b'9' if number.digits < FULL => {

@@ -125,6 +125,11 @@ fn continues(before: &str, after: &str) -> bool {
 /// A cell's text, without its quotes and the space around it.
 #[inline]
 pub fn unquoted(cell: &str) -> &str {
+    let is_bare = |end: Option<&u8>| end.is_some_and(u8::is_ascii_alphanumeric);
+    if is_bare(cell.as_bytes().first()) && is_bare(cell.as_bytes().last()) { cell } else { stripped(cell) }
+}
+
+fn stripped(cell: &str) -> &str {
     let cell = cell.trim();
     let within = |quote: char| cell.strip_prefix(quote)?.strip_suffix(quote);
     within('"').or_else(|| within('\'')).map_or(cell, str::trim)
@@ -152,7 +157,7 @@ pub fn is_missing(cell: &str) -> bool {
 
 #[inline]
 pub fn is_numeric(cell: &str) -> bool {
-    cell.trim_start_matches(['-', '+', '.', ',']).starts_with(|first: char| first.is_ascii_digit())
+    cell.bytes().find(|byte| !matches!(byte, b'-' | b'+' | b'.' | b',')).is_some_and(|first| first.is_ascii_digit())
 }
 
 pub fn is_value(cell: &str) -> bool {

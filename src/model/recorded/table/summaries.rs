@@ -38,7 +38,7 @@ impl Summaries {
     pub fn is_labelled(&mut self, row: &Cells, layout: &Layout) -> bool {
         let needed = [layout.timing.index, layout.work.index];
         let Some((first, label)) = row.all().enumerate().find(|(_, cell)| !cell.is_empty()) else { return false };
-        if is_numeric(label) && needed.iter().all(|index| is_numeric(row.get(*index))) {
+        if is_numeric(label) && needed.iter().all(|index| *index == first || is_numeric(row.get(*index))) {
             return false;
         }
         let is_summary = |index: usize| {
