@@ -10,6 +10,7 @@ use super::show::warn_of;
 use crate::records::Event;
 use crate::trace::log::{Reader, Slice};
 use crate::trace::text::counted;
+use crate::trace::why::chain::Vicinity;
 use crate::trace::why::slowest::Slowest;
 use crate::trace::why::{Explainer, Story};
 use crate::{Error, Result};
@@ -64,7 +65,7 @@ pub fn main(args: Args) -> Result<Outcome> {
 
 fn story_of(log: &Path, frame: u64) -> Result<Story> {
     let mut reader = Reader::open(log)?;
-    let (mut stories, generated) = explain(&mut reader, &[frame])?;
+    let (mut stories, generated) = explain(&mut reader, &[frame], None)?;
     warn_of(&reader);
     stories.pop().ok_or_else(|| {
         if let Some(slice) = reader.as_a_slice() {
@@ -98,16 +99,16 @@ fn slowest(log: &Path, count: usize) -> Result<Vec<Story>> {
     if let Some((frame, age)) = ranking.straggler().filter(|_| reader.slice().is_none_or(Slice::is_gapless)) {
         console::note(format!("frame {frame} is slower still, but is not delivered when the log ends, after {age}"));
     }
-    let frames = ranking.frames();
-    let (stories, _) = explain(&mut Reader::open(log)?, &frames)?;
+    let (vicinity, frames) = (ranking.vicinity(), ranking.frames());
+    let (stories, _) = explain(&mut Reader::open(log)?, &frames, Some(vicinity))?;
     let mut stories: FxHashMap<_, _> = stories.into_iter().map(|story| (story.frame(), story)).collect();
     Ok(frames.iter().filter_map(|frame| stories.remove(frame)).collect())
 }
 
 /// Reads as far as the frames' stories go. Gives them, and how many frames have been generated.
-fn explain(reader: &mut Reader, frames: &[u64]) -> Result<(Vec<Story>, u64)> {
-    let mut explainer =
-        Explainer::of_frames(reader.topology(), frames.iter().copied()).within(reader.slice()).with_chains();
+fn explain(reader: &mut Reader, frames: &[u64], vicinity: Option<Vicinity>) -> Result<(Vec<Story>, u64)> {
+    let explainer = Explainer::of_frames(reader.topology(), frames.iter().copied()).within(reader.slice());
+    let mut explainer = explainer.with_chains().narrowed_to(vicinity);
     let mut records = reader.with_lead_in();
     let (mut stories, mut generated) = (Vec::new(), 0);
     while !explainer.is_done() {

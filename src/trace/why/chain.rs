@@ -1,6 +1,6 @@
 //! Following a wait on: what held up the frame that this one waited for, and so on.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 
 use rustc_hash::FxHashMap;
 
@@ -32,6 +32,23 @@ pub(super) struct Link {
     /// The one of those that leads on, or else the longest.
     pub part: Part,
     pub collisions: u64,
+}
+
+/// What an earlier reading of the log found out, so that most frames need not be followed.
+#[derive(Clone)]
+pub(crate) struct Vicinity {
+    /// When the chosen frames were generated.
+    pub(super) births: BTreeSet<Time>,
+    /// No frame is under way for longer.
+    pub(super) longest_life: Duration,
+}
+
+impl Vicinity {
+    /// Whether a chain can lead to a frame generated then. Each link's life overlaps the one before.
+    pub(super) fn holds(&self, time: Time) -> bool {
+        let reach = self.longest_life * MOST_LINKS as u64;
+        self.births.range(time.saturating_sub(reach)..=time + reach).next().is_some()
+    }
 }
 
 /// The stories that ended last.

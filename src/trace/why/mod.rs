@@ -24,7 +24,7 @@
 //! # Ok::<(), lansim::Error>(())
 //! ```
 
-mod chain;
+pub(crate) mod chain;
 mod journey;
 mod json;
 mod prose;
@@ -36,7 +36,7 @@ mod surroundings;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use chain::{Chain, Ended, REACH};
+use chain::{Chain, Ended, REACH, Vicinity};
 use journey::Journey;
 use rustc_hash::FxHashMap;
 pub use story::{Kind, Outcome, Part, Story};
@@ -62,6 +62,7 @@ pub struct Explainer {
 #[derive(Clone, Default)]
 struct Neighbours {
     chosen: BTreeSet<u64>,
+    vicinity: Option<Vicinity>,
     journeys: FxHashMap<u64, Journey>,
     ended: Ended,
 }
@@ -108,6 +109,15 @@ impl Explainer {
         self
     }
 
+    /// Spares it the frames that no chain can reach.
+    #[cfg(feature = "cli")]
+    pub(crate) fn narrowed_to(mut self, vicinity: Option<Vicinity>) -> Self {
+        if let Some(near) = &mut self.neighbours {
+            near.vicinity = vicinity;
+        }
+        self
+    }
+
     /// Takes on no more frames.
     #[cfg(feature = "cli")]
     pub(crate) fn close_window(&mut self) {
@@ -135,6 +145,7 @@ impl Explainer {
                 self.journeys.insert(frame, Journey::begin(record, &self.surroundings)?);
             } else if let Some(near) = &mut self.neighbours
                 && near.chosen.range(frame.saturating_sub(REACH)..=frame + REACH).next().is_some()
+                && near.vicinity.as_ref().is_none_or(|vicinity| vicinity.holds(record.time()))
             {
                 near.journeys.insert(frame, Journey::begin(record, &self.surroundings)?);
             }
