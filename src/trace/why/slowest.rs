@@ -57,7 +57,8 @@ impl Slowest {
     pub fn straggler(&self) -> Option<(u64, Duration)> {
         let (frame, generated) = self.under_way.iter().min_by_key(|(frame, _)| **frame)?;
         let age = self.now - *generated;
-        self.ranked.iter().all(|(Reverse(latency), ..)| *latency < age).then_some((*frame, age))
+        let slowest = self.ranked.iter().map(|(Reverse(latency), ..)| *latency).max()?;
+        (slowest < age).then_some((*frame, age))
     }
 
     /// When the frames were generated that the ranked ones' chains can lead through.
