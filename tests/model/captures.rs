@@ -190,6 +190,11 @@ fn a_frame_counts_ethernets_header_in_place_of_the_captures_own() {
     }
     let radiotap = BOTH[0].pcap(false, 127, &[(0, 0, 118, &[0, 0, 18, 0])]);
     assert_eq!(play(radiotap).unwrap().times_and_sizes(), [(0, 100)]);
+    let erf = |kind: u8| [&[0; 8][..], &[kind], &[0; 15]].concat();
+    for (link_type, header, data) in [(197, 18, erf(2)), (197, 26, erf(0x82)), (240, 4, vec![]), (241, 12, vec![])] {
+        let capture = BOTH[0].pcap(false, link_type, &[(0, 0, 1514 + header, &data)]);
+        assert_eq!(play(capture).unwrap().times_and_sizes(), [(0, 1514)], "{link_type}");
+    }
 }
 
 fn on_ethernet(overhead: u8, capture: &[u8]) -> Played {

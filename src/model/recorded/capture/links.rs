@@ -23,11 +23,17 @@ pub fn unwrap(mut link_type: u32, mut length: u64, mut data: &[u8]) -> Unwrapped
     // Wrappers that name the link within them.
     const PPI: u32 = 192;
     const PKTAP: u32 = 258;
+    const ERF: u32 = 197;
+    const NETANALYZER: u32 = 240;
+    const NETANALYZER_WITH_PREAMBLE: u32 = 241;
     while let Some((header, inner)) = match link_type {
         PPI => little(data, 2, 2).zip(little(data, 4, 4)),
         PKTAP => little(data, 0, 4).zip(little(data, 8, 4)),
+        ERF => erf_header(data).zip(Some(1)),
+        NETANALYZER => Some((4, 1)),
+        NETANALYZER_WITH_PREAMBLE => Some((12, 1)),
         _ => None,
-    } && header >= 8
+    } && header >= 4
     {
         (link_type, length) = (inner as u32, length.saturating_sub(header as u64));
         data = data.get(header..).unwrap_or_default();
@@ -72,6 +78,17 @@ fn little(data: &[u8], at: usize, length: usize) -> Option<usize> {
 fn prism_header(data: &[u8]) -> Option<usize> {
     let length = little(data, 4, 4)? as u32;
     Some(length.min(length.swap_bytes()) as usize)
+}
+
+/// If it holds Ethernet: 16 bytes, extensions of 8 that each announce the next, and 2 of padding.
+fn erf_header(data: &[u8]) -> Option<usize> {
+    const ETHERNET_TYPES: [u8; 4] = [2, 11, 16, 20];
+    let kind = *data.get(8)?;
+    let (mut length, mut has_more) = (16, kind >= 0x80);
+    while has_more {
+        (length, has_more) = (length + 8, *data.get(length)? >= 0x80);
+    }
+    ETHERNET_TYPES.contains(&(kind & 0x7f)).then_some(length + 2)
 }
 
 /// Attributes, each a length and a type, of which the packet is the last.
