@@ -121,6 +121,35 @@ fn a_note_gives_its_units_to_the_columns() {
 }
 
 #[test]
+fn a_unit_that_cannot_be_taken_draws_a_warning() {
+    let notes = ["time in units of 10 ms", "time in 100 ns units", "time in 1e-6 s", "time in 1/10 s"];
+    let notes =
+        notes.into_iter().chain(["time in thousandths of a second", "sizes in 32-bit words", "Zeit in minutes"]);
+    let above = notes.map(|note| format!("# {note}\ntime,size\n0,64\n5,64"));
+    let elsewhere = ["time,size,unit\n0,64,ms\n5,64,ms", "time,size\n0,64\n5,64\n# time in ms"].map(String::from);
+    for table in above.chain(elsewhere) {
+        assert!(assert_plays("", &table, &[(0, 64), (5000, 64)]).contains("`units = {"), "{table}");
+    }
+}
+
+#[test]
+fn a_note_on_all_times_covers_gaps_and_service_times() {
+    // When the last of two customers leaves, in seconds.
+    for (table, end) in [
+        ("# times in minutes\narrival_time,service_time\n0,4\n1,2", 360),
+        ("# times in hours\narrival,service\n0,4\n1,2", 6 * 3600),
+        ("All times are in minutes\nInterarrival time,Service time\n0,4\n1,2", 360),
+        ("# service time in minutes\narrival,service\n0,4\n1,2", 360),
+        ("# times in minutes, service in s\narrival,service\n0,4\n1,2", 62),
+        ("# arrival times in minutes\narrival,service\n0,4\n1,2", 62),
+    ] {
+        let played = with_files(QUEUE.to_owned(), table.as_bytes(), run).unwrap();
+        assert_eq!(played.simulation.now().as_ps(), end * 1000 * MS, "{table}");
+    }
+    assert_plays("", "# time in ms\ngap,size\n0,64\n5,64", &[(0, 64), (5, 64)]);
+}
+
+#[test]
 fn the_model_overrules_headings_and_units() {
     let frames = [(0, 100), (400, 100), (700, 100)];
     let numbered = "1 700 100\n2 1100 100\n3 1400 100\n";

@@ -249,7 +249,10 @@ fn letters(text: &str) -> String {
 fn read_heading(heading: &str, role: Role) -> Option<(usize, String)> {
     let (names, dimension) = (names(role), role.dimension());
     let (name, bracketed) = heading.split_once(['(', '[']).unwrap_or((heading, ""));
-    let (name, mut bracketed) = (letters(name), letters(bracketed));
+    // A number makes it no unit, and the refusal should quote it as it stands.
+    let has_number = bracketed.contains(|letter: char| letter.is_ascii_digit());
+    let mut bracketed = if has_number { bracketed.trim_end_matches([')', ']']).to_owned() } else { letters(bracketed) };
+    let name = letters(name);
     if ["utc", "gmt", "local", "epoch", "unix"].contains(&bracketed.to_lowercase().as_str()) {
         bracketed.clear();
     }

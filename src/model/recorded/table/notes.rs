@@ -1,4 +1,4 @@
-//! Units that a title or a comment gives, above a table's rows.
+//! Units that a title or a comment gives, around a table's rows.
 
 use super::headings;
 use super::layout::{Column, Layout, Refusal};
@@ -30,9 +30,12 @@ const FILLERS: [&str; 16] = [
 /// Words that speak of every column.
 const EVERY_COLUMN: [&str; 4] = ["all", "unit", "units", "everything"];
 
-/// Gives the columns that have no unit the one that the notes state for them. A unit that a note
-/// mentions in another way draws a warning. Each note comes with its line, from 0.
-pub fn take_units(notes: &[(usize, &String)], first_row: &str, layout: &mut Layout) -> Result<(), Refusal> {
+/// A line that is no row and no header, with its number from 0.
+pub type Note<'a> = (usize, &'a String);
+
+/// Gives the columns that have no unit the one that the notes above the rows state for them. Any other
+/// sign of a unit draws a warning.
+pub fn take_units(above: &[Note], below: &[Note], first_row: &str, layout: &mut Layout) -> Result<(), Refusal> {
     let cells = layout.cells(first_row);
     let is_bare = |column: &&mut Column| {
         let cell = cells.get(column.index).copied().unwrap_or_default();
@@ -40,22 +43,41 @@ pub fn take_units(notes: &[(usize, &String)], first_row: &str, layout: &mut Layo
     };
     for column in [&mut layout.timing, &mut layout.work].into_iter().filter(is_bare) {
         let Some(dimension) = column.role.dimension() else { continue };
+        let (role, heading) = (column.role, &layout.headings[column.index]);
         let key = format!("`units = {{ {} = \"…\" }}`", dimension.noun());
-        for (index, note) in notes {
-            for unit in stated(note, column.role, &layout.headings[column.index]) {
+        // What is said of this very column overrules what is said of all times.
+        for reach in [Reach::ItsName, Reach::AnyTime] {
+            let units = above.iter().flat_map(|(index, note)| {
+                stated(note, role, heading, reach).units.into_iter().map(move |unit| (*index, unit))
+            });
+            for (index, unit) in units {
                 if let Some(earlier) = column.unit.replace(unit.clone()).filter(|earlier| earlier.worth != unit.worth) {
-                    let (role, one, other) = (column.role.name(), earlier.name, unit.name);
+                    let (role, one, other) = (role.name(), earlier.name, unit.name);
                     let error = Error::new(format!("the notes give the {role} in both {one} and {other}"));
-                    return Err((*index, error.with_help(format!("say which with {key} under the traffic"))));
+                    return Err((index, error.with_help(format!("say which with {key} under the traffic"))));
                 }
             }
+            if column.unit.is_some() {
+                break;
+            }
         }
-        let mentioned = notes.iter().find_map(|(index, note)| Some((index + 1, other_unit_of(note, dimension)?)));
-        if let (None, Some((line, unit))) = (&column.unit, mentioned) {
-            let (role, usual) = (column.role.name(), dimension.usual_units()[0]);
-            layout
-                .warnings
-                .push(format!("line {line} speaks of {unit}, but the {role} was read in {usual}; {key} settles it"));
+        let usual = dimension.usual_units()[0];
+        let is_unusual = |unit: &Unit| Unit::named(usual, dimension).is_ok_and(|usual| usual.worth != unit.worth);
+        let in_a_note = |(index, note): &Note| {
+            let said = stated(note, role, heading, Reach::AnyTime);
+            let named = said.units.into_iter().find(is_unusual).map(|unit| unit.name);
+            let unit = named.or(other_unit_of(note, dimension).map(str::to_owned));
+            let unit = unit.or_else(|| said.is_obscure.then(|| "a unit that is not understood".to_owned()))?;
+            Some(format!("line {} speaks of {unit}", index + 1))
+        };
+        let in_a_column = |(heading, cell): (&String, &&str)| {
+            let unit = Unit::named(cell, dimension).ok().filter(is_unusual)?;
+            heading.to_lowercase().contains("unit").then(|| format!("the column `{heading}` says {}", unit.name))
+        };
+        let doubt = above.iter().chain(below).find_map(in_a_note);
+        let doubt = doubt.or_else(|| layout.headings.iter().zip(&cells).find_map(in_a_column));
+        if let (None, Some(doubt)) = (&column.unit, doubt) {
+            layout.warnings.push(format!("{doubt}, but the {} was read in {usual}; {key} settles it", role.name()));
         }
     }
     Ok(())
@@ -74,33 +96,64 @@ fn words(note: &str) -> Vec<(&str, bool)> {
     (0..words.len()).map(|at| (words[at], is_free(at))).collect()
 }
 
-/// The units that a note gives a column: `time in ms`, `Units: ms, bits`, or just `(ms) (bits)`.
-fn stated(note: &str, role: Role, heading: &str) -> Vec<Unit> {
-    let Some(dimension) = role.dimension() else { return Vec::new() };
+/// Which words of a note count as naming a column.
+#[derive(Clone, Copy, PartialEq)]
+enum Reach {
+    ItsName,
+    /// A bare "time" or "times" too, for gaps and service times.
+    AnyTime,
+}
+
+/// What a note says of one column.
+#[derive(Default)]
+struct Said {
+    units: Vec<Unit>,
+    /// Whether it gives the column "in" something else, such as `100 ns` or `words`.
+    is_obscure: bool,
+}
+
+/// Reads `time in ms`, `Units: ms, bits`, or just `(ms) (bits)`.
+fn stated(note: &str, role: Role, heading: &str, reach: Reach) -> Said {
+    let mut said = Said::default();
+    let Some(dimension) = role.dimension() else { return said };
     let is_among = |list: &[&str], word: &str| list.iter().any(|listed| listed.eq_ignore_ascii_case(word));
     let is_neutral = |word: &str| is_among(&FILLERS, word) || is_among(&EVERY_COLUMN, word);
     let words = words(note);
     let is_about_all = words.iter().all(|(word, _)| is_neutral(word) || is_unit(word));
-    // Whether the words since the last unit name this column, and whether an `and` has added others.
-    let (mut units, mut is_named, mut is_listing) = (Vec::new(), false, false);
+    // Whether the words since the last unit name this column, whether an `and` has added others, and
+    // whether an `in` has promised a unit.
+    let (mut is_named, mut is_listing, mut is_promised) = (false, false, false);
     for (at, &(word, is_free)) in words.iter().enumerate() {
         let before_number = words.get(at + 1).is_some_and(|(next, _)| is_numeric(next));
+        let before = at.checked_sub(1).map(|before| words[before].0);
         match Unit::named(word, dimension) {
             Ok(unit) if is_named || is_about_all => {
-                units.extend((is_free && !before_number).then_some(unit));
-                (is_named, is_listing) = (false, false);
+                said.is_obscure |= is_promised && !(is_free && !before_number);
+                said.units.extend((is_free && !before_number).then_some(unit));
+                (is_named, is_listing, is_promised) = (false, false, false);
+            }
+            _ if dimension == Dimension::Time && role != Role::Time && is_among(&["time", "times"], word) => {
+                let is_bare = before.is_none_or(|before| is_neutral(before) || is_unit(before));
+                is_named |= reach == Reach::AnyTime && is_bare;
             }
             _ if word.eq_ignore_ascii_case(heading) || headings::speaks_of(word, role) => {
                 // `service time in ms` says nothing of the arrivals.
-                is_named |=
-                    role == Role::ServiceTime || at == 0 || !headings::speaks_of(words[at - 1].0, Role::ServiceTime);
+                is_named |= role == Role::ServiceTime
+                    || before.is_none_or(|before| !headings::speaks_of(before, Role::ServiceTime));
             }
-            _ if is_neutral(word) => is_listing |= is_named && word.eq_ignore_ascii_case("and"),
+            _ if is_neutral(word) => {
+                is_listing |= is_named && word.eq_ignore_ascii_case("and");
+                // `in the lab` promises none.
+                is_promised = is_named && (is_promised || is_among(&["in"], word)) && !is_among(&["the"], word);
+            }
             _ if is_listing && Role::ALL.into_iter().any(|other| headings::speaks_of(word, other)) => {}
-            _ => (is_named, is_listing) = (false, false),
+            _ => {
+                said.is_obscure |= is_promised;
+                (is_named, is_listing, is_promised) = (false, false, false);
+            }
         }
     }
-    units
+    said
 }
 
 /// A unit in a note that a column with none would not have.
@@ -111,6 +164,7 @@ pub fn other_unit(note: &str) -> Option<&str> {
 fn other_unit_of(note: &str, dimension: Dimension) -> Option<&str> {
     let is_other = |word: &str| match dimension {
         Dimension::Size => word.eq_ignore_ascii_case("bits"),
+        _ if ["minutes", "hours"].iter().any(|long| long.eq_ignore_ascii_case(word)) => true,
         _ => dimension.worth(word).ok().flatten().is_some_and(super::numbers::is_below_a_second),
     };
     words(note).into_iter().find(|(word, is_free)| *is_free && is_other(word)).map(|(word, _)| word)

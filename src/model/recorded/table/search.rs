@@ -18,8 +18,9 @@ pub fn layout(sample: &[String], keys: &TableKeys) -> Result<Layout, Refusal> {
         let is_unit_row = layout.header.is_some() && *index + 1 == layout.first_row;
         if layout.header.as_ref() == Some(line) { may_be_a_note(line) } else { !is_unit_row }
     };
-    let notes: Vec<_> = sample[..rows].iter().enumerate().filter(is_note).collect();
-    notes::take_units(&notes, sample.get(rows).map_or("", String::as_str), &mut layout)?;
+    let above: Vec<_> = sample[..rows].iter().enumerate().filter(is_note).collect();
+    let below: Vec<_> = sample.iter().enumerate().skip(rows).filter(|(_, line)| lines::is_comment(line)).collect();
+    notes::take_units(&above, &below, sample.get(rows).map_or("", String::as_str), &mut layout)?;
     layout.warn_of_unread_addresses(&sample[rows..], keys);
     Ok(layout)
 }
