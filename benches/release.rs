@@ -56,7 +56,8 @@ fn main() {
         "why log.jsonl.zst --slowest 10",
         "view log.jsonl.zst -o view.html",
     ] {
-        compare(&command.replace(" model.toml --json --set", ""), &builds, command);
+        let what = command.split(' ').filter(|word| !word.contains(['.', '=']) && !matches!(*word, "--set" | "-o"));
+        compare(&what.collect::<Vec<_>>().join(" "), &builds, command);
     }
     write("model.toml", "network.link = { kind = \"queue\", rate = \"10 Mb/s\" }\ntraffic.data.file = \"table.csv\"");
     write("table.csv", &table(1_000_000));

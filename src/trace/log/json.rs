@@ -36,7 +36,8 @@ pub fn push_field(line: &mut Vec<u8>, key: Key, value: &Value) {
     line.extend_from_slice(opening);
     line.truncate(end);
     match value {
-        Value::Text(text) if key == Key::Event || !needs_escapes(text) => {
+        // An event's name needs no escapes.
+        Value::Text(text) if key == Key::Event => {
             line.push(b'"');
             line.extend_from_slice(text.as_bytes());
             line.push(b'"');
@@ -53,10 +54,6 @@ pub fn push_field(line: &mut Vec<u8>, key: Key, value: &Value) {
         Value::Flag(false) => line.extend_from_slice(b"false"),
         Value::Null | Value::Other => line.extend_from_slice(b"null"),
     }
-}
-
-fn needs_escapes(text: &str) -> bool {
-    text.bytes().any(|byte| matches!(byte, b'"' | b'\\' | ..b' '))
 }
 
 /// Appends a record's whole line.

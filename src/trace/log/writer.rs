@@ -157,6 +157,8 @@ impl<S: Subscriber> Layer<S> for LogLayer {
 pub(crate) fn compressor<W: Write>(out: W) -> io::Result<zstd::Encoder<'static, W>> {
     let mut encoder = zstd::Encoder::new(out, ZSTD_LEVEL)?;
     encoder.include_checksum(true)?;
+    // Lines resemble their neighbours, so a longer memory costs time and saves no space.
+    encoder.window_log(BLOCK.ilog2())?;
     Ok(encoder)
 }
 
