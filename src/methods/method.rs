@@ -25,6 +25,7 @@ pub struct Kind {
     /// Its own defaults for those common keys.
     pub defaults: &'static [(&'static str, &'static str)],
     /// The key that `lansim new` invites a newcomer to try.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only that command reads it"))]
     pub first_key: &'static str,
     pub read: Read,
 }

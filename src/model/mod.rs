@@ -60,6 +60,7 @@ pub(crate) use distribution::Distribution;
 pub use draft::Draft;
 pub use ids::{NetworkId, StationId};
 pub(crate) use rate::Rate;
-pub(crate) use resolve::{Cargo, Reach};
+#[cfg(feature = "cli")]
+pub(crate) use resolve::{FrameClass, Reach};
 pub use spec::Model;
 pub(crate) use topology::Topology;

@@ -19,7 +19,7 @@ impl Rate {
     /// The time that so many bits take, rounded once, half up.
     pub fn time_of(self, bits: u64) -> Duration {
         match bits.checked_mul(self.ps) {
-            Some(product) if !(self.bits != 1) => Duration::from_ps(product.into()),
+            Some(product) if self.bits == 1 => Duration::from_ps(product.into()),
             _ => Duration::from_ps(self.divide(u128::from(bits) * u128::from(self.ps))),
         }
     }

@@ -181,7 +181,6 @@ pub enum Oversize {
 
 #[derive(Clone, Debug)]
 pub struct Cable {
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only pages show it"))]
     pub metres: f64,
     /// End to end, or once round, in picoseconds. Unrounded, so that each place is rounded once.
     /// Its numerator is below 2^100 and its denominator below 2^64.

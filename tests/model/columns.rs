@@ -143,7 +143,7 @@ fn a_note_on_all_times_covers_gaps_and_service_times() {
         ("# times in minutes, service in s\narrival,service\n0,4\n1,2", 62),
         ("# arrival times in minutes\narrival,service\n0,4\n1,2", 62),
     ] {
-        let played = with_files(QUEUE.to_owned(), table.as_bytes(), run).unwrap();
+        let played = with_files(QUEUE, table.as_bytes(), run).unwrap();
         assert_eq!(played.simulation.now().as_ps(), end * 1000 * MS, "{table}");
     }
     assert_plays("", "# time in ms\ngap,size\n0,64\n5,64", &[(0, 64), (5, 64)]);

@@ -8,7 +8,7 @@ use super::addresses::{self, Family};
 use super::frame::{Frame, Party, Work};
 use crate::model::ids::{NetworkId, StationId};
 use crate::model::limits;
-use crate::model::resolve::reach::{Cargo, Reach};
+use crate::model::resolve::reach::{FrameClass, Reach};
 use crate::model::resolve::stations;
 use crate::model::spec::{Model, Traffic};
 use crate::model::suggest::quote;
@@ -57,13 +57,13 @@ impl<'a> Parties<'a> {
     /// not make its way.
     pub fn resolve(&mut self, frame: &Frame) -> Result<(StationId, Option<StationId>)> {
         let priority = frame.priority.unwrap_or(self.traffic.priority);
-        let cargo = Cargo { priority, sized: matches!(frame.work, Work::Bits(_)) };
+        let class = FrameClass { priority, sized: matches!(frame.work, Work::Bits(_)) };
         let (from, to) = (self.meaning(frame.from, true)?, self.meaning(frame.to, false)?);
         let sender = self.sender(from, &to)?;
         let receiver = self.receiver(to, sender)?;
         match receiver {
-            Some(receiver) => self.reach.check_way(self.network_of(sender), self.network_of(receiver), cargo)?,
-            None if self.checked.insert((sender, cargo.priority)) => self.check_drawn(sender, cargo)?,
+            Some(receiver) => self.reach.check_way(self.network_of(sender), self.network_of(receiver), class)?,
+            None if self.checked.insert((sender, class.priority)) => self.check_drawn(sender, class)?,
             None => {}
         }
         Ok((sender, receiver))
@@ -202,16 +202,16 @@ impl<'a> Parties<'a> {
     }
 
     /// Checks a frame whose destination the run will draw.
-    fn check_drawn(&mut self, sender: StationId, cargo: Cargo) -> Result<()> {
+    fn check_drawn(&mut self, sender: StationId, class: FrameClass) -> Result<()> {
         let (home, groups) = (self.network_of(sender), &self.traffic.destinations);
         self.reach.check_choice(sender, groups)?;
         let mut firsts =
             groups.iter().flat_map(|group| &group.stations).map(|range| StationId(range.start)).chain([sender]);
-        if self.reach.goes_anywhere(cargo) {
+        if self.reach.goes_anywhere(class) {
             return Ok(());
         }
         firsts
-            .try_for_each(|first| self.reach.check_way(home, stations::network_of(&self.model.networks, first), cargo))
+            .try_for_each(|first| self.reach.check_way(home, stations::network_of(&self.model.networks, first), class))
     }
 
     fn network_of(&self, station: StationId) -> NetworkId {

@@ -17,7 +17,9 @@ use std::sync::Arc;
 use serde_json::{Map, Value as Json};
 
 pub use network::Profiles;
-pub use reach::{Cargo, Reach};
+#[cfg(feature = "cli")]
+pub use reach::FrameClass;
+pub use reach::Reach;
 pub use run::to_json as run_json;
 
 use self::section::{Named, Section};

@@ -11,7 +11,7 @@ use crate::{Error, Result};
 
 /// What about a frame decides where it may go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Cargo {
+pub struct FrameClass {
     pub priority: u8,
     /// It has a size, rather than a service time.
     pub sized: bool,
@@ -25,9 +25,9 @@ pub struct Reach<'a> {
     islands: Vec<NetworkId>,
     /// For a destination, every network's hops to it.
     hops: FxHashMap<NetworkId, Vec<u16>>,
-    /// Whether a cargo suits every network, so that no way needs walking.
-    goes_anywhere: FxHashMap<Cargo, bool>,
-    walked: FxHashSet<(NetworkId, NetworkId, Cargo)>,
+    /// Whether a class of frames suits every network, so that no way needs walking.
+    goes_anywhere: FxHashMap<FrameClass, bool>,
+    walked: FxHashSet<(NetworkId, NetworkId, FrameClass)>,
 }
 
 impl<'a> Reach<'a> {
@@ -95,19 +95,19 @@ impl<'a> Reach<'a> {
             .with_help(format!("add a bridge with between = [\"{from}\", \"{to}\"]")))
     }
 
-    pub fn goes_anywhere(&mut self, cargo: Cargo) -> bool {
-        let suits_all = || self.networks.iter().all(|network| check_cargo(network, cargo).is_ok());
-        *self.goes_anywhere.entry(cargo).or_insert_with(suits_all)
+    pub fn goes_anywhere(&mut self, class: FrameClass) -> bool {
+        let suits_all = || self.networks.iter().all(|network| check_class(network, class).is_ok());
+        *self.goes_anywhere.entry(class).or_insert_with(suits_all)
     }
 
-    /// Refuses a cargo that some network on its way cannot carry.
-    pub fn check_way(&mut self, from: NetworkId, to: NetworkId, cargo: Cargo) -> Result<()> {
+    /// Refuses a class of frames that some network on its way cannot carry.
+    pub fn check_way(&mut self, from: NetworkId, to: NetworkId, class: FrameClass) -> Result<()> {
         self.check_joined(from, to)?;
-        if self.goes_anywhere(cargo) || self.walked.contains(&(from, to, cargo)) {
+        if self.goes_anywhere(class) || self.walked.contains(&(from, to, class)) {
             return Ok(());
         }
-        let (mut here, mut carried) = (from, cargo);
-        check_cargo(&self.networks[here.index()], carried)?;
+        let (mut here, mut carried) = (from, class);
+        check_class(&self.networks[here.index()], carried)?;
         for hop in 0.. {
             if here == to || self.goes_anywhere(carried) {
                 break;
@@ -116,10 +116,10 @@ impl<'a> Reach<'a> {
             let bridge = &self.bridges[routed.unwrap_or_else(|| self.first_bridge_closer(here, to))];
             // A bridge's own priority has been checked with the bridge, so from here on any will do.
             (here, carried.priority) = (across(bridge, here), bridge.priority.map_or(carried.priority, |_| 0));
-            check_cargo(&self.networks[here.index()], carried)
+            check_class(&self.networks[here.index()], carried)
                 .map_err(|error| error.about(format_args!("past the bridge `{}`", bridge.name)))?;
         }
-        self.walked.insert((from, to, cargo));
+        self.walked.insert((from, to, class));
         Ok(())
     }
 
@@ -141,17 +141,17 @@ fn across(bridge: &Bridge, from: NetworkId) -> NetworkId {
     bridge.between[usize::from(bridge.between[0] == from)]
 }
 
-fn check_cargo(network: &Network, cargo: Cargo) -> Result<()> {
+fn check_class(network: &Network, class: FrameClass) -> Result<()> {
     let name = &network.name;
-    if cargo.sized && network.rate.is_none() {
+    if class.sized && network.rate.is_none() {
         return Err(Error::new(format!("frames with a size reach the queue `{name}`, which has no `rate`"))
             .with_help("give the queue a `rate`, or the traffic a `service_time`"));
     }
-    if !cargo.sized && !network.profile.has_servers() {
+    if !class.sized && !network.profile.has_servers() {
         return Err(Error::new(format!("frames with a `service_time` reach `{name}`, which is not a queue"))
             .with_help("give the traffic a `size`"));
     }
-    check_priority(network, cargo.priority)
+    check_priority(network, class.priority)
 }
 
 pub fn check_priority(network: &Network, priority: u8) -> Result<()> {

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use super::columns;
-use super::reach::{Cargo, Reach};
+use super::reach::{FrameClass, Reach};
 use super::section::{Field, Named, Section};
 use super::stations::{self, network_of};
 use crate::kernel::{Duration, Time};
@@ -228,7 +228,7 @@ fn check_ways(section: &Section, traffic: &Traffic, homes: &[NetworkId], reach: 
         homes.iter().try_for_each(|home| reach.check_joined(*home, *first)).map_err(blame_to)?;
         targets.iter().try_for_each(|target| reach.check_joined(homes[0], *target)).map_err(blame_to)?;
     }
-    let mut check = |sized| check_cargo(section, traffic, sized, homes, &targets, reach);
+    let mut check = |sized| check_class(section, traffic, sized, homes, &targets, reach);
     match traffic.work {
         Some(Work::Size(_)) => check(true),
         Some(Work::ServiceTime(_)) => check(false),
@@ -237,7 +237,7 @@ fn check_ways(section: &Section, traffic: &Traffic, homes: &[NetworkId], reach: 
     }
 }
 
-fn check_cargo(
+fn check_class(
     section: &Section,
     traffic: &Traffic,
     sized: bool,
@@ -246,13 +246,13 @@ fn check_cargo(
     reach: &mut Reach,
 ) -> Result<()> {
     for (key, priority) in [(if sized { "size" } else { "service_time" }, 0), ("priority", traffic.priority)] {
-        let cargo = Cargo { priority, sized };
-        if reach.goes_anywhere(cargo) {
+        let class = FrameClass { priority, sized };
+        if reach.goes_anywhere(class) {
             continue;
         }
         for home in homes {
             let targets = if targets.is_empty() { std::slice::from_ref(home) } else { targets };
-            let checked = targets.iter().try_for_each(|target| reach.check_way(*home, *target, cargo));
+            let checked = targets.iter().try_for_each(|target| reach.check_way(*home, *target, class));
             checked.map_err(|error| section.error_at(key, error))?;
         }
     }

@@ -7,7 +7,7 @@ use crate::model::limits::FRAME_BITS;
 use crate::model::recorded::spool::{Cursor, Entry, Spool};
 use crate::model::recorded::{Row, Rows};
 use crate::model::spec::{Timing, Traffic};
-use crate::model::{Cargo, Reach, Topology};
+use crate::model::{FrameClass, Reach, Topology};
 use crate::records::{Event, Record};
 use crate::trace::log::Reader;
 use crate::{Error, Model, Result, Simulation};
@@ -86,10 +86,10 @@ fn offset(traffic: &Traffic, arrival: Time) -> Duration {
 fn could_arrive(record: &Record, topology: &Topology, reach: &mut Reach) -> bool {
     let Event::Arrive { traffic, bits, priority, to, .. } = *record.event() else { return false };
     let from = record.entity();
-    let cargo = Cargo { priority, sized: bits > 0 };
+    let class = FrameClass { priority, sized: bits > 0 };
     topology.model().traffic[traffic as usize].senders.binary_search(&from).is_ok()
         && bits <= FRAME_BITS
         && topology.bridge_of(to).is_none()
         && (to != from || topology.network(from).profile.has_servers())
-        && reach.check_way(topology.network_of(from), topology.network_of(to), cargo).is_ok()
+        && reach.check_way(topology.network_of(from), topology.network_of(to), class).is_ok()
 }

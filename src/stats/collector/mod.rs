@@ -245,7 +245,7 @@ impl Collector {
             station.queued = station.queued.saturating_sub(1);
         }
         frame.begun = true;
-        if !(fragment > 0) {
+        if fragment == 0 {
             frame.wait = now.ps_since(frame.joined);
         }
         station.sending += 1;

@@ -128,8 +128,11 @@ fn stated(note: &str, role: Role, heading: &str, reach: Reach) -> Said {
         let before = at.checked_sub(1).map(|before| words[before].0);
         match Unit::named(word, dimension) {
             Ok(unit) if is_named || is_about_all => {
-                said.is_obscure |= is_promised && !(is_free && !before_number);
-                said.units.extend((is_free && !before_number).then_some(unit));
+                if is_free && !before_number {
+                    said.units.push(unit);
+                } else {
+                    said.is_obscure |= is_promised;
+                }
                 (is_named, is_listing, is_promised) = (false, false, false);
             }
             _ if dimension == Dimension::Time && role != Role::Time && is_among(&["time", "times"], word) => {
