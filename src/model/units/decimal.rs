@@ -44,11 +44,18 @@ impl Decimal {
         let bytes = text.as_bytes();
         let mut at = usize::from(matches!(bytes.first(), Some(b'-' | b'+')));
         // Most numbers are short, and 64 bits are far quicker than 128.
-        let (start, mut whole) = (at, 0_u64);
-        while let Some(byte @ b'0'..=b'9') = bytes.get(at).filter(|_| at < 18) {
-            (whole, at) = (whole * 10 + u64::from(byte - b'0'), at + 1);
+        let (start, mut digits, mut mark_at) = (at, 0_u64, None);
+        for &byte in &bytes[start..bytes.len().min(18)] {
+            match byte {
+                b'0'..=b'9' => digits = digits * 10 + u64::from(byte - b'0'),
+                _ if byte == mark && mark_at.is_none() => mark_at = Some(at),
+                _ => break,
+            }
+            at += 1;
         }
-        let (mut number, mut any_digit, mut in_fraction) = (Self::new(whole.into(), 0), at > start, false);
+        let mut number = Self::new(digits.into(), mark_at.map_or(0, |mark_at| mark_at as i32 + 1 - at as i32));
+        let mut in_fraction = mark_at.is_some();
+        let mut any_digit = at - start > usize::from(in_fraction);
         while let Some(&byte) = bytes.get(at) {
             match byte {
                 b'0'..=b'9' if number.digits < FULL => {

@@ -73,6 +73,7 @@ impl Outlet {
         self.send(NewFrame { bits: bits.max(1), followed: true, ..NewFrame::default() }, cx);
     }
 
+    #[inline(always)]
     pub(super) fn send(&mut self, new: NewFrame, cx: &mut Context<impl Sink + ?Sized>) {
         if let Some(frame) = self.frame(new, cx) {
             cx.send_now(self.process, Self::PHASE, Message::Offer(frame));

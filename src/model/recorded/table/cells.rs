@@ -85,7 +85,8 @@ impl Cells {
     /// Empty if the row ends before it.
     #[inline]
     pub fn get(&self, index: usize) -> &str {
-        self.cells.get(index).map_or("", |cell| lines::unquoted(&self.text[cell.clone()]))
+        let Some(cell) = self.cells.get(index) else { return "" };
+        lines::unquoted(&self.text[cell.clone()])
     }
 
     pub fn all(&self) -> impl Iterator<Item = &str> {
