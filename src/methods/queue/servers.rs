@@ -37,7 +37,7 @@ impl Actor for Servers {
         match message {
             Message::Offer(frame) => self.arrive(frame, cx),
             Message::Served(frame) => self.depart(frame, cx),
-            Message::Timer(_) => self.observe(cx),
+            Message::Timer(_) if self.observer.is_some() => self.observe(cx),
             Message::Start => self.plan_observation(cx),
             message => cx.unexpected(message, "a queue"),
         }

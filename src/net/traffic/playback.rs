@@ -61,7 +61,7 @@ impl Playback {
 
 impl Actor for Playback {
     fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
-        if !matches!(message, Message::Start | Message::Timer(_)) {
+        if !matches!((&message, &self.next), (Message::Start, None) | (Message::Timer(_), Some(_))) {
             return cx.unexpected(message, "a source");
         }
         if let Some((Row { bits, service, to, priority, .. }, sender)) = self.next.take() {

@@ -81,6 +81,9 @@ impl Actor for Source {
         match message {
             Message::Start if self.gaps.is_none() => return self.wake(cx),
             Message::Start => {}
+            Message::Finished if self.gaps.is_some() => {
+                return cx.unexpected(message, "a source that follows no frame");
+            }
             Message::Finished if self.stop.is_some_and(|stop| cx.now() >= stop) => return,
             Message::Timer(_) if self.batch.is_none() => {
                 let Some(new) = self.next_frame() else { return };
