@@ -16,8 +16,6 @@ pub const USUAL_KIND: &str = r#""csma-cd""#;
 
 /// Calls a macro with the table: each folder, and the types of its processes. Those `on_bus` handle
 /// their messages with their transceiver in hand.
-///
-/// Rows keep their order, which numbers the public `Rule`s.
 macro_rules! table {
     ($($then:ident)::+ { $($first:tt)* }) => { $($then)::+! { $($first)* [
         queue { processes: Servers(Box<queue::servers::Servers>); }

@@ -2,8 +2,8 @@
 
 macro_rules! rules {
     ($($so_far:tt)*) => { $crate::methods::gather! { $($so_far)*
-        Servers "servers" "A server takes one frame at a time, and never idles while one waits.",
-        Observer "observer" "An observer sees the frames that are in the queue.",
+        Servers = 12, "servers" "A server takes one frame at a time, and never idles while one waits.",
+        Observer = 13, "observer" "An observer sees the frames that are in the queue.",
     }};
 }
 pub(crate) use rules;

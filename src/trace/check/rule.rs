@@ -7,12 +7,12 @@ use crate::Error;
 use crate::model::suggest;
 
 macro_rules! declare_rules {
-    ($($variant:ident $name:literal $statement:literal,)*) => {
+    ($($variant:ident = $number:literal, $name:literal $statement:literal,)*) => {
         /// An invariant.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]
         pub enum Rule {
-            $(#[doc = $statement] $variant,)*
+            $(#[doc = $statement] $variant = $number,)*
         }
 
         impl Rule {
@@ -36,26 +36,26 @@ macro_rules! declare_rules {
     };
 }
 
-/// `Overlap` is every bus's, and comes last only because a released rule keeps its number.
+/// `Overlap` is every bus's, and comes last only because a released rule keeps its number and its place.
 macro_rules! with_overlap {
     ($($rules:tt)*) => { declare_rules! { $($rules)*
-        Overlap "overlap" "No two good frames overlap: a frame is garbled exactly if it meets another signal at its receiver.",
+        Overlap = 30, "overlap" "No two good frames overlap: a frame is garbled exactly if it meets another signal at its receiver.",
     }};
 }
 
 crate::methods::gather! { rules into with_overlap after
-    Numbering "numbering" "Records are numbered from 0, with none missing or repeated.",
-    TimeOrder "time-order" "Time never steps back.",
-    Cause "cause" "A record's cause is an earlier record; a collision's is the start of the other signal.",
-    State "state" "A record fits its kind of network and what its station is doing.",
-    Conservation "conservation" "Each frame is generated once, is in one place at a time, and ends once.",
-    Room "room" "A frame is refused exactly when its station's buffer is full.",
-    QueueOrder "queue-order" "Frames are served in the order of the network's discipline.",
-    FrameSize "frame-size" "A frame is padded, cut into fragments or refused as its size demands.",
-    FrameDuration "frame-duration" "A transmission lasts as long as its bits, or its service time.",
-    Propagation "propagation" "A frame is received when its last bit reaches the receiver.",
-    Route "route" "A frame follows its route, or else a path of fewest hops, to its destination.",
-    Bridge "bridge" "A bridge forwards each frame to its far port, after its delay and at its priority.",
+    Numbering = 0, "numbering" "Records are numbered from 0, with none missing or repeated.",
+    TimeOrder = 1, "time-order" "Time never steps back.",
+    Cause = 2, "cause" "A record's cause is an earlier record; a collision's is the start of the other signal.",
+    State = 3, "state" "A record fits its kind of network and what its station is doing.",
+    Conservation = 4, "conservation" "Each frame is generated once, is in one place at a time, and ends once.",
+    Room = 5, "room" "A frame is refused exactly when its station's buffer is full.",
+    QueueOrder = 6, "queue-order" "Frames are served in the order of the network's discipline.",
+    FrameSize = 7, "frame-size" "A frame is padded, cut into fragments or refused as its size demands.",
+    FrameDuration = 8, "frame-duration" "A transmission lasts as long as its bits, or its service time.",
+    Propagation = 9, "propagation" "A frame is received when its last bit reaches the receiver.",
+    Route = 10, "route" "A frame follows its route, or else a path of fewest hops, to its destination.",
+    Bridge = 11, "bridge" "A bridge forwards each frame to its far port, after its delay and at its priority.",
 }
 
 impl fmt::Display for Rule {
