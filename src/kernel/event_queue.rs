@@ -309,7 +309,7 @@ mod tests {
     #[test]
     fn it_behaves_as_a_sorted_map() {
         for seed in 0..200 {
-            let mut random = Seeds::new(seed, 0).stream("agenda");
+            let mut random = Seeds::new(seed, 0).stream("events");
             let (mut queue, mut sorted, mut issued) = (EventQueue::new(), BTreeMap::new(), vec![Key::default()]);
             let (mut now, mut latest, widest) = (Time::ZERO, Time::ZERO, 1 + random.below(60));
             for sequence in 1..4000 {

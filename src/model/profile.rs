@@ -35,6 +35,9 @@ pub struct Profile {
     /// A log gives them by name.
     #[serde(skip)]
     pub events: EventSet,
+    /// Whether this build lacks the method, and has the profile from a log.
+    #[serde(skip)]
+    pub is_foreign: bool,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -152,6 +155,7 @@ impl Profile {
             turn: None,
             framing: Framing::addresses_and_type(),
             events,
+            is_foreign: false,
         }
     }
 

@@ -1,7 +1,7 @@
 //! Messages that only an access method's own processes understand.
 //!
 //! Each kind of process declares an enum of what it takes. That travels as [`Message::Own`], packed
-//! into one word, so the scheduler's entries stay small and no shared type lists any protocol's messages.
+//! into one word, so the scheduler's entries stay small. Only those that carry a frame are listed in [`Message`].
 
 use std::marker::PhantomData;
 

@@ -129,9 +129,13 @@ codec! {
 codec! {
     Reason: DropReason,
     spell: |reason, _| text(reason.name()),
-    read: |key, parts, _| {
+    read: |key, parts, topology| {
         let name = parts.text(key)?;
-        *DropReason::ALL.iter().find(|reason| reason.name() == name).ok_or(Unread::Unknown)?
+        match DropReason::ALL.iter().find(|reason| reason.name() == name && **reason != DropReason::Foreign) {
+            Some(reason) => *reason,
+            None if topology.network(parts.station(Key::Entity, topology)?).profile.is_foreign => DropReason::Foreign,
+            None => return Err(Unread::Unknown),
+        }
     },
 }
 

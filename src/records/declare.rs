@@ -6,6 +6,7 @@
 /// /// Its documentation.
 /// Variant { field: Type = Codec(Key), … } = CODE, "name_in_logs" {
 ///     frame: whether its record must name a frame,
+///     effect: its `Effect` on the medium,
 ///     tone: a `Tone`,
 ///     digest: its fields in two words, for the fingerprint,
 ///     says: |f, words| its sentence,
@@ -21,6 +22,7 @@ macro_rules! declare_events {
         $(($only:ident: $only_type:ty = $only_codec:expr))?
         = $code:literal, $name:literal {
             frame: $needs_frame:literal,
+            effect: $effect:expr,
             tone: $tone:ident,
             digest: $digest:expr,
             says: |$f:ident, $words:ident| $says:expr,
@@ -61,6 +63,11 @@ macro_rules! declare_events {
 
             pub(crate) fn needs_frame(&self) -> bool {
                 match self { $($(Self::$event { .. } => $needs_frame,)*)* }
+            }
+
+            #[allow(unused_variables, reason = "an effect need not name every field")]
+            pub(crate) fn effect(&self) -> Effect {
+                match *self { $($(Self::$event $({ $($field),* })? $(($only))? => $effect,)*)* }
             }
 
             pub(crate) fn tone(&self) -> Tone {

@@ -52,4 +52,6 @@ drop_reasons! {
     Oversize = 3, "oversize", OnArrival, "it is too long for this network";
     /// It overlapped another signal at its receiver, unnoticed by its sender.
     Garbled = 4, "garbled", AtReceiver, "another signal garbled it";
+    /// In a log of an access method that this build lacks, one of that method's own.
+    Foreign = 255, "foreign", AtSender, "its station gives it up";
 }

@@ -9,6 +9,7 @@ use super::codec::{
 };
 use super::declare::declare_events;
 use super::drop_reason::DropReason;
+use super::effect::Effect;
 use super::field::Key;
 use super::parts::Parts;
 use super::token_bits::TokenBits;
@@ -33,6 +34,7 @@ crate::methods::gather! { events into declare_events after COMMON {
         to: StationId = Station(Key::To),
     } = 1, "arrive" {
         frame: true,
+        effect: Effect::None,
         tone: Plain,
         digest: {
             let service = service.as_ps() as u64 ^ (service.as_ps() >> 64) as u64;
@@ -59,6 +61,7 @@ crate::methods::gather! { events into declare_events after COMMON {
         to: StationId = Peer(Key::To),
     } = 2, "tx_start" {
         frame: true,
+        effect: Effect::None,
         tone: Plain,
         digest: (pair(attempt, to.0), wire_bits),
         says: |f, words| {
@@ -79,6 +82,7 @@ crate::methods::gather! { events into declare_events after COMMON {
         more: bool = Flag(Key::More),
     } = 3, "tx_end" {
         frame: true,
+        effect: Effect::None,
         tone: Plain,
         digest: (more.into(), bits),
         says: |f, words| match words.profile().has_servers() {
@@ -90,6 +94,7 @@ crate::methods::gather! { events into declare_events after COMMON {
     /// The whole frame has reached its destination, which is the record's entity.
     Deliver = 6, "deliver" {
         frame: true,
+        effect: Effect::None,
         tone: Success,
         digest: (0, 0),
         says: |f, words| {
@@ -104,6 +109,7 @@ crate::methods::gather! { events into declare_events after COMMON {
         reason: DropReason = Reason(Key::Reason),
     } = 9, "drop" {
         frame: true,
+        effect: Effect::None,
         tone: Failure,
         digest: (reason as u64, 0),
         says: |f, words| write!(f, "{} is dropped: {}", words.frame(), reason.because()),
@@ -112,6 +118,7 @@ crate::methods::gather! { events into declare_events after COMMON {
     /// The whole frame has reached a bridge's near port, which is the record's entity.
     Receive = 7, "receive" {
         frame: true,
+        effect: Effect::None,
         tone: Crossing,
         digest: (0, 0),
         says: |f, words| write!(f, "{} reaches bridge {}", words.frame(), words.bridge()),
@@ -127,6 +134,7 @@ crate::methods::gather! { events into declare_events after COMMON {
         priority: u8 = Level(Key::Priority),
     } = 8, "forward" {
         frame: true,
+        effect: Effect::None,
         tone: Crossing,
         digest: (onto.0.into(), priority.into()),
         says: |f, words| {

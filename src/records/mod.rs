@@ -3,6 +3,7 @@
 pub(crate) mod codec;
 mod declare;
 pub(crate) mod drop_reason;
+mod effect;
 pub(crate) mod event;
 pub(crate) mod field;
 pub(crate) mod fingerprint;
@@ -13,6 +14,7 @@ pub(crate) mod token_bits;
 pub(crate) mod words;
 
 pub use drop_reason::DropReason;
+pub(crate) use effect::Effect;
 pub use event::Event;
 pub use fingerprint::Fingerprint;
 pub use record::Record;

@@ -113,7 +113,14 @@ fn value_of(key: Key, text: &str, topology: &Topology) -> Result<Value<'static>>
         Key::Event => one_of("event", Event::NAMES.into()),
         Key::Traffic => one_of("traffic", model.traffic.iter().map(|traffic| &*traffic.name).collect()),
         Key::Onto => one_of("network", model.networks.iter().map(|network| &*network.name).collect()),
-        Key::Reason => one_of("reason", DropReason::ALL.iter().map(|reason| reason.name()).collect()),
+        Key::Reason => one_of(
+            "reason",
+            DropReason::ALL
+                .iter()
+                .filter(|reason| **reason != DropReason::Foreign)
+                .map(|reason| reason.name())
+                .collect(),
+        ),
         Key::T | Key::Service => Ok(Value::Picoseconds(text.parse::<Duration>()?.as_ps())),
         Key::More | Key::Late | Key::Busy => text.parse().map(Value::Flag).map_err(|_| takes("`true` or `false`")),
         _ => text.parse().map(Value::Number).map_err(|_| takes("a whole number")),

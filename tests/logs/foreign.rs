@@ -81,6 +81,23 @@ fn the_general_rules_catch_what_no_method_could_do() {
 }
 
 #[test]
+fn a_reason_of_its_own_still_drops_the_frame() {
+    let scratch = logs_of(
+        r#"run.frames = 300
+           network.lan = { kind = "csma-cd", stations = 8, attempt_limit = 1 }
+           traffic.data = { load = 0.7, size = "64 B" }"#,
+    );
+    scratch.edit("foreign.jsonl", "own.jsonl", |lines| {
+        lines.iter_mut().for_each(|line| *line = line.replace(r#""reason":"attempts""#, r#""reason":"retries""#));
+    });
+    let [known, own] = ["known", "own"].map(|log| scratch.run(&format!("show {log}.jsonl --event drop"), 0).stdout);
+    assert_has(&known, "too many collisions");
+    assert_eq!(known.replace("too many collisions", "its station gives it up"), own);
+    let [known, own] = ["known", "own"].map(|log| scratch.run(&format!("check {log}.jsonl"), 0).stdout);
+    assert_eq!(known.rsplit(',').next(), own.rsplit(',').next(), "frames under way");
+}
+
+#[test]
 fn a_slice_keeps_its_keys_and_its_profile() {
     let scratch = logs_of(COLLISION);
     scratch.run("show foreign.jsonl --until 100us --format log -o slice.jsonl", 0);

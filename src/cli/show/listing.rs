@@ -29,7 +29,7 @@ pub struct Listing {
     layout: Layout,
     filter: Filter,
     /// How many more lines may be written.
-    room: u64,
+    lines_left: u64,
     wire: Option<Wire>,
     lines: Lines,
     speller: Speller,
@@ -47,8 +47,8 @@ impl Listing {
                 Passing::names_on(topology.network(station).profile.shape()).iter().copied().any(could_pass)
             })
         });
-        let (topology, room) = (topology.clone(), choice.limit.unwrap_or(u64::MAX));
-        Ok(Self { topology, layout, filter, room, wire, lines, speller: Speller::default(), in_flight: 0 })
+        let (topology, lines_left) = (topology.clone(), choice.limit.unwrap_or(u64::MAX));
+        Ok(Self { topology, layout, filter, lines_left, wire, lines, speller: Speller::default(), in_flight: 0 })
     }
 
     /// Follows the records before this time, and lists none of them.
@@ -63,7 +63,7 @@ impl Listing {
 
     /// Whether no later record can add a line.
     pub fn is_done(&self) -> bool {
-        self.room == 0
+        self.lines_left == 0
     }
 
     /// Takes every record of the run, in order.
@@ -74,12 +74,12 @@ impl Listing {
             self.follow_wire(record, out)?;
         }
         if self.filter.is_over_at(record.time()) {
-            self.room = 0;
+            self.lines_left = 0;
         }
         if self.is_done() || !self.filter.passes(record) {
             return Ok(());
         }
-        self.room -= 1;
+        self.lines_left -= 1;
         match self.layout {
             Layout::Text => writeln!(out, "{}", self.lines.line(record)),
             layout => write_row(layout, &self.speller.row(&self.topology, record), out),
@@ -113,13 +113,13 @@ impl Listing {
     ) -> io::Result<()> {
         let Some(wire) = self.wire.as_mut().filter(|_| end >= self.filter.from) else { return Ok(()) };
         wire.skip_to(self.filter.from);
-        while self.room > 0
+        while self.lines_left > 0
             && let Some(detail) = next(wire)
         {
             if self.filter.is_over_at(detail.time) {
-                self.room = 0;
+                self.lines_left = 0;
             } else if self.filter.passes_detail(&detail) {
-                self.room -= 1;
+                self.lines_left -= 1;
                 match self.layout {
                     Layout::Text => writeln!(out, "{}", self.lines.detail(&detail))?,
                     layout => write_row(layout, &self.speller.detail_row(&self.topology, &detail), out)?,

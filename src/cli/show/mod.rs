@@ -169,16 +169,16 @@ impl Args {
 
     fn export(&self, format: export::Format, log: &mut Reader, out: &mut dyn Write, failed: Failed) -> Result<()> {
         let (topology, start) = (log.topology().clone(), log.start());
-        let (filter, mut room) = (self.choice.filter(&topology)?, self.choice.limit.unwrap_or(u64::MAX));
+        let (filter, mut left) = (self.choice.filter(&topology)?, self.choice.limit.unwrap_or(u64::MAX));
         let slice = log.slice().cloned();
         let mut exporter = Exporter::new(format, &topology, slice.as_ref(), out).map_err(failed)?;
         for record in log.with_lead_in() {
             let record = record?;
-            if room == 0 || filter.is_over_at(record.time()) {
+            if left == 0 || filter.is_over_at(record.time()) {
                 break;
             }
             let chosen = record.time() >= start && filter.passes(&record);
-            room -= u64::from(chosen);
+            left -= u64::from(chosen);
             exporter.observe(&record, chosen).map_err(failed)?;
         }
         exporter.finish().map_err(failed)

@@ -5,6 +5,7 @@ macro_rules! events {
         /// A station that wants to send finds carrier, or an interframe gap that has not ended.
         Defer = 10, "defer" {
             frame: true,
+            effect: Effect::None,
             tone: Waiting,
             digest: (0, 0),
             says: |f, words| write!(f, "{} defers", words.frame()),
@@ -19,6 +20,7 @@ macro_rules! events {
             late: bool = Flag(Key::Late),
         } = 11, "collision" {
             frame: true,
+            effect: Effect::None,
             tone: Failure,
             digest: (with.0.into(), late.into()),
             says: |f, words| write!(f, "{} collides {}with {}", words.frame(), clause(late, "late "), words.name(with)),
@@ -27,6 +29,7 @@ macro_rules! events {
         /// A sender that collided falls silent.
         JamEnd = 12, "jam_end" {
             frame: true,
+            effect: Effect::CutsShort,
             tone: Waiting,
             digest: (0, 0),
             says: |f, words| write!(f, "{} ends its jam", words.frame()),
@@ -41,6 +44,7 @@ macro_rules! events {
             busy: bool = Flag(Key::Busy),
         } = 13, "backoff" {
             frame: true,
+            effect: Effect::None,
             tone: Waiting,
             digest: (busy.into(), slots),
             says: |f, words| {
@@ -52,6 +56,7 @@ macro_rules! events {
         /// A p-persistent station that is free to send waits one slot instead.
         HoldOff = 14, "hold_off" {
             frame: true,
+            effect: Effect::None,
             tone: Waiting,
             digest: (0, 0),
             says: |f, words| write!(f, "{} holds off for a slot", words.frame()),

@@ -9,6 +9,7 @@ macro_rules! events {
             in_system: u64 = Count(Key::InSystem),
         } = 21, "observe" {
             frame: false,
+            effect: Effect::None,
             tone: Plain,
             digest: (0, in_system),
             says: |f, words| write!(f, "an observer sees {}", counted(in_system, "frame")),

@@ -5,6 +5,7 @@ macro_rules! events {
         /// A station takes the token.
         TokenCapture(bits: TokenBits = Token) = 16, "token_capture" {
             frame: false,
+            effect: Effect::TakesToken,
             tone: Token,
             digest: bits.digest(),
             says: |f, words| write!(f, "captures the token{}", words.token(bits)),
@@ -13,6 +14,7 @@ macro_rules! events {
         /// The holder issues the token.
         TokenRelease(bits: TokenBits = Token) = 17, "token_release" {
             frame: false,
+            effect: Effect::IssuesToken(bits),
             tone: Token,
             digest: bits.digest(),
             says: |f, words| write!(f, "releases the token{}", words.token(bits)),
@@ -22,6 +24,7 @@ macro_rules! events {
         /// frame) or in a token that it cannot use.
         Reserve(bits: TokenBits = Token) = 18, "reserve" {
             frame: false,
+            effect: Effect::ChangesBits(bits),
             tone: Priority,
             digest: bits.digest(),
             says: |f, words| match words.frame {
@@ -34,6 +37,7 @@ macro_rules! events {
         /// stacking station that it passes.
         PriorityRaise(bits: TokenBits = Token) = 19, "priority_raise" {
             frame: false,
+            effect: Effect::ChangesBits(bits),
             tone: Priority,
             digest: bits.digest(),
             says: |f, words| write!(f, "raises the token{}", words.token(bits)),
@@ -42,6 +46,7 @@ macro_rules! events {
         /// A stacking station reissues the passing token at its former or a lower priority.
         PriorityLower(bits: TokenBits = Token) = 20, "priority_lower" {
             frame: false,
+            effect: Effect::ChangesBits(bits),
             tone: Priority,
             digest: bits.digest(),
             says: |f, words| write!(f, "lowers the token{}", words.token(bits)),
@@ -54,6 +59,7 @@ macro_rules! events {
             with: StationId = Peer(Key::With),
         } = 15, "preempt" {
             frame: false,
+            effect: Effect::None,
             tone: Priority,
             digest: (with.0.into(), 0),
             says: |f, words| write!(f, "pre-empts {}", words.name(with)),
@@ -63,6 +69,7 @@ macro_rules! events {
         /// `TxEnd` or `TxAbort` follows when it comes.
         AwaitHeader = 4, "await_header" {
             frame: true,
+            effect: Effect::None,
             tone: Waiting,
             digest: (0, 0),
             says: |f, words| write!(f, "{} has left, and waits for its header to come back", words.frame()),
@@ -71,6 +78,7 @@ macro_rules! events {
         /// A pre-empted sender stops, and keeps its frame.
         TxAbort = 5, "tx_abort" {
             frame: true,
+            effect: Effect::CutsShort,
             tone: Failure,
             digest: (0, 0),
             says: |f, words| write!(f, "{} is pre-empted, and goes back to the queue", words.frame()),

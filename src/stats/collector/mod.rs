@@ -305,7 +305,8 @@ impl Collector {
         let network = &mut networks[station.network as usize];
         *match reason {
             DropReason::Buffer => &mut network.row.over_buffer,
-            DropReason::Attempts => &mut network.row.over_attempts,
+            // No run gives the second.
+            DropReason::Attempts | DropReason::Foreign => &mut network.row.over_attempts,
             DropReason::Busy => &mut network.row.over_busy,
             DropReason::Oversize => &mut network.row.oversize,
             DropReason::Garbled => &mut network.row.garbled,
@@ -332,7 +333,7 @@ impl Collector {
 fn is_outcome(event: &Event, is_first: bool) -> bool {
     match event {
         // These follow their frame's arrival directly.
-        Event::Drop { reason: DropReason::Buffer | DropReason::Oversize } => is_first,
+        Event::Drop { reason } if reason.lost() == Lost::OnArrival => is_first,
         Event::TxEnd { .. } | Event::Deliver | Event::Receive | Event::Collision { .. } | Event::Drop { .. } => true,
         _ => false,
     }

@@ -15,7 +15,7 @@ use crate::model::profile::Medium;
 use crate::model::spec::Network;
 use crate::model::{StationId, Topology};
 use crate::records::drop_reason::Lost;
-use crate::records::{Event, Record};
+use crate::records::{Effect, Event, Record};
 
 #[derive(Clone)]
 pub struct General {
@@ -133,7 +133,7 @@ impl Invariants for General {
         match event {
             Event::TxStart { .. } => self.start(run, record),
             Event::TxEnd { .. } => self.end(run, record),
-            Event::JamEnd | Event::TxAbort => self.stop_short(run, record),
+            event if event.effect() == Effect::CutsShort => self.stop_short(run, record),
             Event::AwaitHeader => {
                 if let Some((number, sending)) = self.stop(run, record) {
                     Self::last_bit_leaves(run, station, number, sending);

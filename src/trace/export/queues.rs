@@ -2,7 +2,7 @@
 
 use crate::model::{StationId, Topology};
 use crate::records::drop_reason::Lost;
-use crate::records::{Event, Record};
+use crate::records::{Effect, Event, Record};
 
 /// The frames at one station.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,13 +30,11 @@ impl Queues {
             Event::Arrive { .. } | Event::Forward { .. } => (1, 0),
             Event::TxStart { .. } => (0, 1),
             Event::TxEnd { more: false, .. } => (-1, -1),
-            Event::TxEnd { .. } | Event::JamEnd | Event::TxAbort => (0, -1),
+            Event::TxEnd { .. } => (0, -1),
+            event if event.effect() == Effect::CutsShort => (0, -1),
             // A garbled frame is lost at its receiver, which never held it.
             Event::Drop { reason } if reason.lost() != Lost::AtReceiver => (-1, 0),
-            Event::Drop { .. } | Event::Deliver | Event::Receive | Event::Observe { .. } => (0, 0),
-            Event::Defer | Event::Collision { .. } | Event::Backoff { .. } | Event::HoldOff => (0, 0),
-            Event::TokenCapture(_) | Event::TokenRelease(_) | Event::Preempt { .. } | Event::AwaitHeader => (0, 0),
-            Event::Reserve(_) | Event::PriorityRaise(_) | Event::PriorityLower(_) => (0, 0),
+            _ => (0, 0),
         };
         let queue = &mut self.0[record.entity().index()];
         queue.held = queue.held.saturating_add_signed(held);

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::kernel::{Duration, Time};
 use crate::model::Topology;
 use crate::model::profile::Shape;
-use crate::records::{Event, Record};
+use crate::records::{Effect, Event, Record};
 
 /// Enough to reach back to a token's capture, past the reservations made since.
 const TOKEN_RECORDS: usize = 16;
@@ -58,7 +58,7 @@ impl<'a> LeadIn<'a> {
         frame.records.push(*record);
         match record.event() {
             Event::TxStart { .. } => frame.transmissions += 1,
-            Event::TxEnd { .. } | Event::JamEnd | Event::TxAbort => {
+            event if matches!(event, Event::TxEnd { .. }) || event.effect() == Effect::CutsShort => {
                 frame.transmissions = frame.transmissions.saturating_sub(1);
             }
             Event::Deliver | Event::Drop { .. } => frame.has_ended = true,

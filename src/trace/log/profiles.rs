@@ -42,7 +42,7 @@ fn parse(json: &Value) -> serde_json::Result<Profile> {
     let names = Vec::<String>::deserialize(&json["events"])?;
     let codes = names.iter().filter_map(|name| Event::code_named(name));
     let events = codes.fold(EventSet::COMMON, |events, code| events.and(EventSet::of_codes(&[code])));
-    Ok(Profile { events, ..Profile::deserialize(json)? })
+    Ok(Profile { events, is_foreign: true, ..Profile::deserialize(json)? })
 }
 
 /// What an observer could trip over.

@@ -9,9 +9,9 @@ use super::json;
 use super::lines::{Line, LineReader};
 use super::slice::Slice;
 use crate::model::Topology;
-use crate::records::Record;
 use crate::records::field::{Key, Value};
 use crate::records::parts::Parts;
+use crate::records::{DropReason, Event, Record};
 use crate::{Error, Result};
 
 /// Bytes. The header holds the whole model and every station's place.
@@ -216,7 +216,12 @@ fn parse(line: &[u8], topology: &Topology, audit: &mut Audit) -> Result<Entry, S
     }
     audit.has_unknown_fields |= parts.has_unknown_field;
     match (Record::read(&parts, topology), parts.get(Key::Seq)) {
-        (Ok(record), _) => Ok(record.map_or(Entry::UnknownEvent, Entry::Record)),
+        (Ok(record), _) => {
+            // The fingerprint holds that reason's own number.
+            audit.has_unknown_fields |=
+                record.is_some_and(|it| *it.event() == Event::Drop { reason: DropReason::Foreign });
+            Ok(record.map_or(Entry::UnknownEvent, Entry::Record))
+        }
         (Err(fault), Value::Number(seq)) => Err(format!("record {seq} is invalid: {fault}")),
         (Err(fault), _) => Err(format!("this record is invalid: {fault}")),
     }

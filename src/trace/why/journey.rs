@@ -95,7 +95,7 @@ impl Journey {
 
     pub fn end(mut self, outcome: Outcome, around: &Surroundings) -> Story {
         if outcome == Outcome::InFlight {
-            if self.is_in_sight(around) {
+            if self.is_recorded(around) {
                 self.close(around);
             } else {
                 self.gaps = Gaps::End;
@@ -109,7 +109,7 @@ impl Journey {
     }
 
     /// Whether the frame's next record is sure to be seen.
-    fn is_in_sight(&self, around: &Surroundings) -> bool {
+    fn is_recorded(&self, around: &Surroundings) -> bool {
         let sees = |station| around.coverage.follows_frames_at(station);
         sees(self.station)
             && match self.doing {
@@ -125,7 +125,7 @@ impl Journey {
     /// Accounts for the time up to the present.
     fn close(&mut self, around: &Surroundings) {
         let now = around.now;
-        if !self.is_in_sight(around) {
+        if !self.is_recorded(around) {
             self.gaps = Gaps::OwnRecords;
             return self.add(What::Unrecorded, now, Frames::default());
         }

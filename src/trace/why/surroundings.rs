@@ -11,7 +11,7 @@ use crate::kernel::{Duration, Time};
 use crate::model::profile::{Profile, Shape};
 use crate::model::{StationId, Topology};
 use crate::records::drop_reason::Lost;
-use crate::records::{Event, Record};
+use crate::records::{Effect, Event, Record};
 use crate::trace::log::Coverage;
 
 /// The most frames that a part names.
@@ -169,9 +169,9 @@ impl Surroundings {
                     collided: false,
                 });
             }
-            event @ (Event::TxEnd { .. } | Event::JamEnd) => {
+            event if matches!(event, Event::TxEnd { .. }) || event.effect() == Effect::CutsShort => {
                 if let Some(signal) = signals.iter_mut().rfind(|signal| signal.station == station) {
-                    (signal.end, signal.collided) = (self.now, *event == Event::JamEnd);
+                    (signal.end, signal.collided) = (self.now, event.effect() == Effect::CutsShort);
                 }
             }
             _ => {}

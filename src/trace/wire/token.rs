@@ -4,7 +4,7 @@ use super::detail::{Detail, Passing};
 use crate::kernel::{Duration, Time};
 use crate::model::StationId;
 use crate::net::medium::ring::RingPath;
-use crate::records::{Event, Record, TokenBits};
+use crate::records::{Effect, Event, Record, TokenBits};
 
 pub struct Token {
     path: RingPath,
@@ -20,9 +20,9 @@ impl Token {
     }
 
     pub fn observe(&mut self, record: &Record) {
-        match *record.event() {
-            Event::TokenCapture(_) => self.next = None,
-            Event::TokenRelease(bits) => {
+        match record.event().effect() {
+            Effect::TakesToken => self.next = None,
+            Effect::IssuesToken(bits) => {
                 self.bits = bits;
                 self.leave(record.time(), record.entity());
             }
@@ -71,9 +71,8 @@ impl Token {
 
 /// The token's new bits, if the record is of a station that changes them.
 fn changed_in_passing(record: &Record) -> Option<TokenBits> {
-    match *record.event() {
-        Event::Reserve(bits) if record.frame().is_none() => Some(bits),
-        Event::PriorityRaise(bits) | Event::PriorityLower(bits) => Some(bits),
+    match record.event().effect() {
+        Effect::ChangesBits(bits) if record.frame().is_none() => Some(bits),
         _ => None,
     }
 }

@@ -2,7 +2,7 @@
 
 use crate::kernel::{Duration, Time};
 use crate::model::{StationId, Topology};
-use crate::records::{Event, Record, TokenBits};
+use crate::records::{Effect, Record, TokenBits};
 
 /// The free token leaves a station, and circles unchanged until `end`.
 #[derive(Clone, Copy)]
@@ -36,14 +36,10 @@ impl Tokens {
     /// Takes the next record, and gives the walk that it ends.
     pub fn observe(&mut self, topology: &Topology, record: &Record) -> Option<Walk> {
         let token = &mut self.0[topology.network_of(record.entity()).index()];
-        let leaving = match *record.event() {
-            Event::TokenCapture(_) => None,
-            Event::TokenRelease(bits) => Some(bits),
-            Event::Reserve(bits) | Event::PriorityRaise(bits) | Event::PriorityLower(bits)
-                if token.is_some() && record.frame().is_none() =>
-            {
-                Some(bits)
-            }
+        let leaving = match record.event().effect() {
+            Effect::TakesToken => None,
+            Effect::IssuesToken(bits) => Some(bits),
+            Effect::ChangesBits(bits) if token.is_some() && record.frame().is_none() => Some(bits),
             _ => return None,
         };
         let (station, now) = (record.entity(), record.time());
