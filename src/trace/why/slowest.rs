@@ -57,8 +57,7 @@ impl Slowest {
     pub fn straggler(&self) -> Option<(u64, Duration)> {
         let (frame, generated) = self.under_way.iter().min_by_key(|(frame, _)| **frame)?;
         let age = self.now - *generated;
-        let slowest = self.ranked.iter().map(|(Reverse(latency), ..)| *latency).max()?;
-        (slowest < age).then_some((*frame, age))
+        self.ranked.iter().all(|(Reverse(latency), ..)| *latency < age).then_some((*frame, age))
     }
 
     /// When the frames were generated that the ranked ones' chains can lead through.
