@@ -80,7 +80,8 @@ export function attachControls(state, highlights) {
     onClick(button, (shift) => visitHighlight(state, (latest = highlight), shift ? -1 : 1));
   }
   const { slowest } = state.scene;
-  if (slowest !== null) onClick(highlightButton("Slowest", "Go to the slowest frame"), () => visitFrame(state, slowest));
+  if (slowest !== null)
+    onClick(highlightButton("Slowest", "Go to the slowest frame"), () => visitFrame(state, slowest));
   attachKeys(state, actions);
   attachFinder(state);
   state.onChange(() => (byId("range").textContent = `${roundedTime(state.view.span, 3)} in sight`));
