@@ -18,6 +18,9 @@ function view(name, use, { args = [], viewport } = {}) {
   return visit(browser, `${name}.html`, use, viewport);
 }
 
+/** What `why` says of the frame itself. It then goes on to other frames, which a page leaves to a click. */
+const ownAccount = (log, frame) => lansim("why", log, "--frame", `${frame}`).split("\nWhat holds up")[0].trimEnd();
+
 async function press(page, ...keys) {
   for (const key of keys) await page.keyboard.press(key);
   await drawn(page);
@@ -193,10 +196,23 @@ test("a window starts with the queues and the stories that it inherits", () =>
       await page.fill("#find", "3");
       await press(page, "Enter");
       const story = await page.locator("#story-text div").allTextContents();
-      assert.equal(story.join("\n"), lansim("why", "queue.jsonl", "--frame", "3").trimEnd());
+      assert.equal(story.join("\n"), ownAccount("queue.jsonl", 3));
     },
     { args: ["--from", "5s", "--until", "6s"] },
   ));
+
+test("a slice opens, and its story says what it lacks", async () => {
+  lansim("show", logOf("queue"), "--from", "5s", "--format", "log", "-o", "slice.jsonl");
+  lansim("view", "slice.jsonl", "-o", "slice.html");
+  await visit(browser, "slice.html", async (page) => {
+    await page.fill("#find", "3");
+    await press(page, "Enter");
+    const story = await page.locator("#story-text div").allTextContents();
+    // Frame 3 has waited since 3 s, before the slice begins.
+    assert.match(story.join("\n"), /delivered 7 s later\.\nThis account is incomplete/);
+    assert.equal(story.join("\n"), ownAccount("slice.jsonl", 3));
+  });
+});
 
 test("a pre-emption is found, and --frame opens on a story", async () => {
   await view("preemption", async (page) => {
