@@ -162,15 +162,14 @@ impl Cursor {
 
 /// Seven bits a byte, the highest first; the top bit says that more follow.
 #[inline]
-fn put_number(block: &mut Vec<u8>, number: u128) {
-    fn put_leading(block: &mut Vec<u8>, number: u128) {
-        if number >= 0x80 {
-            put_leading(block, number >> 7);
-        }
-        block.push(number as u8 | 0x80);
-    }
-    if number >= 0x80 {
-        put_leading(block, number >> 7);
-    }
+fn put_number(block: &mut Vec<u8>, mut number: u128) {
+    let start = block.len();
     block.push(number as u8 & 0x7f);
+    if number >= 0x80 {
+        while number >= 0x80 {
+            number >>= 7;
+            block.push(number as u8 | 0x80);
+        }
+        block[start..].reverse();
+    }
 }

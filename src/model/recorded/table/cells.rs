@@ -83,7 +83,7 @@ impl Cells {
     }
 
     /// Empty if the row ends before it.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, index: usize) -> &str {
         let Some(cell) = self.cells.get(index) else { return "" };
         lines::unquoted(&self.text[cell.clone()])

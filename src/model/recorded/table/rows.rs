@@ -88,6 +88,7 @@ impl<'a> RowReader<'a> {
         })
     }
 
+    #[inline]
     pub fn work(&mut self, row: &Cells) -> Result<Work> {
         row.check_width(self.layout)?;
         let column = &self.layout.work;
@@ -97,6 +98,7 @@ impl<'a> RowReader<'a> {
         }
     }
 
+    #[inline(always)]
     pub fn frame<'r>(&mut self, row: &'r Cells, work: Work) -> Result<Frame<'r>> {
         let layout = self.layout;
         let stamp = if layout.timing.role == Role::Gap { self.after_gap(row)? } else { self.stamp(row)? };
