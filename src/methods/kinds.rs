@@ -23,7 +23,8 @@ impl Listed {
     fn new(kind: &'static Kind) -> Self {
         let groups: &[&[Key]] = match kind.shape {
             Shape::Servers => &[keys::NETWORK, kind.keys, keys::QUEUEING],
-            Shape::Bus | Shape::Ring => &[keys::NETWORK, keys::CABLE, keys::QUEUEING, kind.keys],
+            Shape::Bus => &[keys::NETWORK, keys::CABLE, keys::QUEUEING, kind.keys, keys::BUS],
+            Shape::Ring => &[keys::NETWORK, keys::CABLE, keys::QUEUEING, kind.keys],
         };
         let with_default = |key: Key| match kind.defaults.iter().find(|(name, _)| *name == key.name) {
             Some((_, default)) => key.or(default),

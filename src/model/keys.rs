@@ -14,7 +14,7 @@ pub const BATCHES: &[&str] = &["geometric(MEAN)", "uniform(LOW, HIGH)"];
 
 pub const TOP_LEVEL: &[&str] = &["name", "run", "network", "bridge", "route", "traffic", "sweep"];
 pub const STOPS: &[&str] = &["frames", "frames_per_station", "duration", "events"];
-pub const TIMINGS: &[&str] = &["load", "per_second", "gap", "saturated", "file"];
+pub const TIMINGS: &[&str] = &["load", "per_second", "gap", "saturated", "file", "application"];
 pub const COLUMNS: &[&str] = &["time", "gap", "size", "service_time", "from", "to", "priority", "date"];
 pub const UNITS: &[&str] = &["time", "size"];
 
@@ -114,6 +114,10 @@ pub const CABLE: &[Key] = &[
     key("placement", List, r#"["0 m", "500 m"]"#, "Where stations lie: even, random, or a list of distances.").or("even"),
 ];
 
+/// Of a bus, and last in it.
+pub const BUS: &[Key] =
+    &[key("stubs", List, r#""25 m""#, "Each station's own cable to the line: one length, or a list. None by default.")];
+
 /// Of any network.
 #[rustfmt::skip]
 pub const QUEUEING: &[Key] = &[
@@ -158,6 +162,8 @@ pub const TRAFFIC: &[Key] = &[
     key("start", Text, r#""1 s""#, "When each sender begins.").or("0 s"),
     key("stop", Text, r#""5 s""#, "No frame arrives at or after this time.").optional(),
     key("count", Whole, "100", "The most frames at each sender.").optional(),
+    key("broadcast", Flag, "true", "The frames are for every other station; with file, those for group addresses are."),
+    key("application", Text, r#""echo""#, "The frames come from a program's own application of this name."),
 ];
 
 /// Whether two keys of one section cannot both be given.
@@ -166,11 +172,15 @@ pub fn exclude_each_other(one: &str, other: &str) -> bool {
         TIMINGS,
         &["buffer", "capacity"],
         &["length", "spacing"],
-        &["size", "service_time", "file"],
-        &["arrivals", "gap", "saturated", "file"],
-        &["batch", "saturated", "file"],
-        &["columns", "load", "per_second", "gap", "saturated"],
-        &["units", "load", "per_second", "gap", "saturated"],
+        &["size", "service_time", "file", "application"],
+        &["arrivals", "gap", "saturated", "file", "application"],
+        &["batch", "saturated", "file", "application"],
+        &["columns", "load", "per_second", "gap", "saturated", "application"],
+        &["units", "load", "per_second", "gap", "saturated", "application"],
+        &["to", "application"],
+        &["broadcast", "application"],
+        &["stop", "application"],
+        &["count", "application"],
     ];
     one != other && GROUPS.iter().any(|group| group.contains(&one) && group.contains(&other))
 }

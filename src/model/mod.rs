@@ -27,6 +27,7 @@ mod api;
 mod axis;
 pub mod builder;
 pub(crate) mod catalog;
+pub(crate) mod contents;
 mod distribution;
 mod draft;
 mod encoding;

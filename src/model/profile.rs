@@ -32,6 +32,11 @@ pub struct Profile {
     pub jam: Duration,
     pub turn: Option<Turn>,
     pub framing: Framing,
+    /// Whether any of its stations are on the public interface. When they send is then their own affair.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub own_stations: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub serial: Option<Serial>,
     /// A log gives them by name.
     #[serde(skip)]
     pub events: EventSet,
@@ -53,6 +58,15 @@ pub enum Medium {
     Bus,
     /// A signal goes one way round, through every station.
     Ring(RingDelays),
+}
+
+/// A bus that carries octets one by one, on which a sender detects no collision.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Serial {
+    /// With its start, parity and stop bits.
+    pub octet_bits: u8,
+    /// Whether a station hears while it sends.
+    pub echo: bool,
 }
 
 /// What a ring's stations add to its cable's delay.
@@ -154,6 +168,8 @@ impl Profile {
             jam: Duration::ZERO,
             turn: None,
             framing: Framing::addresses_and_type(),
+            own_stations: false,
+            serial: None,
             events,
             is_foreign: false,
         }

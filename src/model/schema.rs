@@ -25,7 +25,8 @@ pub fn schema() -> Json {
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "lansim model",
         "type": "object",
-        "required": ["network", "traffic"],
+        "required": ["network"],
+        "anyOf": [{ "required": ["traffic"] }, { "required": ["run"], "properties": { "run": { "required": ["duration"] } } }],
         "additionalProperties": false,
         "properties": {
             "name": { "description": "The name in reports. The file's name by default.", "type": "string" },

@@ -130,6 +130,11 @@ impl Network {
     pub fn cable_delay(&self) -> Duration {
         self.cable().map_or(Duration::ZERO, |cable| cable.delay_over(1, 1))
     }
+
+    /// On a bus, no two stations are further apart than this: the line, and the two longest stubs.
+    pub fn span(&self) -> Duration {
+        self.cable_delay() + self.cable().map_or(Duration::ZERO, |cable| cable.stubs.longest_two())
+    }
 }
 
 /// A value that the model keeps for a higher layer, and does not look into. It never changes.
@@ -186,6 +191,37 @@ pub struct Cable {
     /// Its numerator is below 2^100 and its denominator below 2^64.
     pub delay: Ratio<u128>,
     pub placement: Placement,
+    pub stubs: Stubs,
+}
+
+/// The delays of the stations' own cables to the line.
+#[derive(Clone, Debug)]
+pub enum Stubs {
+    /// Of stations and ports.
+    Alike(Duration),
+    /// Of each ordinary station. Ports have none.
+    Listed(Vec<Duration>),
+}
+
+impl Stubs {
+    /// By a station's index in the network.
+    pub fn of(&self, index: u32) -> Duration {
+        match self {
+            Self::Alike(stub) => *stub,
+            Self::Listed(stubs) => stubs.get(index as usize).copied().unwrap_or_default(),
+        }
+    }
+
+    pub fn longest_two(&self) -> Duration {
+        match self {
+            Self::Alike(stub) => *stub * 2,
+            Self::Listed(stubs) => {
+                let keep =
+                    |[first, second]: [Duration; 2], stub: &Duration| [first.max(*stub), second.max(first.min(*stub))];
+                stubs.iter().fold([Duration::ZERO; 2], keep).into_iter().sum()
+            }
+        }
+    }
 }
 
 impl Cable {
@@ -236,9 +272,11 @@ pub struct Traffic {
     pub senders: Vec<StationId>,
     /// Empty means the sender's own network.
     pub destinations: Vec<Destination>,
+    /// Whether its frames, or those of its file that are for a group, are for every other station.
+    pub broadcast: bool,
     pub timing: Timing,
     pub batch: Option<Batch>,
-    /// `None` exactly when the timing is a file.
+    /// `None` exactly when the timing is a file or an application.
     pub work: Option<Work>,
     pub priority: u8,
     pub start: Time,
@@ -287,6 +325,8 @@ pub enum Timing {
     Saturated,
     /// Reading a model never touches this file; starting a run does.
     File(PathBuf),
+    /// A program's own application, of this name, sends what and when it likes.
+    Application(String),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::contents::{BytesId, Contents, TextId};
 use super::ids::{NetworkId, StationId};
 use super::spec::{Bridge, Model, Network, Placement, QueueLimit};
 use crate::kernel::{Duration, Seeds};
@@ -12,6 +13,8 @@ pub struct Topology {
     model: Arc<Model>,
     networks: Vec<NetworkId>,
     places: Vec<Duration>,
+    /// Clones share them.
+    contents: Arc<Contents>,
 }
 
 impl Topology {
@@ -26,7 +29,7 @@ impl Topology {
     pub(crate) fn with_places(model: &Model, places: Vec<Duration>) -> Self {
         let numbered = (0..).map(NetworkId).zip(&model.networks);
         let networks = numbered.flat_map(|(id, network)| (0..network.station_count()).map(move |_| id));
-        Self { model: Arc::new(model.clone()), networks: networks.collect(), places }
+        Self { model: Arc::new(model.clone()), networks: networks.collect(), places, contents: Arc::default() }
     }
 
     /// The model.
@@ -79,6 +82,38 @@ impl Topology {
     #[inline]
     pub fn place(&self, station: StationId) -> Duration {
         self.places[station.index()]
+    }
+
+    /// A text of one of this run's or this log's records. Memory does not grow with the run, so ask as
+    /// the records come: a text is forgotten once 8 MB of others have followed it. A test's
+    /// [`Dialogue`](crate::testkit::Dialogue) forgets none.
+    pub fn text(&self, id: TextId) -> Option<String> {
+        self.contents.get(id.0).map(|text| String::from_utf8_lossy(&text).into_owned())
+    }
+
+    /// The bytes of a frame, which are kept as a [`text`](Self::text) is.
+    pub fn bytes(&self, id: BytesId) -> Option<Arc<[u8]>> {
+        self.contents.get(id.0)
+    }
+
+    pub(crate) fn contents(&self) -> &Contents {
+        &self.contents
+    }
+
+    /// The delay of a station's own cable to the line.
+    pub(crate) fn stub(&self, station: StationId) -> Duration {
+        self.network(station).cable().map_or(Duration::ZERO, |cable| cable.stubs.of(self.index_in_network(station)))
+    }
+
+    /// The delay between two stations of one bus.
+    pub(crate) fn distance(&self, one: StationId, other: StationId) -> Duration {
+        let stubs = if one == other { Duration::ZERO } else { self.stub(one) + self.stub(other) };
+        self.place(one).abs_diff(self.place(other)) + stubs
+    }
+
+    /// The same stations in the same places, with a model that differs in its profiles alone.
+    pub(crate) fn with_model(&self, model: Model) -> Self {
+        Self { model: Arc::new(model), ..self.clone() }
     }
 
     #[inline]

@@ -59,14 +59,14 @@ impl Admission {
         segment: &Segment,
         cx: &mut Context<impl Sink>,
     ) -> Option<Box<Frame>> {
-        let Frame { traffic, bits, priority, to, .. } = *frame;
+        let Frame { traffic, bits, priority, to, broadcast, bytes, .. } = *frame;
         if frame.is_forwarded() {
             frame.emit_at(frame.at, Event::Forward { onto: self.network, priority }, cx);
         } else {
             frame.number = cx.next_serial();
             frame.emit_at(
                 frame.at,
-                Event::Arrive { traffic, bits, service: frame.fragment.duration, priority, to },
+                Event::Arrive { traffic, bits, service: frame.fragment.duration, priority, to, broadcast, bytes },
                 cx,
             );
         }

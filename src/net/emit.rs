@@ -3,6 +3,7 @@
 use super::frame::Frame;
 use super::message::{Context, Message, Sink};
 use crate::model::StationId;
+use crate::model::contents::BytesId;
 use crate::records::{DropReason, Event, Record};
 
 impl Frame {
@@ -49,8 +50,13 @@ impl Frame {
     }
 
     pub(crate) fn emit_start(&self, cx: &mut Context<impl Sink>) -> u64 {
-        let attempt = self.fragment.failures.saturating_add(1);
-        self.emit(Event::TxStart { attempt, wire_bits: self.fragment.wire_bits, to: self.hop }, cx)
+        self.emit(self.start_as(None), cx)
+    }
+
+    /// The start of its next transmission, as these bytes if its station has framed it.
+    pub(crate) fn start_as(&self, bytes: Option<BytesId>) -> Event {
+        let (attempt, wire_bits) = (self.fragment.failures.saturating_add(1), self.fragment.wire_bits);
+        Event::TxStart { attempt, wire_bits, to: self.hop, broadcast: self.broadcast, bytes }
     }
 
     pub(crate) fn emit_end(&self, cx: &mut Context<impl Sink>) {

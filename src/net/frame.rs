@@ -5,6 +5,7 @@ use std::num::NonZeroU32;
 
 use crate::kernel::Duration;
 use crate::model::StationId;
+use crate::model::contents::BytesId;
 
 /// A frame. It is boxed once and then moves from owner to owner, which keeps messages small.
 #[derive(Clone, Copy)]
@@ -16,11 +17,15 @@ pub struct Frame {
     pub(crate) traffic: u32,
     pub(crate) from: StationId,
     pub(crate) to: StationId,
+    /// What an application has put in it.
+    pub(crate) bytes: Option<BytesId>,
     /// The station that holds or sends it on its present network.
     pub(crate) at: StationId,
     /// Its receiver on that network.
     pub(crate) hop: StationId,
     pub(crate) priority: u8,
+    /// For every other station. `to` and `hop` are then its sender, until it has left.
+    pub(crate) broadcast: bool,
     /// Whether its source waits to hear that the station is done with it.
     pub(crate) followed: bool,
     /// In a [`Message::Header`](super::message::Message::Header): the highest priority that still waits at its sender.
@@ -49,6 +54,11 @@ impl Frame {
     #[inline]
     pub(crate) fn is_forwarded(&self) -> bool {
         self.at != self.from
+    }
+
+    /// A broadcast has left, and is done when it reaches this station.
+    pub(crate) fn end_at(&mut self, last_receiver: StationId) {
+        (self.to, self.hop) = (last_receiver, last_receiver);
     }
 
     /// The traffic whose source waits for this frame, if one does.

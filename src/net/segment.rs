@@ -58,6 +58,11 @@ impl Segment {
         StationId(self.ordinary.start + index)
     }
 
+    /// Whether a station is of this network, and no bridge's port.
+    pub fn is_ordinary(&self, station: StationId) -> bool {
+        self.ordinary.contains(&station.0)
+    }
+
     pub fn rate(&self) -> Rate {
         self.rate
     }

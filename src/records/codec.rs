@@ -5,12 +5,15 @@ use super::field::{Key, Value};
 use super::parts::{LARGEST, Parts};
 use super::token_bits::TokenBits;
 use crate::kernel::Duration;
+use crate::model::contents::{BytesId, TextId};
 use crate::model::{NetworkId, StationId, Topology};
 
-/// A field's value, in which a station has yet to be given its name.
+/// A field's value, in which a station has yet to be given its name, and an id its content.
 pub(crate) enum Datum<'a> {
     Value(Value<'a>),
     Station(StationId),
+    Text(TextId),
+    Bytes(BytesId),
 }
 
 /// Why fields make no event.
@@ -192,6 +195,82 @@ codec! {
 
     fn misfit(self, network: NetworkId, entity: StationId, topology: &Topology) -> Option<String> {
         (network != topology.network_of(entity)).then(|| format!("`{}` is not its entity's network", self.0.name()))
+    }
+}
+
+codec! {
+    /// A station's own words.
+    Text: TextId,
+    spell: |text, _| Datum::Text(text),
+    read: |key, parts, topology| TextId(topology.contents().add(parts.text(key)?.as_bytes()).0),
+}
+
+codec! {
+    /// A JSON object, held as its text.
+    Object: TextId,
+    spell: |object, _| Datum::Text(object),
+    read: |key, parts, topology| {
+        let is_object = |text: &&str| serde_json::from_str::<serde_json::Map<_, _>>(text).is_ok();
+        let text = parts.text(key).ok().filter(is_object).ok_or_else(|| format!("`{}` must be an object", key.name()))?;
+        TextId(topology.contents().add(text.as_bytes()).0)
+    },
+}
+
+codec! {
+    /// Bytes, as two hexadecimal digits each.
+    Hex: BytesId,
+    spell: |bytes, _| Datum::Bytes(bytes),
+    read: |key, parts, topology| {
+        let bytes = hex::decode(parts.text(key)?).map_err(|_| format!("`{}` must be pairs of hexadecimal digits", key.name()))?;
+        BytesId(topology.contents().add(&bytes).0)
+    },
+}
+
+/// A field that is left out when there is none.
+#[derive(Clone, Copy)]
+pub(crate) struct Optional<C>(pub Key, pub fn(Key) -> C);
+
+impl<C: Codec> Codec for Optional<C> {
+    type Field = Option<C::Field>;
+
+    fn has(self, key: Key) -> bool {
+        self.0 == key
+    }
+
+    #[inline(always)]
+    fn spell<'a>(self, field: Self::Field, topology: &'a Topology, out: &mut impl FnMut(Key, Datum<'a>)) {
+        if let Some(field) = field {
+            self.1(self.0).spell(field, topology, out);
+        }
+    }
+
+    #[inline]
+    fn read(self, parts: &Parts, topology: &Topology) -> Result<Self::Field, Unread> {
+        (*parts.get(self.0) != Value::Null).then(|| self.1(self.0).read(parts, topology)).transpose()
+    }
+}
+
+/// A flag that is left out when it is false.
+#[derive(Clone, Copy)]
+pub(crate) struct OptionalFlag(pub Key);
+
+impl Codec for OptionalFlag {
+    type Field = bool;
+
+    fn has(self, key: Key) -> bool {
+        self.0 == key
+    }
+
+    #[inline(always)]
+    fn spell<'a>(self, flag: bool, _: &'a Topology, out: &mut impl FnMut(Key, Datum<'a>)) {
+        if flag {
+            out(self.0, Datum::Value(Value::Flag(true)));
+        }
+    }
+
+    #[inline]
+    fn read(self, parts: &Parts, _: &Topology) -> Result<bool, Unread> {
+        Ok(*parts.get(self.0) != Value::Null && parts.flag(self.0)?)
     }
 }
 

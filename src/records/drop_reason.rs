@@ -52,6 +52,10 @@ drop_reasons! {
     Oversize = 3, "oversize", OnArrival, "it is too long for this network";
     /// It overlapped another signal at its receiver, unnoticed by its sender.
     Garbled = 4, "garbled", AtReceiver, "another signal garbled it";
+    /// A station of a program's own gave it up before any collision.
+    Abandoned = 5, "abandoned", AtSender, "its station abandons it";
+    /// A station of a program's own threw it away: its receiver, or on a ring one before that.
+    Discarded = 6, "discarded", AtReceiver, "a station discards it";
     /// In a log of an access method that this build lacks, one of that method's own.
     Foreign = 255, "foreign", AtSender, "its station gives it up";
 }

@@ -4,8 +4,8 @@
 use std::fmt;
 
 use super::codec::{
-    Codec, Count, Datum, Drawn, Flag, Level, OptionalTime, Ordinal, OwnNetwork, Peer, Reason, Station, Token, Traffic,
-    Unread,
+    Codec, Count, Datum, Drawn, Flag, Hex, Level, Object, Optional, OptionalFlag, OptionalTime, Ordinal, OwnNetwork,
+    Peer, Reason, Station, Text, Token, Traffic, Unread,
 };
 use super::declare::declare_events;
 use super::drop_reason::DropReason;
@@ -15,7 +15,8 @@ use super::parts::Parts;
 use super::token_bits::TokenBits;
 use super::words::{Tone, Words, clause, counted};
 use crate::kernel::Duration;
-use crate::model::profile::EventSet;
+use crate::model::contents::{BytesId, TextId};
+use crate::model::profile::{EventSet, Framing, Profile};
 use crate::model::{NetworkId, StationId, Topology};
 
 crate::methods::gather! { events into declare_events after COMMON {
@@ -30,23 +31,27 @@ crate::methods::gather! { events into declare_events after COMMON {
         service: Duration = OptionalTime(Key::Service),
         /// Higher goes first.
         priority: u8 = Level(Key::Priority),
-        /// Its destination.
+        /// Its destination; for a broadcast, its sender.
         to: StationId = Station(Key::To),
+        /// Whether it is for every other station of its network.
+        broadcast: bool = OptionalFlag(Key::Broadcast),
+        /// What an application has put in it.
+        bytes: Option<BytesId> = Optional(Key::Bytes, Hex),
     } = 1, "arrive" {
         frame: true,
         effect: Effect::None,
         tone: Plain,
         digest: {
             let service = service.as_ps() as u64 ^ (service.as_ps() >> 64) as u64;
-            (pair(traffic << 8 | u32::from(priority), to.0), bits ^ service.rotate_left(32))
+            (pair(traffic << 8 | u32::from(priority), to.0), bits ^ service.rotate_left(32) ^ beside(broadcast, bytes))
         },
         says: |f, words| {
             write!(f, "{} arrives", words.frame())?;
-            if to != words.entity {
-                write!(f, " for {}", words.name(to))?;
+            if to != words.entity || broadcast {
+                write!(f, " for {}", words.receiver(to, broadcast))?;
             }
             if bits == 0 { write!(f, ", {service} of work") } else { write!(f, ", {}", counted(bits, "bit")) }?;
-            write!(f, " ({}){}", words.topology.traffic_name(traffic), any_priority(priority))
+            write!(f, " ({}){}{}", words.topology.traffic_name(traffic), any_priority(priority), words.bytes(bytes))
         },
     }
 
@@ -57,19 +62,25 @@ crate::methods::gather! { events into declare_events after COMMON {
         attempt: u32 = Ordinal(Key::Attempt),
         /// With overhead, padding and preamble; 0 for a frame with a service time.
         wire_bits: u64 = Count(Key::WireBits),
-        /// The next receiver: the destination, or a bridge's port.
+        /// The next receiver: the destination, or a bridge's port. For a broadcast, the sender.
         to: StationId = Peer(Key::To),
+        /// Whether it is for every other station.
+        broadcast: bool = OptionalFlag(Key::Broadcast),
+        /// What is on the wire, if its station has framed it itself.
+        bytes: Option<BytesId> = Optional(Key::Bytes, Hex),
     } = 2, "tx_start" {
         frame: true,
         effect: Effect::None,
         tone: Plain,
-        digest: (pair(attempt, to.0), wire_bits),
+        digest: (pair(attempt, to.0), wire_bits ^ beside(broadcast, bytes)),
         says: |f, words| {
             if words.profile().has_servers() {
                 return write!(f, "{} starts service", words.frame());
             }
-            write!(f, "{} starts for {}, {} on the wire", words.frame(), words.name(to), counted(wire_bits, "bit"))?;
-            write!(f, "{}", clause(attempt > 1 || words.profile().contention, format_args!(", attempt {attempt}")))
+            let to = words.receiver(to, broadcast);
+            write!(f, "{} starts for {to}, {} on the wire", words.frame(), counted(wire_bits, "bit"))?;
+            write!(f, "{}", clause(attempt > 1 || words.profile().contention, format_args!(", attempt {attempt}")))?;
+            write!(f, "{}", words.bytes(bytes))
         },
     }
 
@@ -91,7 +102,7 @@ crate::methods::gather! { events into declare_events after COMMON {
         },
     }
 
-    /// The whole frame has reached its destination, which is the record's entity.
+    /// The whole frame has reached its destination, or a broadcast its last receiver. That is the record's entity.
     Deliver = 6, "deliver" {
         frame: true,
         effect: Effect::None,
@@ -102,7 +113,7 @@ crate::methods::gather! { events into declare_events after COMMON {
         },
     }
 
-    /// The whole frame is lost. The entity is its receiver if it was garbled, or else its holder.
+    /// The whole frame is lost. The entity is its receiver if it was garbled or discarded, or else its holder.
     #[non_exhaustive]
     Drop {
         /// Why.
@@ -142,7 +153,105 @@ crate::methods::gather! { events into declare_events after COMMON {
             write!(f, "{} crosses bridge {} onto {onto}{}", words.frame(), words.bridge(), any_priority(priority))
         },
     }
+
+    /// A remark of a station or an application, or one of its own `tracing` events.
+    #[non_exhaustive]
+    Note {
+        /// What it says.
+        text: TextId = Text(Key::Text),
+        /// Its own fields, as a JSON object.
+        fields: Option<TextId> = Optional(Key::Fields, Object),
+    } = 23, "note" {
+        frame: false,
+        effect: Effect::None,
+        tone: Remark,
+        digest: (text.0.get(), fields.map_or(0, |fields| fields.0.get())),
+        says: |f, words| {
+            write!(f, "notes: {}", words.text(text))?;
+            fields.map_or(Ok(()), |fields| write!(f, " {}", words.text(fields)))
+        },
+    }
+
+    /// A station, or its application, changes its state.
+    #[non_exhaustive]
+    State {
+        /// The new one, by the station's own name for it.
+        state: TextId = Text(Key::State),
+    } = 24, "state" {
+        frame: false,
+        effect: Effect::None,
+        tone: Remark,
+        digest: (0, state.0.get()),
+        says: |f, words| write!(f, "is now {}", words.text(state)),
+    }
+} OWN_STATION {
+    /// A protocol's own frame starts, such as a token or a poll. It is no traffic. Unless an `Abort`
+    /// follows, it ends with no record when its bits have left.
+    #[non_exhaustive]
+    Control {
+        /// With padding and preamble.
+        wire_bits: u64 = Count(Key::WireBits),
+        /// Its receiver; for a broadcast, its sender.
+        to: StationId = Peer(Key::To),
+        /// Whether it is for every other station.
+        broadcast: bool = OptionalFlag(Key::Broadcast),
+        /// Its type, by the station's own name for it.
+        kind: TextId = Text(Key::Type),
+        /// What is on the wire, if the station has said.
+        bytes: Option<BytesId> = Optional(Key::Bytes, Hex),
+    } = 22, "control" {
+        frame: false,
+        effect: Effect::None,
+        tone: Token,
+        digest: (kind.0.get() ^ u64::from(to.0), wire_bits ^ beside(broadcast, bytes)),
+        says: |f, words| {
+            write!(f, "sends {}{}", words.text(kind), clause(!broadcast, format_args!(" to {}", words.name(to))))?;
+            write!(f, ", {} on the wire{}", counted(wire_bits, "bit"), words.bytes(bytes))
+        },
+    }
+
+    /// A station cuts its own transmission short. It keeps the frame, if the record names one.
+    Abort = 25, "abort" {
+        frame: false,
+        effect: Effect::CutsShort,
+        tone: Failure,
+        digest: (0, 0),
+        says: |f, words| write!(f, "breaks off {}", words.frame()),
+    }
+
+    /// A frame that has collided ends as planned, with no jam. Its sender keeps it.
+    TxFail = 26, "tx_fail" {
+        frame: true,
+        effect: Effect::CutsShort,
+        tone: Failure,
+        digest: (0, 0),
+        says: |f, words| write!(f, "{} ends, spoilt by its collision", words.frame()),
+    }
 }}
+
+impl Event {
+    /// Whether a station's signal ends with it, whole or not.
+    pub(crate) fn ends_transmission(&self) -> bool {
+        matches!(self, Self::TxEnd { .. }) || self.effect() == Effect::CutsShort
+    }
+}
+
+impl Profile {
+    /// Stations on the public interface take part. Their bytes may be of a link type of their own.
+    pub(crate) fn admit_own_stations(&mut self, link_type: Option<u16>) {
+        let of_medium = if self.ring().is_some() { EventSet::RING } else { EventSet::CSMA_CD };
+        (self.own_stations, self.events) = (true, self.events.and(EventSet::OWN_STATION).and(of_medium));
+        if let Some(link_type) = link_type {
+            self.framing = Framing { link_type, header: Vec::new() };
+        }
+    }
+}
+
+/// For a digest. It is 0 for a frame that has neither, as every released one.
+#[inline]
+fn beside(broadcast: bool, bytes: Option<BytesId>) -> u64 {
+    u64::from(broadcast) << 63 ^ bytes.map_or(0, |bytes| bytes.0.get())
+}
 
 #[inline]
 fn pair(high: u32, low: u32) -> u64 {

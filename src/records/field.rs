@@ -30,6 +30,12 @@ macro_rules! fields {
             Slots = "slots", slots: u64;
             Busy = "busy", busy: bool;
             InSystem = "in_system", in_system: u64;
+            Broadcast = "broadcast", broadcast: bool;
+            Type = "type", r#type: &'a str;
+            Bytes = "bytes", bytes: &'a str;
+            State = "state", state: &'a str;
+            Text = "text", text: &'a str;
+            Fields = "fields", fields: &'a str;
         }
     };
 }

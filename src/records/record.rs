@@ -2,12 +2,13 @@
 
 use std::fmt;
 
-use super::codec::Unread;
+use super::codec::{Datum, Unread};
 use super::event::Event;
 use super::field::Key;
 use super::parts::{Checked, LARGEST, Parts};
 use super::words::Words;
 use crate::kernel::{Stamp, Time};
+use crate::model::contents::Content;
 use crate::model::{StationId, Topology};
 
 /// Stands for "none" in a record's numbers, which keeps a record small.
@@ -95,6 +96,17 @@ impl Record {
         fmt::from_fn(move |f| self.event.say(f, &words))
     }
 
+    /// Its texts and bytes. The topology forgets none of them while they are held.
+    pub(crate) fn contents(&self, topology: &Topology) -> Vec<Content> {
+        let mut contents = Vec::new();
+        self.event.spell(topology, |_, datum| match datum {
+            Datum::Text(text) => contents.extend(topology.contents().get(text.0)),
+            Datum::Bytes(bytes) => contents.extend(topology.contents().get(bytes.0)),
+            Datum::Value(_) | Datum::Station(_) => {}
+        });
+        contents
+    }
+
     /// Whether the topology has every station, network and traffic that it numbers.
     pub(crate) fn is_of(&self, topology: &Topology) -> bool {
         topology.has(self.entity) && self.event.is_of(topology)
@@ -128,12 +140,23 @@ impl Record {
             "`frame` is missing"
         } else if self.cause().is_some_and(|cause| cause >= self.seq) {
             "its cause does not come before it"
+        } else if self.is_odd_broadcast(topology) {
+            "a broadcast's `to` is its sender, on a network with other stations"
         } else if is_at_port && topology.bridge_of(self.entity).is_none() {
             "its entity is no bridge's port"
         } else {
             return self.event.misfit(self.entity, topology);
         };
         Some(fault.to_owned())
+    }
+
+    fn is_odd_broadcast(&self, topology: &Topology) -> bool {
+        match self.event {
+            Event::Arrive { to, broadcast: true, .. } | Event::TxStart { to, broadcast: true, .. } => {
+                to != self.entity || topology.network(to).stations < 2
+            }
+            _ => false,
+        }
     }
 }
 

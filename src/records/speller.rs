@@ -5,11 +5,11 @@ use super::field::{Key, Value};
 use super::record::Record;
 use crate::model::{StationId, Topology};
 
-/// Space for the two station names that a record can hold, so that spelling it allocates nothing.
+/// Space for the names and texts that a record can hold, so that spelling it allocates nothing.
 #[derive(Clone, Default)]
 pub struct Speller {
     pub entity: String,
-    pub other: String,
+    pub others: [String; 3],
 }
 
 impl Speller {
@@ -25,18 +25,26 @@ impl Speller {
             field(Key::Fragment, Value::Number(fragment.into()));
         }
         field(Key::Cause, record.cause().map_or(Value::Null, Value::Number));
-        let mut other = Some(&mut self.other);
+        let mut others = self.others.iter_mut();
+        let mut space = move || others.next().expect("an event has three names or texts at most");
         record.event().spell(
             topology,
             #[inline(always)]
             |key, datum| match datum {
                 Datum::Value(value) => field(key, value),
-                Datum::Station(station) => {
-                    field(key, name(other.take().expect("an event names one station at most"), topology, station));
-                }
+                Datum::Station(station) => field(key, name(space(), topology, station)),
+                Datum::Text(text) => field(key, stored(space(), topology.text(text))),
+                Datum::Bytes(bytes) => field(key, stored(space(), topology.bytes(bytes).map(hex::encode))),
             },
         );
     }
+}
+
+/// A content that has been forgotten is left out.
+fn stored(space: &mut String, content: Option<String>) -> Value<'_> {
+    let Some(content) = content else { return Value::Null };
+    *space = content;
+    space.as_str().into()
 }
 
 #[inline]

@@ -12,6 +12,11 @@ pub struct TokenBits {
 }
 
 impl TokenBits {
+    /// Each is from 0 to 7.
+    pub fn new(priority: u8, reservation: u8) -> Self {
+        Self { priority, reservation }
+    }
+
     /// As an event's digest.
     #[inline]
     pub(crate) fn digest(self) -> (u64, u64) {

@@ -3,6 +3,7 @@
 use std::fmt::{self, Display};
 
 use super::token_bits::TokenBits;
+use crate::model::contents::{BytesId, TextId};
 use crate::model::profile::Profile;
 use crate::model::{StationId, Topology};
 
@@ -16,6 +17,7 @@ pub(crate) enum Tone {
     Crossing,
     Token,
     Priority,
+    Remark,
 }
 
 /// Where an event happened, and to which frame.
@@ -38,6 +40,29 @@ impl Words<'_> {
 
     pub fn name(&self, station: StationId) -> String {
         self.topology.station_name(station)
+    }
+
+    /// Such as "lan.3", or "all" for a broadcast.
+    pub fn receiver(&self, to: StationId, broadcast: bool) -> String {
+        if broadcast { "all".to_owned() } else { self.name(to) }
+    }
+
+    /// A station's own words, on one line and harmless to a terminal.
+    pub fn text(&self, text: TextId) -> String {
+        let printable =
+            |letter: char| if letter.is_control() { letter.escape_debug().collect() } else { letter.to_string() };
+        self.topology.text(text).map_or_else(|| "…".to_owned(), |text| text.chars().map(printable).collect())
+    }
+
+    /// The first of a frame's bytes, if it has any, to end a sentence.
+    pub fn bytes(&self, bytes: Option<BytesId>) -> impl Display {
+        const SHOWN: usize = 16;
+        let bytes = bytes.and_then(|bytes| self.topology.bytes(bytes)).unwrap_or_default();
+        fmt::from_fn(move |f| {
+            write!(f, "{}", clause(!bytes.is_empty(), ":"))?;
+            bytes.iter().take(SHOWN).try_for_each(|byte| write!(f, " {byte:02x}"))?;
+            write!(f, "{}", clause(bytes.len() > SHOWN, " …"))
+        })
     }
 
     pub fn profile(&self) -> &Profile {

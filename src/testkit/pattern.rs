@@ -122,7 +122,13 @@ fn value_of(key: Key, text: &str, topology: &Topology) -> Result<Value<'static>>
                 .collect(),
         ),
         Key::T | Key::Service => Ok(Value::Picoseconds(text.parse::<Duration>()?.as_ps())),
-        Key::More | Key::Late | Key::Busy => text.parse().map(Value::Flag).map_err(|_| takes("`true` or `false`")),
+        Key::Type | Key::State | Key::Text | Key::Fields => Ok(Value::Text(text.to_owned().into())),
+        Key::Bytes => hex::decode(text)
+            .map(|bytes| Value::Text(hex::encode(bytes).into()))
+            .map_err(|_| takes("pairs of hexadecimal digits")),
+        Key::More | Key::Late | Key::Busy | Key::Broadcast => {
+            text.parse().map(Value::Flag).map_err(|_| takes("`true` or `false`"))
+        }
         _ => text.parse().map(Value::Number).map_err(|_| takes("a whole number")),
     }
 }

@@ -22,7 +22,7 @@ pub(crate) fn is_periodic(traffic: &Traffic) -> bool {
     let has_even_gaps = match &traffic.timing {
         Timing::Rate { arrivals, .. } => *arrivals == Arrivals::Constant,
         Timing::Gap(gap) => is_constant(gap),
-        Timing::Saturated | Timing::File(_) => false,
+        Timing::Saturated | Timing::File(_) | Timing::Application(_) => false,
     };
     has_even_gaps
         && traffic.batch.is_none_or(|batch| matches!(batch, Batch::Uniform { low, high } if low == high))
@@ -130,8 +130,8 @@ pub fn by_network(model: &Model) -> Vec<Holds<Vec<Class<'_>>>> {
         let ranges = traffic.destinations.iter().flat_map(|destination| &destination.stations);
         let mut targets: BTreeSet<_> =
             ranges.flat_map(|range| network_of(range.start)..=network_of(range.end - 1)).collect();
-        if matches!(traffic.timing, Timing::File(_)) {
-            // Its rows may name any station.
+        if traffic.work.is_none() {
+            // A file's rows, or an application, may name any station.
             targets.extend(0..model.networks.len());
         }
         let (mut first, mut sources) = (0, Vec::new());
@@ -207,6 +207,7 @@ fn input(traffic: &Traffic, senders: Range<usize>) -> Holds<(Input, Vec<f64>)> {
     let batch = traffic.batch.map_or(1.0, Batch::mean);
     Ok(match &traffic.timing {
         Timing::File(_) => return Err("is recorded, so it follows no known distribution".into()),
+        Timing::Application(_) => return Err("comes from an application, so it follows no known distribution".into()),
         Timing::Saturated => (Input::Saturated, vec![0.0; senders.len()]),
         Timing::Gap(gap) => {
             let gap = Law::of(gap, PICOSECOND, 0.0)?;

@@ -15,7 +15,7 @@ pub fn advice(network: &Network, bus: &Parameters, frames: Option<Carried>) -> V
 }
 
 fn round_trip(network: &Network) -> Duration {
-    network.cable_delay() * 2
+    network.span() * 2
 }
 
 fn long_cable(network: &Network, bus: &Parameters) -> Option<String> {

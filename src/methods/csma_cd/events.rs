@@ -11,7 +11,7 @@ macro_rules! events {
             says: |f, words| write!(f, "{} defers", words.frame()),
         }
 
-        /// A sender senses another's signal. The cause is that signal's `TxStart`.
+        /// A sender senses another's signal. The cause is that signal's start. A control frame's names no frame.
         #[non_exhaustive]
         Collision {
             /// The other station.
@@ -19,7 +19,7 @@ macro_rules! events {
             /// Whether more than a slot has passed since the start.
             late: bool = Flag(Key::Late),
         } = 11, "collision" {
-            frame: true,
+            frame: false,
             effect: Effect::None,
             tone: Failure,
             digest: (with.0.into(), late.into()),

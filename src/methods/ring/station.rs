@@ -211,6 +211,9 @@ impl Station {
             ring.segment.next_fragment(&mut frame);
             self.queue.put_back(frame);
         } else {
+            if frame.broadcast {
+                frame.end_at(ring.path.last_receiver(self.position, |station| ring.segment.is_ordinary(station)));
+            }
             let (walk, follower) = (ring.path.walk(self.position, ring.path.position(frame.hop)), frame.follower());
             cx.send(
                 ring.token.process(),

@@ -5,7 +5,7 @@ use num_traits::CheckedMul;
 use super::section::{Field, Section};
 use crate::kernel::Duration;
 use crate::model::keys;
-use crate::model::spec::{Cable, Placement};
+use crate::model::spec::{Cable, Placement, Stubs};
 use crate::model::suggest::quote;
 use crate::model::units::{self, Exact};
 use crate::{Error, Result};
@@ -54,7 +54,16 @@ impl Layout {
             metres: units::to_f64(self.metres),
             delay: self.delay_over(self.metres).map_err(|error| section.error_at("length", error))?,
             placement: self.placement(section.need("placement")?, stations)?,
+            stubs: self.stubs(section, stations)?,
         })
+    }
+
+    fn stubs(&self, section: &Section, stations: u32) -> Result<Stubs> {
+        let Some(field) = section.has_key("stubs").then(|| section.get("stubs")).flatten() else {
+            return Ok(Stubs::Alike(Duration::ZERO));
+        };
+        let stubs = field.each(stations, |text| units::round_ps(self.delay_over(units::metres(text)?)?))?;
+        Ok(if field.node.as_scalar().is_some() { Stubs::Alike(stubs[0]) } else { Stubs::Listed(stubs) })
     }
 
     fn placement(&self, field: Field, stations: u32) -> Result<Placement> {

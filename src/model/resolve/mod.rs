@@ -47,10 +47,14 @@ pub fn model(root: &Table, path: Option<&Path>, profiles: &Profiles) -> Result<M
     let (mut networks, layouts) = network::all(&network_sections, &bridge::port_counts(&bridge_sections), profiles)?;
     let bridges = bridge::all(&bridge_sections, &mut networks, &layouts)?;
     let routes = bridge::routes(&route_sections, &networks, &bridges)?;
-    require(&traffic_sections, "traffic", "[traffic.data] with load = 0.5 and size = \"500 B\"", path)?;
     let folder = path.and_then(Path::parent).unwrap_or(Path::new(""));
     let traffic: Vec<Traffic> = traffic::all(&traffic_sections, &mut Reach::new(&networks, &bridges, &routes), folder)?;
     let run = run::resolve(root.get("run"), &networks, &traffic)?;
+    // Stations may talk among themselves, with nothing but the clock to end the run.
+    if run.duration.is_none() {
+        let example = "[traffic.data] with load = 0.5 and size = \"500 B\", or give the run a `duration`";
+        require(&traffic_sections, "traffic", example, path)?;
+    }
 
     let mut sections = Map::new();
     sections.insert("network".into(), network::to_json(&network_sections, &networks));

@@ -64,6 +64,11 @@ impl<'a> Section<'a> {
         (!node.as_scalar().is_some_and(|text| key.is_off(text))).then_some(Field { path: &self.path, key, node })
     }
 
+    /// Whether the section's kind has such a key at all.
+    pub fn has_key(&self, name: &str) -> bool {
+        self.keys.iter().any(|key| key.name == name)
+    }
+
     pub fn need(&self, name: &str) -> Result<Field<'_>> {
         self.get(name).ok_or_else(|| {
             let help = format!("add a line such as {name} = {}", self.key(name).example);
@@ -161,6 +166,16 @@ impl<'a> Field<'a> {
             Value::List(items) => items.iter().map(|node| self.within(node)).collect(),
             _ => vec![*self],
         }
+    }
+
+    /// The items of a key that takes one value for all stations, or a list with one for each.
+    pub fn each<T>(&self, stations: u32, parse: impl Fn(&str) -> Result<T>) -> Result<Vec<T>> {
+        let items = self.items();
+        if matches!(self.node.value, Value::List(_)) && items.len() != stations as usize {
+            let error = Error::new(format!("the list has {} values, but `stations` is {stations}", items.len()));
+            return Err(self.error(error.with_help("give one value for all, or one for each ordinary station")));
+        }
+        items.iter().map(|item| item.read(&parse)).collect()
     }
 
     pub fn within(&self, node: &'a Node) -> Self {

@@ -48,6 +48,7 @@ fn resolve(name: &str, section: &Section, reach: &mut Reach, folder: &Path) -> R
         name: name.to_owned(),
         senders: from.iter().cloned().flatten().map(StationId).collect(),
         destinations: section.get("to").map_or(Ok(Vec::new()), |field| destinations(field, networks))?,
+        broadcast: section.flag("broadcast")?,
         timing: Timing::Saturated,
         batch: section.optional("batch", batch)?,
         work: work(section)?,
@@ -58,12 +59,28 @@ fn resolve(name: &str, section: &Section, reach: &mut Reach, folder: &Path) -> R
         table: columns::table_keys(section)?,
     };
     let homes = networks_among(networks, &from);
+    if traffic.broadcast {
+        check_broadcast(section, &traffic, &homes, networks)?;
+    }
     check_ways(section, &traffic, &homes, reach)?;
     traffic.timing = timing(section, &traffic, networks, folder)?;
     if !traffic.is_counted() {
         homes.iter().try_for_each(|home| check_time_advances(section, &traffic, &networks[home.index()]))?;
     }
     Ok(traffic)
+}
+
+fn check_broadcast(section: &Section, traffic: &Traffic, homes: &[NetworkId], networks: &[Network]) -> Result<()> {
+    if traffic.work.is_some() && !traffic.destinations.is_empty() {
+        let error = Error::new("a broadcast is for every other station of its sender's network");
+        return Err(section.error_at("to", error.with_help("remove `to` or `broadcast`")));
+    }
+    let Some(lone) = homes.iter().map(|home| &networks[home.index()]).find(|network| network.stations < 2) else {
+        return Ok(());
+    };
+    let error =
+        Error::new(format!("`{}` has no other station to hear a broadcast, and no bridge passes one on", lone.name));
+    Err(section.error_at("broadcast", error.with_help("broadcast on a bus or a ring of two stations or more")))
 }
 
 fn group(field: Field, networks: &[Network]) -> Result<Vec<Range<u32>>> {
@@ -106,7 +123,7 @@ fn weights(field: Field, prefix: &str, networks: &[Network], groups: &mut Vec<De
 }
 
 fn work(section: &Section) -> Result<Option<Work>> {
-    if section.get("file").is_some() {
+    if section.get("file").or(section.get("application")).is_some() {
         return Ok(None);
     }
     match section.optional("service_time", |text| units::distribution(text, Dimension::Time))? {
@@ -138,6 +155,9 @@ fn batch(text: &str) -> Result<Batch> {
 fn timing(section: &Section, traffic: &Traffic, networks: &[Network], folder: &Path) -> Result<Timing> {
     if let Some(path) = section.optional("file", |text| file(text, folder))? {
         return Ok(Timing::File(path));
+    }
+    if let Some(name) = section.optional("application", |name| Ok(name.trim().to_owned()))? {
+        return Ok(Timing::Application(name));
     }
     if let Some(gaps) = section.optional("gap", |text| units::distribution(text, Dimension::Time))? {
         return Ok(Timing::Gap(gaps));

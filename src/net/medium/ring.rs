@@ -76,6 +76,12 @@ impl<T: Copy> RingPath<T> {
         if position + 1 == self.len() { 0 } else { position + 1 }
     }
 
+    /// The last ordinary station that a broadcast reaches.
+    pub fn last_receiver(&self, sender: Position, is_ordinary: impl Fn(StationId) -> bool) -> StationId {
+        let mut upstream = (0..sender).rev().chain((sender..self.len()).rev()).map(|position| self.station(position));
+        upstream.find(|station| is_ordinary(*station)).expect("only an ordinary station broadcasts")
+    }
+
     /// Steps downstream from one position to another; none to itself.
     pub fn hops(&self, from: Position, to: Position) -> u32 {
         if to >= from { to - from } else { to + self.len() - from }

@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use super::destinations::{Destinations, Picker};
 use crate::kernel::{Duration, Phase, ProcessId, Recorder, Seeds, Stream, Time, Timer};
+use crate::model::contents::BytesId;
+use crate::model::spec::Traffic;
 use crate::model::{StationId, Topology};
 use crate::net::frame::{Fragment, Frame};
 use crate::net::message::{Context, Message, Sink, phase};
@@ -21,6 +23,8 @@ pub struct Outlet {
     traffic: u32,
     priority: u8,
     picker: Picker,
+    /// Whether a frame for its own sender is a broadcast. In a queue it is not.
+    has_broadcasts: bool,
     naming: Arc<(Seeds, String)>,
 }
 
@@ -37,9 +41,13 @@ impl Outlet {
     ) -> Self {
         let name = format!("{}/{}", topology.traffic_name(traffic), topology.station_name(station));
         let shunned = (!topology.network(station).profile.has_servers()).then_some(station);
-        let picker = Picker::new(destinations, shunned, seeds.stream(&format!("{name}/to")));
-        let priority = topology.model().traffic[traffic as usize].priority;
-        Self { station, process, traffic, priority, picker, naming: Arc::new((seeds, name)) }
+        let Traffic { priority, broadcast, ref work, .. } = topology.model().traffic[traffic as usize];
+        let picker = match broadcast && work.is_some() {
+            true => Picker::Fixed(station),
+            false => Picker::new(destinations, shunned, seeds.stream(&format!("{name}/to"))),
+        };
+        let has_broadcasts = shunned.is_some();
+        Self { station, process, traffic, priority, picker, has_broadcasts, naming: Arc::new((seeds, name)) }
     }
 
     /// The sender.
@@ -99,6 +107,8 @@ impl Outlet {
             traffic: self.traffic,
             from: self.station,
             to,
+            bytes: new.bytes,
+            broadcast: to == self.station && self.has_broadcasts,
             at: self.station,
             hop: to,
             priority: new.priority.unwrap_or(self.priority),
@@ -118,6 +128,7 @@ pub(super) struct NewFrame {
     pub to: Option<StationId>,
     pub priority: Option<u8>,
     pub followed: bool,
+    pub bytes: Option<BytesId>,
 }
 
 impl NewFrame {

@@ -84,12 +84,12 @@ fn offset(traffic: &Traffic, arrival: Time) -> Duration {
 
 /// Whether a traffic file could have held this arrival.
 fn could_arrive(record: &Record, topology: &Topology, reach: &mut Reach) -> bool {
-    let Event::Arrive { traffic, bits, priority, to, .. } = *record.event() else { return false };
+    let Event::Arrive { traffic, bits, priority, to, broadcast, .. } = *record.event() else { return false };
     let from = record.entity();
     let class = FrameClass { priority, sized: bits > 0 };
     topology.model().traffic[traffic as usize].senders.binary_search(&from).is_ok()
         && bits <= FRAME_BITS
         && topology.bridge_of(to).is_none()
-        && (to != from || topology.network(from).profile.has_servers())
+        && (to != from || broadcast || topology.network(from).profile.has_servers())
         && reach.check_way(topology.network_of(from), topology.network_of(to), class).is_ok()
 }

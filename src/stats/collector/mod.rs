@@ -101,7 +101,7 @@ impl Collector {
             ticks.note_record(now);
         }
         match *record.event() {
-            Event::Arrive { traffic, bits, service, priority, to } => {
+            Event::Arrive { traffic, bits, service, priority, to, .. } => {
                 self.count_arrival(now);
                 let service = if bits == 0 { service.as_ps_f64() } else { 0.0 };
                 let frame = Frame { number, joined: now, bits, service, station: station as u32, ..Frame::default() };
@@ -117,7 +117,9 @@ impl Collector {
                 let (station, network) = self.sums.at(station);
                 network.fall_silent(now, station);
             }
-            Event::TxAbort => self.go_back(now, station),
+            Event::TxAbort | Event::Abort | Event::TxFail if record.frame().is_some() => self.go_back(now, station),
+            Event::TxAbort | Event::Abort | Event::TxFail | Event::Control { .. } => {}
+            Event::Note { .. } | Event::State { .. } => {}
             Event::Collision { late, .. } => {
                 let row = &mut self.sums.at(station).1.row;
                 row.collisions += 1.0;
@@ -306,10 +308,10 @@ impl Collector {
         *match reason {
             DropReason::Buffer => &mut network.row.over_buffer,
             // No run gives the second.
-            DropReason::Attempts | DropReason::Foreign => &mut network.row.over_attempts,
+            DropReason::Attempts | DropReason::Abandoned | DropReason::Foreign => &mut network.row.over_attempts,
             DropReason::Busy => &mut network.row.over_busy,
             DropReason::Oversize => &mut network.row.oversize,
-            DropReason::Garbled => &mut network.row.garbled,
+            DropReason::Garbled | DropReason::Discarded => &mut network.row.garbled,
         } += 1.0;
         match reason.lost() {
             Lost::OnArrival => station.queued = station.queued.saturating_sub(1),

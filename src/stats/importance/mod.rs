@@ -132,7 +132,7 @@ fn gap_law(traffic: &Traffic, sender: usize) -> Option<Law> {
                 }
             }
         }
-        Timing::Saturated | Timing::File(_) => None,
+        Timing::Saturated | Timing::File(_) | Timing::Application(_) => None,
     }
 }
 

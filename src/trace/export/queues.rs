@@ -2,7 +2,7 @@
 
 use crate::model::{StationId, Topology};
 use crate::records::drop_reason::Lost;
-use crate::records::{Effect, Event, Record};
+use crate::records::{Event, Record};
 
 /// The frames at one station.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,8 +30,7 @@ impl Queues {
             Event::Arrive { .. } | Event::Forward { .. } => (1, 0),
             Event::TxStart { .. } => (0, 1),
             Event::TxEnd { more: false, .. } => (-1, -1),
-            Event::TxEnd { .. } => (0, -1),
-            event if event.effect() == Effect::CutsShort => (0, -1),
+            event if event.ends_transmission() && record.frame().is_some() => (0, -1),
             // A garbled frame is lost at its receiver, which never held it.
             Event::Drop { reason } if reason.lost() != Lost::AtReceiver => (-1, 0),
             _ => (0, 0),

@@ -108,14 +108,15 @@ impl<'a> Spans<'a> {
         let (station, frame) = (record.entity(), record.frame());
         let contention = Place::Contention(station);
         match *record.event() {
-            Event::TxStart { attempt, wire_bits, to } => {
+            Event::TxStart { attempt, wire_bits, to, .. } => {
                 self.end(contention);
                 let (fragment, server, ending) = (record.fragment(), self.take_server(station), Ending::Unfinished);
                 let sending = Transmission { fragment, attempt, wire_bits, to, server, ending };
                 self.begin(self.transmitter(record), record, Activity::Send(sending));
             }
             Event::Collision { .. } => self.doom(station, Ending::Collided),
-            Event::TxEnd { .. } | Event::JamEnd => self.stop_sending(record),
+            Event::Control { .. } | Event::Note { .. } | Event::State { .. } => {}
+            Event::TxEnd { .. } | Event::JamEnd | Event::Abort | Event::TxFail => self.stop_sending(record),
             Event::TxAbort => {
                 self.stop_sending(record);
                 self.end(Place::Token(station));

@@ -42,6 +42,7 @@ pub fn push_field(line: &mut Vec<u8>, key: Key, value: &Value) {
             line.extend_from_slice(text.as_bytes());
             line.push(b'"');
         }
+        Value::Text(object) if key == Key::Fields => line.extend_from_slice(object.as_bytes()),
         Value::Text(text) => serde_json::to_writer(line, &**text).expect("memory takes any text"),
         Value::Picoseconds(ps) => {
             line.push(b'"');
@@ -157,7 +158,13 @@ impl<'a> de::Visitor<'a> for Object<'_, 'a> {
     #[inline]
     fn visit_map<M: MapAccess<'a>>(self, mut map: M) -> Result<(), M::Error> {
         while let Some(key) = map.next_key_seed(KeyName)? {
-            let value = map.next_value()?;
+            let value = match key {
+                Some(Key::Fields) => match map.next_value()? {
+                    serde_json::Value::Null => Value::Null,
+                    object => Value::Text(object.to_string().into()),
+                },
+                _ => map.next_value()?,
+            };
             match key {
                 Some(key) => self.0.set(key, value),
                 None => self.0.has_unknown_field = true,

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use crate::kernel::{Duration, Time};
 use crate::model::Topology;
 use crate::model::profile::Shape;
-use crate::records::{Effect, Event, Record};
+use crate::records::{Event, Record};
 
 /// Enough to reach back to a token's capture, past the reservations made since.
 const TOKEN_RECORDS: usize = 16;
@@ -35,7 +35,7 @@ impl<'a> LeadIn<'a> {
     pub fn new(topology: &'a Topology) -> Self {
         let networks = &topology.model().networks;
         let buses = networks.iter().filter(|network| network.profile.shape() == Shape::Bus);
-        let lingering = buses.map(|bus| bus.cable_delay() + bus.profile.interframe_gap).max().unwrap_or_default();
+        let lingering = buses.map(|bus| bus.span() + bus.profile.interframe_gap).max().unwrap_or_default();
         Self {
             topology,
             under_way: FxHashMap::default(),
@@ -58,7 +58,7 @@ impl<'a> LeadIn<'a> {
         frame.records.push(*record);
         match record.event() {
             Event::TxStart { .. } => frame.transmissions += 1,
-            event if matches!(event, Event::TxEnd { .. }) || event.effect() == Effect::CutsShort => {
+            event if event.ends_transmission() => {
                 frame.transmissions = frame.transmissions.saturating_sub(1);
             }
             Event::Deliver | Event::Drop { .. } => frame.has_ended = true,

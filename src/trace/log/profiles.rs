@@ -23,7 +23,7 @@ pub fn to_json(model: &Model) -> Value {
 }
 
 /// A header's model. A kind that this build has gives its own profile, so that a replay and its
-/// observers cannot disagree; any other is known by the header's.
+/// observers cannot disagree. Any other is known by the header's, as is one on which a program put its own stations.
 pub fn model(resolved: &Value, profiles: &Map<String, Value>) -> Result<Model> {
     let is_foreign =
         |name: &str| resolved["network"][name]["kind"].as_str().is_some_and(|it| kinds::named(it).is_err());
@@ -31,8 +31,14 @@ pub fn model(resolved: &Value, profiles: &Map<String, Value>) -> Result<Model> {
         .iter()
         .filter(|(name, _)| is_foreign(name))
         .map(|(name, json)| Ok((name.clone(), parse(json).map_err(|cause| damaged(name, &cause.to_string()))?)));
-    let model = Model::from_log(resolved, &foreign.collect::<Result<Profiles>>()?)?;
-    for network in &model.networks {
+    let mut model = Model::from_log(resolved, &foreign.collect::<Result<Profiles>>()?)?;
+    for network in &mut model.networks {
+        let logged = profiles.get(&network.name).filter(|json| json["own_stations"] == true);
+        if let Some(json) = logged.filter(|_| !network.profile.is_foreign) {
+            let logged = parse(json).map_err(|cause| damaged(&network.name, &cause.to_string()))?;
+            network.profile.admit_own_stations(None);
+            network.profile.framing = logged.framing;
+        }
         misfit(network).map_or(Ok(()), |fault| Err(damaged(&network.name, fault)))?;
     }
     Ok(model)
@@ -48,6 +54,8 @@ fn parse(json: &Value) -> serde_json::Result<Profile> {
 /// What an observer could trip over.
 fn misfit(network: &Network) -> Option<&'static str> {
     match &network.profile.medium {
+        Medium::Servers { .. } if network.profile.own_stations => Some("a queue has no stations of a program's own"),
+        _ if network.profile.serial.is_some_and(|serial| serial.octet_bits == 0) => Some("its octets have no bits"),
         Medium::Servers { servers, .. } if !(1..=limits::STATIONS_PER_NETWORK).contains(&(*servers).into()) => {
             Some("its `servers` are out of range")
         }

@@ -33,7 +33,7 @@ impl Speller {
             }
             Passing::CarrierOn { frame, sender } | Passing::CarrierOff { frame, sender } => {
                 row[Key::Frame as usize] = Value::Number(frame);
-                row[Key::With as usize] = name(&mut self.other, topology, sender);
+                row[Key::With as usize] = name(&mut self.others[0], topology, sender);
             }
         }
         row

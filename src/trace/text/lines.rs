@@ -143,5 +143,6 @@ fn colour_of(event: &Event) -> Colour {
         Tone::Crossing => BLUE,
         Tone::Token => CYAN,
         Tone::Priority => MAGENTA,
+        Tone::Remark => DIM,
     }
 }

@@ -61,7 +61,7 @@ impl Journey {
                 None
             }
             (Event::Defer, Doing::Deferring) => return None,
-            (Event::TxStart { attempt, wire_bits, to }, _) => {
+            (Event::TxStart { attempt, wire_bits, to, .. }, _) => {
                 Some(Doing::Plain(What::Sending(Try { attempt, fragment: record.fragment(), wire_bits, to })))
             }
             (
@@ -81,6 +81,8 @@ impl Journey {
             (Event::Observe { .. } | Event::Preempt { .. } | Event::TokenCapture(_) | Event::TokenRelease(_), _) => {
                 return None;
             }
+            (Event::Abort | Event::TxFail, _) => None,
+            (Event::Control { .. } | Event::Note { .. } | Event::State { .. }, _) => return None,
             (Event::Reserve(_) | Event::PriorityRaise(_) | Event::PriorityLower(_), _) => return None,
         };
         self.close(around);

@@ -72,6 +72,7 @@ impl Story {
             }
             DropReason::Attempts => "it has collided so often that its station gives up (attempt_limit)".into(),
             DropReason::Busy => "it has found the wire busy so often that its station gives up (busy_limit)".into(),
+            DropReason::Abandoned | DropReason::Discarded => reason.because().into(),
             DropReason::Foreign => "its station gives it up, for a reason of its access method's own".into(),
             DropReason::Oversize => {
                 let most = network.max_frame.map_or(String::new(), |bits| format!(" (max_frame = {})", size(bits)));

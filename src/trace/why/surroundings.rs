@@ -169,7 +169,7 @@ impl Surroundings {
                     collided: false,
                 });
             }
-            event if matches!(event, Event::TxEnd { .. }) || event.effect() == Effect::CutsShort => {
+            event if event.ends_transmission() => {
                 if let Some(signal) = signals.iter_mut().rfind(|signal| signal.station == station) {
                     (signal.end, signal.collided) = (self.now, event.effect() == Effect::CutsShort);
                 }
@@ -209,10 +209,8 @@ impl Surroundings {
 
     /// The signals on a station's bus, latest first, with their times as the station senses them.
     fn sensed_at(&self, station: StationId) -> impl Iterator<Item = PastSignal> + Clone {
-        let here = self.topology.place(station);
         self.activity(station).signals.iter().rev().map(move |signal| {
-            let there = self.topology.place(signal.station);
-            let delay = here.max(there) - here.min(there);
+            let delay = self.topology.distance(signal.station, station);
             PastSignal { start: signal.start + delay, end: signal.end + delay, ..*signal }
         })
     }

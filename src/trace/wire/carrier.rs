@@ -7,7 +7,7 @@ use super::detail::{Detail, Passing};
 use crate::kernel::{Duration, Time};
 use crate::model::spec::Network;
 use crate::model::{StationId, Topology};
-use crate::records::{Effect, Event, Record};
+use crate::records::{Event, Record};
 
 pub struct Carrier {
     /// In order along the cable.
@@ -51,8 +51,7 @@ impl Carrier {
     pub fn observe(&mut self, topology: &Topology, record: &Record) {
         let begins = match record.event() {
             Event::TxStart { .. } => true,
-            Event::TxEnd { .. } => false,
-            event if event.effect() == Effect::CutsShort => false,
+            event if event.ends_transmission() => false,
             _ => return,
         };
         let (time, sender, place) = (record.time(), record.entity(), topology.place(record.entity()));

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::Model;
-use crate::model::spec::{Timing, Traffic};
+use crate::model::spec::Traffic;
 use crate::stats::frames_per_second;
 
 // Bytes, measured on large models and rounded down, so that no run that would fit is refused.
@@ -115,8 +115,7 @@ impl Spread {
             }
         }
         // A file's rows may name any station.
-        let reached =
-            if matches!(traffic.timing, Timing::File(_)) { model.networks.len() } else { targets.len().max(1) };
+        let reached = if traffic.work.is_none() { model.networks.len() } else { targets.len().max(1) };
         let least = |amounts: &BTreeMap<usize, f64>| amounts.values().copied().reduce(f64::min).unwrap_or(1.0);
         Self { pairs: sources.len() as f64 * reached as f64, rarest: least(&sources) * least(&targets) }
     }
