@@ -35,7 +35,8 @@
 //! | to | use |
 //! |---|---|
 //! | test protocol logic | [`testkit`] |
-//! | plug in your own stations or sources | [`net`], [`Simulation::builder`] |
+//! | run your own stations and applications | [`station`] |
+//! | vary our stations' decisions, or plug in sources | [`net`], [`Simulation::builder`] |
 //! | run replications on all cores | [`run::study`] |
 //! | write, read, check or explain logs | [`trace`] |
 //! | get exact results | [`theory`] |
@@ -59,11 +60,15 @@ mod output;
 mod records;
 mod report;
 pub mod run;
+pub mod station;
 pub mod stats;
 pub mod testkit;
 pub mod theory;
 pub mod trace;
 
+#[cfg(feature = "cli")]
+#[doc(inline)]
+pub use cli::main;
 pub use error::{Error, Result};
 pub use kernel::{Duration, Time};
 pub use model::Model;

@@ -54,7 +54,8 @@ enum Command {
     Completions(completions::Args),
 }
 
-/// Runs the command that the process's arguments name.
+/// The whole command line, as the process's arguments say. Call it from your own `main`, once you have
+/// [registered](crate::station::register) your kinds.
 pub fn main() -> ExitCode {
     let command = match argument_file::arguments().map(Command::try_parse_from) {
         Ok(Ok(command)) => command,

@@ -316,6 +316,10 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
         self.queue.len()
     }
 
+    pub(super) fn unsorted_pending(&self) -> impl Iterator<Item = (ProcessId, &M)> {
+        self.queue.iter().map(|(_, envelope)| (envelope.to, &envelope.message))
+    }
+
     pub(super) fn pending(&self) -> Vec<Pending<'_, M>> {
         let mut entries: Vec<_> = self.queue.iter().collect();
         entries.sort_unstable_by_key(|(key, _)| *key);

@@ -106,6 +106,12 @@ impl<P: Handler, S: Recorder<P::Record> + 'static> Kernel<P, S> {
         self.cx.send(to, time, phase, message)
     }
 
+    /// Sends a message from outside, within the present instant, because of a record.
+    pub(crate) fn post_now(&mut self, to: ProcessId, phase: Phase, message: P::Message, cause: u64) {
+        self.cx.set_cause(Some(cause));
+        self.cx.send_now(to, phase, message);
+    }
+
     /// The time of the last message handled.
     #[inline]
     pub fn now(&self) -> Time {
@@ -168,6 +174,15 @@ impl<P: Handler, S: Recorder<P::Record> + 'static> Kernel<P, S> {
     /// The process at an address.
     pub fn process(&self, id: ProcessId) -> Option<&P> {
         self.processes.get(id)
+    }
+
+    pub(crate) fn process_mut(&mut self, id: ProcessId) -> Option<&mut P> {
+        self.processes.get_mut(id)
+    }
+
+    /// The messages that wait with their receivers, in no order.
+    pub(crate) fn unsorted_pending(&self) -> impl Iterator<Item = (ProcessId, &P::Message)> {
+        self.cx.unsorted_pending()
     }
 
     /// All processes, in the order in which they got their addresses.

@@ -17,7 +17,7 @@ use crate::{Error, Result};
 pub const KINDS: &[Kind] = &[kind(Shape::Servers), kind(Shape::Bus), kind(Shape::Ring)];
 
 const fn kind(shape: Shape) -> Kind {
-    Kind { name: "", aliases: &[], shape, keys: &[], defaults: &[], first_key: "", read }
+    Kind { name: "", aliases: &[], shape, keys: &[], defaults: &[], first_key: "", read: &read }
 }
 
 /// The log's own profile then takes this one's place.
@@ -32,7 +32,7 @@ impl Method for Foreign {
         let Network { name, kind, .. } = site.network;
         let message = format!("network {name} is of kind {}, which this lansim cannot run", quote(kind));
         Err(Error::new(message)
-            .with_help("use the program that wrote the log; `show`, `why`, `view` and `check` need no run"))
+            .with_help("its stations are that program's own code, which a log does not hold; use the program that wrote it. `show`, `why`, `view` and `check` need no run"))
     }
 
     fn invariants(&self, topology: &Topology, network: &Network) -> Box<dyn Invariants> {

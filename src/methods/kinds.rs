@@ -1,12 +1,13 @@
 //! The table's kinds, each with all its keys, and finding one by name.
 
-use std::sync::LazyLock;
+use std::sync::{LazyLock, PoisonError, RwLock};
 
-use super::foreign;
 use super::method::Kind;
-use crate::Result;
-use crate::model::keys::{self, Key};
+use super::{foreign, hosted};
+use crate::model::keys::{self, Form, Key};
 use crate::model::profile::Shape;
+use crate::model::suggest::quote;
+use crate::{Error, Result};
 
 macro_rules! kinds_of_each {
     ([$($folder:ident $row:tt)*]) => { [$(super::$folder::KINDS),*] };
@@ -20,12 +21,18 @@ pub struct Listed {
 }
 
 impl Listed {
+    /// The keys of every network of a shape: those that go before a kind's own, and those that go after.
+    fn common_keys(shape: Shape) -> [Vec<Key>; 2] {
+        match shape {
+            Shape::Servers => [keys::NETWORK.into(), keys::QUEUEING.into()],
+            Shape::Bus => [[keys::NETWORK, keys::CABLE, keys::QUEUEING].concat(), keys::BUS.into()],
+            Shape::Ring => [[keys::NETWORK, keys::CABLE, keys::QUEUEING].concat(), Vec::new()],
+        }
+    }
+
     fn new(kind: &'static Kind) -> Self {
-        let groups: &[&[Key]] = match kind.shape {
-            Shape::Servers => &[keys::NETWORK, kind.keys, keys::QUEUEING],
-            Shape::Bus => &[keys::NETWORK, keys::CABLE, keys::QUEUEING, kind.keys, keys::BUS],
-            Shape::Ring => &[keys::NETWORK, keys::CABLE, keys::QUEUEING, kind.keys],
-        };
+        let [before, after] = Self::common_keys(kind.shape);
+        let groups = [&before, kind.keys, &after];
         let with_default = |key: Key| match kind.defaults.iter().find(|(name, _)| *name == key.name) {
             Some((_, default)) => key.or(default),
             None => key,
@@ -38,16 +45,79 @@ impl Listed {
     }
 }
 
+/// The kinds that models can name. A program adds to them, and none is ever freed.
+#[derive(Clone, Copy)]
+struct Table {
+    kinds: &'static [Listed],
+    /// How many of them are ours.
+    built_in: usize,
+    keys: &'static [Key],
+}
+
+static TABLE: LazyLock<RwLock<Table>> = LazyLock::new(|| {
+    let rows = super::table!(kinds_of_each {}).into_iter().flatten();
+    let kinds: Vec<_> = rows.chain(super::on_public_interface().map(hosted::for_table)).map(Listed::new).collect();
+    RwLock::new(Table::new(kinds.len(), kinds))
+});
+
+impl Table {
+    fn new(built_in: usize, kinds: Vec<Listed>) -> Self {
+        let mut keys = Vec::<Key>::new();
+        for key in kinds.iter().flat_map(|listed| &listed.keys) {
+            match keys.iter_mut().find(|known| known.name == key.name) {
+                Some(known) => {
+                    known.default.take_if(|default| Some(*default) != key.default);
+                    known.form = if known.form == key.form { key.form } else { Form::Each };
+                }
+                None => keys.push(*key),
+            }
+        }
+        Self { kinds: kinds.leak(), built_in, keys: keys.leak() }
+    }
+
+    fn now() -> Self {
+        *TABLE.read().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
 pub fn all() -> &'static [Listed] {
-    static ALL: LazyLock<Vec<Listed>> =
-        LazyLock::new(|| super::table!(kinds_of_each {}).into_iter().flatten().map(Listed::new).collect());
-    &ALL
+    Table::now().kinds
+}
+
+/// Adds a program's own kind, in place of any of its own with that name.
+pub fn register(kind: crate::station::Kind) -> Result<()> {
+    let refuse =
+        |fault: String| Err(Error::new(format!("the kind {} cannot be registered: {fault}", quote(kind.name))));
+    let (name, checked): (_, Vec<_>) = (kind.name, kind.checks.iter().map(|(key, _)| *key).collect());
+    let table = &mut *TABLE.write().unwrap_or_else(PoisonError::into_inner);
+    let namesake = position(table.kinds, name).ok();
+    if name.trim().is_empty() || namesake.is_some_and(|index| index < table.built_in) {
+        return refuse("its name is empty, or is one of lansim's own".to_owned());
+    }
+    let common = Listed::common_keys(kind.shape).concat();
+    let names: Vec<_> = common.iter().chain(&kind.keys).map(|key| key.name).collect();
+    if let Some(twice) =
+        names.iter().enumerate().find_map(|(index, name)| names[..index].contains(name).then_some(name))
+    {
+        return refuse(format!("it has the key `{twice}` already; `default` gives that another default"));
+    }
+    if let Some(missing) = kind.defaults.iter().map(|(key, _)| key).chain(&checked).find(|key| !names.contains(key)) {
+        return refuse(format!("it has no key `{missing}`"));
+    }
+    let others = table.kinds.iter().enumerate().filter(|(index, _)| Some(*index) != namesake);
+    let kinds = others.map(|(_, listed)| listed.kind).chain([hosted::for_table(kind)]);
+    *table = Table::new(table.built_in, kinds.map(Listed::new).collect());
+    Ok(())
 }
 
 /// The kind that a word names, in any case.
 pub fn named(word: &str) -> Result<&'static Listed> {
-    let choices: Vec<_> = all().iter().map(|Listed { kind, .. }| (kind.name, kind.aliases)).collect();
-    keys::position_among(word, &choices).map(|index| &all()[index])
+    let kinds = all();
+    position(kinds, word).map(|index| &kinds[index])
+}
+
+fn position(kinds: &[Listed], word: &str) -> Result<usize> {
+    keys::position_among(word, &kinds.iter().map(|Listed { kind, .. }| (kind.name, kind.aliases)).collect::<Vec<_>>())
 }
 
 /// What stands in for a kind of this shape that a log has and the table lacks.
@@ -58,15 +128,5 @@ pub fn foreign(shape: Shape) -> &'static Listed {
 
 /// Every key that some kind has, with a default where those kinds agree on one.
 pub fn keys() -> &'static [Key] {
-    static KEYS: LazyLock<Vec<Key>> = LazyLock::new(|| {
-        let mut keys = Vec::<Key>::new();
-        for key in all().iter().flat_map(|listed| &listed.keys) {
-            match keys.iter_mut().find(|known| known.name == key.name) {
-                Some(known) => _ = known.default.take_if(|default| Some(*default) != key.default),
-                None => keys.push(*key),
-            }
-        }
-        keys
-    });
-    &KEYS
+    Table::now().keys
 }

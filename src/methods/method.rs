@@ -24,14 +24,14 @@ pub struct Kind {
     pub keys: &'static [Key],
     /// Its own defaults for those common keys.
     pub defaults: &'static [(&'static str, &'static str)],
-    /// The key that `lansim new` invites a newcomer to try.
+    /// The key that `lansim new` invites a newcomer to try. Empty for a kind that it does not offer.
     #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only that command reads it"))]
     pub first_key: &'static str,
     pub read: Read,
 }
 
 /// Reads a kind's own keys.
-pub type Read = fn(&Section, &Wiring) -> Result<(Box<dyn Method>, Profile)>;
+pub type Read = &'static (dyn Fn(&Section, &Wiring) -> Result<(Box<dyn Method>, Profile)> + Sync);
 
 /// The frames or fragments that the traffic may bring to a network.
 #[derive(Clone, Copy)]

@@ -1,11 +1,13 @@
-//! The access methods. Each is one folder, and one row of the table below.
+//! The access methods. Each is one folder, and one row of the table or the list below.
 //!
 //! A folder holds its kinds and their keys, its processes, its events with their sentences, its
 //! invariants, its theory and its profile. The rest of the crate knows a method only through
 //! [`method::Method`] and that profile.
 
+mod aloha;
 pub(crate) mod csma_cd;
 mod foreign;
+pub(crate) mod hosted;
 pub(crate) mod kinds;
 pub(crate) mod method;
 pub(crate) mod queue;
@@ -22,6 +24,11 @@ macro_rules! table {
         ring { processes: RingStation(ring::station::Station), Token(Box<ring::token::Token>); }
         csma_cd { on_bus: Mac(csma_cd::mac::Mac); }
     ]}};
+}
+
+/// The kinds that are written on the public interface, and so need no row.
+fn on_public_interface() -> impl Iterator<Item = crate::station::Kind> {
+    [aloha::kind()].into_iter().chain(hosted::bare_kinds())
 }
 
 /// `gather!(PART into DECLARE after …)` calls `DECLARE!` with those tokens, followed by what the macro

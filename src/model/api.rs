@@ -9,7 +9,7 @@ use serde_json::{Map, Value as Json};
 use super::draft::Draft;
 use super::keys::{self, Key};
 use super::resolve::{self, Profiles};
-use super::spec::{Model, Timing};
+use super::spec::{Model, Network, Timing};
 use super::tree::{Node, Value};
 use super::{catalog, limits};
 use crate::methods::kinds;
@@ -55,6 +55,11 @@ impl Model {
     /// How each traffic's file was last read, by the traffic's name.
     pub(crate) fn file_readings(&self) -> std::collections::BTreeMap<String, String> {
         self.recordings.readings()
+    }
+
+    /// A key of a network as the model gives it, or its default.
+    pub(crate) fn network_key(&self, network: &Network, key: &str) -> Option<&Json> {
+        self.sections["network"][&network.name].get(key)
     }
 
     /// The model as JSON, in the keys of a model file, with every default spelled out.

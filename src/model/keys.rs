@@ -29,6 +29,8 @@ pub enum Form {
     Choice(&'static [&'static str]),
     /// A list, or one item alone.
     List,
+    /// Any one value for all stations, or a list with one for each.
+    Each,
     /// A list, or a table of weights.
     Weights,
     /// A table with some of these keys.

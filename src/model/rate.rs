@@ -24,6 +24,12 @@ impl Rate {
         }
     }
 
+    /// The fewest bits that take at least so long.
+    pub fn bits_in(self, duration: Duration) -> u64 {
+        let bits = (duration.as_ps().saturating_mul(self.bits.into()) / u128::from(self.ps)).min(1 << 53) as u64;
+        bits + u64::from(self.time_of(bits) < duration)
+    }
+
     #[cold]
     fn divide(self, product: u128) -> u128 {
         let half_up = product + u128::from(self.bits / 2);

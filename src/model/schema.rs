@@ -57,6 +57,9 @@ fn property(key: &Key) -> Json {
         Form::Text => json!({ "type": "string" }),
         Form::Choice(choices) => one_of(&choices.iter().copied().map(keys::with_aliases).collect::<Vec<_>>()),
         Form::List => json!({ "type": ["array", "string", "integer"], "items": { "type": ["string", "integer"] } }),
+        Form::Each => {
+            json!({ "type": ["array", "string", "number", "boolean"], "items": { "type": ["string", "number", "boolean"] } })
+        }
         Form::Weights => json!({ "type": ["array", "string", "object"] }),
         Form::Table(names) => {
             let entry = |name: &&str| ((*name).to_owned(), json!({ "type": ["string", "integer"] }));

@@ -20,7 +20,7 @@ pub fn kinds_in_words() -> String {
         Some(alias) => format!("{} ({alias})", kind.name),
         None => kind.name.to_owned(),
     };
-    kinds::all().iter().map(name).collect::<Vec<_>>().join(", ")
+    kinds::all().iter().filter(|listed| !listed.kind.first_key.is_empty()).map(name).collect::<Vec<_>>().join(", ")
 }
 
 /// What a newcomer has chosen. Whatever is missing takes a value that runs.
@@ -40,7 +40,13 @@ pub struct Starter {
 
 impl Starter {
     fn kind(&self) -> Result<&'static Listed> {
-        kinds::named(self.kind.as_deref().unwrap_or(usual_kind()))
+        let listed = kinds::named(self.kind.as_deref().unwrap_or(usual_kind()))?;
+        if listed.kind.first_key.is_empty() {
+            let error =
+                Error::new(format!("`{}` is a medium alone, for a Rust program's own stations", listed.kind.name));
+            return Err(error.with_help(format!("use one of {}", kinds_in_words())));
+        }
+        Ok(listed)
     }
 
     /// The value that a key takes unless it is chosen, or `None` where it does not apply.

@@ -10,6 +10,7 @@ pub struct Wiring<'a> {
     pub cable: Option<&'a Cable>,
     /// Ordinary stations and ports.
     pub stations: u32,
+    pub ports: u32,
 }
 
 impl Wiring<'_> {

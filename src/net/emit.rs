@@ -1,7 +1,8 @@
 //! The records that processes emit, and the life of a frame's allocation.
 
 use super::frame::Frame;
-use super::message::{Context, Message, Sink};
+use super::message::{Context, Message, Sink, phase};
+use crate::kernel::{Duration, ProcessId};
 use crate::model::StationId;
 use crate::model::contents::BytesId;
 use crate::records::{DropReason, Event, Record};
@@ -35,6 +36,19 @@ impl Frame {
     pub(crate) fn lose(self: Box<Self>, reason: DropReason, cx: &mut Context<impl Sink>) {
         let holder = self.at;
         self.end(holder, Event::Drop { reason }, cx);
+    }
+
+    /// Its station gives it up. The medium, on which signals take up to `reach`, may have fragments of it.
+    pub(crate) fn give_up(
+        self: Box<Self>,
+        reason: DropReason,
+        (medium, reach): (ProcessId, Duration),
+        cx: &mut Context<impl Sink>,
+    ) {
+        if self.fragment.number() > Some(0) {
+            cx.send(medium, cx.now() + reach, phase::ARRIVE, Message::Forget { frame: self.number });
+        }
+        self.lose(reason, cx);
     }
 
     /// Emits a record about the whole frame.

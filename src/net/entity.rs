@@ -4,8 +4,14 @@ use dyn_clone::DynClone;
 
 use super::actor::{Actor, Inspect, View};
 use super::bridge::Bridge;
+use super::host::application::HostedApplication;
+use super::host::station::HostedStation;
 use super::medium::bus::channel::Channel;
-use super::medium::bus::transceiver::{BusStation, Tap, Transceiver};
+use super::medium::bus::general::bus::GeneralBus;
+use super::medium::bus::general::transceiver::GeneralTransceiver;
+use super::medium::bus::line::LineTransceiver;
+use super::medium::bus::transceiver::{BusStation, Tap};
+use super::medium::ring::general::GeneralRing;
 use super::message::{Context, Message, Sink};
 use super::traffic::merged::Merged;
 use super::traffic::playback::Playback;
@@ -14,6 +20,7 @@ use crate::kernel::{Fault, Handler, Kernel, Pending, Process, ProcessId, Process
 use crate::methods::*;
 use crate::model::{StationId, Topology};
 use crate::records::Record;
+use crate::station::runner::Runner;
 
 /// A user's own process.
 pub(crate) trait Custom: Process<Message = Message, Record = Record> + DynClone + Send {}
@@ -35,6 +42,7 @@ macro_rules! entities {
         pub(crate) enum Entity {
             $($plain($plain_type),)*
             $($tapped($tapped_type),)*
+            Hosted(Box<HostedStation>),
             Custom(Box<dyn Custom>),
         }
 
@@ -67,6 +75,10 @@ macro_rules! entities {
                         let tap = station.tap();
                         Self::handle_on_bus(processes, tap, message, cx);
                     })*
+                    Some(Self::Hosted(station)) => {
+                        let medium = station.attachment.medium;
+                        Self::handle_hosted(processes, medium, message, cx);
+                    }
                     Some(Self::Custom(process)) => process.handle(message, cx),
                     None => cx.halt(Fault::NoProcess),
                 }
@@ -77,7 +89,10 @@ macro_rules! entities {
             fn handle_on_bus(processes: &mut Processes<Self>, tap: Tap, message: Message, cx: &mut Context<impl Sink>) {
                 match processes.both([cx.me(), tap.channel]) {
                     $(Some((Self::$tapped(station), Self::Channel(channel))) => {
-                        station.handle(message, &mut Transceiver::new(channel, tap), cx);
+                        station.handle(message, &mut LineTransceiver::new(channel, tap), cx);
+                    })*
+                    $(Some((Self::$tapped(station), Self::GeneralBus(bus))) => {
+                        Self::handle_on_general_bus(station, &mut GeneralTransceiver::new(bus, tap), message, cx);
                     })*
                     _ => cx.unexpected(message, "off its bus"),
                 }
@@ -96,6 +111,7 @@ macro_rules! entities {
                 match self {
                     $(Self::$plain(process) => Some(process),)*
                     $(Self::$tapped(process) => Some(process),)*
+                    Self::Hosted(station) => Some(station),
                     Self::Custom(_) => None,
                 }
             }
@@ -109,6 +125,9 @@ table!(entities {
     Playback(Box<Playback>),
     Bridge(Box<Bridge>),
     Channel(Box<Channel>),
+    GeneralBus(Box<GeneralBus>),
+    GeneralRing(Box<GeneralRing>),
+    Application(Box<HostedApplication>),
 });
 
 impl<T: Inspect> Inspect for Box<T> {
@@ -130,6 +149,45 @@ impl<T: Inspect> Inspect for Box<T> {
 }
 
 impl Entity {
+    /// Kept out of the loop that plain runs take, as is the next.
+    #[inline(never)]
+    fn handle_on_general_bus(
+        station: &mut impl BusStation,
+        wire: &mut GeneralTransceiver,
+        message: Message,
+        cx: &mut Context<impl Sink>,
+    ) {
+        station.handle(message, wire, cx);
+    }
+
+    #[inline(never)]
+    fn handle_hosted(
+        processes: &mut Processes<Self>,
+        medium: ProcessId,
+        message: Message,
+        cx: &mut Context<impl Sink>,
+    ) {
+        match processes.both([cx.me(), medium]) {
+            Some((Self::Hosted(station), Self::GeneralBus(bus))) => station.handle(message, &mut **bus, cx),
+            Some((Self::Hosted(station), Self::GeneralRing(ring))) => station.handle(message, &mut **ring, cx),
+            _ => cx.unexpected(message, "off its medium"),
+        }
+    }
+
+    /// What runs its code, if that is on the public interface.
+    pub fn runner(&self) -> Option<&Runner> {
+        match self {
+            Self::Hosted(station) => Some(&station.runner),
+            Self::Application(application) => Some(&application.runner),
+            _ => None,
+        }
+    }
+
+    /// Whether a message for it may bring new frames.
+    pub fn is_source(&self) -> bool {
+        matches!(self, Self::Source(_) | Self::Merged(_) | Self::Playback(_) | Self::Application(_) | Self::Custom(_))
+    }
+
     /// Its state in words, a fact a line.
     pub fn state(&self, view: &View) -> Vec<String> {
         self.inspect().map_or_else(|| vec!["a process of your own".to_owned()], |process| process.state(view))

@@ -10,6 +10,7 @@ pub(crate) mod bridge;
 pub(crate) mod emit;
 pub(crate) mod entity;
 pub(crate) mod frame;
+pub(crate) mod host;
 pub(crate) mod medium;
 pub(crate) mod message;
 pub(crate) mod own_messages;

@@ -96,10 +96,10 @@ macro_rules! own_messages {
 
         const _: () = {
             use $crate::net::message::Message;
-            use $crate::net::own_messages::{Packed, TAG_WIDTH, Word};
+            use $crate::net::own_messages::{TAG_WIDTH, Word};
 
             enum Tag { $($variant),* }
-            $(assert!(TAG_WIDTH $($(+ <$type as Packed>::WIDTH)*)? <= u64::BITS, "a message is one word");)*
+            $(assert!(TAG_WIDTH $($(+ <$type as $crate::net::own_messages::Packed>::WIDTH)*)? <= u64::BITS, "a message is one word");)*
 
             impl From<$name> for Message {
                 #[inline]
@@ -116,6 +116,7 @@ macro_rules! own_messages {
                 #[inline]
                 pub fn read(message: &Message) -> Option<Self> {
                     let Message::Own(bits) = *message else { return None };
+                    #[allow(unused_mut, unused_variables, reason = "its messages may have no fields")]
                     let mut word = Word::after_tag(bits);
                     match bits as u8 {
                         $(tag if tag == Tag::$variant as u8 => Some(Self::$variant $({ $($field: word.take()),* })?),)*

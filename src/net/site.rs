@@ -2,18 +2,26 @@
 
 use std::any::Any;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use super::admission::Admission;
 use super::entity::Entity;
+use super::host::station::HostedStation;
 use super::medium::bus::channel::Channel;
+use super::medium::bus::general::bus::GeneralBus;
 use super::medium::bus::transceiver::Tap;
 use super::medium::ring::RingPath;
+use super::medium::ring::general::GeneralRing;
 use super::message::{Message, phase};
 use super::role::{Role, Roles};
 use super::segment::Segment;
 use crate::kernel::{Kernel, ProcessId, Seeds, Stream, Time};
-use crate::model::spec::Network;
+use crate::model::spec::{Network, Timing, Traffic};
 use crate::model::{StationId, Topology};
+use crate::station::local::Local;
+use crate::station::logic::Factory;
+use crate::station::port::Port;
+use crate::station::runner::Runner;
 
 /// The processes of a whole model, while they are being put together.
 #[derive(Default)]
@@ -26,6 +34,8 @@ pub(crate) struct Processes {
     pub followers: Vec<Vec<(u32, ProcessId)>>,
     /// Users' logic, of whatever type each station's method takes.
     pub logic: BTreeMap<StationId, Box<dyn Any>>,
+    /// Users' own stations, which take the place of their methods'.
+    pub own_stations: BTreeMap<StationId, Factory>,
 }
 
 impl Processes {
@@ -42,7 +52,7 @@ impl Processes {
 }
 
 pub(crate) struct Site<'a> {
-    pub topology: &'a Topology,
+    pub topology: &'a Arc<Topology>,
     pub network: &'a Network,
     pub segment: Segment,
     pub seeds: Seeds,
@@ -70,10 +80,45 @@ impl Site<'_> {
 
     /// Installs the network's cable as a bus, and gives its address.
     pub fn lay_bus(&mut self) -> ProcessId {
+        let Network { first_station, stations, profile, .. } = self.network;
+        let may_broadcast = |traffic: &Traffic| {
+            let first_here = traffic.senders.get(traffic.senders.partition_point(|sender| sender < first_station));
+            (traffic.broadcast || matches!(traffic.timing, Timing::Application(_)))
+                && first_here.is_some_and(|sender| sender.0 < first_station.0 + stations)
+        };
+        let is_line = self.network.span() == self.network.cable_delay();
+        if profile.own_stations || !is_line || self.topology.model().traffic.iter().any(may_broadcast) {
+            return self.lay_general();
+        }
         let taps = self.network.members().map(|id| (self.topology.place(id), self.process(id))).collect();
         let (id, span) = (self.reserve_medium(), self.network.cable_delay());
         self.install(id, Box::new(Channel::new(self.segment.clone(), span, self.network.profile.interframe_gap, taps)));
         id
+    }
+
+    /// Installs the network's cable in the form that carries any station, and gives its address.
+    pub fn lay_general(&mut self) -> ProcessId {
+        let (id, segment) = (self.reserve_medium(), self.segment.clone());
+        if self.network.profile.ring().is_some() {
+            self.install(id, Box::new(GeneralRing::new(id, self.lay_ring(), segment)));
+        } else {
+            let processes: Vec<_> = self.network.members().map(|station| self.process(station)).collect();
+            self.install(id, Box::new(GeneralBus::new(id, self.topology, self.network, segment, &processes)));
+        }
+        id
+    }
+
+    /// Installs a station on the public interface, on that general medium: the user's own if there is one,
+    /// or else the `usual`. Returns whether there was either.
+    pub fn host(&mut self, station: StationId, medium: ProcessId, usual: Option<&Factory>) -> bool {
+        let Some(factory) = self.processes.own_stations.remove(&station).or_else(|| usual.cloned()) else {
+            return false;
+        };
+        let (local, id) = (Local::of_station(Port::new(self.network)), self.process(station));
+        let runner = Runner::new(station, self.topology, factory, self.stream(station, "mac"), local);
+        self.install(id, Entity::Hosted(Box::new(HostedStation::new(runner, medium, self.admission(station)))));
+        self.start(id);
+        true
     }
 
     /// Where a station is on the bus at that address.

@@ -101,6 +101,15 @@ impl TransmitQueue {
         Some((Place { level, index }, &*found.frames[index].1))
     }
 
+    /// Where the frame of this number is.
+    pub fn find(&self, number: u64) -> Option<Place> {
+        let in_level = |(level, found): (usize, &Level)| {
+            Some(Place { level, index: found.frames.iter().position(|(_, frame)| frame.number == number)? })
+        };
+        let next = self.next(Gate::OPEN).filter(|(_, frame)| frame.number == number).map(|(place, _)| place);
+        next.or_else(|| self.higher.iter().chain([&self.base]).enumerate().find_map(in_level))
+    }
+
     pub fn take(&mut self, place: Place) -> Option<Box<Frame>> {
         let level = self.higher.get_mut(place.level).unwrap_or(&mut self.base);
         let (_, frame) = if place.index == 0 { level.frames.pop_front() } else { level.frames.remove(place.index) }?;

@@ -4,7 +4,6 @@ use std::any::Any;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::Result;
 use crate::kernel::{Kernel, ProcessId, Seeds};
 use crate::methods::method;
 use crate::model::recorded::Rows;
@@ -13,6 +12,7 @@ use crate::model::{StationId, Topology};
 use crate::net::Outlet;
 use crate::net::bridge::Bridge;
 use crate::net::entity::{Custom, Entity};
+use crate::net::host::application::HostedApplication;
 use crate::net::role::{Role, Roles};
 use crate::net::routing::Routes;
 use crate::net::segment::Segment;
@@ -22,6 +22,10 @@ use crate::net::traffic::laws::Laws;
 use crate::net::traffic::merged::Merged;
 use crate::net::traffic::playback::Playback;
 use crate::net::traffic::source::Source;
+use crate::station::local::Local;
+use crate::station::logic::Factory;
+use crate::station::runner::Runner;
+use crate::{Error, Result};
 
 /// Makes a user's source for one sender.
 pub(super) type SourceMaker<'a> = Box<dyn FnMut(Outlet) -> Box<dyn Custom> + 'a>;
@@ -31,7 +35,9 @@ pub(super) type SourceMaker<'a> = Box<dyn FnMut(Outlet) -> Box<dyn Custom> + 'a>
 pub(super) struct Additions<'a> {
     /// Users' logic, of whatever type each station's method takes.
     pub logic: BTreeMap<StationId, Box<dyn Any>>,
+    pub stations: BTreeMap<StationId, Factory>,
     /// By traffic number.
+    pub applications: BTreeMap<usize, Factory>,
     pub sources: BTreeMap<usize, SourceMaker<'a>>,
     /// By traffic number, for each traffic that comes from a file.
     pub rows: BTreeMap<usize, Box<dyn Rows>>,
@@ -45,7 +51,8 @@ pub(super) fn assemble(
 ) -> Result<(Kernel<Entity>, Roles)> {
     let model = topology.model();
     let (logic, followers) = (std::mem::take(&mut additions.logic), vec![Vec::new(); topology.stations().len()]);
-    let processes = Processes { logic, followers, ..Processes::default() };
+    let processes =
+        Processes { logic, followers, own_stations: std::mem::take(&mut additions.stations), ..Processes::default() };
     let mut assembly = Assembly { topology, seeds, additions, processes };
     model.networks.iter().for_each(|network| assembly.reserve_stations(network));
     let bridges: Vec<_> = (0..model.bridges.len()).map(|bridge| assembly.add_bridge(bridge)).collect();
@@ -59,11 +66,19 @@ pub(super) fn assemble(
         let segment = Segment::new(network, &bridges, &routes);
         method::of(network).build(&mut Site { topology, network, segment, seeds, processes: &mut processes })?;
     }
+    if let Some(station) = processes.logic.keys().next() {
+        let message = format!(
+            "{} cannot have both logic for one of our stations and a station of your own",
+            topology.station_name(*station)
+        );
+        return Err(Error::new(message)
+            .with_help("`bus_logic` and `backoffs` are for our stations, and `ring_logic` for a ring of ours alone"));
+    }
     Ok((processes.kernel, processes.roles))
 }
 
 struct Assembly<'a, 'b> {
-    topology: &'a Topology,
+    topology: &'a Arc<Topology>,
     seeds: Seeds,
     additions: Additions<'b>,
     processes: Processes,
@@ -101,6 +116,15 @@ impl Assembly<'_, '_> {
         if let Some(rows) = self.additions.rows.remove(&index) {
             let playback = Box::new(Playback::new(traffic, rows, outlets, tick));
             self.add_source(Role::Playback { traffic: number }, playback.into());
+            return;
+        }
+        if let Some(factory) = self.additions.applications.remove(&index) {
+            for outlet in outlets {
+                let (sender, random) = (outlet.station(), outlet.stream("application"));
+                let runner = Runner::new(sender, self.topology, factory.clone(), random, Local::default());
+                let application = Box::new(HostedApplication::new(runner, outlet, traffic.start));
+                self.add_source(Role::Source { traffic: number, sender }, application.into());
+            }
             return;
         }
         let mut maker = self.additions.sources.remove(&index);

@@ -1,15 +1,20 @@
 //! Setting a run up.
 
+use std::collections::btree_map::{BTreeMap, Entry};
 use std::sync::Arc;
 
 use super::assembly::{Additions, assemble};
+use super::own_code::OwnCode;
 use super::simulation::{Setup, Simulation};
 use crate::kernel::{Process, Seeds};
 use crate::methods::{csma_cd, method, ring};
 use crate::model::spec::{Network, Timing, Work};
-use crate::model::{StationId, Topology, recorded};
+use crate::model::suggest::quote;
+use crate::model::{NetworkId, StationId, Topology, recorded};
 use crate::net::{BusLogic, Message, Outlet, RingLogic};
 use crate::records::Record;
+use crate::station::{App, Logic, kind};
+use crate::trace::text::stations_named;
 use crate::{Error, Model, Result};
 
 /// Sets up a [`Simulation`] that differs from its model's plain run.
@@ -21,6 +26,8 @@ pub struct SimulationBuilder<'a> {
     statistics: bool,
     tracing: bool,
     additions: Additions<'a>,
+    /// Each network that has a station of the user's own, with its link type.
+    hosting: BTreeMap<NetworkId, Option<u16>>,
     /// The first mistake, kept for `build`.
     error: Option<Error>,
 }
@@ -34,6 +41,7 @@ impl<'a> SimulationBuilder<'a> {
             statistics: true,
             tracing: true,
             additions: Additions::default(),
+            hosting: BTreeMap::new(),
             error: None,
         }
     }
@@ -76,6 +84,34 @@ impl<'a> SimulationBuilder<'a> {
     pub fn ring_logic(mut self, stations: &str, logic: impl RingLogic + Clone) -> Self {
         for station in self.select(stations, "a ring", method::is::<ring::keys::Parameters>) {
             self.additions.logic.insert(station, Box::new(Box::new(logic.clone()) as Box<dyn RingLogic>));
+        }
+        self
+    }
+
+    /// Puts [a station of your own](crate::station) in the place of a station (`"lan.3"`), a range, or all of a
+    /// bus or a ring. The network's other stations stay as its `kind` has them. A later call replaces an earlier one.
+    pub fn stations(mut self, stations: &str, logic: impl Into<Logic>) -> Self {
+        let Logic { factory, link_type, .. } = logic.into();
+        for station in stations_named(&self.topology, stations)
+            .map_err(|error| self.error.get_or_insert(error))
+            .unwrap_or_default()
+        {
+            if self.topology.network(station).profile.has_servers() {
+                self.refuse(format!("a station of your own needs a bus or a ring, but `{stations}` is a queue"));
+            }
+            let named = self.hosting.entry(self.topology.network_of(station)).or_default();
+            *named = link_type.or(*named);
+            self.additions.stations.insert(station, factory.clone());
+        }
+        self
+    }
+
+    /// Runs your [application](crate::station::App) at each sender of a traffic that has the key `application`.
+    pub fn application(mut self, traffic: &str, logic: impl Into<Logic<App>>) -> Self {
+        let all = &self.topology.model().traffic;
+        match all.iter().position(|it| it.name == traffic && matches!(it.timing, Timing::Application(_))) {
+            Some(index) => _ = self.additions.applications.insert(index, logic.into().factory),
+            None => self.refuse(format!("the model has no traffic `{traffic}` with the key `application`")),
         }
         self
     }
@@ -144,12 +180,26 @@ impl<'a> SimulationBuilder<'a> {
     /// # Errors
     /// If a name given to this builder is not the model's, or a traffic file cannot be used.
     pub fn build(self) -> Result<Simulation> {
-        let Self { topology, mut additions, .. } = self;
+        let Self { mut topology, mut additions, .. } = self;
         self.error.map_or(Ok(()), Err)?;
+        if !self.hosting.is_empty() {
+            let mut model = topology.model().clone();
+            self.hosting
+                .iter()
+                .for_each(|(network, link)| model.networks[network.index()].profile.admit_own_stations(*link));
+            topology = Arc::new(topology.with_model(model));
+        }
         let model = topology.model();
+        let Additions { logic, stations, applications, sources, .. } = &additions;
+        let customised = !(logic.is_empty() && stations.is_empty() && applications.is_empty() && sources.is_empty());
         let (mut warnings, mut addresses) = (model.warnings.clone(), Vec::new());
         for (index, traffic) in model.traffic.iter().enumerate() {
             let replaced = additions.rows.contains_key(&index) || additions.sources.contains_key(&index);
+            if let (Timing::Application(name), Entry::Vacant(entry), false) =
+                (&traffic.timing, additions.applications.entry(index), replaced)
+            {
+                entry.insert(kind::application(name).ok_or_else(|| missing_application(&traffic.name, name))?);
+            }
             if matches!(traffic.timing, Timing::File(_)) && !replaced {
                 let recording = recorded::open(model, traffic)?;
                 additions.rows.insert(index, recording.rows);
@@ -159,12 +209,12 @@ impl<'a> SimulationBuilder<'a> {
         }
         let seeds = Seeds::new(model.run.seed, self.replication);
         let seeds = if self.mirrored || model.run.antithetic { seeds.twin(self.mirrored) } else { seeds };
-        let customised = !(additions.logic.is_empty() && additions.sources.is_empty());
         let statistics = self.statistics || model.run.precision.is_some();
         let (kernel, roles) = assemble(&topology, seeds, additions)?;
+        let own_code = OwnCode::of(&kernel);
         let kernel = kernel.recorded_by(Simulation::recorder_for(&topology, statistics));
         let setup = Setup { topology, roles, seeds, warnings, addresses, customised, tracing: self.tracing };
-        Ok(Simulation::assemble(setup, kernel))
+        Ok(Simulation::assemble(Arc::new(setup), kernel, own_code))
     }
 
     fn select(&mut self, name: &str, wanted: &str, fits: impl Fn(&Network) -> bool) -> Vec<StationId> {
@@ -186,4 +236,9 @@ impl<'a> SimulationBuilder<'a> {
     fn refuse(&mut self, why: String) {
         self.error.get_or_insert(Error::new(why));
     }
+}
+
+fn missing_application(traffic: &str, name: &str) -> Error {
+    Error::new(format!("traffic {traffic} comes from the application {}, which this lansim does not have", quote(name)))
+        .with_help("an application is a Rust program's own code, which no model or log holds; use that program")
 }

@@ -71,15 +71,19 @@ impl Simulation {
         self.setup.roles.get(id).map_or("an unknown process".to_owned(), |role| role.name(self.topology()))
     }
 
-    /// The error for queues that outgrow their limit, naming the longest.
-    pub(super) fn overload(&self) -> Error {
+    /// A clause that names the process with the most frames.
+    pub(super) fn fullest(&self) -> String {
         let held = self.kernel.processes().map(|(id, entity)| (entity.frames_held(), id));
         let longest = held.max_by_key(|(frames, _)| *frames).filter(|(frames, _)| *frames > 0);
-        let longest = longest.map(|(frames, id)| format!("; {} holds the most, {frames}", self.process_name(id)));
+        longest.map(|(frames, id)| format!("; {} holds the most, {frames}", self.process_name(id))).unwrap_or_default()
+    }
+
+    /// The error for queues that outgrow their limit.
+    pub(super) fn overload(&self) -> Error {
         let what = format!(
             "the model is overloaded: over {FRAMES_IN_FLIGHT} frames are queued at {}, which is the limit{}",
             self.now(),
-            longest.unwrap_or_default()
+            self.fullest()
         );
         Error::new(what).with_help("lower the load, set a `buffer` on the network or bridge, or shorten the run")
     }

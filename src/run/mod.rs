@@ -6,6 +6,7 @@ mod builder;
 pub(crate) mod debugger;
 mod inspect;
 mod lookahead;
+pub(crate) mod own_code;
 mod recorder;
 pub(crate) mod replay;
 mod simulation;

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::SimulationBuilder;
 use super::lookahead::{Lookahead, MESSAGES_BETWEEN_LOOKS};
+use super::own_code::OwnCode;
 use super::recorder::RunRecorder;
 use crate::kernel::{CACHED_PROCESSES, Duration, Fault, Kernel, Seeds, Time};
 use crate::model::limits::{FRAMES_IN_FLIGHT, MESSAGES_PER_INSTANT};
@@ -23,10 +24,14 @@ const MESSAGES_BETWEEN_CHECKS: u64 = 1 << 16;
 
 /// One run of a model. Step it, run it to a time or a condition, or clone it: a clone is a
 /// snapshot that goes on exactly as the original would.
+///
+/// A clone makes [your own stations](crate::station) anew when it first advances, and runs them to the same point.
 #[derive(Clone)]
 pub struct Simulation {
     pub(super) setup: Arc<Setup>,
     pub(super) kernel: Kernel<Entity, RunRecorder>,
+    /// After the kernel, so that programs are dropped while their run still has its turn.
+    pub(super) own_code: Option<Box<OwnCode>>,
     finished: bool,
     publisher: Publisher,
     lookahead: Option<Lookahead>,
@@ -35,7 +40,7 @@ pub struct Simulation {
     observers: usize,
     /// Whether the traffic may come to an end.
     is_finite: bool,
-    messages: u64,
+    pub(super) messages: u64,
     /// When the clock was last seen to move, and the count of messages then.
     moved: (Time, u64),
     failure: Option<Error>,
@@ -71,7 +76,11 @@ impl Simulation {
         RunRecorder::new(statistics.then(|| Collector::new(topology)), first_check)
     }
 
-    pub(super) fn assemble(setup: Setup, kernel: Kernel<Entity, RunRecorder>) -> Self {
+    pub(super) fn assemble(
+        setup: Arc<Setup>,
+        kernel: Kernel<Entity, RunRecorder>,
+        own_code: Option<Box<OwnCode>>,
+    ) -> Self {
         let model = setup.topology.model();
         Self {
             finished: model.run.frames == Some(0) || model.run.events == Some(0),
@@ -80,8 +89,9 @@ impl Simulation {
             is_finite: setup.customised || model.traffic.iter().all(Traffic::is_finite),
             publisher: Publisher::new(setup.seeds.replication(), setup.tracing),
             lookahead: (setup.topology.stations().len() > CACHED_PROCESSES).then(Lookahead::default),
-            setup: Arc::new(setup),
+            setup,
             kernel,
+            own_code,
             messages: 0,
             moved: (Time::ZERO, 0),
             failure: None,
@@ -150,7 +160,9 @@ impl Simulation {
         let published = self.publisher.wanted();
         let until = self.end.map_or(until, |end| end.min(until));
         let last_record = last_record.min(self.topology().model().run.events.unwrap_or(u64::MAX));
-        let watched = published || condition.is_some();
+        let watched = published || condition.is_some() || self.own_code.is_some();
+        let _turn = self.own_code.as_ref().filter(|_| !self.finished).and_then(|own| own.take_turn());
+        let mut found = None;
         while !self.finished && self.records() < last_record && self.now() <= until {
             let Some(record) = self.kernel.recorder_mut().release() else {
                 if self.handle_messages(until, if watched { 0 } else { last_record - 1 })? { continue } else { break }
@@ -159,12 +171,15 @@ impl Simulation {
                 let result = self.publisher.publish(&self.setup.topology, &record);
                 result.inspect_err(|error| self.failure = Some(error.clone()))?;
             }
+            self.follow_own_code(&record);
             self.apply_rules();
             if condition.as_mut().is_some_and(|condition| condition(&record)) {
-                return Ok(Some(record));
+                found = Some(record);
+                break;
             }
         }
-        Ok(None)
+        self.own_code.iter().filter(|_| self.finished).for_each(|own| own.end_turn());
+        Ok(found)
     }
 
     /// Handles messages until a record is held back, `hold_record` at the latest, or the clock needs
@@ -172,14 +187,17 @@ impl Simulation {
     fn handle_messages(&mut self, until: Time, hold_record: u64) -> Result<bool> {
         self.failure.clone().map_or(Ok(()), Err)?;
         let may_drain = self.end.is_none();
-        if may_drain && self.kernel.pending_count() <= self.observers {
+        let next_look =
+            self.catch_up().and_then(|()| if may_drain { self.messages_until_next_look() } else { Ok(u64::MAX) });
+        let next_look = next_look.inspect_err(|error| self.failure = Some(error.clone()))?;
+        if next_look == 0 || may_drain && self.kernel.pending_count() <= self.observers {
             self.finished = true;
             return Ok(false);
         }
         let limit = self.set_hold(hold_record).min(until);
         // Observers never run out, so with them each message may be the last that counts.
         let most = if may_drain && self.is_finite && self.observers > 0 { 1 } else { MESSAGES_BETWEEN_CHECKS };
-        match self.run_kernel(limit, most) {
+        match self.run_kernel(limit, most.min(next_look)) {
             Ok(true) => self.check_clock().map(|()| true),
             Ok(false) if limit < until => Ok(true),
             Ok(false) if may_drain && self.kernel.pending_count() == 0 => Ok(true),
@@ -205,13 +223,14 @@ impl Simulation {
         if is_quiet { alarm.saturating_sub(Duration::from_ps(1)) } else { Time::NEVER }
     }
 
-    /// The inner loop, with every handler compiled into it: about `most` messages, unless a record is
+    /// The inner loop, with every handler compiled into it: `most` messages, unless a record is
     /// held back first. Returns as [`Kernel::run_while`].
     #[inline(never)]
-    fn run_kernel(&mut self, limit: Time, most: u64) -> Result<bool, Fault> {
-        let turn = if self.lookahead.is_some() { most.min(MESSAGES_BETWEEN_LOOKS) } else { most };
+    pub(super) fn run_kernel(&mut self, limit: Time, most: u64) -> Result<bool, Fault> {
+        let longest_turn = if self.lookahead.is_some() { MESSAGES_BETWEEN_LOOKS } else { most };
         let enough = self.messages + most;
         loop {
+            let turn = longest_turn.min(enough - self.messages);
             if let Some(lookahead) = &mut self.lookahead {
                 lookahead.look(&self.kernel);
             }
@@ -267,7 +286,8 @@ impl Simulation {
             }
             _ => self.process_name(self.kernel.current()),
         };
-        let mut error = Error::new(format!("{who} stopped the run at {}: {fault}", self.kernel.now()));
+        let mut error =
+            Error::new(format!("{who} stopped the run at {}: {fault}{}", self.kernel.now(), self.last_records()));
         if *fault == Fault::ClockOverflow {
             error = error.with_help("raise the rates, or shorten the run with `frames` or `duration`");
         }
@@ -332,6 +352,11 @@ impl Simulation {
     /// Whether users' own logic or sources take part, so that the model alone cannot repeat the run.
     pub(crate) fn is_customised(&self) -> bool {
         self.setup.customised
+    }
+
+    /// Whether any code on the public interface takes part, ours or a user's.
+    pub(crate) fn has_own_code(&self) -> bool {
+        self.own_code.is_some()
     }
 
     pub(crate) fn publisher_mut(&mut self) -> &mut Publisher {

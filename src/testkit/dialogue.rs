@@ -39,7 +39,7 @@ impl Dialogue {
     /// cannot describe.
     #[track_caller]
     pub fn new(simulation: Simulation) -> Self {
-        let has_own_code = simulation.is_customised();
+        let has_own_code = simulation.is_customised() || simulation.has_own_code();
         Self::of(simulation, has_own_code)
     }
 

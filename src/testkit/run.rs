@@ -24,6 +24,7 @@ pub struct KeptRun {
 
 impl KeptRun {
     pub fn new(simulation: Simulation, has_own_code: bool) -> Self {
+        simulation.topology().contents().keep_all();
         let history = RefCell::new(History::new(simulation.topology()));
         Self { simulation, has_own_code, taken: (0, Time::ZERO), history, ahead: RefCell::new(None) }
     }
@@ -70,7 +71,7 @@ impl KeptRun {
             return Ok(Some(found));
         }
         let mut ahead = self.ahead.borrow_mut();
-        let ahead = ahead.get_or_insert_with(|| self.simulation.clone());
+        let ahead = ahead.get_or_insert_with(|| self.simulation.hand_over());
         // A subscriber hears these records from the simulation itself.
         with_default(NoSubscriber::new(), || {
             ahead.run_until_record(|record| {

@@ -11,6 +11,7 @@ use super::{Dialogue, Rule, or_panic, time_of};
 use crate::model::{Draft, StationId, Topology};
 use crate::net::{BusLogic, RingLogic};
 use crate::run::SimulationBuilder;
+use crate::station::{App, Logic};
 use crate::trace::text::stations_named;
 use crate::{Duration, Result, Simulation};
 
@@ -27,6 +28,9 @@ pub struct Script {
     frames: usize,
     bus_logic: Vec<(String, Box<dyn BusLogic>)>,
     ring_logic: Vec<(String, Plug)>,
+    stations: Vec<(String, Logic)>,
+    /// By traffic's name.
+    applications: Vec<(String, Logic<App>)>,
     draws: Vec<(String, Vec<u64>)>,
     waived: Vec<Rule>,
 }
@@ -36,6 +40,24 @@ impl Script {
     #[track_caller]
     pub fn lan(kind: &str, stations: u32) -> Self {
         Self::new("[network.lan]").set("kind", kind).set("stations", stations)
+    }
+
+    /// A bus called `lan`, of 1 km at 10 Mb/s, for [`stations`](Self::stations) of your own.
+    #[track_caller]
+    pub fn bus(stations: u32) -> Self {
+        Self::lan("bare-bus", stations)
+    }
+
+    /// Likewise a serial bus of octets, at 19,200 b/s. It has the keys `octet_bits` and `echo`.
+    #[track_caller]
+    pub fn serial(stations: u32) -> Self {
+        Self::lan("bare-serial", stations)
+    }
+
+    /// Likewise a ring, at 4 Mb/s. Its token starts at `lan.0`.
+    #[track_caller]
+    pub fn ring(stations: u32) -> Self {
+        Self::lan("bare-ring", stations)
     }
 
     /// The networks, and any bridges and traffic, of a model's text.
@@ -51,7 +73,8 @@ impl Script {
     }
 
     fn of(draft: Draft) -> Self {
-        Self { draft, frames: 0, bus_logic: Vec::new(), ring_logic: Vec::new(), draws: Vec::new(), waived: Vec::new() }
+        let (bus_logic, ring_logic, stations, applications, draws, waived) = Default::default();
+        Self { draft, frames: 0, bus_logic, ring_logic, stations, applications, draws, waived }
     }
 
     /// Sets a key as `--set` does, such as `"run.frames"`. A bare key, such as `"rate"`, is set on
@@ -78,15 +101,23 @@ impl Script {
 
     /// As [`send`](Self::send). A higher priority goes first.
     #[track_caller]
-    pub fn send_with_priority(mut self, at: impl Display, from: &str, to: &str, size: &str, priority: u8) -> Self {
+    pub fn send_with_priority(self, at: impl Display, from: &str, to: &str, size: &str, priority: u8) -> Self {
+        self.add_frame(at, from, size, &format!("to = {}, priority = {priority}", serde_json::Value::from(to)))
+    }
+
+    /// As [`send`](Self::send), for every other station of the sender's network.
+    #[track_caller]
+    pub fn broadcast(self, at: impl Display, from: &str, size: &str) -> Self {
+        self.add_frame(at, from, size, "broadcast = true")
+    }
+
+    #[track_caller]
+    fn add_frame(mut self, at: impl Display, from: &str, size: &str, more_keys: &str) -> Self {
         let traffic = format!("traffic.send{:04}", self.frames);
         self.frames += 1;
         let work = if size.parse::<Duration>().is_ok() { "service_time" } else { "size" };
-        let (at, [from, to, size]) = (time_of(at), [from, to, size].map(serde_json::Value::from));
-        self.set(
-            &traffic,
-            format!("{{ from = {from}, to = {to}, gap = 'sequence({at})', {work} = {size}, priority = {priority} }}"),
-        )
+        let (at, [from, size]) = (time_of(at), [from, size].map(serde_json::Value::from));
+        self.set(&traffic, format!("{{ from = {from}, gap = 'sequence({at})', {work} = {size}, {more_keys} }}"))
     }
 
     /// Forces the next backoffs of each of these CSMA/CD stations, in slots. After them, the draws
@@ -109,6 +140,28 @@ impl Script {
         self
     }
 
+    /// Puts [a station of your own](crate::station) in the place of each of these. Their network is then held to
+    /// the rules of its medium alone; the [conformance](super::conformance) suites hold it to a standard's.
+    pub fn stations(mut self, stations: &str, logic: impl Into<Logic>) -> Self {
+        self.stations.push((stations.into(), logic.into()));
+        self
+    }
+
+    /// Runs your [application](crate::station::App) above each of these stations. Its frames are those of a
+    /// traffic called `app`, and a second application's of `app2`.
+    #[track_caller]
+    pub fn application(mut self, stations: &str, logic: impl Into<Logic<App>>) -> Self {
+        let name = match self.applications.len() {
+            0 => "app".to_owned(),
+            earlier => format!("app{}", earlier + 1),
+        };
+        self.applications.push((name.clone(), logic.into()));
+        self.set(
+            &format!("traffic.{name}"),
+            format!("{{ from = {}, application = '{name}' }}", serde_json::Value::from(stations)),
+        )
+    }
+
     /// Lets a rule be broken, for logic that departs from the standard on purpose.
     pub fn waive(mut self, rule: Rule) -> Self {
         self.waived.push(rule);
@@ -118,8 +171,9 @@ impl Script {
     /// Starts a run, at time zero.
     #[track_caller]
     pub fn start(&self) -> Dialogue {
-        let has_own_code = !(self.bus_logic.is_empty() && self.ring_logic.is_empty());
-        let mut dialogue = Dialogue::of(self.simulation(), has_own_code);
+        let simulation = self.simulation();
+        let has_own_code = !(self.bus_logic.is_empty() && self.ring_logic.is_empty()) || simulation.has_own_code();
+        let mut dialogue = Dialogue::of(simulation, has_own_code);
         self.waived.iter().for_each(|rule| dialogue.waive(*rule));
         dialogue
     }
@@ -165,7 +219,12 @@ impl Script {
                 builder = plug(builder, &topology.station_name(station));
             }
         }
-        builder.build()
+        let builder =
+            self.stations.iter().fold(builder, |builder, (names, logic)| builder.stations(names, logic.clone()));
+        self.applications
+            .iter()
+            .fold(builder, |builder, (traffic, logic)| builder.application(traffic, logic.clone()))
+            .build()
     }
 
     fn bus_stations(&self, topology: &Topology) -> Result<BTreeMap<StationId, Forced>> {

@@ -84,7 +84,7 @@ impl BusStation for Mac {
         self.tap
     }
 
-    fn handle(&mut self, message: Message, wire: &mut Transceiver, cx: &mut Context<impl Sink>) {
+    fn handle(&mut self, message: Message, wire: &mut impl Transceiver, cx: &mut Context<impl Sink>) {
         let input = match message {
             Message::Offer(frame) => {
                 let held = self.queue.len() + usize::from(!matches!(self.state, State::Idle));
@@ -128,13 +128,19 @@ impl Mac {
     }
 
     #[inline(never)]
-    fn step(&mut self, input: Input, wire: &mut Transceiver, cx: &mut Context<impl Sink>) -> Turn<Input> {
+    fn step(&mut self, input: Input, wire: &mut impl Transceiver, cx: &mut Context<impl Sink>) -> Turn<Input> {
         let state = std::mem::replace(&mut self.state, State::Idle);
         self.state = self.next_state(state, input, wire, cx);
         self.state.turn()
     }
 
-    fn next_state(&mut self, state: State, input: Input, wire: &mut Transceiver, cx: &mut Context<impl Sink>) -> State {
+    fn next_state(
+        &mut self,
+        state: State,
+        input: Input,
+        wire: &mut impl Transceiver,
+        cx: &mut Context<impl Sink>,
+    ) -> State {
         use Input::{Timer, Wire};
         use State::*;
 
@@ -163,12 +169,12 @@ impl Mac {
             // 4.2.3.2.4: a sender that senses a collision completes its preamble, and jams.
             (Transmitting(frame), Wire(Notice::Collision)) => {
                 let Constants { parameters: Parameters { slot, jam, .. }, preamble, .. } = *self.constants;
-                let collision = wire.collision();
+                let collision = wire.collision(cx.now());
                 // 4.2.3.2.3: a collision after the slot time is late.
-                let late = cx.now() > collision.started() + slot;
+                let late = cx.now() > collision.started + slot;
                 cx.set_cause(Some(collision.cause));
                 frame.emit(Event::Collision { with: collision.with, late }, cx);
-                let jam_end = cx.now().max(collision.started() + preamble) + jam;
+                let jam_end = cx.now().max(collision.started + preamble) + jam;
                 wire.stop_at(collision, jam_end, cx);
                 cx.set_timer(jam_end, phase::END, Message::Timer(0));
                 Jamming(frame)
@@ -177,6 +183,7 @@ impl Mac {
             // 4.2.3.2.5: after the jam it backs off, or gives up at the attempt limit.
             (Jamming(mut frame), Timer) => {
                 frame.emit(Event::JamEnd, cx);
+                wire.end_jam(cx);
                 frame.fragment.count_failure();
                 self.busy_senses = 0;
                 let drawn = self.draw_backoff(frame.fragment.failures, Some(self.constants.parameters.attempt_limit));
@@ -237,14 +244,14 @@ impl Mac {
     }
 
     /// The station is free to send.
-    fn take_chance(&self, frame: Box<Frame>, wire: &mut Transceiver, cx: &mut Context<impl Sink>) -> State {
+    fn take_chance(&self, frame: Box<Frame>, wire: &mut impl Transceiver, cx: &mut Context<impl Sink>) -> State {
         if self.access == Access::HoldOff {
             frame.emit(Event::HoldOff, cx);
             cx.set_timer(cx.now() + self.constants.parameters.slot, phase::ARRIVE, Message::Timer(0));
             return State::HoldingOff(frame);
         }
         let start = frame.emit_start(cx);
-        wire.transmit(frame.fragment.duration, start, cx);
+        wire.transmit(&frame, start, cx);
         State::Transmitting(frame)
     }
 
@@ -261,7 +268,7 @@ impl Mac {
         frame: Box<Frame>,
         retry: Retry,
         reason: DropReason,
-        wire: &Transceiver,
+        wire: &impl Transceiver,
         cx: &mut Context<impl Sink>,
     ) -> State {
         match retry {
@@ -273,8 +280,7 @@ impl Mac {
             }
             Retry::GiveUp => {
                 let follower = frame.follower();
-                wire.abandon(&frame, cx);
-                frame.lose(reason, cx);
+                frame.give_up(reason, (self.tap.channel, wire.span()), cx);
                 self.next_frame(follower, cx)
             }
         }

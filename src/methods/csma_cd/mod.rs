@@ -35,7 +35,7 @@ pub const KINDS: &[Kind] = &[Kind {
     keys: keys::KEYS,
     defaults: &[("rate", "10 Mb/s"), ("max_frame", "1518 B")],
     first_key: "persistence",
-    read,
+    read: &read,
 }];
 
 fn read(section: &Section, wiring: &Wiring) -> Result<(Box<dyn Method>, Profile)> {
@@ -61,6 +61,9 @@ impl Method for Parameters {
         let (network, channel) = (site.network, site.lay_bus());
         let constants = Arc::new(Constants::new(self, site.segment.clone()));
         for station in network.members() {
+            if site.host(station, channel, None) {
+                continue;
+            }
             let logic =
                 site.take_logic::<Box<dyn BusLogic>>(station).map(|logic| (logic, site.stream(station, "logic")));
             let (admission, random) = (site.admission(station), site.stream(station, "mac"));

@@ -29,7 +29,7 @@ pub const KINDS: &[Kind] = &[Kind {
     keys: keys::KEYS,
     defaults: &[],
     first_key: "servers",
-    read,
+    read: &read,
 }];
 
 fn read(section: &Section, _: &Wiring) -> Result<(Box<dyn Method>, Profile)> {

@@ -15,6 +15,7 @@ mod messages;
 mod preemption;
 mod reservations;
 pub(crate) mod rules;
+mod shared;
 pub(crate) mod station;
 mod theory;
 pub(crate) mod token;
@@ -47,7 +48,7 @@ const TOKEN_RING: Kind = Kind {
     keys: keys::TOKEN_RING,
     defaults: &[],
     first_key: "service",
-    read: |section, wiring| Ok(with_profile(Parameters::token_ring(section, wiring)?, wiring)),
+    read: &|section, wiring| Ok(with_profile(Parameters::token_ring(section, wiring)?, wiring)),
 };
 
 pub const KINDS: &[Kind] = &[
@@ -57,13 +58,13 @@ pub const KINDS: &[Kind] = &[
         aliases: &["802.5"],
         keys: keys::IEEE_802_5,
         defaults: &[("rate", "4 Mb/s")],
-        read: |section, wiring| Ok(with_profile(Parameters::ieee_802_5(section, wiring)?, wiring)),
+        read: &|section, wiring| Ok(with_profile(Parameters::ieee_802_5(section, wiring)?, wiring)),
         ..TOKEN_RING
     },
     Kind {
         name: "ring-bus",
         keys: keys::RING_BUS,
-        read: |section, wiring| Ok(with_profile(Parameters::ring_bus(section, wiring)?, wiring)),
+        read: &|section, wiring| Ok(with_profile(Parameters::ring_bus(section, wiring)?, wiring)),
         ..TOKEN_RING
     },
 ];
@@ -112,6 +113,9 @@ fn framing() -> Framing {
 
 impl Method for Parameters {
     fn build(&self, site: &mut Site) -> Result<()> {
+        if site.network.profile.own_stations {
+            return shared::build(self, site);
+        }
         let (network, token) = (site.network, site.reserve_medium());
         let ring = Arc::new(Ring::new(self, site.lay_ring(), site.segment.clone(), token));
         site.install(token, Box::new(Token::new(&ring)));

@@ -79,7 +79,8 @@ fn resolve(name: &str, section: &Section, ports: u32, logged: Option<&Profile>) 
         (Some(rate), stations, Some(Layout::new(section, kind.shape.stretches(stations + ports))?))
     };
     let cable = layout.map(|layout| layout.cable(section, stations)).transpose()?;
-    let (method, profile) = (kind.read)(section, &Wiring { rate, cable: cable.as_ref(), stations: stations + ports })?;
+    let (method, profile) =
+        (kind.read)(section, &Wiring { rate, cable: cable.as_ref(), stations: stations + ports, ports })?;
     let (kind, profile) = logged.map_or((kind.name.to_owned(), profile), |logged| (word, logged.clone()));
     let overhead = section.read("overhead", units::bits)?;
     let disciplines = [Discipline::Priority, Discipline::Fifo, Discipline::Lifo];

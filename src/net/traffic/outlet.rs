@@ -82,7 +82,7 @@ impl Outlet {
     }
 
     #[inline(always)]
-    pub(super) fn send(&mut self, new: NewFrame, cx: &mut Context<impl Sink + ?Sized>) {
+    pub(crate) fn send(&mut self, new: NewFrame, cx: &mut Context<impl Sink + ?Sized>) {
         if let Some(frame) = self.frame(new, cx) {
             cx.send_now(self.process, Self::PHASE, Message::Offer(frame));
         }
@@ -122,7 +122,7 @@ impl Outlet {
 
 /// What a source says of a new frame. The outlet fills in the rest.
 #[derive(Clone, Copy, Default)]
-pub(super) struct NewFrame {
+pub(crate) struct NewFrame {
     pub bits: u64,
     pub service: Duration,
     pub to: Option<StationId>,

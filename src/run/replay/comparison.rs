@@ -2,7 +2,9 @@
 
 use super::difference::{Recent, Side};
 use crate::Result;
+use crate::model::spec::Timing;
 use crate::records::Record;
+use crate::run::own_code::catch_up::REPEATING;
 use crate::trace::log::{Reader, VERSION};
 
 pub struct LogComparison {
@@ -78,7 +80,8 @@ impl LogComparison {
         };
         let sides = [("log", logged), ("replay", replayed)].map(|(label, record)| Side { label, topology, record });
         text += &self.recent.lead_up_to(&sides);
-        text + &self.likely_causes()
+        // Whichever comes sooner is what the other run lacks.
+        text + &self.likely_causes(logged.into_iter().chain(replayed).min_by_key(Record::time))
     }
 
     fn report_fingerprint(&self) -> String {
@@ -89,7 +92,7 @@ impl LogComparison {
         )
     }
 
-    fn likely_causes(&self) -> String {
+    fn likely_causes(&self, first: Option<Record>) -> String {
         let (header, mut text) = (self.log.header(), String::new());
         if header.version != VERSION {
             let version = header.version.escape_debug();
@@ -98,6 +101,18 @@ impl LogComparison {
         if header.customised {
             text +=
                 "A program with its own station logic or sources wrote this log; the replay has the model's alone.\n";
+        }
+        let topology = self.log.topology();
+        let has_application = |station| {
+            let mut applications =
+                topology.model().traffic.iter().filter(|it| matches!(it.timing, Timing::Application(_)));
+            applications.any(|traffic| traffic.senders.contains(&station))
+        };
+        let station = first.map(|record| record.entity()).filter(|_| self.log.flaws().is_empty() && !header.customised);
+        if let Some(station) = station.filter(|it| topology.network(*it).profile.own_stations || has_application(*it)) {
+            let station = topology.station_name(station);
+            text +=
+                &format!("{station} behaves differently on this replay. If its code has not changed, {REPEATING}.\n");
         }
         text
     }

@@ -3,10 +3,11 @@
 use std::collections::BTreeMap;
 
 use crate::kernel::{Duration, Time};
+use crate::methods::hosted::Hosted;
 use crate::model::limits::FRAME_BITS;
 use crate::model::recorded::spool::{Cursor, Entry, Spool};
 use crate::model::recorded::{Row, Rows};
-use crate::model::spec::{Timing, Traffic};
+use crate::model::spec::{Network, Timing, Traffic};
 use crate::model::{FrameClass, Reach, Topology};
 use crate::records::{Event, Record};
 use crate::trace::log::Reader;
@@ -15,6 +16,14 @@ use crate::{Error, Model, Result, Simulation};
 /// The run that a log holds, at time zero, with neither statistics nor tracing. `model` is the
 /// log's own, perhaps with another stop rule.
 pub fn rerun(log: &Reader, mut model: Model) -> Result<Simulation> {
+    let is_lacking = |it: &&Network| it.profile.own_stations && !it.profile.is_foreign && !Hosted::has_stations(it);
+    if let Some(network) = model.networks.iter().find(is_lacking) {
+        let message =
+            format!("network {} had stations of a program's own, whose code a log does not hold", network.name);
+        return Err(Error::new(message).with_help(
+            "run that test or program again, or give its stations a `kind` and a `main`; `show`, `why`, `view` and `check` need no run",
+        ));
+    }
     let spools = take_recorded_traffic(log, &mut model)?;
     let header = log.header();
     let builder = Simulation::builder(&model).replication(header.replication).mirrored(header.mirrored);

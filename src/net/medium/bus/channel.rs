@@ -9,9 +9,10 @@ use super::starts::Starts;
 use crate::kernel::{Duration, ProcessId, Time, Timer, prefetch};
 use crate::net::actor::{Actor, Inspect, View};
 use crate::net::frame::Frame;
+use crate::net::medium::reassembly::Reassembly;
 use crate::net::message::{Context, Message, Sink};
 use crate::net::segment::Segment;
-use crate::records::{DropReason, Event};
+use crate::records::DropReason;
 
 /// Stations go by their tap: their index in the network.
 #[derive(Clone)]
@@ -29,8 +30,7 @@ pub(crate) struct Channel {
     pub(super) gap_ends: Vec<GapEnd>,
     /// Deferring taps, each after that of the sender whose end its notice counts from.
     pub(super) watchers: Vec<(u32, u32)>,
-    /// Frames of which a fragment was garbled, until their last lands.
-    damaged: Vec<u64>,
+    reassembly: Reassembly,
 }
 
 /// The notice that a deferring station will get, and when that was worked out. The default is none.
@@ -57,7 +57,7 @@ impl Channel {
             starts: Starts::new(interframe_gap),
             gap_ends: vec![GapEnd::default(); taps.len()],
             watchers: Vec::new(),
-            damaged: Vec::new(),
+            reassembly: Reassembly::default(),
             taps,
         }
     }
@@ -75,13 +75,8 @@ impl Channel {
         let garbles =
             |signal: &Transmission| signal.tap != tap && signal.overlaps(place, frame.fragment.duration, cx.now());
         let garbled = self.signals.iter().any(garbles) || self.senders.signals().any(garbles);
-        let damaged = self.damaged.iter().position(|damaged| *damaged == frame.number);
-        let lost = damaged.map(|index| self.damaged.swap_remove(index)).is_some() || garbled;
-        match (lost, frame.fragment.more) {
-            (false, false) => self.segment.hand_over(frame, cx),
-            (false, true) => {}
-            (true, false) => frame.end(receiver, Event::Drop { reason: DropReason::Garbled }, cx),
-            (true, true) => self.damaged.push(frame.number),
+        if let Some(frame) = self.reassembly.land(frame, garbled.then_some(DropReason::Garbled), cx) {
+            self.segment.hand_over(frame, cx);
         }
     }
 }
@@ -90,7 +85,7 @@ impl Actor for Channel {
     fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
         match message {
             Message::Land(frame) => self.land(frame, cx),
-            Message::Forget { frame } => self.damaged.retain(|damaged| *damaged != frame),
+            Message::Forget { frame } => self.reassembly.forget(frame),
             message => cx.unexpected(message, "a cable"),
         }
     }

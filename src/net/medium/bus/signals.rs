@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use crate::kernel::{Duration, Time};
 
 #[derive(Clone, Copy)]
-pub(super) struct Transmission {
+pub(crate) struct Transmission {
     pub tap: u32,
     pub place: Duration,
     pub start: Time,

@@ -1,6 +1,6 @@
-//! A ring: its stations in order, and the walks between them.
+//! A ring's stations in order, and the walks between them.
 
-use crate::kernel::{Duration, prefetch};
+use crate::kernel::{Duration, Time, prefetch};
 use crate::model::spec::Network;
 use crate::model::{StationId, Topology};
 
@@ -91,6 +91,25 @@ impl<T: Copy> RingPath<T> {
     pub fn walk(&self, from: Position, to: Position) -> Duration {
         let wrap = if to < from { self.latency } else { Duration::ZERO };
         self.members[to as usize].offset + wrap - self.members[from as usize].offset
+    }
+
+    /// Where and when something that reaches a position at some time first reaches one at or after `now`.
+    pub fn first_pass(&self, (from, time): (Position, Time), now: Time) -> (Position, Time) {
+        if time >= now {
+            return (from, time);
+        }
+        let laps = (now - time).div_ceil(self.latency) - 1;
+        let time = time + Duration::from_ps(laps * self.latency.as_ps());
+        // It is now within the lap that starts there, which passes the later positions and then the earlier.
+        let (earlier, later) = self.members.split_at(from as usize);
+        let passed = |members: &[Member<T>], lap: Duration| {
+            members.partition_point(|member| time + (member.offset + lap - later[0].offset) < now) as Position
+        };
+        match (passed(later, Duration::ZERO), passed(earlier, self.latency)) {
+            (passed, _) if from + passed < self.len() => (from + passed, time + self.walk(from, from + passed)),
+            (_, passed) if passed < from => (passed, time + self.walk(from, passed)),
+            _ => (from, time + self.latency),
+        }
     }
 
     /// The walks once round.

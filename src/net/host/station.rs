@@ -1,0 +1,271 @@
+//! The process of a station on the public interface. It keeps the books, and leaves all decisions to its code.
+
+use crate::kernel::{ProcessId, Time, Timer};
+use crate::model::Topology;
+use crate::net::actor::{Inspect, View};
+use crate::net::admission::{Admission, Fill};
+use crate::net::emit::emit;
+use crate::net::frame::Frame;
+use crate::net::medium::bus::notice::Notice;
+use crate::net::medium::receivers::Delivery;
+use crate::net::medium::wire::{Outgoing, ToStation, Wire};
+use crate::net::message::{Context, Message, Sink, phase};
+use crate::net::own_messages::Address;
+use crate::records::{DropReason, Event, Record};
+use crate::station::local::Action;
+use crate::station::nic::JAM;
+use crate::station::port::{Passing, Port, PortAction, Sending, time_of};
+use crate::station::runner::Runner;
+use crate::station::{Input, Listen, Packet};
+
+#[derive(Clone)]
+pub(crate) struct HostedStation {
+    pub runner: Runner,
+    pub attachment: Attachment,
+}
+
+/// All of it but its code.
+#[derive(Clone)]
+pub(crate) struct Attachment {
+    pub medium: ProcessId,
+    /// In its network.
+    index: u32,
+    is_on_ring: bool,
+    admission: Admission,
+    /// Of its latest signal: the start, and the message of its end.
+    started: Time,
+    end: Timer,
+}
+
+impl HostedStation {
+    pub fn new(runner: Runner, medium: ProcessId, admission: Admission) -> Self {
+        let index = runner.topology.index_in_network(runner.station);
+        let is_on_ring = runner.topology.network(runner.station).profile.ring().is_some();
+        let (started, end) = Default::default();
+        Self { runner, attachment: Attachment { medium, index, is_on_ring, admission, started, end } }
+    }
+
+    #[inline(never)]
+    pub fn handle(&mut self, message: Message, wire: &mut impl Wire, cx: &mut Context<impl Sink>) {
+        let index = self.attachment.index;
+        let input = match message {
+            Message::Start => Some(Input::Start),
+            Message::Offer(frame) => self.arrive(frame, wire, cx),
+            Message::Timer(tag) => Some(self.runner.fire(tag)),
+            Message::Notice(Notice::End) => self.end(wire, cx),
+            Message::Notice(Notice::Collision) => self.collide(wire, cx),
+            message => match ToStation::read(&message) {
+                Some(ToStation::Sent) => Some(Input::Sent(self.port().fall_silent())),
+                Some(message) => wire.input(index, message, cx),
+                None => return cx.unexpected(message, "a station on the public interface"),
+            },
+        };
+        let mut next = input;
+        if next.is_none() {
+            wire.pass_on(index, cx);
+        }
+        while let Some(input) = next {
+            if let Err(why) = self.call(input, wire, cx) {
+                return cx.fail(why);
+            }
+            let port = self.port();
+            let has_new_head = port.sending.is_none() && std::mem::take(&mut port.has_new_head);
+            next = (has_new_head && port.held() > 0).then_some(Input::FrameWaiting);
+        }
+    }
+
+    fn port(&mut self) -> &mut Port {
+        self.runner.local_mut().port()
+    }
+
+    fn call(&mut self, input: Input, wire: &mut impl Wire, cx: &mut Context<impl Sink>) -> Result<(), String> {
+        let (was_alive, index) = (!self.runner.has_returned(), self.attachment.index);
+        let port = self.port();
+        port.passing = match input {
+            Input::Token(_) => Some(Passing::Token),
+            Input::Passing(_) => Some(Passing::Frame),
+            _ => None,
+        };
+        port.signals = wire.signals().and_then(Option::take);
+        let outcome = self.runner.call(input, cx.now());
+        if let Some(signals) = wire.signals() {
+            *signals = self.port().signals.take();
+        }
+        if was_alive && self.runner.has_returned() {
+            let local = self.runner.local_mut();
+            local.actions.push(Action::Port(PortAction::Listen(Listen::NOTHING, Delivery::Never)));
+            local.actions.extend(local.timers.drain().map(|(_, message)| Action::Cancel(message)));
+        }
+        self.runner.carry_out(cx, |runner, action, cx| {
+            if let Action::Port(action) = action {
+                self.attachment.carry_out(runner, action, wire, cx);
+            }
+        });
+        wire.pass_on(index, cx);
+        outcome
+    }
+
+    fn arrive(&mut self, frame: Box<Frame>, wire: &mut impl Wire, cx: &mut Context<impl Sink>) -> Option<Input> {
+        let port = self.runner.local_mut().port();
+        // On a ring every frame waits, if only for an instant.
+        let waiting = if self.attachment.is_on_ring { port.queue.len() + 1 } else { port.held() };
+        let fill = Fill { held: port.held() + 1, waiting };
+        port.push(self.attachment.admission.admit(frame, || fill, &wire.receivers().segment, cx)?);
+        Some(Input::FrameWaiting)
+    }
+
+    fn collide(&mut self, wire: &mut impl Wire, cx: &mut Context<impl Sink>) -> Option<Input> {
+        let (rival, cause) = wire.rival(self.attachment.index, cx.now())?;
+        let (station, slot) = (self.runner.station, self.runner.topology.network(self.runner.station).profile.slot);
+        let late = !slot.is_zero() && cx.now() > self.attachment.started + slot;
+        let event = Event::Collision { with: wire.receivers().segment.station(rival), late };
+        let port = self.port();
+        let sending = port.sending.as_mut()?;
+        sending.collided = true;
+        cx.set_cause(Some(cause));
+        match port.in_service.as_ref().filter(|_| sending.carries_frame) {
+            Some(frame) => _ = frame.emit(event, cx),
+            None => emit(station, event, cx),
+        }
+        Some(Input::Collision)
+    }
+
+    /// Its signal has run to its end.
+    fn end(&mut self, wire: &mut impl Wire, cx: &mut Context<impl Sink>) -> Option<Input> {
+        let Attachment { index, is_on_ring, ref mut admission, .. } = self.attachment;
+        let port = self.runner.local_mut().port();
+        let Sending { carries_frame, collided, jamming, .. } = port.sending?;
+        let mut travels = None;
+        if collided || jamming {
+            let event = if !jamming {
+                Event::TxFail
+            } else if collided {
+                Event::JamEnd
+            } else {
+                Event::Abort
+            };
+            port.fail().into_iter().for_each(|frame| _ = frame.emit(event, cx));
+        } else if let Some(frame) = port.in_service.as_mut().filter(|_| carries_frame) {
+            frame.emit_end(cx);
+            let number = frame.number;
+            if frame.fragment.more {
+                travels = Some(frame.clone());
+                wire.receivers().segment.next_fragment(frame);
+                port.keep();
+                port.has_new_head = true;
+            } else {
+                admission.finished(frame.follower(), cx);
+                travels = port.remove(number);
+            }
+        }
+        wire.finish(index, travels, cx);
+        if !is_on_ring {
+            return Some(Input::Sent(port.fall_silent()));
+        }
+        // Whatever else this instant brings, such as a saturated source's next frame, comes first.
+        port.sending = Some(Sending { has_left: true, ..Sending::default() });
+        Address::of(cx.me()).send_now(phase::END_AFTER_HEADER, ToStation::Sent, cx);
+        None
+    }
+}
+
+impl Attachment {
+    fn carry_out(
+        &mut self,
+        runner: &mut Runner,
+        action: PortAction,
+        wire: &mut impl Wire,
+        cx: &mut Context<impl Sink>,
+    ) {
+        match action {
+            PortAction::Start { frame, packet, framed, wire_bits } => {
+                let record = start_record(runner, frame.as_deref(), (&packet, framed, wire_bits), cx);
+                let duration = time_of(runner.topology.network(runner.station), wire_bits);
+                let is_jam = packet.control() == Some(JAM);
+                self.started = cx.now();
+                self.end_at(cx.now() + duration, cx);
+                let packet = Some(packet).filter(|_| !is_jam);
+                wire.start(self.index, Outgoing { packet, duration, record, detects_collision: !is_jam }, cx);
+            }
+            PortAction::Jam(end) => {
+                cx.cancel(self.end);
+                self.end_at(end, cx);
+                wire.spoil(self.index, end, cx);
+            }
+            PortAction::Abort(frame) => {
+                match frame {
+                    Some(frame) => _ = frame.emit(Event::Abort, cx),
+                    None => emit(runner.station, Event::Abort, cx),
+                }
+                cx.cancel(self.end);
+                wire.spoil(self.index, cx.now(), cx);
+                wire.finish(self.index, None, cx);
+            }
+            PortAction::GiveUp(frame) => {
+                let reason = if frame.fragment.failures > 0 { DropReason::Attempts } else { DropReason::Abandoned };
+                let follower = frame.follower();
+                frame.give_up(reason, (self.medium, wire.reach()), cx);
+                self.admission.finished(follower, cx);
+            }
+            PortAction::Tell(frame, event) => _ = frame.emit(event, cx),
+            PortAction::Listen(listen, delivery) => {
+                wire.receivers().listen(self.index, listen, delivery, cx);
+                wire.listen(self.index, listen, cx);
+            }
+            PortAction::Decide { frame, deliver } => wire.receivers().decide(self.index, frame, deliver, cx),
+            PortAction::Ring(action) => wire.act(self.index, action, cx),
+        }
+    }
+
+    fn end_at(&mut self, time: Time, cx: &mut Context<impl Sink>) {
+        let phase = if self.is_on_ring { phase::RING_END } else { phase::END };
+        self.end = cx.set_timer(time, phase, Message::Notice(Notice::End));
+    }
+}
+
+fn start_record(
+    runner: &mut Runner,
+    frame: Option<&Frame>,
+    (packet, framed, wire_bits): (&Packet, bool, u64),
+    cx: &mut Context<impl Sink>,
+) -> u64 {
+    let (station, bytes) = (runner.station, packet.bytes.as_ref().filter(|_| framed).map(|bytes| runner.bytes(bytes)));
+    if let Some(frame) = frame {
+        return frame.emit(frame.start_as(bytes), cx);
+    }
+    let (kind, to) = (runner.text(packet.control().unwrap_or_default()), packet.to.unwrap_or(station));
+    let event = Event::Control { wire_bits, to, broadcast: packet.to.is_none(), kind, bytes };
+    cx.emit(|stamp| Record::stamped(stamp, station, event))
+}
+
+impl Inspect for HostedStation {
+    fn state(&self, _: &View) -> Vec<String> {
+        let Some(port) = &self.runner.local().port else { return Vec::new() };
+        let doing = match port.sending {
+            Some(Sending { jamming: true, .. }) => format!("jams; its signal started at {}", self.attachment.started),
+            Some(_) => format!("sends since {}", self.attachment.started),
+            None => "silent".to_owned(),
+        };
+        let head = port
+            .in_service
+            .as_ref()
+            .map(|it| format!("frame {}, attempt {}", it.number, u64::from(it.fragment.failures) + 1));
+        [self.runner.describe(), doing].into_iter().chain(head).chain([port.queue.describe()]).collect()
+    }
+
+    fn meaning(&self, message: &Message, _: &Topology) -> String {
+        match ToStation::read(message) {
+            Some(ToStation::Carrier) => "its carrier may change",
+            Some(ToStation::Octet) => "an octet may end",
+            Some(ToStation::Heard { .. }) => "a frame's last bit reaches it",
+            Some(ToStation::Passes { .. }) => "a token or a frame reaches it",
+            Some(ToStation::Sent) => "learns that its signal has ended",
+            None => "its timer is due",
+        }
+        .to_owned()
+    }
+
+    fn frames_held(&self) -> usize {
+        self.runner.local().port.as_ref().map_or(0, Port::held)
+    }
+}

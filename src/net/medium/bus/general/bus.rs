@@ -1,0 +1,369 @@
+//! The general bus's process.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::alarm::Alarm;
+use super::octets::Octets;
+use super::signals::{Place, Signal, Signals};
+use crate::kernel::{Duration, ProcessId, Time};
+use crate::model::Topology;
+use crate::model::spec::Network;
+use crate::net::actor::{Actor, Inspect, View};
+use crate::net::frame::Frame;
+use crate::net::medium::bus::notice::Notice;
+use crate::net::medium::receivers::{Receivers, set_member};
+use crate::net::medium::wire::{Outgoing, ToStation, Wire};
+use crate::net::message::{Context, Message, Sink, phase};
+use crate::net::segment::Segment;
+use crate::records::DropReason;
+use crate::station::{Input, Listen};
+
+const LENT: &str = "a station has them for one call only";
+
+/// Stations go by their tap: their index in the network.
+#[derive(Clone)]
+pub(crate) struct GeneralBus {
+    me: ProcessId,
+    pub(super) topology: Arc<Topology>,
+    /// `None` while a station is being called.
+    signals: Option<Box<Signals>>,
+    pub(super) taps: Vec<Tap>,
+    ordinary: u32,
+    pub(super) receivers: Receivers,
+    octets: Option<Octets>,
+    /// The taps that send and have sensed no other signal yet; that listen for carrier; for octets; and that defer.
+    detecting: BTreeSet<u32>,
+    sensing: BTreeSet<u32>,
+    hearing_octets: BTreeSet<u32>,
+    pub(super) deferring: BTreeSet<u32>,
+    /// By sender, once it has broadcast.
+    last_receivers: FxHashMap<u32, u32>,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Tap {
+    pub process: ProcessId,
+    /// The number of its latest signal, and when that ends.
+    latest: Option<(u64, Time)>,
+    /// What it was last told of the carrier.
+    has_carrier: bool,
+    carrier: Alarm,
+    collision: Alarm,
+    octet: Alarm,
+    /// It has been told of the octets that ended by then.
+    heard_until: Time,
+    /// For one of our own stations: the end of its interframe gap, or of its frame.
+    pub own: Alarm,
+}
+
+impl GeneralBus {
+    /// `processes` are the stations', by tap.
+    pub fn new(
+        me: ProcessId,
+        topology: &Arc<Topology>,
+        network: &Network,
+        segment: Segment,
+        processes: &[ProcessId],
+    ) -> Self {
+        let places = network.members().map(|it| Place { along: topology.place(it), stub: topology.stub(it) }).collect();
+        let (detecting, sensing, hearing_octets, deferring, last_receivers) = Default::default();
+        Self {
+            me,
+            topology: Arc::clone(topology),
+            signals: Some(Box::new(Signals::new(places, network.span(), network.profile.interframe_gap))),
+            octets: network.profile.serial.map(|serial| Octets { serial, rate: segment.rate() }),
+            receivers: Receivers::new(segment, processes.len()),
+            taps: processes.iter().map(|&process| Tap { process, ..Tap::default() }).collect(),
+            ordinary: network.stations,
+            detecting,
+            sensing,
+            hearing_octets,
+            deferring,
+            last_receivers,
+        }
+    }
+
+    pub(super) fn cable(&self) -> &Signals {
+        self.signals.as_ref().expect(LENT)
+    }
+
+    /// A tap's latest signal, which is on the cable.
+    pub(super) fn latest(&mut self, tap: u32) -> &mut Signal {
+        let (number, _) = self.taps[tap as usize].latest.expect("it has sent");
+        self.signals.as_mut().expect(LENT).get(number).expect("a signal is kept while it is on the cable")
+    }
+
+    /// Tells a sender of the first other signal to reach it before its own ends.
+    fn plan_collision(&mut self, tap: u32, cx: &mut Context<impl Sink>) {
+        let others = self.cable().at(tap).filter(|(signal, _, end)| signal.tap != tap && *end > cx.now());
+        if let Some(begin) = others.map(|(_, begin, _)| begin).min() {
+            self.taps[tap as usize].collide_at(begin.max(cx.now()), cx);
+        }
+    }
+
+    /// Tells a listener of the next edge of carrier, if there is one in sight.
+    fn plan_carrier(&mut self, tap: u32, cx: &mut Context<impl Sink>) {
+        let (now, to_come) = (cx.now(), self.cable().at(tap).filter(|(.., end)| *end > cx.now()));
+        let edge = match self.taps[tap as usize].has_carrier {
+            true => to_come.filter(|(_, begin, _)| *begin <= now).map(|(.., end)| end).max(),
+            false => to_come.map(|(_, begin, _)| begin.max(now)).min(),
+        };
+        edge.into_iter().for_each(|edge| self.taps[tap as usize].look_at_carrier(edge, cx));
+    }
+
+    fn plan_octet(&mut self, tap: u32, after: Time, cx: &mut Context<impl Sink>) {
+        if let Some(end) = self.octets.and_then(|octets| octets.next_end(self.cable(), tap, after)) {
+            let Tap { process, octet, .. } = &mut self.taps[tap as usize];
+            octet.bring_forward(end, (*process, phase::LAND, ToStation::Octet.into()), cx);
+        }
+    }
+
+    /// A signal has started or changed, which may bring each listener's next octet forward.
+    fn replan_octets(&mut self, cx: &mut Context<impl Sink>) {
+        for tap in self.hearing_octets.clone() {
+            self.plan_octet(tap, cx.now(), cx);
+        }
+    }
+
+    fn carrier_changes(&mut self, tap: u32, cx: &mut Context<impl Sink>) -> Option<Input> {
+        let (had_carrier, now) = (self.taps[tap as usize].has_carrier, cx.now());
+        if !had_carrier {
+            self.signals.as_mut().expect(LENT).sense_starts(tap, now);
+        }
+        let has_carrier = self.cable().has_carrier(tap, now);
+        let edge = |(_, begin, end): &(&Signal, Time, Time)| now == if has_carrier { *begin } else { *end };
+        if let Some((signal, ..)) = self.cable().at(tap).find(edge) {
+            cx.set_cause(Some(signal.record));
+        }
+        self.taps[tap as usize].carrier.has_rung();
+        self.taps[tap as usize].has_carrier = has_carrier;
+        self.plan_carrier(tap, cx);
+        (has_carrier != had_carrier).then_some(Input::Carrier(has_carrier))
+    }
+
+    fn hear(&mut self, tap: u32, number: u32, cx: &mut Context<impl Sink>) -> Option<Input> {
+        let signals = self.signals.as_mut().expect(LENT);
+        let signal = signals.get(number.into()).filter(|_| self.receivers.still_hears(tap))?.clone();
+        let during = (signal.start + signals.distance(signal.tap, tap), cx.now());
+        let others = || signals.overlapping(tap, signal.tap, during);
+        if self.octets.is_some_and(|octets| !octets.serial.echo) && others().any(|sender| sender == tap) {
+            return None;
+        }
+        let is_whole = signal.spoilt.is_none() && !signal.has_collided && others().next().is_none();
+        cx.set_cause(Some(signal.record));
+        Some(signal.packet.filter(|_| is_whole).map_or(Input::ReceiveError, Input::Received))
+    }
+
+    fn last_receiver(&mut self, sender: u32) -> u32 {
+        let signals = self.signals.as_ref().expect(LENT);
+        let farthest =
+            || (0..self.ordinary).filter(|tap| *tap != sender).max_by_key(|tap| signals.distance(sender, *tap));
+        *self.last_receivers.entry(sender).or_insert_with(|| farthest().expect("a broadcast has a receiver"))
+    }
+
+    /// A last bit reaches its receiver, or a broadcast's its last.
+    fn land(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
+        let [sender, last] = [frame.at, frame.hop].map(|station| self.receivers.segment.index(station) as u32);
+        let (signals, length) = (self.cable(), frame.fragment.duration);
+        let start = cx.now().saturating_sub(signals.distance(sender, last) + length);
+        let is_garbled_at = |tap: u32| {
+            let begin = start + signals.distance(sender, tap);
+            tap != sender && signals.overlapping(tap, sender, (begin, begin + length)).next().is_some()
+        };
+        let mut receivers = if frame.broadcast { 0..self.ordinary } else { last..last + 1 };
+        let is_garbled = signals.has_rivals(sender, (start, cx.now())) && receivers.any(is_garbled_at);
+        self.receivers.land(frame, is_garbled.then_some(DropReason::Garbled), cx);
+    }
+}
+
+impl Tap {
+    fn collide_at(&mut self, time: Time, cx: &mut Context<impl Sink>) {
+        if self.latest.is_some_and(|(_, end)| time < end) {
+            self.collision.bring_forward(time, (self.process, phase::CARRIER, Message::Notice(Notice::Collision)), cx);
+        }
+    }
+
+    fn look_at_carrier(&mut self, time: Time, cx: &mut Context<impl Sink>) {
+        let phase = if self.has_carrier { phase::LAND } else { phase::CARRIER };
+        self.carrier.bring_forward(time, (self.process, phase, ToStation::Carrier.into()), cx);
+    }
+
+    pub fn look_at_gap(&mut self, time: Time, cx: &mut Context<impl Sink>) {
+        self.own.bring_forward(time, (self.process, phase::GAP_END, Message::Notice(Notice::GapEnd)), cx);
+    }
+}
+
+impl Wire for GeneralBus {
+    fn receivers(&mut self) -> &mut Receivers {
+        &mut self.receivers
+    }
+
+    fn reach(&self) -> Duration {
+        self.cable().span()
+    }
+
+    fn start(
+        &mut self,
+        tap: u32,
+        Outgoing { packet, duration, record, detects_collision }: Outgoing,
+        cx: &mut Context<impl Sink>,
+    ) {
+        let (signals, start) = (self.signals.as_mut().expect(LENT), cx.now());
+        let follows =
+            self.taps[tap as usize].latest.filter(|(_, end)| *end == start).and_then(|(number, _)| signals.get(number));
+        let continues = follows.is_some_and(|last| last.start < start || last.continues);
+        let end = start + duration;
+        let number =
+            signals.add(Signal { tap, start, end, spoilt: None, has_collided: false, continues, record, packet });
+        self.taps[tap as usize].latest = Some((number, end));
+        for other in &self.detecting {
+            self.taps[*other as usize].collide_at(start + signals.distance(tap, *other), cx);
+        }
+        for listener in &self.sensing {
+            let listening = &mut self.taps[*listener as usize];
+            if !listening.has_carrier {
+                listening.look_at_carrier(start + signals.distance(tap, *listener), cx);
+            }
+        }
+        self.replan_octets(cx);
+        if detects_collision && self.octets.is_none() {
+            self.detecting.insert(tap);
+            self.plan_collision(tap, cx);
+        }
+    }
+
+    fn spoil(&mut self, tap: u32, end: Time, cx: &mut Context<impl Sink>) {
+        let signal = self.latest(tap);
+        let never_was = signal.start == end;
+        (signal.end, signal.spoilt) = (end, signal.spoilt.or(Some(cx.now())));
+        let sender = &mut self.taps[tap as usize];
+        sender.latest = sender.latest.map(|(number, _)| (number, end));
+        sender.collision.clear(cx);
+        self.detecting.remove(&tap);
+        if never_was {
+            for other in self.detecting.clone() {
+                self.taps[other as usize].collision.clear(cx);
+                self.plan_collision(other, cx);
+            }
+        }
+        let signals = self.signals.as_ref().expect(LENT);
+        let ends_at = |other: &u32| end + signals.distance(tap, *other);
+        for listener in &self.sensing {
+            let listening = &mut self.taps[*listener as usize];
+            if listening.has_carrier {
+                listening.look_at_carrier(ends_at(listener), cx);
+            }
+        }
+        for other in &self.deferring {
+            self.taps[*other as usize].look_at_gap(ends_at(other) + signals.gap(), cx);
+        }
+        // An octet that is cut off at a tap within this very instant is an error there too.
+        let after = if end == cx.now() { cx.now().saturating_sub(Duration::from_ps(1)) } else { cx.now() };
+        for listener in self.hearing_octets.clone() {
+            self.plan_octet(listener, after.max(self.taps[listener as usize].heard_until), cx);
+        }
+    }
+
+    fn finish(&mut self, tap: u32, frame: Option<Box<Frame>>, cx: &mut Context<impl Sink>) {
+        self.detecting.remove(&tap);
+        if let Some(mut frame) = frame {
+            if frame.broadcast {
+                let last = self.last_receiver(tap);
+                frame.end_at(self.receivers.segment.station(last));
+            }
+            let distance = self.cable().distance(tap, self.receivers.segment.index(frame.hop) as u32);
+            cx.send(self.me, cx.now() + distance, phase::LAND, Message::Land(frame));
+        }
+        let (number, _) = self.taps[tap as usize].latest.expect("it has sent");
+        let signal = self.latest(tap);
+        let Some(packet) = signal.packet.clone().filter(|_| signal.start < signal.end) else { return };
+        for listener in self.receivers.listeners(&packet) {
+            let (process, heard) =
+                (self.taps[listener as usize].process, cx.now() + self.cable().distance(tap, listener));
+            cx.send(process, heard, phase::LAND, ToStation::Heard { signal: number as u32 }.into());
+        }
+    }
+
+    fn listen(&mut self, tap: u32, listen: Listen, cx: &mut Context<impl Sink>) {
+        let [carrier, octets] = [Listen::CARRIER, Listen::OCTETS].map(|what| listen.has_any(what));
+        if set_member(&mut self.sensing, tap, carrier) {
+            self.taps[tap as usize].carrier.clear(cx);
+            if carrier {
+                self.taps[tap as usize].has_carrier = self.cable().has_carrier(tap, cx.now());
+                self.plan_carrier(tap, cx);
+            }
+        }
+        if set_member(&mut self.hearing_octets, tap, octets) {
+            self.taps[tap as usize].octet.clear(cx);
+            if octets {
+                self.plan_octet(tap, cx.now(), cx);
+            }
+        }
+    }
+
+    fn input(&mut self, tap: u32, message: ToStation, cx: &mut Context<impl Sink>) -> Option<Input> {
+        match message {
+            ToStation::Carrier => self.carrier_changes(tap, cx),
+            ToStation::Heard { signal } => self.hear(tap, signal, cx),
+            ToStation::Octet => {
+                self.taps[tap as usize].octet.has_rung();
+                self.taps[tap as usize].heard_until = cx.now();
+                self.plan_octet(tap, cx.now(), cx);
+                let (input, record) = self.octets?.heard(self.cable(), tap, cx.now())?;
+                cx.set_cause(Some(record));
+                Some(input)
+            }
+            ToStation::Passes { .. } | ToStation::Sent => {
+                cx.unexpected(message, "on a bus");
+                None
+            }
+        }
+    }
+
+    fn signals(&mut self) -> Option<&mut Option<Box<Signals>>> {
+        Some(&mut self.signals)
+    }
+
+    fn rival(&mut self, tap: u32, now: Time) -> Option<(u32, u64)> {
+        self.taps[tap as usize].collision.has_rung();
+        self.detecting.remove(&tap);
+        self.latest(tap).has_collided = true;
+        self.signals.as_mut().expect(LENT).sense_starts(tap, now);
+        let present =
+            self.cable().at(tap).filter(|(signal, begin, end)| signal.tap != tap && *begin <= now && *end > now);
+        present.min_by_key(|(_, begin, _)| *begin).map(|(signal, ..)| (signal.tap, signal.record))
+    }
+}
+
+impl Actor for GeneralBus {
+    #[inline(never)]
+    fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
+        match message {
+            Message::Land(frame) => self.land(frame, cx),
+            Message::Forget { frame } => self.receivers.reassembly.forget(frame),
+            message => cx.unexpected(message, "a cable"),
+        }
+    }
+}
+
+impl Inspect for GeneralBus {
+    fn state(&self, view: &View) -> Vec<String> {
+        let name = |tap| view.topology.station_name(self.receivers.segment.station(tap));
+        let on_cable = self.cable().all().filter(|signal| signal.end + self.cable().span() > view.now);
+        let mut lines: Vec<_> =
+            on_cable.map(|it| format!("signal of {} from {} to {}", name(it.tap), it.start, it.end)).collect();
+        if lines.is_empty() {
+            lines.push("no signal on the cable".to_owned());
+        }
+        let waiting: Vec<_> = self.deferring.union(&self.sensing).map(|tap| name(*tap)).collect();
+        lines.push(format!("sensing carrier: {}", if waiting.is_empty() { "none".into() } else { waiting.join(", ") }));
+        lines
+    }
+
+    fn frames_held(&self) -> usize {
+        self.receivers.frames_held()
+    }
+}

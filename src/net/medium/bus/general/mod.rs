@@ -1,0 +1,9 @@
+//! A bus of any shape, for any stations: with stubs, broadcasts and octets, and signals that can change at any time.
+//!
+//! It keeps the recent signals in a plain list, and tells of them only the stations that send or have asked.
+
+mod alarm;
+pub(crate) mod bus;
+mod octets;
+pub(crate) mod signals;
+pub(crate) mod transceiver;

@@ -1,0 +1,154 @@
+//! The recent signals on a bus of any shape, and what they come to at each tap.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use crate::kernel::{Duration, Time};
+use crate::net::own_messages::Packed;
+use crate::station::Packet;
+
+/// Signals that have left the cable are kept back to one that outlasted the gap, and at most so many.
+/// A whole gap's silence at a tap serves as well, and comes far sooner than that.
+const MOST_PAST: usize = 256;
+
+/// Where a station is attached: its place along the line, and its stub.
+#[derive(Clone, Copy)]
+pub(crate) struct Place {
+    pub along: Duration,
+    pub stub: Duration,
+}
+
+#[derive(Clone)]
+pub(super) struct Signal {
+    pub tap: u32,
+    pub start: Time,
+    /// As planned, until it has come.
+    pub end: Time,
+    /// When it was cut short or turned to a jam, if it was.
+    pub spoilt: Option<Time>,
+    pub has_collided: bool,
+    /// Whether it starts as its sender's last ends, which is no break in carrier.
+    pub continues: bool,
+    /// The record of its start.
+    pub record: u64,
+    pub packet: Option<Packet>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Signals {
+    places: Arc<[Place]>,
+    span: Duration,
+    gap: Duration,
+    /// In order of start.
+    recent: VecDeque<Signal>,
+    forgotten: u64,
+    /// By tap: the last instant at which it was told of a signal's beginning. Until then it senses none
+    /// that begins in the present instant, so stations that decide at once do not depend on their order.
+    sensed_starts: Vec<Time>,
+}
+
+impl Signals {
+    pub(super) fn new(places: Arc<[Place]>, span: Duration, gap: Duration) -> Self {
+        Self {
+            sensed_starts: vec![Time::NEVER; places.len()],
+            places,
+            span,
+            gap,
+            recent: VecDeque::new(),
+            forgotten: 0,
+        }
+    }
+
+    pub(super) fn span(&self) -> Duration {
+        self.span
+    }
+
+    pub(super) fn gap(&self) -> Duration {
+        self.gap
+    }
+
+    pub(super) fn distance(&self, one: u32, other: u32) -> Duration {
+        let [a, b] = [one, other].map(|tap| self.places[tap as usize]);
+        if one == other { Duration::ZERO } else { a.stub + a.along.abs_diff(b.along) + b.stub }
+    }
+
+    /// Returns its number.
+    pub(super) fn add(&mut self, signal: Signal) -> u64 {
+        self.forget(signal.start);
+        self.recent.push_back(signal);
+        self.forgotten + self.recent.len() as u64 - 1
+    }
+
+    /// By its number, or the low bits of that.
+    pub(super) fn get(&mut self, number: u64) -> Option<&mut Signal> {
+        self.recent.get_mut((number.wrapping_sub(self.forgotten) % (1 << <u32 as Packed>::WIDTH)) as usize)
+    }
+
+    /// Each signal that has any length, with when it begins and ends at a tap.
+    pub(super) fn at(&self, tap: u32) -> impl Iterator<Item = (&Signal, Time, Time)> {
+        self.recent.iter().filter(|signal| signal.start < signal.end).map(move |signal| {
+            let distance = self.distance(signal.tap, tap);
+            (signal, signal.start + distance, signal.end + distance)
+        })
+    }
+
+    pub(super) fn all(&self) -> impl Iterator<Item = &Signal> {
+        self.recent.iter()
+    }
+
+    pub(super) fn sense_starts(&mut self, tap: u32, now: Time) {
+        self.sensed_starts[tap as usize] = now;
+    }
+
+    /// Those that have begun at a tap.
+    fn sensed(&self, tap: u32, now: Time) -> impl Iterator<Item = (&Signal, Time, Time)> {
+        let after_starts = self.sensed_starts[tap as usize] == now;
+        self.at(tap)
+            .filter(move |(signal, begin, _)| *begin < now || *begin == now && (after_starts || signal.continues))
+    }
+
+    pub fn has_carrier(&self, tap: u32, now: Time) -> bool {
+        self.sensed(tap, now).any(|(.., end)| end > now)
+    }
+
+    /// The runs of unbroken carrier that have begun at a tap, oldest first. The last may end as planned.
+    pub fn runs(&self, tap: u32, now: Time) -> Vec<(Time, Time)> {
+        // Drawn back by a picosecond, a signal overlaps the one that it continues.
+        let lead = |signal: &Signal| Duration::from_ps(signal.continues.into());
+        let mut runs: Vec<_> =
+            self.sensed(tap, now).map(|(it, begin, end)| (begin.saturating_sub(lead(it)), end)).collect();
+        runs.sort_unstable();
+        runs.dedup_by(|(begin, end), (_, run_end)| {
+            let overlaps = *begin < *run_end;
+            *run_end = if overlaps { *end.max(run_end) } else { *run_end };
+            overlaps
+        });
+        runs
+    }
+
+    /// The senders, but for one, whose signals are at a tap at any time between these two.
+    pub(super) fn overlapping(&self, tap: u32, sender: u32, (from, until): (Time, Time)) -> impl Iterator<Item = u32> {
+        let overlaps =
+            move |(signal, begin, end): &(&Signal, Time, Time)| signal.tap != sender && *begin < until && *end > from;
+        self.at(tap).filter(overlaps).map(|(signal, ..)| signal.tap)
+    }
+
+    /// Whether any other sender's signal was on the cable, anywhere, at any time between these two.
+    pub(super) fn has_rivals(&self, sender: u32, (from, until): (Time, Time)) -> bool {
+        self.recent.iter().any(|signal| signal.tap != sender && signal.start < until && signal.end + self.span > from)
+    }
+
+    /// A past signal matters while it could have garbled one that is still on the cable, or have begun a gap
+    /// that no longer signal has since made up for.
+    fn forget(&mut self, now: Time) {
+        let is_gone_by = |signal: &Signal, time: Time| signal.end + self.span < time;
+        let oldest_live = self.recent.iter().find(|signal| !is_gone_by(signal, now)).map_or(now, |live| live.start);
+        let past = self.recent.iter().take_while(|signal| is_gone_by(signal, oldest_live)).count();
+        let long = self.recent.range(..past).rfind(|signal| signal.end > signal.start + self.gap);
+        let needless =
+            long.map_or(0, |long| self.recent.iter().take_while(|signal| is_gone_by(signal, long.end)).count());
+        let count = needless.max(past.saturating_sub(MOST_PAST));
+        self.recent.drain(..count);
+        self.forgotten += count as u64;
+    }
+}

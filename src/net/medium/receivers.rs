@@ -1,0 +1,96 @@
+//! Who listens for frames on a general medium, and what becomes of those that reach them.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::reassembly::Reassembly;
+use crate::net::frame::Frame;
+use crate::net::message::{Context, Sink};
+use crate::net::segment::Segment;
+use crate::records::{DropReason, Event};
+use crate::station::{Listen, Packet};
+
+/// What a station does with a whole frame that is for it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Delivery {
+    Automatic,
+    ByHand,
+    /// It is dead.
+    Never,
+}
+
+/// Stations go by their index in the network.
+#[derive(Clone)]
+pub(crate) struct Receivers {
+    pub segment: Segment,
+    delivery: Vec<Delivery>,
+    /// Those that hear the frames that are for them, and those of them that hear all.
+    hearing: BTreeSet<u32>,
+    hearing_all: BTreeSet<u32>,
+    pub reassembly: Reassembly,
+    /// By number: the frames that wait for their receiver's word.
+    undecided: BTreeMap<u64, Box<Frame>>,
+}
+
+/// Adds a member to a set, or takes it out. Returns whether that is a change.
+pub(crate) fn set_member(set: &mut BTreeSet<u32>, member: u32, is_in: bool) -> bool {
+    if is_in { set.insert(member) } else { set.remove(&member) }
+}
+
+impl Receivers {
+    pub fn new(segment: Segment, stations: usize) -> Self {
+        let (hearing, hearing_all, reassembly, undecided) = Default::default();
+        Self { segment, delivery: vec![Delivery::Automatic; stations], hearing, hearing_all, reassembly, undecided }
+    }
+
+    pub fn listen(&mut self, index: u32, listen: Listen, delivery: Delivery, cx: &mut Context<impl Sink>) {
+        let hears = listen.has_any(Listen::FRAMES | Listen::ALL_FRAMES) || delivery == Delivery::ByHand;
+        set_member(&mut self.hearing, index, hears);
+        set_member(&mut self.hearing_all, index, listen.has_any(Listen::ALL_FRAMES));
+        self.delivery[index as usize] = delivery;
+        if delivery == Delivery::Never {
+            let station = self.segment.station(index);
+            self.undecided.extract_if(.., |_, frame| frame.hop == station).for_each(|(_, frame)| discard(frame, cx));
+        }
+    }
+
+    /// The stations to tell when a frame has reached them.
+    pub fn listeners(&self, packet: &Packet) -> impl Iterator<Item = u32> {
+        let sender = self.segment.index(packet.from) as u32;
+        let addressed = packet.to.map(|to| self.segment.index(to) as u32);
+        let addressed = addressed.filter(|to| self.hearing.contains(to) && !self.hearing_all.contains(to));
+        let others = if packet.to.is_some() { &self.hearing_all } else { &self.hearing };
+        others.iter().copied().chain(addressed).filter(move |index| *index != sender)
+    }
+
+    pub fn still_hears(&self, index: u32) -> bool {
+        self.hearing.contains(&index)
+    }
+
+    /// A last bit reaches its receiver.
+    pub fn land(&mut self, frame: Box<Frame>, loss: Option<DropReason>, cx: &mut Context<impl Sink>) {
+        let Some(frame) = self.reassembly.land(frame, loss, cx) else { return };
+        match if frame.broadcast { Delivery::Automatic } else { self.delivery[self.segment.index(frame.hop)] } {
+            Delivery::Automatic => self.segment.hand_over(frame, cx),
+            Delivery::ByHand => _ = self.undecided.insert(frame.number, frame),
+            Delivery::Never => discard(frame, cx),
+        }
+    }
+
+    pub fn decide(&mut self, index: u32, number: u64, deliver: bool, cx: &mut Context<impl Sink>) {
+        let is_its = self.undecided.get(&number).is_some_and(|frame| frame.hop == self.segment.station(index));
+        match is_its.then(|| self.undecided.remove(&number)).flatten() {
+            Some(frame) if deliver => self.segment.hand_over(frame, cx),
+            Some(frame) => discard(frame, cx),
+            None => {}
+        }
+    }
+
+    pub fn frames_held(&self) -> usize {
+        self.undecided.len()
+    }
+}
+
+fn discard(frame: Box<Frame>, cx: &mut Context<impl Sink>) {
+    let receiver = frame.hop;
+    frame.end(receiver, Event::Drop { reason: DropReason::Discarded }, cx);
+}
