@@ -1,16 +1,18 @@
 //! A frame's life, as far as it is the same on every network.
 
+use super::broadcast::ties_for_last;
 use super::state::{RunState, Watch, report, require};
-use super::tracked::{Fragment, Frame, Stage};
+use super::tracked::{Fragment, Frame, Stage, on_the_wire};
 use crate::kernel::{Duration, Time};
 use crate::model::StationId;
+use crate::model::contents::BytesId;
 use crate::model::spec::Oversize;
-use crate::records::{Event, Record};
+use crate::records::{DropReason, Event, Record};
 
 impl RunState {
     /// Takes an `arrive`, and gives the new frame's number.
     pub fn generate(&mut self, record: &Record) -> Option<u64> {
-        let Event::Arrive { bits, service, priority, to, .. } = *record.event() else { return None };
+        let Event::Arrive { bits, service, priority, to, broadcast, .. } = *record.event() else { return None };
         let (station, expected) = (record.entity(), self.generated);
         let ordinary = |station| self.topology.bridge_of(station).is_none();
         if !(ordinary(station) && ordinary(to)) {
@@ -32,11 +34,13 @@ impl RunState {
         );
         let number = record.frame().filter(|number| !self.frames.contains_key(number))?;
         self.generated = number + 1;
+        let to = if broadcast { self.last_receivers.of(&self.topology, station) } else { to };
         let frame = Frame {
             bits,
             service,
             origin: self.topology.network_of(station),
             destination: to,
+            broadcast,
             priority,
             holder: station,
             receiver: to,
@@ -105,7 +109,7 @@ impl RunState {
 
     /// Takes a `tx_start`, and gives the frame's number and how long it should last.
     pub fn start(&mut self, record: &Record) -> Option<(u64, Duration)> {
-        let Event::TxStart { attempt, wire_bits, to, .. } = *record.event() else { return None };
+        let Event::TxStart { attempt, wire_bits, to, broadcast, bytes } = *record.event() else { return None };
         let (station, (number, frame)) = (record.entity(), self.held(record)?);
         if frame.stage != Stage::Served {
             let next = self.queue(station).next().unwrap_or(number);
@@ -114,27 +118,33 @@ impl RunState {
         }
         let next_fragment = frame.next_fragment(self.topology.network(station));
         self.check_fragment(record, number, &next_fragment);
-        require!(
-            self,
-            wire_bits == next_fragment.wire_bits,
-            FrameSize,
-            station,
-            "sends {wire_bits} bits, not {}",
-            next_fragment.wire_bits
-        );
-        require!(
-            self,
-            to == frame.receiver,
-            Route,
-            station,
-            "sends to {}, not {}",
-            self.name(to),
-            self.name(frame.receiver)
-        );
+        self.check_wire_bits(station, wire_bits, bytes, Some(next_fragment.wire_bits));
+        let receiver = if frame.broadcast { station } else { frame.receiver };
+        if (to, broadcast) != (receiver, frame.broadcast) {
+            let words = |to, broadcast| if broadcast { "all".into() } else { self.name(to) };
+            report!(
+                self,
+                Route,
+                station,
+                "sends to {}, not {}",
+                words(to, broadcast),
+                words(receiver, frame.broadcast)
+            );
+        }
         let due = frame.attempts.saturating_add(1);
         require!(self, attempt == due, AttemptLimit, station, "counts attempt {due} as attempt {attempt}");
         self.frames.get_mut(&number)?.attempts = due;
-        Some((number, next_fragment.lasts))
+        let rate = self.topology.network(station).rate.filter(|_| bytes.is_some());
+        Some((number, rate.map_or(next_fragment.lasts, |rate| rate.time_of(wire_bits))))
+    }
+
+    /// A signal's bits follow from its bytes, or else are those expected. Of bytes long forgotten nothing is known.
+    pub fn check_wire_bits(&mut self, station: StationId, sent: u64, bytes: Option<BytesId>, expected: Option<u64>) {
+        let of_bytes =
+            |id| Some(on_the_wire(self.topology.network(station), 8 * self.topology.bytes(id)?.len() as u64));
+        if let Some(due) = bytes.map_or(expected, of_bytes).filter(|due| *due != sent) {
+            report!(self, FrameSize, station, "sends {sent} bits, not {due}");
+        }
     }
 
     fn check_fragment(&mut self, record: &Record, number: u64, next_fragment: &Fragment) {
@@ -180,16 +190,18 @@ impl RunState {
         next_fragment.more
     }
 
-    /// Takes a `deliver`, a `receive`, or the `drop` of a garbled frame.
+    /// Takes a `deliver`, a `receive`, or the `drop` of a garbled or discarded frame.
     pub fn receive(&mut self, record: &Record) {
         let (station, Some((number, frame))) = (record.entity(), self.frame_of(record)) else { return };
         let Stage::Travelling(due) = frame.stage else {
             return report!(self, Conservation, station, "receives frame {number}, which is not on its way");
         };
-        let due = due.unwrap_or(self.now);
+        let (due, by_hand) = (due.unwrap_or(self.now), self.delivers_by_hand(station));
+        let is_garbled = *record.event() == Event::Drop { reason: DropReason::Garbled };
         require!(
             self,
-            station == frame.receiver,
+            station == frame.receiver
+                || frame.broadcast && ties_for_last(&self.topology, frame.holder, frame.receiver, station),
             Route,
             station,
             "takes frame {number} from {}",
@@ -197,15 +209,27 @@ impl RunState {
         );
         require!(
             self,
-            self.now == due,
+            self.now == due || self.now > due && by_hand && !is_garbled,
             Propagation,
             station,
             "has frame {number} at {}, but its last bit comes at {due}",
             self.now
         );
         match (record.event(), frame.garbled_by) {
-            (Event::Drop { .. }, None) => {
+            (Event::Drop { .. }, None) if is_garbled => {
                 report!(self, Overlap, station, "finds frame {number} garbled, but it met no other signal")
+            }
+            (Event::Drop { .. }, None) if !by_hand => {
+                report!(self, Conservation, station, "discards frame {number}, which has come whole and must be taken")
+            }
+            (Event::Drop { .. }, Some(other)) if !is_garbled => {
+                report!(
+                    self,
+                    Overlap,
+                    station,
+                    "discards frame {number}, which the signal of {} garbled",
+                    self.name(other)
+                )
             }
             (Event::Deliver | Event::Receive, Some(other)) => {
                 report!(
@@ -279,8 +303,10 @@ impl RunState {
 
     /// Answers a frame's alarm.
     pub fn frame_overdue(&mut self, number: u64, due: Time) {
-        let Some(&Frame { stage, receiver, .. }) = self.frames.get(&number).map(Box::as_ref) else { return };
-        if stage == Stage::Travelling(Some(due)) {
+        let Some(&Frame { stage, receiver, garbled_by, .. }) = self.frames.get(&number).map(Box::as_ref) else {
+            return;
+        };
+        if stage == Stage::Travelling(Some(due)) && (garbled_by.is_some() || !self.delivers_by_hand(receiver)) {
             report!(self, Propagation, receiver, "does not receive frame {number}, whose last bit comes at {due}");
         } else if stage == Stage::Crossing(due) {
             report!(self, Bridge, receiver, "does not pass on frame {number}, which is due at the far port at {due}");

@@ -23,6 +23,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod broadcast;
 pub(crate) mod bus;
 mod frames;
 pub(crate) mod general;
@@ -35,6 +36,7 @@ pub(crate) mod state;
 pub(crate) mod tracked;
 mod violation;
 
+use general::General;
 use invariants::Invariants;
 pub use rule::Rule;
 use state::{RunState, Watch, report};
@@ -43,6 +45,7 @@ pub use violation::Violation;
 
 use crate::kernel::Time;
 use crate::methods::method;
+use crate::model::spec::Network;
 use crate::model::{StationId, Topology};
 use crate::records::drop_reason::Lost;
 use crate::records::{DropReason, Event, Record};
@@ -67,12 +70,33 @@ struct Refusal {
     reason: DropReason,
 }
 
+/// Whether it is a station's or an application's own word, which no rule concerns.
+fn is_remark(record: &Record) -> bool {
+    matches!(record.event(), Event::Note { .. } | Event::State { .. })
+}
+
 impl Checker {
     /// A checker for one run, from its first record.
+    ///
+    /// A network with stations of a program's own is held to the rules of its medium alone, whatever its kind.
     pub fn new(topology: &Topology) -> Self {
-        let networks =
-            topology.model().networks.iter().map(|network| method::of(network).invariants(topology, network)).collect();
-        Self { run: RunState::new(topology), networks, history: History::default(), next_seq: 0, refusal: None }
+        Self::with(RunState::new(topology, false))
+    }
+
+    /// A checker that holds a program's own stations to the rules of their network's kind, as it does ours.
+    pub(crate) fn strict(topology: &Topology) -> Self {
+        Self::with(RunState::new(topology, true))
+    }
+
+    fn with(run: RunState) -> Self {
+        let rules = |network: &Network| -> Box<dyn Invariants> {
+            match network.profile.own_stations && !run.is_strict {
+                true => Box::new(General::new(&run.topology, network)),
+                false => method::of(network).invariants(&run.topology, network),
+            }
+        };
+        let networks = run.topology.model().networks.iter().map(rules).collect();
+        Self { run, networks, history: History::default(), next_seq: 0, refusal: None }
     }
 
     /// Lets a rule be broken from now on, for logic that departs from the standard on purpose.
@@ -88,14 +112,24 @@ impl Checker {
         self.history.push(*record);
         self.check_refusal_follows(record);
         self.check_stamp(record);
-        self.advance_to(record.time());
-        self.run.blame = record.seq();
-        if record.is_of(&self.run.topology) {
-            self.apply(record);
-        } else {
-            self.run.report(Rule::State, format!("record {} is not of this model", record.seq()));
-        }
+        self.take(record, record.seq());
         self.verdict()
+    }
+
+    /// Takes a record that is not in the run, for what a station did without saying so. Its number and
+    /// its cause count for nothing. If it breaks a rule, the next verdict says so, and blames the record before.
+    pub(crate) fn assume(&mut self, record: &Record) {
+        self.take(record, self.next_seq.saturating_sub(1));
+    }
+
+    fn take(&mut self, record: &Record, blame: u64) {
+        self.advance_to(record.time());
+        self.run.blame = blame;
+        if !record.is_of(&self.run.topology) {
+            self.run.report(Rule::State, format!("record {} is not of this model", record.seq()));
+        } else if !is_remark(record) {
+            self.apply(record);
+        }
     }
 
     /// Ends a run that stopped at `now`, with `frames_held` frames still in its processes.
@@ -150,7 +184,14 @@ impl Checker {
         while let Some(alarm) = self.run.next_alarm() {
             self.run.blame = alarm.blame;
             match alarm.watch {
-                Watch::Frame(number) => self.run.frame_overdue(number, alarm.due),
+                Watch::Frame(number) => {
+                    // Only a garbled frame is overdue there, and its network knows whether it is.
+                    let receiver = self.run.frames.get(&number).map(|frame| frame.receiver);
+                    if let Some(receiver) = receiver.filter(|receiver| self.run.delivers_by_hand(*receiver)) {
+                        self.networks[self.run.topology.network_of(receiver).index()].advance(&mut self.run);
+                    }
+                    self.run.frame_overdue(number, alarm.due);
+                }
                 Watch::Station(station) => {
                     let network = self.run.topology.network_of(station);
                     self.networks[network.index()].overdue(&mut self.run, station, alarm.due);
@@ -184,7 +225,7 @@ impl Checker {
     }
 
     fn check_refusal_follows(&mut self, record: &Record) {
-        let Some(Refusal { station, frame, reason }) = self.refusal else { return };
+        let Some(Refusal { station, frame, reason }) = self.refusal.filter(|_| !is_remark(record)) else { return };
         let follows = (record.entity(), record.frame(), record.time()) == (station, Some(frame), self.run.now);
         if follows && *record.event() == (Event::Drop { reason }) {
             return;

@@ -6,11 +6,13 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::broadcast::LastReceivers;
 use super::routes::Routes;
 use super::rule::Rule;
 use super::tracked::{Frame, StationQueue};
 use crate::kernel::Time;
 use crate::model::{StationId, Topology};
+use crate::records::{Event, Record};
 
 /// Reports that a station breaks a rule. The message goes on from the station's name.
 macro_rules! report {
@@ -45,6 +47,9 @@ pub struct RunState {
     pub generated: u64,
     pub queues: Vec<StationQueue>,
     pub routes: Routes,
+    pub last_receivers: LastReceivers,
+    /// Whether a program's own stations are held to all the rules of their network's kind.
+    pub is_strict: bool,
     pub waived: Vec<Rule>,
     pub finding: Option<Finding>,
     alarms: BinaryHeap<Reverse<Alarm>>,
@@ -73,7 +78,7 @@ pub enum Watch {
 }
 
 impl RunState {
-    pub fn new(topology: &Topology) -> Self {
+    pub fn new(topology: &Topology, is_strict: bool) -> Self {
         Self {
             topology: Arc::new(topology.clone()),
             now: Time::ZERO,
@@ -83,6 +88,8 @@ impl RunState {
             generated: 0,
             queues: vec![StationQueue::default(); topology.stations().len()],
             routes: Routes::new(topology.model()),
+            last_receivers: LastReceivers::default(),
+            is_strict,
             waived: Vec::new(),
             finding: None,
             alarms: BinaryHeap::new(),
@@ -91,6 +98,16 @@ impl RunState {
 
     pub fn name(&self, station: StationId) -> String {
         self.topology.station_name(station)
+    }
+
+    /// Whether a station may keep a whole frame that has reached it, and deliver or discard it later.
+    pub fn delivers_by_hand(&self, station: StationId) -> bool {
+        !self.is_strict && self.topology.network(station).profile.own_stations
+    }
+
+    /// Whether a record starts a jam outside any frame.
+    pub fn is_jam(&self, record: &Record) -> bool {
+        matches!(*record.event(), Event::Control { kind, .. } if self.topology.text(kind).is_some_and(|it| it == "jam"))
     }
 
     /// Keeps the first finding: the others of the same record tend to follow from it.

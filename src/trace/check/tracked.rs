@@ -14,9 +14,10 @@ pub struct Frame {
     pub service: Duration,
     pub origin: NetworkId,
     pub destination: StationId,
+    pub broadcast: bool,
     pub priority: u8,
     pub holder: StationId,
-    /// Who should receive it from its holder.
+    /// Who should receive it from its holder. Of a broadcast, the last to.
     pub receiver: StationId,
     /// Fragments sent by this holder.
     pub fragments: u32,
@@ -57,11 +58,17 @@ impl Frame {
         let payload = network.max_frame.map_or(u64::MAX, |most| most.saturating_sub(network.overhead));
         let left = self.bits.saturating_sub(payload.saturating_mul(self.fragments.into()));
         let bits = left.min(payload);
-        let framed = bits.saturating_add(network.overhead);
-        let Profile { preamble, min_frame, .. } = network.profile;
-        let wire_bits = if self.bits == 0 { 0 } else { preamble.saturating_add(framed.max(min_frame)) };
+        let wire_bits = if self.bits == 0 { 0 } else { on_the_wire(network, bits.saturating_add(network.overhead)) };
         let lasts = network.rate.filter(|_| self.bits > 0).map_or(self.service, |rate| rate.time_of(wire_bits));
         Fragment { number: self.exceeds(network).then_some(self.fragments), bits, wire_bits, more: bits < left, lasts }
+    }
+}
+
+/// The bits that it takes to send a frame of this size, overhead included.
+pub fn on_the_wire(network: &Network, framed: u64) -> u64 {
+    match network.profile {
+        Profile { serial: Some(serial), .. } => framed.div_ceil(8).saturating_mul(serial.octet_bits.into()),
+        Profile { preamble, min_frame, .. } => preamble.saturating_add(framed.max(min_frame)),
     }
 }
 

@@ -154,6 +154,9 @@ impl Invariants for Bus {
 
     fn record(&mut self, run: &mut RunState, record: &Record) {
         let (station, event) = (record.entity(), *record.event());
+        if self.departs_from_the_standard(run, record) {
+            return;
+        }
         let Some(mac) = self.mac_of(run, record) else { return };
         match (event, mac.step) {
             (Event::TxStart { .. }, Step::Waiting { .. }) => self.start(run, mac, record),
@@ -194,10 +197,12 @@ impl Invariants for Bus {
                 self.macs.insert(station, mac);
             }
             Step::Sending(signal) => {
-                self.check_undisturbed(run, signal);
+                self.cable.check_undisturbed(run, signal);
                 report!(run, FrameDuration, station, "does not end frame {frame} at {alarm}");
             }
-            Step::Jamming { .. } => report!(run, Jam, station, "does not end its jam at {alarm}"),
+            Step::Jamming { .. } => {
+                report!(run, Jam, station, "does not end its jam at {alarm}, but sends on after its collision")
+            }
             Step::Collided { .. } => {
                 report!(run, BackoffTiming, station, "does not back off at the end of its jam, at {alarm}")
             }

@@ -2,27 +2,11 @@
 
 use super::{Bus, Mac, Step};
 use crate::kernel::Time;
-use crate::records::{Event, Record};
+use crate::records::{DropReason, Event, Record};
 use crate::trace::check::bus::stretch::Signal;
 use crate::trace::check::state::{RunState, report, require};
 
 impl Bus {
-    /// A sender has noticed nothing until its signal's `end`: nothing must have reached it.
-    pub(super) fn check_undisturbed(&self, run: &mut RunState, signal: Signal) {
-        let first = self.cable.first_meeting(signal, signal.sender);
-        if let Some(other) = first.filter(|_| signal.start < signal.end) {
-            let (station, other, at) =
-                (self.cable.station(signal.sender), self.cable.station(other.sender), other.start.max(signal.start));
-            report!(
-                run,
-                CollisionDetection,
-                station,
-                "sends on, though it senses the signal of {} at {at}",
-                run.name(other)
-            );
-        }
-    }
-
     pub(super) fn end(&mut self, run: &mut RunState, mac: Mac, planned: Signal, record: &Record) {
         let (station, frame, now) = (mac.station, mac.frame, run.now);
         require!(
@@ -35,7 +19,7 @@ impl Bus {
         );
         let receiver = run.frames.get(&frame).map_or(station, |frame| frame.receiver);
         let complete = self.cable.complete(station, receiver, frame, now);
-        self.check_undisturbed(run, Signal { end: now, ..planned });
+        self.cable.check_undisturbed(run, Signal { end: now, ..planned });
         if run.end(record, frame, Some(complete)) {
             self.resume(run, mac, Step::ready_at(now));
         } else {
@@ -44,34 +28,8 @@ impl Bus {
     }
 
     pub(super) fn collide(&mut self, run: &mut RunState, mac: Mac, signal: Signal, record: &Record) {
-        let Event::Collision { with, late } = *record.event() else { return };
         let (station, now) = (mac.station, run.now);
-        self.check_undisturbed(run, Signal { end: now, ..signal });
-        require!(run, now < signal.end, CollisionDetection, station, "collides after its last bit has left");
-        let is_here = run.topology.network_of(with) == run.topology.network_of(station);
-        match is_here.then(|| self.cable.signal_of(self.cable.index(with), signal.sender, now)).flatten() {
-            None => {
-                report!(run, CollisionDetection, station, "collides with {}, whose signal is not there", run.name(with))
-            }
-            Some(Signal { seq, .. }) => {
-                require!(
-                    run,
-                    record.cause() == Some(seq),
-                    Cause,
-                    station,
-                    "collides with the signal of record {seq}, but gives another cause"
-                );
-            }
-        }
-        let (after, slot) = (now - signal.start, self.rules.slot);
-        let verdict = if late { "late" } else { "not late" };
-        require!(
-            run,
-            late == (after > slot),
-            CollisionDetection,
-            station,
-            "counts a collision after {after} as {verdict}, with a slot of {slot}"
-        );
+        self.cable.check_collision(run, signal, record, Some(self.rules.slot));
         let until = now.max(signal.start + self.preamble) + self.rules.jam;
         self.cable.set_end(station, until);
         self.resume(run, mac, Step::Jamming { until });
@@ -82,5 +40,37 @@ impl Bus {
         require!(run, now == until, Jam, mac.station, "ends its jam at {now}, not at {until}");
         self.cable.set_end(mac.station, now);
         self.resume(run, mac, Step::Collided { at: now });
+    }
+
+    /// Reports what only a station of a program's own can do, and says whether the record is such.
+    pub(super) fn departs_from_the_standard(&self, run: &mut RunState, record: &Record) -> bool {
+        let (station, jam) = (record.entity(), self.rules.jam);
+        let (frame, step) = self.macs.get(&station).map(|mac| (mac.frame, mac.step)).unzip();
+        match (*record.event(), frame.zip(step)) {
+            (Event::Control { .. }, _) if run.is_jam(record) => {
+                report!(run, Jam, station, "jams outside a frame, but only a sender that collides may jam")
+            }
+            (Event::Control { .. }, _) => report!(run, State, station, "sends a control frame, but CSMA/CD has none"),
+            (Event::TxFail, Some((frame, _))) => {
+                report!(run, Jam, station, "sends frame {frame} to its end after a collision, but must jam for {jam}")
+            }
+            (Event::Abort, Some((frame, Step::Jamming { until }))) => report!(
+                run,
+                Jam,
+                station,
+                "breaks off frame {frame} after a collision, but must finish its preamble and jam until {until}"
+            ),
+            (Event::Abort, Some((frame, Step::Sending(Signal { end, .. })))) => report!(
+                run,
+                FrameDuration,
+                station,
+                "breaks off frame {frame} with no collision, but must send it whole, until {end}"
+            ),
+            (Event::Drop { reason: DropReason::Abandoned }, _) => {
+                report!(run, AttemptLimit, station, "abandons a frame, but must try it until the attempt limit")
+            }
+            _ => return false,
+        }
+        true
     }
 }

@@ -206,6 +206,20 @@ impl Invariants for Ring {
             (Event::Preempt { with }, ByPreemption) => self.preempt(run, position, with),
             (Event::AwaitHeader, ByPreemption) => self.await_header(run, position, record),
             (Event::TxAbort, ByPreemption) => self.abort(run, position, record),
+            (Event::Control { .. }, _) => {
+                report!(
+                    run,
+                    HolderSends,
+                    record.entity(),
+                    "sends a control frame, but may send only its traffic and the token"
+                )
+            }
+            (Event::Abort, _) => {
+                report!(run, FrameDuration, record.entity(), "breaks off a frame, but must send it whole")
+            }
+            (Event::Drop { .. }, _) => {
+                report!(run, Conservation, record.entity(), "gives up a frame, but must keep it until the token comes")
+            }
             (event, _) => report!(run, State, record.entity(), "is on a ring that has no `{}`", event.name()),
         }
         self.settle(run, position);

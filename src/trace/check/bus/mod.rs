@@ -1,10 +1,12 @@
 //! The signals on a bus, and which of them meet where.
 
+mod collisions;
 pub mod stretch;
 
 use stretch::{Places, Signal, Stretch};
 
 use super::state::RunState;
+use super::tracked::Frame;
 use crate::kernel::{Duration, Time};
 use crate::model::spec::Network;
 use crate::model::{StationId, Topology};
@@ -17,8 +19,10 @@ const FEW: usize = 8;
 #[derive(Clone)]
 pub struct Cable {
     first_station: StationId,
+    /// The stations before the ports.
+    ordinary: usize,
     pub places: Places,
-    /// From one end station to the other.
+    /// No two stations are further apart.
     pub span: Duration,
     pub signals: Stretch,
     /// The signals kept at the last forgetting, and when they would all have left the cable.
@@ -32,15 +36,17 @@ pub struct Cable {
 struct Reception {
     frame: u64,
     signal: Signal,
-    receiver: usize,
     complete: Time,
 }
 
 impl Cable {
     pub fn new(topology: &Topology, network: &Network) -> Self {
-        let places = Places::new(network.members().map(|station| topology.place(station)).collect());
+        let (places, stubs) =
+            network.members().map(|station| (topology.place(station), topology.stub(station))).unzip();
+        let places = Places::new(places, stubs);
         Self {
             first_station: network.first_station,
+            ordinary: network.stations as usize,
             span: places.span(),
             signals: Stretch::whole(&places, Vec::new()),
             places,
@@ -82,10 +88,9 @@ impl Cable {
 
     /// A sender's signal ends now, with a frame in it. Gives when that is whole at the receiver.
     pub fn complete(&mut self, sender: StationId, receiver: StationId, frame: u64, now: Time) -> Time {
-        let receiver = self.index(receiver);
-        let complete = now + self.places.distance(self.index(sender), receiver);
+        let complete = now + self.places.distance(self.index(sender), self.index(receiver));
         let signal = self.set_end(sender, now);
-        self.receptions.extend(signal.map(|signal| Reception { frame, signal, receiver, complete }));
+        self.receptions.extend(signal.map(|signal| Reception { frame, signal, complete }));
         complete
     }
 
@@ -93,19 +98,30 @@ impl Cable {
     pub fn complete_receptions(&mut self, run: &mut RunState) {
         let (now, mut receptions) = (run.now, std::mem::take(&mut self.receptions));
         for reception in receptions.extract_if(.., |reception| reception.complete <= now) {
-            if let Some(other) = self.first_meeting(reception.signal, reception.receiver)
-                && let Some(frame) = run.frames.get_mut(&reception.frame)
-            {
-                frame.garbled_by.get_or_insert(self.station(other.sender));
-            }
+            self.mark_if_garbled(run, &self.signals, &reception);
         }
         self.receptions = receptions;
     }
 
+    fn mark_if_garbled(&self, run: &mut RunState, among: &Stretch, reception: &Reception) {
+        if let Some(frame) = run.frames.get_mut(&reception.frame).filter(|frame| frame.garbled_by.is_none()) {
+            frame.garbled_by = self.garbler(among, reception.signal, frame);
+        }
+    }
+
+    /// The sender of a signal that meets a frame's at its receiver, or a broadcast's at any.
+    pub fn garbler(&self, among: &Stretch, signal: Signal, frame: &Frame) -> Option<StationId> {
+        let other = match frame.broadcast {
+            true => self.meeting_at_any_receiver(among, signal),
+            false => self.first_meeting(among, signal, self.index(frame.receiver)),
+        };
+        other.map(|other| self.station(other.sender))
+    }
+
     /// The first of the other senders' signals to meet this one at a station, with its times there.
-    pub fn first_meeting(&self, signal: Signal, station: usize) -> Option<Signal> {
+    fn first_meeting(&self, among: &Stretch, signal: Signal, station: usize) -> Option<Signal> {
         let (Signal { start, end, .. }, mut first) = (self.places.sensed_at(signal, station), None::<Signal>);
-        self.signals.present_at(&self.places, station, (start, end), &mut |other| {
+        among.present_at(&self.places, station, (start, end), &mut |other| {
             let is_first = first.is_none_or(|first| (other.start, other.seq) < (first.start, first.seq));
             if other.sender != signal.sender && is_first {
                 first = Some(other);
@@ -114,10 +130,24 @@ impl Cable {
         first
     }
 
-    /// The signal of `sender` that is at another station at this time.
-    pub fn signal_of(&self, sender: usize, station: usize, time: Time) -> Option<Signal> {
-        let mut sensed = self.signals.sent_by(&self.places, sender).map(|it| self.places.sensed_at(it, station));
-        sensed.find(|signal| sender != station && (signal.start..signal.end).contains(&time))
+    /// Two signals can meet only if neither has passed the other's sender before that one starts. Such
+    /// pairs are rare, or else meet nearly everywhere, so the receivers are seldom all tried.
+    fn meeting_at_any_receiver(&self, among: &Stretch, signal: Signal) -> Option<Signal> {
+        let (places, mut found) = (&self.places, None);
+        among.present_at(places, signal.sender, (signal.start, signal.end + self.span * 2), &mut |sensed| {
+            let apart = places.distance(signal.sender, sensed.sender);
+            let other =
+                Signal { start: sensed.start.saturating_sub(apart), end: sensed.end.saturating_sub(apart), ..sensed };
+            if found.is_some() || other.sender == signal.sender || other.start >= signal.end + apart {
+                return;
+            }
+            let meet_at = |station| {
+                let (one, other) = (places.sensed_at(signal, station), places.sensed_at(other, station));
+                station < self.ordinary && station != signal.sender && one.start < other.end && other.start < one.end
+            };
+            found = [other.sender].into_iter().chain(0..self.ordinary).any(meet_at).then_some(other);
+        });
+        found
     }
 
     /// Whether it is time to take the signals out, and [`keep`](Self::keep) those that still matter.
@@ -131,11 +161,12 @@ impl Cable {
         self.signals = Stretch::whole(&self.places, signals);
     }
 
-    /// Forgets the signals that had left the cable when the oldest of those still on it began.
-    pub fn forget_those_past(&mut self, now: Time) {
-        let mut signals = self.signals.take();
-        let horizon = signals.iter().find(|signal| signal.end + self.span >= now).map_or(now, |live| live.start);
-        signals.retain(|signal| signal.end + self.span >= horizon);
-        self.keep(signals, now);
+    /// Takes out the signals that have left the cable, and marks the frames on their way that met one.
+    pub fn take_past(&mut self, run: &mut RunState) -> Stretch {
+        let (past, present) = self.signals.take().into_iter().partition(|signal| signal.end + self.span < run.now);
+        self.keep(present, run.now);
+        let past = Stretch::whole(&self.places, past);
+        self.receptions.iter().for_each(|reception| self.mark_if_garbled(run, &past, reception));
+        past
     }
 }

@@ -28,31 +28,34 @@ pub type Run = (Time, Time);
 #[derive(Clone)]
 pub struct Places {
     places: Vec<Duration>,
+    /// From each one to the line.
+    stubs: Vec<Duration>,
     /// Each one's rank along the cable.
     ranks: Vec<usize>,
     farthest: Duration,
 }
 
 impl Places {
-    pub fn new(places: Vec<Duration>) -> Self {
+    pub fn new(places: Vec<Duration>, stubs: Vec<Duration>) -> Self {
         let mut order: Vec<_> = (0..places.len()).collect();
         order.sort_by_key(|station| places[*station]);
         let mut ranks = vec![0; places.len()];
         order.into_iter().enumerate().for_each(|(rank, station)| ranks[station] = rank);
-        Self { farthest: places.iter().copied().max().unwrap_or_default(), places, ranks }
+        Self { farthest: places.iter().copied().max().unwrap_or_default(), places, stubs, ranks }
     }
 
     pub fn count(&self) -> usize {
         self.places.len()
     }
 
-    /// From one end station to the other.
+    /// No two stations are further apart.
     pub fn span(&self) -> Duration {
-        self.farthest - self.places.iter().copied().min().unwrap_or_default()
+        let longest_stub = self.stubs.iter().copied().max().unwrap_or_default();
+        self.farthest - self.places.iter().copied().min().unwrap_or_default() + longest_stub * 2
     }
 
     pub fn distance(&self, a: usize, b: usize) -> Duration {
-        self.places[a].abs_diff(self.places[b])
+        if a == b { Duration::ZERO } else { self.stubs[a] + self.places[a].abs_diff(self.places[b]) + self.stubs[b] }
     }
 
     /// A signal with its times as a station senses them.
@@ -61,7 +64,7 @@ impl Places {
         Signal { start: signal.start + delay, end: signal.end + delay, ..signal }
     }
 
-    /// From a station to the cable's start, and to its farthest station.
+    /// Along the line from a station's stub to the line's start, and to its farthest stub.
     fn to_ends(&self, station: usize) -> [Duration; 2] {
         [self.places[station], self.farthest - self.places[station]]
     }
@@ -155,18 +158,15 @@ impl Stretch {
     fn seen_from(&self, places: &Places, station: usize) -> Option<impl Iterator<Item = Run>> {
         let rank = Some(places.ranks[station]).filter(|rank| !self.ranks.contains(rank))?;
         let end = usize::from(rank >= self.ranks.end);
-        let sooner = places.to_ends(station)[end];
-        Some(
-            self.runs_at(places, end)
-                .iter()
-                .map(move |run| (run.0.saturating_sub(sooner), run.1.saturating_sub(sooner))),
-        )
+        let (sooner, stub) = (places.to_ends(station)[end], places.stubs[station]);
+        let there = move |time: Time| (time + stub).saturating_sub(sooner);
+        Some(self.runs_at(places, end).iter().map(move |run| (there(run.0), there(run.1))))
     }
 
     fn runs_at(&self, places: &Places, end: usize) -> &[Run] {
         self.runs[end].get_or_init(|| {
             let own = self.signals.iter().map(|signal| {
-                let delay = places.to_ends(signal.sender)[end];
+                let delay = places.stubs[signal.sender] + places.to_ends(signal.sender)[end];
                 (signal.start + delay, signal.end + delay)
             });
             let mut runs: Vec<_> = own.collect();
@@ -193,7 +193,7 @@ mod tests {
     fn halves_show_what_a_plain_list_would() {
         let mut random = Seeds::new(1, 0).stream("stretch");
         let mut ps = |below| Duration::from_ps(random.below(below).into());
-        let places = Places::new((0..200).map(|_| ps(100)).collect());
+        let places = Places::new((0..200).map(|_| ps(100)).collect(), (0..200).map(|_| ps(30)).collect());
         let (mut cable, mut all) = (Stretch::whole(&places, Vec::new()), Vec::new());
         for seq in 0..600 {
             let start = Time::ZERO + ps(20_000);
@@ -217,7 +217,7 @@ mod tests {
 
     #[test]
     fn a_station_is_shown_a_pile_up_in_few_runs() {
-        let places = Places::new((0..4096).map(Duration::from_ps).collect());
+        let places = Places::new((0..4096).map(Duration::from_ps).collect(), vec![Duration::ZERO; 4096]);
         let signal = |sender| Signal { sender, seq: 0, start: Time::ZERO, end: Time::from_ps(10_000) };
         let mut carrier = Vec::new();
         Stretch::whole(&places, (0..4096).map(signal).collect()).carrier_at(&places, 1000, &mut carrier);

@@ -1,0 +1,63 @@
+//! What a sender must make of the other signals at its own place.
+
+use super::Cable;
+use super::stretch::Signal;
+use crate::kernel::{Duration, Time};
+use crate::records::{Event, Record};
+use crate::trace::check::state::{RunState, report, require};
+
+impl Cable {
+    /// A sender has noticed nothing until its signal's `end`: nothing must have reached it.
+    pub fn check_undisturbed(&self, run: &mut RunState, signal: Signal) {
+        let first = self.first_meeting(&self.signals, signal, signal.sender);
+        if let Some(other) = first.filter(|_| signal.start < signal.end) {
+            let (station, other, at) =
+                (self.station(signal.sender), self.station(other.sender), other.start.max(signal.start));
+            report!(
+                run,
+                CollisionDetection,
+                station,
+                "sends on, though it senses the signal of {} at {at}",
+                run.name(other)
+            );
+        }
+    }
+
+    /// Takes the `collision` of a signal's sender. With no slot, none is known to be late.
+    pub fn check_collision(&self, run: &mut RunState, signal: Signal, record: &Record, slot: Option<Duration>) {
+        let Event::Collision { with, late } = *record.event() else { return };
+        let (station, now) = (record.entity(), run.now);
+        self.check_undisturbed(run, Signal { end: now, ..signal });
+        require!(run, now < signal.end, CollisionDetection, station, "collides after its last bit has left");
+        let is_here = run.topology.network_of(with) == run.topology.network_of(station);
+        match is_here.then(|| self.signal_of(self.index(with), signal.sender, now)).flatten() {
+            None => {
+                report!(run, CollisionDetection, station, "collides with {}, whose signal is not there", run.name(with))
+            }
+            Some(Signal { seq, .. }) => {
+                require!(
+                    run,
+                    record.cause() == Some(seq),
+                    Cause,
+                    station,
+                    "collides with the signal of record {seq}, but gives another cause"
+                );
+            }
+        }
+        let (after, verdict) = (now - signal.start, if late { "late" } else { "not late" });
+        if let Some(slot) = slot.filter(|slot| late != (after > *slot)) {
+            report!(
+                run,
+                CollisionDetection,
+                station,
+                "counts a collision after {after} as {verdict}, with a slot of {slot}"
+            );
+        }
+    }
+
+    /// The signal of `sender` that is at another station at this time.
+    fn signal_of(&self, sender: usize, station: usize, time: Time) -> Option<Signal> {
+        let mut sensed = self.signals.sent_by(&self.places, sender).map(|it| self.places.sensed_at(it, station));
+        sensed.find(|signal| sender != station && (signal.start..signal.end).contains(&time))
+    }
+}
