@@ -1,5 +1,6 @@
 """Reads lansim's CSV into DataFrames. Every type is stated here, as pandas would take the name `1.10` for a number."""
 
+import json
 import re
 from collections import defaultdict
 from collections.abc import Callable
@@ -14,7 +15,7 @@ _SWEEP_TEXT = ("scope", "name", "metric")
 _SWEEP_FIGURES = ("mean", "ci_low", "ci_high", "theory")
 _KEYS_OF_NAMES = ("name", "from", "to", "file", "via")
 _LOG_NUMBERS = "seq frame fragment cause bits priority reservation attempt wire_bits slots in_system"
-_LOG_FLAGS = ("more", "late", "busy")
+_LOG_FLAGS = ("more", "late", "busy", "broadcast")
 # A log's text is held as strings for only so many rows at once.
 _ROWS_AT_ONCE = 65_536
 
@@ -40,12 +41,15 @@ def read_results(path: Path) -> pd.DataFrame:
 
 def read_records(path: Path) -> pd.DataFrame:
     known = dict.fromkeys(_LOG_NUMBERS.split(), "Int64") | dict.fromkeys(_LOG_FLAGS, "boolean")
-    known |= {"t": "object", "service": "float64"}
+    known |= {"t": "object", "service": "float64", "fields": "object"}
     with pd.read_csv(path, dtype=defaultdict(lambda: "str", known), chunksize=_ROWS_AT_ONCE, **_CSV_OPTIONS) as reader:
         parts = [part.astype({field: "category" for field in part if field not in known}) for part in reader]
     table = pd.DataFrame(
         {field: _joined([part.pop(field) for part in parts]) for field in parts[0].columns}, copy=False
     )
+    table["fields"] = table["fields"].map(json.loads, na_action="ignore").astype("object")
+    # A log leaves the flag out where it is false.
+    table.loc[table["to"].notna() & table["broadcast"].isna(), "broadcast"] = False
     # `t` always has twelve decimals.
     picoseconds = [int(seconds.replace(".", "")) for seconds in table["t"]]
     fits = not picoseconds or max(picoseconds) < 2**63

@@ -109,3 +109,13 @@ def test_a_category_may_first_appear_late(long_log: str) -> None:
 def test_a_long_stretch_of_frames_is_a_filter(long_log: str) -> None:
     log = lansim.read_log(long_log, frame=[9, 5, 6, 5, *range(39_999, 500_000)], event="arrive")
     assert list(log["frame"]) == [5, 6, 9, 39_999, 40_000, 40_001, 40_002]
+
+
+def test_a_stations_own_words_keep_their_types() -> None:
+    logs = Path(__file__).parents[2] / "tests" / "browser" / "logs"
+    log = lansim.read_log(logs / "polled-bus.jsonl")
+    assert log.query("event == 'note'")[["text", "fields"]].to_numpy().tolist() == [['polled,\n"once"', {"address": 1}]]
+    assert list(log.query("event == 'control'")["type"]) == ["poll", "beacon"]
+    assert list(log.query("event == 'state' and entity == 'lan.2'")["state"]) == ["checking", "idle"]
+    assert list(log.query("event == 'arrive'")["broadcast"]) == [False, True, False, False]
+    assert list(lansim.read_log(logs / "mstp-token.jsonl")["bytes"]) == ["55ff00100500008c"]

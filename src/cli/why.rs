@@ -21,8 +21,9 @@ const MOST_CAVEATS: usize = 3;
 /// Tell why a frame was late or lost
 ///
 /// A frame's latency is split into parts that add up exactly: behind which frames it waited, the
-/// token, deferring, collisions, backoff, sending, propagation and bridges. The frame that it
-/// waited for longest is followed in turn. With no flag, the slowest frame is taken.
+/// token or its station's turn, deferring, collisions, backoff, sending,
+/// propagation and bridges. The frame that it waited for longest is followed in turn.
+/// With no flag, the slowest frame is taken.
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  lansim why campus.jsonl.zst\n  lansim why campus.jsonl.zst --frame 7\n  lansim why campus.jsonl.zst --slowest 3 --json"

@@ -214,6 +214,15 @@ pub enum Shape {
 }
 
 impl Shape {
+    /// As logs and results spell it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Servers => "servers",
+            Self::Bus => "bus",
+            Self::Ring => "ring",
+        }
+    }
+
     /// The stretches of cable between so many stations. A ring's last leads back to its first.
     pub fn stretches(self, stations: u32) -> u32 {
         if self == Self::Ring { stations } else { stations.saturating_sub(1) }

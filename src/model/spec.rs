@@ -131,6 +131,11 @@ impl Network {
         self.cable().map_or(Duration::ZERO, |cable| cable.delay_over(1, 1))
     }
 
+    /// How long so many bits take; no time in a queue that has no rate.
+    pub fn time_of(&self, bits: u64) -> Duration {
+        self.rate.map_or(Duration::ZERO, |rate| rate.time_of(bits))
+    }
+
     /// On a bus, no two stations are further apart than this: the line, and the two longest stubs.
     pub fn span(&self) -> Duration {
         self.cable_delay() + self.cable().map_or(Duration::ZERO, |cable| cable.stubs.longest_two())

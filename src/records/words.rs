@@ -47,11 +47,8 @@ impl Words<'_> {
         if broadcast { "all".to_owned() } else { self.name(to) }
     }
 
-    /// A station's own words, on one line and harmless to a terminal.
     pub fn text(&self, text: TextId) -> String {
-        let printable =
-            |letter: char| if letter.is_control() { letter.escape_debug().collect() } else { letter.to_string() };
-        self.topology.text(text).map_or_else(|| "…".to_owned(), |text| text.chars().map(printable).collect())
+        printable(self.topology, text)
     }
 
     /// The first of a frame's bytes, if it has any, to end a sentence.
@@ -81,6 +78,12 @@ impl Words<'_> {
             fmt::from_fn(move |f| write!(f, ", priority {priority}, reservation {reservation}")),
         )
     }
+}
+
+/// A station's own words, on one line and harmless to a terminal.
+pub(crate) fn printable(topology: &Topology, text: TextId) -> String {
+    let escaped = |letter: char| if letter.is_control() { letter.escape_debug().collect() } else { letter.to_string() };
+    topology.text(text).map_or_else(|| "…".to_owned(), |text| text.chars().map(escaped).collect())
 }
 
 /// The text, or nothing.

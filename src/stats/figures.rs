@@ -1,7 +1,6 @@
 //! The results as one flat list, for tables and for theory to key on.
 
-use super::{Delay, Estimate, NetworkResults, Results};
-use crate::methods::kinds;
+use super::{Delay, Drops, Estimate, NetworkResults, Results};
 use crate::model::profile::Shape;
 use crate::theory::{Scope, direction_name, priority_name};
 
@@ -33,8 +32,6 @@ const LATENCY: [&str; 8] = [
     "latency_s_p999",
     "latency_s_max",
 ];
-const DROPPED: [&str; 5] =
-    ["dropped_buffer", "dropped_attempts", "dropped_busy", "dropped_oversize", "dropped_garbled"];
 
 impl Results {
     /// Every figure: of the run, then each network with its priorities and stations, then bridges,
@@ -79,6 +76,15 @@ impl Results {
         figures
     }
 
+    pub(crate) fn has_own_stations(&self) -> bool {
+        self.networks.values().any(|network| network.own_stations)
+    }
+
+    /// The columns of a table of every network's drops.
+    pub(crate) fn drop_headings(&self) -> Vec<&'static str> {
+        Drops::default().by_reason(self.has_own_stations()).map(|count| count.heading).collect()
+    }
+
     fn run_metrics(&self) -> Metrics {
         let mut metrics = vec![
             ("simulated_s", Estimate::point(self.simulated_s)),
@@ -99,7 +105,8 @@ impl Results {
 impl NetworkResults {
     /// Whether collisions are among its figures.
     pub(crate) fn is_on_bus(&self) -> bool {
-        kinds::named(&self.kind).is_ok_and(|listed| listed.kind.shape == Shape::Bus)
+        // The first release stored no medium, and had one kind of bus.
+        self.medium == Shape::Bus.name() || self.medium.is_empty() && self.kind == "csma-cd"
     }
 
     /// Collisions over completed transmissions.
@@ -129,7 +136,7 @@ impl NetworkResults {
             ("late_collisions", count(self.late_collisions)),
             ("dropped", count(self.dropped.total())),
         ]);
-        metrics.extend(DROPPED.into_iter().zip(self.dropped.by_reason().map(|(_, frames)| count(frames))));
+        metrics.extend(self.dropped.by_reason(self.own_stations).map(|drops| (drops.metric, count(drops.frames))));
         if self.is_on_bus() {
             metrics.push(("collisions_per_frame", Estimate::point(self.collisions_per_frame())));
             metrics.push(("efficiency", Estimate::point(self.efficiency())));

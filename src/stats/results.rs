@@ -141,13 +141,19 @@ pub struct FrameCounts {
 pub struct NetworkResults {
     /// As a model file spells it.
     pub kind: String,
+    /// `servers`, `bus` or `ring`. It is empty in results of the first release.
+    #[serde(default)]
+    pub medium: String,
+    /// Whether any of its stations are on the [public interface](crate::station).
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub own_stations: bool,
     /// Bits a second. A queue may have none.
     pub rate_bps: Option<f64>,
     /// The measured bits offered, over rate × time; in a queue, per server.
     pub offered_load: Option<f64>,
     /// The bits sent successfully, over rate × time.
     pub throughput: Estimate,
-    /// The share of time that anyone transmits; in a queue, per server.
+    /// The share of time that anyone transmits, control frames included; in a queue, per server.
     pub utilization: Estimate,
     /// Frames waiting or being sent, averaged over time.
     pub in_system: Estimate,
@@ -196,6 +202,12 @@ pub struct Drops {
     pub oversize: u64,
     /// Overlapped at the receiver.
     pub garbled: u64,
+    /// Given up by a station on the public interface, before any attempt had failed.
+    #[serde(default)]
+    pub abandoned: u64,
+    /// Thrown away by such a station: the receiver, or on a ring one before it.
+    #[serde(default)]
+    pub discarded: u64,
 }
 
 /// The frames of one priority at a network's ordinary stations.
@@ -421,14 +433,33 @@ impl Delay {
     }
 }
 
+/// One of the counts of [`Drops`].
+pub(crate) struct DropCount {
+    /// As a figure is named.
+    pub metric: &'static str,
+    /// As a table's column is.
+    pub heading: &'static str,
+    pub frames: u64,
+}
+
 impl Drops {
     /// For all reasons.
     pub fn total(&self) -> u64 {
-        self.by_reason().iter().map(|(_, count)| count).sum()
+        self.by_reason(true).map(|count| count.frames).sum()
     }
 
-    pub(crate) fn by_reason(&self) -> [(&'static str, u64); 5] {
-        let Self { buffer, attempts, busy, oversize, garbled } = *self;
-        [("buffer", buffer), ("attempts", attempts), ("busy", busy), ("oversize", oversize), ("garbled", garbled)]
+    /// The last two reasons occur only with `own_stations`.
+    pub(crate) fn by_reason(&self, own_stations: bool) -> impl Iterator<Item = DropCount> + use<> {
+        let Self { buffer, attempts, busy, oversize, garbled, abandoned, discarded } = *self;
+        let common = [
+            ("dropped_buffer", "buffer full", buffer),
+            ("dropped_attempts", "attempt limit", attempts),
+            ("dropped_busy", "busy limit", busy),
+            ("dropped_oversize", "oversize", oversize),
+            ("dropped_garbled", "garbled", garbled),
+        ];
+        let own = [("dropped_abandoned", "abandoned", abandoned), ("dropped_discarded", "discarded", discarded)];
+        let counts = common.into_iter().chain(own.into_iter().filter(move |_| own_stations));
+        counts.map(|(metric, heading, frames)| DropCount { metric, heading, frames })
     }
 }

@@ -69,8 +69,9 @@ fn overload(model: &Model, network: &Network, evidence: &Evidence) -> Option<Tro
     let Evidence { total, series, demand, .. } = evidence;
     let (expected, top) = (demand.load(network), demand.top_load(network));
     let measured = total.offered_work / total.duration / servers(network);
-    // Frames that a station gives up on load nothing.
-    let kept = 1.0 - (total.over_attempts + total.over_busy) / total.offered;
+    // Frames that a station gives up on load nothing. Nor need those that a program's own stations send over others.
+    let overlapping = if network.profile.own_stations { total.garbled } else { 0.0 };
+    let kept = 1.0 - (total.given_up() + overlapping) / total.offered;
     let backlog = |frames: &f64| frames - servers(network);
     // Clockwork at full load never waits, and a script of a few frames is no study of a load.
     let has_queued = series.mean.iter().any(|frames| backlog(frames) > 0.0);

@@ -3,7 +3,7 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { test } from "node:test";
-import { lansim, logOf, scratch } from "./support.js";
+import { lansim, logOf, scratch, storedLog } from "./support.js";
 
 /** Wireshark lists a packet's comment among its findings, at the lowest severity. */
 const COMMENT_SEVERITY = String(0x100000);
@@ -44,6 +44,15 @@ test("a ring's packets carry their priority, and no source route", () => {
       ["1", "0", "0x40", false, "02:00:00:00:00:03"],
     ],
   );
+});
+
+test("a broadcast is for the group of all", () => {
+  assert.deepEqual(dissect(logOf("hub"), "frame.comment", "eth.dst"), [["2", "ff:ff:ff:ff:ff:ff"]]);
+});
+
+test("a station's own bytes reach the dissector of its link type", () => {
+  const fields = ["frame.comment", "frame.len", "mstp.frame_type", "mstp.src", "mstp.dst", "mstp.checksum.status"];
+  assert.deepEqual(dissect(storedLog("mstp-token"), ...fields), [["token", "8", "0", "5", "16", "1"]]);
 });
 
 for (const name of ["crowd", "preemption", "queue"]) {

@@ -24,6 +24,9 @@ export function lansim(...args) {
 export const model = (name) => path.join(here, "models", `${name}.toml`);
 export const shippedModel = (name) => path.join(here, "../../models", `${name}.toml`);
 
+/** A log of stations that the command lacks. `tests/common/own_stations.rs` works out the timelines. */
+export const storedLog = (name) => path.join(here, "logs", `${name}.jsonl`);
+
 /** Runs one of the models in `models`, and gives its log's name. */
 export function logOf(name, ...args) {
   lansim("run", model(name), "--log", `${name}.jsonl`, ...args);

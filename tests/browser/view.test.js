@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
-import { NARROW, drawn, lansim, launch, logOf, visit } from "./support.js";
+import { NARROW, drawn, lansim, launch, logOf, storedLog, visit } from "./support.js";
 
 const OVERLAP = [0xd5, 0x5e, 0x00];
 const DELIVERY = [0x00, 0x9e, 0x73];
@@ -241,3 +241,75 @@ test("150 stations fit a phone, at every scale", () =>
     },
     { viewport: NARROW },
   ));
+
+function viewStored(name, use, ...args) {
+  lansim("view", storedLog(name), "-o", `${name}.html`, ...args);
+  return visit(browser, `${name}.html`, use);
+}
+
+const legend = (page) => words(page.locator("#legend li"));
+
+/** The colour in the middle of a legend's sample. */
+const sampleOf = (page, name) =>
+  page
+    .locator("#legend li", { hasText: name })
+    .locator("canvas")
+    .evaluate((canvas) => {
+      const copy = new OffscreenCanvas(canvas.width, canvas.height).getContext("2d");
+      copy.drawImage(canvas, 0, 0);
+      return [...copy.getImageData(11, 7, 1, 1).data.slice(0, 3)];
+    });
+
+/** The tooltip in the midst of what has the colour of a legend's entry. */
+async function tipOf(page, name) {
+  await press(page, "0");
+  const found = await pixels(page, await sampleOf(page, name));
+  return tipAt(page, found[found.length >> 1]);
+}
+
+test("states are bands, of the same colour in a window that begins after they did", async () => {
+  const colour = await viewStored("polled-bus", async (page) => {
+    assert.equal(await tipOf(page, "state sending"), "lan.1 is in state sending\nfor 200 µs from 150.000 µs");
+    return sampleOf(page, "state sending");
+  });
+  const inWindow = async (page) => {
+    assert.deepEqual(await sampleOf(page, "state sending"), colour);
+    assert.match(await tipOf(page, "state sending"), /from 150.000 µs$/);
+    assert.ok(!(await legend(page)).includes("state polling"));
+  };
+  await viewStored("polled-bus", inWindow, "--from", "200us", "--until", "370us");
+});
+
+test("control frames, aborts and notes are drawn and told", () =>
+  viewStored("polled-bus", async (page) => {
+    assert.equal(
+      await tipOf(page, "control frame"),
+      "control frame poll: lan.0 to lan.1\n100 bits\nfor 100 µs from 0.000 µs",
+    );
+    assert.match(await tipOf(page, "broken off"), /^frame 1: lan.1 to all\n100 bits, attempt 2, broken off\nfor 30 µs/);
+    await click(page, /^Note/);
+    assert.match(await currentEvent(page), /^100.000 µs lan.0 notes: polled/);
+  }));
+
+test("a signal reaches all of a hub's other stations at once", () =>
+  view("hub", async (page) => {
+    await press(page, "0");
+    const overlap = await pixels(page, OVERLAP);
+    const lowest = overlap.reduce((most, [, y]) => Math.max(most, y), 0);
+    const widthAt = (row) => overlap.filter(([, y]) => y === row).length;
+    // From lan.2 down to lan.3, both signals are there from 14 to 110 µs.
+    assert.ok(widthAt(lowest - 5) > 100);
+    assert.equal(widthAt(lowest - 5), widthAt(lowest - 100));
+    assert.match(await tipOf(page, "signals overlap"), /collided, with no jam[^]*overlaps frame 0 here/);
+  }));
+
+test("each of a ring's tokens walks until it is taken", () =>
+  viewStored("unruly-ring", async (page) => {
+    const { walks } = JSON.parse(await page.locator("#scene").textContent());
+    const inMicroseconds = walks.map(([station, start, end]) => [station, start / 1e6, end / 1e6]);
+    assert.deepEqual(inMicroseconds, [
+      [0, 0, 30],
+      [1, 105, 215],
+      [3, 100, 230],
+    ]);
+  }));

@@ -8,6 +8,8 @@ mod examples;
 mod forgery;
 mod legal;
 mod once;
+#[path = "../common/own_stations.rs"]
+mod own_stations;
 mod random_models;
 mod testkit;
 mod why;

@@ -2,9 +2,12 @@
 
 use lansim::kernel::Stream;
 use lansim::net::{Access, Attempt, BusLogic, DropReason};
+use lansim::station::{Control, Nic};
 use lansim::testkit::Script;
 use lansim::trace::why::{Explainer, Kind, Outcome, Story};
 use lansim::{Duration, Time};
+
+use crate::own_stations::{at, polled_bus, unruly_ring};
 
 /// Each part's kind, duration and frames.
 #[track_caller]
@@ -230,4 +233,86 @@ fn a_window_has_the_stories_of_the_frames_under_way_in_it() {
         frames.extend(explainer.observe(&run.step().unwrap().unwrap()).map(|story| story.frame()));
     }
     assert_eq!((frames, run.now().to_string()), (vec![1, 2], "10 s".into()));
+}
+
+#[test]
+fn an_own_station_waits_for_its_turn_and_its_receiver_may_deliver_late() {
+    let story = polled_bus().start().why(0);
+    assert_parts(
+        &story,
+        &[
+            (Kind::Turn, "130 us", &[]),
+            (Kind::Sending, "200 us", &[]),
+            (Kind::Propagation, "10 us", &[]),
+            (Kind::Receiver, "25 us", &[]),
+        ],
+    );
+    assert_says(&story, "waits for its station's turn, in state `listening`");
+    assert_says(&story, "lan.2  has arrived, and waits for its receiver, in state `checking`");
+}
+
+#[test]
+fn a_broadcast_is_told_through_a_failure_a_backoff_with_no_slot_and_an_abort() {
+    let story = polled_bus().start().why(1);
+    assert_parts(
+        &story,
+        &[
+            (Kind::Queueing, "320 us", &[0]),
+            (Kind::Turn, "100 us", &[]),
+            (Kind::Collision, "100 us", &[]),
+            (Kind::Backoff, "50 us", &[]),
+            (Kind::Aborted, "30 us", &[]),
+            (Kind::Turn, "20 us", &[]),
+            (Kind::Sending, "100 us", &[]),
+            (Kind::Propagation, "10 us", &[]),
+        ],
+    );
+    assert_says(&story, "arrives at lan.1, for all, at 30 µs");
+    assert_says(&story, "collides with the `beacon` of lan.0 at once, and goes on to its end with no jam");
+    assert_says(&story, ", its last receiver");
+    let json = serde_json::to_value(&story).unwrap();
+    assert_eq!((&json["broadcast"], &json["parts"][2]["control"]), (&true.into(), &"beacon".into()));
+}
+
+#[test]
+fn frames_that_own_stations_throw_away_are_explained() {
+    let run = polled_bus().start();
+    assert_parts(&run.why(2), &[(Kind::Queueing, "50 us", &[1]), (Kind::Turn, "50 us", &[])]);
+    assert_says(&run.why(2), "at lan.1 100 µs later: its station abandons it");
+    assert_says(&run.why(3), "at lan.2 110 µs later: it arrives whole, but its receiver discards it");
+}
+
+#[test]
+fn on_a_ring_of_own_stations_a_sender_on_the_way_garbles() {
+    let run = unruly_ring().start();
+    assert_says(&run.why(0), "it is garbled at lan.1 by the signal of the `claim` of lan.1");
+    assert_parts(
+        &run.why(1),
+        &[(Kind::Turn, "240 us", &[]), (Kind::Queueing, "100 us", &[0]), (Kind::Aborted, "20 us", &[])],
+    );
+}
+
+#[test]
+fn our_station_defers_to_a_control_frame_across_stubs() {
+    // The beacon's 576 bits pass lan.1 from 3 to 60.6 µs.
+    let beacon = async |nic: Nic| {
+        nic.sleep_until(at(1)).await;
+        nic.send_control(Control::new("beacon").bits(512)).await;
+        std::future::pending::<()>().await
+    };
+    let hub = Script::lan("csma-cd", 2).set("length", "0 m").set("stubs", "200 m").stations("lan.0", beacon);
+    let story = hub.send("10 us", "lan.1", "lan.0", "64 B").start().why(0);
+    assert_parts(
+        &story,
+        &[(Kind::Deferring, "60.2 us", &[]), (Kind::Sending, "57.6 us", &[]), (Kind::Propagation, "2 us", &[])],
+    );
+    assert_says(&story, "defers to the `beacon` of lan.0 and the gap that follows");
+}
+
+#[test]
+fn a_broadcast_is_lost_at_its_last_receiver_but_garbled_where_the_signals_meet() {
+    // Both signals are at lan.1 from 50 to 107.6 µs, and neither is at the far end before its sender stops.
+    let long = Script::lan("csma-cd", 3).set("length", "20 km");
+    let story = long.broadcast("0 s", "lan.0", "64 B").send("0 s", "lan.2", "lan.0", "64 B").start().why(0);
+    assert_says(&story, "dropped at lan.2 157.6 µs later: it is garbled at lan.1 by the signal of frame 1 of lan.2");
 }

@@ -17,6 +17,11 @@ mod messages;
 #[cfg(all(feature = "cli", unix))]
 mod outputs;
 #[cfg(feature = "cli")]
+mod own_records;
+#[cfg(feature = "cli")]
+#[path = "../common/own_stations.rs"]
+mod own_stations;
+#[cfg(feature = "cli")]
 mod replay;
 #[cfg(all(feature = "cli", unix))]
 #[path = "../common/signals.rs"]

@@ -1,9 +1,12 @@
 use std::fs::File;
 
+use lansim::station::{App, Control, Logic, Nic};
+use lansim::testkit::Script;
 use pcap_file::pcapng::{Block, PcapNgReader};
 use serde_json::Value;
 
 use crate::Scratch;
+use crate::own_stations::{polled_bus, unruly_ring};
 
 /// Each packet's interface, nanoseconds, length and bytes.
 fn packets(scratch: &Scratch, filters: &str) -> Vec<(u32, u128, u32, Vec<u8>)> {
@@ -109,4 +112,82 @@ fn the_slices_of_a_track_nest_with_the_token_outermost() {
     for kind in ["token", "(pre-empted)", "await header", "(collided)", "backoff", "defer", "hold off"] {
         crate::assert_holds(&names, kind);
     }
+}
+
+#[test]
+fn whole_control_frames_and_broadcasts_are_packets() {
+    let scratch = Scratch::with_run(&polled_bus());
+    let found: Vec<_> =
+        packets(&scratch, "").into_iter().map(|(_, time, _, bytes)| (time / 1000, bytes[..6].to_vec())).collect();
+    let station = |index| vec![2, 0, 0, 0, 0, index];
+    assert_eq!(found, [(100, station(1)), (350, station(2)), (750, vec![0xFF; 6]), (1000, station(2))]);
+    assert_eq!([" --until 99us", " --until 100us"].map(|filter| packets(&scratch, filter).len()), [0, 1]);
+}
+
+#[test]
+fn a_named_link_type_has_the_bytes_verbatim_and_whole() {
+    // A PROFIBUS token from address 2 to 5, and then a frame of 200 octets, at 11 bits an octet.
+    let telegram = || [&[0x68, 194, 194, 0x68, 5, 2, 0x44][..], &[0; 191], &[0x4B, 0x16]].concat();
+    let master = Logic::body(move |nic: Nic| async move {
+        if nic.index() == 0 {
+            nic.send_control(Control::new("token").bytes([0xDC, 5, 2])).await;
+            nic.send_as(&nic.next_frame().await, telegram()).await;
+        }
+        std::future::pending().await
+    });
+    let bus = Script::serial(2).set("rate", "1 Mb/s").set("octet_bits", 11).stations("lan", master.link_type(257));
+    let found = packets(&Scratch::with_run(&bus.send("0 s", "lan.0", "lan.1", "191 B")), "");
+    assert_eq!(found, [(0, 33_000, 3, vec![0xDC, 5, 2]), (0, 2_233_000, 200, telegram())]);
+}
+
+#[test]
+fn only_a_network_that_may_carry_bytes_keeps_whole_packets() {
+    let interface = |scratch: Scratch| {
+        packets(&scratch, "");
+        let mut reader = PcapNgReader::new(File::open(scratch.path("out.pcapng")).unwrap()).unwrap();
+        let (Block::InterfaceDescription(first), _) = reader.next_block().unwrap().unwrap() else {
+            panic!("no interface")
+        };
+        (u32::from(first.linktype), first.snaplen)
+    };
+    // The MS/TP token of ASHRAE 135, Annex G.
+    let master = Logic::body(async |nic: Nic| {
+        if nic.index() == 0 {
+            nic.send_control(Control::new("token").bytes([0x55, 0xFF, 0, 0x10, 5, 0, 0, 0x8C])).await;
+        }
+    });
+    let bus = Script::serial(2).set("run.duration", "1 s").stations("lan", master.link_type(165));
+    assert_eq!(interface(Scratch::with_run(&bus)), (165, 262_144));
+    assert_eq!(interface(Scratch::with_log("collision")), (1, 128));
+}
+
+#[test]
+fn a_payload_follows_the_header_fragment_by_fragment() {
+    let payload: Vec<u8> = (0..=255).collect();
+    let writer = async |app: App| app.send_bytes(app.peer(1), Vec::from_iter(0..=255));
+    let lan = Script::lan("csma-cd", 2).set("max_frame", "160 B").set("run.duration", "1 ms");
+    let found = packets(&Scratch::with_run(&lan.application("lan.0", writer)), "");
+    assert_eq!(found.iter().flat_map(|(.., bytes)| bytes[14..].to_vec()).collect::<Vec<_>>(), payload);
+}
+
+#[test]
+fn states_control_frames_and_notes_reach_perfetto() {
+    let events = trace_events(&Scratch::with_run(&polled_bus()));
+    let on = |track| {
+        slices(&events, track)
+            .into_iter()
+            .map(|(name, start, end)| format!("{name} {}-{}", start / 1000, end / 1000))
+            .collect::<Vec<_>>()
+    };
+    assert_eq!(on("lan.0 control"), ["poll 0-100", "beacon (collided) 400-500"]);
+    assert_eq!(on("lan.1 state"), ["listening 0-150", "sending 150-350", "listening 350-1010"]);
+    assert_eq!(on("lan.1")[1..4], ["frame 1 (collided) 450-550", "backoff 550-600", "frame 1 (aborted) 600-630"]);
+    let note = events.iter().find(|event| event["args"]["fields"]["address"] == 1).unwrap();
+    assert_eq!((&note["name"], &note["ts"]), (&r#"note: polled,\n"once""#.into(), &100.0.into()));
+}
+
+#[test]
+fn an_own_station_holds_a_token_on_a_track_of_its_own() {
+    let events = trace_events(&Scratch::with_run(&unruly_ring()));
+    assert_eq!(slices(&events, "lan.3 token"), [("token".into(), 30_000, 100_000)]);
 }

@@ -2,6 +2,8 @@
 #![cfg(feature = "cli")]
 
 mod exports;
+#[path = "../common/own_stations.rs"]
+mod own_stations;
 mod reports;
 mod view;
 
@@ -27,6 +29,15 @@ impl Scratch {
         let models = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/browser/models");
         let scratch = Self::with_model(&fs::read_to_string(models.join(name).with_extension("toml")).unwrap());
         scratch.lansim("run model.toml --log log.jsonl").success();
+        scratch
+    }
+
+    /// Holds a script's run as `log.jsonl`.
+    fn with_run(script: &lansim::testkit::Script) -> Self {
+        let (scratch, mut simulation) = (Self::with_model(""), script.simulation());
+        let log = simulation.log_to(scratch.path("log.jsonl")).unwrap();
+        simulation.run().unwrap();
+        log.finish(&simulation).unwrap();
         scratch
     }
 

@@ -92,3 +92,21 @@ fn the_command_that_reproduces_a_sweep_keeps_its_stability_check() {
         assert_holds(&scratch.read("out/report.html"), &format!("--out DIR{flag}</code>"));
     }
 }
+
+#[test]
+fn a_model_with_no_traffic_has_a_report_a_page_a_sweep_and_a_theory() {
+    let scratch =
+        Scratch::with_model("run.duration = '1 s'\nnetwork.lan = { kind = 'aloha', rate = '1 Mb/s', stations = 3 }");
+    for command in [
+        "run model.toml --html run.html",
+        "run model.toml --json",
+        "theory model.toml",
+        "sweep model.toml --vary network.lan.stations=2,3 --out study",
+    ] {
+        let outcome = scratch.lansim(command).success();
+        let printed = String::from_utf8_lossy(&outcome.get_output().stdout).into_owned() + &crate::stderr(&outcome);
+        assert!(!printed.contains("NaN") && !printed.contains("warning:"), "{command}: {printed}");
+    }
+    assert_holds(&scratch.read("study/report.html"), "plots/utilization.svg");
+    assert!(!scratch.read("run.html").contains("NaN") && !scratch.read("study/results.csv").contains("NaN"));
+}

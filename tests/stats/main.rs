@@ -4,6 +4,9 @@ mod advice;
 mod coverage;
 mod exact;
 mod memory;
+mod own_figures;
+#[path = "../common/own_stations.rs"]
+mod own_stations;
 mod reduction;
 mod report;
 mod steadiness;

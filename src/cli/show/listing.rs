@@ -139,7 +139,7 @@ fn write_row(layout: Layout, row: &Row, out: &mut dyn Write) -> io::Result<()> {
     for value in row {
         match value {
             Value::Null => {}
-            Value::Text(text) if text.contains([',', '"']) => {
+            Value::Text(text) if text.contains([',', '"', '\n', '\r']) => {
                 write!(line, "\"{}\"", as_text(text).replace('"', "\"\""))?
             }
             Value::Text(text) => line.extend_from_slice(as_text(text).as_bytes()),

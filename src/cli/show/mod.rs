@@ -14,7 +14,7 @@ use super::{console, output_name};
 use crate::trace::export::{self, Exporter};
 use crate::trace::log::{Reader, compressor, refuse_overwrite};
 use crate::trace::text::Lines;
-use crate::{Error, Result, output};
+use crate::{Error, Result, Time, output};
 
 /// Print or convert a log
 #[derive(clap::Args)]
@@ -172,15 +172,23 @@ impl Args {
         let (filter, mut left) = (self.choice.filter(&topology)?, self.choice.limit.unwrap_or(u64::MAX));
         let slice = log.slice().cloned();
         let mut exporter = Exporter::new(format, &topology, slice.as_ref(), out).map_err(failed)?;
+        let mut latest = Time::ZERO;
         for record in log.with_lead_in() {
             let record = record?;
-            if left == 0 || filter.is_over_at(record.time()) {
-                break;
+            if left == 0 {
+                return exporter.finish(latest).map_err(failed);
+            } else if let Some(until) = filter.until.filter(|until| record.time() > *until) {
+                return exporter.finish(until).map_err(failed);
             }
+            latest = record.time();
             let chosen = record.time() >= start && filter.passes(&record);
             left -= u64::from(chosen);
             exporter.observe(&record, chosen).map_err(failed)?;
         }
-        exporter.finish().map_err(failed)
+        // A run that no clock has stopped ends with its last record, though a control frame may outlast that.
+        let is_open = topology.model().run.duration.is_none();
+        let end =
+            log.footer().map_or(latest, |footer| if footer.finished && is_open { Time::MAX } else { footer.time });
+        exporter.finish(end.min(filter.until.unwrap_or(Time::MAX))).map_err(failed)
     }
 }

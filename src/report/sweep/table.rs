@@ -19,8 +19,13 @@ pub fn render(written: &Written, colour: bool) -> String {
         summary.columns.iter().filter(|column| column.scope == scope).map(|column| column.name.as_str()).collect()
     };
     let networks = names(Scope::Network);
-    let metrics = ["throughput", "in_system", "loss", "collisions_per_frame", "efficiency", "wait_s"];
-    parts.push(table(summary, Scope::Network, &networks, &metrics, colour));
+    // With no traffic, only control frames are on the wire.
+    let metrics: &[_] = if names(Scope::Traffic).is_empty() {
+        &["utilization"]
+    } else {
+        &["throughput", "in_system", "loss", "collisions_per_frame", "efficiency", "wait_s"]
+    };
+    parts.push(table(summary, Scope::Network, &networks, metrics, colour));
     if summary.columns.iter().any(|column| column.metric == "observer_idle") {
         parts.push(table(summary, Scope::Network, &networks, &["observer_in_system", "observer_idle"], colour));
     }

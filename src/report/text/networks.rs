@@ -80,11 +80,11 @@ pub fn collisions(report: &Report) -> String {
 
 pub fn drops(report: &Report) -> String {
     let row = |(name, network): Named| {
-        let reasons = network.dropped.by_reason().map(|(_, frames)| Some(frames).filter(|frames| *frames > 0));
-        let cells = reasons.map(|frames| frames.map(format::count).unwrap_or_default());
-        cells.into_iter().fold(row_of(name).count(network.dropped.total()), Row::text)
+        let reasons = network.dropped.by_reason(report.results.has_own_stations());
+        let cells = reasons.map(|drops| if drops.frames > 0 { format::count(drops.frames) } else { String::new() });
+        cells.fold(row_of(name).count(network.dropped.total()), Row::text)
     };
-    let headings = ["network", "dropped", "buffer full", "attempt limit", "busy limit", "oversize", "garbled"];
+    let headings = [vec!["network", "dropped"], report.results.drop_headings()].concat();
     by_network(report, &headings, |network| network.dropped.total() > 0, row)
 }
 

@@ -231,7 +231,8 @@ fn has_fixed_horizon(run: &Run) -> bool {
 fn can_lose(model: &Model, network: &Network) -> bool {
     let has_limited_port = network.ports.iter().any(|bridge| model.bridges[*bridge].buffer.is_some());
     let has_limited_queue = network.queue_limit != QueueLimit::Unlimited || has_limited_port;
-    network.profile.contention || network.oversize == Oversize::Drop || has_limited_queue
+    let can_fail = network.profile.contention || network.profile.own_stations;
+    can_fail || network.oversize == Oversize::Drop || has_limited_queue
 }
 
 fn spelling(method: Method) -> &'static str {

@@ -38,6 +38,8 @@ impl<'a> Assembler<'a> {
         let ids = network.members();
         NetworkResults {
             kind: network.kind.clone(),
+            medium: network.profile.shape().name().to_owned(),
+            own_stations: network.profile.own_stations,
             rate_bps: network.rate.map(|rate| rate.bits_per_second()),
             offered_load: Ratio::from((total.offered_work, total.duration * servers(network))).value(),
             throughput: self.estimate(&self.parts(index, |row| (row.carried_work, row.duration)), &subject),
@@ -55,6 +57,8 @@ impl<'a> Assembler<'a> {
                 busy: total.over_busy as u64,
                 oversize: total.oversize as u64,
                 garbled: total.garbled as u64,
+                abandoned: total.abandoned as u64,
+                discarded: total.discarded as u64,
             },
             priorities: self.priorities(&group, [wait_s, latency_s], &subject),
             stations: ids.map(|station| self.station(station, wait_s.ci.is_some())).collect(),

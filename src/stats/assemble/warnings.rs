@@ -63,7 +63,8 @@ impl Assembler<'_> {
 
     fn missing_intervals(&self) -> Vec<String> {
         let head = &self.measured.head;
-        if !self.measured.warmed_up {
+        // Without traffic there is no mean to estimate, however long the run.
+        if !self.measured.warmed_up || self.model.traffic.is_empty() {
             return Vec::new();
         }
         if !self.is_long_enough() {

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::control_frames::ControlFrames;
 use super::gauge::{Gauge, Reading};
 use crate::kernel::Time;
 use crate::model::spec::Network;
@@ -43,6 +44,7 @@ pub struct NetworkMeter {
     /// The open slice. Its times, its work and the two counts above are filled in when it closes.
     pub row: NetworkRow,
     pub track: Track<NetworkRow>,
+    pub control_frames: ControlFrames,
     ps_per_bit: f64,
     servers: f64,
     readings: [Reading; 2],
@@ -65,6 +67,7 @@ impl NetworkMeter {
             carried: Work::default(),
             row: NetworkRow::default(),
             track: Track::default(),
+            control_frames: ControlFrames::default(),
             ps_per_bit: network.rate.map_or(0.0, |rate| 1e12 / rate.bits_per_second()),
             servers: network.profile.servers().into(),
             readings: Default::default(),
@@ -85,6 +88,7 @@ impl NetworkMeter {
             .map(|work| work.bits as f64 * self.ps_per_bit + work.service);
         let (held, occupied) = self.held.advance(&mut self.readings[0], now);
         let (sending, anyone_sending) = self.senders.advance(&mut self.readings[1], now);
+        let controlling = self.control_frames.take_busy(now, &self.senders);
         let row = NetworkRow {
             duration,
             generated,
@@ -93,7 +97,7 @@ impl NetworkMeter {
             offered_work: own_work + forwarded_work,
             own_work,
             carried_work,
-            busy: if self.has_servers { sending / self.servers } else { anyone_sending },
+            busy: if self.has_servers { sending / self.servers } else { anyone_sending + controlling },
             held,
             idle: duration - occupied,
             ..std::mem::take(&mut self.row)
@@ -126,9 +130,9 @@ impl StationMeter {
         self.max_queue = self.max_queue.max(self.queued.saturating_sub(not_waiting.into()));
     }
 
-    /// A station has sent or given up its head frame, which was in service.
-    pub fn leave_mac(&mut self) {
-        self.note_queue(true);
+    /// A frame that is counted as queued leaves, perhaps from service.
+    pub fn leave_queue(&mut self, not_waiting: bool) {
+        self.note_queue(not_waiting);
         self.queued = self.queued.saturating_sub(1);
     }
 

@@ -47,9 +47,10 @@ impl<'a> Exporter<'a> {
         }
     }
 
-    pub fn finish(self) -> io::Result<()> {
+    /// `end` is how far the records were followed, which may lie beyond the last.
+    pub fn finish(self, end: crate::Time) -> io::Result<()> {
         match self.0 {
-            Writer::Pcapng(capture) => capture.finish(),
+            Writer::Pcapng(capture) => capture.finish(end),
             Writer::Perfetto(trace) => trace.finish(),
         }
     }

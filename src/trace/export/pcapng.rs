@@ -1,5 +1,6 @@
 //! A packet capture for Wireshark: an interface for each network, a packet for each transmission.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use pcap_file::pcapng::blocks::enhanced_packet::{EnhancedPacketBlock, EnhancedPacketOption};
@@ -12,53 +13,103 @@ use pcap_file::{DataLink, Endianness};
 use rustc_hash::FxHashMap;
 
 use crate::kernel::Time;
-use crate::model::profile::{Framing, HeaderField, Profile};
-use crate::model::spec::Network;
+use crate::model::contents::{BytesId, Content};
+use crate::model::profile::{Framing, HeaderField};
+use crate::model::spec::{Network, Timing};
 use crate::model::{StationId, Topology};
+use crate::records::words::printable;
 use crate::records::{Event, Record};
 
-/// Bytes kept of each packet. The rest would be zeros.
+/// Bytes kept of a packet that has none of its own. The rest would be zeros.
 const SNAP_LENGTH: u32 = 128;
+/// The most that Wireshark takes.
+const FULL_SNAP_LENGTH: u32 = 1 << 18;
+
+/// What a header tells. Bridges are transparent, so the addresses are those of the frame's two ends.
+#[derive(Clone, Copy)]
+struct Envelope {
+    from: StationId,
+    /// `None` for a broadcast.
+    to: Option<StationId>,
+    priority: u8,
+}
 
 /// What the records so far have said of a frame under way.
 struct Frame {
-    from: StationId,
-    to: StationId,
-    priority: u8,
+    envelope: Envelope,
+    /// An application's, and the bits of it that earlier fragments have carried on this hop.
+    payload: Option<Content>,
+    carried: u64,
     attempt: u32,
     wire_bits: u64,
+    wire_bytes: Option<Content>,
     start_chosen: bool,
+}
+
+/// One transmission.
+struct Packet {
+    sender: StationId,
+    envelope: Envelope,
+    wire_bits: u64,
+    body: Body,
+    comment: String,
+}
+
+enum Body {
+    Bytes(Content),
+    /// For a frame that has no bytes.
+    Words(String),
 }
 
 pub(super) struct Capture<'a> {
     topology: &'a Topology,
     writer: PcapNgWriter<&'a mut dyn Write>,
     frames: FxHashMap<u64, Frame>,
+    /// The control frames under way, by their ends, which no record tells.
+    control_frames: BTreeMap<(Time, StationId), Packet>,
 }
 
 impl<'a> Capture<'a> {
     pub fn new(topology: &'a Topology, out: &'a mut dyn Write) -> io::Result<Self> {
         let mut writer = PcapNgWriter::with_endianness(out, Endianness::Little).map_err(io_error)?;
-        for network in &topology.model().networks {
-            writer.write_pcapng_block(interface(network)).map_err(io_error)?;
+        let model = topology.model();
+        let has_payloads = model.traffic.iter().any(|traffic| matches!(traffic.timing, Timing::Application(_)));
+        for network in &model.networks {
+            let has_bytes = has_payloads || network.profile.own_stations;
+            let snap_length = if has_bytes { FULL_SNAP_LENGTH } else { SNAP_LENGTH };
+            writer.write_pcapng_block(interface(network, snap_length)).map_err(io_error)?;
         }
-        Ok(Self { topology, writer, frames: FxHashMap::default() })
+        Ok(Self { topology, writer, frames: FxHashMap::default(), control_frames: BTreeMap::new() })
     }
 
     pub fn observe(&mut self, record: &Record, chosen: bool) -> io::Result<()> {
-        let Some(number) = record.frame() else { return Ok(()) };
+        self.write_control_frames(record.time())?;
+        let Some(number) = record.frame() else {
+            self.follow_control_frame(record, chosen);
+            return Ok(());
+        };
+        let (sender, topology) = (record.entity(), self.topology);
+        let content = |bytes: Option<BytesId>| topology.bytes(bytes?);
         match (*record.event(), self.frames.get_mut(&number)) {
-            (Event::Arrive { priority, to, .. }, _) => {
-                let from = record.entity();
-                self.frames.insert(number, Frame { from, to, priority, attempt: 0, wire_bits: 0, start_chosen: false });
+            (Event::Arrive { priority, to, broadcast, bytes, .. }, _) => {
+                let envelope = Envelope { from: sender, to: (!broadcast).then_some(to), priority };
+                let (carried, attempt, wire_bits, wire_bytes, start_chosen) = Default::default();
+                let payload = content(bytes);
+                self.frames
+                    .insert(number, Frame { envelope, payload, carried, attempt, wire_bits, wire_bytes, start_chosen });
             }
-            (Event::Forward { priority, .. }, Some(frame)) => frame.priority = priority,
-            (Event::TxStart { attempt, wire_bits, .. }, Some(frame)) => {
+            (Event::Forward { priority, .. }, Some(frame)) => (frame.envelope.priority, frame.carried) = (priority, 0),
+            (Event::TxStart { attempt, wire_bits, bytes, .. }, Some(frame)) => {
                 (frame.attempt, frame.wire_bits, frame.start_chosen) = (attempt, wire_bits, chosen);
+                frame.wire_bytes = content(bytes);
             }
-            (Event::TxEnd { .. }, Some(frame)) if chosen || frame.start_chosen => {
-                let packet = packet(self.topology, record, number, frame)?;
-                self.writer.write_pcapng_block(packet).map_err(io_error)?;
+            (Event::TxEnd { bits, .. }, Some(frame)) => {
+                let packet = (chosen || frame.start_chosen).then(|| {
+                    let (body, comment) = (frame.body(number, record.fragment(), bits), number.to_string());
+                    Packet { sender, envelope: frame.envelope, wire_bits: frame.wire_bits, body, comment }
+                });
+                frame.carried = frame.carried.saturating_add(bits);
+                packet.map_or(Ok(()), |packet| self.write(record.time(), packet))?;
             }
             (Event::Deliver | Event::Drop { .. }, _) => drop(self.frames.remove(&number)),
             _ => {}
@@ -66,12 +117,101 @@ impl<'a> Capture<'a> {
         Ok(())
     }
 
-    pub fn finish(self) -> io::Result<()> {
+    /// `end` is how far the capture reaches.
+    pub fn finish(mut self, end: Time) -> io::Result<()> {
+        self.write_control_frames(end)?;
         self.writer.into_inner().flush()
+    }
+
+    fn follow_control_frame(&mut self, record: &Record, chosen: bool) {
+        let sender = record.entity();
+        match *record.event() {
+            Event::Control { wire_bits, to, broadcast, kind, bytes } if chosen => {
+                let comment = printable(self.topology, kind);
+                let body = match bytes.and_then(|bytes| self.topology.bytes(bytes)) {
+                    Some(bytes) => Body::Bytes(bytes),
+                    None if comment == "jam" => return,
+                    None => Body::Words(comment.clone()),
+                };
+                let envelope = Envelope { from: sender, to: (!broadcast).then_some(to), priority: 0 };
+                let end = record.time() + self.topology.network(sender).time_of(wire_bits);
+                self.control_frames.insert((end, sender), Packet { sender, envelope, wire_bits, body, comment });
+            }
+            Event::Collision { .. } | Event::Abort => self.control_frames.retain(|(_, station), _| *station != sender),
+            _ => {}
+        }
+    }
+
+    fn write_control_frames(&mut self, until: Time) -> io::Result<()> {
+        while let Some(first) = self.control_frames.first_entry().filter(|first| first.key().0 <= until) {
+            let ((end, _), packet) = first.remove_entry();
+            self.write(end, packet)?;
+        }
+        Ok(())
+    }
+
+    /// A packet is stamped with its end, as a capturing station would.
+    fn write(&mut self, end: Time, packet: Packet) -> io::Result<()> {
+        let (data, length) = packet.data(self.topology);
+        let block = EnhancedPacketBlock {
+            interface_id: self.topology.network_of(packet.sender).0,
+            timestamp: stamp(end)?,
+            // Wireshark takes a length past 2^31 for damage.
+            original_len: length.min(i32::MAX as u64) as u32,
+            data: data.into(),
+            options: vec![EnhancedPacketOption::Common(CommonOption::Comment(shortened(packet.comment).into()))],
+        };
+        self.writer.write_pcapng_block(block).map(drop).map_err(io_error)
     }
 }
 
-fn interface(network: &Network) -> InterfaceDescriptionBlock<'_> {
+impl Frame {
+    /// Of a transmission that carries so many of its bits.
+    fn body(&self, number: u64, fragment: Option<u32>, bits: u64) -> Body {
+        match (&self.wire_bytes, &self.payload) {
+            (Some(bytes), _) => Body::Bytes(bytes.clone()),
+            (None, Some(payload)) => {
+                let offset = |bits: u64| bits.div_ceil(8).min(payload.len() as u64) as usize;
+                Body::Bytes(payload[offset(self.carried)..offset(self.carried.saturating_add(bits))].into())
+            }
+            (None, None) => {
+                let fragment = fragment.map_or(String::new(), |fragment| format!(", fragment {fragment}"));
+                Body::Words(format!("frame {number}, attempt {}{fragment}", self.attempt))
+            }
+        }
+    }
+}
+
+impl Packet {
+    /// The bytes that are kept, and the whole length.
+    fn data(&self, topology: &Topology) -> (Vec<u8>, u64) {
+        let profile = &topology.network(self.sender).profile;
+        let octet_bits = profile.serial.map_or(8, |serial| serial.octet_bits.max(1).into());
+        let on_wire = self.wire_bits.saturating_sub(profile.preamble).div_ceil(octet_bits);
+        let mut data = header(topology, &profile.framing, self.envelope);
+        let (length, kept) = match (&self.body, data.is_empty()) {
+            // The stations have named a link type, whose dissector would take padding or words for damage.
+            (Body::Bytes(bytes), true) => {
+                data.extend_from_slice(bytes);
+                (bytes.len() as u64, FULL_SNAP_LENGTH)
+            }
+            (Body::Words(_), true) => (on_wire, 0),
+            (Body::Bytes(bytes), false) => {
+                data.extend_from_slice(bytes);
+                (on_wire.max(data.len() as u64), FULL_SNAP_LENGTH)
+            }
+            (Body::Words(words), false) => {
+                let length = on_wire.max(data.len() as u64);
+                data.extend_from_slice(words.as_bytes());
+                (length, SNAP_LENGTH)
+            }
+        };
+        data.resize(length.min(kept.into()) as usize, 0);
+        (data, length)
+    }
+}
+
+fn interface(network: &Network, snaplen: u32) -> InterfaceDescriptionBlock<'_> {
     let mut options = vec![
         InterfaceDescriptionOption::IfName(network.name.as_str().into()),
         InterfaceDescriptionOption::IfDescription(format!("{} ({})", network.name, network.kind).into()),
@@ -79,39 +219,23 @@ fn interface(network: &Network) -> InterfaceDescriptionBlock<'_> {
     ];
     options.extend(network.rate.map(|rate| InterfaceDescriptionOption::IfSpeed(rate.bits_per_second().round() as u64)));
     let linktype = DataLink::from(u32::from(network.profile.framing.link_type));
-    InterfaceDescriptionBlock { linktype, snaplen: SNAP_LENGTH, options }
+    InterfaceDescriptionBlock { linktype, snaplen, options }
 }
 
-/// The packet of a transmission, stamped with its end as a capturing station would.
-fn packet(topology: &Topology, end: &Record, number: u64, frame: &Frame) -> io::Result<EnhancedPacketBlock<'static>> {
-    let Profile { framing, preamble, .. } = &topology.network(end.entity()).profile;
-    let mut data = header(topology, framing, frame);
-    // Wireshark takes a length past 2^31 for damage.
-    let bytes = frame.wire_bits.saturating_sub(*preamble).div_ceil(8);
-    let original_len = bytes.max(data.len() as u64).min(i32::MAX as u64) as u32;
-    write!(data, "frame {number}, attempt {}", frame.attempt)?;
-    if let Some(fragment) = end.fragment() {
-        write!(data, ", fragment {fragment}")?;
-    }
-    data.resize(original_len.min(SNAP_LENGTH) as usize, 0);
-    Ok(EnhancedPacketBlock {
-        interface_id: topology.network_of(end.entity()).0,
-        timestamp: stamp(end.time())?,
-        original_len,
-        data: data.into(),
-        options: vec![EnhancedPacketOption::Common(CommonOption::Comment(number.to_string().into()))],
-    })
+/// An option's length has 16 bits.
+fn shortened(mut comment: String) -> String {
+    comment.truncate(comment.floor_char_boundary(u16::MAX.into()));
+    comment
 }
 
-/// Bridges are transparent, so the addresses are those of the frame's two ends.
-fn header(topology: &Topology, framing: &Framing, frame: &Frame) -> Vec<u8> {
+fn header(topology: &Topology, framing: &Framing, envelope: Envelope) -> Vec<u8> {
     let mut header = Vec::new();
     for field in &framing.header {
         match field {
-            HeaderField::To => header.extend(address(topology, frame.to)),
-            HeaderField::From => header.extend(address(topology, frame.from)),
+            HeaderField::To => header.extend(envelope.to.map_or([0xFF; 6], |to| address(topology, to))),
+            HeaderField::From => header.extend(address(topology, envelope.from)),
             HeaderField::Octets(octets) => header.extend(octets),
-            HeaderField::Priority(rest) => header.push(frame.priority.min(7) << 5 | rest),
+            HeaderField::Priority(rest) => header.push(envelope.priority.min(7) << 5 | rest),
         }
     }
     header

@@ -11,6 +11,7 @@ use super::nanoseconds;
 use super::queues::Queues;
 use super::spans::{Activity, Ending, Span, Spans, Transmission};
 use crate::model::{StationId, Topology};
+use crate::records::words::printable;
 use crate::records::{Event, Record};
 use crate::trace::log::Slice;
 
@@ -25,8 +26,8 @@ pub(super) struct Trace<'a> {
     out: &'a mut dyn Write,
     spans: Spans<'a>,
     queues: Queues,
-    /// Slices on one track must nest, so each of a queue's several servers gets its own.
-    server_tracks: BTreeMap<(usize, u32), Track>,
+    /// Slices on one track must nest, so what overlaps them gets a track of its own. By name.
+    further_tracks: BTreeMap<String, Track>,
     /// Slices that began with their station's `token` slice, which has not ended yet.
     held_back: BTreeMap<StationId, Vec<Span>>,
     events: u64,
@@ -36,8 +37,8 @@ impl<'a> Trace<'a> {
     pub fn new(topology: &'a Topology, slice: Option<&Slice>, out: &'a mut dyn Write) -> io::Result<Self> {
         out.write_all(br#"{"displayTimeUnit":"ns","traceEvents":["#)?;
         let (spans, queues) = (Spans::new(topology, slice), Queues::new(topology));
-        let (server_tracks, held_back) = Default::default();
-        let mut trace = Self { topology, out, spans, queues, server_tracks, held_back, events: 0 };
+        let (further_tracks, held_back) = Default::default();
+        let mut trace = Self { topology, out, spans, queues, further_tracks, held_back, events: 0 };
         for network in &topology.model().networks {
             let track = trace.track(network.first_station);
             trace.write("M", track, "process_name", "", &json!({ "name": network.name }))?;
@@ -63,8 +64,16 @@ impl<'a> Trace<'a> {
             self.write("C", track, &name, format_args!(r#""ts":{at},"#), &json!({ "frames": held }))?;
         }
         if !is_drawn_as_slice(record.event()) {
-            let details = json!({ "record": record.seq(), "frame": record.frame(), "cause": record.cause() });
-            self.write("i", track, record.event().name(), format_args!(r#""s":"t","ts":{at},"#), &details)?;
+            let mut details = json!({ "record": record.seq(), "frame": record.frame(), "cause": record.cause() });
+            let mut name = record.event().name().to_owned();
+            if let Event::Note { text, fields } = *record.event() {
+                name = format!("note: {}", printable(self.topology, text));
+                let fields = fields.and_then(|fields| self.topology.text(fields));
+                if let Some(fields) = fields.and_then(|fields| serde_json::from_str(&fields).ok()) {
+                    details["fields"] = fields;
+                }
+            }
+            self.write("i", track, &name, format_args!(r#""s":"t","ts":{at},"#), &details)?;
         }
         Ok(())
     }
@@ -98,13 +107,11 @@ impl<'a> Trace<'a> {
         if !span.chosen {
             return Ok(());
         }
-        let mut track = self.track(span.station);
+        let track = self.track_of(span)?;
         let mut details = json!({ "record": span.first_record, "frame": span.frame });
         let name = match span.activity {
-            Activity::Send(sending) => {
-                track = self.server_track(span.station, sending.server)?;
-                self.describe(span, &sending, &mut details)
-            }
+            Activity::Send(sending) => self.describe(span, &sending, &mut details),
+            Activity::State => span.name.as_deref().unwrap_or_default().into(),
             Activity::Defer => "defer".into(),
             Activity::Backoff { slots } => {
                 details["slots"] = slots.into();
@@ -127,18 +134,23 @@ impl<'a> Trace<'a> {
 
     /// Adds a transmission's details, and gives its slice's name.
     fn describe(&self, span: &Span, sending: &Transmission, details: &mut Value) -> String {
-        details["to"] = self.topology.station_name(sending.to).into();
-        (details["attempt"], details["wire_bits"]) = (sending.attempt.into(), sending.wire_bits.into());
+        details["to"] = if sending.broadcast { "all".into() } else { self.topology.station_name(sending.to).into() };
+        if span.name.is_none() {
+            details["attempt"] = sending.attempt.into();
+        }
+        details["wire_bits"] = sending.wire_bits.into();
         if let Some(fragment) = sending.fragment {
             details["fragment"] = fragment.into();
         }
         let ending = match sending.ending {
             Ending::Sent => "",
-            Ending::Collided => " (collided)",
+            Ending::Collided | Ending::Spoilt => " (collided)",
+            Ending::Aborted => " (aborted)",
             Ending::Preempted { .. } => " (pre-empted)",
             Ending::Unfinished => " (unfinished)",
         };
-        span.frame.map_or_else(|| format!("frame{ending}"), |frame| format!("frame {frame}{ending}"))
+        let name = span.name.as_deref().unwrap_or("frame");
+        span.frame.map_or_else(|| format!("{name}{ending}"), |frame| format!("frame {frame}{ending}"))
     }
 
     /// Numbers start at 1, since the viewer takes 0 for the idle task.
@@ -148,18 +160,26 @@ impl<'a> Trace<'a> {
         Track { process: self.topology.network_of(station).index() + 1, thread: networks + station.index() + 1 }
     }
 
-    fn server_track(&mut self, station: StationId, server: u32) -> io::Result<Track> {
-        let (network, own) = (self.topology.network(station), self.track(station));
-        if network.profile.servers() == 1 {
-            return Ok(own);
-        }
-        if let Some(track) = self.server_tracks.get(&(own.process, server)) {
+    fn track_of(&mut self, span: &Span) -> io::Result<Track> {
+        let (network, own) = (self.topology.network(span.station), self.track(span.station));
+        let station = || self.topology.station_name(span.station);
+        let name = match span.activity {
+            Activity::State => format!("{} state", station()),
+            Activity::Send(_) if span.name.is_some() => format!("{} control", station()),
+            Activity::Send(Transmission { server, .. }) if network.profile.servers() > 1 => {
+                format!("{} server {server}", network.name)
+            }
+            // An own station may take or issue a token in the middle of anything.
+            Activity::HoldToken(_) if network.profile.own_stations => format!("{} token", station()),
+            _ => return Ok(own),
+        };
+        if let Some(track) = self.further_tracks.get(&name) {
             return Ok(*track);
         }
-        let taken = self.topology.model().networks.len() + self.topology.stations().len() + self.server_tracks.len();
+        let taken = self.topology.model().networks.len() + self.topology.stations().len() + self.further_tracks.len();
         let track = Track { thread: taken + 1, ..own };
-        self.server_tracks.insert((own.process, server), track);
-        self.name_track(track, format!("{} server {server}", network.name))?;
+        self.further_tracks.insert(name.clone(), track);
+        self.name_track(track, name)?;
         Ok(track)
     }
 
@@ -188,6 +208,10 @@ fn is_drawn_as_slice(event: &Event) -> bool {
             | TxEnd { .. }
             | TxAbort
             | JamEnd
+            | TxFail
+            | Abort
+            | Control { .. }
+            | State { .. }
             | AwaitHeader
             | Defer
             | Backoff { .. }

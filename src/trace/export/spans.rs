@@ -1,21 +1,27 @@
 //! What each station was doing and for how long, worked out from the records.
 
+use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
 use crate::kernel::Time;
+use crate::model::contents::TextId;
 use crate::model::{NetworkId, StationId, Topology};
 use crate::records::drop_reason::Lost;
+use crate::records::words::printable;
 use crate::records::{Event, Record, TokenBits};
 use crate::trace::log::{Coverage, Slice};
 
 /// A stretch of time that a station spent on one thing.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Span {
     pub station: StationId,
     pub start: Time,
     pub end: Time,
     pub frame: Option<u64>,
     pub activity: Activity,
+    /// That of a state, or a control frame's type.
+    pub name: Option<Arc<str>>,
     /// The number of the record that began it.
     pub first_record: u64,
     /// Whether the record that began it or the one that ended it was chosen.
@@ -24,7 +30,9 @@ pub(crate) struct Span {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Activity {
+    /// A frame, or a control frame if the span has a name.
     Send(Transmission),
+    State,
     Defer,
     Backoff {
         slots: u64,
@@ -44,6 +52,7 @@ pub(crate) struct Transmission {
     pub attempt: u32,
     pub wire_bits: u64,
     pub to: StationId,
+    pub broadcast: bool,
     /// In a queue, the lowest server that was free. Elsewhere 0.
     pub server: u32,
     pub ending: Ending,
@@ -52,7 +61,11 @@ pub(crate) struct Transmission {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Ending {
     Sent,
+    /// With a jam.
     Collided,
+    /// It collided, and went on to its end.
+    Spoilt,
+    Aborted,
     Preempted {
         by: StationId,
     },
@@ -71,6 +84,7 @@ enum Place {
     Contention(StationId),
     Header(StationId),
     Token(StationId),
+    State(StationId),
     Bridge {
         frame: Option<u64>,
     },
@@ -89,6 +103,8 @@ pub(crate) struct Spans<'a> {
     coverage: Coverage,
     open: BTreeMap<Place, Span>,
     servers: BTreeMap<NetworkId, Servers>,
+    /// When each control frame ends, as no record tells.
+    control_ends: BTreeSet<(Time, StationId)>,
     ended: Vec<Span>,
     now: Time,
     chosen: bool,
@@ -97,25 +113,34 @@ pub(crate) struct Spans<'a> {
 impl<'a> Spans<'a> {
     /// Of a `slice`, only those spans are given of which it is sure to hold both ends.
     pub fn new(topology: &'a Topology, slice: Option<&Slice>) -> Self {
-        let (open, servers) = Default::default();
+        let (open, servers, control_ends) = Default::default();
         let coverage = Coverage::new(topology, slice);
-        Self { topology, coverage, open, servers, ended: Vec::new(), now: Time::ZERO, chosen: false }
+        Self { topology, coverage, open, servers, control_ends, ended: Vec::new(), now: Time::ZERO, chosen: false }
     }
 
     /// Takes the next record, and gives the spans that it ends.
     pub fn observe(&mut self, record: &Record, chosen: bool) -> Vec<Span> {
+        self.end_control_frames(record.time());
         (self.now, self.chosen) = (record.time(), chosen);
         let (station, frame) = (record.entity(), record.frame());
         let contention = Place::Contention(station);
         match *record.event() {
-            Event::TxStart { attempt, wire_bits, to, .. } => {
+            Event::TxStart { attempt, wire_bits, to, broadcast, .. } => {
                 self.end(contention);
                 let (fragment, server, ending) = (record.fragment(), self.take_server(station), Ending::Unfinished);
-                let sending = Transmission { fragment, attempt, wire_bits, to, server, ending };
+                let sending = Transmission { fragment, attempt, wire_bits, to, broadcast, server, ending };
                 self.begin(self.transmitter(record), record, Activity::Send(sending));
             }
             Event::Collision { .. } => self.doom(station, Ending::Collided),
-            Event::Control { .. } | Event::Note { .. } | Event::State { .. } => {}
+            Event::Control { wire_bits, to, broadcast, kind, .. } => {
+                let ending = Ending::Unfinished;
+                let sending = Transmission { fragment: None, attempt: 1, wire_bits, to, broadcast, server: 0, ending };
+                let end = self.now + self.topology.network(station).time_of(wire_bits);
+                self.begin_named(Place::Transmitter(station), record, Activity::Send(sending), kind).end = end;
+                self.control_ends.insert((end, station));
+            }
+            Event::State { state } => _ = self.begin_named(Place::State(station), record, Activity::State, state),
+            Event::Note { .. } => {}
             Event::TxEnd { .. } | Event::JamEnd | Event::Abort | Event::TxFail => self.stop_sending(record),
             Event::TxAbort => {
                 self.stop_sending(record);
@@ -125,7 +150,12 @@ impl<'a> Spans<'a> {
             Event::Defer => self.begin(contention, record, Activity::Defer),
             Event::Backoff { slots, .. } => self.begin(contention, record, Activity::Backoff { slots }),
             Event::HoldOff => self.begin(contention, record, Activity::HoldOff),
-            Event::Drop { reason } if reason.lost() == Lost::AtSender => self.end(contention),
+            // An own station may give up a frame other than its first.
+            Event::Drop { reason } if reason.lost() == Lost::AtSender => {
+                if self.open.get(&contention).is_some_and(|span| span.frame == frame) {
+                    self.end(contention);
+                }
+            }
             Event::TokenCapture(bits) => self.begin(Place::Token(station), record, Activity::HoldToken(bits)),
             Event::Preempt { with } => {
                 self.doom(with, Ending::Preempted { by: station });
@@ -146,16 +176,21 @@ impl<'a> Spans<'a> {
         self.open.get(&Place::Token(station)).map(|span| span.start)
     }
 
-    /// The spans still under way, cut off at the last record.
+    /// The spans still under way, cut off at the last record. A control frame has its whole length.
     pub fn finish(mut self) -> impl Iterator<Item = Span> {
-        let open = std::mem::take(&mut self.open).into_values();
-        open.filter_map(move |span| self.is_sure(&span).then_some(Span { end: self.now, ..span }))
+        self.end_control_frames(Time::MAX);
+        self.chosen = false;
+        let places: Vec<_> = self.open.keys().copied().collect();
+        places.into_iter().for_each(|place| self.end(place));
+        std::mem::take(&mut self.ended).into_iter().filter(move |span| self.is_sure(span))
     }
 
     fn is_sure(&self, span: &Span) -> bool {
         match span.activity {
-            Activity::Send(Transmission { ending: Ending::Sent, .. }) => true,
-            Activity::HoldToken(_) => self.coverage.holds_all_of(self.topology.network_of(span.station)),
+            Activity::Send(Transmission { ending: Ending::Sent, .. }) if span.frame.is_some() => true,
+            Activity::HoldToken(_) | Activity::State => {
+                self.coverage.holds_all_of(self.topology.network_of(span.station))
+            }
             Activity::Cross { to } => self.coverage.follows_frames_at(to),
             _ => self.coverage.follows_frames_at(span.station),
         }
@@ -165,12 +200,45 @@ impl<'a> Spans<'a> {
         self.end(place);
         let (station, frame, first_record) = (record.entity(), record.frame(), record.seq());
         let (start, end, chosen) = (self.now, self.now, self.chosen);
-        self.open.insert(place, Span { station, start, end, frame, activity, first_record, chosen });
+        self.open.insert(place, Span { station, start, end, frame, activity, name: None, first_record, chosen });
+    }
+
+    fn begin_named(&mut self, place: Place, record: &Record, activity: Activity, name: TextId) -> &mut Span {
+        self.begin(place, record, activity);
+        let span = self.open.get_mut(&place).expect("it has just begun");
+        span.name = Some(printable(self.topology, name).into());
+        span
+    }
+
+    /// Ends those that are over by this time.
+    fn end_control_frames(&mut self, time: Time) {
+        while let Some((end, station)) = self.control_ends.first().copied().filter(|(end, _)| *end <= time) {
+            self.control_ends.pop_first();
+            // One that was aborted has made way for another signal.
+            if let Entry::Occupied(open) = self.open.entry(Place::Transmitter(station))
+                && open.get().name.is_some()
+                && open.get().end == end
+            {
+                let mut span = open.remove();
+                if let Activity::Send(Transmission { ending, .. }) = &mut span.activity {
+                    *ending = if *ending == Ending::Collided { Ending::Spoilt } else { Ending::Sent };
+                }
+                self.ended.push(span);
+            }
+        }
     }
 
     fn end(&mut self, place: Place) {
         if let Some(span) = self.open.remove(&place) {
-            self.ended.push(Span { end: self.now, chosen: span.chosen || self.chosen, ..span });
+            let profile = &self.topology.network(span.station).profile;
+            let end = match span.activity {
+                // An own station may go on waiting with no record. With no slot, a backoff's length is unknown.
+                Activity::Backoff { slots } if profile.own_stations && (slots == 0 || !profile.slot.is_zero()) => {
+                    self.now.min(span.start + profile.slot * slots)
+                }
+                _ => self.now,
+            };
+            self.ended.push(Span { end, chosen: span.chosen || self.chosen, ..span });
         }
     }
 
@@ -185,8 +253,11 @@ impl<'a> Spans<'a> {
         let station = record.entity();
         let Some(mut span) = self.open.remove(&self.transmitter(record)) else { return };
         if let Activity::Send(sending) = &mut span.activity {
-            if matches!(record.event(), Event::TxEnd { .. }) {
-                sending.ending = Ending::Sent;
+            match record.event() {
+                Event::TxEnd { .. } => sending.ending = Ending::Sent,
+                Event::TxFail => sending.ending = Ending::Spoilt,
+                Event::Abort => sending.ending = Ending::Aborted,
+                _ => {}
             }
             if let Some(servers) = self.servers.get_mut(&self.topology.network_of(station)) {
                 servers.idle.insert(sending.server);

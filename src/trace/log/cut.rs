@@ -16,6 +16,8 @@ use crate::{Error, Result};
 
 /// Records. A header must stay within what readers take.
 const LONGEST_LEAD_IN: usize = 100_000;
+/// Bytes of their texts and frames, each of which may take six in JSON.
+const MOST_CONTENT: usize = 10 << 20;
 
 /// Which records to keep.
 pub struct Cut {
@@ -81,7 +83,8 @@ impl Cut {
         (at_any_time.from, at_any_time.until) = (Time::ZERO, None);
         slice.lead_in = lead_in.finish(slice.from);
         slice.lead_in.retain(|record| slice.every_event && at_any_time.passes(record));
-        if slice.lead_in.len() > LONGEST_LEAD_IN {
+        let content: usize = slice.lead_in.iter().flat_map(|record| record.contents(topology)).map(|it| it.len()).sum();
+        if slice.lead_in.len() > LONGEST_LEAD_IN || content > MOST_CONTENT {
             (slice.lead_in, slice.every_frame) = (Vec::new(), false);
         }
         Ok(first)

@@ -1,61 +1,112 @@
 //! Picking, from the records before a slice, those that its start cannot be understood without.
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 
 use rustc_hash::FxHashMap;
 
 use crate::kernel::{Duration, Time};
-use crate::model::Topology;
+use crate::model::contents::Content;
 use crate::model::profile::Shape;
-use crate::records::{Event, Record};
+use crate::model::spec::Network;
+use crate::model::{StationId, Topology};
+use crate::net::medium::ring::RingPath;
+use crate::records::{Effect, Event, Record};
+use crate::trace::wire::free_tokens::FreeTokens;
 
 /// Enough to reach back to a token's capture, past the reservations made since.
 const TOKEN_RECORDS: usize = 16;
 
-/// Keeps the records of frames under way or still on a wire, and each token's latest.
+/// Keeps the records of frames and control frames under way or still on a wire, each token's latest,
+/// and each station's state.
 pub struct LeadIn<'a> {
     topology: &'a Topology,
     under_way: FxHashMap<u64, Frame>,
-    /// With the time at which the last trace of each is gone.
-    ended: VecDeque<(Time, Vec<Record>)>,
+    /// Frames, with the time at which the last trace of each is gone.
+    ended: VecDeque<(Time, Kept)>,
+    /// Likewise, oldest first.
+    control_frames: VecDeque<(Time, Kept)>,
     lingering: Duration,
     /// By network.
-    tokens: Vec<VecDeque<Record>>,
+    tokens: Vec<Tokens>,
+    states: BTreeMap<StationId, Kept>,
+}
+
+#[derive(Default)]
+struct Kept {
+    records: Vec<Record>,
+    /// Their texts and bytes, which would be forgotten.
+    contents: Vec<Content>,
 }
 
 #[derive(Default)]
 struct Frame {
-    records: Vec<Record>,
+    kept: Kept,
     /// A ring's sender may finish after the delivery.
     transmissions: u32,
     has_ended: bool,
 }
 
+enum Tokens {
+    /// The latest records of the only one, if there is any.
+    One(VecDeque<Record>),
+    /// On a ring of own stations.
+    Any {
+        free: FreeTokens,
+        /// That of the token which a run starts with, and which a reader would otherwise assume.
+        first_capture: Option<Box<Record>>,
+        /// That of each station that has issued no token since.
+        captures: BTreeMap<StationId, Record>,
+        /// Each station's last, which ends its holding, with any capture that ends that token's walk.
+        releases: BTreeMap<StationId, (Record, Option<Record>)>,
+    },
+}
+
 impl<'a> LeadIn<'a> {
     pub fn new(topology: &'a Topology) -> Self {
         let networks = &topology.model().networks;
-        let buses = networks.iter().filter(|network| network.profile.shape() == Shape::Bus);
-        let lingering = buses.map(|bus| bus.span() + bus.profile.interframe_gap).max().unwrap_or_default();
+        let lingering = |network: &Network| match network.profile.shape() {
+            Shape::Bus => Some(network.span() + network.profile.interframe_gap),
+            _ if network.profile.own_stations => RingPath::of(topology, network).map(|ring| ring.latency()),
+            _ => None,
+        };
         Self {
             topology,
             under_way: FxHashMap::default(),
             ended: VecDeque::new(),
-            lingering,
-            tokens: vec![VecDeque::new(); networks.len()],
+            control_frames: VecDeque::new(),
+            lingering: networks.iter().filter_map(lingering).max().unwrap_or_default(),
+            tokens: networks.iter().map(|network| Tokens::new(topology, network)).collect(),
+            states: BTreeMap::new(),
         }
     }
 
     pub fn observe(&mut self, record: &Record) {
-        if !record.event().needs_frame() && self.topology.network(record.entity()).profile.shape() == Shape::Ring {
-            let latest = &mut self.tokens[self.topology.network_of(record.entity()).index()];
-            if latest.len() == TOKEN_RECORDS {
-                latest.pop_front();
+        let (topology, station) = (self.topology, record.entity());
+        match (*record.event(), record.frame()) {
+            (Event::Note { .. }, _) => {}
+            (Event::State { .. }, _) => drop(self.states.insert(station, Kept::of(record, topology))),
+            (Event::Control { wire_bits, .. }, _) => {
+                forget_before(&mut self.control_frames, record.time());
+                let gone = record.time() + topology.network(station).time_of(wire_bits) + self.lingering;
+                self.control_frames.push_back((gone, Kept::of(record, topology)));
             }
-            return latest.push_back(*record);
+            (Event::Collision { .. } | Event::Abort, None) => {
+                let latest = self.control_frames.iter_mut().rfind(|(_, kept)| kept.records[0].entity() == station);
+                latest.into_iter().for_each(|(_, kept)| kept.push(record, topology));
+            }
+            (event, Some(frame)) if event.needs_frame() || matches!(event, Event::Collision { .. } | Event::Abort) => {
+                self.follow_frame(frame, record);
+            }
+            _ if topology.network(station).profile.shape() == Shape::Ring => {
+                self.tokens[topology.network_of(station).index()].observe(record);
+            }
+            _ => {}
         }
-        let Some(number) = record.frame() else { return };
+    }
+
+    fn follow_frame(&mut self, number: u64, record: &Record) {
         let frame = self.under_way.entry(number).or_default();
-        frame.records.push(*record);
+        frame.kept.push(record, self.topology);
         match record.event() {
             Event::TxStart { .. } => frame.transmissions += 1,
             event if event.ends_transmission() => {
@@ -65,17 +116,89 @@ impl<'a> LeadIn<'a> {
             _ => {}
         }
         if frame.has_ended && frame.transmissions == 0 {
-            while self.ended.pop_front_if(|(gone, _)| *gone < record.time()).is_some() {}
-            self.ended.extend(self.under_way.remove(&number).map(|it| (record.time() + self.lingering, it.records)));
+            forget_before(&mut self.ended, record.time());
+            self.ended.extend(self.under_way.remove(&number).map(|it| (record.time() + self.lingering, it.kept)));
         }
     }
 
-    /// What matters at `start`, in order.
+    /// What matters at `start`, in order. Its contents stay known until more records are read.
     pub fn finish(self, start: Time) -> Vec<Record> {
-        let lingering = self.ended.into_iter().filter(|(gone, _)| *gone >= start).map(|(_, records)| records);
-        let of_frames = self.under_way.into_values().map(|frame| frame.records).chain(lingering).flatten();
-        let mut records: Vec<_> = of_frames.chain(self.tokens.into_iter().flatten()).collect();
+        let lingering = self.ended.into_iter().chain(self.control_frames).filter(|(gone, _)| *gone >= start);
+        let frames = self.under_way.into_values().map(|frame| frame.kept).chain(lingering.map(|(_, kept)| kept));
+        let records = frames.chain(self.states.into_values()).flat_map(|kept| kept.records);
+        let mut records: Vec<_> = records.chain(self.tokens.into_iter().flat_map(Tokens::into_records)).collect();
         records.sort_by_key(Record::seq);
+        records.dedup();
         records
+    }
+}
+
+fn forget_before(signals: &mut VecDeque<(Time, Kept)>, now: Time) {
+    while signals.pop_front_if(|(gone, _)| *gone < now).is_some() {}
+}
+
+impl Kept {
+    fn of(record: &Record, topology: &Topology) -> Self {
+        Self { records: vec![*record], contents: record.contents(topology) }
+    }
+
+    fn push(&mut self, record: &Record, topology: &Topology) {
+        self.records.push(*record);
+        self.contents.extend(record.contents(topology));
+    }
+}
+
+impl Tokens {
+    fn new(topology: &Topology, network: &Network) -> Self {
+        match FreeTokens::of(topology, network).filter(|_| network.profile.own_stations) {
+            Some(free) => Self::Any { free, first_capture: None, captures: BTreeMap::new(), releases: BTreeMap::new() },
+            None => Self::One(VecDeque::new()),
+        }
+    }
+
+    fn observe(&mut self, record: &Record) {
+        match self {
+            Self::One(latest) => {
+                if latest.len() == TOKEN_RECORDS {
+                    latest.pop_front();
+                }
+                latest.push_back(*record);
+            }
+            Self::Any { free, first_capture, captures, releases } => {
+                match (record.event().effect(), free.observe(record)) {
+                    (Effect::TakesToken, taken) => {
+                        captures.insert(record.entity(), *record);
+                        match taken.map(|token| token.release) {
+                            Some(None) => *first_capture = Some(Box::new(*record)),
+                            Some(Some(release)) => {
+                                let kept = releases.get_mut(&release.entity()).filter(|(last, _)| *last == release);
+                                kept.into_iter().for_each(|(_, capture)| *capture = Some(*record));
+                            }
+                            None => {}
+                        }
+                    }
+                    (Effect::IssuesToken(_), _) => {
+                        captures.remove(&record.entity());
+                        releases.insert(record.entity(), (*record, None));
+                    }
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    fn into_records(self) -> Vec<Record> {
+        match self {
+            Self::One(latest) => latest.into(),
+            Self::Any { free, first_capture, captures, releases } => {
+                let of_free = free.tokens.into_iter().flat_map(|token| [token.release, token.change]).flatten();
+                let released = releases.into_values().flat_map(|(release, capture)| [Some(release), capture]).flatten();
+                of_free
+                    .chain(released)
+                    .chain(first_capture.map(|record| *record))
+                    .chain(captures.into_values())
+                    .collect()
+            }
+        }
     }
 }

@@ -9,7 +9,7 @@ use crate::model::Topology;
 use crate::records::Record;
 use crate::records::field::{EMPTY_ROW, Key, Row, Value};
 use crate::records::speller::{Speller, name};
-use crate::trace::wire::{Detail, Passing};
+use crate::trace::wire::{Carried, Detail, Passing};
 
 impl Speller {
     /// The record's value for each of [`Key::ALL`].
@@ -31,8 +31,14 @@ impl Speller {
                 row[Key::Priority as usize] = Value::Number(bits.priority.into());
                 row[Key::Reservation as usize] = Value::Number(bits.reservation.into());
             }
-            Passing::CarrierOn { frame, sender } | Passing::CarrierOff { frame, sender } => {
-                row[Key::Frame as usize] = Value::Number(frame);
+            Passing::CarrierOn { carried, sender } | Passing::CarrierOff { carried, sender } => {
+                match carried {
+                    Carried::Frame(frame) => row[Key::Frame as usize] = Value::Number(frame),
+                    Carried::Control(kind) => {
+                        row[Key::Type as usize] =
+                            topology.text(kind).map_or(Value::Null, |kind| Value::Text(kind.into()))
+                    }
+                }
                 row[Key::With as usize] = name(&mut self.others[0], topology, sender);
             }
         }

@@ -12,7 +12,7 @@ use crate::records::words::Tone;
 use crate::records::words::Words;
 use crate::records::{Event, Record};
 #[cfg(feature = "cli")]
-use crate::trace::wire::{Detail, Passing};
+use crate::trace::wire::{Carried, Detail, Passing};
 
 /// A terminal's code for a colour.
 type Colour = Option<u8>;
@@ -84,7 +84,9 @@ impl Lines {
         let words = fmt::from_fn(|f| {
             record.sentence(&self.topology).fmt(f)?;
             match (record.event(), self.attempts[record.entity().index()]) {
-                (Event::Collision { .. }, attempt @ 1..) => write!(f, ", attempt {attempt}"),
+                (Event::Collision { .. }, attempt @ 1..) if record.frame().is_some() => {
+                    write!(f, ", attempt {attempt}")
+                }
                 _ => Ok(()),
             }
         });
@@ -95,11 +97,14 @@ impl Lines {
     #[cfg(feature = "cli")]
     pub fn detail(&self, detail: &Detail) -> String {
         let words = Words { topology: &self.topology, entity: detail.station, frame: None, fragment: None };
-        let name = |station| words.name(station);
+        let signal = |carried, sender| match carried {
+            Carried::Frame(frame) => format!("frame {frame} from {}", words.name(sender)),
+            Carried::Control(kind) => format!("{} from {}", words.text(kind), words.name(sender)),
+        };
         let words = fmt::from_fn(|f| match detail.passing {
             Passing::Token(bits) => write!(f, "the token passes{}", words.token(bits)),
-            Passing::CarrierOn { frame, sender } => write!(f, "carrier on: frame {frame} from {}", name(sender)),
-            Passing::CarrierOff { frame, sender } => write!(f, "carrier off: frame {frame} from {}", name(sender)),
+            Passing::CarrierOn { carried, sender } => write!(f, "carrier on: {}", signal(carried, sender)),
+            Passing::CarrierOff { carried, sender } => write!(f, "carrier off: {}", signal(carried, sender)),
         });
         self.columns(None, detail.time, detail.station, DIM, words)
     }

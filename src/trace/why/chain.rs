@@ -112,7 +112,8 @@ fn chief_delay(parts: &[Part]) -> Option<(&Part, Duration)> {
     let mut totals = FxHashMap::<_, Duration>::default();
     parts.iter().for_each(|part| *totals.entry(cause(part)).or_default() += part.duration);
     let rank = |part: &&Part| {
-        let is_delay = !matches!(part.kind(), Kind::Sending | Kind::Header | Kind::Propagation | Kind::Bridge);
+        let is_delay =
+            !matches!(part.kind(), Kind::Sending | Kind::Header | Kind::Propagation | Kind::Bridge | Kind::Receiver);
         (is_delay, part.kind() == Kind::Sending, totals[&cause(part)], part.duration)
     };
     let longest = parts.iter().filter(|part| !part.duration.is_zero()).max_by_key(rank)?;

@@ -1,7 +1,7 @@
 //! One frame on its way. Each of its records closes a part, so no instant is lost or counted twice.
 
 use super::chain::Chain;
-use super::story::{Birth, Frames, Gaps, Outcome, Part, Rival, Story, Try, What};
+use super::story::{Birth, Frames, Gaps, Outcome, Part, Reaction, Story, Try, What};
 use super::surroundings::{Reading, Surroundings};
 use crate::kernel::Time;
 use crate::model::StationId;
@@ -21,73 +21,115 @@ pub struct Journey {
     gaps: Gaps,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 enum Doing {
-    InLine(Reading),
+    /// With the number of frames that an own station had before this one.
+    InLine(Reading, u64),
+    /// It is first at an own station on a bus, which has not said what it waits for.
+    AwaitingTurn,
     Deferring,
-    /// A backoff or a hold-off, after which it defers.
+    /// A backoff or a hold-off, after which it waits again.
     Pausing(What, Time),
     AwaitingHeader(Try, Time),
     Plain(What),
 }
 
+impl Doing {
+    fn in_line(station: StationId, around: &Surroundings) -> Self {
+        Self::InLine(around.reading(station), around.held(station))
+    }
+}
+
 impl Journey {
     pub fn begin(record: &Record, around: &Surroundings) -> Option<Self> {
-        let Event::Arrive { traffic, bits, priority, to, .. } = *record.event() else { return None };
-        let birth =
-            Birth { frame: record.frame()?, time: around.now, traffic, from: record.entity(), to, bits, priority };
-        let doing = Doing::InLine(around.reading(birth.from));
-        Some(Self { birth, station: birth.from, parts: Vec::new(), since: birth.time, doing, gaps: Gaps::None })
+        let Event::Arrive { traffic, bits, priority, to, broadcast, .. } = *record.event() else { return None };
+        let (frame, from) = (record.frame()?, record.entity());
+        let birth = Birth { frame, time: around.now, traffic, from, to, broadcast, bits, priority };
+        let doing = Doing::in_line(from, around);
+        Some(Self { birth, station: from, parts: Vec::new(), since: birth.time, doing, gaps: Gaps::None })
     }
 
     /// Takes one of the frame's records, and gives the outcome if it is the last.
     pub fn follow(&mut self, record: &Record, around: &Surroundings) -> Option<Outcome> {
         let (station, now) = (record.entity(), around.now);
-        let slots = |slots: u64| around.profile(station).slot * slots;
-        let next = match (*record.event(), self.doing) {
-            (Event::Collision { with, late }, Doing::Plain(What::Sending(attempt))) => {
-                let with =
-                    Rival { station: with, frame: record.cause().and_then(|seq| around.frame_started_by(with, seq)) };
-                self.doing = Doing::Plain(What::Collision { attempt, with, after: now - self.since, late });
+        let profile = around.profile(station);
+        let slots = |slots: u64| profile.slot * slots;
+        // What follows a transmission, if the station keeps the frame.
+        let kept = (profile.own_stations && profile.ring().is_none()).then_some(Doing::AwaitingTurn);
+        let next = match (*record.event(), &mut self.doing) {
+            (Event::Collision { with, late }, &mut Doing::Plain(What::Sending(attempt))) => {
+                let (with, after) = (around.rival(with, record.cause()), now - self.since);
+                let reaction = if profile.own_stations { Reaction::Unknown } else { Reaction::Jams };
+                self.doing = Doing::Plain(What::Collision { attempt, with, after, late, reaction });
                 return None;
             }
-            (Event::AwaitHeader, Doing::Plain(What::Sending(attempt))) => {
+            (Event::AwaitHeader, &mut Doing::Plain(What::Sending(attempt))) => {
                 self.doing = Doing::AwaitingHeader(attempt, now);
                 return None;
             }
-            (Event::TxAbort, Doing::Plain(What::Sending(attempt)) | Doing::AwaitingHeader(attempt, _)) => {
+            (Event::TxAbort, &mut (Doing::Plain(What::Sending(attempt)) | Doing::AwaitingHeader(attempt, _))) => {
                 let by = around.preempter(station).filter(|_| around.is_known(station, now));
                 self.doing = Doing::Plain(What::Preempted { attempt, by });
                 None
             }
+            (Event::Abort, &mut Doing::Plain(What::Sending(attempt))) => {
+                self.doing = Doing::Plain(What::Aborted(attempt));
+                kept
+            }
+            (event @ (Event::JamEnd | Event::TxFail | Event::Abort), doing) => {
+                if let Doing::Plain(What::Collision { reaction, .. }) = doing {
+                    *reaction = match event {
+                        Event::TxFail => Reaction::SendsOn,
+                        Event::Abort => Reaction::Aborts,
+                        _ => Reaction::Jams,
+                    };
+                }
+                kept.or(profile.ring().is_none().then_some(Doing::Deferring))
+            }
             (Event::Defer, Doing::Deferring) => return None,
-            (Event::TxStart { attempt, wire_bits, to, .. }, _) => {
+            (Event::TxStart { attempt, wire_bits, to, broadcast, .. }, _) => {
+                let to = if broadcast { around.signals(station).last_receiver(&around.topology, station) } else { to };
                 Some(Doing::Plain(What::Sending(Try { attempt, fragment: record.fragment(), wire_bits, to })))
             }
             (
                 Event::TxEnd { more: false, .. },
-                Doing::Plain(What::Sending(Try { to, .. })) | Doing::AwaitingHeader(Try { to, .. }, _),
+                &mut (Doing::Plain(What::Sending(Try { to, .. })) | Doing::AwaitingHeader(Try { to, .. }, _)),
             ) => Some(Doing::Plain(What::Propagation { to })),
-            (Event::Defer | Event::JamEnd, _) => Some(Doing::Deferring),
+            (Event::TxEnd { .. }, _) => kept,
+            // Of receivers that tie for last, the record names one.
+            (Event::Deliver | Event::Drop { .. }, Doing::Plain(What::Propagation { to })) if self.birth.broadcast => {
+                *to = station;
+                None
+            }
+            (Event::Defer, _) => Some(Doing::Deferring),
             (Event::Backoff { slots: count, busy }, _) => {
-                Some(Doing::Pausing(What::Backoff { slots: count, busy }, now + slots(count)))
+                // With no slot, its length is the station's own affair.
+                let end = if profile.own_stations && profile.slot.is_zero() && count > 0 {
+                    Time::MAX
+                } else {
+                    now + slots(count)
+                };
+                Some(Doing::Pausing(What::Backoff { slots: count, busy }, end))
             }
             (Event::HoldOff, _) => Some(Doing::Pausing(What::HoldOff { slots: 1 }, now + slots(1))),
             (Event::Receive, _) => Some(Doing::Plain(What::Bridge)),
-            (Event::TxEnd { .. } | Event::Forward { .. } | Event::Deliver | Event::Drop { .. }, _) => None,
+            (Event::Forward { .. } | Event::Deliver | Event::Drop { .. }, _) => None,
             // Out of turn, as only in a damaged log or a slice.
             (Event::Collision { .. } | Event::AwaitHeader | Event::TxAbort | Event::Arrive { .. }, _) => return None,
             // These are no steps of the frame's own.
             (Event::Observe { .. } | Event::Preempt { .. } | Event::TokenCapture(_) | Event::TokenRelease(_), _) => {
                 return None;
             }
-            (Event::Abort | Event::TxFail, _) => None,
             (Event::Control { .. } | Event::Note { .. } | Event::State { .. }, _) => return None,
             (Event::Reserve(_) | Event::PriorityRaise(_) | Event::PriorityLower(_), _) => return None,
         };
+        // A frame that its station acts on is first there, even if it has overtaken others.
+        if let (Doing::InLine(_, ahead @ 1..), Some(_)) = (&mut self.doing, &next) {
+            *ahead = 1;
+        }
         self.close(around);
         self.station = station;
-        self.doing = next.unwrap_or_else(|| Doing::InLine(around.reading(station)));
+        self.doing = next.unwrap_or_else(|| Doing::in_line(station, around));
         match *record.event() {
             Event::Deliver => Some(Outcome::Delivered),
             Event::Drop { reason } => Some(Outcome::Dropped(reason)),
@@ -105,9 +147,10 @@ impl Journey {
         }
         let Self { birth, station, parts, since: ended, gaps, .. } = self;
         let is_garbled = outcome == Outcome::Dropped(DropReason::Garbled) && gaps == Gaps::None;
-        let garbled_by = is_garbled.then(|| around.garbler(birth.frame, station)).flatten();
+        let garbling = || around.signals(station).garbling(&around.topology, birth.frame, station, birth.broadcast);
+        let garbling = is_garbled.then(garbling).flatten();
         let (topology, chain) = (around.topology.clone(), Chain::default());
-        Story { topology, birth, ended, station, outcome, garbled_by, parts, chain, gaps }
+        Story { topology, birth, ended, station, outcome, garbling, parts, chain, gaps }
     }
 
     /// Whether the frame's next record is sure to be seen.
@@ -134,59 +177,92 @@ impl Journey {
         if !around.is_known(self.station, self.since) {
             self.gaps = self.gaps.max(Gaps::OtherFrames);
         }
-        match self.doing {
-            Doing::InLine(_) if now == self.since => {}
-            Doing::InLine(joined) => self.close_wait(joined, around),
+        let own_stations = around.profile(self.station).own_stations;
+        match self.doing.clone() {
+            Doing::InLine(..) if now == self.since => {}
+            Doing::InLine(joined, ahead) => self.close_wait(joined, ahead, around),
+            Doing::AwaitingTurn => self.close_turn(around),
             Doing::Deferring => self.close_deferral(around),
             Doing::Pausing(what, until) => {
                 self.add(what, until.min(now), Frames::default());
-                self.close_deferral(around);
+                if own_stations { self.close_turn(around) } else { self.close_deferral(around) }
             }
             Doing::AwaitingHeader(attempt, last_bit) => {
                 self.add(What::Sending(attempt), last_bit, Frames::default());
                 self.add(What::Header, now, Frames::default());
             }
-            Doing::Plain(What::Propagation { .. }) if now == self.since => {}
+            Doing::Plain(What::Propagation { to }) => self.close_way(to, own_stations, around),
             Doing::Plain(what) => {
-                let named: Vec<_> = match what {
-                    What::Collision { with, .. } | What::Preempted { by: Some(with), .. } => {
-                        with.frame.into_iter().collect()
-                    }
-                    _ => Vec::new(),
-                };
+                let named: Vec<_> = what.rival().and_then(|rival| rival.frame).into_iter().collect();
                 self.add(what, now, Frames { count: named.len() as u64, named, chief: None });
             }
+        }
+    }
+
+    /// An own station may keep a frame for a while before it delivers it.
+    fn close_way(&mut self, to: StationId, own_stations: bool, around: &Surroundings) {
+        let mut arrival = around.now;
+        if own_stations && around.topology.network_of(to) == around.topology.network_of(self.station) {
+            arrival = arrival.min(self.since + around.signals(to).transit(&around.topology, self.station, to));
+        }
+        if self.since < arrival {
+            self.add(What::Propagation { to }, arrival, Frames::default());
+        }
+        if arrival < around.now {
+            self.station = to;
+            self.add(What::AtReceiver(around.stay(to, arrival)), around.now, Frames::default());
+        }
+    }
+
+    fn close_turn(&mut self, around: &Surroundings) {
+        if self.since < around.now {
+            self.add(What::Turn(around.stay(self.station, self.since)), around.now, Frames::default());
         }
     }
 
     fn close_deferral(&mut self, around: &Surroundings) {
         if self.since < around.now {
             let is_known = around.is_known(self.station, self.since);
-            let (frames, own_gap) =
+            let (frames, deference) =
                 if is_known { around.deferred_to(self.station, self.since) } else { Default::default() };
-            self.add(What::Deferring { own_gap }, around.now, frames);
+            self.add(What::Deferring(deference), around.now, frames);
         }
     }
 
-    fn close_wait(&mut self, joined: Reading, around: &Surroundings) {
-        let on_ring = around.profile(self.station).ring().is_some();
+    fn close_wait(&mut self, joined: Reading, ahead: u64, around: &Surroundings) {
+        let profile = around.profile(self.station);
+        let (on_ring, own_stations) = (profile.ring().is_some(), profile.own_stations);
         if !around.is_known(self.station, self.since) {
-            return self.add(if on_ring { What::RingWait } else { What::Queueing }, around.now, Frames::default());
+            let what = if on_ring || own_stations { What::Wait } else { What::Queueing };
+            return self.add(what, around.now, Frames::default());
         }
         let mut own = around.since(joined, self.station, true);
         // On a ring its own last fragment, which ended as it began to wait, counts as a departure.
         own.frames.count -= own.frames.named.extract_if(.., |frame| *frame == self.birth.frame).count() as u64;
         own.frames.chief.take_if(|frame| *frame == self.birth.frame);
         if !on_ring {
-            return self.add(What::Queueing, around.now, own.frames);
+            let first_since = match ahead {
+                _ if !own_stations => around.now,
+                0 => self.since,
+                _ if own.frames.count < ahead => around.now,
+                _ => around.last_departure(self.station),
+            };
+            if self.since < first_since {
+                self.add(What::Queueing, first_since, own.frames);
+            }
+            return self.close_turn(around);
         }
         let others = around.since(joined, self.station, false);
-        let silence = (around.now - self.since) - own.sending - others.sending;
-        let shares = [
-            (What::OthersSend, others.sending, others.frames),
-            (What::TokenWalks, silence, Frames::default()),
-            (What::Queueing, own.sending, own.frames),
-        ];
+        let not_own = (around.now - self.since) - own.sending;
+        let mut shares = match own_stations {
+            // Such a ring may have no token, or several.
+            true => vec![(What::Turn(around.stay(self.station, self.since)), not_own, others.frames)],
+            false => vec![
+                (What::OthersSend, others.sending, others.frames),
+                (What::TokenWalks, not_own - others.sending, Frames::default()),
+            ],
+        };
+        shares.push((What::Queueing, own.sending, own.frames));
         let mut start = Some(self.since);
         for (what, duration, frames) in shares.into_iter().filter(|share| !share.1.is_zero()) {
             self.push(Part { what, station: self.station, start: start.take(), duration, frames });

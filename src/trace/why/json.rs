@@ -14,6 +14,8 @@ struct StoryJson<'a> {
     traffic: &'a str,
     from: String,
     to: String,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    broadcast: bool,
     bits: u64,
     priority: u8,
     outcome: &'static str,
@@ -21,6 +23,10 @@ struct StoryJson<'a> {
     reason: Option<&'static str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     with: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    control: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    garbled_at: Option<String>,
     at: String,
     generated: String,
     ended: String,
@@ -62,6 +68,10 @@ struct PartJson<'a> {
     frame_count: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     with: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    control: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    state: Option<&'a str>,
 }
 
 fn exact(time: Duration) -> String {
@@ -92,6 +102,8 @@ impl Story {
             frames: part.frames(),
             frame_count: Some(part.frames.count).filter(|count| *count > 0),
             with: part.with().map(|station| self.topology.station_name(station)),
+            control: part.control(),
+            state: part.state(),
         }
     }
 }
@@ -109,11 +121,14 @@ impl Serialize for Story {
             traffic: self.topology.traffic_name(self.birth.traffic),
             from: name(self.birth.from),
             to: name(self.birth.to),
+            broadcast: self.birth.broadcast,
             bits: self.birth.bits,
             priority: self.birth.priority,
             outcome,
             reason,
-            with: self.garbled_by.map(|rival| name(rival.station)),
+            with: self.garbling.as_ref().map(|garbling| name(garbling.by.station)),
+            control: self.garbling.as_ref().and_then(|garbling| garbling.by.control.as_deref()),
+            garbled_at: self.garbling.as_ref().map(|garbling| name(garbling.at)),
             at: name(self.station),
             generated: exact(self.birth.time.since_start()),
             ended: exact(self.ended.since_start()),

@@ -28,8 +28,10 @@ pub(crate) mod chain;
 mod journey;
 mod json;
 mod prose;
+mod signals;
 #[cfg(feature = "cli")]
 pub(crate) mod slowest;
+mod states;
 mod story;
 mod surroundings;
 

@@ -5,11 +5,14 @@ use std::fmt;
 use unicode_width::UnicodeWidthStr;
 
 use super::chain::Link;
-use super::story::{Frames, Gaps, Kind, Outcome, Part, Rival, Story, Try, What};
+use super::story::{
+    Deference, Extent, Frames, Gaps, Garbling, Kind, Outcome, Part, Reaction, Rival, Stay, Story, Try, What,
+};
 use crate::kernel::{Duration, Time};
 use crate::model::StationId;
 use crate::model::spec::QueueLimit;
 use crate::records::DropReason;
+use crate::records::words::clause;
 use crate::trace::text::counted;
 
 /// The most frames that a sentence names.
@@ -39,6 +42,7 @@ impl Story {
         let size = if birth.bits == 0 { String::new() } else { format!(", {}", size(birth.bits)) };
         let priority = if birth.priority == 0 { String::new() } else { format!(", priority {}", birth.priority) };
         let way = match (self.name(birth.from), self.name(birth.to)) {
+            (from, _) if birth.broadcast => format!("at {from}, for all,"),
             (from, to) if from == to => format!("at {from}"),
             (from, to) => format!("at {from}, for {to},"),
         };
@@ -50,6 +54,9 @@ impl Story {
         let (latency, station) = (self.latency(), self.name(self.station));
         let when = if latency.is_zero() { "at once".into() } else { format!("{latency} later") };
         match self.outcome {
+            Outcome::Delivered if self.birth.broadcast => {
+                format!("It is delivered to all {when}, lastly to {station}.")
+            }
             Outcome::Delivered => format!("It is delivered {when}."),
             Outcome::Dropped(reason) => format!("It is dropped at {station} {when}: {}.", self.drop_reason(reason)),
             Outcome::InFlight if self.gaps == Gaps::End => format!("It is last seen at {station}, at {}.", self.ended),
@@ -60,6 +67,7 @@ impl Story {
 
     fn drop_reason(&self, reason: DropReason) -> String {
         let network = self.topology.network(self.station);
+        let on_ring = network.profile.ring().is_some();
         match reason {
             DropReason::Buffer => {
                 let bridge = self.topology.bridge_of(self.station).map(|bridge| &self.topology.model().bridges[bridge]);
@@ -70,19 +78,31 @@ impl Story {
                     (_, QueueLimit::Unlimited) => "there is no room for it".into(),
                 }
             }
+            DropReason::Attempts if network.profile.own_stations => {
+                "it has failed so often that its station gives up".into()
+            }
             DropReason::Attempts => "it has collided so often that its station gives up (attempt_limit)".into(),
             DropReason::Busy => "it has found the wire busy so often that its station gives up (busy_limit)".into(),
-            DropReason::Abandoned | DropReason::Discarded => reason.because().into(),
+            DropReason::Abandoned => "its station abandons it before any attempt has failed".into(),
+            DropReason::Discarded if on_ring => {
+                "a receiver discards it, or a station on the way has stripped or rewritten it".into()
+            }
+            DropReason::Discarded => "it arrives whole, but its receiver discards it".into(),
             DropReason::Foreign => "its station gives it up, for a reason of its access method's own".into(),
             DropReason::Oversize => {
                 let most = network.max_frame.map_or(String::new(), |bits| format!(" (max_frame = {})", size(bits)));
                 format!("it is too long for {}{most}, which does not fragment", network.name)
             }
             DropReason::Garbled => {
-                let other = self
-                    .garbled_by
-                    .map_or("another signal".into(), |rival| format!("the signal of {}", self.rival(rival)));
-                format!("it is garbled there by {other}, and its sender never notices")
+                let how = match &self.garbling {
+                    Some(Garbling { by, at }) => {
+                        let place = if *at == self.station { "there".into() } else { format!("at {}", self.name(*at)) };
+                        format!("{place} by the signal of {}", self.rival(by))
+                    }
+                    None if self.birth.broadcast || on_ring => "on its way by another signal".into(),
+                    None => "there by another signal".into(),
+                };
+                format!("it is garbled {how}, and its sender never notices")
             }
         }
     }
@@ -132,7 +152,7 @@ impl Story {
             Kind::Backoff | Kind::Collision if *collisions > 0 => {
                 format!("{loss} to {}, and collides {}.", label(*kind), counted(*collisions, "time"))
             }
-            Kind::Queueing | Kind::Token | Kind::Deferring => {
+            Kind::Queueing | Kind::Token | Kind::Deferring | Kind::Turn => {
                 format!("{loss}, where it {}.", self.phrase(part))
             }
             _ => format!("{loss} to {}.", label(*kind)),
@@ -158,28 +178,44 @@ impl Story {
     /// What the frame does in a part, to follow "it".
     pub(super) fn phrase(&self, part: &Part) -> String {
         let frames = listed(&part.frames);
-        match (part.what, frames) {
+        let profile = &self.topology.network(part.station).profile;
+        match (&part.what, frames) {
             (What::Queueing, Some(frames)) => format!("waits behind {frames}"),
+            (What::Queueing, None) if profile.own_stations => "waits behind another frame of its station".into(),
             (What::Queueing, None) => "waits its turn".into(),
             (What::OthersSend, Some(frames)) => format!("waits for the token while others send {frames}"),
             (What::OthersSend, None) => "waits for the token while others send".into(),
             (What::TokenWalks, _) => "waits for the token to come round".into(),
-            (What::Deferring { .. }, Some(frames)) => format!("defers to {frames} and the gap that follows"),
-            (What::Deferring { own_gap: true }, None) => "waits out the gap after its own station's signal".into(),
-            (What::Deferring { .. }, None) => "defers to the carrier".into(),
-            (What::Collision { attempt, with, after, late }, _) => self.collision(attempt, with, after, late),
-            (What::Backoff { slots: 0, busy }, _) => format!("{}draws a backoff of 0 slots", if_busy(busy)),
-            (What::Backoff { slots, busy }, _) => format!("{}backs off for {}", if_busy(busy), counted(slots, "slot")),
-            (What::HoldOff { slots }, _) => {
+            (What::Turn(stay), frames) => {
+                let others = frames.map_or(String::new(), |frames| format!(", while others send {frames}"));
+                format!("waits for its station's turn{}{others}", in_state(stay.as_ref()))
+            }
+            (What::Deferring(deference), frames) => self.deferral(part.station, deference, frames),
+            (What::Collision { attempt, with, after, late, reaction }, _) => {
+                self.collision(*attempt, with, *after, *late) + reaction_words(*reaction)
+            }
+            (What::Aborted(attempt), _) => format!("sets out{}, but its station breaks it off", asides(*attempt)),
+            (&What::Backoff { slots: 0, busy }, _) => format!("{}draws a backoff of 0 slots", if_busy(busy)),
+            (&What::Backoff { slots, busy }, _) => {
+                let unit = clause(profile.slot.is_zero(), " of its station's own length");
+                format!("{}backs off for {}{unit}", if_busy(busy), counted(slots, "slot"))
+            }
+            (&What::HoldOff { slots }, _) => {
                 format!("could go, but loses the toss and lets {} pass", counted(slots, "slot"))
             }
             (What::Preempted { attempt, by }, _) => {
-                let by = by.map_or(String::new(), |rival| format!(" by {}", self.rival(rival)));
-                format!("sets out{}, but is pre-empted{by}", asides(attempt))
+                let by = by.as_ref().map_or(String::new(), |rival| format!(" by {}", self.rival(rival)));
+                format!("sets out{}, but is pre-empted{by}", asides(*attempt))
             }
-            (What::Sending(attempt), _) => self.sending(part.station, attempt),
+            (What::Sending(attempt), _) => self.sending(part.station, *attempt),
             (What::Header, _) => "waits for its header to come back round the ring".into(),
-            (What::Propagation { to }, _) => format!("has left, and its last bit travels to {}", self.name(to)),
+            (What::Propagation { to }, _) => {
+                let last = clause(self.birth.broadcast, ", its last receiver");
+                format!("has left, and its last bit travels to {}{last}", self.name(*to))
+            }
+            (What::AtReceiver(stay), _) => {
+                format!("has arrived, and waits for its receiver{}", in_state(stay.as_ref()))
+            }
             (What::Bridge, _) => {
                 let bridge = self.topology.bridge_of(part.station).map(|bridge| &self.topology.model().bridges[bridge]);
                 bridge.map_or("crosses a bridge".into(), |bridge| {
@@ -187,28 +223,74 @@ impl Story {
                     format!("crosses bridge {} to {}", bridge.name, self.topology.network_name(onto))
                 })
             }
-            (What::RingWait, _) => "waits for the token, or behind its own station's frames".into(),
+            (What::Wait, _) if profile.own_stations => {
+                "waits for its station's turn, or behind its other frames".into()
+            }
+            (What::Wait, _) => "waits for the token, or behind its own station's frames".into(),
             (What::Unrecorded, _) => "does what the slice leaves out".into(),
-            (What::More(kind, count), _) => format!("spends {count} more stretches on {}", label(kind)),
+            (&What::More(kind, count), _) => format!("spends {count} more stretches on {}", label(kind)),
         }
     }
 
-    fn collision(&self, attempt: Try, with: Rival, after: Duration, late: bool) -> String {
+    fn deferral(
+        &self,
+        station: StationId,
+        Deference { own_gap, control }: &Deference,
+        frames: Option<String>,
+    ) -> String {
+        let control = control.as_ref().map(|(last, count)| match count {
+            1 => self.rival(last),
+            _ => format!("{count} control frames (lastly {})", self.rival(last)),
+        });
+        let signals: Vec<_> = frames.into_iter().chain(control).collect();
+        let has_gap = !self.topology.network(station).profile.interframe_gap.is_zero();
+        match (signals.join(", to "), own_gap) {
+            (signals, _) if !signals.is_empty() => {
+                format!("defers to {signals}{}", clause(has_gap, " and the gap that follows"))
+            }
+            (_, true) => "waits out the gap after its own station's signal".into(),
+            (_, false) => "defers to the carrier".into(),
+        }
+    }
+
+    fn collision(&self, attempt: Try, with: &Rival, after: Duration, late: bool) -> String {
         let when = if after.is_zero() { "at once".into() } else { format!("after {after}") };
         let late = if late { ", a late collision" } else { "" };
-        format!("sets out{}, collides with {} {when}{late}, and jams", asides(attempt), self.rival(with))
+        format!("sets out{}, collides with {} {when}{late}", asides(attempt), self.rival(with))
     }
 
     fn sending(&self, station: StationId, attempt: Try) -> String {
         let asides = asides(attempt);
         match self.topology.network(station).profile.has_servers() {
             true => format!("is served{asides}"),
+            false if self.birth.broadcast => format!("is sent to all{asides}: {} on the wire", size(attempt.wire_bits)),
             false => format!("is sent to {}{asides}: {} on the wire", self.name(attempt.to), size(attempt.wire_bits)),
         }
     }
 
-    fn rival(&self, Rival { station, frame }: Rival) -> String {
-        frame.map_or(self.name(station), |frame| format!("frame {frame} of {}", self.name(station)))
+    fn rival(&self, Rival { station, frame, control }: &Rival) -> String {
+        match (frame, control) {
+            (Some(frame), _) => format!("frame {frame} of {}", self.name(*station)),
+            (None, Some(control)) => format!("the `{control}` of {}", self.name(*station)),
+            (None, None) => self.name(*station),
+        }
+    }
+}
+
+fn in_state(stay: Option<&Stay>) -> String {
+    stay.map_or(String::new(), |Stay { state, extent }| match extent {
+        Extent::Throughout => format!(", in state `{state}`"),
+        Extent::Mostly => format!(", mostly in state `{state}`"),
+        Extent::Lastly => format!(", lastly in state `{state}`"),
+    })
+}
+
+fn reaction_words(reaction: Reaction) -> &'static str {
+    match reaction {
+        Reaction::Jams => ", and jams",
+        Reaction::SendsOn => ", and goes on to its end with no jam",
+        Reaction::Aborts => ", and is broken off",
+        Reaction::Unknown => "",
     }
 }
 
@@ -226,6 +308,9 @@ fn label(kind: Kind) -> &'static str {
         Kind::Propagation => "propagation",
         Kind::Bridge => "bridges",
         Kind::Unknown => "what the slice does not tell",
+        Kind::Turn => "waiting for its station's turn",
+        Kind::Aborted => "attempts broken off",
+        Kind::Receiver => "waiting for its receiver",
     }
 }
 

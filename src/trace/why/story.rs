@@ -17,8 +17,7 @@ pub struct Story {
     /// Where it was last.
     pub(super) station: StationId,
     pub(super) outcome: Outcome,
-    /// Whose signal garbled it.
-    pub(super) garbled_by: Option<Rival>,
+    pub(super) garbling: Option<Garbling>,
     pub(super) parts: Vec<Part>,
     pub(super) chain: Chain,
     pub(super) gaps: Gaps,
@@ -41,6 +40,7 @@ pub(super) struct Birth {
     pub traffic: u32,
     pub from: StationId,
     pub to: StationId,
+    pub broadcast: bool,
     pub bits: u64,
     pub priority: u8,
 }
@@ -49,7 +49,7 @@ pub(super) struct Birth {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Outcome {
-    /// The frame reached its destination.
+    /// The frame reached its destination, or a broadcast its last receiver.
     Delivered,
     /// The frame was lost.
     Dropped(DropReason),
@@ -67,7 +67,7 @@ pub enum Kind {
     Token,
     /// Waiting for carrier and the gap to end.
     Deferring,
-    /// An attempt that collided, with its jam.
+    /// An attempt that collided, with any jam.
     Collision,
     /// Waiting out a backoff.
     Backoff,
@@ -85,6 +85,12 @@ pub enum Kind {
     Bridge,
     /// Time that a slice of a log cannot account for.
     Unknown,
+    /// Waiting until a station on the public interface sends, for a reason that it does not record.
+    Turn,
+    /// An attempt that its station broke off, with no collision.
+    Aborted,
+    /// From the last bit's arrival until a receiver that decides by hand has delivered or discarded it.
+    Receiver,
 }
 
 /// A share of a frame's latency.
@@ -108,11 +114,53 @@ pub(super) struct Frames {
     pub chief: Option<u64>,
 }
 
-/// Another station, and the frame that it was sending if that is known.
-#[derive(Clone, Copy, Debug)]
+/// Another station, and what it was sending if that is known.
+#[derive(Clone, Debug)]
 pub(super) struct Rival {
     pub station: StationId,
     pub frame: Option<u64>,
+    /// A control frame's type.
+    pub control: Option<Arc<str>>,
+}
+
+/// Whose signal garbled a frame, and at which station the two met.
+#[derive(Clone, Debug)]
+pub(super) struct Garbling {
+    pub by: Rival,
+    pub at: StationId,
+}
+
+/// What kept a station deferring, besides other stations' frames.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Deference {
+    pub own_gap: bool,
+    /// The last of the control frames, and how many there were.
+    pub control: Option<(Rival, u64)>,
+}
+
+/// The state that best describes a station during a wait.
+#[derive(Clone, Debug)]
+pub(super) struct Stay {
+    pub state: Arc<str>,
+    pub extent: Extent,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Extent {
+    Throughout,
+    Mostly,
+    /// No state is known to fill half of the wait.
+    Lastly,
+}
+
+/// What a sender does about its collision.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Reaction {
+    Jams,
+    SendsOn,
+    Aborts,
+    /// The records end first.
+    Unknown,
 }
 
 /// One transmission of a frame or a fragment.
@@ -121,23 +169,25 @@ pub(super) struct Try {
     pub attempt: u32,
     pub fragment: Option<u32>,
     pub wire_bits: u64,
+    /// For a broadcast, its last receiver.
     pub to: StationId,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) enum What {
     Queueing,
     OthersSend,
     TokenWalks,
-    Deferring {
-        own_gap: bool,
-    },
+    Turn(Option<Stay>),
+    Deferring(Deference),
     Collision {
         attempt: Try,
         with: Rival,
         after: Duration,
         late: bool,
+        reaction: Reaction,
     },
+    Aborted(Try),
     Backoff {
         slots: u64,
         busy: bool,
@@ -154,9 +204,10 @@ pub(super) enum What {
     Propagation {
         to: StationId,
     },
+    AtReceiver(Option<Stay>),
     Bridge,
-    /// A wait on a ring, of which a slice does not tell the shares.
-    RingWait,
+    /// A wait for the token or a turn, of which a slice does not tell the shares.
+    Wait,
     /// A slice may lack records of the frame here.
     Unrecorded,
     /// So many further parts of one kind, in a story that has grown too long.
@@ -179,6 +230,9 @@ impl Kind {
             Self::Propagation => "propagation",
             Self::Bridge => "bridge",
             Self::Unknown => "unknown",
+            Self::Turn => "turn",
+            Self::Aborted => "aborted",
+            Self::Receiver => "receiver",
         }
     }
 }
@@ -189,7 +243,10 @@ impl Part {
         match self.what {
             What::Queueing => Kind::Queueing,
             What::OthersSend | What::TokenWalks => Kind::Token,
-            What::Deferring { .. } => Kind::Deferring,
+            What::Turn(_) => Kind::Turn,
+            What::Aborted(_) => Kind::Aborted,
+            What::AtReceiver(_) => Kind::Receiver,
+            What::Deferring(_) => Kind::Deferring,
             What::Collision { .. } => Kind::Collision,
             What::Backoff { .. } => Kind::Backoff,
             What::HoldOff { .. } => Kind::HoldOff,
@@ -198,7 +255,7 @@ impl Part {
             What::Header => Kind::Header,
             What::Propagation { .. } => Kind::Propagation,
             What::Bridge => Kind::Bridge,
-            What::RingWait | What::Unrecorded => Kind::Unknown,
+            What::Wait | What::Unrecorded => Kind::Unknown,
             What::More(kind, _) => kind,
         }
     }
@@ -220,8 +277,31 @@ impl Part {
 
     /// The station that it collided with, or that pre-empted it.
     pub fn with(&self) -> Option<StationId> {
-        match self.what {
-            What::Collision { with, .. } | What::Preempted { by: Some(with), .. } => Some(with.station),
+        self.what.rival().map(|rival| rival.station)
+    }
+
+    /// The type of the control frame that it collided with, or of the last that it deferred to.
+    pub fn control(&self) -> Option<&str> {
+        match &self.what {
+            What::Deferring(deference) => deference.control.as_ref()?.0.control.as_deref(),
+            what => what.rival()?.control.as_deref(),
+        }
+    }
+
+    /// In a wait for its turn or its receiver, that station's state: the one that fills over half of
+    /// the wait, or else the last.
+    pub fn state(&self) -> Option<&str> {
+        match &self.what {
+            What::Turn(stay) | What::AtReceiver(stay) => stay.as_ref().map(|stay| &*stay.state),
+            _ => None,
+        }
+    }
+}
+
+impl What {
+    pub(super) fn rival(&self) -> Option<&Rival> {
+        match self {
+            Self::Collision { with, .. } | Self::Preempted { by: Some(with), .. } => Some(with),
             _ => None,
         }
     }

@@ -6,20 +6,22 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::story::{Frames, Rival};
+use super::signals::{Sensed, Signals};
+use super::states::States;
+use super::story::{Deference, Frames, Rival, Stay};
 use crate::kernel::{Duration, Time};
 use crate::model::profile::{Profile, Shape};
 use crate::model::{StationId, Topology};
+use crate::net::medium::ring::RingPath;
 use crate::records::drop_reason::Lost;
-use crate::records::{Effect, Event, Record};
+use crate::records::words::printable;
+use crate::records::{Event, Record};
 use crate::trace::log::Coverage;
 
 /// The most frames that a part names.
 const NAMED: usize = 32;
 /// Departures remembered on one network, and on all together.
 const DEPARTURES: (usize, usize) = (1 << 13, 1 << 21);
-/// Signals remembered on one bus.
-const SIGNALS: usize = 256;
 
 #[derive(Clone)]
 pub struct Surroundings {
@@ -29,6 +31,7 @@ pub struct Surroundings {
     networks: Vec<Activity>,
     /// A queue's ports count towards its ordinary station.
     stations: Vec<Totals>,
+    standings: Vec<Standing>,
     preempted_by: Vec<Option<Rival>>,
 }
 
@@ -38,7 +41,7 @@ struct Activity {
     departures: VecDeque<(StationId, u64, Time)>,
     /// On a ring, the holder that is sending, and since when.
     sender: Option<(StationId, Time)>,
-    signals: VecDeque<PastSignal>,
+    signals: Signals,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -48,15 +51,14 @@ struct Totals {
     sending: Duration,
 }
 
-#[derive(Clone, Copy)]
-struct PastSignal {
-    station: StationId,
-    frame: u64,
-    seq: u64,
-    start: Time,
-    /// `Time::MAX` while it lasts.
-    end: Time,
-    collided: bool,
+/// How things stand at one station.
+#[derive(Clone, Default)]
+struct Standing {
+    held: u64,
+    last_departure: Time,
+    /// On a ring of own stations, of which several may send at once.
+    sending_since: Option<Time>,
+    states: States,
 }
 
 /// The running totals of a station and of its network, at one instant.
@@ -76,10 +78,13 @@ pub struct Meanwhile {
 
 impl Surroundings {
     pub fn new(topology: Arc<Topology>) -> Self {
+        let activity =
+            |network| Activity { signals: Signals::new(RingPath::of(&topology, network)), ..Activity::default() };
         Self {
             now: Time::ZERO,
             coverage: Coverage::default(),
-            networks: vec![Activity::default(); topology.model().networks.len()],
+            networks: topology.model().networks.iter().map(activity).collect(),
+            standings: vec![Standing::default(); topology.stations().len()],
             stations: vec![Totals::default(); topology.stations().len()],
             preempted_by: vec![None; topology.stations().len()],
             topology,
@@ -105,16 +110,25 @@ impl Surroundings {
 
     pub fn note(&mut self, record: &Record) {
         let station = record.entity();
-        if let Event::Preempt { with } = *record.event() {
-            self.preempted_by[with.index()] = Some(Rival { station, frame: record.frame() });
+        let (shape, own_stations) = (self.profile(station).shape(), self.profile(station).own_stations);
+        let on_ring = shape == Shape::Ring;
+        match *record.event() {
+            Event::Preempt { with } => {
+                self.preempted_by[with.index()] = Some(Rival { station, frame: record.frame(), control: None });
+            }
+            Event::State { state } => {
+                self.standings[station.index()].states.enter(self.now, printable(&self.topology, state).into());
+            }
+            _ if shape == Shape::Bus || own_stations => {
+                self.networks[self.topology.network_of(station).index()].signals.note(&self.topology, record, self.now);
+            }
+            _ => {}
         }
         let Some(frame) = record.frame() else { return };
-        let shape = self.profile(station).shape();
-        let (on_ring, on_bus) = (shape == Shape::Ring, shape == Shape::Bus);
-        if on_ring {
+        if own_stations {
+            self.note_standing(record, on_ring);
+        } else if on_ring {
             self.note_sender(record);
-        } else if on_bus {
-            self.note_signal(record, frame);
         }
         let departs = match *record.event() {
             // Between two fragments a ring may serve others.
@@ -132,6 +146,7 @@ impl Surroundings {
         let activity = &mut self.networks[self.topology.network_of(station).index()];
         activity.totals.departures += 1;
         self.stations[station.index()].departures += 1;
+        self.standings[station.index()].last_departure = self.now;
         if activity.departures.len() == most {
             activity.departures.pop_front();
         }
@@ -152,30 +167,37 @@ impl Surroundings {
         }
     }
 
-    fn note_signal(&mut self, record: &Record, frame: u64) {
-        let station = record.entity();
-        let signals = &mut self.networks[self.topology.network_of(station).index()].signals;
-        match record.event() {
-            Event::TxStart { .. } => {
-                if signals.len() == SIGNALS {
-                    signals.pop_front();
-                }
-                signals.push_back(PastSignal {
-                    station,
-                    frame,
-                    seq: record.seq(),
-                    start: self.now,
-                    end: Time::MAX,
-                    collided: false,
-                });
-            }
-            event if event.ends_transmission() => {
-                if let Some(signal) = signals.iter_mut().rfind(|signal| signal.station == station) {
-                    (signal.end, signal.collided) = (self.now, event.effect() == Effect::CutsShort);
-                }
-            }
+    fn note_standing(&mut self, record: &Record, on_ring: bool) {
+        let (station, event) = (record.entity(), record.event());
+        let standing = &mut self.standings[station.index()];
+        match *event {
+            Event::Arrive { .. } | Event::Forward { .. } => standing.held += 1,
+            Event::TxStart { .. } if on_ring => standing.sending_since = Some(self.now),
+            Event::Drop { reason } if reason.lost() == Lost::AtReceiver => {}
+            Event::TxEnd { more: false, .. } | Event::Drop { .. } => standing.held = standing.held.saturating_sub(1),
             _ => {}
         }
+        if let Some(since) = standing.sending_since.take_if(|_| event.ends_transmission()) {
+            self.stations[station.index()].sending += self.now - since;
+        }
+    }
+
+    /// The frames that an own station holds.
+    pub fn held(&self, station: StationId) -> u64 {
+        self.standings[station.index()].held
+    }
+
+    pub fn last_departure(&self, station: StationId) -> Time {
+        self.standings[station.index()].last_departure
+    }
+
+    /// A station's state from then until now.
+    pub fn stay(&self, station: StationId, from: Time) -> Option<Stay> {
+        self.standings[station.index()].states.during(from, self.now).filter(|_| self.is_known(station, from))
+    }
+
+    pub fn signals(&self, station: StationId) -> &Signals {
+        &self.activity(station).signals
     }
 
     pub fn reading(&self, station: StationId) -> Reading {
@@ -187,6 +209,9 @@ impl Surroundings {
             if sender == station {
                 reading.own.sending += self.now - since;
             }
+        }
+        if let Some(since) = self.standings[station.index()].sending_since {
+            reading.own.sending += self.now - since;
         }
         reading
     }
@@ -207,47 +232,33 @@ impl Surroundings {
         Meanwhile { sending, frames: name(latest, count) }
     }
 
-    /// The signals on a station's bus, latest first, with their times as the station senses them.
-    fn sensed_at(&self, station: StationId) -> impl Iterator<Item = PastSignal> + Clone {
-        self.activity(station).signals.iter().rev().map(move |signal| {
-            let delay = self.topology.distance(signal.station, station);
-            PastSignal { start: signal.start + delay, end: signal.end + delay, ..*signal }
-        })
-    }
-
     /// The other stations' frames whose carrier, or the gap after it, has kept a station waiting
-    /// since `from`; and whether the gap after its own signal has.
-    pub fn deferred_to(&self, station: StationId, from: Time) -> (Frames, bool) {
+    /// since `from`; and what else has.
+    pub fn deferred_to(&self, station: StationId, from: Time) -> (Frames, Deference) {
         let gap = self.profile(station).interframe_gap;
-        let heeded = |signal: &PastSignal| signal.end + gap > from && signal.start < self.now;
+        let heeded = |signal: &Sensed| signal.end + gap > from && signal.start < self.now;
         // Carrier that appears within the last gap delays nobody.
-        let ended = |signal: &PastSignal| signal.end + gap <= self.now;
-        let mut signals: Vec<_> = self.sensed_at(station).filter(heeded).collect();
+        let ended = |signal: &Sensed| signal.end + gap <= self.now;
+        let mut signals: Vec<_> = self.signals(station).sensed_at(&self.topology, station).filter(heeded).collect();
         if signals.iter().any(ended) {
             signals.retain(ended);
         }
-        let own_gap = signals.extract_if(.., |signal| signal.station == station).count() > 0;
-        let share = |signal: &PastSignal| (signal.frame, signal.end.min(self.now).max(from) - signal.start.max(from));
-        (name(signals.iter().map(share), signals.len() as u64), own_gap)
+        let own_gap = signals.extract_if(.., |signal| signal.sender.station == station).count() > 0;
+        let controls: Vec<_> = signals.extract_if(.., |signal| signal.sender.control.is_some()).collect();
+        let control = controls.first().map(|last| (last.sender.clone(), controls.len() as u64));
+        let share =
+            |signal: &Sensed| Some((signal.sender.frame?, signal.end.min(self.now).max(from) - signal.start.max(from)));
+        (name(signals.iter().filter_map(share), signals.len() as u64), Deference { own_gap, control })
     }
 
-    /// The frame of the signal that this record started.
-    pub fn frame_started_by(&self, station: StationId, seq: u64) -> Option<u64> {
-        self.activity(station).signals.iter().rfind(|signal| signal.seq == seq).map(|signal| signal.frame)
-    }
-
-    /// Whose signal met a frame at its receiver.
-    pub fn garbler(&self, frame: u64, receiver: StationId) -> Option<Rival> {
-        let signals = self.sensed_at(receiver);
-        let meets = |own: PastSignal| {
-            signals.clone().find(|other| other.station != own.station && other.start < own.end && own.start < other.end)
-        };
-        let other = signals.clone().filter(|own| own.frame == frame && !own.collided).find_map(meets)?;
-        Some(Rival { station: other.station, frame: Some(other.frame) })
+    /// The station that a collision is with, and the signal that its cause started.
+    pub fn rival(&self, station: StationId, cause: Option<u64>) -> Rival {
+        let started = cause.and_then(|seq| self.signals(station).started_by(seq));
+        Rival { station, ..started.cloned().unwrap_or(Rival { station, frame: None, control: None }) }
     }
 
     pub fn preempter(&self, station: StationId) -> Option<Rival> {
-        self.preempted_by[station.index()]
+        self.preempted_by[station.index()].clone()
     }
 }
 

@@ -2,6 +2,7 @@
 
 use crate::kernel::Time;
 use crate::model::StationId;
+use crate::model::contents::TextId;
 use crate::model::profile::Shape;
 use crate::records::TokenBits;
 
@@ -18,9 +19,17 @@ pub enum Passing {
     /// The free token, with the bits that it leaves with.
     Token(TokenBits),
     /// A signal, the station's own included, breaks the silence.
-    CarrierOn { frame: u64, sender: StationId },
+    CarrierOn { carried: Carried, sender: StationId },
     /// The last signal present ends.
-    CarrierOff { frame: u64, sender: StationId },
+    CarrierOff { carried: Carried, sender: StationId },
+}
+
+/// What a signal is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Carried {
+    Frame(u64),
+    /// By its type.
+    Control(TextId),
 }
 
 impl Passing {
@@ -47,8 +56,9 @@ impl Passing {
 
     pub fn frame(&self) -> Option<u64> {
         match *self {
-            Self::Token(_) => None,
-            Self::CarrierOn { frame, .. } | Self::CarrierOff { frame, .. } => Some(frame),
+            Self::CarrierOn { carried: Carried::Frame(frame), .. }
+            | Self::CarrierOff { carried: Carried::Frame(frame), .. } => Some(frame),
+            _ => None,
         }
     }
 }

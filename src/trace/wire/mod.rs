@@ -6,18 +6,19 @@
 
 mod carrier;
 mod detail;
+pub mod free_tokens;
 mod token;
 
 use std::sync::Arc;
 
 use carrier::Carrier;
-pub use detail::{Detail, Passing};
-use token::Token;
+pub use detail::{Carried, Detail, Passing};
+use free_tokens::FreeTokens;
+use token::Hops;
 
 use crate::kernel::Time;
 use crate::model::profile::Shape;
 use crate::model::{NetworkId, StationId, Topology};
-use crate::net::medium::ring::RingPath;
 use crate::records::Record;
 
 /// Follows a run's records. Before each is observed, take or skip the details that precede it.
@@ -28,7 +29,7 @@ pub struct Wire {
 }
 
 enum Medium {
-    Ring(Token),
+    Ring(Hops),
     Bus(Carrier),
 }
 
@@ -39,7 +40,7 @@ impl Wire {
             network.members().find(|station| of_interest(*station))?;
             let medium = match network.profile.shape() {
                 Shape::Servers => return None,
-                Shape::Ring => Medium::Ring(Token::new(RingPath::of(topology, network)?, network.first_station)),
+                Shape::Ring => Medium::Ring(Hops(FreeTokens::of(topology, network)?)),
                 Shape::Bus => Medium::Bus(Carrier::new(topology, network)),
             };
             Some((id, medium))
@@ -71,8 +72,8 @@ impl Wire {
     /// The next detail that precedes this record.
     pub fn next_before(&mut self, record: &Record) -> Option<Detail> {
         self.next_earlier_than(record.time()).or_else(|| match medium_of(&mut self.media, &self.topology, record)? {
-            Medium::Ring(token) if token.is_short_of(record) => token.hop(),
-            _ => None,
+            Medium::Ring(token) => token.hop_towards(record),
+            Medium::Bus(_) => None,
         })
     }
 

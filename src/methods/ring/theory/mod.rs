@@ -195,12 +195,12 @@ impl System<'_> {
     }
 
     /// Whether every station sends alike to every other. The walks there and back make one round,
-    /// so a frame then travels half the ring on average.
+    /// so a frame then travels half the ring on average. A broadcast travels further.
     fn sends_evenly(&self, class: &Class) -> bool {
         let everyone = self.network.first_station.0..self.network.station(self.network.stations).0;
         let to_everyone =
             class.traffic.destinations.iter().all(|group| group.stations == std::slice::from_ref(&everyone));
-        to_everyone && everyone.len() > 1 && class.senders.len() == everyone.len()
+        to_everyone && !class.traffic.broadcast && everyone.len() > 1 && class.senders.len() == everyone.len()
     }
 
     fn carries_all(&self) -> bool {

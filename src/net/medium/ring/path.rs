@@ -29,7 +29,6 @@ struct Member<T> {
     offset: Duration,
 }
 
-#[cfg(feature = "cli")]
 impl RingPath {
     /// `None` if the network is no ring.
     pub fn of(topology: &Topology, network: &Network) -> Option<Self> {

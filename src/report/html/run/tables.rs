@@ -126,12 +126,11 @@ fn collisions(results: &Results, formulas: &Formulas) -> Markup {
     let troubled = results.networks.iter().filter(|(_, network)| network.collisions + network.dropped.total() > 0);
     let rows = troubled.map(|(name, network)| {
         let counts = [network.sent, network.attempts, network.collisions, network.late_collisions];
-        let drops = network.dropped.by_reason().map(|(_, dropped)| dropped);
+        let drops = network.dropped.by_reason(results.has_own_stations()).map(|drops| drops.frames);
         counts.into_iter().chain(drops).fold(formulas.row(Scope::Network, name.clone(), &[name]), Row::count)
     });
-    let counts = ["network", "sent", "attempts", "collisions", "late"];
-    let drops = ["buffer full", "attempt limit", "busy limit", "oversize", "garbled"];
-    titled("Collisions and drops", &[counts, drops].concat(), 1, rows)
+    let counts = vec!["network", "sent", "attempts", "collisions", "late"];
+    titled("Collisions and drops", &[counts, results.drop_headings()].concat(), 1, rows)
 }
 
 fn priorities(results: &Results, formulas: &Formulas) -> Markup {

@@ -28,10 +28,11 @@ const fn measure(scope: Scope, metric: &'static str, [title, file, axis, unit]: 
     Measure { scope, metric, title, file, axis, unit }
 }
 
-const MEASURES: [Measure; 10] = [
+const MEASURES: [Measure; 11] = [
     measure(Scope::Network, "wait_s", ["Wait", "wait", "Mean wait", "s"]),
     measure(Scope::Network, "latency_s", ["Latency", "latency", "Mean latency", "s"]),
     measure(Scope::Network, "throughput", ["Throughput", "throughput", "Throughput", "share of the rate"]),
+    measure(Scope::Network, "utilization", ["Utilization", "utilization", "Utilization", "share of time"]),
     measure(Scope::Network, "in_system", ["Number in system", "in_system", "Mean number in system", "frames"]),
     measure(Scope::Network, "loss", ["Loss", "loss", "Loss", "share of frames"]),
     measure(Scope::Network, "collisions_per_frame", ["Collisions", "collisions", "Collisions", "per frame"]),

@@ -70,6 +70,10 @@ fn columns<'a>(summary: &'a Summary, measure: &Measure) -> Vec<&'a Column> {
         columns.iter().for_each(|column| *levels.entry(network(column)).or_insert(0) += 1);
         columns.retain(|column| levels[&network(column)] > 1);
     }
+    // With no traffic only control frames are on the wire, and their utilization is all that there is to draw.
+    if (measure.metric == "utilization") == summary.columns.iter().any(|column| column.scope == Scope::Traffic) {
+        columns.clear();
+    }
     if measure.metric == "collisions_per_frame" {
         columns.retain(|column| column.cells.iter().any(|cell| cell.mean.is_some_and(|mean| mean > 0.0)));
     }
@@ -133,7 +137,11 @@ impl<'a> Layout<'a> {
             Some(axis) => (Axis::new(&axis.key, "", Spacing::Categories(axis.values.clone())), Style::Scatter),
             None => (Axis::new("model", "", Spacing::Categories(vec![self.summary.model.clone()])), Style::Scatter),
         };
-        let spacing = if self.measure.metric == "throughput" { Spacing::Linear } else { Spacing::Magnitude };
+        let spacing = if matches!(self.measure.metric, "throughput" | "utilization") {
+            Spacing::Linear
+        } else {
+            Spacing::Magnitude
+        };
         let y = Axis::new(self.measure.axis, self.measure.unit, spacing);
         // Series stand side by side within a category, so that none hides another.
         let step = if style == Style::Scatter { 0.5 / curves.len() as f64 } else { 0.0 };

@@ -31,6 +31,7 @@ struct Scene<Events> {
     events: Vec<Events>,
     signals: Vec<Value>,
     stretches: Vec<Value>,
+    states: Vec<Value>,
     walks: Vec<Value>,
 }
 
@@ -55,6 +56,7 @@ pub fn scene(window: &Window, focus: Option<u64>) -> String {
         events: window.moments.iter().map(|(record, queue)| event(window, record, *queue)).collect(),
         signals: window.spans.iter().filter_map(|span| signal(window, span)).collect(),
         stretches: window.spans.iter().filter_map(|span| stretch(window, span)).collect(),
+        states: window.spans.iter().filter_map(|span| state(window, span)).collect(),
         walks: walks.collect(),
     })
 }
@@ -115,10 +117,13 @@ fn lane(window: &Window, index: usize) -> Value {
         "order": stations.iter().map(|station| station.0).collect::<Vec<_>>(),
         "offsets": stations.iter().map(offset).map(length).collect::<Vec<_>>(),
         "bridges": network.ports.iter().map(|bridge| &topology.model().bridges[*bridge].name).collect::<Vec<_>>(),
+        "stubs": stations.iter().map(|station| length(topology.stub(*station))).collect::<Vec<_>>(),
         "reach": length(reach),
+        "span": length(reach + network.cable().map_or(Duration::ZERO, |cable| cable.stubs.longest_two())),
         "gap": length(gap),
         "jam": length(jam),
         "preemptedDelay": length(ring.map_or(Duration::ZERO, |ring| ring.preempted_delay())),
+        "hasMonitor": network.profile.ring().is_some_and(|ring| ring.token_has_priority && !ring.extra_delays.is_empty()),
         "hasPriority": network.profile.token_has_priority(),
     })
 }
@@ -143,24 +148,45 @@ fn event(window: &Window, record: &Record, queue: Queue) -> impl Serialize + use
 }
 
 fn signal(window: &Window, span: &Span) -> Option<Value> {
-    let Activity::Send(Transmission { fragment, attempt, wire_bits, to, server, ending }) = span.activity else {
+    let Activity::Send(Transmission { fragment, attempt, wire_bits, to, broadcast, server, ending }) = span.activity
+    else {
         return None;
     };
     let (ending, cut_by) = match ending {
         Ending::Sent => ("sent", None),
         Ending::Collided => ("collided", None),
+        Ending::Spoilt => ("spoilt", None),
+        Ending::Aborted => ("aborted", None),
         Ending::Preempted { by } => ("preempted", Some(by.0)),
         Ending::Unfinished => ("unfinished", None),
     };
     let delayed: Vec<_> = window.delayed.get(&span.first_record).into_iter().flatten().map(|at| at.0).collect();
     let (station, start, end) = (span.station.0, window.offset(span.start), window.offset(span.end));
-    Some(json!([station, start, end, span.frame, fragment, attempt, wire_bits, to.0, server, ending, cut_by, delayed]))
+    let to = match &window.rings[window.topology.network_of(to).index()] {
+        // A port's control frame, or a damaged log, may have no ordinary receiver.
+        Some(ring) if broadcast && window.topology.network(to).stations > 0 => {
+            ring.last_receiver(ring.position(span.station), |station| window.topology.bridge_of(station).is_none())
+        }
+        _ => to,
+    };
+    let (frame, to, control) = (span.frame, to.0, span.name.as_deref());
+    let mut row =
+        json!([station, start, end, frame, fragment, attempt, wire_bits, to, server, ending, cut_by, delayed]);
+    if let Some(row) = row.as_array_mut().filter(|_| broadcast || control.is_some()) {
+        row.extend([broadcast.into(), control.into()]);
+    }
+    Some(row)
 }
 
-/// Anything but a transmission, with the one number that describes it.
+fn state(window: &Window, span: &Span) -> Option<Value> {
+    let name = span.name.as_deref().filter(|_| span.activity == Activity::State)?;
+    Some(json!([span.station.0, window.offset(span.start), window.offset(span.end), name]))
+}
+
+/// Anything but a transmission or a state, with the one number that describes it.
 fn stretch(window: &Window, span: &Span) -> Option<Value> {
     let (kind, detail) = match span.activity {
-        Activity::Send(_) => return None,
+        Activity::Send(_) | Activity::State => return None,
         Activity::Defer => ("deferring", 0),
         Activity::Backoff { slots } => ("backoff", slots),
         Activity::HoldOff => ("hold_off", 0),

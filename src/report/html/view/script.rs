@@ -20,6 +20,7 @@ const MODULES: &[&str] = &modules![
     "paint-tokens",
     "paint-marks",
     "paint-load",
+    "paint-states",
     "diagram",
     "pick",
     "highlights",

@@ -1,8 +1,9 @@
-//! Where each ring's free token was, and what it carried.
+//! Where each ring's free tokens were, and what they carried.
 
 use crate::kernel::{Duration, Time};
 use crate::model::{StationId, Topology};
-use crate::records::{Effect, Record, TokenBits};
+use crate::records::{Record, TokenBits};
+use crate::trace::wire::free_tokens::{FreeToken, FreeTokens};
 
 /// The free token leaves a station, and circles unchanged until `end`.
 #[derive(Clone, Copy)]
@@ -14,6 +15,10 @@ pub struct Walk {
 }
 
 impl Walk {
+    fn of(FreeToken { station, time, bits, .. }: FreeToken, end: Time) -> Self {
+        Self { station, start: time, end, bits }
+    }
+
     /// The same walk without the whole laps before `time`, of which there may be too many for a
     /// float to count exactly.
     pub fn since(self, time: Time, lap: Duration) -> Self {
@@ -23,32 +28,22 @@ impl Walk {
     }
 }
 
-/// By network; `None` while a station holds the token, and where there is no ring.
-pub struct Tokens(Vec<Option<Walk>>);
+/// By network; `None` where there is no ring.
+pub struct Tokens(Vec<Option<FreeTokens>>);
 
 impl Tokens {
     pub fn new(topology: &Topology) -> Self {
-        let walk = |station| Walk { station, start: Time::ZERO, end: Time::ZERO, bits: TokenBits::default() };
-        let networks = topology.model().networks.iter();
-        Self(networks.map(|network| network.profile.ring().is_some().then(|| walk(network.first_station))).collect())
+        Self(topology.model().networks.iter().map(|network| FreeTokens::of(topology, network)).collect())
     }
 
     /// Takes the next record, and gives the walk that it ends.
     pub fn observe(&mut self, topology: &Topology, record: &Record) -> Option<Walk> {
-        let token = &mut self.0[topology.network_of(record.entity()).index()];
-        let leaving = match record.event().effect() {
-            Effect::TakesToken => None,
-            Effect::IssuesToken(bits) => Some(bits),
-            Effect::ChangesBits(bits) if token.is_some() && record.frame().is_none() => Some(bits),
-            _ => return None,
-        };
-        let (station, now) = (record.entity(), record.time());
-        let next = leaving.map(|bits| Walk { station, start: now, end: now, bits });
-        std::mem::replace(token, next).map(|walk| Walk { end: now, ..walk })
+        let token = self.0[topology.network_of(record.entity()).index()].as_mut()?.observe(record)?;
+        Some(Walk::of(token, record.time()))
     }
 
     /// The walks under way, cut off at `end`.
     pub fn finish(self, end: Time) -> impl Iterator<Item = Walk> {
-        self.0.into_iter().flatten().map(move |walk| Walk { end, ..walk })
+        self.0.into_iter().flatten().flat_map(|ring| ring.tokens).map(move |token| Walk::of(token, end))
     }
 }

@@ -7,6 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::tokens::{Tokens, Walk};
 use crate::kernel::{Duration, Time};
+use crate::model::contents::Content;
 use crate::model::{StationId, Topology};
 use crate::net::medium::ring::RingPath;
 use crate::records::{Event, Record};
@@ -31,6 +32,8 @@ pub(crate) struct Window {
     pub(super) until: Time,
     /// Each record, with its station's queue just after it.
     pub(super) moments: Vec<(Record, Queue)>,
+    /// Their texts and bytes, which would be forgotten as the rest of the log is read.
+    contents: Vec<Content>,
     pub(super) queues_before: Queues,
     pub(super) spans: Vec<Span>,
     pub(super) walks: Vec<Walk>,
@@ -95,6 +98,7 @@ impl Window {
             from,
             until,
             moments: Vec::new(),
+            contents: Vec::new(),
             queues_before: Queues::new(topology),
             spans: Vec::new(),
             walks: Vec::new(),
@@ -120,7 +124,11 @@ impl Window {
         let network = self.topology.network(station);
         match (network.cable(), &self.rings[self.topology.network_of(station).index()]) {
             (_, Some(ring)) => ring.latency(),
-            (Some(cable), None) => Duration::from_ps(cable.delay.ceil().to_integer()) + network.profile.interframe_gap,
+            (Some(cable), None) => {
+                Duration::from_ps(cable.delay.ceil().to_integer())
+                    + cable.stubs.longest_two()
+                    + network.profile.interframe_gap
+            }
             (None, None) => Duration::ZERO,
         }
     }
@@ -132,15 +140,16 @@ impl Window {
         }
     }
 
-    /// Says whether the span reaches into the window.
-    fn keep_span(&mut self, span: Span) -> bool {
+    /// Gives the span's frame, if it reaches into the window.
+    fn keep_span(&mut self, span: Span) -> Option<u64> {
         let reaches = span.start <= self.until && span.end + self.lingering(span.station) >= self.from;
+        let frame = span.frame.filter(|_| reaches);
         if reaches {
             self.spans.push(span);
         } else {
             self.delayed.remove(&span.first_record);
         }
-        reaches
+        frame
     }
 }
 
@@ -149,9 +158,7 @@ impl Gatherer<'_> {
         self.place(record);
         self.note_preemption(record);
         for span in self.spans.observe(record, true) {
-            if self.window.keep_span(span) {
-                self.frames.extend(span.frame);
-            }
+            self.frames.extend(self.window.keep_span(span));
         }
         if let Some(walk) = self.tokens.observe(&self.window.topology, record) {
             self.window.keep_walk(walk);
@@ -181,6 +188,7 @@ impl Gatherer<'_> {
             self.queues.observe(record);
         } else {
             window.moments.push((*record, self.queues.observe(record)));
+            window.contents.extend(record.contents(&window.topology));
             self.frames.extend(record.frame());
         }
     }
@@ -202,9 +210,7 @@ impl Gatherer<'_> {
         let Self { mut window, spans, tokens, explainer, mut frames, .. } = self;
         window.until = window.until.min(window.log.end);
         for span in spans.finish() {
-            if window.keep_span(span) {
-                frames.extend(span.frame);
-            }
+            frames.extend(window.keep_span(span));
         }
         tokens.finish(window.log.end).for_each(|walk| window.keep_walk(walk));
         window.stories.extend(explainer.finish().into_iter().filter(|story| frames.contains(&story.frame())));

@@ -7,7 +7,8 @@ import { gutterWidth, namedRows, paintGrid, paintHeading, paintNames } from "./p
 import { paintRowLines, paintRuler, paintScrollbar } from "./paint-axes.js";
 import { paintLoad } from "./paint-load.js";
 import { paintCrossings, paintCursor, paintMoments, paintStretches } from "./paint-marks.js";
-import { paintCrowd, paintSignal, paintSignals } from "./paint-signals.js";
+import { isSelected, paintCrowd, paintSignal, paintSignals } from "./paint-signals.js";
+import { paintStateNames, paintStates } from "./paint-states.js";
 import { paintWalks } from "./paint-tokens.js";
 
 /** @import { Band } from "./layout.js" */
@@ -75,12 +76,14 @@ export class Diagram {
     this.#withinEdges(() => {
       paintRowLines(brush, rows.flat());
       bands.forEach((band, index) => this.#paintLane(band, inSight[index]));
+      for (const band of bands) paintStates(brush, band);
       paintCrossings(brush);
       for (const band of bands) paintMoments(brush, band);
       paintCursor(brush);
       this.#paintLabels();
     });
     bands.forEach((band, index) => paintNames(brush, band, rows[index], inSight[index].isCrowded));
+    for (const band of bands) paintStateNames(brush, band);
     paintRuler(brush);
     paintScrollbar(brush);
   }
@@ -104,7 +107,7 @@ export class Diagram {
     const { brush } = this;
     if (isCrowded) {
       paintCrowd(brush, band, signals);
-      for (const signal of signals) if (signal.frame === brush.state.frame) paintSignal(brush, band, signal);
+      for (const signal of signals) if (isSelected(brush, signal)) paintSignal(brush, band, signal);
       return;
     }
     paintSignals(brush, band, signals);

@@ -6,7 +6,7 @@ import { byId, element } from "./dom.js";
 /** @import { State } from "./state.js" */
 
 const EVENT_ROW = 20;
-const TROUBLES = new Set(["collision", "drop", "preempt", "tx_abort"]);
+const TROUBLES = new Set(["collision", "drop", "preempt", "tx_abort", "tx_fail", "abort"]);
 
 /** @param {State} state */
 export function attachEventList(state) {

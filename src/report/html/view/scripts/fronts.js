@@ -25,18 +25,29 @@ function bends(band, last, needed) {
 }
 
 /**
+ * The delay from a station of a bus to the one in some row.
+ * @param {Station} station
+ * @param {number} row
+ */
+export function busDelay({ lane, position }, row) {
+  const { offsets, stubs } = lane.network;
+  return row === position ? 0 : Math.abs(offsets[row] - offsets[position]) + stubs[row] + stubs[position];
+}
+
+/**
  * From the top of a bus to the bottom, by way of the sender.
  * @param {Band} band
  * @param {Station} sender
  * @returns {Front}
  */
 export function busFront(band, sender) {
-  const { offsets } = band.lane.network;
-  const at = (/** @type {number} */ row) => ({
-    delay: Math.abs(offsets[row] - offsets[sender.position]),
-    y: band.y(row),
-  });
-  return bends(band, offsets.length - 1, [sender.position]).map(at);
+  const { offsets, reach, span } = band.lane.network;
+  const { position } = sender;
+  const needed = [position];
+  // Stubs bend a front at every station, and most of all beside its sender.
+  if (span > reach) needed.push(Math.max(0, position - 1), position + 1);
+  if (span > reach && offsets.length <= 4 * MOST_BENDS) needed.push(...offsets.keys());
+  return bends(band, offsets.length - 1, needed).map((row) => ({ delay: busDelay(sender, row), y: band.y(row) }));
 }
 
 /**
@@ -116,7 +127,7 @@ export function signalArea(view, band, signal, to = signal.cutBy ?? signal.stati
  * @param {number} end
  */
 export function sweptArea(view, head, start, end, path = new Path2D(), tail = head) {
-  const longest = Math.max(head[0].delay, head[head.length - 1].delay);
+  const longest = head.reduce((most, { delay }) => Math.max(most, delay), 0);
   const [first, last] = [start, end].map((time) =>
     clamp(time, view.from - view.span - longest, view.until + view.span),
   );

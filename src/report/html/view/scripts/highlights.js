@@ -14,6 +14,8 @@ const HIGHLIGHT_NAMES = {
   preempt: "Pre-emption",
   priority_raise: "Priority",
   drop: "Drop",
+  abort: "Abort",
+  note: "Note",
 };
 
 /**
@@ -48,12 +50,12 @@ export function lookAt(state, moment) {
   const typical = nearby.reduce((sum, signal) => sum + signal.end - signal.start, 0) / nearby.length || state.scene.end;
   if (moment.kind === "collision") {
     const own = signals.overlapping(moment.time, moment.time).find((signal) => signal.station === moment.station);
-    const attempt = (own ? own.end - own.start : typical) + network.reach;
+    const attempt = (own ? own.end - own.start : typical) + network.span;
     state.view.show(moment.time - 1.5 * attempt, 8 * attempt);
   } else if (moment.kind === "forward" && moment.frame !== null) {
     fitFrame(state, moment.frame);
   } else {
-    const span = network.shape === "queue" ? 24 * typical : 5 * typical + 4 * network.reach;
+    const span = network.shape === "queue" ? 24 * typical : 5 * typical + 4 * network.span;
     state.view.show(moment.time - 0.3 * span, span);
   }
   state.goTo(moment);
@@ -89,7 +91,7 @@ export function visitFrame(state, frame) {
 export function openOnSomethingTelling(state, highlights) {
   const { scene, view } = state;
   if (scene.focus !== null) return visitFrame(state, scene.focus);
-  const start = scene.moments.find((moment) => moment.kind === "tx_start") ?? scene.moments[0];
+  const start = scene.moments.find((moment) => ["tx_start", "control"].includes(moment.kind)) ?? scene.moments[0];
   lookAt(state, highlights[0]?.moments[0] ?? start);
   if (view.latest - view.earliest < 3 * view.span) view.showAll();
 }

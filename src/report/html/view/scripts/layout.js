@@ -5,8 +5,9 @@
 export const RULER = 24;
 export const LANE_HEADING = 22;
 const LANE_PADDING = 13;
+export const STATE_ROW = 17;
 
-/** A lane's place on the canvas: its heading, its cable, and below that its load. */
+/** A lane's place on the canvas: its heading, its cable, and below that its stations' states and its load. */
 export class Band {
   top = 0;
   cableTop = 0;
@@ -25,15 +26,20 @@ export class Band {
     const isShared = offsets.some((offset, at) => offset === (offsets[at + 1] ?? (shape === "ring" ? reach : NaN)));
     this.isToScale = shape !== "queue" && reach > 0 && !isShared;
     this.loadHeight = shape !== "queue" ? 28 : isAlone ? 180 : 56;
+    this.statesHeight = lane.states.length > 0 ? lane.states.length * STATE_ROW + 6 : 0;
     this.trimmings = LANE_HEADING + 2 * LANE_PADDING + this.loadHeight + 6;
   }
 
-  get loadTop() {
+  get statesTop() {
     return this.cableTop + this.cableHeight + LANE_PADDING;
   }
 
+  get loadTop() {
+    return this.statesTop + this.statesHeight;
+  }
+
   get bottom() {
-    return this.top + this.cableHeight + this.trimmings;
+    return this.top + this.cableHeight + this.statesHeight + this.trimmings;
   }
 
   /** @param {number} row on a ring, one past the last station is where the cable wraps round */
@@ -66,12 +72,17 @@ export class Layout {
   arrange(room, spread) {
     const weight = (/** @type {Band} */ band) => Math.sqrt(Math.min(band.rows, 100));
     const sum = (/** @type {(band: Band) => number} */ of) => this.bands.reduce((total, band) => total + of(band), 0);
-    const share = (room - sum((band) => band.trimmings)) / sum(weight);
+    // The states of many stations run off the bottom rather than squeeze the cables.
+    const states = Math.min(
+      sum((band) => band.statesHeight),
+      0.4 * room,
+    );
+    const share = (room - states - sum((band) => band.trimmings)) / sum(weight);
     for (const band of this.bands) {
       const most = band.lane.network.shape === "queue" ? 110 * band.rows : Infinity;
       band.cableHeight = Math.floor(Math.min(most, Math.max(56, share * weight(band))) * spread);
     }
-    this.height = sum((band) => band.cableHeight + band.trimmings);
+    this.height = sum((band) => band.cableHeight + band.statesHeight + band.trimmings);
   }
 
   /** @param {number} scroll */

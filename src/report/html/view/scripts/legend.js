@@ -1,20 +1,29 @@
 // The legend: an entry for each thing that this window shows, and no others.
 
 import { element, freshContext } from "./dom.js";
-import { AREAS, LINES, MARKS, paintArea, paintLine, paintMark } from "./looks.js";
+import { AREAS, LINES, MARKS, paintArea, paintLine, paintMark, stateColour } from "./looks.js";
+import { shortened } from "./paint-axes.js";
+import { hasOverlap, lookOf } from "./paint-signals.js";
 
 /** @import { Scene } from "./scene.js" */
 
+const MOST_STATES = 16;
+
 /** @param {Scene} scene */
-function looksInUse({ lanes, moments, signals, stretches, walks }) {
-  const used = new Set(["sent", "selected"]);
+function looksInUse(scene) {
+  const { lanes, moments, signals, stretches, walks } = scene;
+  const used = new Set(
+    scene.frames.size > 0 || signals.some(({ frame }) => frame !== null) ? ["sent", "selected"] : [],
+  );
   for (const { kind } of moments) used.add(kind);
   for (const { kind } of stretches) used.add(kind);
-  for (const { ending } of signals) used.add(ending);
-  if (used.has("collided")) used.add("overlap").add("jam");
+  for (const signal of signals) used.add(lookOf(signal));
+  if (used.has("collided")) used.add("jam");
+  if (lanes.some(hasOverlap)) used.add("overlap");
   if (lanes.some(({ network }) => network.shape === "bus")) used.add("sender");
   if (lanes.some(({ network }) => network.gap > 0)) used.add("gap");
-  if (lanes.some(({ network }) => network.shape === "ring")) used.add("returning").add("token").add("circling");
+  if (lanes.some(({ network }) => network.shape === "ring")) used.add("returning");
+  if (walks.length > 0) used.add("token").add("circling");
   if (walks.some((walk) => walk.priority > 0 || walk.reservation > 0)) used.add("raised").add("circlingRaised");
   return used;
 }
@@ -31,14 +40,30 @@ export function fillLegend(list, scene) {
    * @param {(context: CanvasRenderingContext2D, look: Look, key: string) => void} paint
    */
   const add = (looks, paint) => {
-    for (const [key, look] of Object.entries(looks).filter(([key]) => used.has(key))) {
-      const [entry, sample] = [element("li", "", look.name), element("canvas")];
-      list.append(entry);
-      entry.prepend(sample);
-      paint(freshContext(sample), look, key);
-    }
+    for (const [key, look] of Object.entries(looks)) if (used.has(key)) paint(addEntry(list, look.name), look, key);
   };
   add(AREAS, (context, look) => paintArea(context, new Path2D("M1 1H16L21 13H6Z"), look));
   add(LINES, (context, look) => paintLine(context, new Path2D("M0 7H22"), look));
-  add(MARKS, (context, look, key) => paintMark(context, look, 14, key === "arrive" ? 12 : 7));
+  add(MARKS, (context, look, key) =>
+    paintMark(context, look, key === "note" ? 9 : 14, key === "arrive" || key === "note" ? 12 : 7),
+  );
+  const states = [...new Set(scene.stays.map(({ name }) => name))].sort();
+  for (const name of states.slice(0, MOST_STATES)) {
+    const context = addEntry(list, `state ${shortened(name, 30)}`);
+    paintArea(context, new Path2D("M1 1H21V13H1Z"), { fill: stateColour(name) });
+  }
+  if (states.length > MOST_STATES)
+    list.append(element("li", "muted", `and ${states.length - MOST_STATES} more states`));
+}
+
+/**
+ * Gives what to paint the entry's sample on.
+ * @param {HTMLElement} list
+ * @param {string} name
+ */
+function addEntry(list, name) {
+  const [entry, sample] = [element("li", "", name), element("canvas")];
+  list.append(entry);
+  entry.prepend(sample);
+  return freshContext(sample);
 }

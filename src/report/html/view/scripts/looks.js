@@ -12,8 +12,11 @@ export const FONT = '11px "Segoe UI", "Helvetica Neue", Helvetica, Arial, sans-s
 /** @type {Record<string, {name: string, fill: string, edge?: string}>} */
 export const AREAS = {
   sent: { name: "frame", fill: "#56b4e988", edge: ACCENT },
+  control: { name: "control frame", fill: "#009e7355", edge: "#007656" },
   returning: { name: "past its receiver", fill: "#56b4e930" },
   collided: { name: "collided attempt", fill: "#e69f0066", edge: "#b87f00" },
+  spoilt: { name: "collided, with no jam", fill: "#e69f0066", edge: TROUBLE },
+  aborted: { name: "broken off", fill: "#cc79a766", edge: "#a3487c" },
   preempted: { name: "pre-empted attempt", fill: "#e69f0066", edge: "#b87f00" },
   overlap: { name: "signals overlap", fill: TROUBLE },
   jam: { name: "jam", fill: "#4d1f00a0" },
@@ -56,10 +59,25 @@ export const MARKS = {
     colour: "#a31500",
     shape: new Path2D("M-4-6L0-2L4-6L6-4L2 0L6 4L4 6L0 2L-4 6L-6 4L-2 0L-6-4Z"),
   },
+  tx_fail: { name: "fails at its end", colour: "#a31500", shape: new Path2D("M-4-4H4V4H-4Z") },
+  abort: { name: "abort", colour: "#a3487c", shape: new Path2D("M-2-7H2V7H-2Z") },
+  note: { name: "note", colour: MUTED, shape: new Path2D("M0 0L2-4H9V-11H-3V-4H-1Z") },
   reserve: { name: "reservation", colour: "#7b3294", shape: new Path2D("M0-5L5 0L0 5L-5 0Z"), tag: "R" },
   priority_raise: { name: "priority raised", colour: "#7b3294", shape: new Path2D("M0-6L6 4H-6Z") },
   priority_lower: { name: "priority lowered", colour: "#7b3294", shape: new Path2D("M0 6L6-4H-6Z") },
 };
+
+/**
+ * A colour that follows from the name alone, so that it is the same on every page. All are light enough for ink.
+ * @param {string} name
+ */
+export function stateColour(name) {
+  // FNV-1a, and then a mix for names that differ only in their last letter.
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < name.length; at += 1) hash = Math.imul(hash ^ name.charCodeAt(at), 0x01000193);
+  hash = Math.imul(hash ^ (hash >>> 15), 0x85ebca6b) >>> 8;
+  return `hsl(${hash % 360} 62% ${70 + 8 * (Math.floor(hash / 360) % 3)}%)`;
+}
 
 /**
  * @param {CanvasRenderingContext2D} context

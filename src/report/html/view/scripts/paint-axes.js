@@ -14,7 +14,7 @@ const NAME_HEIGHT = 13;
  * A station's name in the margin, where a port goes by its bridge's.
  * @param {Station} station
  */
-function rowName({ name, bridge, lane }) {
+export function rowName({ name, bridge, lane }) {
   const index = name.slice(lane.network.name.length);
   if (bridge !== undefined) return `${shortened(bridge, 9)} port`;
   return shortened(lane.network.name, 10) + index;
@@ -24,7 +24,7 @@ function rowName({ name, bridge, lane }) {
  * @param {string} text
  * @param {number} most
  */
-function shortened(text, most) {
+export function shortened(text, most) {
   const letters = [...text];
   return letters.length > most ? `${letters.slice(0, most - 1).join("")}…` : text;
 }
@@ -130,7 +130,7 @@ export function namedRows({ view, state }, band) {
   const first = stations.findIndex((station) => station.id === band.lane.network.first);
   // A monitor's delay is often much of its ring's, and so leaves a wide space.
   const [above, below] = [band.y(first), band.y(first + 1)];
-  const isWide = band.lane.network.hasPriority && below - above > (2 * band.cableHeight) / band.rows;
+  const isWide = band.lane.network.hasMonitor && below - above > (2 * band.cableHeight) / band.rows;
   if (isWide) offer((above + below) / 2, () => "(monitor)", MUTED);
   for (let server = 0; server < servers; server += every) offer(band.serverY(server), () => `server ${server}`, MUTED);
   return rows;
@@ -158,7 +158,7 @@ export function paintNames({ context, view }, band, rows, isCrowded) {
     context.fillStyle = colour;
     context.fillText(text, view.left - 8, y);
   }
-  const { name, summary, shape } = band.lane.network;
+  const { name, summary, shape, reach, span } = band.lane.network;
   const [title, y] = [shortened(name, 40), band.top + LANE_HEADING / 2];
   context.textAlign = "left";
   context.font = `bold ${FONT.replace("11px", "12px")}`;
@@ -167,7 +167,8 @@ export function paintNames({ context, view }, band, rows, isCrowded) {
   const titleWidth = context.measureText(title).width;
   context.font = FONT;
   context.fillStyle = MUTED;
-  const scale = band.isToScale || shape === "queue" ? "" : " · not to scale";
+  const isHub = shape === "bus" && reach === 0 && span > 0;
+  const scale = isHub ? " · a hub" : band.isToScale || shape === "queue" ? "" : " · not to scale";
   const hint = isCrowded ? " · zoom in for frames: shading is busy time, red bars are failed attempts" : "";
   context.fillText(summary + scale + hint, 24 + titleWidth, y);
 }

@@ -1,15 +1,55 @@
 // Transmissions: spreading along a bus, circling a ring, or in service at a queue.
 
-import { busFront, serverFront, signalArea, sweptArea } from "./fronts.js";
+import { busDelay, busFront, serverFront, signalArea, sweptArea } from "./fronts.js";
 import { ACCENT, AREAS, INK, LINES, TROUBLE, paintArea, paintLine } from "./looks.js";
+import { shortened } from "./paint-axes.js";
 import { clamp } from "./search.js";
 
 /** @import { Brush } from "./diagram.js" */
 /** @import { Band } from "./layout.js" */
-/** @import { Signal } from "./scene.js" */
+/** @import { Lane, Signal } from "./scene.js" */
 
 /** Of a crowd that collides, so many earlier signals are enough to cover the overlap. */
 const MOST_RIVALS = 12;
+
+/**
+ * @param {Brush} brush
+ * @param {Signal} signal
+ */
+export const isSelected = ({ state }, { frame }) => frame !== null && frame === state.frame;
+
+/** @param {Signal} signal */
+const hasFailed = ({ ending }) => ["collided", "spoilt", "aborted"].includes(ending);
+
+/**
+ * Its key among the areas.
+ * @param {Signal} signal
+ */
+export function lookOf({ control, ending }) {
+  if (control === "jam") return "jam";
+  if (ending !== "sent" && ending in AREAS) return ending;
+  return control === null ? "sent" : "control";
+}
+
+/**
+ * Each of a bus's signals, with the earlier ones that it meets somewhere.
+ * @param {Lane} lane
+ * @param {Signal[]} signals in order of start
+ */
+function* meetings(lane, signals) {
+  /** @type {Signal[]} */ let earlier = [];
+  for (const signal of signals) {
+    earlier = earlier.filter((other) => other.end + lane.network.span > signal.start);
+    const rivals = earlier.filter(
+      (other) => signal.start - other.end < busDelay(signal.station, other.station.position),
+    );
+    earlier.push(signal);
+    if (rivals.length > 0) yield { signal, rivals };
+  }
+}
+
+/** @param {Lane} lane */
+export const hasOverlap = (lane) => lane.network.shape === "bus" && !meetings(lane, lane.signals.items).next().done;
 
 /**
  * @param {Brush} brush
@@ -26,7 +66,7 @@ export function paintSignals(brush, band, signals) {
     paintSenders(brush, band, signals);
   }
   for (const signal of signals) {
-    const isBuried = signal.ending === "collided" && signal.frame === brush.state.frame;
+    const isBuried = hasFailed(signal) && isSelected(brush, signal);
     if (isBuried) paintLine(brush.context, signalArea(brush.view, band, signal), { colour: INK, width: 1.5 });
     labelSignal(brush, band, signal);
   }
@@ -37,8 +77,9 @@ export function paintSignals(brush, band, signals) {
  * @param {Band} band
  * @param {Signal} signal
  */
-export function paintSignal({ context, view, state }, band, signal) {
-  const look = signal.frame === state.frame ? AREAS.selected : (AREAS[signal.ending] ?? AREAS.sent);
+export function paintSignal(brush, band, signal) {
+  const { context, view } = brush;
+  const look = isSelected(brush, signal) ? AREAS.selected : AREAS[lookOf(signal)];
   let area = signalArea(view, band, signal);
   if (band.lane.network.shape === "ring" && !signal.cutBy) {
     paintArea(context, area, { fill: `${look.fill.slice(0, 7)}30` });
@@ -46,7 +87,7 @@ export function paintSignal({ context, view, state }, band, signal) {
   }
   // Edges would swamp a thin signal's colour, and are slow to draw.
   const isThin = view.pixels(signal.end - signal.start) < 4 && look !== AREAS.selected;
-  paintArea(context, area, isThin ? { fill: signal.ending === "collided" ? TROUBLE : look.fill } : look);
+  paintArea(context, area, isThin ? { fill: hasFailed(signal) ? TROUBLE : look.fill } : look);
 }
 
 /**
@@ -70,18 +111,12 @@ function paintGaps({ context, view }, band, signals) {
  * @param {Signal[]} signals in order of start
  */
 function paintCollisions({ context, view }, band, signals) {
-  const { offsets, reach, jam } = band.lane.network;
+  const { jam } = band.lane.network;
   /** @type {(signal: Signal, start?: number, path?: Path2D) => Path2D} */
   const area = (signal, start = signal.start, path) =>
     sweptArea(view, busFront(band, signal.station), start, signal.end, path);
-  const distance = (/** @type {Signal} */ one, /** @type {Signal} */ other) =>
-    Math.abs(offsets[one.station.position] - offsets[other.station.position]);
-  /** @type {Signal[]} */ let earlier = [];
-  for (const signal of signals) {
-    earlier = earlier.filter((other) => other.end + reach > signal.start);
-    const rivals = earlier.filter((other) => signal.start - other.end < distance(signal, other));
-    earlier.push(signal);
-    if (rivals.length === 0 || view.pixels(signal.end - signal.start) < 4) continue;
+  for (const { signal, rivals } of meetings(band.lane, signals)) {
+    if (view.pixels(signal.end - signal.start) < 4) continue;
     context.save();
     context.clip(rivals.slice(-MOST_RIVALS).reduce((path, rival) => area(rival, rival.start, path), new Path2D()));
     paintArea(context, area(signal), AREAS.overlap);
@@ -89,7 +124,8 @@ function paintCollisions({ context, view }, band, signals) {
   }
   if (view.pixels(jam) < 1.5) return;
   for (const signal of signals) {
-    if (signal.ending === "collided") paintArea(context, area(signal, signal.end - jam), AREAS.jam);
+    if (signal.ending === "collided")
+      paintArea(context, area(signal, Math.max(signal.start, signal.end - jam)), AREAS.jam);
   }
 }
 
@@ -118,7 +154,7 @@ function paintWaysToService({ context, view, state }, band, signals) {
   if (signals.length > view.width / 6) return;
   const ways = new Path2D();
   for (const signal of signals) {
-    const moments = state.scene.frames.get(signal.frame) ?? [];
+    const moments = state.scene.frames.get(signal.frame ?? -1) ?? [];
     const joined = moments.find(
       ({ station, kind }) => station.lane === band.lane && ["arrive", "forward"].includes(kind),
     );
@@ -143,7 +179,9 @@ function labelSignal({ view, label }, band, signal) {
   const isLow = shape === "bus" && row > band.cableTop + band.cableHeight / 2;
   const y = shape === "queue" ? band.serverY(signal.server) : row + (isLow ? -12 : 12);
   const number = `${signal.frame}${signal.fragment === null ? "" : `.${signal.fragment}`}`;
-  const text = [`frame ${number}`, number].find((text) => text.length * 6.2 + 4 < right - left);
+  const names = signal.control === null ? [`frame ${number}`, number] : [signal.control, shortened(signal.control, 4)];
+  if (signal.broadcast && signal.control === null) names.unshift(`frame ${number} to all`);
+  const text = names.find((text) => text.length * 6.2 + 4 < right - left);
   if (text) label(text, (left + right) / 2, y, INK);
 }
 
@@ -159,7 +197,7 @@ export function paintCrowd({ context, view }, band, signals) {
   for (const signal of signals) {
     const left = clamp(view.pixels(signal.start - view.from), 0, columns);
     const right = clamp(view.pixels(signal.end - view.from), 0, columns);
-    if (signal.ending === "collided" || signal.cutBy) failed[Math.floor(left)] += 1;
+    if (hasFailed(signal) || signal.cutBy) failed[Math.floor(left)] += 1;
     for (let column = Math.floor(left); column < right; column += 1) {
       busy[column] += Math.min(right, column + 1) - Math.max(left, column);
     }

@@ -2,7 +2,7 @@
 
 import { visibleSignals } from "./diagram.js";
 import { signalArea } from "./fronts.js";
-import { RULER } from "./layout.js";
+import { RULER, STATE_ROW } from "./layout.js";
 import { LINES } from "./looks.js";
 import { crossingPath, drawnCrossings, markedMoments } from "./paint-marks.js";
 import { areLapsVisible, walkPath } from "./paint-tokens.js";
@@ -22,6 +22,8 @@ const NEAR = 5;
 const ENDINGS = {
   sent: "",
   collided: ", collided",
+  spoilt: ", collided, with no jam",
+  aborted: ", broken off",
   preempted: ", pre-empted",
   unfinished: ", unfinished when the log ends",
 };
@@ -37,6 +39,7 @@ export function pick(brush, x, y) {
   const band = view.layout.bands.find((band) => y >= band.top && y < band.bottom);
   if (!band || y < RULER || x < view.left || x > view.right) return undefined;
   const probe = new Probe(brush, band, x, y);
+  if (y >= band.statesTop && y < band.loadTop) return probe.stay();
   if (visibleSignals(view, band).isCrowded) return probe.signal() ?? probe.load();
   const line = probe.moment() ?? probe.stretch() ?? probe.crossing();
   if (line) return line;
@@ -65,7 +68,10 @@ class Probe {
   /** @returns {Pick | undefined} */
   moment() {
     const distance = (/** @type {Moment} */ { time, row, kind }) =>
-      Math.hypot(this.brush.view.x(time) - this.x, this.band.y(row) - (kind === "arrive" ? 5 : 0) - this.y);
+      Math.hypot(
+        this.brush.view.x(time) - this.x,
+        this.band.y(row) - (kind === "arrive" || kind === "note" ? 5 : 0) - this.y,
+      );
     const near = markedMoments(this.brush, this.band).filter((moment) => distance(moment) <= NEAR + 1);
     const [moment] = near.sort((one, other) => distance(one) - distance(other));
     if (!moment) return undefined;
@@ -82,6 +88,16 @@ class Probe {
     const slots = stretch.kind === "backoff" ? ` of ${stretch.detail} slot${stretch.detail === 1 ? "" : "s"}` : "";
     const what = `frame ${stretch.frame} at ${stretch.station.name}: ${LINES[stretch.kind].name}${slots}`;
     return { lines: [what, this.#period(stretch)], frame: stretch.frame };
+  }
+
+  /** @returns {Pick | undefined} */
+  stay() {
+    const row = this.band.lane.states[Math.floor((this.y - this.band.statesTop) / STATE_ROW)];
+    const stay = row?.stays.overlapping(this.time, this.time).at(-1);
+    if (!stay) return undefined;
+    const period =
+      stay.end === Infinity ? `from ${this.brush.state.scene.clock.text(stay.start)} on` : this.#period(stay);
+    return { lines: [`${stay.station.name} is in state ${stay.name}`, period] };
   }
 
   /** @returns {Pick | undefined} */
@@ -106,14 +122,16 @@ class Probe {
     const signal = under.at(-1) ?? around.find((signal) => this.#touches(area(signal)));
     if (!signal) return undefined;
     const piece = signal.fragment === null ? "" : ` fragment ${signal.fragment}`;
+    const what = signal.control === null ? `frame ${signal.frame}${piece}` : `control frame ${signal.control}`;
+    const attempt = signal.control === null ? `, attempt ${signal.attempt}` : "";
     const lines =
       lane.network.shape === "queue"
         ? [`frame ${signal.frame}${piece} at server ${signal.server}${ENDINGS[signal.ending]}`]
         : [
-            `frame ${signal.frame}${piece}: ${signal.station.name} to ${signal.to.name}`,
-            `${signal.bits.toLocaleString("en")} bits, attempt ${signal.attempt}${ENDINGS[signal.ending]}`,
+            `${what}: ${signal.station.name} to ${signal.broadcast ? "all" : signal.to.name}`,
+            `${signal.bits.toLocaleString("en")} bits${attempt}${ENDINGS[signal.ending]}`,
           ];
-    const others = under.slice(0, -1).map((other) => other.frame);
+    const others = under.slice(0, -1).map((other) => other.control ?? other.frame);
     const overlap =
       others.length > 0 ? [`overlaps frame ${others.slice(0, 8).join(", ")}${others.length > 8 ? "…" : ""} here`] : [];
     return { lines: [...lines, this.#period(signal), ...overlap], frame: signal.frame };
@@ -123,7 +141,7 @@ class Probe {
   walk() {
     const { view } = this.brush;
     const walks = this.band.lane.walks.overlapping(this.time - this.slack, this.time + this.slack);
-    const isOnCable = this.y < this.band.loadTop && this.y > this.band.cableTop;
+    const isOnCable = this.y < this.band.statesTop && this.y > this.band.cableTop;
     const walk = walks.find((walk) =>
       areLapsVisible(view, this.band) ? this.#touches(walkPath(view, this.band, walk)) : isOnCable,
     );

@@ -14,9 +14,12 @@ import { Clock } from "./times.js";
  * @property {number[]} offsets each one's delay from the first of those
  * @property {string[]} bridges the bridge behind each port
  * @property {number} reach the delay from end to end, or once round
+ * @property {number[]} stubs the delay of each one's own cable to the line
+ * @property {number} span the reach and the two longest stubs
  * @property {number} gap
  * @property {number} jam
  * @property {number} preemptedDelay
+ * @property {boolean} hasMonitor whether its station 0 adds a delay of its own
  * @property {boolean} hasPriority whether its token carries a priority and a reservation
  */
 
@@ -32,8 +35,10 @@ import { Clock } from "./times.js";
 
 /**
  * A transmission. `cutBy` pre-empted it, and the stations `delayed` held it up on its way round.
- * @typedef {Span & {frame: number, fragment: number | null, attempt: number, bits: number, to: Station,
- *   server: number, ending: string, cutBy: Station | null, delayed: Station[]}} Signal
+ * A control frame has its type as `control`, and no `frame`. On a ring, a broadcast is `to` its last receiver.
+ * @typedef {Span & {frame: number | null, fragment: number | null, attempt: number, bits: number, to: Station,
+ *   server: number, ending: string, cutBy: Station | null, delayed: Station[], broadcast: boolean,
+ *   control: string | null}} Signal
  */
 
 /**
@@ -42,6 +47,8 @@ import { Clock } from "./times.js";
  */
 
 /** @typedef {Span & {priority: number, reservation: number}} Walk */
+
+/** @typedef {Span & {name: string}} Stay a station's time in one of its states */
 
 /** A network, and all that happened on it. */
 export class Lane {
@@ -52,6 +59,8 @@ export class Lane {
   /** @type {Intervals<Walk>} */ walks = new Intervals([]);
   /** @type {{time: number, held: number}[]} the frames on the whole network after each change */
   load = [{ time: 0, held: 0 }];
+  /** @type {{station: Station, stays: Intervals<Stay>}[]} the stations that have states, along the cable */
+  states = [];
   /** How many of a queue's servers work in the window. */
   servers = 0;
 
@@ -62,7 +71,7 @@ export class Lane {
 
   /** How long a signal, and the gap behind it, stay after its sender stops. */
   get lingering() {
-    return this.network.reach + this.network.gap + this.network.preemptedDelay;
+    return this.network.span + this.network.gap + this.network.preemptedDelay;
   }
 }
 
@@ -86,6 +95,7 @@ export class Scene {
     this.signals = this.#readSignals(data.signals);
     this.stretches = [...this.#followQueues(), ...this.#readStretches(data.stretches)];
     this.walks = this.#readWalks(data.walks);
+    this.stays = this.#readStays(data.states);
     this.crossings = new Intervals(this.stretches.filter((stretch) => stretch.kind === "bridge"));
     this.#fillLanes();
   }
@@ -132,20 +142,24 @@ export class Scene {
    */
   #readSignals(rows) {
     const station = (/** @type {number} */ id) => this.stations[id];
-    return rows.map(([id, start, end, frame, fragment, attempt, bits, to, server, ending, cutBy, delayed]) => ({
-      station: station(id),
-      start,
-      end,
-      frame,
-      fragment,
-      attempt,
-      bits,
-      to: station(to),
-      server,
-      ending,
-      cutBy: cutBy === null ? null : station(cutBy),
-      delayed: delayed.map(station),
-    }));
+    return rows.map(
+      ([id, start, end, frame, fragment, attempt, bits, to, server, ending, cutBy, delayed, ...rare]) => ({
+        station: station(id),
+        start,
+        end,
+        frame,
+        fragment,
+        attempt,
+        bits,
+        to: station(to),
+        server,
+        ending,
+        cutBy: cutBy === null ? null : station(cutBy),
+        delayed: delayed.map(station),
+        broadcast: rare[0] ?? false,
+        control: rare[1] ?? null,
+      }),
+    );
   }
 
   /**
@@ -175,6 +189,23 @@ export class Scene {
       priority,
       reservation,
     }));
+  }
+
+  /**
+   * @param {any[][]} rows
+   * @returns {Stay[]}
+   */
+  #readStays(rows) {
+    const stays = rows.map(([id, start, end, name]) => ({ station: this.stations[id], start, end, name }));
+    /** @type {Map<Station, Stay[]>} */ const byStation = new Map();
+    for (const stay of stays) append(byStation, stay.station, stay);
+    for (const [station, own] of [...byStation].sort(([one], [other]) => one.position - other.position)) {
+      // The state that a log ends in has no end.
+      const last = own[own.length - 1];
+      if (last.end <= this.end) last.end = Infinity;
+      station.lane.states.push({ station, stays: new Intervals(own) });
+    }
+    return stays;
   }
 
   /** Adds up each lane's load, and gives the stretches in which frames wait at a station. */
@@ -225,7 +256,7 @@ export class Scene {
     lane.servers = 1;
     for (const { frame, server, start, end } of lane.signals.items) {
       lane.servers = Math.max(lane.servers, server + 1);
-      for (const moment of between(this.frames.get(frame) ?? [], start, end)) {
+      for (const moment of between(this.frames.get(frame ?? -1) ?? [], start, end)) {
         const isService = moment.station.lane === lane && ["tx_start", "tx_end", "deliver"].includes(moment.kind);
         if (isService) moment.row = lane.stations.length + server;
       }

@@ -17,6 +17,9 @@ const PART_COLOURS = {
   header: "#7fcfb9",
   propagation: "#d5ecfa",
   bridge: "#e5bcd3",
+  turn: "#dfe3e8",
+  aborted: "#e5bcd3",
+  receiver: "#b8dcc9",
   unknown: "#f2f2f2",
 };
 

@@ -21,7 +21,12 @@ export class Viewport {
   constructor(scene) {
     this.layout = new Layout(scene.lanes);
     const lingering = scene.lanes.reduce((most, lane) => Math.max(most, lane.lingering), 0);
-    const length = Math.max(scene.end + lingering, 1000);
+    // No record marks the end of a control frame, so it may lie past the last.
+    const end = scene.signals.reduce(
+      (most, { control, end }) => (control === null ? most : Math.max(most, end)),
+      scene.end,
+    );
+    const length = Math.max(end + lingering, 1000);
     this.earliest = -0.02 * length;
     this.latest = 1.02 * length;
   }

@@ -1,0 +1,36 @@
+//! The states that a station has been in lately.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use super::story::{Extent, Stay};
+use crate::kernel::{Duration, Time};
+
+const REMEMBERED: usize = 32;
+
+/// Each with its start, oldest first.
+#[derive(Clone, Default)]
+pub struct States(VecDeque<(Time, Arc<str>)>);
+
+impl States {
+    pub fn enter(&mut self, now: Time, state: Arc<str>) {
+        if self.0.len() == REMEMBERED {
+            self.0.pop_front();
+        }
+        self.0.push_back((now, state));
+    }
+
+    pub fn during(&self, from: Time, until: Time) -> Option<Stay> {
+        let ends = self.0.iter().skip(1).map(|(start, _)| *start).chain([until]);
+        let shares = self.0.iter().zip(ends).map(|((start, state), end)| (state, end.min(until) - from.max(*start)));
+        let shares: Vec<_> = shares.filter(|(_, share)| !share.is_zero()).collect();
+        let total = |name: &str| shares.iter().filter(|(state, _)| &***state == name).map(|(_, share)| *share).sum();
+        let totals = shares.iter().map(|(state, _)| (*state, total(state)));
+        let (state, extent) = match totals.max_by_key(|(_, total): &(_, Duration)| *total)? {
+            (state, total) if total == until - from => (state, Extent::Throughout),
+            (state, total) if total * 2 > until - from => (state, Extent::Mostly),
+            _ => (shares.last()?.0, Extent::Lastly),
+        };
+        Some(Stay { state: state.clone(), extent })
+    }
+}
