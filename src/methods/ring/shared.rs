@@ -50,10 +50,10 @@ impl Station for Peer {
     fn on(&mut self, input: Input, nic: &mut Nic) {
         match (input, &mut self.visit) {
             (Input::Token(bits), None) => self.meet_token(bits, nic),
-            (Input::Passing(packet), Some(visit)) if packet.from() == nic.id() => {
-                if nic.now() >= visit.captured + nic.latency() {
-                    visit.returned = packet.access().reservation;
-                }
+            (Input::Passing(packet), Some(visit))
+                if packet.from() == nic.id() && nic.now() >= visit.captured + nic.latency() =>
+            {
+                visit.returned = packet.access().reservation;
             }
             (Input::Passing(packet), _) if packet.from() != nic.id() => _ = self.reserve(packet.access(), nic),
             (Input::Sent(_), Some(_)) => self.go_on(nic),

@@ -189,10 +189,20 @@ impl Station {
         };
         let end = cx.set_timer(cx.now() + frame.fragment.duration, end_phase, ToStation::FrameEnd.into());
         if self.ring.has_priorities() {
-            let header = Frame { waiting: self.tell_top(), ..*frame }.boxed(cx);
+            let mut header = Frame { waiting: self.tell_top(), ..*frame }.boxed(cx);
+            self.address(&mut header);
             cx.send_now(self.ring.token.process(), phase::HEADER, Message::Header(header));
         }
         self.state = State::Sending { frame, end, delayed };
+    }
+
+    /// Gives a broadcast its last receiver.
+    #[inline]
+    fn address(&self, frame: &mut Frame) {
+        let ring = &*self.ring;
+        if frame.broadcast {
+            frame.end_at(ring.path.last_receiver(self.position, |station| ring.segment.is_ordinary(station)));
+        }
     }
 
     /// The frame counts as sent. Its last bit left at `ended`, to pass so many `delayed` walks.
@@ -211,9 +221,7 @@ impl Station {
             ring.segment.next_fragment(&mut frame);
             self.queue.put_back(frame);
         } else {
-            if frame.broadcast {
-                frame.end_at(ring.path.last_receiver(self.position, |station| ring.segment.is_ordinary(station)));
-            }
+            self.address(&mut frame);
             let (walk, follower) = (ring.path.walk(self.position, ring.path.position(frame.hop)), frame.follower());
             cx.send(
                 ring.token.process(),

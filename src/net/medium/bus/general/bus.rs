@@ -19,7 +19,7 @@ use crate::net::medium::wire::{Outgoing, ToStation, Wire};
 use crate::net::message::{Context, Message, Sink, phase};
 use crate::net::segment::Segment;
 use crate::records::DropReason;
-use crate::station::{Input, Listen};
+use crate::station::{Input, Listen, Packet};
 
 const LENT: &str = "a station has them for one call only";
 
@@ -214,6 +214,8 @@ impl Wire for GeneralBus {
         let (signals, start) = (self.signals.as_mut().expect(LENT), cx.now());
         let follows =
             self.taps[tap as usize].latest.filter(|(_, end)| *end == start).and_then(|(number, _)| signals.get(number));
+        let is_traffic = |packet: &Option<Packet>| packet.as_ref().is_some_and(|packet| packet.frame().is_some());
+        let follows = follows.filter(|last| !(is_traffic(&last.packet) && is_traffic(&packet)));
         let continues = follows.is_some_and(|last| last.start < start || last.continues);
         let end = start + duration;
         let number =
@@ -237,13 +239,13 @@ impl Wire for GeneralBus {
 
     fn spoil(&mut self, tap: u32, end: Time, cx: &mut Context<impl Sink>) {
         let signal = self.latest(tap);
-        let never_was = signal.start == end;
         (signal.end, signal.spoilt) = (end, signal.spoilt.or(Some(cx.now())));
         let sender = &mut self.taps[tap as usize];
         sender.latest = sender.latest.map(|(number, _)| (number, end));
         sender.collision.clear(cx);
         self.detecting.remove(&tap);
-        if never_was {
+        // It may no longer reach those that it was about to.
+        if end == cx.now() {
             for other in self.detecting.clone() {
                 self.taps[other as usize].collision.clear(cx);
                 self.plan_collision(other, cx);

@@ -7,8 +7,7 @@ use crate::kernel::{Duration, Time};
 use crate::net::own_messages::Packed;
 use crate::station::Packet;
 
-/// Signals that have left the cable are kept back to one that outlasted the gap, and at most so many.
-/// A whole gap's silence at a tap serves as well, and comes far sooner than that.
+/// Signals that have left the cable are kept back to a signal or a silence that outlasted the gap, and at most so many.
 const MOST_PAST: usize = 256;
 
 /// Where a station is attached: its place along the line, and its stub.
@@ -27,7 +26,7 @@ pub(super) struct Signal {
     /// When it was cut short or turned to a jam, if it was.
     pub spoilt: Option<Time>,
     pub has_collided: bool,
-    /// Whether it starts as its sender's last ends, which is no break in carrier.
+    /// Whether it starts as its sender's last ends. That is no break in carrier, but between two frames of the traffic.
     pub continues: bool,
     /// The record of its start.
     pub record: u64,
@@ -139,15 +138,20 @@ impl Signals {
     }
 
     /// A past signal matters while it could have garbled one that is still on the cable, or have begun a gap
-    /// that no longer signal has since made up for.
+    /// that no longer signal or silence has since made up for.
     fn forget(&mut self, now: Time) {
         let is_gone_by = |signal: &Signal, time: Time| signal.end + self.span < time;
         let oldest_live = self.recent.iter().find(|signal| !is_gone_by(signal, now)).map_or(now, |live| live.start);
         let past = self.recent.iter().take_while(|signal| is_gone_by(signal, oldest_live)).count();
         let long = self.recent.range(..past).rfind(|signal| signal.end > signal.start + self.gap);
-        let needless =
+        let mut count =
             long.map_or(0, |long| self.recent.iter().take_while(|signal| is_gone_by(signal, long.end)).count());
-        let count = needless.max(past.saturating_sub(MOST_PAST));
+        let mut gaps_end = Time::ZERO;
+        for (index, signal) in self.recent.range(..past).enumerate().filter(|(_, it)| it.start < it.end) {
+            count = if signal.start >= gaps_end { count.max(index) } else { count };
+            gaps_end = gaps_end.max(signal.end + self.span + self.gap);
+        }
+        let count = count.max(past.saturating_sub(MOST_PAST));
         self.recent.drain(..count);
         self.forgotten += count as u64;
     }

@@ -51,6 +51,8 @@ impl Transceiver for GeneralTransceiver<'_> {
         let end = (cx.me(), phase::END, Message::Notice(Notice::End));
         self.bus.taps[self.tap as usize].own.bring_forward(cx.now() + duration, end, cx);
         self.bus.start(self.tap, Outgoing { packet, duration, record, detects_collision: true }, cx);
+        // Even an interframe gap of no length is a break in carrier.
+        self.bus.latest(self.tap).continues = false;
     }
 
     fn collision(&mut self, now: Time) -> Collision<()> {
