@@ -27,12 +27,15 @@ fn read(_: &Section, _: &Wiring) -> Result<(Box<dyn Method>, Profile)> {
 
 pub struct Foreign;
 
+pub fn cannot_run(Network { name, kind, .. }: &Network) -> Error {
+    let message = format!("network {name} is of kind {}, which this lansim cannot run", quote(kind));
+    Error::new(message)
+        .with_help("its stations are that program's own code, which a log does not hold; use the program that wrote it. `show`, `why`, `view` and `check` need no run")
+}
+
 impl Method for Foreign {
     fn build(&self, site: &mut Site) -> Result<()> {
-        let Network { name, kind, .. } = site.network;
-        let message = format!("network {name} is of kind {}, which this lansim cannot run", quote(kind));
-        Err(Error::new(message)
-            .with_help("its stations are that program's own code, which a log does not hold; use the program that wrote it. `show`, `why`, `view` and `check` need no run"))
+        Err(cannot_run(site.network))
     }
 
     fn invariants(&self, topology: &Topology, network: &Network) -> Box<dyn Invariants> {

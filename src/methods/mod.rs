@@ -6,7 +6,7 @@
 
 mod aloha;
 pub(crate) mod csma_cd;
-mod foreign;
+pub mod foreign;
 pub(crate) mod hosted;
 pub(crate) mod kinds;
 pub(crate) mod method;

@@ -58,7 +58,6 @@ pub(super) fn printable(character: char) -> char {
 }
 
 /// Text as one word of a command that can be pasted into a shell.
-#[cfg(feature = "cli")]
 pub fn shell_word(text: &str) -> String {
     let is_plain = |it: char| it.is_alphanumeric() || "-_./:,=+@%".contains(it) || cfg!(windows) && it == '\\';
     if !text.is_empty() && text.chars().all(is_plain) {
@@ -71,7 +70,6 @@ pub fn shell_word(text: &str) -> String {
 }
 
 /// A path as such a word, which no command takes for a flag.
-#[cfg(feature = "cli")]
 pub fn shell_path(path: &std::path::Path) -> String {
     let path = path.to_string_lossy();
     shell_word(&if path.starts_with('-') { format!("./{path}") } else { path.into_owned() })

@@ -8,7 +8,6 @@ use super::field::Key;
 use super::parts::{Checked, LARGEST, Parts};
 use super::words::Words;
 use crate::kernel::{Stamp, Time};
-use crate::model::contents::Content;
 use crate::model::{StationId, Topology};
 
 /// Stands for "none" in a record's numbers, which keeps a record small.
@@ -97,7 +96,8 @@ impl Record {
     }
 
     /// Its texts and bytes. The topology forgets none of them while they are held.
-    pub(crate) fn contents(&self, topology: &Topology) -> Vec<Content> {
+    #[cfg(feature = "cli")]
+    pub(crate) fn contents(&self, topology: &Topology) -> Vec<crate::model::contents::Content> {
         let mut contents = Vec::new();
         self.event.spell(topology, |_, datum| match datum {
             Datum::Text(text) => contents.extend(topology.contents().get(text.0)),

@@ -5,6 +5,7 @@ use std::fmt::{self, Display};
 use super::token_bits::TokenBits;
 use crate::model::contents::{BytesId, TextId};
 use crate::model::profile::Profile;
+use crate::model::suggest::steers_terminal;
 use crate::model::{StationId, Topology};
 
 /// How an event reads in a listing, which gives it its colour.
@@ -34,7 +35,7 @@ impl Words<'_> {
         fmt::from_fn(|f| match (self.frame, self.fragment) {
             (Some(frame), Some(fragment)) => write!(f, "frame {frame} fragment {fragment}"),
             (Some(frame), None) => write!(f, "frame {frame}"),
-            (None, _) => f.write_str("a frame"),
+            (None, _) => f.write_str("a control frame"),
         })
     }
 
@@ -82,7 +83,8 @@ impl Words<'_> {
 
 /// A station's own words, on one line and harmless to a terminal.
 pub(crate) fn printable(topology: &Topology, text: TextId) -> String {
-    let escaped = |letter: char| if letter.is_control() { letter.escape_debug().collect() } else { letter.to_string() };
+    let escaped =
+        |letter: char| if steers_terminal(letter) { letter.escape_debug().collect() } else { letter.to_string() };
     topology.text(text).map_or_else(|| "…".to_owned(), |text| text.chars().map(escaped).collect())
 }
 

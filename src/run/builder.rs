@@ -9,7 +9,6 @@ use super::simulation::{Setup, Simulation};
 use crate::kernel::{Process, Seeds};
 use crate::methods::{csma_cd, method, ring};
 use crate::model::spec::{Network, Timing, Work};
-use crate::model::suggest::quote;
 use crate::model::{NetworkId, StationId, Topology, recorded};
 use crate::net::{BusLogic, Message, Outlet, RingLogic};
 use crate::records::Record;
@@ -198,7 +197,7 @@ impl<'a> SimulationBuilder<'a> {
             if let (Timing::Application(name), Entry::Vacant(entry), false) =
                 (&traffic.timing, additions.applications.entry(index), replaced)
             {
-                entry.insert(kind::application(name).ok_or_else(|| missing_application(&traffic.name, name))?);
+                entry.insert(kind::application(name, &traffic.name)?);
             }
             if matches!(traffic.timing, Timing::File(_)) && !replaced {
                 let recording = recorded::open(model, traffic)?;
@@ -236,9 +235,4 @@ impl<'a> SimulationBuilder<'a> {
     fn refuse(&mut self, why: String) {
         self.error.get_or_insert(Error::new(why));
     }
-}
-
-fn missing_application(traffic: &str, name: &str) -> Error {
-    Error::new(format!("traffic {traffic} comes from the application {}, which this lansim does not have", quote(name)))
-        .with_help("an application is a Rust program's own code, which no model or log holds; use that program")
 }

@@ -10,7 +10,7 @@ use crate::kernel::Duration;
 use crate::methods::kinds;
 use crate::model::keys::{self, Form, Key};
 use crate::model::profile::Shape;
-use crate::model::suggest::quote;
+use crate::model::suggest::{hint, quote};
 use crate::{Error, Result};
 
 /// A value of a network's `kind`, whose stations are yours. Once [registered](register), models can name it.
@@ -145,6 +145,16 @@ pub fn register_application(name: &str, logic: impl Into<Logic<App>>) {
     APPLICATIONS.lock().unwrap_or_else(PoisonError::into_inner).insert(name.to_owned(), logic.into().factory);
 }
 
-pub(crate) fn application(name: &str) -> Option<Factory> {
-    APPLICATIONS.lock().unwrap_or_else(PoisonError::into_inner).get(name).cloned()
+/// The application that a traffic names.
+pub(crate) fn application(name: &str, traffic: &str) -> Result<Factory> {
+    let known = APPLICATIONS.lock().unwrap_or_else(PoisonError::into_inner);
+    known.get(name).cloned().ok_or_else(|| {
+        let help = match known.is_empty() {
+            true => "an application is a Rust program's own code, which no model or log holds; use that program".into(),
+            false => hint(name, known.keys().map(String::as_str)),
+        };
+        let name = quote(name);
+        Error::new(format!("traffic {traffic} comes from the application {name}, which this lansim does not have"))
+            .with_help(help)
+    })
 }

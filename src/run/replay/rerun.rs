@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::kernel::{Duration, Time};
+use crate::methods::foreign;
 use crate::methods::hosted::Hosted;
 use crate::model::limits::FRAME_BITS;
 use crate::model::recorded::spool::{Cursor, Entry, Spool};
@@ -16,14 +17,7 @@ use crate::{Error, Model, Result, Simulation};
 /// The run that a log holds, at time zero, with neither statistics nor tracing. `model` is the
 /// log's own, perhaps with another stop rule.
 pub fn rerun(log: &Reader, mut model: Model) -> Result<Simulation> {
-    let is_lacking = |it: &&Network| it.profile.own_stations && !it.profile.is_foreign && !Hosted::has_stations(it);
-    if let Some(network) = model.networks.iter().find(is_lacking) {
-        let message =
-            format!("network {} had stations of a program's own, whose code a log does not hold", network.name);
-        return Err(Error::new(message).with_help(
-            "run that test or program again, or give its stations a `kind` and a `main`; `show`, `why`, `view` and `check` need no run",
-        ));
-    }
+    has_its_code(&model).map_err(|error| error.about(log.path().display()))?;
     let spools = take_recorded_traffic(log, &mut model)?;
     let header = log.header();
     let builder = Simulation::builder(&model).replication(header.replication).mirrored(header.mirrored);
@@ -32,6 +26,18 @@ pub fn rerun(log: &Reader, mut model: Model) -> Result<Simulation> {
         builder = builder.rows(traffic, Box::new(Arrivals(spool.end_run()?)));
     }
     builder.build()
+}
+
+fn has_its_code(model: &Model) -> Result<()> {
+    let is_lacking = |it: &&Network| it.profile.is_foreign || it.profile.own_stations && !Hosted::has_stations(it);
+    let Some(network) = model.networks.iter().find(is_lacking) else { return Ok(()) };
+    if network.profile.is_foreign {
+        return Err(foreign::cannot_run(network));
+    }
+    let message = format!("network {} had stations of a program's own, whose code a log does not hold", network.name);
+    Err(Error::new(message).with_help(
+        "run that test or program again, or give its stations a `kind` and a `main`; `show`, `why`, `view` and `check` need no run",
+    ))
 }
 
 /// A log's arrivals of one traffic, each stamped with its offset from the traffic's start.
