@@ -2,11 +2,13 @@
 
 use std::fmt::Display;
 use std::panic::Location;
+use std::path::PathBuf;
 
 use super::pattern::{Pattern, spelt};
 use super::run::KeptRun;
 use super::{Rule, or_panic, time_of, transcript};
 use crate::model::Topology;
+use crate::model::suggest::shell_path;
 use crate::trace::check::Checker;
 use crate::trace::why::{Explainer, Story};
 use crate::{Duration, Record, Results, Simulation, Time};
@@ -21,7 +23,11 @@ pub struct Dialogue {
     checker: Checker,
     forbidden: Vec<(Pattern, &'static Location<'static>)>,
     is_over: bool,
+    pub(super) log: Option<PathBuf>,
 }
+
+/// Records.
+const LOGGED_AFTER_FAILURE: u64 = 100;
 
 /// What went wrong, with the records around it.
 type Failure = String;
@@ -47,7 +53,7 @@ impl Dialogue {
     pub(super) fn of(simulation: Simulation, has_own_code: bool) -> Self {
         assert!(simulation.records() == 0, "the invariants must follow a run from its first record");
         let checker = Checker::new(simulation.topology());
-        Self { run: KeptRun::new(simulation, has_own_code), checker, forbidden: Vec::new(), is_over: false }
+        Self { run: KeptRun::new(simulation, has_own_code), checker, forbidden: Vec::new(), is_over: false, log: None }
     }
 
     /// Lets a rule be broken from now on.
@@ -254,15 +260,24 @@ impl Dialogue {
 
     fn failure(&self, what: impl Display, seq: u64) -> Failure {
         let seed = self.topology().model().seed();
-        format!("{what}\n\nAround it, with seed {seed}:\n{}\n", transcript::around(&self.run, seq))
+        let text = format!("{what}\n\nAround it, with seed {seed}:\n{}\n", transcript::around(&self.run, seq));
+        let Some(log) = &self.log else { return text };
+        // A diagram should show what follows, too. A failure on the way adds nothing to this one.
+        let _ = self.run.find(|record| record.seq() >= seq + LOGGED_AFTER_FAILURE);
+        format!("{text}\nTo see it drawn: lansim view {} -o failure.html\n", shell_path(log))
     }
 }
 
-/// A `never` that saw only part of the run would prove nothing.
 impl Drop for Dialogue {
     fn drop(&mut self) {
-        if !self.forbidden.is_empty() && !std::thread::panicking() {
-            or_fail(self.play_out());
+        let has_failed = std::thread::panicking();
+        // A `never` that saw only part of the run would prove nothing.
+        let outcome = if self.forbidden.is_empty() || has_failed { Ok(()) } else { self.play_out() };
+        let logged = self.log.as_ref().map_or(Ok(()), |path| self.run.write_log(path));
+        match logged {
+            Err(error) if has_failed || outcome.is_err() => eprintln!("{error}"),
+            logged => or_panic(logged),
         }
+        or_fail(outcome);
     }
 }

@@ -22,6 +22,8 @@
 //! assert_eq!(lan.finish().networks["lan"].collisions, 2);
 //! ```
 //!
+//! [`Script::stations`] puts [stations of your own](crate::station) on the wire, and [`conformance`] holds one to a standard.
+//!
 //! # Patterns
 //! A pattern is words, in any order, that a record must all match:
 //!
@@ -30,6 +32,7 @@
 //! | `collision` | an event, as logs name it |
 //! | `lan.3`, `lan.0-9`, `lan` | a station, a range, a network or a bridge's ports |
 //! | `frame=7`, `with=lan.1`, `reason=buffer` | any field of the log |
+//! | `state=idle`, `text='token lost'` | the same; quotes hold spaces |
 //!
 //! # Times
 //! A time is anything that prints as one: `"13.2 us"`, a [`Time`](crate::Time) or a
@@ -39,6 +42,7 @@
 //! Everything here panics when it fails, at the line of your test, with the records around the
 //! failure. So does a mistake in a script or a pattern, so that no test passes by a misspelling.
 
+pub mod conformance;
 mod dialogue;
 mod forced;
 mod history;

@@ -18,7 +18,7 @@ pub struct Pattern {
 
 impl Pattern {
     pub fn parse(text: &str, topology: &Topology) -> Result<Self> {
-        Self::of_words(text, text.split_whitespace(), topology)
+        Self::of_words(text, words(text)?.iter().map(String::as_str), topology)
     }
 
     /// From words that the caller has taken out of `text`. They may hold spaces.
@@ -61,9 +61,19 @@ impl Pattern {
             return false;
         }
         if unmatched > 0 {
-            Speller::default().spell(topology, record, |key, value| {
-                unmatched -= self.fields.iter().filter(|wanted| wanted.0 == key && wanted.1 == value).count();
+            let mut meet = |key, value| {
+                unmatched -= self.fields.iter().filter(|wanted| wanted.0 == key && wanted.1 == value).count()
+            };
+            let mut is_broadcast = false;
+            let mut speller = Speller::default();
+            speller.spell(topology, record, |key, value| {
+                is_broadcast |= key == Key::Broadcast;
+                meet(key, value);
             });
+            // A log leaves it out when it is false.
+            if !is_broadcast && Event::has_field(record.event().name(), Key::Broadcast) {
+                meet(Key::Broadcast, Value::Flag(false));
+            }
         }
         unmatched == 0
     }
@@ -80,12 +90,24 @@ impl fmt::Display for Pattern {
     }
 }
 
+/// The words of a pattern. Single quotes hold spaces.
+fn words(text: &str) -> Result<Vec<String>> {
+    let mut is_quoted = false;
+    let words = text.split(|letter: char| {
+        is_quoted ^= letter == '\'';
+        letter.is_whitespace() && !is_quoted
+    });
+    let words = words.filter(|word| !word.is_empty()).map(|word| word.replace('\'', "")).collect();
+    if is_quoted { Err(Error::new(format!("a quote is left open in the pattern `{text}`"))) } else { Ok(words) }
+}
+
 /// A record as the pattern that would match it.
 pub fn spelt(record: &Record, topology: &Topology) -> String {
     let mut words = Vec::new();
     Speller::default().spell(topology, record, |key, value| match (key, value) {
         (Key::Seq | Key::T | Key::Cause, _) | (_, Value::Null | Value::Other) => {}
         (Key::Entity | Key::Event, Value::Text(text)) => words.push(text.into_owned()),
+        (_, Value::Text(text)) if text.contains(' ') => words.push(format!("{}='{text}'", key.name())),
         (_, Value::Text(text)) => words.push(format!("{}={text}", key.name())),
         (_, Value::Number(number)) => words.push(format!("{}={number}", key.name())),
         (_, Value::Flag(flag)) => words.push(format!("{}={flag}", key.name())),

@@ -4,6 +4,7 @@
 //! happen twice. The past is therefore kept, and a look ahead is the run itself going on.
 
 use std::cell::RefCell;
+use std::path::Path;
 
 use tracing::subscriber::{NoSubscriber, with_default};
 
@@ -62,6 +63,18 @@ impl KeptRun {
             }
         }
         Ok(next)
+    }
+
+    /// Writes every record so far, those of a look ahead included.
+    pub fn write_log(&self, path: &Path) -> Result<()> {
+        let (history, ahead) = (self.history.borrow(), self.ahead.borrow());
+        let furthest = ahead.as_ref().unwrap_or(&self.simulation);
+        let (writer, mut tap) = furthest.create_log(path)?;
+        history.find(|record| {
+            (tap.bypass)(furthest.topology(), record);
+            false
+        });
+        writer.finish(furthest)
     }
 
     /// The first record of the whole run that meets the condition, which is shown each in turn.

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::forced::{Forced, Standard};
@@ -33,6 +33,7 @@ pub struct Script {
     applications: Vec<(String, Logic<App>)>,
     draws: Vec<(String, Vec<u64>)>,
     waived: Vec<Rule>,
+    log: Option<PathBuf>,
 }
 
 impl Script {
@@ -74,7 +75,7 @@ impl Script {
 
     fn of(draft: Draft) -> Self {
         let (bus_logic, ring_logic, stations, applications, draws, waived) = Default::default();
-        Self { draft, frames: 0, bus_logic, ring_logic, stations, applications, draws, waived }
+        Self { draft, frames: 0, bus_logic, ring_logic, stations, applications, draws, waived, log: None }
     }
 
     /// Sets a key as `--set` does, such as `"run.frames"`. A bare key, such as `"rate"`, is set on
@@ -168,12 +169,18 @@ impl Script {
         self
     }
 
+    /// Has a dialogue write its records to this log as it ends, or fails. `lansim view` draws it.
+    pub fn log(self, path: impl Into<PathBuf>) -> Self {
+        Self { log: Some(path.into()), ..self }
+    }
+
     /// Starts a run, at time zero.
     #[track_caller]
     pub fn start(&self) -> Dialogue {
         let simulation = self.simulation();
         let has_own_code = !(self.bus_logic.is_empty() && self.ring_logic.is_empty()) || simulation.has_own_code();
         let mut dialogue = Dialogue::of(simulation, has_own_code);
+        dialogue.log = self.log.clone();
         self.waived.iter().for_each(|rule| dialogue.waive(*rule));
         dialogue
     }
@@ -181,7 +188,7 @@ impl Script {
     /// The script's run as a plain simulation, to log or drive yourself.
     #[track_caller]
     pub fn simulation(&self) -> Simulation {
-        or_panic(self.build())
+        or_panic(self.builder().and_then(SimulationBuilder::build))
     }
 
     /// Has the same dialogue with a run of each seed, which then goes on to its end under the
@@ -208,7 +215,7 @@ impl Script {
         assert!(passed > 0, "there are no seeds to try");
     }
 
-    fn build(&self) -> Result<Simulation> {
+    pub(super) fn builder(&self) -> Result<SimulationBuilder<'static>> {
         let model = self.draft.build()?;
         let (topology, mut builder) = (Topology::new(&model), Simulation::builder(&model));
         for (station, logic) in self.bus_stations(&topology)? {
@@ -221,10 +228,10 @@ impl Script {
         }
         let builder =
             self.stations.iter().fold(builder, |builder, (names, logic)| builder.stations(names, logic.clone()));
-        self.applications
+        Ok(self
+            .applications
             .iter()
-            .fold(builder, |builder, (traffic, logic)| builder.application(traffic, logic.clone()))
-            .build()
+            .fold(builder, |builder, (traffic, logic)| builder.application(traffic, logic.clone())))
     }
 
     fn bus_stations(&self, topology: &Topology) -> Result<BTreeMap<StationId, Forced>> {

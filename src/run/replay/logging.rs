@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::trace::log::{Footer, Header, VERSION, Writer, refuse_overwrite};
+use crate::trace::tap::Tap;
 use crate::{Error, Result, Simulation};
 
 impl Simulation {
@@ -37,7 +38,14 @@ impl Simulation {
             return Err(Error::new("a log starts with its run, and this run has begun")
                 .with_help("call `log_to` before you advance the simulation"));
         }
-        self.topology().model().traffic_files().try_for_each(|input| refuse_overwrite(path.as_ref(), input))?;
+        let (writer, tap) = self.create_log(path.as_ref())?;
+        self.publisher_mut().attach(tap);
+        Ok(writer)
+    }
+
+    /// A log with this run's header, and the tap that is to fill it.
+    pub(crate) fn create_log(&self, path: &Path) -> Result<(Writer, Tap)> {
+        self.topology().model().traffic_files().try_for_each(|input| refuse_overwrite(path, input))?;
         let header = Header {
             version: VERSION.to_owned(),
             seed: self.seeds().seed(),
@@ -45,9 +53,7 @@ impl Simulation {
             mirrored: self.seeds().is_mirrored(),
             customised: self.is_customised(),
         };
-        let (writer, tap) = Writer::create(path.as_ref(), &header, self.topology())?;
-        self.publisher_mut().attach(tap);
-        Ok(writer)
+        Writer::create(path, &header, self.topology())
     }
 }
 
