@@ -40,6 +40,11 @@ fn ethernet_in_other_simulators() {
 }
 
 #[test]
+fn the_throughput_of_aloha() {
+    passes("aloha", 12);
+}
+
+#[test]
 fn the_three_findings_of_simnet() {
     passes("findings", 6);
 }

@@ -1,5 +1,6 @@
 //! The reference cases: values from hand-worked timelines, theory, print and other simulators.
 
+mod aloha;
 mod check;
 mod ethernet;
 mod findings;
@@ -44,6 +45,7 @@ pub fn cases() -> Vec<Case> {
         ("simnet", rings::published()),
         ("priorities", rings::with_priorities()),
         ("ethernet", ethernet::cases()),
+        ("aloha", aloha::cases()),
         ("findings", findings::cases()),
     ];
     groups.into_iter().flat_map(|(group, cases)| cases.into_iter().map(move |case| Case { group, ..case })).collect()
