@@ -5,8 +5,8 @@
 
 use std::process::ExitCode;
 
-use lansim::Duration;
-use lansim::station::{Bits, Kind, Nic, register};
+use lansim::station::{Bits, Kind, Logic, Nic, register};
+use lansim::{Duration, Time};
 
 /// The station, as a sequential body.
 pub async fn csma_cd(mut nic: Nic) {
@@ -39,11 +39,7 @@ pub async fn csma_cd(mut nic: Nic) {
 async fn defer(nic: &Nic) {
     let mut has_told = false;
     loop {
-        // An idle station listens for nothing, so it works out from the past carrier where its gap stands.
-        // Carrier that comes and goes within a gap does not restart it.
-        let ends = nic.recent_carrier().into_iter().filter_map(|carrier| carrier.off);
-        let gap_end = ends.fold(None, |gap_end, end| if Some(end) > gap_end { Some(end + nic.gap()) } else { gap_end });
-        let gap_end = gap_end.filter(|gap_end| *gap_end >= nic.now());
+        let gap_end = gap_end(nic);
         if gap_end.is_none() && !nic.carrier() {
             return;
         }
@@ -58,9 +54,17 @@ async fn defer(nic: &Nic) {
     }
 }
 
-/// The station as a `kind`, with the keys that it reads.
-pub fn kind() -> Kind {
-    Kind::bus("my-csma-cd", csma_cd)
+/// When the interframe gap ends, if one is running. An idle station listens for nothing, so it works this out from
+/// the past carrier. Carrier that comes and goes within a gap does not restart it.
+pub fn gap_end(nic: &Nic) -> Option<Time> {
+    let ends = nic.recent_carrier().into_iter().filter_map(|carrier| carrier.off);
+    let gap_end = ends.fold(None, |gap_end, end| if Some(end) > gap_end { Some(end + nic.gap()) } else { gap_end });
+    gap_end.filter(|gap_end| *gap_end >= nic.now())
+}
+
+/// A `kind` for the station, with the keys that it reads.
+pub fn kind(name: &'static str, station: impl Into<Logic>) -> Kind {
+    Kind::bus(name, station)
         .default("rate", "10 Mb/s")
         .default("max_frame", "1518 B")
         .key::<Duration>("slot", "512 bit", "The unit of backoff.")
@@ -74,6 +78,6 @@ pub fn kind() -> Kind {
 }
 
 fn main() -> ExitCode {
-    register(kind());
+    register(kind("my-csma-cd", csma_cd));
     lansim::main()
 }

@@ -52,9 +52,8 @@ fn build_peers() {
     run("BUILT/venv/bin/pip install simpy==4.1.2");
 }
 
-/// The `rate=` that a driver prints.
 fn peer(line: &str) -> f64 {
-    run(line).split_whitespace().find_map(|word| word.strip_prefix("rate=")?.parse().ok()).expect("a rate")
+    workloads::printed_rate(&run(line)).expect("a rate")
 }
 
 fn ours(model: &str, frames: u64) -> f64 {

@@ -3,6 +3,7 @@
 #![allow(dead_code)]
 
 use std::fmt::Write;
+use std::process::Command;
 
 use cpu_time::ProcessTime;
 use lansim::Results;
@@ -72,9 +73,14 @@ pub struct Run {
 
 impl Run {
     pub fn of(model: &str, frames: u64) -> Self {
+        Self::by(Command::new(env!("CARGO_BIN_EXE_lansim")), model, frames)
+    }
+
+    /// By a program that has lansim's command line.
+    pub fn by(mut command: Command, model: &str, frames: u64) -> Self {
         let file = tempfile::Builder::new().suffix(".toml").tempfile().unwrap();
         std::fs::write(&file, model).unwrap();
-        let mut command = support::lansim(["run", "--json", "--set", &format!("run.frames={frames}")]);
+        command.args(["run", "--json", "--set", &format!("run.frames={frames}")]);
         let cost = support::measure(command.arg(file.path()).stderr(std::process::Stdio::null()));
         Self { results: serde_json::from_str(&cost.stdout).unwrap(), cost }
     }
@@ -83,6 +89,11 @@ impl Run {
     pub fn rate(&self) -> f64 {
         self.results.frames.generated as f64 / self.cost.cpu_s
     }
+}
+
+/// The `rate=` that a peer's driver prints.
+pub fn printed_rate(output: &str) -> Option<f64> {
+    output.split_whitespace().find_map(|word| word.strip_prefix("rate=")?.parse().ok())
 }
 
 /// The best of three, as noise only ever slows a run.
