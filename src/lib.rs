@@ -1,5 +1,5 @@
 //! An exact, explainable and fast simulator of local networks: queues, token rings, CSMA/CD
-//! Ethernet and the bridges between them.
+//! Ethernet, ALOHA, your own stations, and the bridges between them.
 //!
 //! A [`Model`] comes from a file, from text or from [`Model::builder`]. A [`Simulation`] runs it,
 //! one [`Record`] at a time or to the end, and gives [`Results`].
@@ -83,6 +83,10 @@ mod manual {
     struct Readme;
     #[doc = include_str!("../docs/models.md")]
     struct Models;
+    #[doc = include_str!("../docs/stations.md")]
+    struct Stations;
+    #[doc = include_str!("../docs/tutorial-station.md")]
+    struct FirstStation;
     #[doc = include_str!("../docs/tutorial-testing.md")]
     struct Testing;
 }
