@@ -122,6 +122,10 @@ const FORGERIES: &[(Rule, &str, &str, Forge)] = &[
     (Rule::Conservation, "queue", "lan.0 deliver", Forgery::repeat),
     (Rule::Conservation, "token-ring", "lan.1 arrive", Forgery::repeat),
     (Rule::Conservation, "csma-cd", "lan.1 tx_start", |log, at| log.set(at, "frame", 399)),
+    (Rule::Conservation, "csma-cd", "lan.1 deliver", |log, at| {
+        log.set(at, "event", "drop");
+        log.set(at, "reason", "discarded");
+    }),
     (Rule::FrameDuration, "token-ring", "lan.1 tx_end", |log, at| log.shift(at, -1)),
     (Rule::FrameDuration, "csma-cd", "lan.1 tx_end", |log, at| log.shift(at, -1)),
     (Rule::FrameDuration, "ring-bus", "lan.1 await_header", |log, at| log.shift(at, 1)),
@@ -195,6 +199,35 @@ fn two_good_frames_must_not_overlap() {
         (violation.rule(), violation.message()),
         (Rule::Overlap, "lan.1 accepts frame 0, which overlapped the signal of lan.2")
     );
+}
+
+#[test]
+fn stubs_count_in_every_distance() {
+    let with = |stubs| busy("csma-cd").set("stubs", stubs);
+    let listed = "['1 m', '1 m', '0 m', '1 m', '1 m']";
+    for (followed, proper) in [("0 m", "1 m"), ("1 m", "0 m"), ("1 m", listed)] {
+        let rule = judge(with(followed).simulation(), &with(proper), &[]).unwrap_err().rule();
+        assert!([Rule::Propagation, Rule::Deference, Rule::CollisionDetection].contains(&rule), "{rule}");
+    }
+}
+
+#[test]
+fn a_broadcast_ends_at_its_last_receiver() {
+    let verdict = |kind, forge: &dyn Fn(&mut Forgery)| {
+        let mut log = Forgery::of(Script::lan(kind, 5).broadcast("0 us", "lan.2", "64 B").simulation());
+        forge(&mut log);
+        log.violations().unwrap().first().map(Violation::rule)
+    };
+    let ending_at = |kind, station: &str| {
+        verdict(kind, &|log| {
+            log.set(log.records.iter().position(|it| it["event"] == "deliver").unwrap(), "entity", station)
+        })
+    };
+    let (fine, wrong) = (None, Some(Rule::Route));
+    let stations = ["lan.0", "lan.1", "lan.2", "lan.3", "lan.4"];
+    assert_eq!(stations.map(|station| ending_at("csma-cd", station)), [fine, wrong, wrong, wrong, fine]);
+    assert_eq!(stations.map(|station| ending_at("ieee802.5", station)), [wrong, fine, wrong, wrong, wrong]);
+    assert_eq!(verdict("csma-cd", &|log| log.set(log.first("lan.2 tx_start"), "broadcast", false)), wrong);
 }
 
 #[test]

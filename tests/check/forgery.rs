@@ -59,7 +59,11 @@ impl Forgery {
 
     /// Says a record twice, under a new number.
     pub fn repeat(&mut self, index: usize) {
-        self.records.insert(index, self.records[index].clone());
+        self.insert(index, self.records[index].clone());
+    }
+
+    pub fn insert(&mut self, index: usize, record: Value) {
+        self.records.insert(index, record);
         self.renumber();
     }
 

@@ -255,3 +255,6 @@ impl Checker {
         self.run.discard(frame);
     }
 }
+
+#[cfg(test)]
+mod tests;

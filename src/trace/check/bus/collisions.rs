@@ -3,23 +3,43 @@
 use super::Cable;
 use super::stretch::Signal;
 use crate::kernel::{Duration, Time};
+use crate::model::StationId;
 use crate::records::{Event, Record};
 use crate::trace::check::state::{RunState, report, require};
 
+/// Another's signal at a sender.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Disturbance {
+    sender: StationId,
+    other: StationId,
+    at: Time,
+}
+
+impl Disturbance {
+    pub fn report_missed(self, run: &mut RunState) {
+        let Self { sender, other, at } = self;
+        report!(
+            run,
+            CollisionDetection,
+            sender,
+            "sends on, though it senses the signal of {} at {at}",
+            run.name(other)
+        );
+    }
+}
+
 impl Cable {
+    /// The first to reach a signal's sender before its `end`.
+    pub fn disturbance(&self, signal: Signal) -> Option<Disturbance> {
+        let first = self.first_meeting(&self.signals, signal, signal.sender).filter(|_| signal.start < signal.end)?;
+        let (sender, other) = (self.station(signal.sender), self.station(first.sender));
+        Some(Disturbance { sender, other, at: first.start.max(signal.start) })
+    }
+
     /// A sender has noticed nothing until its signal's `end`: nothing must have reached it.
     pub fn check_undisturbed(&self, run: &mut RunState, signal: Signal) {
-        let first = self.first_meeting(&self.signals, signal, signal.sender);
-        if let Some(other) = first.filter(|_| signal.start < signal.end) {
-            let (station, other, at) =
-                (self.station(signal.sender), self.station(other.sender), other.start.max(signal.start));
-            report!(
-                run,
-                CollisionDetection,
-                station,
-                "sends on, though it senses the signal of {} at {at}",
-                run.name(other)
-            );
+        if let Some(disturbance) = self.disturbance(signal) {
+            disturbance.report_missed(run);
         }
     }
 

@@ -1,6 +1,6 @@
 //! The signals on a bus, and which of them meet where.
 
-mod collisions;
+pub mod collisions;
 pub mod stretch;
 
 use stretch::{Places, Signal, Stretch};

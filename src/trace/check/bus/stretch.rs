@@ -142,9 +142,10 @@ impl Stretch {
         }
     }
 
-    /// Adds the signals that are at a station within `during`, with their times there.
+    /// Adds the signals that are at a station within `during`, with their times there. One that was cut
+    /// short as it began is nowhere.
     pub fn present_at(&self, places: &Places, station: usize, during: Run, found: &mut impl FnMut(Signal)) {
-        let overlaps = |(start, end): Run| start < during.1 && end > during.0;
+        let overlaps = |(start, end): Run| start < during.1 && end > during.0 && start < end;
         let sensed = self.signals.iter().map(|signal| places.sensed_at(*signal, station));
         sensed.filter(|signal| overlaps((signal.start, signal.end))).for_each(&mut *found);
         for half in &self.halves {
@@ -197,7 +198,8 @@ mod tests {
         let (mut cable, mut all) = (Stretch::whole(&places, Vec::new()), Vec::new());
         for seq in 0..600 {
             let start = Time::ZERO + ps(20_000);
-            let signal = Signal { sender: ps(200).as_ps() as usize, seq, start, end: start + ps(60) };
+            let signal =
+                Signal { sender: ps(200).as_ps() as usize, seq, start, end: start + ps(60) + Duration::from_ps(1) };
             cable.change(&places, signal.sender, |signals| signals.push(signal));
             all.push(signal);
 

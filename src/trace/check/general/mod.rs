@@ -12,6 +12,7 @@ mod tokens;
 use rustc_hash::FxHashMap;
 
 use super::bus::Cable;
+use super::bus::collisions::Disturbance;
 use super::bus::stretch::Signal;
 use super::invariants::Invariants;
 use super::ring::Geometry;
@@ -72,6 +73,8 @@ enum Collision {
     /// Its sender is not told of one, or need not be.
     Unheeded,
     NotYet,
+    /// That is no fault if the frame had turned to a jam, which only an `abort` at its end can show.
+    Missed(Disturbance),
     Recorded,
 }
 
@@ -82,10 +85,12 @@ impl Sending {
         Signal { sender: cable.index(station), seq: self.seq, start: self.start, end }
     }
 
-    /// It must have missed no collision so far.
-    fn check_undisturbed(&self, run: &mut RunState, cable: &Cable, station: StationId, until: Time) {
-        if self.collision == Collision::NotYet {
-            cable.check_undisturbed(run, self.until(until, cable, station));
+    /// Takes note of a collision that should have been recorded before now.
+    fn note_missed_collision(&mut self, cable: &Cable, station: StationId, now: Time) {
+        if self.collision == Collision::NotYet
+            && let Some(disturbance) = cable.disturbance(self.until(now, cable, station))
+        {
+            self.collision = Collision::Missed(disturbance);
         }
     }
 }
@@ -134,7 +139,7 @@ impl General {
         let (station, Some((number, frame))) = (record.entity(), run.held(record)) else { return };
         if self.sending.get(&self.transmitter(record)).is_some_and(|sending| sending.frame == Some(number)) {
             report!(run, State, station, "gives up frame {number} while it sends it");
-            self.fall_silent(run, self.transmitter(record));
+            self.fall_silent(run, self.transmitter(record), false);
         }
         let (name, failures) = (reason.name(), frame.attempts);
         let fits = match reason {
@@ -157,8 +162,8 @@ impl Invariants for General {
                     return;
                 }
                 // What the past signals have done is written down, so that a long signal keeps none of them.
-                for (&(station, _), sending) in &self.sending {
-                    sending.check_undisturbed(run, cable, station, run.now);
+                for (&(station, _), sending) in &mut self.sending {
+                    sending.note_missed_collision(cable, station, run.now);
                 }
                 let past = cable.take_past(run);
                 for (&(station, _), sending) in &mut self.sending {
@@ -210,5 +215,36 @@ impl Invariants for General {
         while let Some(transmitter) = self.deadlines.next_overdue(run) {
             self.outlast(run, transmitter);
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::station::{Control, Nic};
+    use crate::testkit::Script;
+
+    #[test]
+    fn endless_signals_keep_neither_past_signals_nor_alarms() {
+        async fn babble(nic: Nic) {
+            loop {
+                _ = nic.send_control(Control::new("noise").bits(1 << 30));
+                nic.sleep(nic.time_of(if nic.index() == 0 { 1 << 30 } else { 100 })).await;
+                nic.abort();
+            }
+        }
+        let mut simulation = Script::bus(3).set("run.duration", "10 ms").stations("lan", babble).simulation();
+        let mut run = RunState::new(simulation.topology(), false);
+        let mut general = General::new(&run.topology, &run.topology.model().networks[0]);
+        while let Some(record) = simulation.step().unwrap() {
+            run.now = record.time();
+            general.advance(&mut run);
+            general.record(&mut run, &record);
+        }
+        assert!(run.finding.is_none() && simulation.records() > 4000);
+        let Way::Bus(cable) = &mut general.way else { unreachable!() };
+        assert!(cable.signals.take().len() < 30);
+        run.now = Time::MAX;
+        assert_eq!(std::iter::from_fn(|| run.next_alarm()).count(), 1);
     }
 }

@@ -38,7 +38,7 @@ impl General {
         let Some(&Sending { frame, ends, .. }) = self.sending.get(&transmitter) else { return };
         let is_over = frame.is_none() && ends <= run.now;
         require!(run, is_over, State, record.entity(), "is already sending {}", words(frame));
-        self.fall_silent(run, transmitter);
+        self.fall_silent(run, transmitter, false);
     }
 
     fn begin_signal(&mut self, run: &mut RunState, record: &Record, receiver: StationId, lasts: Duration) {
@@ -58,7 +58,7 @@ impl General {
         }
         let sending = Sending { frame, seq: record.seq(), start, ends, has_left: false, collision, garbled_by: None };
         self.sending.insert(transmitter, sending);
-        if self.own_stations || frame.is_none() {
+        if frame.is_none() || matches!(self.way, Way::OwnRing(..)) {
             self.deadlines.set(run, ends, transmitter);
         }
     }
@@ -74,19 +74,23 @@ impl General {
         sending
     }
 
-    /// Takes a signal off the books.
-    fn take(&mut self, run: &mut RunState, transmitter: Transmitter) -> Option<Sending> {
-        let sending = self.sending.remove(&transmitter)?;
+    /// Forgets a signal's sender, which must have missed no collision unless it was jamming.
+    fn take(&mut self, run: &mut RunState, transmitter: Transmitter, may_have_jammed: bool) -> Option<Sending> {
+        let mut sending = self.sending.remove(&transmitter)?;
         self.deadlines.withdraw(sending.ends, transmitter);
-        if let Way::Bus(cable) = &self.way {
-            sending.check_undisturbed(run, cable, transmitter.0, run.now);
+        if let (Way::Bus(cable), false) = (&self.way, may_have_jammed) {
+            sending.note_missed_collision(cable, transmitter.0, run.now);
+            if let Collision::Missed(disturbance) = sending.collision {
+                disturbance.report_missed(run);
+            }
         }
         Some(sending)
     }
 
     /// Ends a signal that brings no frame of the traffic to its receiver.
-    pub(super) fn fall_silent(&mut self, run: &mut RunState, transmitter: Transmitter) {
-        let (station, Some(Sending { frame, ends, .. })) = (transmitter.0, self.take(run, transmitter)) else { return };
+    pub(super) fn fall_silent(&mut self, run: &mut RunState, transmitter: Transmitter, may_have_jammed: bool) {
+        let Some(Sending { frame, ends, .. }) = self.take(run, transmitter, may_have_jammed) else { return };
+        let station = transmitter.0;
         let end = if frame.is_some() { run.now } else { run.now.min(ends) };
         match &mut self.way {
             Way::Bus(cable) => _ = cable.set_end(station, end),
@@ -100,14 +104,11 @@ impl General {
 
     /// A signal's planned end has passed with no record.
     pub(super) fn outlast(&mut self, run: &mut RunState, transmitter: Transmitter) {
-        let (station, Some(&sending)) = (transmitter.0, self.sending.get(&transmitter)) else { return };
-        run.blame = sending.seq;
-        match (sending.frame, &self.way) {
-            (None, _) => self.fall_silent(run, transmitter),
-            (Some(_), Way::Bus(cable)) => sending.check_undisturbed(run, cable, station, sending.ends),
-            (Some(number), _) => {
-                report!(run, FrameDuration, station, "does not end frame {number} at {}", sending.ends)
-            }
+        let Some(&Sending { frame, seq, ends, .. }) = self.sending.get(&transmitter) else { return };
+        run.blame = seq;
+        match frame {
+            None => self.fall_silent(run, transmitter, false),
+            Some(number) => report!(run, FrameDuration, transmitter.0, "does not end frame {number} at {ends}"),
         }
     }
 
@@ -128,7 +129,7 @@ impl General {
         Self::check_on_time(run, station, sending);
         let collided = sending.collision == Collision::Recorded;
         require!(run, !collided, CollisionDetection, station, "counts frame {number} as sent, though it has collided");
-        self.take(run, self.transmitter(record));
+        self.take(run, self.transmitter(record), false);
         let received = match &mut self.way {
             Way::Servers(_) => Some(run.now),
             Way::Bus(cable) => Some(cable.complete(station, frame.receiver, number, run.now)),
@@ -147,6 +148,7 @@ impl General {
     pub(super) fn stop_short(&mut self, run: &mut RunState, record: &Record) {
         let (station, Some(sending)) = (record.entity(), self.sending_of(run, record)) else { return };
         let event = record.event();
+        self.fall_silent(run, self.transmitter(record), *event == Event::Abort && sending.frame.is_some());
         if self.own_stations && matches!(event, Event::TxFail | Event::JamEnd) {
             let collided = sending.collision == Collision::Recorded;
             require!(
@@ -161,7 +163,6 @@ impl General {
         if *event == Event::TxFail {
             Self::check_on_time(run, station, sending);
         }
-        self.fall_silent(run, self.transmitter(record));
     }
 
     pub(super) fn collide(&mut self, run: &mut RunState, record: &Record) {
@@ -182,6 +183,7 @@ impl General {
                 cable.check_collision(run, sending.until(Time::MAX, cable, station), record, slot);
                 self.sending.insert(transmitter, Sending { collision: Collision::Recorded, ..sending });
             }
+            (_, Collision::Missed(disturbance)) => disturbance.report_missed(run),
             (_, Collision::Recorded) => report!(run, CollisionDetection, station, "collides twice in one transmission"),
             _ => report!(run, CollisionDetection, station, "collides, but no sender does on a serial bus or in a jam"),
         }
