@@ -46,6 +46,9 @@ fn detail(event: &Event, topology: &Topology) -> String {
     let name = |station| topology.station_name(station);
     let flag = |is_set: bool, word: &'static str| if is_set { word } else { "" };
     match *event {
+        Event::TxStart { attempt, wire_bits, broadcast: true, .. } => {
+            format!("attempt {attempt} wire {wire_bits} to all")
+        }
         Event::TxStart { attempt, wire_bits, to, .. } => format!("attempt {attempt} wire {wire_bits} to {}", name(to)),
         Event::TxEnd { bits, more, .. } => format!("bits {bits}{}", flag(more, " more")),
         Event::Forward { priority, .. } => format!("priority {priority}"),

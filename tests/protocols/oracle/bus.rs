@@ -24,6 +24,8 @@ struct Signal {
     collided: Option<Ps>,
     /// The line that tells of its collision.
     collision_line: usize,
+    /// The receivers that its last bit has reached, and when.
+    reached: Vec<(usize, Ps)>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -49,8 +51,8 @@ struct Oracle<'a> {
     bus: &'a Bus,
     stations: Vec<Station>,
     signals: Vec<Signal>,
-    /// Signals that overlapped another at their receiver.
-    overlapped: BTreeSet<usize>,
+    /// Signals that overlapped another at a receiver, with that receiver.
+    overlapped: BTreeSet<(usize, usize)>,
     /// Frames with a garbled fragment.
     garbled: BTreeSet<u64>,
 }
@@ -148,7 +150,13 @@ impl Oracle<'_> {
         let state = &mut self.stations[station];
         let frame = state.frame.as_mut().unwrap();
         let length = self.stage.start(frame);
-        self.signals.push(Signal { frame: *frame, start: self.stage.now, collided: None, collision_line: 0 });
+        self.signals.push(Signal {
+            frame: *frame,
+            start: self.stage.now,
+            collided: None,
+            collision_line: 0,
+            reached: Vec::new(),
+        });
         (state.own_signal, state.deference, state.busy_senses) = (Some(signal), Deference::Carrier, 0);
         self.stage.after(length, Phase::TransmissionEnds, Event::FrameEnds { signal });
         self.spread(station, Phase::CarrierBegins, |at| Event::SignalBegins { at, signal });
@@ -157,9 +165,16 @@ impl Oracle<'_> {
     }
 
     fn spread(&mut self, from: usize, phase: Phase, edge: impl Fn(usize) -> Event) {
-        let places = &self.stage.layout.places;
-        for at in (0..places.len()).filter(|&at| at != from) {
-            self.stage.after(places[at].abs_diff(places[from]), phase, edge(at));
+        let layout = self.stage.layout;
+        for at in (0..layout.count()).filter(|&at| at != from) {
+            self.stage.after(layout.way(from, at), phase, edge(at));
+        }
+    }
+
+    fn is_for(&self, frame: &Frame, station: usize) -> bool {
+        match frame.is_broadcast {
+            true => station != frame.sender && !self.stage.layout.is_port(station),
+            false => station == frame.receiver,
         }
     }
 
@@ -178,8 +193,8 @@ impl Oracle<'_> {
             return;
         }
         for other in other_signals {
-            if self.signals[other].frame.receiver == station {
-                self.overlapped.insert(other);
+            if self.is_for(&self.signals[other].frame, station) {
+                self.overlapped.insert((other, station));
             }
             if let Some(own) = own_signal {
                 self.collide(own, self.signals[other].frame.sender);
@@ -188,7 +203,7 @@ impl Oracle<'_> {
     }
 
     fn collide(&mut self, signal: usize, with: usize) {
-        let Signal { frame, start, collided, collision_line } = self.signals[signal];
+        let Signal { frame, start, collided, collision_line, .. } = self.signals[signal];
         let now = self.stage.now;
         let is_late = now - start > self.time_of(self.bus.slot);
         let detail = format!("{}with {}", if is_late { "late " } else { "" }, self.stage.layout.names[with]);
@@ -241,10 +256,25 @@ impl Oracle<'_> {
         self.stations[station].other_signals.retain(|&other| other != signal);
         self.stage.corner_if(self.stations[station].deference == Deference::Gap, "a whole signal within a gap");
         self.start_gap_if_silent(station);
-        if station != frame.receiver || collided.is_some() {
-            return;
+        if self.is_for(&frame, station) && collided.is_none() {
+            self.signals[signal].reached.push((station, self.stage.now));
+            let receivers = (0..self.stations.len()).filter(|&station| self.is_for(&frame, station));
+            if self.signals[signal].reached.len() == receivers.count() {
+                self.reached_all(signal, station);
+            }
         }
-        if self.overlapped.contains(&signal) {
+    }
+
+    fn reached_all(&mut self, signal: usize, last: usize) {
+        let Signal { frame, ref reached, .. } = self.signals[signal];
+        let tied: Vec<_> = reached.iter().filter(|(_, time)| *time == self.stage.now).map(|(at, _)| *at).collect();
+        let station =
+            self.stage.script.ended_at.get(&frame.number).copied().filter(|at| tied.contains(at)).unwrap_or(last);
+        let frame = Frame { receiver: station, ..frame };
+        let is_spoilt_at = |at: usize| self.overlapped.contains(&(signal, at));
+        self.stage.corner_if(tied.len() > 1, "a tie for the last receiver");
+        if reached.iter().any(|(at, _)| is_spoilt_at(*at)) {
+            self.stage.corner_if(!tied.iter().any(|at| is_spoilt_at(*at)), "garbling before the last receiver");
             self.stage.corner(if self.stage.is_last_fragment(&frame) {
                 "garbling"
             } else {

@@ -12,6 +12,7 @@ pub struct Network {
     pub stations: usize,
     pub metres: u64,
     pub placement: Placement,
+    pub stubs: Stubs,
     pub room: Room,
     pub discipline: Discipline,
     pub overhead: u64,
@@ -31,6 +32,16 @@ pub enum Method {
 pub enum Placement {
     Even,
     Random,
+    Listed(Vec<u64>),
+}
+
+/// In metres.
+#[derive(Clone, Debug)]
+pub enum Stubs {
+    None,
+    /// Of stations and ports.
+    Alike(u64),
+    /// Of the stations. Ports have none.
     Listed(Vec<u64>),
 }
 
@@ -139,6 +150,27 @@ pub struct Walk {
 impl Layout<'_> {
     pub fn count(&self) -> usize {
         self.names.len()
+    }
+
+    /// The way along a bus from a station to another: down one stub, along the line, and up the other.
+    pub fn way(&self, from: usize, to: usize) -> Ps {
+        let stub = |station: usize| match &self.network.stubs {
+            Stubs::None => 0,
+            Stubs::Alike(metres) => *metres,
+            Stubs::Listed(metres) => metres.get(station).copied().unwrap_or(0),
+        };
+        Ps::from(stub(from) + stub(to)) * PS_PER_METRE + self.places[from].abs_diff(self.places[to])
+    }
+
+    pub fn is_port(&self, station: usize) -> bool {
+        station >= self.network.stations
+    }
+
+    /// The last station, ports apart, that a frame passes on its way round a ring.
+    pub fn last_passed(&self, ring: &Ring, sender: usize) -> usize {
+        let walks = self.walks(ring);
+        let lap = std::iter::successors(Some(walks[sender].to), |&at| Some(walks[at].to));
+        lap.take_while(|&at| at != sender).filter(|&at| !self.is_port(at)).last().unwrap()
     }
 
     /// The walk that leaves each station.

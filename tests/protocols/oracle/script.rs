@@ -18,6 +18,8 @@ pub struct Script {
     pub drop_ranks: BTreeMap<u64, u64>,
     /// Whom a station blamed for a collision. The rules allow any whose signal is present.
     pub blamed: BTreeMap<(usize, Ps), usize>,
+    /// By frame: where it ended. For a broadcast on a bus, the rules allow any of the farthest receivers.
+    pub ended_at: BTreeMap<u64, usize>,
 }
 
 #[derive(Clone, Copy)]
@@ -34,7 +36,9 @@ pub struct Frame {
     pub bits: u64,
     pub priority: u8,
     pub sender: usize,
+    /// Of a broadcast, the last, once that is known.
     pub receiver: usize,
+    pub is_broadcast: bool,
     pub is_saturated: bool,
     /// The fragment whose turn it is, and its attempts so far.
     pub fragment: u32,

@@ -104,7 +104,12 @@ impl<'a, E> Stage<'a, E> {
         }
     }
 
-    fn admit(&mut self, frame: Frame) -> bool {
+    fn admit(&mut self, mut frame: Frame) -> bool {
+        if let (true, Method::Ring(ring)) = (frame.is_broadcast, &self.layout.network.method) {
+            frame.receiver = self.layout.last_passed(ring, frame.sender);
+            let passes_a_port = self.layout.walks(ring)[frame.receiver].to != frame.sender;
+            self.corner_if(passes_a_port, "a port after a broadcast's last receiver");
+        }
         if frame.is_saturated {
             self.say_of_whole(frame.sender, "arrive", &frame, "");
         }
@@ -236,7 +241,7 @@ impl<'a, E> Stage<'a, E> {
     /// Begins an attempt, and gives its length.
     pub fn start(&mut self, frame: &mut Frame) -> Ps {
         frame.attempts += 1;
-        let receiver = &self.layout.names[frame.receiver];
+        let receiver = if frame.is_broadcast { "all" } else { &self.layout.names[frame.receiver] };
         let detail = format!("attempt {} wire {} to {receiver}", frame.attempts, self.wire_bits(frame));
         self.say_of(frame.sender, "tx_start", frame, &detail);
         self.time_to_send(frame)
@@ -251,13 +256,15 @@ impl<'a, E> Stage<'a, E> {
             return None;
         }
         self.corner("fragments");
+        self.corner_if(frame.is_broadcast, "a broadcast in fragments");
         Some(Frame { fragment: frame.fragment + 1, attempts: 0, ..*frame })
     }
 
     /// A fragment's last bit has reached its receiver.
     pub fn receive(&mut self, frame: &Frame) {
         if self.is_last_fragment(frame) {
-            let event = if frame.receiver < self.layout.network.stations { "deliver" } else { "receive" };
+            let event = if self.layout.is_port(frame.receiver) { "receive" } else { "deliver" };
+            self.corner_if(frame.is_broadcast, "a broadcast");
             self.say_of_whole(frame.receiver, event, frame, "");
         }
     }

@@ -25,6 +25,9 @@ const COLLISIONS: &[&str] = &[
     "a whole signal within a gap",
 ];
 
+const BROADCASTS: &[&str] = &["a broadcast", "a broadcast in fragments"];
+const BUS_BROADCASTS: &[&str] = &["a tie for the last receiver", "garbling before the last receiver"];
+
 /// Each of the corners must come up in several cases, or agreement would prove little.
 fn agree(cases: u32, strategy: BoxedStrategy<Case>, corners: &[&[&str]]) {
     let reached = RefCell::new(BTreeMap::<_, u32>::new());
@@ -127,4 +130,43 @@ fn bridged_networks_of_every_kind() {
 #[test]
 fn crowded_networks_of_every_kind() {
     agree(60, lone_networks(any_method(), CROWDED), &[&["a late collision", "two stacking stations"]]);
+}
+
+#[test]
+fn csma_cd_with_stubs() {
+    agree(1000, with_stubs(lone_networks(buses(any_persistence(), USUAL_GAPS), MIXED)), &[EVERYWHERE, COLLISIONS]);
+}
+
+#[test]
+fn csma_cd_with_stubs_and_a_gap_longer_than_its_frames() {
+    let cases = lone_networks(buses(any_persistence(), &[7, 15, 40]), BUSY_WITH_SHORT_FRAMES);
+    agree(200, with_stubs(cases), &[&["deferring anew", "a whole signal within a gap"]]);
+}
+
+#[test]
+fn broadcasts_on_a_bus() {
+    let cases = || with_broadcasts(lone_networks(buses(any_persistence(), USUAL_GAPS), MIXED));
+    agree(600, cases(), &[EVERYWHERE, COLLISIONS, BROADCASTS, BUS_BROADCASTS]);
+    agree(600, with_stubs(cases()), &[EVERYWHERE, COLLISIONS, BROADCASTS, BUS_BROADCASTS]);
+}
+
+#[test]
+fn broadcasts_on_rings() {
+    for rings in [simple_rings(), ieee_rings(), ring_buses(1..=4)] {
+        agree(300, with_broadcasts(lone_networks(rings, MIXED)), &[EVERYWHERE, BROADCASTS]);
+    }
+}
+
+#[test]
+fn stubs_and_broadcasts_among_bridges() {
+    let corners = ["a bridge crossing", "a port after a broadcast's last receiver"];
+    agree(600, with_stubs(with_broadcasts(bridged_networks(any_method()))), &[BROADCASTS, BUS_BROADCASTS, &corners]);
+}
+
+#[test]
+fn stubs_and_broadcasts_on_crowded_buses() {
+    for (cases, load) in [(30, CROWDED), (200, ALL_AT_ONCE)] {
+        let buses = lone_networks(buses(any_persistence(), USUAL_GAPS), load);
+        agree(cases, with_stubs(with_broadcasts(buses)), &[&["a broadcast", "garbling"]]);
+    }
 }

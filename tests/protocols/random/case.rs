@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use crate::oracle::network::{Access, Bus, Method, Network, Persistence, Placement, Ring, Room, Service};
+use crate::oracle::network::{Access, Bus, Method, Network, Persistence, Placement, Ring, Room, Service, Stubs};
 
 #[derive(Clone)]
 pub struct Case {
@@ -32,6 +32,7 @@ pub struct Source {
     /// Each frame's gap in microseconds, and its bits. A saturated source starts after the first gap.
     pub frames: Vec<(u64, u64)>,
     pub is_saturated: bool,
+    pub is_broadcast: bool,
 }
 
 pub fn station_name(network: usize, station: usize) -> String {
@@ -65,7 +66,10 @@ impl fmt::Debug for Case {
         for (index, source) in self.sources.iter().enumerate() {
             writeln!(f, "[traffic.t{index:02}]")?;
             write_source(f, source)?;
-            writeln!(f, "to = [{}]", list(0..self.networks.len(), |network| format!("'n{network}'")))?;
+            match source.is_broadcast {
+                true => writeln!(f, "broadcast = true")?,
+                false => writeln!(f, "to = [{}]", list(0..self.networks.len(), |network| format!("'n{network}'")))?,
+            }
         }
         Ok(())
     }
@@ -85,6 +89,11 @@ fn write_network(f: &mut impl Write, network: &Network) -> fmt::Result {
             rule => format!("'{}'", word(rule)),
         };
         writeln!(f, "stations = {stations}\nlength = '{metres} m'\nplacement = {placement}")?;
+    }
+    match &network.stubs {
+        Stubs::None => {}
+        Stubs::Alike(metres) => writeln!(f, "stubs = '{metres} m'")?,
+        Stubs::Listed(metres) => writeln!(f, "stubs = {}", distances(metres))?,
     }
     match network.room {
         Room::Unlimited => {}

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use lansim::net::Topology;
+use lansim::trace::check::Checker;
 use lansim::{Event, Record, Simulation};
 
 use super::case::{Case, station_name};
@@ -14,7 +15,7 @@ use crate::{model, oracle, records_of};
 /// A network and a station on it.
 type Address = (usize, usize);
 
-/// Gives the corners that the case reached, or the first difference.
+/// Gives the corners that the case reached, or the first difference, or the first invariant that it breaks.
 pub fn compare(case: &Case) -> Result<BTreeSet<&'static str>, String> {
     let mut simulation = Simulation::builder(&model(&format!("{case:?}"))).statistics(false).build().unwrap();
     let records = records_of(&mut simulation);
@@ -36,7 +37,12 @@ pub fn compare(case: &Case) -> Result<BTreeSet<&'static str>, String> {
         return Err(format!("{} frames arrived, of {offered}", run.arrivals.len()));
     }
     first_difference(records.iter().map(|record| Line::of(record, run.topology)).collect(), expected)
-        .map_or(Ok(corners), Err)
+        .map_or(Ok(()), Err)?;
+
+    let mut checker = Checker::new(run.topology);
+    let verdict = records.iter().try_for_each(|record| checker.check(record));
+    verdict.and_then(|()| checker.finish(simulation.now(), 0)).map_err(|violation| violation.to_string())?;
+    Ok(corners)
 }
 
 fn first_difference(mut simulated: Vec<Line>, mut expected: Vec<Line>) -> Option<String> {
@@ -190,7 +196,9 @@ impl<'a> Run<'a> {
                 Event::Backoff { slots, .. } => script.backoffs.entry(station).or_default().push_back(slots),
                 Event::Drop { .. } => {
                     script.drop_ranks.insert(record.frame().unwrap(), record.seq());
+                    script.ended_at.insert(record.frame().unwrap(), station);
                 }
+                Event::Deliver => _ = script.ended_at.insert(record.frame().unwrap(), station),
                 Event::HoldOff => {
                     script.tosses.entry(station).or_default().push_back(false);
                 }
@@ -217,7 +225,16 @@ impl<'a> Run<'a> {
         Offer {
             time: if is_saturated { Ps::from(source.frames[0].0) * PS_PER_MICROSECOND } else { record.time().as_ps() },
             rank: record.seq(),
-            frame: Frame { number, bits, priority, sender, receiver, is_saturated, ..Frame::default() },
+            frame: Frame {
+                number,
+                bits,
+                priority,
+                sender,
+                receiver,
+                is_saturated,
+                is_broadcast: source.is_broadcast,
+                ..Frame::default()
+            },
         }
     }
 }

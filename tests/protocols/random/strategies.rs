@@ -9,7 +9,7 @@ use proptest::sample::select;
 
 use super::case::{Bridge, Case, Source};
 use crate::oracle::network::{
-    Access, Bus, Discipline, Method, Network, Persistence, Placement, Release, Ring, Room, Service,
+    Access, Bus, Discipline, Method, Network, Persistence, Placement, Release, Ring, Room, Service, Stubs,
 };
 
 /// Station numbers are drawn below this, and then wrapped to fit their network.
@@ -112,6 +112,7 @@ fn networks(methods: Methods, most_stations: usize) -> BoxedStrategy<Network> {
                 stations,
                 metres,
                 placement,
+                stubs: Stubs::None,
                 room,
                 discipline,
                 overhead,
@@ -181,6 +182,7 @@ fn sources(load: Load) -> BoxedStrategy<Vec<Source>> {
             priority,
             frames,
             is_saturated,
+            is_broadcast: false,
         },
     );
     vec(source, 1..=load.sources).boxed()
@@ -206,6 +208,40 @@ pub fn bridged_networks(methods: Methods) -> BoxedStrategy<Case> {
         .prop_map(|(seed, networks, mut bridges, sources)| {
             bridges.truncate(bridges.len() + networks.len() - 4);
             assembled(Case { seed, networks, bridges, sources })
+        })
+        .boxed()
+}
+
+/// Gives the buses of these cases stubs. Some become hubs.
+pub fn with_stubs(cases: BoxedStrategy<Case>) -> BoxedStrategy<Case> {
+    let metres = || prop_oneof![5 => (0..6_u64).prop_map(|steps| steps * GRID_METRES), 1 => 1..3_000_u64];
+    let stubs = prop_oneof![1 => metres().prop_map(Stubs::Alike), 2 => vec(metres(), 7).prop_map(Stubs::Listed)];
+    (cases, vec((stubs, prop::bool::weighted(0.25)), 4))
+        .prop_map(|(mut case, stubs)| {
+            let is_lone = case.bridges.is_empty();
+            let buses = case.networks.iter_mut().filter(|network| matches!(network.method, Method::Bus(_)));
+            for (network, (stubs, is_hub)) in buses.zip(stubs) {
+                network.stubs = match stubs {
+                    Stubs::Listed(metres) => Stubs::Listed(metres.into_iter().cycle().take(network.stations).collect()),
+                    alike => alike,
+                };
+                if is_hub && is_lone {
+                    (network.metres, network.placement) = (0, Placement::Even);
+                }
+            }
+            case
+        })
+        .boxed()
+}
+
+/// Has about half of the sources on a cable broadcast.
+pub fn with_broadcasts(cases: BoxedStrategy<Case>) -> BoxedStrategy<Case> {
+    (cases, vec(any::<bool>(), 9))
+        .prop_map(|(mut case, choices)| {
+            for (source, chosen) in case.sources.iter_mut().zip(choices.into_iter().cycle()) {
+                source.is_broadcast = chosen && case.networks[source.network].stations > 1;
+            }
+            case
         })
         .boxed()
 }

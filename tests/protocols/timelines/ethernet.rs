@@ -259,3 +259,57 @@ fn backoffs_are_uniform_over_a_range_that_doubles_up_to_its_limit() {
         }
     }
 }
+
+/// Any two stations are 1 µs apart. Both finish their preambles, and a station hears no echo of itself.
+#[test]
+fn a_hub_puts_all_stations_equally_far_apart() {
+    let hub = "stations = 3\nlength = '0 m'\nstubs = '100 m'";
+    forced(hub, &[from_a(0.0), from_b(0.5)], Forced::draws(&[0]), Forced::draws(&[1])).is("
+            0 s  lan.0 tx_start #0
+          500 ns lan.1 tx_start #1
+            1 µs lan.1 collision #1 with lan.0
+          1.5 µs lan.0 collision #0 with lan.1
+          9.6 µs lan.0 jam_end #0
+         10.1 µs lan.1 jam_end #1
+         20.7 µs lan.0 tx_start #0 attempt 2
+         79.3 µs lan.1 deliver #0
+         88.9 µs lan.1 tx_start #1 attempt 2
+        147.5 µs lan.0 deliver #1
+    ");
+}
+
+/// The stubs are 1, 10 and 0 µs long, and meet the line at 0, 2.5 and 5 µs. So lan.1, in the middle,
+/// is 13.5 µs from lan.0 and 12.5 from lan.2, which are 6 apart.
+const UNEQUAL_STUBS: &str = "stations = 3\nstubs = ['200 m', '2 km', '0 m']";
+
+#[test]
+fn a_signal_takes_its_senders_stub_and_its_receivers_but_no_other() {
+    bus(UNEQUAL_STUBS, &[(0.0, "lan.0", "lan.2", 512, 0), (20.0, "lan.1", "lan.2", 512, 0)]).is("
+            0 s  lan.0 tx_start #0
+           20 µs lan.1 defer #1
+         63.6 µs lan.2 deliver #0
+         80.7 µs lan.1 tx_start #1
+        150.8 µs lan.2 deliver #1
+    ");
+}
+
+#[test]
+fn a_broadcast_is_delivered_once_at_the_farthest_station() {
+    bus(UNEQUAL_STUBS, &[(0.0, "lan.0", "all", 512, 0), (100.0, "lan.1", "all", 512, 0)]).is("
+            0 s  lan.0 tx_start #0 attempt 1 wire 576 to all
+         71.1 µs lan.1 deliver #0
+          100 µs lan.1 tx_start #1 attempt 1 wire 576 to all
+        171.1 µs lan.0 deliver #1
+    ");
+}
+
+/// The ends are 100 µs apart, so their frames cross at lan.1 alone, which only the broadcast is for.
+#[test]
+fn a_broadcast_that_any_receiver_finds_garbled_is_dropped_at_the_last() {
+    bus("stations = 3\nlength = '20 km'", &[(0.0, "lan.0", "all", 512, 0), (0.0, "lan.2", "lan.0", 512, 0)])
+        .lacks("collision")
+        .is("
+        157.6 µs lan.0 deliver #1
+        157.6 µs lan.2 drop #0 garbled
+    ");
+}

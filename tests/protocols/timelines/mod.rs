@@ -15,14 +15,15 @@ use lansim::Simulation;
 use crate::line::{Line, listing};
 use crate::{model, records_of};
 
-/// One frame: its arrival in microseconds, sender, destination, bits and priority.
+/// One frame: its arrival in microseconds, sender, destination or `all`, bits and priority.
 type Frame = (f64, &'static str, &'static str, u64, u8);
 
 /// Adds the frames to a model's text.
 fn with_frames(networks: &str, frames: &[Frame]) -> lansim::Model {
     let traffic = frames.iter().enumerate().map(|(index, (time, from, to, bits, priority))| {
+        let to = if *to == "all" { "broadcast = true".into() } else { format!("to = '{to}'") };
         format!(
-            "\n[traffic.t{index:02}]\nfrom = '{from}'\nto = '{to}'\ngap = 'sequence({time} us)'\n\
+            "\n[traffic.t{index:02}]\nfrom = '{from}'\n{to}\ngap = 'sequence({time} us)'\n\
              size = '{bits} bit'\npriority = {priority}"
         )
     });

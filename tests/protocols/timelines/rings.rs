@@ -144,3 +144,13 @@ fn the_token_finds_a_few_senders_among_thousands_in_order() {
     let frames = ["lan.4500", "lan.0", "lan.4096", "lan.70", "lan.4095"].map(|sender| (1.0, sender, "lan", 10, 0));
     assert_eq!(Timeline::of(network, &frames).times("tx_start"), [70.0, 4105.0, 4116.0, 4530.0, 5040.0]);
 }
+
+/// Its second fragment leaves at 10 µs, and has three walks to go.
+#[test]
+fn a_broadcast_is_delivered_once_at_the_station_before_its_sender() {
+    ring("max_frame = '5 bit'\nservice = 'exhaustive'", &[(0.0, "lan.1", "all", 8, 0)]).is("
+         2 µs lan.1 tx_start #0.0 attempt 1 wire 5 to all
+         7 µs lan.1 tx_start #0.1 attempt 1 wire 3 to all
+        16 µs lan.0 deliver #0
+    ");
+}
