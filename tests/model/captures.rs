@@ -93,7 +93,7 @@ fn each_pcapng_interface_and_section_keeps_its_own_clock() {
     }
 }
 
-fn conversation(pairs: &[(u8, u8)]) -> Vec<u8> {
+pub fn conversation(pairs: &[(u8, u8)]) -> Vec<u8> {
     let headers: Vec<_> = pairs.iter().map(|(from, to)| header(*from, *to)).collect();
     let packets: Vec<_> = (0..).zip(&headers).map(|(second, header)| (second, 0, 64, header.as_slice())).collect();
     BOTH[0].pcap(false, ETHERNET, &packets)

@@ -7,7 +7,8 @@ use assert_cmd::Command;
 use lansim::Model;
 use serde_json::{Value, json};
 
-use crate::support::run;
+use crate::captures::conversation;
+use crate::support::{PLAYER, run};
 
 /// Standard output and standard error of a command that must end with `status`.
 #[track_caller]
@@ -142,4 +143,19 @@ fn every_commands_help_has_an_example() {
             "{command}"
         );
     }
+}
+
+#[test]
+fn a_captures_broadcasts_replay_without_the_capture() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    fs::write(folder.join("m.toml"), format!("{PLAYER}broadcast = true")).unwrap();
+    fs::write(folder.join("traffic"), conversation(&[(1, 255), (2, 1), (2, 255)])).unwrap();
+    lansim(folder, &["run", "m.toml", "--check", "--log", "run.jsonl"], 0);
+    fs::remove_file(folder.join("traffic")).unwrap();
+    let log = fs::read_to_string(folder.join("run.jsonl")).unwrap();
+    let records = log.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
+    let arrivals: Vec<_> = records.filter(|it| it["event"] == "arrive").map(|it| it["broadcast"] == true).collect();
+    assert_eq!(arrivals, [true, false, true]);
+    lansim(folder, &["replay", "run.jsonl"], 0);
 }

@@ -1,5 +1,6 @@
 //! Model files, units and recorded traffic, as users meet them.
 
+mod broadcasts;
 mod builder;
 mod captures;
 mod columns;

@@ -99,6 +99,12 @@ pub fn is_group(text: &str, sending: bool) -> Option<bool> {
     is_listed.then_some(true)
 }
 
+/// Whether a word is one that people write for every station. It may as well be a host's name.
+pub fn means_everyone(text: &str) -> bool {
+    const WORDS: [&str; 6] = ["all", "all stations", "everyone", "everybody", "bcast", "*"];
+    WORDS.iter().any(|word| text.eq_ignore_ascii_case(word))
+}
+
 /// No file gives the netmask, so a receiver that ends in 255 is taken for its subnet's broadcast.
 pub fn is_ip_group(address: IpAddr, sending: bool) -> bool {
     address.is_multicast()

@@ -9,6 +9,8 @@ use crate::kernel::Duration;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Party<'a> {
     Unknown,
+    /// From a capture: a receiver whose address is a group's.
+    Group,
     /// From a capture: one machine's address, not a group's.
     Hardware([u8; 6]),
     /// The same, from a capture that has no hardware addresses.

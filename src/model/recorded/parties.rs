@@ -18,6 +18,8 @@ use crate::{Error, Result};
 #[derive(Clone)]
 enum Meaning {
     Anyone,
+    /// The receivers of a broadcast.
+    Everyone,
     /// An address, which was given this station.
     Mapped(StationId),
     Stations(Range<u32>),
@@ -53,8 +55,8 @@ impl<'a> Parties<'a> {
         }
     }
 
-    /// A frame's sender, and its receiver unless the run is to draw one. Refuses a frame that could
-    /// not make its way.
+    /// A frame's sender, and its receiver unless the run is to draw one. A broadcast's is its sender.
+    /// Refuses a frame that could not make its way.
     pub fn resolve(&mut self, frame: &Frame) -> Result<(StationId, Option<StationId>)> {
         let priority = frame.priority.unwrap_or(self.traffic.priority);
         let class = FrameClass { priority, sized: matches!(frame.work, Work::Bits(_)) };
@@ -72,7 +74,7 @@ impl<'a> Parties<'a> {
     fn sender(&mut self, from: Meaning, to: &Meaning) -> Result<StationId> {
         let senders = &self.traffic.senders;
         match from {
-            Meaning::Anyone => {
+            Meaning::Anyone | Meaning::Everyone => {
                 // The receiver misses its turn.
                 let StationId(next) = senders[self.next_sender];
                 let is_receiver = matches!(to, Meaning::Stations(only) if *only == (next..next + 1));
@@ -92,6 +94,7 @@ impl<'a> Parties<'a> {
     fn receiver(&mut self, to: Meaning, sender: StationId) -> Result<Option<StationId>> {
         match to {
             Meaning::Anyone => Ok(None),
+            Meaning::Everyone => Ok(Some(sender)),
             Meaning::Mapped(station) => {
                 Ok(Some(station).filter(|station| *station != sender && self.traffic.destinations.is_empty()))
             }
@@ -118,7 +121,10 @@ impl<'a> Parties<'a> {
     fn meaning(&mut self, party: Party, sending: bool) -> Result<Meaning> {
         // Where the model says `to`, an address that only receives needs no station.
         let mapped = sending || self.traffic.destinations.is_empty();
+        let broadcasts = self.traffic.broadcast && !sending;
+        let group = if broadcasts { Meaning::Everyone } else { Meaning::Anyone };
         let (text, any_label) = match party {
+            Party::Group => return Ok(group),
             Party::Hardware(address) if mapped => {
                 let spell = || address.map(|byte| format!("{byte:02x}")).join(":");
                 return self.captured(Party::Hardware(address), spell);
@@ -136,10 +142,19 @@ impl<'a> Parties<'a> {
             Err(_) if addresses::host(text) != text => {
                 return self.meaning(Party::Name(addresses::host(text)), sending);
             }
+            Err(_) if broadcasts && addresses::means_everyone(text) => return Ok(group),
             Err(error) => match addresses::is_group(text, sending).or(self.is_host(text, any_label).then_some(false)) {
+                None if !sending && addresses::means_everyone(text) => {
+                    let help = format!(
+                        "for every other station, set `broadcast = true` under [traffic.{}]",
+                        self.traffic.name
+                    );
+                    return Err(error.with_help(help));
+                }
                 None => return Err(error),
                 Some(false) if mapped => Meaning::Mapped(self.map(text.to_owned())?),
-                Some(_) => return Ok(Meaning::Anyone),
+                Some(false) => return Ok(Meaning::Anyone),
+                Some(true) => return Ok(group),
             },
         };
         if matches!(meaning, Meaning::Mapped(_)) || self.texts.len() < limits::ADDRESSES {

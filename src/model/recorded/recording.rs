@@ -19,7 +19,7 @@ pub struct Row {
     pub service: Duration,
     /// One of the traffic's senders. Without it, the senders take turns.
     pub from: Option<StationId>,
-    /// An ordinary station that the sender can reach. Without it, the traffic's `to` decides.
+    /// An ordinary station that the sender can reach, or for a broadcast the sender. Without it, the traffic's `to` decides.
     pub to: Option<StationId>,
     pub priority: Option<u8>,
 }

@@ -42,6 +42,7 @@ pub fn unwrap(mut link_type: u32, mut length: u64, mut data: &[u8]) -> Unwrapped
     let payload = data.get(header..).unwrap_or_default();
     let (from, to) = match hardware_parties(link_type, data) {
         (Party::Unknown, Party::Unknown) if !has_own_header => ip_parties(payload),
+        (from, Party::Unknown) if !has_own_header && ip_parties(payload).1 == Party::Group => (from, Party::Group),
         named => named,
     };
     let added = if has_own_header { 0 } else { ETHERNET_HEADER as u64 };
@@ -111,21 +112,25 @@ fn hardware_parties(link_type: u32, data: &[u8]) -> (Party<'static>, Party<'stat
     const LINUX_COOKED: u32 = 113;
     const LINUX_COOKED_2: u32 = 276;
     let at = |offset| field::<6>(data, offset);
+    let receiver = |offset, group_bit: u8| match at(offset) {
+        Some(to) if to[0] & group_bit != 0 => Party::Group,
+        to => to.map_or(Party::Unknown, Party::Hardware),
+    };
+    // A cooked header gives no receiver, but its packet type tells of a broadcast or a multicast.
+    let by_type = |offset| if matches!(data.get(offset), Some(1 | 2)) { Party::Group } else { Party::Unknown };
     let (from, to) = match link_type {
-        ETHERNET => (at(6), at(0).filter(|to| to[0] & 1 == 0)),
+        ETHERNET => (at(6), receiver(0, 1)),
         // A ring sends the top bit first. In a source, it only says that a route follows.
-        TOKEN_RING => {
-            (at(8).map(|[first, b, c, d, e, f]| [first & 0x7f, b, c, d, e, f]), at(2).filter(|to| to[0] < 0x80))
-        }
-        LINUX_COOKED if data.get(5) == Some(&6) => (at(6), None),
-        LINUX_COOKED_2 if data.get(11) == Some(&6) => (at(12), None),
-        _ => (None, None),
+        TOKEN_RING => (at(8).map(|[first, b, c, d, e, f]| [first & 0x7f, b, c, d, e, f]), receiver(2, 0x80)),
+        LINUX_COOKED if data.get(5) == Some(&6) => (at(6), by_type(1)),
+        LINUX_COOKED_2 if data.get(11) == Some(&6) => (at(12), by_type(10)),
+        _ => (None, Party::Unknown),
     };
     // A loopback interface gives zeros for both.
-    if from == Some([0; 6]) && to == from {
+    if from == Some([0; 6]) && to == Party::Hardware([0; 6]) {
         return (Party::Unknown, Party::Unknown);
     }
-    [from, to].map(|address| address.map_or(Party::Unknown, Party::Hardware)).into()
+    (from.map_or(Party::Unknown, Party::Hardware), to)
 }
 
 fn ip_parties(packet: &[u8]) -> (Party<'static>, Party<'static>) {
@@ -138,5 +143,6 @@ fn ip_parties(packet: &[u8]) -> (Party<'static>, Party<'static>) {
     if from == to || from.is_some_and(|from| from.is_loopback()) {
         return (Party::Unknown, Party::Unknown);
     }
-    [from, to.filter(|to| !is_ip_group(*to, false))].map(|address| address.map_or(Party::Unknown, Party::Ip)).into()
+    let receiver = |to| if is_ip_group(to, false) { Party::Group } else { Party::Ip(to) };
+    (from.map_or(Party::Unknown, Party::Ip), to.map_or(Party::Unknown, receiver))
 }
