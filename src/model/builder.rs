@@ -149,6 +149,8 @@ section! {
         propagation: impl Display => text,
         /// Each ordinary station's distance from the cable's start.
         placement: impl IntoIterator<Item: Display> => list,
+        /// Bus: the length of every station's own cable to the line.
+        stubs: impl Display => text,
         /// Ring: the delay in each station.
         station_delay: impl Display => text,
         /// Ring: `"exhaustive"`, `"gated"`, `"limited(K)"` or `"timed(TIME)"`.
@@ -213,6 +215,11 @@ impl Network {
         self.with("placement", text("random"))
     }
 
+    /// On a bus: the length of each ordinary station's own cable to the line.
+    pub fn listed_stubs(self, lengths: impl IntoIterator<Item: Display>) -> Self {
+        self.with("stubs", list(lengths))
+    }
+
     fn lan(kind: &str, stations: u32) -> Self {
         Self(Keys::new()).with("kind", text(kind)).with("stations", text(stations))
     }
@@ -261,6 +268,8 @@ section! {
         from: impl IntoIterator<Item: Display> => list,
         /// The stations among which each destination is drawn.
         to: impl IntoIterator<Item: Display> => list,
+        /// The frames are for every other station; of a file, those for group addresses are.
+        broadcast: bool => text,
         /// `"poisson"`, `"constant"`, `"pareto(SHAPE)"` or `"bernoulli(SLOT)"`.
         arrivals: impl Display => text,
         /// Frames in each arrival: `"geometric(MEAN)"` or `"uniform(LOW, HIGH)"`.
@@ -308,6 +317,11 @@ impl Traffic {
     /// The frames of a capture or a table.
     pub fn file(path: impl AsRef<Path>) -> Self {
         Self(Keys::new()).with("file", text(path.as_ref().display()))
+    }
+
+    /// The frames of a program's own [application](crate::station::App) of this name.
+    pub fn application(name: impl Display) -> Self {
+        Self(Keys::new()).with("application", text(name))
     }
 
     /// Draws a group of stations by its weight, and then one of its stations.

@@ -40,6 +40,27 @@ fn code_and_file_give_the_same_run() {
 }
 
 #[test]
+fn stubs_broadcasts_and_applications_are_the_files_keys() {
+    let built = Model::builder("hubs")
+        .run(Run::new().frames(50))
+        .network("a", Network::csma_cd(3).length("0 m").stubs("25 m"))
+        .network("b", Network::csma_cd(2).listed_stubs(["5 m", "90 m"]))
+        .traffic("t", Traffic::load(0.3).size("99 B").from(["a", "b"]).broadcast(true));
+    let written = r#"
+        run.frames = 50
+        network.a = { kind = "csma-cd", stations = 3, length = "0 m", stubs = "25 m" }
+        network.b = { kind = "csma-cd", stations = 2, stubs = ["5 m", "90 m"] }
+        traffic.t = { load = 0.3, size = "99 B", from = ["a", "b"], broadcast = true }
+    "#;
+    let fingerprint = |model: Model| run(&model).unwrap().simulation.fingerprint();
+    assert_eq!(fingerprint(built.build().unwrap()), fingerprint(written.parse().unwrap()));
+
+    let with_echo = built.traffic("u", Traffic::application("echo").from(["a"]));
+    assert!(with_echo.draft().unwrap().to_string().contains(r#"application = "echo""#));
+    assert_refused(run(&with_echo.build().unwrap()), &["echo"], "no such application");
+}
+
+#[test]
 fn code_is_checked_like_a_file() {
     let with = |network| Model::builder("m").network("lan", network).traffic("t", Traffic::load(0.5).size("1 kB"));
     assert_refused(with(Network::token_ring(5)).build(), &["network.lan: `rate` is missing"], "rate");

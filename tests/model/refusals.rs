@@ -151,6 +151,49 @@ fn a_priority_is_checked_along_the_route_that_frames_take() {
 }
 
 #[test]
+fn impossible_stubs() {
+    check(&[
+        ("network.a", "stubs = ['1 m', '2 m']", "the list has 2 values, but `stations` is 4"),
+        ("network.a", "stubs = []", "the list has 0 values"),
+        ("network.a", "stubs = '-1 m'", "negative"),
+        ("network.a", "stubs = 25", "unit"),
+        ("network.a", "stubs = ['1 m', '2 m', '3 us', '4 m']", "3 us"),
+        ("network.b", "stubs = '1 m'", "does not apply"),
+        ("network.c", "stubs = '1 m'", "does not apply"),
+    ]);
+}
+
+#[test]
+fn impossible_broadcasts_and_applications() {
+    check(&[
+        ("traffic.t", "to = 'a'\nbroadcast = true", "remove `to` or `broadcast`"),
+        ("traffic.t", "broadcast = 'often'", "true"),
+    ]);
+    // Each is the traffic's second key, on line 24.
+    for (keys, cause) in [
+        ("from = 'c'\nbroadcast = true\nload = 0.1\nsize = '1 B'", "`c` has no other station"),
+        ("from = 'a'\napplication = ''", "name"),
+        ("from = 'a'\napplication = ['echo', 'ping']", "not a single value"),
+        ("application = 'echo'\nload = 0.1\nfrom = 'a'", "`application`"),
+        ("application = 'echo'\nsize = '1 B'\nfrom = 'a'", "`application`"),
+        ("application = 'echo'\nto = 'a'\nfrom = 'a'", "`application`"),
+        ("application = 'echo'\nbroadcast = true\nfrom = 'a'", "`application`"),
+        ("application = 'echo'\ncount = 5\nfrom = 'a'", "`application`"),
+    ] {
+        assert_refused(format!("{CHAIN}\n[traffic.u]\n{keys}").parse::<Model>(), &[cause, "model:24:"], keys);
+    }
+}
+
+#[test]
+fn a_model_needs_traffic_or_a_duration() {
+    let silent = LAN.split("[traffic").next().unwrap();
+    for run in ["", "[run]\nframes = 10"] {
+        assert_refused(format!("{silent}{run}").parse::<Model>(), &["[traffic.data]", "`duration`"], run);
+    }
+    format!("{silent}[run]\nduration = '1 s'").parse::<Model>().unwrap();
+}
+
+#[test]
 fn impossible_routes() {
     let cases = [
         ("path = ['a', 'c']", "no bridge joins `a` and `c`"),

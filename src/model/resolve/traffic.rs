@@ -152,11 +152,18 @@ fn batch(text: &str) -> Result<Batch> {
     }
 }
 
+fn application(name: &str) -> Result<String> {
+    match name.trim() {
+        "" => Err(Error::new("the application has no name").with_help("give the name that your program registers")),
+        name => Ok(name.to_owned()),
+    }
+}
+
 fn timing(section: &Section, traffic: &Traffic, networks: &[Network], folder: &Path) -> Result<Timing> {
     if let Some(path) = section.optional("file", |text| file(text, folder))? {
         return Ok(Timing::File(path));
     }
-    if let Some(name) = section.optional("application", |name| Ok(name.trim().to_owned()))? {
+    if let Some(name) = section.optional("application", application)? {
         return Ok(Timing::Application(name));
     }
     if let Some(gaps) = section.optional("gap", |text| units::distribution(text, Dimension::Time))? {
