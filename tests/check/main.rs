@@ -6,6 +6,7 @@ mod commands;
 mod damaged;
 mod examples;
 mod forgery;
+mod general_rules;
 mod legal;
 mod once;
 #[path = "../common/own_stations.rs"]

@@ -40,9 +40,11 @@ async fn flawed(nic: Nic, flaw: Flaw) {
             nic.send(&frame).await;
         }
     }
+    // A station whose body has returned takes no frames.
+    std::future::pending().await
 }
 
-/// lan.0 has the flaw. On the bus, the two collide at 10 µs; lan.1 then gives up.
+/// lan.0 has the flaw. On the bus, the two collide at 10 µs; lan.1 then keeps out of the way.
 fn judge(kind: &str, flaw: Flaw, size: &str, assumed_slots: Option<u64>) -> Result<(), Violation> {
     let mut script = Script::lan(kind, 2).set("length", "2 km").set("run.duration", "1 ms");
     script = script.send("0 us", "lan.0", "lan.1", size);
@@ -86,6 +88,7 @@ fn a_strict_checker_says_what_the_standard_wanted() {
 
 #[test]
 fn an_assumed_backoff_is_held_to_as_a_recorded_one() {
-    let with = |slots| judge("csma-cd", Flaw::BacksOffSilently, "64 B", Some(slots)).map_err(|broken| broken.rule());
-    assert_eq!([with(0), with(1), with(2)], [Err(Rule::Deference), Ok(()), Err(Rule::BackoffTiming)]);
+    let with = |slots| judge("csma-cd", Flaw::BacksOffSilently, "64 B", Some(slots));
+    with(1).unwrap();
+    assert_eq!([0, 2].map(|slots| with(slots).unwrap_err().rule()), [Rule::Deference, Rule::BackoffTiming]);
 }
