@@ -2,8 +2,9 @@
 //!
 //! This file is both: run with [`AS_PROGRAM`] set, it is that program.
 
+use std::io::{BufRead, BufReader};
 use std::path::Path;
-use std::process::ExitCode;
+use std::process::{Child, Command, ExitCode, Stdio};
 
 use lansim::station::{App, Kind, Nic, register, register_application};
 use lansim::{Duration, Time};
@@ -11,6 +12,9 @@ use lansim::{Duration, Time};
 const AS_PROGRAM: &str = "LANSIM_TEST_AS_PROGRAM";
 /// What no station should look at: it makes lan.1 late by so many microseconds.
 const MOOD: &str = "LANSIM_TEST_MOOD";
+
+/// The mood in which it never goes on.
+const BLOCKED: u64 = 9;
 
 /// Each station in turn has a window, and sends a frame at its start.
 async fn tdma(nic: Nic) {
@@ -26,6 +30,9 @@ async fn tdma(nic: Nic) {
         nic.set_state("waiting");
         nic.sleep_until(opens).await;
         assert!(frame.duration() <= window, "frame {} does not fit", frame.number());
+        if mood == BLOCKED {
+            std::sync::Barrier::new(2).wait();
+        }
         tracing::info!(frame = frame.number(), "my turn");
         nic.send(&frame).await;
     }
@@ -59,11 +66,17 @@ fn main() -> ExitCode {
         folder: folder.path(),
         mood: None,
     });
+    let blocked = Program { path: own.path.clone(), mood: Some(BLOCKED), ..own }
+        .command("run tdma.toml")
+        .stderr(Stdio::piped())
+        .spawn();
+    let blocked = Killed(blocked.unwrap());
     own.run("run tdma.toml --check --log tdma.jsonl", 0, &[]);
     its_keys_are_keys_like_ours(&own);
     every_tool_works_on_its_code(&own);
     its_failures_name_the_station(&own);
     the_plain_binary_reads_its_log_but_cannot_run_it(&plain);
+    a_station_that_blocks_is_named(blocked);
     println!("own_main: ok");
     ExitCode::SUCCESS
 }
@@ -94,8 +107,21 @@ fn every_tool_works_on_its_code(own: &Program) {
 fn its_failures_name_the_station(own: &Program) {
     let panic = ["own_main.rs", "lan.1 stopped the run at 40 µs", "frame 0 does not fit", "frame 0 arrives"];
     own.run("run tdma.toml --set network.lan.window=40us", 2, &panic);
-    let moody = Program { path: own.path.clone(), mood: Some("3"), ..*own };
+    let moody = Program { path: own.path.clone(), mood: Some(3), ..*own };
     moody.run("replay tdma.jsonl", 1, &["100.000", "103.000", "lan.1 behaves differently"]);
+}
+
+fn a_station_that_blocks_is_named(mut blocked: Killed) {
+    let said = BufReader::new(blocked.0.stderr.take().unwrap()).lines().next().unwrap().unwrap();
+    assert!(said.starts_with("error: lan.1 holds the run up at 109 µs"), "{said}");
+}
+
+struct Killed(Child);
+
+impl Drop for Killed {
+    fn drop(&mut self) {
+        _ = (self.0.kill(), self.0.wait());
+    }
 }
 
 fn the_plain_binary_reads_its_log_but_cannot_run_it(plain: &Program) {
@@ -112,10 +138,17 @@ fn the_plain_binary_reads_its_log_but_cannot_run_it(plain: &Program) {
 struct Program<'a> {
     path: std::path::PathBuf,
     folder: &'a Path,
-    mood: Option<&'a str>,
+    mood: Option<u64>,
 }
 
 impl Program<'_> {
+    fn command(&self, arguments: &str) -> Command {
+        let mut command = Command::new(&self.path);
+        command.current_dir(self.folder).args(arguments.split(' ')).env(AS_PROGRAM, "1").env("NO_COLOR", "1");
+        command.envs(self.mood.map(|mood| (MOOD, mood.to_string())));
+        command
+    }
+
     #[track_caller]
     fn run(&self, arguments: &str, status: i32, parts: &[&str]) {
         self.feed(arguments, "", status, parts);
@@ -124,9 +157,7 @@ impl Program<'_> {
     /// What it prints must have these parts, in this order.
     #[track_caller]
     fn feed(&self, arguments: &str, input: &str, status: i32, parts: &[&str]) {
-        let mut command = assert_cmd::Command::new(&self.path);
-        command.current_dir(self.folder).args(arguments.split(' ')).env(AS_PROGRAM, "1").env("NO_COLOR", "1");
-        let ended = command.envs(self.mood.map(|mood| (MOOD, mood))).write_stdin(input).assert().code(status);
+        let ended = assert_cmd::Command::from_std(self.command(arguments)).write_stdin(input).assert().code(status);
         let printed = [&ended.get_output().stdout[..], &ended.get_output().stderr].concat();
         let printed = String::from_utf8_lossy(&printed);
         parts.iter().fold(&*printed, |rest, part| match rest.split_once(part) {

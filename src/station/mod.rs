@@ -44,6 +44,7 @@ pub(crate) mod port;
 pub(crate) mod runner;
 pub(crate) mod setting;
 mod wait;
+mod watchdog;
 
 pub use app::App;
 pub use input::{Input, Listen, Sent, Timer};

@@ -5,11 +5,11 @@ use std::cell::RefCell;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use super::capture;
 use super::input::{Input, Timer};
 use super::local::{self, Action, Local, Misuse};
 use super::logic::{Factory, Program};
 use super::node::Node;
+use super::{capture, watchdog};
 use crate::kernel::{Stream, Time};
 use crate::model::contents::{BytesId, Content, ContentId, TextId};
 use crate::model::{StationId, Topology};
@@ -124,7 +124,8 @@ impl Runner {
             program.as_mut().expect("a run gets its programs back before it goes on").call(input)
         });
         let lent = self.local.take().expect("it is lent for a call alone");
-        let (lent, outcome) = local::lend(lent, || capture::as_notes(|| catch_unwind(call)));
+        let call = || local::lend(lent, || capture::as_notes(|| catch_unwind(call)));
+        let (lent, outcome) = watchdog::watching(*station, topology, now, call);
         self.local = Some(lent);
         self.has_returned = !outcome.map_err(in_words)?;
         Ok(())
