@@ -78,10 +78,10 @@ impl RingStation {
 
     fn send_or_release(&mut self, nic: &Nic) {
         let (Some(visit), now) = (&mut self.visit, nic.now()) else { return };
-        while visit.gate.pop_front_if(|frame| !nic.holds(frame)).is_some() {}
+        while visit.gate.pop_front_if(|frame| nic.rest_of(frame).is_none()).is_some() {}
         let next = match self.service {
             Service::Exhaustive => nic.head(),
-            Service::Gated => visit.gate.front().cloned(),
+            Service::Gated => visit.gate.front().and_then(|frame| nic.rest_of(frame)),
             Service::Limited(most) => nic.head().filter(|_| visit.sent < most),
             Service::Timed(most) => nic.head().filter(|frame| now + frame.duration() <= visit.captured + most),
         };

@@ -185,7 +185,7 @@ impl Entity {
 
     /// Whether a message for it may bring new frames.
     pub fn is_source(&self) -> bool {
-        matches!(self, Self::Source(_) | Self::Merged(_) | Self::Playback(_) | Self::Application(_) | Self::Custom(_))
+        matches!(self, Self::Source(_) | Self::Merged(_) | Self::Playback(_) | Self::Custom(_))
     }
 
     /// Its state in words, a fact a line.

@@ -110,6 +110,10 @@ impl TransmitQueue {
         next.or_else(|| self.higher.iter().chain([&self.base]).enumerate().find_map(in_level))
     }
 
+    pub fn get(&self, place: Place) -> Option<&Frame> {
+        Some(&self.higher.get(place.level).unwrap_or(&self.base).frames.get(place.index)?.1)
+    }
+
     pub fn take(&mut self, place: Place) -> Option<Box<Frame>> {
         let level = self.higher.get_mut(place.level).unwrap_or(&mut self.base);
         let (_, frame) = if place.index == 0 { level.frames.pop_front() } else { level.frames.remove(place.index) }?;

@@ -37,7 +37,7 @@ pub struct Simulation {
     lookahead: Option<Lookahead>,
     end: Option<Time>,
     /// The timers that observers always have pending, which do not keep a drained run going.
-    observers: usize,
+    pub(super) observers: usize,
     /// Whether the traffic may come to an end.
     is_finite: bool,
     pub(super) messages: u64,

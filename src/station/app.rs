@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 
-use super::local::{self, Action, Offer, checked, misuse};
+use super::local::{self, Action, Offer, check_bits, checked, misuse};
 use super::node::Node;
 use super::packet::Packet;
 use super::wait;
@@ -62,6 +62,7 @@ impl App {
     #[track_caller]
     fn offer(&self, offer: Offer) {
         let (topology, network) = (self.topology(), self.network());
+        check_bits(offer.bits);
         match offer.to {
             None if network.stations < 2 => misuse("broadcasts, but its network has no other station"),
             Some(to) if !topology.has(to) || topology.bridge_of(to).is_some() => {

@@ -5,7 +5,7 @@
 
 use std::cell::RefCell;
 use std::collections::VecDeque;
-use std::panic::{Location, resume_unwind};
+use std::panic::{AssertUnwindSafe, Location, catch_unwind, resume_unwind};
 
 use rustc_hash::FxHashMap;
 
@@ -14,6 +14,7 @@ use super::port::{Port, PortAction};
 use crate::kernel::{self, Time};
 use crate::model::StationId;
 use crate::model::contents::Content;
+use crate::model::limits::FRAME_BITS;
 
 /// The most that one call may ask of its handle. Time stands still meanwhile, so more is a busy wait.
 const MOST_REQUESTS: u32 = 1_000_000;
@@ -37,6 +38,8 @@ pub(crate) struct Local {
     pub state: Option<String>,
     /// For a body: the input of this call, until it takes it.
     pub input: Option<Input>,
+    /// For a body: whether it has awaited anything of lansim's in this call.
+    pub is_awaited: bool,
     /// Earlier ones that keep. Once it has overflowed, the body may ask for none again.
     inbox: VecDeque<Input>,
     has_overflowed: bool,
@@ -73,7 +76,7 @@ pub(crate) fn misuse(what: impl std::fmt::Display) -> ! {
     stop(format!("it {what} ({})", Location::caller()))
 }
 
-fn stop(why: String) -> ! {
+pub(crate) fn stop(why: String) -> ! {
     // Unwinding passes the panic hook by, so that the failure is told once.
     if cfg!(panic = "unwind") { resume_unwind(Box::new(Misuse(why))) } else { panic!("{why}") }
 }
@@ -109,6 +112,13 @@ pub(crate) fn is_lent() -> bool {
     LENT.try_with(|lent| lent.try_borrow_mut().is_ok_and(|lent| lent.is_some())).unwrap_or(false)
 }
 
+/// Drops a program, whose destructors may use its handle. What they ask for comes to nothing.
+pub(crate) fn dispose<T>(program: T, local: Box<Local>) {
+    if LENT.try_with(|_| ()).is_ok() {
+        _ = lend(local, || catch_unwind(AssertUnwindSafe(|| drop(program))));
+    }
+}
+
 impl Local {
     pub fn of_station(port: Port) -> Self {
         Self { port: Some(port), ..Self::default() }
@@ -118,7 +128,8 @@ impl Local {
         self.timers_set += 1;
         let timer = Timer(self.timers_set);
         self.timers.insert(timer, kernel::Timer::default());
-        self.actions.push(Action::SetTimer(timer, time.max(self.now)));
+        // One beyond the clock's range stands for "never".
+        self.actions.extend((time < Time::MAX).then_some(Action::SetTimer(timer, time.max(self.now))));
         timer
     }
 
@@ -128,12 +139,17 @@ impl Local {
 
     /// What cannot keep comes first, or a token would go by behind a frame that was received earlier.
     pub fn next_input(&mut self) -> Option<Input> {
+        self.input.take_if(|input| !input.keeps()).or_else(|| self.next_kept())
+    }
+
+    /// The oldest input of those that keep.
+    pub fn next_kept(&mut self) -> Option<Input> {
         if self.has_overflowed {
             stop(format!(
                 "it asks for what it has received, but has left over {MOST_KEPT} inputs unread, which are lost"
             ));
         }
-        self.input.take_if(|input| !input.keeps()).or_else(|| self.inbox.pop_front()).or_else(|| self.input.take())
+        self.inbox.pop_front().or_else(|| self.input.take_if(|input| input.keeps()))
     }
 
     /// A body has not taken the input of this call.
@@ -182,5 +198,12 @@ pub(crate) fn checked(bytes: &[u8]) -> Content {
 pub(crate) fn check_length(bytes: &[u8]) {
     if !(1..=LONGEST_FRAME).contains(&bytes.len()) {
         misuse(format_args!("sends a frame of {} bytes, but one has from 1 to {LONGEST_FRAME}", bytes.len()));
+    }
+}
+
+#[track_caller]
+pub(crate) fn check_bits(bits: u64) {
+    if bits > FRAME_BITS {
+        misuse(format_args!("sends {bits} bits at once, but the limit is {FRAME_BITS}"));
     }
 }

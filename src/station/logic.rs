@@ -1,13 +1,11 @@
 //! The two forms that a station's code can take, as one kind of thing to run.
 
 use std::marker::PhantomData;
-use std::pin::Pin;
 use std::sync::Arc;
-use std::task::{Context, Waker};
 
 use super::app::App;
+use super::body::Body;
 use super::input::Input;
-use super::local;
 use super::nic::Nic;
 use super::node::Node;
 
@@ -79,7 +77,7 @@ impl sealed::FromNode for App {
 impl<H: Handle> Logic<H> {
     /// A sequential body. One that returns is dead: it sends nothing, and a station discards what is sent to it.
     pub fn body<F: Future<Output = ()> + Send + 'static>(body: impl Fn(H) -> F + Send + Sync + 'static) -> Self {
-        Self::new(move |node| Box::new(Body(Box::pin(body(H::from_node(node))))))
+        Self::new(move |node| Box::new(Body::new(body(H::from_node(node)))))
     }
 
     /// Says that the code keeps state in statics, which its maker resets. Its runs then go one at a time, in the
@@ -169,16 +167,5 @@ impl<S: Send + 'static, H: Handle> Program for Handler<S, H> {
     fn snapshot(&self) -> Option<Box<dyn Program>> {
         let (state, handle) = self.copy?(&self.state, &self.handle);
         Some(Box::new(Self { state, handle, ..*self }))
-    }
-}
-
-struct Body(Pin<Box<dyn Future<Output = ()> + Send>>);
-
-impl Program for Body {
-    fn call(&mut self, input: Input) -> bool {
-        local::with(|local| local.input = Some(input).filter(|input| !matches!(input, Input::Start)));
-        let goes_on = self.0.as_mut().poll(&mut Context::from_waker(Waker::noop())).is_pending();
-        local::with(local::Local::keep_input);
-        goes_on
     }
 }

@@ -32,6 +32,7 @@
 //! A run must be repeatable: take time from [`Node::now`] and chance from [`Node::random`] alone.
 
 mod app;
+mod body;
 mod capture;
 mod input;
 pub(crate) mod kind;

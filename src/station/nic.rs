@@ -3,7 +3,7 @@
 use std::ops::{Deref, DerefMut};
 
 use super::input::{Input, Listen, Timer};
-use super::local::{self, Action, Local, check_length, checked, misuse};
+use super::local::{self, Action, Local, check_bits, check_length, checked, misuse};
 use super::node::Node;
 use super::packet::{Carrier, Control, Frame, Origin, Packet};
 use super::port::{self, Passing, Port, PortAction, Sending};
@@ -111,9 +111,9 @@ impl Nic {
         })
     }
 
-    /// Whether it still has this frame, or fragments of it, to send.
-    pub fn holds(&self, frame: &Frame) -> bool {
-        port(|port| port.holds(frame.number))
+    /// This frame as it stands now, which may be its next fragment; `None` once it has gone whole.
+    pub fn rest_of(&self, frame: &Frame) -> Option<Frame> {
+        port(|port| port.find(frame.number).map(|frame| port::describe(frame, self.topology())))
     }
 
     /// Drops a frame: for `attempts` if one has failed, and otherwise as `abandoned`.
@@ -134,7 +134,7 @@ impl Nic {
 impl Nic {
     /// Starts to send a frame, whatever is on the wire. On a bus it must be the head.
     ///
-    /// A frame that has gone already goes again as a control frame of type `copy`: it is heard, and counts for nothing.
+    /// A frame or a fragment that has gone already goes again as a control frame of type `copy`: it is heard, and counts for nothing.
     #[track_caller]
     pub fn send(&self, frame: &Frame) -> Transmission {
         self.send_frame(frame, None)
@@ -184,7 +184,8 @@ impl Nic {
         if duration.is_zero() {
             misuse("jams for no time; `abort` stops at once");
         }
-        let sending = port(|port| port.sending);
+        let (sending, bits) = (port(|port| port.sending), self.network().rate.map_or(1, |rate| rate.bits_in(duration)));
+        check_bits(bits);
         if let Some(sending) = sending.filter(|sending| sending.carries_frame) {
             act(PortAction::Jam(self.now() + duration));
             port(|port| port.sending = Some(Sending { jamming: true, ..sending }));
@@ -193,7 +194,6 @@ impl Nic {
         if port(|port| port.sending.take()).is_some() {
             act(PortAction::Abort(None));
         }
-        let bits = self.network().rate.map_or(1, |rate| rate.bits_in(duration));
         let jam = self.start_control(Control::new(JAM).bits(bits), bits);
         port(|port| port.sending = Some(Sending { jamming: true, ..sending.unwrap_or_default() }));
         jam
@@ -238,10 +238,12 @@ impl Nic {
         self.require_silence("starts to send");
         let bits_of =
             |size: u64| bytes.as_ref().map_or(size.saturating_add(network.overhead), |it| 8 * it.len() as u64);
-        if !self.holds(frame) {
-            let (to, bits) = (frame.packet.to, bits_of(frame.packet.bits));
-            let copy = Control { kind: "copy", to, bits, bytes: bytes.or_else(|| frame.packet.bytes.clone()) };
-            return self.start_control(copy, port::wire_bits(network, bits));
+        let framed = bytes.is_some();
+        if port(|port| port.find(number).is_none_or(|held| held.fragment.number() != frame.fragment())) {
+            let wire_bits = port::wire_bits(network, bits_of(frame.packet.bits));
+            let bytes = bytes.or_else(|| frame.packet.bytes.clone());
+            let packet = Packet { origin: Origin::Control("copy"), bytes, ..frame.packet };
+            return start(PortAction::Start { frame: None, packet, framed, wire_bits }, false);
         }
         let served = port(|port| {
             let frame = port.serve(number)?;
@@ -252,7 +254,7 @@ impl Nic {
         let Some(served) = served else {
             misuse(format_args!("sends frame {number}, but on a bus only the head can go"))
         };
-        let (packet, framed) = (port::packet_of(&served, self.topology()), bytes.is_some());
+        let packet = port::packet_of(&served, self.topology());
         let packet = Packet { bytes: bytes.or(packet.bytes), ..packet };
         start(PortAction::Start { wire_bits: served.fragment.wire_bits, frame: Some(served), packet, framed }, true)
     }
@@ -260,8 +262,9 @@ impl Nic {
     #[track_caller]
     fn start_control(&self, Control { kind, to, bits, bytes }: Control, wire_bits: u64) -> Transmission {
         self.require_silence("starts to send");
+        check_bits(bits);
         let (origin, access) = (Origin::Control(kind), TokenBits::default());
-        let packet = Packet { from: self.id(), to: to.filter(|to| *to != self.id()), origin, bits, bytes, access };
+        let packet = Packet { from: self.id(), to, origin, bits, bytes, access };
         start(PortAction::Start { frame: None, packet, framed: true, wire_bits }, false)
     }
 

@@ -7,10 +7,10 @@ use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::input::{Input, Timer};
-use super::local::{self, misuse};
+use super::local::{self, Local, misuse};
 use super::port::time_of;
 use super::setting::{BitRate, Setting};
-use super::wait;
+use super::wait::{self, Sleep};
 use crate::kernel::{Duration, Stream, Time};
 use crate::model::spec::Network;
 use crate::model::suggest::quote;
@@ -130,24 +130,24 @@ impl Node {
 
     /// Waits for so long.
     pub fn sleep(&self, duration: Duration) -> impl Future<Output = ()> + use<> {
-        self.timer(duration)
+        Sleep(self.timer(duration))
     }
 
     /// Waits until then.
     pub fn sleep_until(&self, time: Time) -> impl Future<Output = ()> + use<> {
-        self.timer_at(time)
+        Sleep(self.timer_at(time))
     }
 
     /// Waits for whatever happens next.
     ///
     /// What is received while a body waits for something else keeps until it asks. Other inputs do not.
     pub fn input(&self) -> impl Future<Output = Input> + use<> {
-        wait::for_input(Some)
+        wait::until(Local::next_input)
     }
 
     /// Waits for something, but no longer than this: `nic.within(timeout, nic.receive()).await`.
     pub fn within<F: Future>(&self, limit: Duration, wait: F) -> impl Future<Output = Option<F::Output>> + use<F> {
-        wait::within(limit, wait)
+        wait::within(Sleep(self.timer(limit)), wait)
     }
 
     /// Records a `note`.

@@ -22,6 +22,11 @@ impl Frame {
         self.number
     }
 
+    /// Which fragment this is, from 0, if the frame is cut into several.
+    pub fn fragment(&self) -> Option<u32> {
+        self.packet.fragment()
+    }
+
     /// Its receiver on this network: its destination, or a bridge's port. `None` for a broadcast.
     pub fn to(&self) -> Option<StationId> {
         self.packet.to
@@ -119,6 +124,11 @@ impl Packet {
     /// The frame's number, unless it is a control frame.
     pub fn frame(&self) -> Option<u64> {
         if let Origin::Traffic { frame, .. } = self.origin { Some(frame) } else { None }
+    }
+
+    /// Which fragment of its frame it is, from 0, if that is cut into several.
+    pub fn fragment(&self) -> Option<u32> {
+        if let Origin::Traffic { fragment, .. } = self.origin { fragment } else { None }
     }
 
     /// The frame's traffic, which [`Topology::traffic_name`](crate::net::Topology::traffic_name) names.

@@ -106,8 +106,9 @@ impl Port {
         self.in_service.as_ref().is_some_and(|frame| frame.number == number)
     }
 
-    pub fn holds(&self, number: u64) -> bool {
-        self.is_in_service(number) || self.queue.find(number).is_some()
+    pub fn find(&self, number: u64) -> Option<&frame::Frame> {
+        let in_service = self.in_service.as_deref().filter(|frame| frame.number == number);
+        in_service.or_else(|| self.queue.get(self.queue.find(number)?))
     }
 
     /// Takes a frame into service, unless the head is in its way.

@@ -19,6 +19,8 @@ use crate::records::Event;
 
 /// The most inputs that one station may have within one instant, frames' arrivals apart.
 const MOST_INPUTS_AT_ONCE: u32 = 100_000;
+/// A busy wait may have asked for a million, which would only put its error off.
+const MOST_ACTIONS_OF_A_FAILURE: usize = 1000;
 
 pub(crate) struct Runner {
     pub station: StationId,
@@ -48,6 +50,12 @@ impl Clone for Runner {
             contents: self.contents.clone(),
             ..*self
         }
+    }
+}
+
+impl Drop for Runner {
+    fn drop(&mut self) {
+        self.forget_program();
     }
 }
 
@@ -88,7 +96,14 @@ impl Runner {
     }
 
     pub fn forget_program(&self) {
-        self.program.take();
+        if let Some(program) = self.program.take() {
+            local::dispose(program, self.local.clone().unwrap_or_default());
+        }
+    }
+
+    /// Counts a frame's arrival as an input after all, if the station itself has brought it about.
+    pub fn count_input(&mut self) {
+        self.inputs_now += 1;
     }
 
     /// What a [`Message::Timer`] means.
@@ -127,6 +142,9 @@ impl Runner {
         let call = || local::lend(lent, || capture::as_notes(|| catch_unwind(call)));
         let (lent, outcome) = watchdog::watching(*station, topology, now, call);
         self.local = Some(lent);
+        if outcome.is_err() {
+            self.local_mut().actions.truncate(MOST_ACTIONS_OF_A_FAILURE);
+        }
         self.has_returned = !outcome.map_err(in_words)?;
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! What a body can await.
 //!
-//! There is no runtime and no waker: a body is polled once for each of its inputs, and each wait looks for itself.
+//! There is no runtime: a body is polled once for each of its inputs, and each wait looks for itself.
 
 use std::future::poll_fn;
 use std::pin::{Pin, pin};
@@ -9,32 +9,37 @@ use std::task::{Context, Poll};
 use super::input::{Input, Sent, Timer};
 use super::local::{self, Local};
 use super::packet::Packet;
-use crate::kernel::Duration;
+
+/// Every wait asks through this, so that a body which awaits none of them can be told.
+fn ask<T>(look: impl FnOnce(&mut Local) -> Option<T>) -> Poll<T> {
+    local::with(|local| {
+        let found = look(local);
+        local.is_awaited |= found.is_none();
+        found.map_or(Poll::Pending, Poll::Ready)
+    })
+}
 
 /// Waits until `look` finds something.
 pub(super) fn until<T>(mut look: impl FnMut(&mut Local) -> Option<T>) -> impl Future<Output = T> {
-    poll_fn(move |_| local::with(&mut look).map_or(Poll::Pending, Poll::Ready))
-}
-
-/// Waits for an input that `pick` accepts, and passes over the others.
-pub(super) fn for_input<T>(pick: impl Fn(Input) -> Option<T>) -> impl Future<Output = T> {
-    until(move |local| std::iter::from_fn(|| local.next_input()).find_map(&pick))
+    poll_fn(move |_| ask(&mut look))
 }
 
 pub(super) fn for_frame() -> impl Future<Output = Packet> {
-    for_input(|input| if let Input::Received(packet) = input { Some(packet) } else { None })
+    // An input that tells of the instant is left to any other wait that races this one.
+    until(|local| {
+        let mut kept = std::iter::from_fn(|| local.next_kept());
+        kept.find_map(|input| if let Input::Received(packet) = input { Some(packet) } else { None })
+    })
 }
 
-pub(super) async fn within<F: Future>(limit: Duration, wait: F) -> Option<F::Output> {
-    let (mut wait, mut timer) = (pin!(wait), local::with(|local| local.set_timer(local.now + limit)));
-    // The timer is asked first, or a wait for any input would take its firing for one.
-    let outcome = poll_fn(|cx| match Pin::new(&mut timer).poll(cx) {
+pub(super) async fn within<F: Future>(mut limit: Sleep, wait: F) -> Option<F::Output> {
+    let mut wait = pin!(wait);
+    // The limit is asked first, or a wait for any input would take its firing for one.
+    let outcome = poll_fn(|cx| match Pin::new(&mut limit).poll(cx) {
         Poll::Ready(()) => Poll::Ready(None),
         Poll::Pending => wait.as_mut().poll(cx).map(Some),
     });
-    let outcome = outcome.await;
-    local::with(|local| local.cancel(timer));
-    outcome
+    outcome.await
 }
 
 /// Ready once it has fired, or has been cancelled.
@@ -42,10 +47,29 @@ impl Future for Timer {
     type Output = ();
 
     fn poll(self: Pin<&mut Self>, _: &mut Context) -> Poll<()> {
-        local::with(|local| {
+        ask(|local| {
             local.input.take_if(|input| matches!(input, Input::Timer(timer) if *timer == *self));
-            if local.timers.contains_key(&self) { Poll::Pending } else { Poll::Ready(()) }
+            (!local.timers.contains_key(&self)).then_some(())
         })
+    }
+}
+
+/// A timer that is withdrawn when nobody waits for it any more.
+pub(super) struct Sleep(pub Timer);
+
+impl Future for Sleep {
+    type Output = ();
+
+    fn poll(mut self: Pin<&mut Self>, cx: &mut Context) -> Poll<()> {
+        Pin::new(&mut self.0).poll(cx)
+    }
+}
+
+impl Drop for Sleep {
+    fn drop(&mut self) {
+        if local::is_lent() {
+            local::with(|local| local.cancel(self.0));
+        }
     }
 }
 
@@ -72,15 +96,15 @@ impl Future for Transmission {
     type Output = Sent;
 
     fn poll(self: Pin<&mut Self>, _: &mut Context) -> Poll<Sent> {
-        local::with(|local| {
+        ask(|local| {
             let port = local.port();
             let sent = match (port.sent, port.sending) {
                 ((ended, sent), _) if ended > self.earlier => sent,
                 (_, Some(sending)) if sending.collided && self.ends_at_collision => Sent { overlapped: true },
-                _ => return Poll::Pending,
+                _ => return None,
             };
             local.input.take_if(|input| matches!(input, Input::Sent(_) | Input::Collision));
-            Poll::Ready(sent)
+            Some(sent)
         })
     }
 }

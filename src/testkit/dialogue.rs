@@ -40,6 +40,10 @@ fn or_fail<T>(outcome: Result<T, Failure>) -> T {
     }
 }
 
+fn why_cut(cut: Time) -> String {
+    format!("\nwith no frame left it was ended at {cut}, though its stations go on; to see more, set `run.duration`")
+}
+
 impl Dialogue {
     /// Takes over a simulation that has not begun, for set-ups that a [`Script`](super::Script)
     /// cannot describe.
@@ -215,7 +219,21 @@ impl Dialogue {
             (None, Some(record)) => (format!("\nthe first like it is `{}`", spelt(&record, topology)), record.seq()),
             (None, None) => (format!("\nthe search began at record {from}"), from),
         };
-        Err(self.failure(format!("expected {pattern}{when}, but the run ends at {} without it{hint}", self.now()), seq))
+        let cut = self.simulation().cut_at().map(why_cut).unwrap_or_default();
+        Err(self.failure(
+            format!("expected {pattern}{when}, but the run ends at {} without it{hint}{cut}", self.now()),
+            seq,
+        ))
+    }
+
+    /// To have seen nothing by a time proves nothing, if the run was cut short before it.
+    fn reaches(&self, time: Time) -> Result<(), Failure> {
+        match self.simulation().cut_at().filter(|cut| *cut < time && time < Time::MAX) {
+            Some(cut) => {
+                Err(self.failure(format!("the run does not reach {time}{}", why_cut(cut)), self.run.position()))
+            }
+            None => Ok(()),
+        }
     }
 
     pub(super) fn play_out(&mut self) -> Result<(), Failure> {
@@ -230,13 +248,13 @@ impl Dialogue {
     /// Takes the next record, unless it comes after `until`.
     fn step_by(&mut self, until: Time) -> Result<Option<Record>, Failure> {
         if self.is_over {
-            return Ok(None);
+            return self.reaches(until).map(|()| None);
         }
         let seq = self.run.position();
         let next = self.run.step_by(until).map_err(|error| self.failure(error, seq))?;
         let verdict = match &next {
             Some(record) => self.checker.check(record),
-            None if until < Time::MAX => return Ok(None),
+            None if until < Time::MAX => return self.reaches(until).map(|()| None),
             None => self.checker.finish(self.now(), self.simulation().frames_held()),
         };
         self.is_over = next.is_none();

@@ -45,9 +45,9 @@ impl Theory {
             let solution = match &classes {
                 Err(reason) => Solution::none(reason.clone()),
                 // Its kind's formulas hold for that kind's own stations alone.
-                Ok(_) if network.profile.own_stations => Solution::none(
-                    "its stations are on the public interface, and no formula tells when they send".into(),
-                ),
+                Ok(_) if network.profile.own_stations => {
+                    Solution::none("lansim has no formula for when its stations send".into())
+                }
                 Ok(classes) => method::of(network).theory(network, classes, &|| topology.along_cable(network)),
             };
             Publisher { theory: &mut theory, network, classes: &classes.unwrap_or_default() }.publish(solution);

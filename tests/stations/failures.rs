@@ -1,6 +1,6 @@
 //! A station that goes wrong is named, with the time and the last records.
 
-use lansim::station::{Control, Input, Kind, Listen, Logic, Nic, Station, TokenBits, register};
+use lansim::station::{App, Control, Input, Kind, Listen, Logic, Nic, Station, TokenBits, register};
 use lansim::testkit::Script;
 use lansim::{Duration, Model, Simulation};
 
@@ -47,7 +47,9 @@ fn a_maker_that_panics_is_named_too() {
 
 #[test]
 fn each_misuse_is_told_with_its_line() {
-    let misuses: [(fn(&Nic), &str); 11] = [
+    let misuses: [(fn(&Nic), &str); 13] = [
+        (|nic| _ = nic.send_control(Control::new("poll").bits(u64::MAX)), "but the limit is"),
+        (|nic| _ = nic.jam(Duration::from_secs(u64::MAX)), "but the limit is"),
         (|nic| _ = [nic.send_head(), nic.send_head()], "starts to send while it is still sending"),
         (|nic| _ = [nic.send_head(), nic.send_octets([1])], "starts to send while it is still sending"),
         (|nic| _ = nic.send_control(Control::new("poll")), "sends poll with no bits"),
@@ -82,6 +84,77 @@ fn every_way_of_spinning_ends_in_an_error() {
     for station in [never_sends.into(), sleeps_for_nothing.into(), busy_waits] {
         assert_has(&error_of(with(station)), &["lan.1 stopped the run at 10 µs", "it spins"]);
     }
+}
+
+#[test]
+fn so_does_giving_saturated_traffic_up_or_retrying_with_no_backoff() {
+    async fn gives_up(nic: Nic) {
+        loop {
+            nic.give_up(&nic.next_frame().await);
+        }
+    }
+    async fn retries(nic: Nic) {
+        loop {
+            if nic.send(&nic.next_frame().await).or_collision().await.overlapped() {
+                nic.abort();
+            }
+        }
+    }
+    let saturated = with(gives_up).set("traffic.data", "{ from = 'lan.1', saturated = true, size = '8 B' }");
+    assert_has(&error_of(saturated.set("run.duration", "1 ms")), &["lan.1 stopped the run at 0 s", "it spins"]);
+    let under_carrier = with(retries).send("0 us", "lan.0", "lan.1", "1000 bit");
+    assert_has(&error_of(under_carrier), &["lan.1 stopped the run at 10 µs", "it spins"]);
+}
+
+#[test]
+fn a_future_that_needs_a_runtime_is_refused() {
+    async fn yields(nic: Nic) {
+        nic.next_frame().await;
+        std::future::poll_fn(|cx| {
+            cx.waker().wake_by_ref();
+            std::task::Poll::Pending
+        })
+        .await
+    }
+    async fn keeps_the_waker(nic: Nic) {
+        nic.next_frame().await;
+        let mut kept = Vec::new();
+        std::future::poll_fn(|cx| {
+            kept.push(cx.waker().clone());
+            std::task::Poll::Pending
+        })
+        .await
+    }
+    for station in [Logic::from(yields), keeps_the_waker.into()] {
+        assert_has(&error_of(with(station)), &["lan.1 stopped the run at 10 µs", "needs an async runtime"]);
+    }
+}
+
+#[test]
+fn a_test_cannot_look_beyond_a_run_that_was_ended_for_want_of_frames() {
+    async fn ticks(nic: Nic) {
+        nic.send(&nic.next_frame().await).await;
+        while nic.now().since_start() < us(5000) {
+            nic.sleep(us(1)).await;
+        }
+        nic.note("late");
+    }
+    // The frame is delivered at 115 µs, and a thousand ticks later the run is ended.
+    with(ticks).start().expect_none_before("1 ms", "note");
+    let hint = ["ended at 1.11", "set `run.duration`"];
+    assert_has(&panic_of(|| with(ticks).start().expect_none_before("10 ms", "note")), &hint);
+    assert_has(&panic_of(|| with(ticks).start().run_to("10 ms")), &hint);
+    assert_has(&panic_of(|| _ = with(ticks).start().expect("note")), &hint);
+    with(ticks).set("run.duration", "10 ms").start().expect_at("5 ms", "note");
+}
+
+#[test]
+fn an_application_whose_timers_go_on_for_ever_says_so() {
+    async fn idles(app: App) {
+        while app.within(us(1000), app.receive()).await.is_none() {}
+    }
+    let script = with(eager).application("lan.1", idles);
+    assert_has(&error_of(script), &["would never end", "an application's timers go on", "`duration`"]);
 }
 
 #[test]

@@ -20,6 +20,7 @@ mod ring;
 mod serial;
 mod tutorial;
 mod voice;
+mod waiting;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 

@@ -101,8 +101,12 @@ impl Peer {
     /// A frame has left: it sends another, or releases the token in due course.
     fn go_on(&mut self, nic: &Nic) {
         let (Some(visit), now) = (&mut self.visit, nic.now()) else { return };
-        while visit.gate.pop_front_if(|frame| !nic.holds(frame)).is_some() {}
-        let next = if self.service == Service::Gated { visit.gate.front().cloned() } else { nic.head() };
+        while visit.gate.pop_front_if(|frame| nic.rest_of(frame).is_none()).is_some() {}
+        let next = if self.service == Service::Gated {
+            visit.gate.front().and_then(|frame| nic.rest_of(frame))
+        } else {
+            nic.head()
+        };
         let is_allowed = |frame: &Frame| match self.service {
             _ if self.reserves && frame.priority() < visit.priority => false,
             Service::Exhaustive | Service::Gated => true,

@@ -204,6 +204,9 @@ impl Attachment {
             PortAction::GiveUp(frame) => {
                 let reason = if frame.fragment.failures > 0 { DropReason::Attempts } else { DropReason::Abandoned };
                 let follower = frame.follower();
+                if follower.is_some() {
+                    runner.count_input();
+                }
                 frame.give_up(reason, (self.medium, wire.reach()), cx);
                 self.admission.finished(follower, cx);
             }

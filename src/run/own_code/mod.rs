@@ -16,7 +16,7 @@ use applications::Applications;
 use statics::{Advancing, Ticket};
 
 use crate::Simulation;
-use crate::kernel::Kernel;
+use crate::kernel::{Kernel, Time};
 use crate::model::Topology;
 use crate::net::entity::Entity;
 use crate::records::{Event, Record};
@@ -38,6 +38,7 @@ pub(super) struct OwnCode {
     last: VecDeque<Record>,
     /// The count of messages when a frame last arrived, left or ended.
     progressed: u64,
+    cut_at: Option<Time>,
 }
 
 impl Clone for OwnCode {
@@ -50,6 +51,7 @@ impl Clone for OwnCode {
             first: Arc::clone(&self.first),
             last: self.last.clone(),
             progressed: self.progressed,
+            cut_at: self.cut_at,
         }
     }
 }
@@ -67,6 +69,7 @@ impl OwnCode {
             first: Arc::default(),
             last: VecDeque::new(),
             progressed: 0,
+            cut_at: None,
         }))
     }
 

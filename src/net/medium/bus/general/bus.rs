@@ -218,8 +218,8 @@ impl Wire for GeneralBus {
         let follows = follows.filter(|last| !(is_traffic(&last.packet) && is_traffic(&packet)));
         let continues = follows.is_some_and(|last| last.start < start || last.continues);
         let end = start + duration;
-        let number =
-            signals.add(Signal { tap, start, end, spoilt: None, has_collided: false, continues, record, packet });
+        let signal = Signal { tap, start, end, spoilt: None, has_collided: false, continues, record, packet };
+        let number = signals.add(signal, self.taps[tap as usize].latest.map(|(number, _)| number));
         self.taps[tap as usize].latest = Some((number, end));
         for other in &self.detecting {
             self.taps[*other as usize].collide_at(start + signals.distance(tap, *other), cx);

@@ -71,8 +71,14 @@ impl Signals {
         if one == other { Duration::ZERO } else { a.stub + a.along.abs_diff(b.along) + b.stub }
     }
 
-    /// Returns its number.
-    pub(super) fn add(&mut self, signal: Signal) -> u64 {
+    /// Returns its number. It takes the place of its sender's `last`, if that was called off in this same instant.
+    pub(super) fn add(&mut self, signal: Signal, last: Option<u64>) -> u64 {
+        if let Some(number) = last.filter(|number| *number >= self.forgotten)
+            && let Some(last) = self.get(number).filter(|last| last.start == signal.start)
+        {
+            *last = signal;
+            return number;
+        }
         self.forget(signal.start);
         self.recent.push_back(signal);
         self.forgotten + self.recent.len() as u64 - 1
