@@ -98,7 +98,7 @@ impl GeneralBus {
 
     /// Tells a sender of the first other signal to reach it before its own ends.
     fn plan_collision(&mut self, tap: u32, cx: &mut Context<impl Sink>) {
-        let others = self.cable().at(tap).filter(|(signal, _, end)| signal.tap != tap && *end > cx.now());
+        let others = self.cable().lasting_at(tap, cx.now()).filter(|(signal, ..)| signal.tap != tap);
         if let Some(begin) = others.map(|(_, begin, _)| begin).min() {
             self.taps[tap as usize].collide_at(begin.max(cx.now()), cx);
         }
@@ -106,7 +106,7 @@ impl GeneralBus {
 
     /// Tells a listener of the next edge of carrier, if there is one in sight.
     fn plan_carrier(&mut self, tap: u32, cx: &mut Context<impl Sink>) {
-        let (now, to_come) = (cx.now(), self.cable().at(tap).filter(|(.., end)| *end > cx.now()));
+        let (now, to_come) = (cx.now(), self.cable().lasting_at(tap, cx.now()));
         let edge = match self.taps[tap as usize].has_carrier {
             true => to_come.filter(|(_, begin, _)| *begin <= now).map(|(.., end)| end).max(),
             false => to_come.map(|(_, begin, _)| begin.max(now)).min(),
@@ -334,8 +334,7 @@ impl Wire for GeneralBus {
         self.detecting.remove(&tap);
         self.latest(tap).has_collided = true;
         self.signals.as_mut().expect(LENT).sense_starts(tap, now);
-        let present =
-            self.cable().at(tap).filter(|(signal, begin, end)| signal.tap != tap && *begin <= now && *end > now);
+        let present = self.cable().lasting_at(tap, now).filter(|(signal, begin, _)| signal.tap != tap && *begin <= now);
         present.min_by_key(|(_, begin, _)| *begin).map(|(signal, ..)| (signal.tap, signal.record))
     }
 }

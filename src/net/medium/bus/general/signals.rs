@@ -91,9 +91,17 @@ impl Signals {
 
     /// Each signal that has any length, with when it begins and ends at a tap.
     pub(super) fn at(&self, tap: u32) -> impl Iterator<Item = (&Signal, Time, Time)> {
-        self.recent.iter().filter(|signal| signal.start < signal.end).map(move |signal| {
+        self.lasting_at(tap, Time::ZERO)
+    }
+
+    /// Those of them that end there after this time.
+    pub(super) fn lasting_at(&self, tap: u32, after: Time) -> impl Iterator<Item = (&Signal, Time, Time)> {
+        // Most have left the whole cable, which shows without their distances.
+        let ends_after = after.saturating_sub(self.span);
+        let signals = self.recent.iter().filter(move |signal| signal.end > ends_after && signal.start < signal.end);
+        signals.filter_map(move |signal| {
             let distance = self.distance(signal.tap, tap);
-            (signal, signal.start + distance, signal.end + distance)
+            (signal.end + distance > after).then(|| (signal, signal.start + distance, signal.end + distance))
         })
     }
 
@@ -105,15 +113,15 @@ impl Signals {
         self.sensed_starts[tap as usize] = now;
     }
 
-    /// Those that have begun at a tap.
-    fn sensed(&self, tap: u32, now: Time) -> impl Iterator<Item = (&Signal, Time, Time)> {
+    /// Those that have begun at a tap, and end there after some time.
+    fn sensed(&self, tap: u32, now: Time, after: Time) -> impl Iterator<Item = (&Signal, Time, Time)> {
         let after_starts = self.sensed_starts[tap as usize] == now;
-        self.at(tap)
+        self.lasting_at(tap, after)
             .filter(move |(signal, begin, _)| *begin < now || *begin == now && (after_starts || signal.continues))
     }
 
     pub fn has_carrier(&self, tap: u32, now: Time) -> bool {
-        self.sensed(tap, now).any(|(.., end)| end > now)
+        self.sensed(tap, now, now).next().is_some()
     }
 
     /// The runs of unbroken carrier that have begun at a tap, oldest first. The last may end as planned.
@@ -121,7 +129,7 @@ impl Signals {
         // Drawn back by a picosecond, a signal overlaps the one that it continues.
         let lead = |signal: &Signal| Duration::from_ps(signal.continues.into());
         let mut runs: Vec<_> =
-            self.sensed(tap, now).map(|(it, begin, end)| (begin.saturating_sub(lead(it)), end)).collect();
+            self.sensed(tap, now, Time::ZERO).map(|(it, begin, end)| (begin.saturating_sub(lead(it)), end)).collect();
         runs.sort_unstable();
         runs.dedup_by(|(begin, end), (_, run_end)| {
             let overlaps = *begin < *run_end;
@@ -133,9 +141,9 @@ impl Signals {
 
     /// The senders, but for one, whose signals are at a tap at any time between these two.
     pub(super) fn overlapping(&self, tap: u32, sender: u32, (from, until): (Time, Time)) -> impl Iterator<Item = u32> {
-        let overlaps =
-            move |(signal, begin, end): &(&Signal, Time, Time)| signal.tap != sender && *begin < until && *end > from;
-        self.at(tap).filter(overlaps).map(|(signal, ..)| signal.tap)
+        let others =
+            self.lasting_at(tap, from).filter(move |(signal, begin, _)| signal.tap != sender && *begin < until);
+        others.map(|(signal, ..)| signal.tap)
     }
 
     /// Whether any other sender's signal was on the cable, anywhere, at any time between these two.
