@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::codec::{Datum, Unread};
+use super::codec::Unread;
 use super::event::Event;
 use super::field::Key;
 use super::parts::{Checked, LARGEST, Parts};
@@ -98,6 +98,8 @@ impl Record {
     /// Its texts and bytes. The topology forgets none of them while they are held.
     #[cfg(feature = "cli")]
     pub(crate) fn contents(&self, topology: &Topology) -> Vec<crate::model::contents::Content> {
+        use super::codec::Datum;
+
         let mut contents = Vec::new();
         self.event.spell(topology, |_, datum| match datum {
             Datum::Text(text) => contents.extend(topology.contents().get(text.0)),

@@ -47,7 +47,8 @@ fn a_maker_that_panics_is_named_too() {
 
 #[test]
 fn each_misuse_is_told_with_its_line() {
-    let misuses: [(fn(&Nic), &str); 13] = [
+    type Deed = fn(&Nic);
+    let misuses: [(Deed, &str); 13] = [
         (|nic| _ = nic.send_control(Control::new("poll").bits(u64::MAX)), "but the limit is"),
         (|nic| _ = nic.jam(Duration::from_secs(u64::MAX)), "but the limit is"),
         (|nic| _ = [nic.send_head(), nic.send_head()], "starts to send while it is still sending"),
