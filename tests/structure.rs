@@ -12,7 +12,7 @@ fn modules() -> BTreeMap<String, String> {
             let name = if stem == "mod" { name.to_owned() } else { format!("{name}::{stem}") };
             if entry.is_dir() {
                 add(&entry, &name, all);
-            } else if entry.extension().is_some_and(|ending| ending == "rs") {
+            } else if entry.extension().is_some_and(|ending| ending == "rs") && !entry.ends_with("tests.rs") {
                 let text = fs::read_to_string(&entry).unwrap();
                 let lines = text.lines().take_while(|line| *line != "#[cfg(test)]");
                 let code = lines.filter(|line| !line.trim_start().starts_with("//")).collect::<Vec<_>>().join("\n");

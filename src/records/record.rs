@@ -136,9 +136,13 @@ impl Record {
     #[inline]
     fn misfit(&self, topology: &Topology) -> Option<String> {
         let is_at_port = matches!(self.event, Event::Receive | Event::Forward { .. });
-        let fault = if !topology.network(self.entity).profile.events.has(self.event.code()) {
+        let profile = &topology.network(self.entity).profile;
+        // Only stations of a program's own send control frames, whose collisions name no frame.
+        let needs_frame =
+            || self.event.needs_frame() || matches!(self.event, Event::Collision { .. }) && !profile.own_stations;
+        let fault = if !profile.events.has(self.event.code()) {
             "its event cannot happen on this kind of network"
-        } else if self.event.needs_frame() && self.frame().is_none() {
+        } else if self.frame().is_none() && needs_frame() {
             "`frame` is missing"
         } else if self.cause().is_some_and(|cause| cause >= self.seq) {
             "its cause does not come before it"

@@ -1,6 +1,7 @@
 //! The results as one flat list, for tables and for theory to key on.
 
 use super::{Delay, Drops, Estimate, NetworkResults, Results};
+use crate::methods::kinds;
 use crate::model::profile::Shape;
 use crate::theory::{Scope, direction_name, priority_name};
 
@@ -105,8 +106,9 @@ impl Results {
 impl NetworkResults {
     /// Whether collisions are among its figures.
     pub(crate) fn is_on_bus(&self) -> bool {
-        // The first release stored no medium, and had one kind of bus.
-        self.medium == Shape::Bus.name() || self.medium.is_empty() && self.kind == "csma-cd"
+        // The first release stored no medium, but had only kinds that we know.
+        let kind_is_bus = || kinds::named(&self.kind).is_ok_and(|listed| listed.kind.shape == Shape::Bus);
+        self.medium == Shape::Bus.name() || self.medium.is_empty() && kind_is_bus()
     }
 
     /// Collisions over completed transmissions.
