@@ -28,22 +28,19 @@ impl Wake for Woken {
 
 impl Body {
     pub fn new(future: impl Future<Output = ()> + Send + 'static) -> Self {
+        // It is made for its first input, and just starts.
+        local::with(|local| local.input.take_if(|input| matches!(input, Input::Start)));
         let woken = Arc::<Woken>::default();
         Self { future: Box::pin(future), waker: Arc::clone(&woken).into(), woken }
     }
 }
 
 impl Program for Body {
-    fn call(&mut self, input: Input) -> bool {
-        let input = Some(input).filter(|input| !matches!(input, Input::Start));
-        local::with(|local| (local.input, local.is_awaited) = (input, false));
+    fn call(&mut self) -> bool {
         let goes_on = self.future.as_mut().poll(&mut Context::from_waker(&self.waker)).is_pending();
-        let is_awaited = local::with(|local| {
-            local.keep_input();
-            local.is_awaited
-        });
         // `pending()` touches no waker, and is a fair way to wait for ever.
-        if goes_on && !is_awaited && (self.woken.0.load(Relaxed) || Arc::strong_count(&self.woken) > 2) {
+        let needs_waking = self.woken.0.load(Relaxed) || Arc::strong_count(&self.woken) > 2;
+        if goes_on && needs_waking && !local::with(|local| local.is_awaited) {
             local::stop("it awaits something that needs an async runtime; a body can await only lansim's calls".into());
         }
         goes_on

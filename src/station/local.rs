@@ -36,7 +36,7 @@ pub(crate) struct Local {
     pub timers: FxHashMap<Timer, kernel::Timer>,
     timers_set: u64,
     pub state: Option<String>,
-    /// For a body: the input of this call, until it takes it.
+    /// The input of this call, until it is taken.
     pub input: Option<Input>,
     /// For a body: whether it has awaited anything of lansim's in this call.
     pub is_awaited: bool,
@@ -154,6 +154,9 @@ impl Local {
 
     /// A body has not taken the input of this call.
     pub fn keep_input(&mut self) {
+        if self.input.is_none() {
+            return;
+        }
         self.inbox.extend(self.input.take().filter(|input| input.keeps() && !self.has_overflowed));
         if self.inbox.len() > MOST_KEPT {
             (self.inbox, self.has_overflowed) = (VecDeque::new(), true);

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::app::App;
 use super::body::Body;
 use super::input::Input;
+use super::local;
 use super::nic::Nic;
 use super::node::Node;
 
@@ -42,8 +43,8 @@ pub(crate) struct Factory {
 
 /// One station's or application's code.
 pub(crate) trait Program: Send {
-    /// Returns whether it goes on.
-    fn call(&mut self, input: Input) -> bool;
+    /// Has it react to the input that is lent with its state. Returns whether it goes on.
+    fn call(&mut self) -> bool;
 
     fn snapshot(&self) -> Option<Box<dyn Program>> {
         None
@@ -159,7 +160,8 @@ struct Handler<S, H> {
 }
 
 impl<S: Send + 'static, H: Handle> Program for Handler<S, H> {
-    fn call(&mut self, input: Input) -> bool {
+    fn call(&mut self) -> bool {
+        let input = local::with(|local| local.input.take()).expect("each call has one");
         (self.on)(&mut self.state, input, &mut self.handle);
         true
     }

@@ -130,12 +130,12 @@ impl Node {
 
     /// Waits for so long.
     pub fn sleep(&self, duration: Duration) -> impl Future<Output = ()> + use<> {
-        Sleep(self.timer(duration))
+        Sleep::from(self.timer(duration))
     }
 
     /// Waits until then.
     pub fn sleep_until(&self, time: Time) -> impl Future<Output = ()> + use<> {
-        Sleep(self.timer_at(time))
+        Sleep::from(self.timer_at(time))
     }
 
     /// Waits for whatever happens next.
@@ -147,7 +147,7 @@ impl Node {
 
     /// Waits for something, but no longer than this: `nic.within(timeout, nic.receive()).await`.
     pub fn within<F: Future>(&self, limit: Duration, wait: F) -> impl Future<Output = Option<F::Output>> + use<F> {
-        wait::within(Sleep(self.timer(limit)), wait)
+        wait::within(Sleep::from(self.timer(limit)), wait)
     }
 
     /// Records a `note`.

@@ -114,6 +114,7 @@ impl Runner {
 
     /// Gives the program an input. Its actions are then to be [carried out](Self::carry_out), and only
     /// after them does a failure end the run.
+    #[inline]
     pub fn call(&mut self, input: Input, now: Time) -> Result<(), String> {
         if std::mem::replace(&mut self.local_mut().now, now) != now {
             self.inputs_now = 0;
@@ -128,19 +129,20 @@ impl Runner {
         if self.has_returned {
             return Ok(());
         }
-        let Self { station, topology, factory, random, .. } = self;
-        let node =
-            random.take().map(|random| (Node::new(*station, Arc::clone(topology), random), Arc::clone(&factory.make)));
-        let program = self.program.get_mut();
+        let Self { station, topology, factory, random, program, local, .. } = self;
+        let mut lent = local.take().expect("it is lent for a call alone");
+        (lent.input, lent.is_awaited) = (Some(input), false);
         let call = AssertUnwindSafe(|| {
-            if let Some((node, make)) = node {
-                *program = Some(make(node));
-            }
-            program.as_mut().expect("a run gets its programs back before it goes on").call(input)
+            let make = || {
+                let random = random.take().expect("a run gets its programs back before it goes on");
+                (factory.make)(Node::new(*station, Arc::clone(topology), random))
+            };
+            program.get_mut().get_or_insert_with(make).call()
         });
-        let lent = self.local.take().expect("it is lent for a call alone");
-        let call = || local::lend(lent, || capture::as_notes(|| catch_unwind(call)));
-        let (lent, outcome) = watchdog::watching(*station, topology, now, call);
+        let (mut lent, outcome) = watchdog::watching(*station, topology, now, || {
+            local::lend(lent, || capture::as_notes(|| catch_unwind(call)))
+        });
+        lent.keep_input();
         self.local = Some(lent);
         if outcome.is_err() {
             self.local_mut().actions.truncate(MOST_ACTIONS_OF_A_FAILURE);

@@ -55,20 +55,29 @@ impl Future for Timer {
 }
 
 /// A timer that is withdrawn when nobody waits for it any more.
-pub(super) struct Sleep(pub Timer);
+pub(super) struct Sleep {
+    timer: Timer,
+    is_over: bool,
+}
+
+impl From<Timer> for Sleep {
+    fn from(timer: Timer) -> Self {
+        Self { timer, is_over: false }
+    }
+}
 
 impl Future for Sleep {
     type Output = ();
 
     fn poll(mut self: Pin<&mut Self>, cx: &mut Context) -> Poll<()> {
-        Pin::new(&mut self.0).poll(cx)
+        Pin::new(&mut self.timer).poll(cx).map(|()| self.is_over = true)
     }
 }
 
 impl Drop for Sleep {
     fn drop(&mut self) {
-        if local::is_lent() {
-            local::with(|local| local.cancel(self.0));
+        if !self.is_over && local::is_lent() {
+            local::with(|local| local.cancel(self.timer));
         }
     }
 }
