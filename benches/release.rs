@@ -7,14 +7,13 @@ mod support;
 mod workloads;
 
 use std::fmt::Write;
+use std::fs;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
-use std::{fs, thread};
+use std::process::Stdio;
 
-use support::{at_most, measure};
+use support::{at_most, measure, on_first_core, side_by_side};
 use workloads::{bridged, ethernet, mm1, priority_ring, ring, saturated_ethernet};
 
-const ROUNDS: usize = 7;
 const MOST_RATIO: f64 = 1.05;
 
 fn main() {
@@ -74,32 +73,15 @@ impl Build {
         self.folder.path()
     }
 
-    /// On the first core, where `taskset` can see to that.
     fn cpu_s(&self, arguments: &str) -> f64 {
-        let mut command = Command::new("taskset");
-        command.args(["-c", "0"]).arg(&self.binary);
-        if !Path::new("/usr/bin/taskset").exists() {
-            command = Command::new(&self.binary);
-        }
+        let mut command = on_first_core(&self.binary);
         measure(command.args(arguments.split(' ')).current_dir(self.folder()).stderr(Stdio::null())).cpu_s
     }
 }
 
-/// The two run at once and share a core, so that whatever slows the machine slows both alike.
-fn compare(what: &str, builds: &[Build; 2], arguments: &str) {
-    let round = |_| {
-        let [ours, theirs] = thread::scope(|scope| {
-            builds
-                .each_ref()
-                .map(|build| scope.spawn(|| build.cpu_s(arguments)))
-                .map(|run| run.join().expect("it ends"))
-        });
-        ours / theirs
-    };
-    let mut ratios: Vec<_> = (0..ROUNDS).map(round).collect();
-    ratios.sort_by(f64::total_cmp);
-    let what = format!("{what} ({:.2} to {:.2})", ratios[0], ratios[ROUNDS - 1]);
-    at_most(&what, ratios[ROUNDS / 2], MOST_RATIO, "times");
+fn compare(what: &str, [ours, theirs]: &[Build; 2], arguments: &str) {
+    let judge = |what: &str, ratio| at_most(what, ratio, MOST_RATIO, "times");
+    side_by_side(what, [&|| ours.cpu_s(arguments), &|| theirs.cpu_s(arguments)], judge);
 }
 
 fn table(rows: u64) -> String {

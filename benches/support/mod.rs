@@ -3,7 +3,9 @@
 #![allow(dead_code)]
 
 use std::ffi::OsStr;
+use std::path::Path;
 use std::process::{Command, Stdio};
+use std::thread;
 use std::time::Instant;
 
 use wait4::Wait4;
@@ -21,6 +23,30 @@ pub fn lansim<S: AsRef<OsStr>>(args: impl IntoIterator<Item = S>) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_lansim"));
     command.args(args);
     command
+}
+
+/// A program that runs on the first core, where `taskset` can see to that.
+pub fn on_first_core(program: impl AsRef<OsStr>) -> Command {
+    if !Path::new("/usr/bin/taskset").exists() {
+        return Command::new(program);
+    }
+    let mut command = Command::new("taskset");
+    command.args(["-c", "0"]).arg(program);
+    command
+}
+
+/// Prints the median ratio of two measures through `judge`, with their range. They are taken at once and
+/// [on one core](on_first_core), so that whatever slows the machine slows both alike.
+pub fn side_by_side(what: &str, measures: [&(dyn Fn() -> f64 + Sync); 2], judge: impl Fn(&str, f64)) {
+    const ROUNDS: usize = 7;
+    let round = |_| {
+        let [one, other] =
+            thread::scope(|scope| measures.map(|it| scope.spawn(it)).map(|it| it.join().expect("it ends")));
+        one / other
+    };
+    let mut ratios: Vec<_> = (0..ROUNDS).map(round).collect();
+    ratios.sort_by(f64::total_cmp);
+    judge(&format!("{what} ({:.2} to {:.2})", ratios[0], ratios[ROUNDS - 1]), ratios[ROUNDS / 2]);
 }
 
 /// Runs a command that must succeed. Peak memory is never below this process's own at the start,
