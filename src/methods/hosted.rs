@@ -58,7 +58,13 @@ fn read(kind: &Kind, section: &Section, wiring: &Wiring) -> Result<(Box<dyn Meth
                 );
             }
             let (extra_delays, preempted_delay) = Default::default();
-            let delays = RingDelays { station_delay, extra_delays, preempted_delay, token_has_priority: true };
+            let delays = RingDelays {
+                station_delay,
+                extra_delays,
+                preempted_delay,
+                token_has_priority: true,
+                maintenance: None,
+            };
             Profile::plain(Medium::Ring(delays), EventSet::COMMON)
         }
         (_, is_serial) => {

@@ -25,8 +25,8 @@ impl Listed {
     fn common_keys(shape: Shape) -> [Vec<Key>; 2] {
         match shape {
             Shape::Servers => [keys::NETWORK.into(), keys::QUEUEING.into()],
-            Shape::Bus => [[keys::NETWORK, keys::CABLE, keys::QUEUEING].concat(), keys::BUS.into()],
-            Shape::Ring => [[keys::NETWORK, keys::CABLE, keys::QUEUEING].concat(), Vec::new()],
+            Shape::Bus => [[keys::NETWORK, keys::CABLE, keys::QUEUEING].concat(), [keys::BUS, keys::ERRORS].concat()],
+            Shape::Ring => [[keys::NETWORK, keys::CABLE, keys::QUEUEING].concat(), keys::ERRORS.into()],
         }
     }
 

@@ -65,6 +65,11 @@ pub trait Method: Any + Send + Sync {
         None
     }
 
+    /// The most bits that it can carry in one frame, and what a longer one would do, as a clause.
+    fn longest_frame(&self) -> Option<(u64, &'static str)> {
+        None
+    }
+
     /// The key that would give it more priorities.
     fn priorities_key(&self) -> Option<&'static str> {
         None

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use serde_json::{Map, Value as Json};
 
 use super::draft::Draft;
+use super::fault::Faults;
 use super::keys::{self, Key};
 use super::resolve::{self, Profiles};
 use super::spec::{Model, Network, Timing};
@@ -60,6 +61,22 @@ impl Model {
     /// A key of a network as the model gives it, or its default.
     pub(crate) fn network_key(&self, network: &Network, key: &str) -> Option<&Json> {
         self.sections["network"][&network.name].get(key)
+    }
+
+    /// The same model with a fault of these keys, in place of any of that name.
+    pub(crate) fn with_fault(&self, name: &str, keys: &Json) -> Result<Self> {
+        let (mut model, node) = (self.clone(), Node::from_json(keys));
+        let section = catalog::section(format!("fault.{name}"), &node, keys::FAULT)?;
+        let fault = resolve::fault::resolve(name, &section, &mut model.networks, &model.bridges)?;
+        let others = self.faults.iter().filter(|other| other.name != name).cloned();
+        model.faults = Faults::new(others.chain([fault]).collect());
+        Arc::make_mut(&mut model.sections).entry("fault").or_insert(Json::Null)[name] = section.to_json();
+        Ok(model)
+    }
+
+    /// A fault's keys, as the model gives them.
+    pub(crate) fn fault_keys(&self, name: &str) -> Option<&Json> {
+        self.sections.get("fault")?.get(name)
     }
 
     /// The model as JSON, in the keys of a model file, with every default spelled out.

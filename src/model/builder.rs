@@ -151,6 +151,10 @@ section! {
         placement: impl IntoIterator<Item: Display> => list,
         /// Bus: the length of every station's own cable to the line.
         stubs: impl Display => text,
+        /// Bus or ring: the chance that a bit of a frame is wrong.
+        bit_error_rate: f64 => text,
+        /// Bus or ring: `[("good", "1 s"), ("bad", "1 ms"), ("bit_error_rate", "0.01")]`.
+        error_bursts: impl IntoIterator<Item = (impl Display, impl Display)> => table,
         /// Ring: the delay in each station.
         station_delay: impl Display => text,
         /// Ring: `"exhaustive"`, `"gated"`, `"limited(K)"` or `"timed(TIME)"`.
@@ -159,6 +163,12 @@ section! {
         release: &str => text,
         /// IEEE 802.5: the active monitor's delay.
         monitor_delay: impl Display => text,
+        /// IEEE 802.5: `true`, `false` or `"cold"`.
+        maintenance: impl Display => text,
+        /// IEEE 802.5: such as `[("tvx", "12.5 ms")]`.
+        timers: impl IntoIterator<Item = (impl Display, impl Display)> => table,
+        /// IEEE 802.5: the stations that contend in an election which they have not started.
+        contenders: impl IntoIterator<Item = u32> => list,
         /// Ring/Bus: the stations that a repeater follows.
         repeaters: impl IntoIterator<Item = u32> => list,
         /// Ring/Bus: priority levels.
@@ -262,6 +272,33 @@ impl Route {
 }
 
 section! {
+    /// Something that goes wrong.
+    Fault {
+        /// When it starts.
+        at: impl Display => text,
+        /// When it ends.
+        until: impl Display => text,
+        /// Instead of `until`: how long it lasts.
+        lasting: impl Display => text,
+        /// For `drift`: the parts in a million by which timers run fast, or below zero slow.
+        ppm: f64 => text,
+        /// For `damage`: the data bits that change, for stations that hear octets.
+        flip: impl IntoIterator<Item = u64> => list,
+    }
+}
+
+impl Fault {
+    /// A fault of a kind such as `"off"` or `"lose-token"`, on a station, a range, a bridge or a network.
+    pub fn new(kind: &str, target: impl Display) -> Self {
+        Self(Keys::new()).with("kind", text(kind)).with("target", text(target))
+    }
+
+    pub(crate) fn keys(self) -> Keys {
+        self.0
+    }
+}
+
+section! {
     /// Frames that some stations send.
     Traffic {
         /// The senders: networks, stations such as `"lan.3"`, or ranges such as `"lan.0-9"`.
@@ -286,6 +323,16 @@ section! {
         stop: impl Display => text,
         /// The most frames at each sender.
         count: u64 => text,
+        /// The size of the frame with which the destination answers each one.
+        reply: impl Display => text,
+        /// From a frame's delivery until its reply arrives.
+        reply_delay: impl Display => text,
+        /// The most unanswered frames at each sender.
+        window: u64 => text,
+        /// How long after its arrival an unanswered frame is sent again.
+        timeout: impl Display => text,
+        /// How often a frame is sent again.
+        retries: u64 => text,
         /// Which column of the file is which, by heading or by number from 1: `[("time", "2"), ("size", "len")]`.
         columns: impl IntoIterator<Item = (impl Display, impl Display)> => table,
         /// The units of the file's cells that have none: `[("time", "us"), ("size", "B")]`.
@@ -365,6 +412,11 @@ impl ModelBuilder {
     /// Adds traffic.
     pub fn traffic(self, name: impl Display, traffic: Traffic) -> Self {
         self.add("traffic", &name.to_string(), traffic.0)
+    }
+
+    /// Adds a fault.
+    pub fn fault(self, name: impl Display, fault: Fault) -> Self {
+        self.add("fault", &name.to_string(), fault.0)
     }
 
     /// Adds a route.

@@ -7,6 +7,9 @@ use super::tree::Node;
 use crate::methods::kinds::{self, Listed};
 use crate::{Error, Result};
 
+/// The sections in which a stray key is looked for, in that order.
+pub const KEYED_SECTIONS: [&str; 5] = ["run", "network", "traffic", "bridge", "fault"];
+
 /// The keys of a top-level section.
 pub fn of_section(section: &str) -> Option<&'static [Key]> {
     Some(match section {
@@ -15,6 +18,7 @@ pub fn of_section(section: &str) -> Option<&'static [Key]> {
         "bridge" => keys::BRIDGE,
         "route" => keys::ROUTE,
         "traffic" => keys::TRAFFIC,
+        "fault" => keys::FAULT,
         _ => return None,
     })
 }
@@ -63,7 +67,7 @@ pub fn unknown_section(name: &str) -> Error {
 
 fn home_of(name: &str) -> Option<String> {
     let has_it = |section: &&str| of_section(section).is_some_and(|keys| keys.iter().any(|key| key.name == name));
-    let section = ["run", "network", "traffic", "bridge"].into_iter().find(has_it)?;
+    let section = KEYED_SECTIONS.into_iter().find(has_it)?;
     Some(if section == "run" { "[run]".to_owned() } else { format!("[{section}.NAME]") })
 }
 
@@ -88,6 +92,11 @@ const OTHER_WORDS: &[(&[&str], &str)] = &[
     (&["frames", "packets"], "count"),
     (&["networks", "connects", "from", "to"], "between"),
     (&["latency"], "delay"),
+    (&["ber", "error_rate"], "bit_error_rate"),
+    (&["station", "stations", "network", "bridge", "on"], "target"),
+    (&["start", "from", "time", "when"], "at"),
+    (&["stop", "end", "to"], "until"),
+    (&["for", "duration", "length"], "lasting"),
 ];
 
 /// The key, as `--set` spells it, that a word such as `frames` or `max-frame` names, and a value for it.
@@ -95,7 +104,7 @@ const OTHER_WORDS: &[(&[&str], &str)] = &[
 pub fn key_meant(word: &str) -> Option<(String, &'static str)> {
     let (path, name) = word.rsplit_once('.').map_or((None, word), |(path, name)| (Some(path), name));
     let name = name.to_lowercase().replace('-', "_");
-    let sections = ["run", "network", "traffic", "bridge"].into_iter();
+    let sections = KEYED_SECTIONS.into_iter();
     let mut sections = sections.filter(|section| path.is_none_or(|path| path.split('.').next() == Some(section)));
     sections.find_map(|section| {
         let key = of_section(section)?.iter().find(|key| key.name == name)?;

@@ -12,11 +12,14 @@ pub const OVERSIZES: &[&str] = &["fragment", "drop"];
 pub const ARRIVALS: &[&str] = &["poisson", "constant", "pareto(SHAPE)", "bernoulli(SLOT)"];
 pub const BATCHES: &[&str] = &["geometric(MEAN)", "uniform(LOW, HIGH)"];
 
-pub const TOP_LEVEL: &[&str] = &["name", "run", "network", "bridge", "route", "traffic", "sweep"];
+pub const TOP_LEVEL: &[&str] = &["name", "run", "network", "bridge", "route", "traffic", "fault", "sweep"];
 pub const STOPS: &[&str] = &["frames", "frames_per_station", "duration", "events"];
 pub const TIMINGS: &[&str] = &["load", "per_second", "gap", "saturated", "file", "application"];
 pub const COLUMNS: &[&str] = &["time", "gap", "size", "service_time", "from", "to", "priority", "date"];
 pub const UNITS: &[&str] = &["time", "size"];
+pub const BURSTS: &[&str] = &["good", "bad", "bit_error_rate"];
+pub const FAULTS: &[&str] =
+    &["off", "unplug", "deaf", "mute", "jabber", "drift", "cut", "noise", "damage", "lose-token", "extra-token"];
 
 /// The shape of a key's value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,6 +28,8 @@ pub enum Form {
     /// A plain number, or text such as a percentage.
     Number,
     Flag,
+    /// A flag, or one of these words.
+    FlagOr(&'static [&'static str]),
     Text,
     Choice(&'static [&'static str]),
     /// A list, or one item alone.
@@ -67,13 +72,18 @@ impl Key {
         Self { off: Some("unlimited"), default: Some("unlimited"), ..self }
     }
 
+    /// Leaves the key out of a resolved model that does not give it, so that stored sweeps still know their models.
+    pub const fn unlisted(self) -> Self {
+        Self { default: None, ..self }
+    }
+
     /// Whether `text` switches the key off. `none` does not lift a buffer's limit, where it might
     /// as well mean no buffer.
     pub fn is_off(&self, text: &str) -> bool {
         let is = |word: &str| text.trim().eq_ignore_ascii_case(word);
         match self.off {
             Some(off) => is(off) || is("unlimited") || is("infinite") || is("inf"),
-            None => self.form == Form::Flag && is("false"),
+            None => matches!(self.form, Form::Flag | Form::FlagOr(_)) && is("false"),
         }
     }
 }
@@ -116,9 +126,16 @@ pub const CABLE: &[Key] = &[
     key("placement", List, r#"["0 m", "500 m"]"#, "Where stations lie: even, random, or a list of distances.").or("even"),
 ];
 
-/// Of a bus, and last in it.
+/// Of a bus, after its kind's own.
 pub const BUS: &[Key] =
     &[key("stubs", List, r#""25 m""#, "Each station's own cable to the line: one length, or a list. None by default.")];
+
+/// Of a bus or a ring, and last in it.
+#[rustfmt::skip]
+pub const ERRORS: &[Key] = &[
+    key("bit_error_rate", Number, "1e-6", "The chance that a bit of a frame is wrong. None by default."),
+    key("error_bursts", Table(BURSTS), r#"{ good = "1 s", bad = "1 ms", bit_error_rate = 0.01 }"#, "The mean lengths of good and bad spells, and the rate in a bad one.").optional().unlisted(),
+];
 
 /// Of any network.
 #[rustfmt::skip]
@@ -166,6 +183,22 @@ pub const TRAFFIC: &[Key] = &[
     key("count", Whole, "100", "The most frames at each sender.").optional(),
     key("broadcast", Flag, "true", "The frames are for every other station; with file, those for group addresses are."),
     key("application", Text, r#""echo""#, "The frames come from a program's own application of this name."),
+    key("reply", Text, r#""64 B""#, "The size of the frame with which the destination answers each one.").optional().unlisted(),
+    key("reply_delay", Text, r#""1 ms""#, "From a frame's delivery until its reply arrives. None by default."),
+    key("window", Whole, "1", "The most unanswered frames at each sender.").unlimited().unlisted(),
+    key("timeout", Text, r#""10 ms""#, "How long after its arrival an unanswered frame is sent again.").optional().unlisted(),
+    key("retries", Whole, "3", "How often a frame is sent again.").unlimited().unlisted(),
+];
+
+#[rustfmt::skip]
+pub const FAULT: &[Key] = &[
+    key("kind", Choice(FAULTS), r#""off""#, "What goes wrong."),
+    key("target", List, r#""lan.3""#, "The stations, ports, bridge or network that it strikes."),
+    key("at", Text, r#""1 s""#, "When it starts.").or("0 s"),
+    key("until", Text, r#""2 s""#, "When it ends. Never by default.").optional().unlisted(),
+    key("lasting", Text, r#""10 ms""#, "Instead of until: how long it lasts.").optional().unlisted(),
+    key("ppm", Number, "100", "For drift: the parts in a million by which timers run fast, or below zero slow."),
+    key("flip", List, "[8, 9]", "For damage: the data bits that change, from 0 and lowest first. One is drawn by default."),
 ];
 
 /// Whether two keys of one section cannot both be given.
@@ -183,6 +216,8 @@ pub fn exclude_each_other(one: &str, other: &str) -> bool {
         &["broadcast", "application"],
         &["stop", "application"],
         &["count", "application"],
+        &["reply", "application"],
+        &["until", "lasting"],
     ];
     one != other && GROUPS.iter().any(|group| group.contains(&one) && group.contains(&other))
 }

@@ -31,6 +31,7 @@ pub(crate) mod contents;
 mod distribution;
 mod draft;
 mod encoding;
+pub(crate) mod fault;
 pub(crate) mod ids;
 pub(crate) mod keys;
 pub(crate) mod limits;

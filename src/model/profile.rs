@@ -37,6 +37,9 @@ pub struct Profile {
     pub own_stations: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub serial: Option<Serial>,
+    /// Whether anything can go wrong on it: it has a fault, bit errors or maintenance.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub fallible: bool,
     /// A log gives them by name.
     #[serde(skip)]
     pub events: EventSet,
@@ -79,6 +82,21 @@ pub struct RingDelays {
     #[serde(with = "seconds")]
     pub preempted_delay: Duration,
     pub token_has_priority: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub maintenance: Option<RingMaintenance>,
+}
+
+/// What differs on a ring that maintains itself. Its `extra_delays` are then only those of a settled start.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct RingMaintenance {
+    /// What a station adds while it is an active monitor.
+    #[serde(with = "seconds")]
+    pub monitor_delay: Duration,
+    /// For how long a station that switches in or out breaks the ring.
+    #[serde(with = "seconds")]
+    pub switching: Duration,
+    /// Whether it starts with no token, and with every station that maintains it switched out.
+    pub cold: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -170,6 +188,7 @@ impl Profile {
             framing: Framing::addresses_and_type(),
             own_stations: false,
             serial: None,
+            fallible: false,
             events,
             is_foreign: false,
         }
@@ -190,6 +209,10 @@ impl Profile {
 
     pub fn ring(&self) -> Option<&RingDelays> {
         if let Medium::Ring(delays) = &self.medium { Some(delays) } else { None }
+    }
+
+    pub fn maintenance(&self) -> Option<RingMaintenance> {
+        self.ring()?.maintenance
     }
 
     pub fn token_has_priority(&self) -> bool {

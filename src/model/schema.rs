@@ -35,6 +35,7 @@ pub fn schema() -> Json {
             "bridge": named("The bridges, by name.", section(keys::BRIDGE, &["between"])),
             "route": { "description": "Paths to take instead of the fewest hops.", "type": "array", "items": section(keys::ROUTE, &["path"]) },
             "traffic": named("The traffic, by name.", traffic),
+            "fault": named("What goes wrong, by name.", section(keys::FAULT, &["kind", "target"])),
             "sweep": named(
                 "For `lansim sweep`: dotted keys, each with a list of values or a range { from, to, step }.",
                 json!({ "type": ["array", "object", "string", "number"] }),
@@ -54,6 +55,7 @@ fn property(key: &Key) -> Json {
         Form::Whole => json!({ "type": "integer", "minimum": 0 }),
         Form::Number => json!({ "type": ["number", "string"] }),
         Form::Flag => json!({ "type": "boolean" }),
+        Form::FlagOr(words) => json!({ "anyOf": [{ "type": "boolean" }, { "enum": words }] }),
         Form::Text => json!({ "type": "string" }),
         Form::Choice(choices) => one_of(&choices.iter().copied().map(keys::with_aliases).collect::<Vec<_>>()),
         Form::List => json!({ "type": ["array", "string", "integer"], "items": { "type": ["string", "integer"] } }),
@@ -62,7 +64,7 @@ fn property(key: &Key) -> Json {
         }
         Form::Weights => json!({ "type": ["array", "string", "object"] }),
         Form::Table(names) => {
-            let entry = |name: &&str| ((*name).to_owned(), json!({ "type": ["string", "integer"] }));
+            let entry = |name: &&str| ((*name).to_owned(), json!({ "type": ["string", "number"] }));
             let properties: Map<_, _> = names.iter().map(entry).collect();
             json!({ "type": "object", "additionalProperties": false, "properties": properties })
         }

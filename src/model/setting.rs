@@ -27,6 +27,15 @@ pub fn apply(root: &mut Table, path: &str, node: Option<&Node>) -> Result<()> {
     if inner.is_empty() && section != "route" {
         return put_section(table_of(holder, section)?, section, name, node);
     }
+    // A fault is mostly added to a model that lacks it, key by key.
+    if section == "fault"
+        && name != "*"
+        && let Some(node) = node
+    {
+        table_of(holder, section)?
+            .entry(name.clone())
+            .or_insert(Node::new(Value::Table(Table::new()), node.origin.clone()));
+    }
     for target in select(holder, section, name)? {
         put_key(table_of(target, name)?, known, inner, node)?;
     }
@@ -58,7 +67,7 @@ fn unknown_path(root: &Table, parts: &[String]) -> Error {
         names.contains_key(first).then(|| format!("{section}.{path}"))
     };
     let error = catalog::unknown_section(first);
-    match ["run", "network", "traffic", "bridge"].into_iter().find_map(full_path) {
+    match catalog::KEYED_SECTIONS.into_iter().find_map(full_path) {
         Some(meant) => error.with_help(format!("did you mean `{meant}`?")),
         None => error,
     }
@@ -89,7 +98,7 @@ fn no_such<'a>(section: &str, name: &str, known: impl Iterator<Item = &'a str>) 
     Error::new(format!("the model has no {section} {}", quote(name))).with_help(suggest::hint(name, known))
 }
 
-/// Adds, replaces or removes a whole network, bridge or traffic.
+/// Adds, replaces or removes a whole network, bridge, traffic or fault.
 fn put_section(all: &mut Table, section: &str, name: &str, node: Option<&Node>) -> Result<()> {
     match node {
         Some(node) if node.as_table().is_none() => Err(Error::new(format!("`{section}.{name}` is not a whole key"))

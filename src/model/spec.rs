@@ -10,6 +10,7 @@ use std::sync::Arc;
 use num_rational::Ratio;
 
 use super::distribution::Distribution;
+use super::fault::{BitErrors, Faults};
 use super::ids::{NetworkId, StationId};
 use super::profile::Profile;
 use super::rate::Rate;
@@ -25,9 +26,10 @@ pub struct Model {
     pub(crate) bridges: Vec<Bridge>,
     pub(crate) traffic: Vec<Traffic>,
     pub(crate) routes: Vec<Route>,
+    pub(crate) faults: Faults,
     /// What is legal but doubtful, such as a cable whose round trip exceeds the slot.
     pub(crate) warnings: Vec<String>,
-    /// The networks, bridges, routes and traffic as a model file would give them, defaults included.
+    /// The networks, bridges, routes, traffic and faults as a model file would give them, defaults included.
     pub(super) sections: Arc<serde_json::Map<String, serde_json::Value>>,
     pub(super) recordings: Arc<super::recorded::recording::RecordingCache>,
 }
@@ -100,6 +102,9 @@ pub struct Network {
     /// Bits, overhead included, and more than it.
     pub max_frame: Option<u64>,
     pub oversize: Oversize,
+    /// Why its method has set `max_frame`, if the model has not.
+    pub implied_max_frame: Option<&'static str>,
+    pub bit_errors: Option<BitErrors>,
 }
 
 impl Network {
@@ -291,12 +296,31 @@ pub struct Traffic {
     pub count: Option<u64>,
     /// Empty unless the timing is a file.
     pub table: super::recorded::table_keys::TableKeys,
+    pub replies: Option<Replies>,
+}
+
+/// How a traffic's destinations answer its frames, and how its senders wait for that.
+#[derive(Clone, Debug)]
+pub struct Replies {
+    /// Bits.
+    pub size: Distribution,
+    pub delay: Duration,
+    /// The most unanswered frames at each sender.
+    pub window: Option<u64>,
+    /// From a frame's arrival at its station.
+    pub timeout: Option<Duration>,
+    pub retries: Option<u64>,
 }
 
 impl Traffic {
     /// Whether each sender has a last frame even in a run that never stops.
     pub fn is_finite(&self) -> bool {
         self.stop.is_some() || self.is_counted()
+    }
+
+    /// Whether a frame that is never answered is sent again for ever.
+    pub fn retries_for_ever(&self) -> bool {
+        self.replies.as_ref().is_some_and(|replies| replies.timeout.is_some() && replies.retries.is_none())
     }
 
     /// Whether each sender has a last frame even if the clock stands still.

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::contents::{BytesId, Contents, TextId};
+use super::fault::FaultId;
 use super::ids::{NetworkId, StationId};
 use super::spec::{Bridge, Model, Network, Placement, QueueLimit};
 use crate::kernel::{Duration, Seeds};
@@ -72,6 +73,11 @@ impl Topology {
         &self.model.traffic[traffic as usize].name
     }
 
+    /// The name of the fault that a record refers to, if it is this model's.
+    pub fn fault_name(&self, fault: FaultId) -> Option<&str> {
+        self.model.faults.get(fault).map(|fault| fault.name.as_str())
+    }
+
     /// The network that a station is on.
     #[inline]
     pub fn network_of(&self, station: StationId) -> NetworkId {
@@ -100,6 +106,13 @@ impl Topology {
         &self.contents
     }
 
+    /// The hardware address that captures and protocols' own frames give a station.
+    pub(crate) fn address(&self, station: StationId) -> [u8; 6] {
+        let [.., network_high, network_low] = self.network_of(station).0.to_be_bytes();
+        let [_, high, middle, low] = self.index_in_network(station).to_be_bytes();
+        [0x02, network_high, network_low, high, middle, low]
+    }
+
     /// The delay of a station's own cable to the line.
     pub(crate) fn stub(&self, station: StationId) -> Duration {
         self.network(station).cable().map_or(Duration::ZERO, |cable| cable.stubs.of(self.index_in_network(station)))
@@ -111,7 +124,7 @@ impl Topology {
         self.place(one).abs_diff(self.place(other)) + stubs
     }
 
-    /// The same stations in the same places, with a model that differs in its profiles alone.
+    /// The same stations in the same places, with a model that differs in its profiles and faults alone.
     pub(crate) fn with_model(&self, model: Model) -> Self {
         Self { model: Arc::new(model), ..self.clone() }
     }

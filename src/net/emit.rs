@@ -35,7 +35,7 @@ impl Frame {
 
     pub(crate) fn lose(self: Box<Self>, reason: DropReason, cx: &mut Context<impl Sink>) {
         let holder = self.at;
-        self.end(holder, Event::Drop { reason }, cx);
+        self.end(holder, Event::dropped(reason), cx);
     }
 
     /// Its station gives it up. The medium, on which signals take up to `reach`, may have fragments of it.

@@ -28,5 +28,6 @@ pub use traffic::outlet::Outlet;
 pub use crate::methods::csma_cd::logic::{Access, Attempt, BusLogic, Retry};
 pub use crate::methods::ring::logic::{RingLogic, Visit};
 pub use crate::model::contents::{BytesId, TextId};
+pub use crate::model::fault::FaultId;
 pub use crate::model::topology::Topology;
 pub use crate::records::{DropReason, Event, Fingerprint, Record, TokenBits};

@@ -6,6 +6,7 @@ use super::parts::{LARGEST, Parts};
 use super::token_bits::TokenBits;
 use crate::kernel::Duration;
 use crate::model::contents::{BytesId, TextId};
+use crate::model::fault::FaultId;
 use crate::model::{NetworkId, StationId, Topology};
 
 /// A field's value, in which a station has yet to be given its name, and an id its content.
@@ -224,6 +225,39 @@ codec! {
         let bytes = hex::decode(parts.text(key)?).map_err(|_| format!("`{}` must be pairs of hexadecimal digits", key.name()))?;
         BytesId(topology.contents().add(&bytes).0)
     },
+}
+
+/// A fault's name, with its kind as `type` and its `target`.
+#[derive(Clone, Copy)]
+pub(crate) struct NamedFault;
+
+impl Codec for NamedFault {
+    type Field = FaultId;
+
+    fn has(self, key: Key) -> bool {
+        matches!(key, Key::Type | Key::Fault | Key::Target)
+    }
+
+    fn spell<'a>(self, id: FaultId, topology: &'a Topology, out: &mut impl FnMut(Key, Datum<'a>)) {
+        if let Some(fault) = topology.model().faults.get(id) {
+            out(Key::Type, text(fault.kind.name()));
+            out(Key::Fault, text(&fault.name));
+            out(Key::Target, text(&fault.target));
+        }
+    }
+
+    fn read(self, parts: &Parts, topology: &Topology) -> Result<FaultId, Unread> {
+        Ok(parts.named(Key::Fault, "fault", |name| Some(FaultId::of(name)).filter(|id| self.is_of(*id, topology)))?)
+    }
+
+    fn is_of(self, id: FaultId, topology: &Topology) -> bool {
+        topology.model().faults.get(id).is_some()
+    }
+
+    fn misfit(self, id: FaultId, entity: StationId, topology: &Topology) -> Option<String> {
+        let first = topology.model().faults.get(id)?.entity();
+        (first != entity).then(|| "its entity is not the first station of its fault's target".to_owned())
+    }
 }
 
 /// A field that is left out when there is none.

@@ -28,8 +28,9 @@ macro_rules! drop_reasons {
                 match self { $(Self::$reason => $name,)* }
             }
 
-            pub(crate) fn lost(self) -> Lost {
-                match self { $(Self::$reason => Lost::$lost,)* }
+            /// A fault's reasons can be a sender's too, and the record then says that the frame is `unsent`.
+            pub(crate) fn lost(self, unsent: bool) -> Lost {
+                match self { _ if unsent => Lost::AtSender, $(Self::$reason => Lost::$lost,)* }
             }
 
             /// A clause to follow "is dropped:".
@@ -56,6 +57,10 @@ drop_reasons! {
     Abandoned = 5, "abandoned", AtSender, "its station abandons it";
     /// A station of a program's own threw it away: its receiver, or on a ring one before that.
     Discarded = 6, "discarded", AtReceiver, "a station discards it";
+    /// A fault or a bit error kept it from reaching its receiver whole.
+    Damaged = 7, "damaged", AtReceiver, "it does not arrive whole";
+    /// Its station was off, or its receiver was off or off the cable.
+    Off = 8, "off", AtReceiver, "the station is off";
     /// In a log of an access method that this build lacks, one of that method's own.
     Foreign = 255, "foreign", AtSender, "its station gives it up";
 }

@@ -4,8 +4,8 @@
 use std::fmt;
 
 use super::codec::{
-    Codec, Count, Datum, Drawn, Flag, Hex, Level, Object, Optional, OptionalFlag, OptionalTime, Ordinal, OwnNetwork,
-    Peer, Reason, Station, Text, Token, Traffic, Unread,
+    Codec, Count, Datum, Drawn, Flag, Hex, Level, NamedFault, Object, Optional, OptionalFlag, OptionalTime, Ordinal,
+    OwnNetwork, Peer, Reason, Station, Text, Token, Traffic, Unread,
 };
 use super::declare::declare_events;
 use super::drop_reason::DropReason;
@@ -16,6 +16,7 @@ use super::token_bits::TokenBits;
 use super::words::{Tone, Words, clause, counted};
 use crate::kernel::Duration;
 use crate::model::contents::{BytesId, TextId};
+use crate::model::fault::FaultId;
 use crate::model::profile::{EventSet, Framing, Profile};
 use crate::model::{NetworkId, StationId, Topology};
 
@@ -113,17 +114,23 @@ crate::methods::gather! { events into declare_events after COMMON {
         },
     }
 
-    /// The whole frame is lost. The entity is its receiver if it was garbled or discarded, or else its holder.
+    /// The whole frame is lost. The entity is its receiver if it had been sent, or else its holder.
     #[non_exhaustive]
     Drop {
         /// Why.
         reason: DropReason = Reason(Key::Reason),
+        /// For `Off` and `Damaged`: whether its station still held it.
+        unsent: bool = OptionalFlag(Key::Unsent),
     } = 9, "drop" {
         frame: true,
         effect: Effect::None,
         tone: Failure,
-        digest: (reason as u64, 0),
-        says: |f, words| write!(f, "{} is dropped: {}", words.frame(), reason.because()),
+        digest: (reason as u64, unsent.into()),
+        says: |f, words| match (reason, unsent) {
+            (DropReason::Damaged, true) => write!(f, "{} is dropped: it was broken off", words.frame()),
+            (DropReason::Off, false) => write!(f, "{} is dropped: its receiver is not there", words.frame()),
+            _ => write!(f, "{} is dropped: {}", words.frame(), reason.because()),
+        },
     }
 
     /// The whole frame has reached a bridge's near port, which is the record's entity.
@@ -227,9 +234,174 @@ crate::methods::gather! { events into declare_events after COMMON {
         digest: (0, 0),
         says: |f, words| write!(f, "{} ends, spoilt by its collision", words.frame()),
     }
+} FAULTS {
+    /// A fault starts. The entity is the first station or port of its target.
+    #[non_exhaustive]
+    FaultStart {
+        /// Which.
+        fault: FaultId = NamedFault,
+    } = 27, "fault_start" {
+        frame: false,
+        effect: Effect::None,
+        tone: Failure,
+        digest: (0, fault.0),
+        says: |f, words| words.fault(fault).map_or(Ok(()), |it| write!(f, "fault {} starts: {}", it.name, it.effect())),
+    }
+    /// A fault ends. One that strikes once, such as `damage`, ends as it strikes; the record then names any frame that it has hit.
+    #[non_exhaustive]
+    FaultEnd {
+        /// Which.
+        fault: FaultId = NamedFault,
+    } = 28, "fault_end" {
+        frame: false,
+        effect: Effect::None,
+        tone: Remark,
+        digest: (0, fault.0),
+        says: |f, words| {
+            words.fault(fault).map_or(Ok(()), |it| write!(f, "fault {} ends", it.name))?;
+            write!(f, "{}", clause(words.frame.is_some(), format_args!(", having damaged {}", words.frame())))
+        },
+    }
+    /// The transmission that has just started will have a wrong bit, for every receiver.
+    #[non_exhaustive]
+    BitError {
+        /// The first, counted from 0 after the preamble.
+        bit: u64 = Count(Key::Bit),
+    } = 29, "bit_error" {
+        frame: false,
+        effect: Effect::None,
+        tone: Failure,
+        digest: (0, bit),
+        says: |f, words| write!(f, "{} is hit by an error at bit {bit}", words.frame()),
+    }
+} RING_FAULTS {
+    /// A token ceases to exist: the one that the station holds, or else a free one that has reached it or would next.
+    TokenLost = 30, "token_lost" {
+        frame: false,
+        effect: Effect::None,
+        tone: Failure,
+        digest: (0, 0),
+        says: |f, words| f.write_str("a token is lost here"),
+    }
+    /// A token of priority 0 leaves a station that has not issued it.
+    StrayToken = 31, "stray_token" {
+        frame: false,
+        effect: Effect::IssuesToken(TokenBits::default()),
+        tone: Failure,
+        digest: (0, 0),
+        says: |f, words| f.write_str("a stray token sets out from here"),
+    }
+    /// The ring bypasses a station, which adds no delay from now on.
+    SwitchOut = 32, "switch_out" {
+        frame: false,
+        effect: Effect::None,
+        tone: Crossing,
+        digest: (0, 0),
+        says: |f, words| f.write_str("switches out of the ring"),
+    }
+    /// The ring runs through a station again.
+    SwitchIn = 33, "switch_in" {
+        frame: false,
+        effect: Effect::None,
+        tone: Crossing,
+        digest: (0, 0),
+        says: |f, words| f.write_str("switches into the ring"),
+    }
+    /// A station takes up or lays down the active monitor's role, and its delay.
+    #[non_exhaustive]
+    Monitor {
+        /// Whether it has the role from now on.
+        active: bool = Flag(Key::Active),
+    } = 34, "monitor" {
+        frame: false,
+        effect: Effect::None,
+        tone: Priority,
+        digest: (0, active.into()),
+        says: |f, words| write!(f, "{} the monitor's role", if active { "takes up" } else { "lays down" }),
+    }
+    /// On a ring with maintenance, a frame comes back to its sender uncopied. It has been dropped by then.
+    #[non_exhaustive]
+    Uncopied {
+        /// Its A bit: whether its receiver is there.
+        recognised: bool = Flag(Key::Recognised),
+    } = 35, "uncopied" {
+        frame: true,
+        effect: Effect::None,
+        tone: Remark,
+        digest: (0, recognised.into()),
+        says: |f, words| {
+            let meaning = if recognised { "A = 1, C = 0: its receiver has not copied it" } else { "A = 0, C = 0: nobody is there" };
+            write!(f, "{} comes back with {meaning}", words.frame())
+        },
+    }
+} REPLIES {
+    /// A sender of a traffic with `reply` has something to ask. A frame arrives for it once the window has room.
+    #[non_exhaustive]
+    Request {
+        /// Its traffic's place among the model's.
+        traffic: u32 = Traffic(Key::Traffic),
+        /// Its size.
+        bits: u64 = Count(Key::Bits),
+        /// Its frames', and their replies'.
+        priority: u8 = Level(Key::Priority),
+        /// Who is to answer.
+        to: StationId = Station(Key::To),
+        /// Its number within its traffic, from 0.
+        request: u64 = Count(Key::Request),
+    } = 36, "request" {
+        frame: false,
+        effect: Effect::None,
+        tone: Plain,
+        digest: (pair(traffic << 8 | u32::from(priority), to.0), bits ^ request.rotate_left(32)),
+        says: |f, words| {
+            write!(f, "makes request {request} to {}, {} ({})", words.name(to), counted(bits, "bit"), words.topology.traffic_name(traffic))
+        },
+    }
+    /// The first reply to a request has been delivered.
+    #[non_exhaustive]
+    Answer {
+        /// Its traffic's place among the model's.
+        traffic: u32 = Traffic(Key::Traffic),
+        /// The request's number.
+        request: u64 = Count(Key::Request),
+        /// Since the request's first frame arrived at its station.
+        round_trip: Duration = OptionalTime(Key::RoundTrip),
+    } = 37, "answer" {
+        frame: false,
+        effect: Effect::None,
+        tone: Success,
+        digest: (request.rotate_left(32) ^ u64::from(traffic), round_trip.as_ps() as u64),
+        says: |f, words| write!(f, "has the answer to request {request}, after {round_trip} ({})", words.topology.traffic_name(traffic)),
+    }
+    /// A request has had no answer in time.
+    #[non_exhaustive]
+    Timeout {
+        /// Its traffic's place among the model's.
+        traffic: u32 = Traffic(Key::Traffic),
+        /// How many frames have been sent for it.
+        attempt: u32 = Ordinal(Key::Attempt),
+        /// Whether another follows. If not, the request is given up.
+        more: bool = Flag(Key::More),
+        /// The request's number.
+        request: u64 = Count(Key::Request),
+    } = 38, "timeout" {
+        frame: false,
+        effect: Effect::None,
+        tone: Failure,
+        digest: (pair(traffic << 1 | u32::from(more), attempt), request),
+        says: |f, words| {
+            let (next, traffic) = (if more { "sends it again" } else { "gives it up" }, words.topology.traffic_name(traffic));
+            write!(f, "has no answer to request {request} at attempt {attempt}, and {next} ({traffic})")
+        },
+    }
 }}
 
 impl Event {
+    /// For a reason that says by itself where the frame was.
+    pub(crate) fn dropped(reason: DropReason) -> Self {
+        Self::Drop { reason, unsent: false }
+    }
+
     /// Whether a station's signal ends with it, whole or not.
     pub(crate) fn ends_transmission(&self) -> bool {
         matches!(self, Self::TxEnd { .. }) || self.effect() == Effect::CutsShort
@@ -244,6 +416,17 @@ impl Profile {
         if let Some(link_type) = link_type {
             self.framing = Framing { link_type, header: Vec::new() };
         }
+    }
+
+    /// Things can go wrong on its network.
+    pub(crate) fn admit_faults(&mut self) {
+        let of_medium = if self.ring().is_some() { EventSet::RING_FAULTS } else { EventSet::default() };
+        (self.fallible, self.events) =
+            (true, self.events.and(EventSet::FAULTS).and(EventSet::OWN_STATION).and(of_medium));
+    }
+
+    pub(crate) fn admit_replies(&mut self) {
+        self.events = self.events.and(EventSet::REPLIES);
     }
 }
 
@@ -275,7 +458,7 @@ mod tests {
         }
         for (code, name) in (0..).zip(["buffer", "attempts", "busy", "oversize", "garbled"]) {
             let reason = *DropReason::ALL.iter().find(|reason| reason.name() == name).unwrap();
-            assert_eq!(Event::Drop { reason }.digest(), (code, 0), "{name}");
+            assert_eq!(Event::Drop { reason, unsent: false }.digest(), (code, 0), "{name}");
         }
     }
 }

@@ -36,6 +36,14 @@ macro_rules! fields {
             State = "state", state: &'a str;
             Text = "text", text: &'a str;
             Fields = "fields", fields: &'a str;
+            Fault = "fault", fault: &'a str;
+            Target = "target", target: &'a str;
+            Request = "request", request: u64;
+            RoundTrip = "round_trip", round_trip_ps: u128;
+            Unsent = "unsent", unsent: bool;
+            Bit = "bit", bit: u64;
+            Active = "active", active: bool;
+            Recognised = "recognised", recognised: bool;
         }
     };
 }

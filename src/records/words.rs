@@ -4,6 +4,7 @@ use std::fmt::{self, Display};
 
 use super::token_bits::TokenBits;
 use crate::model::contents::{BytesId, TextId};
+use crate::model::fault::{Fault, FaultId};
 use crate::model::profile::Profile;
 use crate::model::suggest::steers_terminal;
 use crate::model::{StationId, Topology};
@@ -61,6 +62,10 @@ impl Words<'_> {
             bytes.iter().take(SHOWN).try_for_each(|byte| write!(f, " {byte:02x}"))?;
             write!(f, "{}", clause(bytes.len() > SHOWN, " …"))
         })
+    }
+
+    pub fn fault(&self, id: FaultId) -> Option<&Fault> {
+        self.topology.model().faults.get(id).map(|fault| &**fault)
     }
 
     pub fn profile(&self) -> &Profile {

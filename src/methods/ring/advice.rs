@@ -1,6 +1,7 @@
 //! Doubtful rings.
 
 use super::keys::{Parameters, Service};
+use super::maintenance::keys::Timer;
 use crate::methods::method::Carried;
 use crate::model::spec::Network;
 
@@ -17,4 +18,28 @@ pub fn overlong_hold(network: &Network, ring: &Parameters, frames: Carried) -> O
             network.name
         )
     })
+}
+
+/// A healthy ring that is slower than its maintenance expects.
+pub fn outrun_timers(network: &Network, ring: &Parameters, frames: Option<Carried>) -> Vec<String> {
+    let Some(timers) = &ring.maintenance else { return Vec::new() };
+    let (name, others) = (&network.name, u64::from(network.station_count() - 1));
+    let (tnt, tam, round) = (timers[Timer::Tnt], timers[Timer::Tam], timers[Timer::Tqp] * others);
+    let away = frames.filter(|_| others > 0).and_then(|frames| {
+        let longest = frames.rate.time_of(frames.longest);
+        let visit = match ring.service {
+            Service::Exhaustive | Service::Gated => return Some("without limit".to_owned()),
+            Service::Limited(most) => longest * most,
+            Service::Timed(most) => most.max(longest),
+        };
+        let away = visit * if frames.contend { others } else { 1 };
+        (away >= tnt).then(|| format!("for {away}"))
+    });
+    let false_elections = away.map(|away| {
+        format!("{name}: busy stations can keep the token {away}, and after {tnt} a standby starts an election; limit `service`, or lengthen `timers.tnt`")
+    });
+    let long_round = (round >= tam).then(|| {
+        format!("{name}: a round of neighbour notification takes over {round}, but the next starts after {tam}; shorten `timers.tqp`, or lengthen `timers.tam` and `timers.tsm`")
+    });
+    false_elections.into_iter().chain(long_round).collect()
 }

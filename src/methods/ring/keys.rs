@@ -1,5 +1,6 @@
 //! The rings' own keys.
 
+use super::maintenance::keys::{CONTENDERS, MAINTENANCE, Maintenance, TIMERS};
 use crate::kernel::Duration;
 use crate::model::Rate;
 use crate::model::keys::Form::{Choice, List, Text, Whole};
@@ -23,7 +24,10 @@ pub const IEEE_802_5: &[Key] = &[
     STATION_DELAY,
     SERVICE.or("timed(10 ms)"),
     RELEASE.or("header"),
-    key("monitor_delay", Text, r#""24 bit""#, "The active monitor's delay, after station 0.").or("24 bit"),
+    key("monitor_delay", Text, r#""24 bit""#, "The active monitor's delay, at first after station 0.").or("24 bit"),
+    MAINTENANCE,
+    TIMERS,
+    CONTENDERS,
 ];
 
 pub const RING_BUS: &[Key] = &[
@@ -39,6 +43,7 @@ pub struct Parameters {
     pub service: Service,
     /// `Early` on a Ring/Bus.
     pub release: Release,
+    pub maintenance: Option<Maintenance>,
 }
 
 pub enum RingAccess {
@@ -76,14 +81,27 @@ impl Parameters {
 
     pub fn ieee_802_5(section: &Section, wiring: &Wiring) -> Result<Self> {
         let monitor_delay = section.read("monitor_delay", |text| units::delay(text, wiring.cabled().0))?;
-        Self::with_station_delay(section, wiring, RingAccess::Ieee8025 { monitor_delay })
+        let ring = Self::with_station_delay(section, wiring, RingAccess::Ieee8025 { monitor_delay })?;
+        let (rate, cable) = wiring.cabled();
+        let latency = cable.delay_over(1, 1) + ring.station_delay * wiring.stations.into() + monitor_delay;
+        let (maintenance, holding) = Maintenance::read(section, rate, wiring.stations, latency)?;
+        let service = match (holding, ring.service) {
+            (None, service) => service,
+            (Some(holding), Service::Timed(_)) => Service::Timed(holding),
+            (Some(_), _) => {
+                let error = Error::new("`tht` is the limit of a timed `service`, which this ring does not have");
+                return Err(section.error_at("timers", error.with_help("remove `tht` or `service`")));
+            }
+        };
+        Ok(Self { service, maintenance, ..ring })
     }
 
     pub fn ring_bus(section: &Section, wiring: &Wiring) -> Result<Self> {
         let service = section.read("service", |text| service(text, wiring.cabled().0))?;
         let priorities = section.whole("priorities", 1..=256)? as u16;
         let access = RingAccess::RingBus { repeaters: repeaters(section, wiring.stations)?, priorities };
-        Self { access, station_delay: Duration::ZERO, service, release: Release::Early }.with_latency(section, wiring)
+        Self { access, station_delay: Duration::ZERO, service, release: Release::Early, maintenance: None }
+            .with_latency(section, wiring)
     }
 
     fn with_station_delay(section: &Section, wiring: &Wiring, access: RingAccess) -> Result<Self> {
@@ -93,6 +111,7 @@ impl Parameters {
             service: section.read("service", |text| service(text, rate))?,
             station_delay: section.read("station_delay", |text| units::delay(text, rate))?,
             release: section.pick("release", RELEASES, &[Release::Early, Release::Header, Release::Frame])?,
+            maintenance: None,
         };
         ring.with_latency(section, wiring)
     }

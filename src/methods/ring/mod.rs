@@ -11,6 +11,7 @@ pub(crate) mod events;
 mod invariants;
 pub(crate) mod keys;
 pub(crate) mod logic;
+pub(crate) mod maintenance;
 mod messages;
 mod preemption;
 mod reservations;
@@ -26,13 +27,16 @@ use std::sync::Arc;
 use constants::Ring;
 use keys::{Parameters, RingAccess, Service};
 use logic::RingLogic;
+use maintenance::keys::Timer;
 use station::Station;
 use token::Token;
 
 use super::method::{Carried, Kind, Method};
 use crate::Result;
 use crate::kernel::Duration;
-use crate::model::profile::{EventSet, ExtraDelay, Framing, HeaderField, Medium, Profile, RingDelays, Shape, Turn};
+use crate::model::profile::{
+    EventSet, ExtraDelay, Framing, HeaderField, Medium, Profile, RingDelays, RingMaintenance, Shape, Turn,
+};
 use crate::model::spec::Network;
 use crate::model::wiring::Wiring;
 use crate::model::{StationId, Topology};
@@ -72,7 +76,13 @@ pub const KINDS: &[Kind] = &[
 fn with_profile(ring: Parameters, wiring: &Wiring) -> (Box<dyn Method>, Profile) {
     let (rate, cable) = wiring.cabled();
     let (station_delay, preempted_delay) = (ring.station_delay, Duration::ZERO);
-    let mut delays = RingDelays { station_delay, extra_delays: Vec::new(), preempted_delay, token_has_priority: false };
+    let mut delays = RingDelays {
+        station_delay,
+        extra_delays: Vec::new(),
+        preempted_delay,
+        token_has_priority: false,
+        maintenance: None,
+    };
     // A Ring/Bus's few repeaters are left out of it.
     let mut overhead = cable.delay_over(1, 1) + station_delay * wiring.stations.into();
     let (top_priority, by_priority) = match &ring.access {
@@ -80,6 +90,11 @@ fn with_profile(ring: Parameters, wiring: &Wiring) -> (Box<dyn Method>, Profile)
         RingAccess::Ieee8025 { monitor_delay } => {
             delays.extra_delays.push(ExtraDelay { station: 0, delay: *monitor_delay });
             delays.token_has_priority = true;
+            delays.maintenance = ring.maintenance.as_ref().map(|it| RingMaintenance {
+                monitor_delay: *monitor_delay,
+                switching: it[Timer::Switching],
+                cold: it.is_cold,
+            });
             overhead += *monitor_delay;
             (7, true)
         }
@@ -90,13 +105,16 @@ fn with_profile(ring: Parameters, wiring: &Wiring) -> (Box<dyn Method>, Profile)
             ((priorities - 1) as u8, *priorities > 1)
         }
     };
-    let profile = Profile {
+    let mut profile = Profile {
         top_priority,
         by_priority,
         turn: if let Service::Limited(frames) = ring.service { Some(Turn { frames, overhead }) } else { None },
         framing: framing(),
         ..Profile::plain(Medium::Ring(delays), EventSet::COMMON.and(EventSet::RING))
     };
+    if ring.maintenance.is_some() {
+        profile.admit_faults();
+    }
     (Box::new(ring), profile)
 }
 
@@ -135,7 +153,13 @@ impl Method for Parameters {
     }
 
     fn advice(&self, network: &Network, carried: Option<Carried>) -> Vec<String> {
-        carried.and_then(|carried| advice::overlong_hold(network, self, carried)).into_iter().collect()
+        let overlong = carried.and_then(|carried| advice::overlong_hold(network, self, carried));
+        overlong.into_iter().chain(advice::outrun_timers(network, self, carried)).collect()
+    }
+
+    fn longest_frame(&self) -> Option<(u64, &'static str)> {
+        let why = "it would not be round the ring within `timers.tvx`, and the monitor would take the token for lost";
+        self.maintenance.as_ref().map(|maintenance| (maintenance.longest_frame, why))
     }
 
     fn priorities_key(&self) -> Option<&'static str> {

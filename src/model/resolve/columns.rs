@@ -1,15 +1,15 @@
 //! A traffic's `columns` and `units`.
 
-use super::section::{Field, Section};
+use super::section::Section;
 use crate::model::recorded::{Choice, Role, TableKeys, Unit};
-use crate::model::suggest::{self, quote};
 use crate::model::units::{self, Dimension};
 use crate::model::{keys, limits};
 use crate::{Error, Result};
 
 pub fn table_keys(section: &Section) -> Result<TableKeys> {
     let mut table = TableKeys::default();
-    for (index, field) in entries(section, "columns", keys::COLUMNS)? {
+    let hint = |name: &str| matches!(name, "gap" | "service_time").then_some("`time` covers gaps and service times");
+    for (index, field) in section.entries("columns", keys::COLUMNS, hint)? {
         let role = Role::ALL[index];
         let choice = field.read(|text| choice(text, role))?;
         for (other, taken) in &table.columns {
@@ -23,30 +23,11 @@ pub fn table_keys(section: &Section) -> Result<TableKeys> {
         }
         table.columns.push((role, choice));
     }
-    for (index, field) in entries(section, "units", keys::UNITS)? {
+    for (index, field) in section.entries("units", keys::UNITS, hint)? {
         let dimension = [Dimension::Time, Dimension::Size][index];
         table.units.push((dimension, field.read(|text| Unit::named(text.trim(), dimension))?));
     }
     Ok(table)
-}
-
-/// The entries of a key's table, each with its place among `names`.
-fn entries<'a>(section: &'a Section, key: &str, names: &[&str]) -> Result<Vec<(usize, Field<'a>)>> {
-    let Some(field) = section.get(key) else { return Ok(Vec::new()) };
-    let mut entries = Vec::new();
-    for (name, node) in field.table()? {
-        let entry = field.within(node);
-        let Some(index) = names.iter().position(|known| known == name) else {
-            let help = match name.as_str() {
-                "gap" | "service_time" => "`time` covers gaps and service times".to_owned(),
-                _ => suggest::hint(name, names.iter().copied()),
-            };
-            let error = Error::new(format!("unknown key {}", quote(name))).with_help(help);
-            return Err(node.origin.blame_key(entry.error(error)));
-        };
-        entries.push((index, entry));
-    }
-    Ok(entries)
 }
 
 fn choice(text: &str, role: Role) -> Result<Choice> {

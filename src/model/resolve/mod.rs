@@ -4,8 +4,11 @@ mod advice;
 mod bridge;
 mod cable;
 mod columns;
+mod errors;
+pub mod fault;
 mod network;
 pub mod reach;
+mod replies;
 mod run;
 pub mod section;
 pub mod stations;
@@ -23,6 +26,7 @@ pub use reach::Reach;
 pub use run::to_json as run_json;
 
 use self::section::{Named, Section};
+use super::fault::Faults;
 use super::keys::{self, Key};
 use super::spec::{Model, Traffic};
 use super::suggest::quote;
@@ -41,6 +45,7 @@ pub fn model(root: &Table, path: Option<&Path>, profiles: &Profiles) -> Result<M
         named(root, "network", limits::NETWORKS, |path, node| network::section(path, node, profiles))?;
     let bridge_sections = named(root, "bridge", limits::SECTIONS, plain(keys::BRIDGE))?;
     let traffic_sections = named(root, "traffic", limits::SECTIONS, plain(keys::TRAFFIC))?;
+    let fault_sections = named(root, "fault", limits::SECTIONS, plain(keys::FAULT))?;
     let route_sections = routes(root)?;
     require(&network_sections, "network", &format!("[network.lan] with kind = {USUAL_KIND} and stations = 20"), path)?;
 
@@ -49,6 +54,11 @@ pub fn model(root: &Table, path: Option<&Path>, profiles: &Profiles) -> Result<M
     let routes = bridge::routes(&route_sections, &networks, &bridges)?;
     let folder = path.and_then(Path::parent).unwrap_or(Path::new(""));
     let traffic: Vec<Traffic> = traffic::all(&traffic_sections, &mut Reach::new(&networks, &bridges, &routes), folder)?;
+    if traffic.iter().any(|traffic| traffic.replies.is_some()) {
+        networks.iter_mut().for_each(|network| network.profile.admit_replies());
+    }
+    let faults = fault_sections.iter().map(|(name, section)| fault::resolve(name, section, &mut networks, &bridges));
+    let faults = Faults::new(faults.collect::<Result<_>>()?);
     let run = run::resolve(root.get("run"), &networks, &traffic)?;
     // Stations may talk among themselves, with nothing but the clock to end the run.
     if run.duration.is_none() {
@@ -61,6 +71,9 @@ pub fn model(root: &Table, path: Option<&Path>, profiles: &Profiles) -> Result<M
     sections.insert("bridge".into(), to_json(&bridge_sections));
     sections.insert("route".into(), route_sections.iter().map(Section::to_json).collect());
     sections.insert("traffic".into(), to_json(&traffic_sections));
+    if !faults.is_empty() {
+        sections.insert("fault".into(), to_json(&fault_sections));
+    }
     let mut model = Model {
         name: name(root, path)?,
         run,
@@ -68,6 +81,7 @@ pub fn model(root: &Table, path: Option<&Path>, profiles: &Profiles) -> Result<M
         bridges,
         traffic,
         routes,
+        faults,
         warnings: Vec::new(),
         sections: Arc::new(sections),
         recordings: Arc::default(),

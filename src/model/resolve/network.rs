@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 use serde_json::Value as Json;
 
 use super::cable::Layout;
+use super::errors;
 use super::section::{Named, Section};
 use crate::methods::kinds::{self, Listed};
 use crate::methods::method;
@@ -81,8 +82,19 @@ fn resolve(name: &str, section: &Section, ports: u32, logged: Option<&Profile>) 
     let cable = layout.map(|layout| layout.cable(section, stations)).transpose()?;
     let (method, profile) =
         (kind.read)(section, &Wiring { rate, cable: cable.as_ref(), stations: stations + ports, ports })?;
-    let (kind, profile) = logged.map_or((kind.name.to_owned(), profile), |logged| (word, logged.clone()));
+    let (kind, mut profile) = logged.map_or((kind.name.to_owned(), profile), |logged| (word, logged.clone()));
+    let bit_errors = rate.filter(|_| cable.is_some()).map_or(Ok(None), |rate| errors::bit_errors(section, rate))?;
+    if bit_errors.is_some() {
+        profile.admit_faults();
+    }
     let overhead = section.read("overhead", units::bits)?;
+    let given_max =
+        section.optional("max_frame", |text| max_frame(text, overhead, &profile, method.longest_frame()))?;
+    let implied_max = method.longest_frame().filter(|_| given_max.is_none());
+    if let Some((bits, why)) = implied_max.filter(|(bits, _)| *bits <= overhead) {
+        let error = Error::new(format!("this leaves no room for data in a frame of {bits} bits, and {why}"));
+        return Err(section.error_at("overhead", error));
+    }
     let disciplines = [Discipline::Priority, Discipline::Fifo, Discipline::Lifo];
     let network = Network {
         name: name.to_owned(),
@@ -93,7 +105,9 @@ fn resolve(name: &str, section: &Section, ports: u32, logged: Option<&Profile>) 
         queue_limit: queue_limit(section, &profile)?,
         discipline: section.pick("discipline", keys::DISCIPLINES, &disciplines)?,
         overhead,
-        max_frame: section.optional("max_frame", |text| max_frame(text, overhead, &profile))?,
+        max_frame: given_max.or(implied_max.map(|(bits, _)| bits)),
+        implied_max_frame: implied_max.map(|(_, why)| why),
+        bit_errors,
         oversize: section.pick("oversize", keys::OVERSIZES, &[Oversize::Fragment, Oversize::Drop])?,
         kind,
         profile,
@@ -139,7 +153,7 @@ pub fn no_buffer_on_a_ring() -> Error {
         .with_help("give a buffer of 1 or more")
 }
 
-fn max_frame(text: &str, overhead: u64, profile: &Profile) -> Result<u64> {
+fn max_frame(text: &str, overhead: u64, profile: &Profile, longest: Option<(u64, &str)>) -> Result<u64> {
     let min_frame = profile.min_frame;
     match units::bits(text)? {
         bits if bits <= overhead => {
@@ -147,6 +161,10 @@ fn max_frame(text: &str, overhead: u64, profile: &Profile) -> Result<u64> {
         }
         bits if bits < min_frame => {
             Err(Error::new(format!("{bits} bits are less than the `min_frame` of {min_frame} bits")))
+        }
+        bits if let Some((most, why)) = longest.filter(|(most, _)| bits > *most) => {
+            Err(Error::new(format!("{bits} bits are too long: {why}"))
+                .with_help(format!("give {} B or less", most / 8)))
         }
         bits => Ok(bits),
     }

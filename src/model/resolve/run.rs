@@ -30,15 +30,16 @@ pub fn resolve(node: Option<&Node>, networks: &[Network], traffic: &[Traffic]) -
     let blank = Node::new(Value::Table(Table::new()), Origin::Unknown);
     let section = &crate::model::catalog::section("run".to_owned(), node.unwrap_or(&blank), keys::RUN)?;
     let finite = traffic.iter().all(Traffic::is_finite);
+    let may_not_end = !finite || traffic.iter().any(Traffic::retries_for_ever);
     let has_stop = keys::STOPS.iter().any(|key| section.get(key).is_some());
-    let duration = section.optional("duration", some_time)?;
+    let duration = section.optional("duration", units::some_time)?;
     let precision = section.optional("precision", share)?;
     let default_frames = if precision.is_some() { DEFAULT_CAP } else { DEFAULT_FRAMES };
     let warmup = section.optional("warmup", |text| warmup(text, has_stop, duration))?;
     let replications = section.whole("replications", 1..=limits::REPLICATIONS)?;
     Ok(Run {
         seed: section.whole("seed", 0..=limits::SEED)?,
-        frames: frames(section, traffic)?.or((!has_stop && !finite).then_some(default_frames)),
+        frames: frames(section, traffic)?.or((!has_stop && may_not_end).then_some(default_frames)),
         duration,
         events: section.optional_whole("events", 1..=u64::MAX)?,
         precision,
@@ -62,12 +63,6 @@ fn frames(section: &Section, traffic: &[Traffic]) -> Result<Option<u64>> {
         each.saturating_mul(senders.len() as u64)
     });
     Ok(section.optional_whole("frames", 1..=u64::MAX)?.into_iter().chain(from_each).min())
-}
-
-fn some_time(text: &str) -> Result<Duration> {
-    Some(units::duration(text)?)
-        .filter(|time| !time.is_zero())
-        .ok_or_else(|| Error::new("this time must be above zero"))
 }
 
 fn share(text: &str) -> Result<f64> {
@@ -128,7 +123,7 @@ fn tick(text: &str, networks: &[Network]) -> Result<Duration> {
             Err(Error::new(format!("ticks are for queues alone, and `{}` is of kind `{}`", lan.name, lan.kind))
                 .with_help("remove `tick`"))
         }
-        None => some_time(text),
+        None => units::some_time(text),
     }
 }
 

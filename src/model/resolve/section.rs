@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use serde_json::Value as Json;
 
 use crate::model::keys::{self, Form, Key};
-use crate::model::suggest::quote;
+use crate::model::suggest::{self, quote};
 use crate::model::tree::{Node, Table, Value};
 use crate::model::units;
 use crate::{Error, Result};
@@ -100,6 +100,27 @@ impl<'a> Section<'a> {
     pub fn pick<T: Copy>(&self, name: &str, words: &[&'static str], values: &[T]) -> Result<T> {
         let word = self.read(name, |text| keys::choose(text, words))?;
         Ok(values[words.iter().take_while(|known| **known != word).count()])
+    }
+
+    /// The entries of a key's table, each with its place among `names`. `hint` may say what to do about any other.
+    pub fn entries(
+        &self,
+        key: &str,
+        names: &[&str],
+        hint: fn(&str) -> Option<&'static str>,
+    ) -> Result<Vec<(usize, Field<'_>)>> {
+        let Some(field) = self.get(key) else { return Ok(Vec::new()) };
+        let mut entries = Vec::new();
+        for (name, node) in field.table()? {
+            let entry = field.within(node);
+            let Some(index) = names.iter().position(|known| known == name) else {
+                let help = hint(name).map_or_else(|| suggest::hint(name, names.iter().copied()), str::to_owned);
+                let error = Error::new(format!("unknown key {}", quote(name))).with_help(help);
+                return Err(node.origin.blame_key(entry.error(error)));
+            };
+            entries.push((index, entry));
+        }
+        Ok(entries)
     }
 
     /// Points an error at the section's header.

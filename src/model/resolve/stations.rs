@@ -23,16 +23,26 @@ fn no_network(networks: &[Network], name: &str) -> Error {
 
 /// The ordinary stations that `lan`, `lan.3` or `lan.0-9` names.
 pub fn named(networks: &[Network], text: &str) -> Result<Range<u32>> {
+    select(networks, text, false)
+}
+
+/// As [`named`], but ports may be named by their numbers too.
+pub fn named_with_ports(networks: &[Network], text: &str) -> Result<Range<u32>> {
+    select(networks, text, true)
+}
+
+fn select(networks: &[Network], text: &str, with_ports: bool) -> Result<Range<u32>> {
     let text = normal_name(text);
     if let Some(id) = find_network(networks, &text) {
         return with_stations(&networks[id.index()]).map(ordinary);
     }
     let Some((name, indices)) = text.trim().rsplit_once('.') else { return Err(no_network(networks, &text)) };
-    let network = with_stations(&networks[network_named(networks, name)?.index()])?;
+    let network = &networks[network_named(networks, name)?.index()];
+    let count = if with_ports { network.station_count() } else { with_stations(network)?.stations };
     let (first, last) = indices.split_once(['-', '–']).unwrap_or((indices, indices));
     let fault = match (first.trim().parse::<u32>(), last.trim().parse::<u32>()) {
         (Ok(first), Ok(last)) if first > last => format!("the range {} runs backwards", quote(&text)),
-        (Ok(first), Ok(last)) if last < network.stations => {
+        (Ok(first), Ok(last)) if last < count => {
             return Ok(network.station(first).0..network.station(last).0 + 1);
         }
         (Ok(_), Ok(last)) if last < network.station_count() => {
@@ -41,7 +51,7 @@ pub fn named(networks: &[Network], text: &str) -> Result<Range<u32>> {
         (Ok(_), Ok(last)) => format!("there is no station `{name}.{last}`"),
         _ => format!("there is no station {}", quote(&text)),
     };
-    Err(Error::new(fault).with_help(match network.stations {
+    Err(Error::new(fault).with_help(match count {
         1 => format!("its one station is {name}.0"),
         count => format!("the stations are {name}.0 to {name}.{}", count - 1),
     }))

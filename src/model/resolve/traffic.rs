@@ -3,10 +3,10 @@
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::columns;
 use super::reach::{FrameClass, Reach};
 use super::section::{Field, Named, Section};
 use super::stations::{self, network_of};
+use super::{columns, replies};
 use crate::kernel::{Duration, Time};
 use crate::methods::method;
 use crate::model::ids::{NetworkId, StationId};
@@ -57,6 +57,7 @@ fn resolve(name: &str, section: &Section, reach: &mut Reach, folder: &Path) -> R
         stop: section.optional("stop", |text| stop(text, start))?,
         count: section.optional_whole("count", 1..=u64::MAX)?,
         table: columns::table_keys(section)?,
+        replies: replies::replies(section)?,
     };
     let homes = networks_among(networks, &from);
     if traffic.broadcast {
@@ -255,6 +256,10 @@ fn check_ways(section: &Section, traffic: &Traffic, homes: &[NetworkId], reach: 
         homes.iter().try_for_each(|home| reach.check_joined(*home, *first)).map_err(blame_to)?;
         targets.iter().try_for_each(|target| reach.check_joined(homes[0], *target)).map_err(blame_to)?;
     }
+    homes.iter().chain(&targets).try_for_each(|id| check_sizes(section, traffic, &reach.networks[id.index()]))?;
+    if traffic.replies.is_some() && !targets.is_empty() {
+        check_class(section, traffic, true, &targets, homes, reach)?;
+    }
     let mut check = |sized| check_class(section, traffic, sized, homes, &targets, reach);
     match traffic.work {
         Some(Work::Size(_)) => check(true),
@@ -262,6 +267,21 @@ fn check_ways(section: &Section, traffic: &Traffic, homes: &[NetworkId], reach: 
         // A file may give either.
         None => check(true).or_else(|error| check(false).map_err(|_| error)),
     }
+}
+
+/// A method's own limit cuts up the rare long frame of a law with no ceiling. A size that is plainly too long is a mistake.
+fn check_sizes(section: &Section, traffic: &Traffic, network: &Network) -> Result<()> {
+    let Some((most, why)) = network.max_frame.zip(network.implied_max_frame) else { return Ok(()) };
+    let size = if let Some(Work::Size(size)) = &traffic.work { Some(size) } else { None };
+    for (key, law) in [("size", size), ("reply", traffic.replies.as_ref().map(|replies| &replies.size))] {
+        if let Some(bits) = law.and_then(|law| law.greatest()).filter(|bits| *bits > (most - network.overhead).into()) {
+            let help =
+                format!("give `{}` a `max_frame` of {} B or less, to cut such frames up", network.name, most / 8);
+            let error = Error::new(format!("a frame of {bits} bits is too long for `{}`: {why}", network.name));
+            return Err(section.error_at(key, error.with_help(help)));
+        }
+    }
+    Ok(())
 }
 
 fn check_class(

@@ -172,6 +172,11 @@ pub fn number(text: &str) -> Result<f64> {
     Some(number.to_f64()).filter(|number| number.is_finite()).ok_or_else(|| out_of_range(text))
 }
 
+/// A time above zero.
+pub fn some_time(text: &str) -> Result<Duration> {
+    Some(duration(text)?).filter(|time| !time.is_zero()).ok_or_else(|| Error::new("this time must be above zero"))
+}
+
 /// A plain number or a percentage.
 pub fn fraction(text: &str) -> Result<f64> {
     match split(text)? {

@@ -26,7 +26,7 @@ impl Reassembly {
             (None, true) => {}
             (Some(reason), false) => {
                 let receiver = frame.hop;
-                frame.end(receiver, Event::Drop { reason }, cx);
+                frame.end(receiver, Event::dropped(reason), cx);
             }
             (Some(reason), true) => self.0.push((frame.number, reason)),
         }

@@ -92,5 +92,5 @@ impl Receivers {
 
 fn discard(frame: Box<Frame>, cx: &mut Context<impl Sink>) {
     let receiver = frame.hop;
-    frame.end(receiver, Event::Drop { reason: DropReason::Discarded }, cx);
+    frame.end(receiver, Event::dropped(DropReason::Discarded), cx);
 }

@@ -54,7 +54,7 @@ impl Applications {
                 return;
             }
             Event::Deliver => None,
-            Event::Drop { reason } => Some(reason),
+            Event::Drop { reason, .. } => Some(reason),
             _ => return,
         };
         let Some(packet) = self.under_way.remove(&frame) else { return };

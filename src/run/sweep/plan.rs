@@ -206,7 +206,7 @@ fn repeated<'a>(texts: impl IntoIterator<Item = &'a String>) -> Option<&'a Strin
 fn shapes_runs(key: &str) -> bool {
     let parts: Vec<_> = key.split('.').map(|part| part.trim().trim_matches('"')).collect();
     let is_usual = |name: &str| !["file", "saturated", "replications"].contains(&name);
-    !matches!(parts[..], ["run", name] | ["traffic" | "network" | "bridge" | "route", _, name] if is_usual(name))
+    !matches!(parts[..], ["run", name] | ["traffic" | "network" | "bridge" | "route" | "fault", _, name] if is_usual(name))
 }
 
 fn is_recorded(traffic: &&Traffic) -> bool {

@@ -116,7 +116,7 @@ impl Collector {
             Event::Deliver => self.receive(now, number, true),
             Event::Receive => self.receive(now, number, false),
             Event::Forward { .. } => self.forward(now, station, number),
-            Event::Drop { reason } => self.lose(now, number, reason),
+            Event::Drop { reason, unsent } => self.lose(now, number, reason, unsent),
             Event::JamEnd | Event::AwaitHeader => {
                 let (station, network) = self.sums.at(station);
                 network.fall_silent(now, station);
@@ -125,6 +125,18 @@ impl Collector {
             Event::Abort if record.frame().is_none() => self.sums.at(station).1.control_frames.abort(station),
             Event::TxAbort | Event::Abort | Event::TxFail => self.go_back(now, station),
             Event::Note { .. } | Event::State { .. } => {}
+            Event::FaultStart { .. }
+            | Event::FaultEnd { .. }
+            | Event::BitError { .. }
+            | Event::TokenLost
+            | Event::StrayToken
+            | Event::SwitchOut
+            | Event::SwitchIn
+            | Event::Monitor { .. }
+            | Event::Uncopied { .. }
+            | Event::Request { .. }
+            | Event::Answer { .. }
+            | Event::Timeout { .. } => {}
             // A control frame is no attempt.
             Event::Collision { .. } if record.frame().is_none() => {}
             Event::Collision { late, .. } => {
@@ -323,7 +335,7 @@ impl Collector {
         }
     }
 
-    fn lose(&mut self, now: Time, number: u64, reason: DropReason) {
+    fn lose(&mut self, now: Time, number: u64, reason: DropReason, unsent: bool) {
         let Some(frame) = self.frames.get(number) else { return };
         let Sums { stations, networks, ports, cells, .. } = &mut self.sums;
         let station = &mut stations[frame.station as usize];
@@ -336,15 +348,15 @@ impl Collector {
             DropReason::Oversize => &mut network.row.oversize,
             DropReason::Garbled => &mut network.row.garbled,
             DropReason::Abandoned => &mut network.row.abandoned,
-            DropReason::Discarded => &mut network.row.discarded,
+            DropReason::Discarded | DropReason::Damaged | DropReason::Off => &mut network.row.discarded,
         } += 1.0;
-        match reason.lost() {
+        match reason.lost(unsent) {
             Lost::OnArrival => station.queued = station.queued.saturating_sub(1),
             Lost::AtSender => station.leave_queue(network.head_in_service || frame.begun && now == network.last_return),
             // Its sender let go of it, and took it for a success.
             Lost::AtReceiver => network.carried.bits -= i128::from(frame.bits),
         }
-        if reason.lost() != Lost::AtReceiver {
+        if reason.lost(unsent) != Lost::AtReceiver {
             leave(now, station, network, ports);
         }
         cells.get(frame.hop).row.dropped += 1.0;
@@ -360,7 +372,7 @@ impl Collector {
 fn is_outcome(event: &Event, is_first: bool) -> bool {
     match event {
         // These follow their frame's arrival directly.
-        Event::Drop { reason } if reason.lost() == Lost::OnArrival => is_first,
+        Event::Drop { reason, unsent } if reason.lost(*unsent) == Lost::OnArrival => is_first,
         Event::TxEnd { .. } | Event::Deliver | Event::Receive | Event::Collision { .. } | Event::Drop { .. } => true,
         _ => false,
     }

@@ -120,7 +120,7 @@ impl Trial {
             text: format!("In the trial \"{}\", {violation}", self.title),
         };
         for (index, record) in self.records.iter().enumerate() {
-            if *record.event() == (Event::Drop { reason: DropReason::Discarded }) {
+            if *record.event() == Event::dropped(DropReason::Discarded) {
                 return Err(self.broken(Rule::Conservation, "a frame that came whole is discarded", Some(record)));
             }
             checker.check(record).map_err(broken)?;

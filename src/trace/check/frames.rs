@@ -197,7 +197,7 @@ impl RunState {
             return report!(self, Conservation, station, "receives frame {number}, which is not on its way");
         };
         let (due, by_hand) = (due.unwrap_or(self.now), self.delivers_by_hand(station));
-        let is_garbled = *record.event() == Event::Drop { reason: DropReason::Garbled };
+        let is_garbled = *record.event() == Event::dropped(DropReason::Garbled);
         require!(
             self,
             station == frame.receiver

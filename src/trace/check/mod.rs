@@ -208,8 +208,10 @@ impl Checker {
             Event::Arrive { .. } => run.generate(record),
             Event::Forward { .. } => run.forward(record),
             Event::Deliver | Event::Receive => return run.receive(record),
-            Event::Drop { reason } if reason.lost() == Lost::AtReceiver => return run.receive(record),
-            Event::Drop { reason } if reason.lost() == Lost::OnArrival => return self.refuse(record, reason),
+            Event::Drop { reason, unsent } if reason.lost(unsent) == Lost::AtReceiver => return run.receive(record),
+            Event::Drop { reason, unsent } if reason.lost(unsent) == Lost::OnArrival => {
+                return self.refuse(record, reason);
+            }
             _ => return rules.record(run, record),
         };
         let (station, Some(frame)) = (record.entity(), newcomer) else { return };
@@ -227,7 +229,7 @@ impl Checker {
     fn check_refusal_follows(&mut self, record: &Record) {
         let Some(Refusal { station, frame, reason }) = self.refusal.filter(|_| !is_remark(record)) else { return };
         let follows = (record.entity(), record.frame(), record.time()) == (station, Some(frame), self.run.now);
-        if follows && *record.event() == (Event::Drop { reason }) {
+        if follows && *record.event() == Event::dropped(reason) {
             return;
         }
         self.refusal = None;

@@ -232,21 +232,13 @@ fn header(topology: &Topology, framing: &Framing, envelope: Envelope) -> Vec<u8>
     let mut header = Vec::new();
     for field in &framing.header {
         match field {
-            HeaderField::To => header.extend(envelope.to.map_or([0xFF; 6], |to| address(topology, to))),
-            HeaderField::From => header.extend(address(topology, envelope.from)),
+            HeaderField::To => header.extend(envelope.to.map_or([0xFF; 6], |to| topology.address(to))),
+            HeaderField::From => header.extend(topology.address(envelope.from)),
             HeaderField::Octets(octets) => header.extend(octets),
             HeaderField::Priority(rest) => header.push(envelope.priority.min(7) << 5 | rest),
         }
     }
     header
-}
-
-/// A local address: `02`, the network's number, the station's. Its top bit stays clear, since on a
-/// ring that would announce a source route.
-fn address(topology: &Topology, station: StationId) -> [u8; 6] {
-    let [.., network_high, network_low] = topology.network_of(station).0.to_be_bytes();
-    let [_, high, middle, low] = topology.index_in_network(station).to_be_bytes();
-    [0x02, network_high, network_low, high, middle, low]
 }
 
 fn stamp(time: Time) -> io::Result<std::time::Duration> {

@@ -32,7 +32,7 @@ impl Queues {
             Event::TxEnd { more: false, .. } => (-1, -1),
             event if event.ends_transmission() && record.frame().is_some() => (0, -1),
             // A garbled frame is lost at its receiver, which never held it.
-            Event::Drop { reason } if reason.lost() != Lost::AtReceiver => (-1, 0),
+            Event::Drop { reason, unsent } if reason.lost(unsent) != Lost::AtReceiver => (-1, 0),
             _ => (0, 0),
         };
         let queue = &mut self.0[record.entity().index()];

@@ -141,6 +141,18 @@ impl<'a> Spans<'a> {
             }
             Event::State { state } => _ = self.begin_named(Place::State(station), record, Activity::State, state),
             Event::Note { .. } => {}
+            Event::FaultStart { .. }
+            | Event::FaultEnd { .. }
+            | Event::BitError { .. }
+            | Event::TokenLost
+            | Event::StrayToken
+            | Event::SwitchOut
+            | Event::SwitchIn
+            | Event::Monitor { .. }
+            | Event::Uncopied { .. }
+            | Event::Request { .. }
+            | Event::Answer { .. }
+            | Event::Timeout { .. } => {}
             Event::TxEnd { .. } | Event::JamEnd | Event::Abort | Event::TxFail => self.stop_sending(record),
             Event::TxAbort => {
                 self.stop_sending(record);
@@ -151,7 +163,7 @@ impl<'a> Spans<'a> {
             Event::Backoff { slots, .. } => self.begin(contention, record, Activity::Backoff { slots }),
             Event::HoldOff => self.begin(contention, record, Activity::HoldOff),
             // An own station may give up a frame other than its first.
-            Event::Drop { reason } if reason.lost() == Lost::AtSender => {
+            Event::Drop { reason, unsent } if reason.lost(unsent) == Lost::AtSender => {
                 if self.open.get(&contention).is_some_and(|span| span.frame == frame) {
                     self.end(contention);
                 }

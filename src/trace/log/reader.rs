@@ -218,8 +218,7 @@ fn parse(line: &[u8], topology: &Topology, audit: &mut Audit) -> Result<Entry, S
     match (Record::read(&parts, topology), parts.get(Key::Seq)) {
         (Ok(record), _) => {
             // The fingerprint holds that reason's own number.
-            audit.has_unknown_fields |=
-                record.is_some_and(|it| *it.event() == Event::Drop { reason: DropReason::Foreign });
+            audit.has_unknown_fields |= record.is_some_and(|it| *it.event() == Event::dropped(DropReason::Foreign));
             Ok(record.map_or(Entry::UnknownEvent, Entry::Record))
         }
         (Err(fault), Value::Number(seq)) => Err(format!("record {seq} is invalid: {fault}")),

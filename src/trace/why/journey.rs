@@ -121,6 +121,21 @@ impl Journey {
                 return None;
             }
             (Event::Control { .. } | Event::Note { .. } | Event::State { .. }, _) => return None,
+            (
+                Event::FaultStart { .. }
+                | Event::FaultEnd { .. }
+                | Event::BitError { .. }
+                | Event::TokenLost
+                | Event::StrayToken
+                | Event::SwitchOut
+                | Event::SwitchIn
+                | Event::Monitor { .. }
+                | Event::Uncopied { .. }
+                | Event::Request { .. }
+                | Event::Answer { .. }
+                | Event::Timeout { .. },
+                _,
+            ) => return None,
             (Event::Reserve(_) | Event::PriorityRaise(_) | Event::PriorityLower(_), _) => return None,
         };
         // A frame that its station acts on is first there, even if it has overtaken others.
@@ -132,7 +147,7 @@ impl Journey {
         self.doing = next.unwrap_or_else(|| Doing::in_line(station, around));
         match *record.event() {
             Event::Deliver => Some(Outcome::Delivered),
-            Event::Drop { reason } => Some(Outcome::Dropped(reason)),
+            Event::Drop { reason, .. } => Some(Outcome::Dropped(reason)),
             _ => None,
         }
     }

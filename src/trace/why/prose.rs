@@ -69,6 +69,7 @@ impl Story {
         let network = self.topology.network(self.station);
         let on_ring = network.profile.ring().is_some();
         match reason {
+            DropReason::Damaged | DropReason::Off => reason.because().into(),
             DropReason::Buffer => {
                 let bridge = self.topology.bridge_of(self.station).map(|bridge| &self.topology.model().bridges[bridge]);
                 match (bridge.and_then(|bridge| Some((&bridge.name, bridge.buffer?))), network.queue_limit) {

@@ -133,7 +133,7 @@ impl Surroundings {
         let departs = match *record.event() {
             // Between two fragments a ring may serve others.
             Event::TxEnd { more, .. } => on_ring || !more,
-            Event::Drop { reason } => reason.lost() == Lost::AtSender,
+            Event::Drop { reason, unsent } => reason.lost(unsent) == Lost::AtSender,
             _ => false,
         };
         if departs {
@@ -173,7 +173,7 @@ impl Surroundings {
         match *event {
             Event::Arrive { .. } | Event::Forward { .. } => standing.held += 1,
             Event::TxStart { .. } if on_ring => standing.sending_since = Some(self.now),
-            Event::Drop { reason } if reason.lost() == Lost::AtReceiver => {}
+            Event::Drop { reason, unsent } if reason.lost(unsent) == Lost::AtReceiver => {}
             Event::TxEnd { more: false, .. } | Event::Drop { .. } => standing.held = standing.held.saturating_sub(1),
             _ => {}
         }

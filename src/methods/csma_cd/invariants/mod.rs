@@ -163,14 +163,14 @@ impl Invariants for Bus {
             (Event::Defer, Step::Waiting { .. }) => self.defer(run, mac),
             (Event::HoldOff, Step::Waiting { .. }) => self.hold_off(run, mac),
             (Event::Backoff { slots, busy: true }, Step::Waiting { .. }) => self.after_busy(run, mac, Some(slots)),
-            (Event::Drop { reason: DropReason::Busy }, Step::Waiting { .. }) => self.after_busy(run, mac, None),
+            (Event::Drop { reason: DropReason::Busy, .. }, Step::Waiting { .. }) => self.after_busy(run, mac, None),
             (Event::TxEnd { .. }, Step::Sending(signal)) => self.end(run, mac, signal, record),
             (Event::Collision { .. }, Step::Sending(signal)) => self.collide(run, mac, signal, record),
             (Event::JamEnd, Step::Jamming { until }) => self.end_jam(run, mac, until),
             (Event::Backoff { slots, busy: false }, Step::Collided { .. }) => {
                 self.after_collision(run, mac, Some(slots))
             }
-            (Event::Drop { reason: DropReason::Attempts }, Step::Collided { .. }) => {
+            (Event::Drop { reason: DropReason::Attempts, .. }, Step::Collided { .. }) => {
                 self.after_collision(run, mac, None)
             }
             (_, step) => {

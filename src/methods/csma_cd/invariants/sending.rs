@@ -66,7 +66,7 @@ impl Bus {
                 station,
                 "breaks off frame {frame} with no collision, but must send it whole, until {end}"
             ),
-            (Event::Drop { reason: DropReason::Abandoned }, _) => {
+            (Event::Drop { reason: DropReason::Abandoned, .. }, _) => {
                 report!(run, AttemptLimit, station, "abandons a frame, but must try it until the attempt limit")
             }
             _ => return false,

@@ -200,7 +200,9 @@ impl Invariants for General {
             (_, Effect::CutsShort, _) => self.stop_short(run, record),
             (Event::AwaitHeader, ..) => self.await_header(run, record),
             (Event::Collision { .. }, ..) => self.collide(run, record),
-            (Event::Drop { reason }, ..) if reason.lost() == Lost::AtSender => self.give_up(run, record, reason),
+            (Event::Drop { reason, unsent }, ..) if reason.lost(unsent) == Lost::AtSender => {
+                self.give_up(run, record, reason)
+            }
             (Event::Defer | Event::Backoff { .. } | Event::HoldOff, ..) if self.own_stations => _ = run.held(record),
             (_, Effect::TakesToken, Way::OwnRing(passing, tokens)) => tokens.capture(run, &passing.geometry, station),
             (_, Effect::IssuesToken(_), Way::OwnRing(passing, tokens)) => {
