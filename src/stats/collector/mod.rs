@@ -85,6 +85,12 @@ impl Collector {
         }
     }
 
+    /// Goes on with the same topology, whose faults are now more or changed.
+    #[allow(dead_code)]
+    pub fn adopt(&mut self, topology: &Arc<Topology>) {
+        self.topology = Arc::clone(topology);
+    }
+
     /// The first instant and the first record for which [`Self::attend`] must come before
     /// [`Self::observe`]. It does no harm before any other.
     pub fn alarms(&self) -> (Time, u64) {
