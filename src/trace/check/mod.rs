@@ -61,6 +61,8 @@ pub struct Checker {
     next_seq: u64,
     /// The frame that the last record brought to a station which must refuse it.
     refusal: Option<Refusal>,
+    /// Whether the run has faults or replies, of which the rules know nothing yet: only its stamps are judged.
+    stamps_only: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -96,7 +98,10 @@ impl Checker {
             }
         };
         let networks = run.topology.model().networks.iter().map(rules).collect();
-        Self { run, networks, history: History::default(), next_seq: 0, refusal: None }
+        let model = run.topology.model();
+        let stamps_only =
+            model.networks.iter().any(|it| it.profile.fallible) || model.traffic.iter().any(|it| it.replies.is_some());
+        Self { run, networks, history: History::default(), next_seq: 0, refusal: None, stamps_only }
     }
 
     /// Lets a rule be broken from now on, for logic that departs from the standard on purpose.
@@ -127,7 +132,7 @@ impl Checker {
         self.run.blame = blame;
         if !record.is_of(&self.run.topology) {
             self.run.report(Rule::State, format!("record {} is not of this model", record.seq()));
-        } else if !is_remark(record) {
+        } else if !is_remark(record) && !self.stamps_only {
             self.apply(record);
         }
     }
@@ -137,7 +142,7 @@ impl Checker {
         self.advance_to(now);
         self.run.blame = self.next_seq.saturating_sub(1);
         let under_way = self.run.frames.len() as u64;
-        if frames_held != under_way {
+        if frames_held != under_way && !self.stamps_only {
             let message =
                 format!("the run ends holding {frames_held} frames, but its records leave {under_way} under way");
             self.run.report(Rule::Conservation, message);
