@@ -44,6 +44,10 @@ impl Demand {
         let (routes, mut hops_left) = (LazyCell::new(|| Routes::new(topology)), MOST_HOPS);
         for traffic in &model.traffic {
             let (Some(work), priority) = (&traffic.work, traffic.priority) else { continue };
+            // What the network cannot carry waits above its station.
+            if window(traffic).is_some() {
+                continue;
+            }
             let mut sent = BTreeMap::<NetworkId, f64>::new();
             for (sender, per_second) in active_senders(traffic, time) {
                 let (origin, network) = (topology.network_of(sender), topology.network(sender));
@@ -105,6 +109,10 @@ impl Demand {
 
 pub fn servers(network: &Network) -> f64 {
     network.profile.servers().into()
+}
+
+pub fn window(traffic: &Traffic) -> Option<u64> {
+    traffic.replies.as_ref()?.window
 }
 
 pub fn pareto_shape(distribution: &Distribution) -> Option<f64> {

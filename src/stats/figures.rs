@@ -1,6 +1,6 @@
 //! The results as one flat list, for tables and for theory to key on.
 
-use super::{Delay, Drops, Estimate, NetworkResults, Results};
+use super::{Delay, Estimate, NetworkResults, Results, TrafficResults};
 use crate::methods::kinds;
 use crate::model::profile::Shape;
 use crate::theory::{Scope, direction_name, priority_name};
@@ -33,10 +33,20 @@ const LATENCY: [&str; 8] = [
     "latency_s_p999",
     "latency_s_max",
 ];
+const ROUND_TRIP: [&str; 8] = [
+    "round_trip_s",
+    "round_trip_s_stddev",
+    "round_trip_s_min",
+    "round_trip_s_p50",
+    "round_trip_s_p90",
+    "round_trip_s_p99",
+    "round_trip_s_p999",
+    "round_trip_s_max",
+];
 
 impl Results {
     /// Every figure: of the run, then each network with its priorities and stations, then bridges,
-    /// flows and traffic.
+    /// flows, traffic and faults.
     pub fn figures(&self) -> Vec<Figure> {
         let mut figures = Vec::new();
         let mut add = |scope, name: &str, metrics: Metrics| {
@@ -72,18 +82,12 @@ impl Results {
             add(Scope::Flow, &direction_name(&flow.from, &flow.to), metrics);
         }
         for (name, traffic) in &self.traffic {
-            add(Scope::Traffic, name, end_to_end(traffic.delivered, traffic.loss, &traffic.wait_s, &traffic.latency_s));
+            add(Scope::Traffic, name, traffic.metrics());
+        }
+        for (name, fault) in &self.faults {
+            add(Scope::Fault, name, vec![("recovery_s", fault.recovery()), ("recovered", count(fault.recovered))]);
         }
         figures
-    }
-
-    pub(crate) fn has_own_stations(&self) -> bool {
-        self.networks.values().any(|network| network.own_stations)
-    }
-
-    /// The columns of a table of every network's drops.
-    pub(crate) fn drop_headings(&self) -> Vec<&'static str> {
-        Drops::default().by_reason(self.has_own_stations()).map(|count| count.heading).collect()
     }
 
     fn run_metrics(&self) -> Metrics {
@@ -138,13 +142,29 @@ impl NetworkResults {
             ("late_collisions", count(self.late_collisions)),
             ("dropped", count(self.dropped.total())),
         ]);
-        metrics.extend(self.dropped.by_reason(self.own_stations).map(|drops| (drops.metric, count(drops.frames))));
+        metrics.extend(self.dropped.by_reason(self.drop_reasons()).map(|drops| (drops.metric, count(drops.frames))));
         if self.is_on_bus() {
             metrics.push(("collisions_per_frame", Estimate::point(self.collisions_per_frame())));
             metrics.push(("efficiency", Estimate::point(self.efficiency())));
         }
         if let Some(observer) = &self.observer {
             metrics.extend([("observer_in_system", observer.in_system), ("observer_idle", observer.idle)]);
+        }
+        metrics
+    }
+}
+
+impl TrafficResults {
+    fn metrics(&self) -> Metrics {
+        let mut metrics = end_to_end(self.delivered, self.loss, &self.wait_s, &self.latency_s);
+        if self.has_replies {
+            metrics.extend([
+                ("requests", count(self.requests)),
+                ("answered", count(self.answered)),
+                ("given_up", count(self.given_up)),
+                ("retransmissions", count(self.retransmissions)),
+            ]);
+            metrics.extend(delay(ROUND_TRIP, &self.round_trip_s));
         }
         metrics
     }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::sample::{Grain, Sample};
 use super::steadiness::Trouble;
-use super::track::{CellRow, Merge, NetworkRow, StationRow, Track};
+use super::track::{CellRow, Merge, NetworkRow, RecoveryRow, StationRow, Track};
 use super::{Results, Series};
 use crate::model::Topology;
 use crate::model::spec::{Method, Run};
@@ -28,6 +28,11 @@ pub enum Class {
     Across { traffic: u32, from: u32, to: u32 },
     /// A hop from a bridge's port.
     Port { station: u32 },
+    /// A traffic's requests, counted as frames are: offered when made, received when answered, and dropped when
+    /// given up. Their wait is the round trip.
+    Requests { traffic: u32 },
+    /// The copies that its timeouts offer.
+    Retransmissions { traffic: u32 },
 }
 
 impl Class {
@@ -37,7 +42,7 @@ impl Class {
             Self::Local { network, priority, .. } | Self::Leaving { network, priority, .. } => {
                 Some((network as usize, priority))
             }
-            Self::Across { .. } | Self::Port { .. } => None,
+            Self::Across { .. } | Self::Port { .. } | Self::Requests { .. } | Self::Retransmissions { .. } => None,
         }
     }
 
@@ -46,7 +51,7 @@ impl Class {
         match self {
             Self::Local { network, .. } => Some((network as usize, network as usize)),
             Self::Across { from, to, .. } => Some((from as usize, to as usize)),
-            Self::Leaving { .. } | Self::Port { .. } => None,
+            Self::Leaving { .. } | Self::Port { .. } | Self::Requests { .. } | Self::Retransmissions { .. } => None,
         }
     }
 
@@ -55,6 +60,7 @@ impl Class {
             Self::Local { traffic, .. } | Self::Leaving { traffic, .. } | Self::Across { traffic, .. } => {
                 Some(traffic as usize)
             }
+            Self::Requests { traffic } | Self::Retransmissions { traffic } => Some(traffic as usize),
             Self::Port { .. } => None,
         }
     }
@@ -75,6 +81,19 @@ pub(crate) struct Measurements {
     pub(super) cells: Vec<MeasuredCell>,
     /// By traffic, for captures.
     pub(super) addresses: Vec<(usize, BTreeMap<String, String>)>,
+    /// In the order of the model's faults.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(super) faults: Vec<MeasuredFault>,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct MeasuredFault {
+    pub start_s: Option<f64>,
+    pub end_s: Option<f64>,
+    /// Whether it changed the network within the measured time.
+    pub disturbs: bool,
+    /// Numbered by replication.
+    pub recoveries: Track<RecoveryRow>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -103,6 +122,7 @@ impl Measurements {
     pub fn into_replication(mut self, run: &Run, number: u64) -> Self {
         let (from, to) = (self.slices.max(1), if by_replication(run) { 1 } else { self.slices.min(SLICES_WITHIN) });
         self.slices = to;
+        self.head.deliveries.take_if(|_| number > 0);
         for network in &mut self.networks {
             network.track.regroup(|slice| slice * to / from);
             if number > 0 {
@@ -117,17 +137,19 @@ impl Measurements {
         self
     }
 
-    /// Whether these have the networks and stations of a model.
+    /// Whether these have the networks, stations and faults of a model.
     pub fn is_of(&self, topology: &Topology) -> bool {
-        (self.networks.len(), self.stations.len()) == (topology.model().networks.len(), topology.stations().len())
+        let model = topology.model();
+        [self.networks.len(), self.stations.len(), self.faults.len()]
+            == [model.networks.len(), topology.stations().len(), model.faults.len()]
     }
 
     /// Adds the next replication. Antithetic twins get neighbouring slices, and share a stretch.
     pub fn join(&mut self, next: Self, run: &Run) {
         let (number, pair) = (self.head.replications, 1 + u64::from(run.antithetic));
         let place = |most: u64| number / pair / run.replications.div_ceil(most);
-        let slice =
-            if by_replication(run) { (place(MOST_REPLICATIONS) * pair + number % pair) as u32 } else { self.slices };
+        let own_slice = (place(MOST_REPLICATIONS) * pair + number % pair) as u32;
+        let slice = if by_replication(run) { own_slice } else { self.slices };
         self.slices = self.slices.max(slice.saturating_add(next.slices));
         self.warmed_up &= next.warmed_up;
         add_head(&mut self.head, next.head);
@@ -139,6 +161,10 @@ impl Measurements {
         }
         for (track, next) in self.stations.iter_mut().zip(next.stations) {
             track.absorb(next, place(STATION_STRETCHES / pair) as u32);
+        }
+        for (fault, next) in self.faults.iter_mut().zip(next.faults) {
+            fault.disturbs |= next.disturbs;
+            fault.recoveries.absorb(next.recoveries, own_slice);
         }
         let known = self.cells.len();
         for MeasuredCell { class, track, delays } in next.cells {

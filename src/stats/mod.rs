@@ -7,7 +7,9 @@
 mod assemble;
 mod collector;
 mod demand;
+mod drops;
 mod estimate;
+mod fault_results;
 mod figures;
 mod importance;
 mod measured;
@@ -19,6 +21,8 @@ mod warmup;
 
 pub(crate) use collector::Collector;
 pub(crate) use demand::frames_per_second;
+pub use drops::Drops;
+pub use fault_results::{Deliveries, FaultResults};
 pub use figures::Figure;
 pub(crate) use measured::Measurements;
 pub use results::*;

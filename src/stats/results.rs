@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::{Deliveries, Drops, FaultResults};
 use crate::theory::Theory;
 
 /// The figures of a run, or of all its replications.
 ///
-/// Times are seconds. All but `frames`, `events`, `ticks` and the series cover the time after the
-/// warm-up. Counts and times add up over replications.
+/// Times are seconds. All but `frames`, `events`, `ticks`, `faults` and the series cover the time
+/// after the warm-up. Counts and times add up over replications.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Results {
@@ -54,6 +55,12 @@ pub struct Results {
     pub flows: Vec<FlowResults>,
     /// By name.
     pub traffic: BTreeMap<String, TrafficResults>,
+    /// By name.
+    #[serde(default)]
+    pub faults: BTreeMap<String, FaultResults>,
+    /// With faults: the frames delivered over the whole run; of the first replication.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub deliveries: Option<Deliveries>,
     /// With `tick`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub ticks: Option<Ticks>,
@@ -147,6 +154,9 @@ pub struct NetworkResults {
     /// Whether any of its stations are on the [public interface](crate::station).
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub own_stations: bool,
+    /// Whether it has a fault, bit errors or maintenance.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub fallible: bool,
     /// Bits a second. A queue may have none.
     pub rate_bps: Option<f64>,
     /// The measured bits offered, over rate × time; in a queue, per server.
@@ -186,28 +196,6 @@ pub struct NetworkResults {
     pub percentiles: Percentiles,
     /// Frames in the system over the whole run, warm-up included; of the first replication.
     pub in_system_series: Series,
-}
-
-/// Frames lost, by reason.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Drops {
-    /// The buffer was full.
-    pub buffer: u64,
-    /// At `attempt_limit`.
-    pub attempts: u64,
-    /// At `busy_limit`.
-    pub busy: u64,
-    /// Over `max_frame`.
-    pub oversize: u64,
-    /// Overlapped at the receiver.
-    pub garbled: u64,
-    /// Given up by a station on the public interface, before any attempt had failed.
-    #[serde(default)]
-    pub abandoned: u64,
-    /// Thrown away by such a station: the receiver, or on a ring one before it.
-    #[serde(default)]
-    pub discarded: u64,
 }
 
 /// The frames of one priority at a network's ordinary stations.
@@ -319,6 +307,24 @@ pub struct TrafficResults {
     pub wait_s: Delay,
     /// As for a flow.
     pub latency_s: Delay,
+    /// Whether its frames are answered. If not, the next five figures are empty.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub has_replies: bool,
+    /// The requests that its senders made.
+    #[serde(default)]
+    pub requests: u64,
+    /// Those whose reply came in time to count.
+    #[serde(default)]
+    pub answered: u64,
+    /// Those that ran out of `retries`.
+    #[serde(default)]
+    pub given_up: u64,
+    /// The copies of requests that timeouts added.
+    #[serde(default)]
+    pub retransmissions: u64,
+    /// From the arrival of a request's first copy at its station to the delivery of its reply.
+    #[serde(default)]
+    pub round_trip_s: Delay,
     /// For a capture: the station that each address became.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub addresses: BTreeMap<String, String>,
@@ -430,36 +436,5 @@ impl Delay {
     /// The mean and its interval.
     pub fn estimate(&self) -> Estimate {
         Estimate { mean: self.mean, ci: self.ci }
-    }
-}
-
-/// One of the counts of [`Drops`].
-pub(crate) struct DropCount {
-    /// As a figure is named.
-    pub metric: &'static str,
-    /// As a table's column is.
-    pub heading: &'static str,
-    pub frames: u64,
-}
-
-impl Drops {
-    /// For all reasons.
-    pub fn total(&self) -> u64 {
-        self.by_reason(true).map(|count| count.frames).sum()
-    }
-
-    /// The last two reasons occur only with `own_stations`.
-    pub(crate) fn by_reason(&self, own_stations: bool) -> impl Iterator<Item = DropCount> + use<> {
-        let Self { buffer, attempts, busy, oversize, garbled, abandoned, discarded } = *self;
-        let common = [
-            ("dropped_buffer", "buffer full", buffer),
-            ("dropped_attempts", "attempt limit", attempts),
-            ("dropped_busy", "busy limit", busy),
-            ("dropped_oversize", "oversize", oversize),
-            ("dropped_garbled", "garbled", garbled),
-        ];
-        let own = [("dropped_abandoned", "abandoned", abandoned), ("dropped_discarded", "discarded", discarded)];
-        let counts = common.into_iter().chain(own.into_iter().filter(move |_| own_stations));
-        counts.map(|(metric, heading, frames)| DropCount { metric, heading, frames })
     }
 }

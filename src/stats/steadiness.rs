@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::demand::{Demand, frames_per_second, pareto_shape, servers};
+use super::demand::{Demand, frames_per_second, pareto_shape, servers, window};
 use super::track::NetworkRow;
 use super::{PS_PER_SECOND, Series};
 use crate::kernel::Time;
@@ -41,6 +41,24 @@ pub fn traffic_on<'a>(
     })
 }
 
+/// Whether only the network's speed holds its senders back. With a window they wait for replies, in a
+/// closed loop that has a steady state.
+pub fn saturates(traffic: &Traffic) -> bool {
+    matches!(traffic.timing, Timing::Saturated) && window(traffic).is_none()
+}
+
+/// Whether a network's own stations send requests or replies.
+pub fn has_replies(model: &Model, network: &Network) -> bool {
+    let own = network.first_station.0..network.station(network.stations).0;
+    let is_answered_here = |traffic: &Traffic| {
+        let mut runs = traffic.destinations.iter().flat_map(|group| &group.stations);
+        // A file's rows may name any station.
+        traffic.work.is_none() || runs.any(|run| run.start < own.end && own.start < run.end)
+    };
+    traffic_on(model, network).any(|(traffic, _)| traffic.replies.is_some())
+        || model.traffic.iter().any(|traffic| traffic.replies.is_some() && is_answered_here(traffic))
+}
+
 /// The seconds of work a second that these senders offer in the long run, if the model says.
 pub fn expected_work(traffic: &Traffic, senders: std::ops::Range<usize>, network: &Network) -> Option<f64> {
     let mean = |distribution: &Distribution| match distribution {
@@ -69,9 +87,10 @@ fn overload(model: &Model, network: &Network, evidence: &Evidence) -> Option<Tro
     let Evidence { total, series, demand, .. } = evidence;
     let (expected, top) = (demand.load(network), demand.top_load(network));
     let measured = total.offered_work / total.duration / servers(network);
-    // Frames that a station gives up on load nothing. Nor need those that a program's own stations send over others.
+    // Frames that a station gives up on, or refuses while off, load nothing. Nor need those that a program's own
+    // stations send over others.
     let overlapping = if network.profile.own_stations { total.garbled } else { 0.0 };
-    let kept = 1.0 - (total.given_up() + overlapping) / total.offered;
+    let kept = 1.0 - (total.given_up() + total.off + overlapping) / total.offered;
     let backlog = |frames: &f64| frames - servers(network);
     // Clockwork at full load never waits, and a script of a few frames is no study of a load.
     let has_queued = series.mean.iter().any(|frames| backlog(frames) > 0.0);
@@ -101,7 +120,7 @@ fn is_for_one_station(traffic: &Traffic) -> bool {
 }
 
 /// Whether the model is sure to make some frame wait in the long run: a network has a buffer, and gaps
-/// have no floor or sizes no ceiling.
+/// have no floor or sizes no ceiling, with no window to keep frames apart.
 pub fn must_wait(model: &Model) -> bool {
     let has_buffer = |network: &Network| match network.queue_limit {
         QueueLimit::Buffer(places) if network.profile.has_servers() => places > 0,
@@ -114,7 +133,8 @@ pub fn must_wait(model: &Model) -> bool {
             Timing::Rate { arrivals: Arrivals::Poisson, .. } | Timing::Gap(Distribution::Exponential { .. })
         ) || matches!(&traffic.work, Some(Work::Size(law) | Work::ServiceTime(law)) if law.greatest().is_none())
     };
-    model.networks.iter().any(has_buffer) && model.traffic.iter().any(is_unbounded)
+    model.networks.iter().any(has_buffer)
+        && model.traffic.iter().any(|traffic| is_unbounded(traffic) && window(traffic).is_none())
 }
 
 /// Whether each eighth of the time with arrivals held more frames than the one before, and the

@@ -54,6 +54,14 @@ impl<R: Merge> Track<R> {
         self.0.retain(|(slice, _)| *slice >= first);
     }
 
+    /// The rows before this slice.
+    pub fn before(&self, end: u32) -> Self
+    where
+        R: Clone,
+    {
+        Self(self.0.iter().take_while(|(slice, _)| *slice < end).cloned().collect())
+    }
+
     pub fn rows(&self) -> &[(u32, R)] {
         &self.0
     }
@@ -174,6 +182,8 @@ row! {
         seen_idle by sum,
         abandoned by sum,
         discarded by sum,
+        damaged by sum,
+        off by sum,
     }
 }
 
@@ -200,6 +210,15 @@ row! {
     }
 }
 
+row! {
+    /// Some replications of a fault.
+    RecoveryRow, 2 {
+        /// Those that had a recovery time, and the sum of those times.
+        recovered by sum,
+        time by sum,
+    }
+}
+
 impl NetworkRow {
     /// The share of the offered work that was carried. The few frames that any run ends with do not count.
     pub fn passed(&self) -> f64 {
@@ -208,7 +227,7 @@ impl NetworkRow {
     }
 
     pub fn dropped(&self) -> f64 {
-        self.over_buffer + self.oversize + self.given_up() + self.garbled + self.discarded
+        self.over_buffer + self.oversize + self.given_up() + self.garbled + self.discarded + self.damaged + self.off
     }
 
     /// Frames that their sender took in and never got out.

@@ -22,6 +22,7 @@ pub(crate) mod single_server;
 pub(crate) mod solution;
 
 use std::cell::LazyCell;
+use std::collections::BTreeMap;
 
 pub(crate) use offered::{FULL_LOAD, is_periodic};
 pub use predictions::{Prediction, Scope, Theory, Unsolved};
@@ -29,6 +30,7 @@ pub(crate) use predictions::{direction_name, priority_name};
 use solution::{Publisher, Solution};
 
 use crate::methods::method;
+use crate::model::fault::Fault;
 use crate::model::{Model, Topology};
 
 /// Orders names with a final number by its value: `lan.2` before `lan.10`.
@@ -36,14 +38,25 @@ fn order(scope: Scope, name: &str) -> (Scope, &str, usize, &str) {
     (scope, name.trim_end_matches(|c: char| c.is_ascii_digit()), name.len(), name)
 }
 
+/// The place among the model's networks of each station that a fault strikes, with the fault's name.
+fn networks_of<'a>(model: &'a Model, fault: &'a Fault) -> impl Iterator<Item = (usize, &'a str)> {
+    let place = |station| model.networks.partition_point(|network| network.first_station <= station) - 1;
+    fault.stations.iter().map(move |station| (place(*station), fault.name.as_str()))
+}
+
 impl Theory {
     /// Works out every formula that holds for the model.
     pub fn of(model: &Model) -> Self {
         let mut theory = Self::default();
         let topology = LazyCell::new(|| Topology::new(model));
-        for (network, classes) in model.networks.iter().zip(offered::by_network(model)) {
+        let struck: BTreeMap<_, _> = model.faults.iter().rev().flat_map(|fault| networks_of(model, fault)).collect();
+        for (index, (network, classes)) in model.networks.iter().zip(offered::by_network(model)).enumerate() {
             let solution = match &classes {
                 Err(reason) => Solution::none(reason.clone()),
+                Ok(_) if struck.contains_key(&index) => {
+                    Solution::none(format!("it has the fault `{}`", struck[&index]))
+                }
+                Ok(_) if network.bit_errors.is_some() => Solution::none("bit errors damage some of its frames".into()),
                 // Its kind's formulas hold for that kind's own stations alone.
                 Ok(_) if network.profile.own_stations => {
                     Solution::none("lansim has no formula for when its stations send".into())

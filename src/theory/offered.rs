@@ -13,6 +13,8 @@ const PICOSECOND: f64 = 1e-12;
 /// Below this chance of an arrival in a slot, the sums over a gap's slots are too long.
 const LEAST_BERNOULLI_CHANCE: f64 = 1e-4;
 
+const ANSWERED: &str = "has replies, which come when the network delivers their requests";
+
 /// A load of 1, with room for rounding.
 pub(crate) const FULL_LOAD: f64 = 1.0 + 1e-12;
 
@@ -25,6 +27,7 @@ pub(crate) fn is_periodic(traffic: &Traffic) -> bool {
         Timing::Saturated | Timing::File(_) | Timing::Application(_) => false,
     };
     has_even_gaps
+        && traffic.replies.is_none()
         && traffic.batch.is_none_or(|batch| matches!(batch, Batch::Uniform { low, high } if low == high))
         && matches!(&traffic.work, Some(Work::Size(law) | Work::ServiceTime(law)) if is_constant(law))
 }
@@ -149,7 +152,15 @@ pub fn by_network(model: &Model) -> Vec<Holds<Vec<Class<'_>>>> {
             }
             first += senders.len();
         }
-        all_flows.extend((!sources.is_empty()).then(|| Flows { sources, targets: targets.into_iter().collect() }));
+        let targets: Vec<_> = targets.into_iter().collect();
+        if traffic.replies.is_some() {
+            for target in &targets {
+                offered[*target] = Err(fails(traffic, ANSWERED));
+            }
+            all_flows
+                .extend((!sources.is_empty()).then(|| Flows { sources: targets.clone(), targets: sources.clone() }));
+        }
+        all_flows.extend((!sources.is_empty()).then_some(Flows { sources, targets }));
     }
     let is_queue = |network: usize| model.networks[network].cable().is_none();
     let is_markov = |class: &Class| matches!(class.input, Input::Poisson) && class.service.exponential_mean().is_some();
@@ -177,6 +188,9 @@ pub fn by_network(model: &Model) -> Vec<Holds<Vec<Class<'_>>>> {
 }
 
 fn class<'a>(traffic: &'a Traffic, network: &Network, senders: Range<usize>, is_local: bool) -> Holds<Class<'a>> {
+    if traffic.replies.is_some() {
+        return Err(ANSWERED.into());
+    }
     let (input, rates) = input(traffic, senders.clone())?;
     if traffic.start > Time::ZERO || traffic.stop.is_some() || traffic.count.is_some() {
         return Err("has a `start`, `stop` or `count`, so it is not steady".into());

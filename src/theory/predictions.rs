@@ -59,6 +59,8 @@ pub enum Scope {
     Flow,
     /// A traffic: `data`.
     Traffic,
+    /// A fault: `crash`.
+    Fault,
 }
 
 impl Scope {
@@ -72,6 +74,7 @@ impl Scope {
             Self::Bridge => "bridge",
             Self::Flow => "flow",
             Self::Traffic => "traffic",
+            Self::Fault => "fault",
         }
     }
 }

@@ -62,6 +62,10 @@ impl Publisher<'_> {
         let service = || per_frame(classes, |class| class.service.mean());
         match solution.waits {
             Ok(waits) => {
+                if self.is_maintained() {
+                    let reason = "the frames of its maintenance take some of its time".into();
+                    self.theory.unsolved.push(Unsolved { network: name.clone(), reason });
+                }
                 let sending = waits.sending.unwrap_or_else(service);
                 self.network_figures(&waits, sending);
                 self.class_figures(&waits);
@@ -77,6 +81,11 @@ impl Publisher<'_> {
         for Extra { metric, value, exact, formula } in solution.extras {
             self.push(Scope::Network, name, metric, value, formula, exact);
         }
+    }
+
+    /// Formulas leave out the MAC frames of such a ring, so they are only near.
+    fn is_maintained(&self) -> bool {
+        self.network.profile.maintenance().is_some()
     }
 
     fn carried(&mut self, share: f64, sending: f64, formula: &str) {
@@ -143,6 +152,7 @@ impl Publisher<'_> {
     fn push(&mut self, scope: Scope, name: &str, metric: &str, value: f64, formula: &str, exact: bool) {
         if value.is_finite() {
             let (name, metric, formula) = (name.into(), metric.into(), formula.into());
+            let exact = exact && !self.is_maintained();
             self.theory.values.push(Prediction { scope, name, metric, value, exact, formula });
         }
     }

@@ -10,7 +10,7 @@ use crate::run::sweep::{Gain, Identity, Outcome, Samples, takes_names};
 use crate::stats::{Figure, Stability};
 use crate::theory::Scope;
 
-const METRICS: [&str; 11] = [
+const METRICS: [&str; 16] = [
     "offered_load",
     "throughput",
     "utilization",
@@ -22,6 +22,11 @@ const METRICS: [&str; 11] = [
     "efficiency",
     "observer_in_system",
     "observer_idle",
+    "answered",
+    "given_up",
+    "retransmissions",
+    "round_trip_s",
+    "recovery_s",
 ];
 
 type Key = (Scope, String, &'static str);

@@ -35,6 +35,12 @@ pub fn render(written: &Written, colour: bool) -> String {
         (priorities.len() > networks.len()).then(|| table(summary, Scope::Priority, &priorities, &["wait_s"], colour)),
     );
     parts.extend((networks.len() > 1).then(|| table(summary, Scope::Flow, &flows, &["loss", "latency_s"], colour)));
+    let requests = ["answered", "given_up", "retransmissions", "round_trip_s"];
+    for (scope, metrics) in [(Scope::Traffic, &requests[..]), (Scope::Fault, &["recovery_s"])] {
+        let columns = summary.columns.iter().filter(|column| column.metric == metrics[0]);
+        let names: BTreeSet<_> = columns.map(|column| column.name.as_str()).collect();
+        parts.extend((!names.is_empty()).then(|| table(summary, scope, &names, metrics, colour)));
+    }
     for lines in [&written.stability, &summary.notes].into_iter().filter(|lines| !lines.is_empty()) {
         parts.push(lines.iter().take(MOST_ROWS).map(|line| format!("{line}\n")).collect());
     }
@@ -83,8 +89,9 @@ fn cells(column: &Column, point: usize) -> [String; 2] {
     let Cell { mean, ci, theory, approximation } = column.cells[point];
     let is_nil = |cell: &Cell| cell.mean.unwrap_or(0.0) == 0.0 && cell.theory.unwrap_or(0.0) == 0.0;
     let (measured, show): (_, fn(f64) -> String) = match column.metric {
-        "loss" if column.cells.iter().all(is_nil) => return Default::default(),
-        "wait_s" | "latency_s" => (format::time_estimate(Estimate { mean, ci }), format::time),
+        "loss" | "given_up" if column.cells.iter().all(is_nil) => return Default::default(),
+        "answered" | "given_up" | "retransmissions" => (format::optional(mean, format::total), format::total),
+        time if time.ends_with("_s") => (format::time_estimate(Estimate { mean, ci }), format::time),
         _ => (format::estimate(Estimate { mean, ci }), format::number),
     };
     let approximation = approximation.map(|value| format!("≈ {}", show(value)));

@@ -12,6 +12,11 @@ pub fn count(count: u64) -> String {
     groups.collect::<Vec<_>>().join(",")
 }
 
+/// The same for a count that is a figure.
+pub fn total(total: f64) -> String {
+    count(total as u64)
+}
+
 /// Four significant digits at most: `0.875`, `1234`, `5.347e-10`.
 pub fn number(value: f64) -> String {
     if is_extreme(value) {

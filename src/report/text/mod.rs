@@ -1,5 +1,6 @@
 //! The report as tables.
 
+pub(crate) mod faults;
 pub(crate) mod format;
 pub(crate) mod forwarded;
 mod heading;
@@ -31,11 +32,13 @@ pub fn render(results: &Results, options: Options) -> String {
         networks::delays(&report),
         networks::collisions(&report),
         networks::drops(&report),
+        faults::table(&report),
         networks::observers(&report),
         networks::priorities(&report),
         paths::bridges(&report),
         paths::flows(&report),
         paths::traffic(&report),
+        paths::requests(&report),
         paths::addresses(&report),
         networks::stations(&report),
         studies::gains(&report),

@@ -80,7 +80,7 @@ pub fn collisions(report: &Report) -> String {
 
 pub fn drops(report: &Report) -> String {
     let row = |(name, network): Named| {
-        let reasons = network.dropped.by_reason(report.results.has_own_stations());
+        let reasons = network.dropped.by_reason(report.results.drop_reasons());
         let cells = reasons.map(|drops| if drops.frames > 0 { format::count(drops.frames) } else { String::new() });
         cells.fold(row_of(name).count(network.dropped.total()), Row::text)
     };

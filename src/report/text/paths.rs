@@ -51,6 +51,19 @@ pub fn traffic(report: &Report) -> String {
     })
 }
 
+pub fn requests(report: &Report) -> String {
+    let headings = ["traffic", "requests", "answered", "given up", "retransmissions", "mean round trip", "p99", "max"];
+    let traffic = report.results.traffic.iter().filter(|(_, traffic)| traffic.has_replies);
+    let table = report.table(&headings);
+    report.section(table, traffic, ("slowest", |(_, traffic)| traffic.round_trip_s.mean), |(name, traffic)| {
+        let counts = [traffic.requests, traffic.answered, traffic.given_up, traffic.retransmissions];
+        let row = counts.into_iter().fold(Row::new(Scope::Traffic, name, name), Row::count);
+        row.figure("round_trip_s", traffic.round_trip_s.estimate())
+            .value("round_trip_s_p99", traffic.round_trip_s.p99)
+            .value("round_trip_s_max", traffic.round_trip_s.max)
+    })
+}
+
 pub fn addresses(report: &Report) -> String {
     let traffic = report.results.traffic.iter();
     let addresses = traffic.flat_map(|(name, traffic)| traffic.addresses.iter().map(move |address| (name, address)));

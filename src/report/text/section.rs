@@ -20,7 +20,7 @@ pub struct Report<'a> {
     shown: RefCell<FxHashSet<(bool, String)>>,
 }
 
-/// The cells of one network, priority, station, port, flow or traffic.
+/// The cells of one network, priority, station, port, flow, traffic or fault.
 pub struct Row {
     scope: Scope,
     name: String,
@@ -55,7 +55,7 @@ impl Row {
 
 /// A figure in the form that its metric calls for.
 pub fn show(metric: &str, estimate: Estimate) -> String {
-    let is_time = metric.starts_with("wait_s") || metric.starts_with("latency_s");
+    let is_time = ["wait_s", "latency_s", "round_trip_s"].iter().any(|time| metric.starts_with(time));
     if is_time { format::time_estimate(estimate) } else { format::estimate(estimate) }
 }
 

@@ -1,12 +1,12 @@
 //! The waits, latencies and loss of a group of cells.
 
 use super::{Assembler, Group};
-use crate::model::spec::{Discipline, Method, Timing};
+use crate::model::spec::{Discipline, Method};
 use crate::model::{NetworkId, StationId};
 use crate::stats::estimate::{Doubt, Ratio};
 use crate::stats::measured::Class;
 use crate::stats::sample::{Ranking, Sample};
-use crate::stats::steadiness::Trouble;
+use crate::stats::steadiness::{Trouble, saturates};
 use crate::stats::track::{CellRow, Merge};
 use crate::stats::{Delay, Estimate, PS_PER_SECOND, Percentiles};
 
@@ -66,7 +66,7 @@ impl Assembler<'_> {
 
     /// False if a warning on saturation or overload covers any of these frames.
     pub(super) fn is_steady(&self, group: &Group) -> bool {
-        let saturated = |traffic: usize| matches!(self.model.traffic[traffic].timing, Timing::Saturated);
+        let saturated = |traffic: usize| saturates(&self.model.traffic[traffic]);
         group.iter().all(|cell| !cell.class.traffic().is_some_and(saturated) && !self.meets_trouble(cell.class))
     }
 
@@ -80,6 +80,8 @@ impl Assembler<'_> {
                 let entered = routes.crossings(NetworkId(from), NetworkId(to)).map(|(_, onto)| onto);
                 std::iter::once(NetworkId(from)).chain(entered).any(|network| self.troubles[network.index()].is_some())
             }),
+            // They are as steady as their traffic's frames.
+            Class::Requests { .. } | Class::Retransmissions { .. } => false,
         }
     }
 

@@ -1,7 +1,9 @@
 //! From measurements to results.
 
 mod delays;
+mod faults;
 mod networks;
+mod traffic;
 mod warnings;
 
 use std::collections::BTreeMap;
@@ -11,9 +13,9 @@ use indexmap::IndexSet;
 
 use super::estimate::{Doubt, Estimator, Ratio};
 use super::measured::{Class, MeasuredCell, Measurements, by_replication};
-use super::steadiness::{Trouble, must_wait};
-use super::{Delay, Estimate, FlowResults, Gain, PortResults, Precision, Results, TrafficResults};
-use crate::model::spec::{Bridge, Method, Network, Oversize, QueueLimit, Run, Timing, Warmup};
+use super::steadiness::{Trouble, must_wait, saturates};
+use super::{Delay, Estimate, FlowResults, Gain, PortResults, Precision, Results};
+use crate::model::spec::{Bridge, Method, Network, Oversize, QueueLimit, Run, Warmup};
 use crate::model::{Model, StationId, Topology};
 use crate::net::routing::Routes;
 use crate::theory::Theory;
@@ -35,6 +37,7 @@ impl Measurements {
             bridges: model.bridges.iter().map(|bridge| (bridge.name.clone(), assembler.bridge(bridge))).collect(),
             traffic: assembler.traffic(),
             flows: assembler.flows(),
+            faults: assembler.faults(),
             theory: Theory::of(model),
             ..self.head.clone()
         };
@@ -51,7 +54,7 @@ impl Measurements {
     pub(super) fn is_beyond_precision(&self, model: &Model) -> bool {
         let is_lasting = |trouble: Trouble| !matches!(trouble, Trouble::Growing { .. });
         self.networks.iter().any(|network| network.trouble.is_some_and(|(trouble, _)| is_lasting(trouble)))
-            || model.traffic.iter().any(|traffic| matches!(traffic.timing, Timing::Saturated))
+            || model.traffic.iter().any(saturates)
     }
 
     /// The widest relative half-width among the networks' mean waits, if each has one.
@@ -152,6 +155,12 @@ impl<'a> Assembler<'a> {
         }
     }
 
+    /// The cell of a class, if it has one.
+    fn only(&self, class: Class) -> Group<'a> {
+        let cells = &self.measured.cells;
+        cells.binary_search_by_key(&class, |cell| cell.class).iter().map(|place| &cells[*place]).collect()
+    }
+
     fn bridge(&mut self, bridge: &Bridge) -> BTreeMap<String, PortResults> {
         let names = bridge.between.map(|network| self.model.networks[network.index()].name.clone());
         let direction = |side: usize| {
@@ -162,9 +171,7 @@ impl<'a> Assembler<'a> {
     }
 
     fn port(&mut self, port: StationId, from: String, subject: &str) -> PortResults {
-        let cells = &self.measured.cells;
-        let found = cells.binary_search_by_key(&Class::Port { station: port.0 }, |cell| cell.class);
-        let group: Group = found.iter().map(|place| &cells[*place]).collect();
+        let group = self.only(Class::Port { station: port.0 });
         let network = self.topology.network_of(port).index();
         let mut held = Vec::new();
         self.measured.networks[network].track.add_to(&mut held, |row| (0.0, row.duration));
@@ -195,21 +202,6 @@ impl<'a> Assembler<'a> {
         };
         groups.into_iter().map(flow).collect()
     }
-
-    fn traffic(&mut self) -> BTreeMap<String, TrafficResults> {
-        let mut groups = ways(self.measured, Class::traffic);
-        let model = self.model;
-        let traffic = model.traffic.iter().enumerate().map(|(index, traffic)| {
-            let group = groups.remove(&index).unwrap_or_default();
-            let subject = if model.traffic.len() > 1 { format!("traffic {}", traffic.name) } else { String::new() };
-            let [wait_s, latency_s] = self.delays(&group, &subject);
-            let addresses = self.measured.addresses.iter().find(|(traffic, _)| *traffic == index);
-            let addresses = addresses.map(|(_, addresses)| addresses.clone()).unwrap_or_default();
-            let loss = self.loss_of(&group);
-            (traffic.name.clone(), TrafficResults { delivered: latency_s.count, loss, wait_s, latency_s, addresses })
-        });
-        traffic.collect()
-    }
 }
 
 /// The cells of whole ways, grouped by a key.
@@ -231,7 +223,7 @@ fn has_fixed_horizon(run: &Run) -> bool {
 fn can_lose(model: &Model, network: &Network) -> bool {
     let has_limited_port = network.ports.iter().any(|bridge| model.bridges[*bridge].buffer.is_some());
     let has_limited_queue = network.queue_limit != QueueLimit::Unlimited || has_limited_port;
-    let can_fail = network.profile.contention || network.profile.own_stations;
+    let can_fail = network.profile.contention || network.profile.own_stations || network.profile.fallible;
     can_fail || network.oversize == Oversize::Drop || has_limited_queue
 }
 

@@ -11,7 +11,7 @@ use crate::stats::demand::servers;
 use crate::stats::estimate::{Controlled, Ratio};
 use crate::stats::importance::{RareLoss, rare_loss};
 use crate::stats::sample::Sample;
-use crate::stats::steadiness::{expected_work, traffic_on};
+use crate::stats::steadiness::{expected_work, has_replies, traffic_on};
 use crate::stats::track::NetworkRow;
 use crate::stats::{Delay, Drops, Estimate, Gain, NetworkResults, Observer, PriorityResults, StationResults};
 
@@ -40,9 +40,10 @@ impl<'a> Assembler<'a> {
             kind: network.kind.clone(),
             medium: network.profile.shape().name().to_owned(),
             own_stations: network.profile.own_stations,
+            fallible: network.profile.fallible,
             rate_bps: network.rate.map(|rate| rate.bits_per_second()),
             offered_load: Ratio::from((total.offered_work, total.duration * servers(network))).value(),
-            throughput: self.estimate(&self.parts(index, |row| (row.carried_work, row.duration)), &subject),
+            throughput: self.throughput(index, &subject),
             utilization: self.share(&self.parts(index, |row| (row.busy, row.duration)), &subject),
             in_system: self.backlog(index, |row| (row.held, row.duration), &subject),
             idle: self.share(&self.parts(index, |row| (row.idle, row.duration)), ""),
@@ -59,6 +60,8 @@ impl<'a> Assembler<'a> {
                 garbled: total.garbled as u64,
                 abandoned: total.abandoned as u64,
                 discarded: total.discarded as u64,
+                damaged: total.damaged as u64,
+                off: total.off as u64,
             },
             priorities: self.priorities(&group, [wait_s, latency_s], &subject),
             stations: ids.map(|station| self.station(station, wait_s.ci.is_some())).collect(),
@@ -72,6 +75,13 @@ impl<'a> Assembler<'a> {
             wait_s,
             latency_s,
         }
+    }
+
+    /// A frame that is lost at its receiver is taken back, even if it was sent within the warm-up.
+    fn throughput(&mut self, network: usize, subject: &str) -> Estimate {
+        let Estimate { mean, ci } =
+            self.estimate(&self.parts(network, |row| (row.carried_work, row.duration)), subject);
+        Estimate { mean: mean.map(|mean| mean.max(0.0)), ci: ci.map(|ci| ci.map(|end| end.max(0.0))) }
     }
 
     /// A number in system, which is as steady as the waits are.
@@ -111,6 +121,9 @@ impl<'a> Assembler<'a> {
     /// The control is the work that the network's own stations generated, less what they should.
     fn control(&mut self, index: usize, waits: &[Ratio]) -> Result<Controlled, &'static str> {
         let network = &self.model.networks[index];
+        if has_replies(self.model, network) {
+            return Err("its load depends on replies and retries");
+        }
         let expected = traffic_on(self.model, network).map(|(traffic, senders)| {
             expected_work(traffic, senders, network).filter(|_| traffic.start == Time::ZERO && !traffic.is_finite())
         });

@@ -1,12 +1,12 @@
 //! What a reader must know before trusting the figures.
 
 use super::Assembler;
-use crate::model::spec::{Method, Network, QueueLimit, Timing};
+use crate::model::spec::{Method, Network, QueueLimit};
 use crate::stats::Precision;
 use crate::stats::demand::servers;
 use crate::stats::estimate::{Doubt, FEWEST_SLICES};
 use crate::stats::sample::Sample;
-use crate::stats::steadiness::{Trouble, heavy_tail};
+use crate::stats::steadiness::{Trouble, has_replies, heavy_tail, saturates};
 
 /// A list or a kind of warning stops at so many, so that a large model stays legible.
 const MOST_LISTED: usize = 5;
@@ -22,9 +22,11 @@ impl Assembler<'_> {
             warnings.push(format!("the run ended before its warm-up did, so {advice}"));
         }
         let troubles = self.findings.iter().zip(&self.troubles).zip(&self.model.networks);
-        let troubles =
-            troubles.filter_map(|((found, trouble), network)| Some(explain((*found)?, network, trouble.is_none())));
+        let troubles = troubles.filter_map(|((found, trouble), network)| {
+            Some(explain((*found)?, network, trouble.is_none(), self.is_faulty()))
+        });
         warnings.extend(some_of(troubles, "networks have no steady state"));
+        warnings.extend(self.fault_warnings());
         warnings.extend(self.traffic_warnings());
         warnings.extend(self.missing_intervals());
         warnings.extend(some_of(self.notes.iter().cloned(), "warnings of these kinds are left out"));
@@ -43,7 +45,7 @@ impl Assembler<'_> {
 
     fn traffic_warnings(&self) -> Vec<String> {
         let traffic = self.model.traffic.iter();
-        let saturated = traffic.clone().filter(|traffic| matches!(traffic.timing, Timing::Saturated));
+        let saturated = traffic.clone().filter(|traffic| saturates(traffic));
         let saturated = list(saturated.map(|traffic| traffic.name.as_str())).map(|names| {
             format!(
                 "traffic {names} is saturated: throughput is steady, but waits and frames in the system are no \
@@ -93,6 +95,7 @@ impl Assembler<'_> {
             let subjects = list(subjects.iter().map(String::as_str))?;
             Some(match doubt {
                 Doubt::TooFew => format!("too little data for some intervals of {subjects}; run longer"),
+                Doubt::Correlated if self.is_disturbed() => return None,
                 Doubt::Correlated => format!(
                     "means drift through the run, so that it shows no steady state, and some intervals are missing \
                      for {subjects}; run longer"
@@ -124,8 +127,9 @@ impl Assembler<'_> {
 
     pub(super) fn note_rare_loss(&mut self, network: &Network, dropped: f64, offered: f64) {
         let single = network.profile.has_servers() && servers(network) == 1.0 && network.ports.is_empty();
+        let can_tilt = single && !network.profile.fallible && !has_replies(self.model, network);
         let advice =
-            if single && !self.model.run.importance_sampling { ", or set `importance_sampling = true`" } else { "" };
+            if can_tilt && !self.model.run.importance_sampling { ", or set `importance_sampling = true`" } else { "" };
         self.notes.push(format!(
             "network {} dropped {dropped} of {offered} frames, too few for an interval of its loss; run longer{advice}",
             network.name
@@ -134,7 +138,7 @@ impl Assembler<'_> {
 
     /// Finds the heavy tails that the model does not declare, as in recorded traffic.
     pub(super) fn note_outlier(&mut self, network: &Network, latencies: &Sample) {
-        let declared = self.model.traffic.iter().any(|traffic| heavy_tail(traffic).is_some());
+        let declared = self.is_disturbed() || self.model.traffic.iter().any(|traffic| heavy_tail(traffic).is_some());
         // Backoff has a long tail of its own, but a bounded one.
         if latencies.count >= 1000 && latencies.weight_of_max() > 0.5 && !declared && !network.profile.contention {
             self.notes.push(format!(
@@ -146,7 +150,7 @@ impl Assembler<'_> {
     }
 }
 
-fn explain(trouble: Trouble, network: &Network, has_intervals: bool) -> String {
+fn explain(trouble: Trouble, network: &Network, has_intervals: bool, is_faulty: bool) -> String {
     let name = &network.name;
     let outcome = if has_intervals {
         "its means are no steady state: they and their intervals hold only for runs of this length from this start"
@@ -158,14 +162,16 @@ fn explain(trouble: Trouble, network: &Network, has_intervals: bool) -> String {
             format!("network {name} is overloaded, at a load of {load:.3}, so {outcome}")
         }
         Trouble::Growing { from, to } => {
-            let cause = if network.queue_limit == QueueLimit::Unlimited {
-                "the run is too short"
+            let cause = if is_faulty {
+                "with its faults, it does not carry what it is offered"
+            } else if network.queue_limit == QueueLimit::Unlimited {
+                "it is overloaded, or the run is too short"
             } else {
-                "its buffers are still filling"
+                "it is overloaded, or its buffers are still filling"
             };
             format!(
-                "the queues of network {name} grew all through the run, from {from:.0} frames to {to:.0}: it is \
-                 overloaded, or {cause}, so {outcome}"
+                "the queues of network {name} grew all through the run, from {from:.0} frames to {to:.0}: {cause}, so \
+                 {outcome}"
             )
         }
         Trouble::InfiniteMean { shape } => {
@@ -175,7 +181,7 @@ fn explain(trouble: Trouble, network: &Network, has_intervals: bool) -> String {
 }
 
 /// `a`, `a and b`, `a, b, c, d, e and 7 more`.
-fn list<'a>(items: impl Iterator<Item = &'a str>) -> Option<String> {
+pub(super) fn list<'a>(items: impl Iterator<Item = &'a str>) -> Option<String> {
     let items: Vec<_> = items.collect();
     Some(match items.as_slice() {
         [] => return None,
@@ -185,7 +191,7 @@ fn list<'a>(items: impl Iterator<Item = &'a str>) -> Option<String> {
     })
 }
 
-fn some_of(mut warnings: impl Iterator<Item = String>, rest: &str) -> Vec<String> {
+pub(super) fn some_of(mut warnings: impl Iterator<Item = String>, rest: &str) -> Vec<String> {
     let mut shown: Vec<_> = warnings.by_ref().take(MOST_LISTED).collect();
     shown.extend(Some(warnings.count()).filter(|more| *more > 0).map(|more| format!("{more} more {rest}")));
     shown

@@ -22,6 +22,11 @@ impl Cells {
         })
     }
 
+    pub fn of(&mut self, class: Class) -> &mut Cell {
+        let number = self.number_of(class);
+        self.get(number)
+    }
+
     pub fn get(&mut self, number: u32) -> &mut Cell {
         &mut self.all[number as usize]
     }
@@ -44,8 +49,8 @@ pub struct Cell {
 impl Cell {
     pub fn new(class: Class) -> Self {
         let (offered, received, row, track, samples) = Default::default();
-        // No figure needs a port's latency.
-        let delays = DelayCounter::new(!matches!(class, Class::Port { .. }));
+        // No figure needs a port's latency, and requests have one delay.
+        let delays = DelayCounter::new(!matches!(class, Class::Port { .. } | Class::Requests { .. }));
         Self { class, offered, received, row, delays, track, samples }
     }
 

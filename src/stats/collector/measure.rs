@@ -1,9 +1,11 @@
 //! From a run under way to its measurements.
 
 use super::Collector;
+use super::history::History;
 use super::sums::{FIRST_WIDTH, Sums};
 use crate::kernel::Time;
 use crate::model::StationId;
+use crate::model::fault::FaultKind;
 use crate::model::spec::QueueLimit;
 use crate::stats::demand::{Demand, servers};
 use crate::stats::measured::{MeasuredCell, MeasuredNetwork, Measurements};
@@ -57,6 +59,11 @@ impl Collector {
         if self.counts.generated >= FRAMES_WITHOUT_HOPE && measured.is_beyond_precision(self.topology.model()) {
             return true;
         }
+        // It would be the precision of a model without its later faults.
+        if self.recoveries.next_planned(self.last_arrival) != Time::NEVER {
+            self.last_look = (self.counts.generated, false);
+            return false;
+        }
         let achieved = measured.achieved_precision(&self.topology);
         // The margin is for the few records that may follow before the run stops.
         let precise = achieved.is_some_and(|achieved| achieved <= 0.99 * target);
@@ -90,11 +97,12 @@ impl Collector {
             sums.restart(warmup.0, warmup.1);
         }
         sums.close(now, self.counts.generated);
-        let mut networks = self.measure_networks(&mut sums, now);
+        let mut history = self.history.clone();
+        history.advance(now, &sums.networks, self.counts.delivered);
+        let mut networks = self.measure_networks(&mut sums, &history, now);
 
         let (rule, slices) = (WarmupRule::of(&model.run), sums.slice + 1);
-        let steady = networks.iter().filter(|network| network.trouble.is_none()).map(|network| &network.track);
-        let cut = if rule == WarmupRule::Auto { choose_cut(steady, slices, sums.width > FIRST_WIDTH) } else { 0 };
+        let cut = if rule == WarmupRule::Auto { self.cut(&networks, slices, sums.width > FIRST_WIDTH) } else { 0 };
         let rows = networks.first().map_or(&[][..], |network| &network.track.rows()[..cut as usize]);
         let head = Results {
             simulated_s: now.as_secs_f64(),
@@ -103,6 +111,7 @@ impl Collector {
             warmup_frames: warmup.1 + rows.iter().map(|(_, row)| row.generated as u64).sum::<u64>(),
             replications: 1,
             frames: FrameCounts { in_flight: self.in_flight(), ..self.counts },
+            deliveries: (!model.faults.is_empty()).then(|| history.deliveries(now, self.counts.delivered)),
             ticks: self.ticks.as_ref().map(|ticks| ticks.ticks(now)),
             ..Results::default()
         };
@@ -119,7 +128,23 @@ impl Collector {
         cells.sort_unstable_by_key(|cell| cell.class);
         let warmed_up = self.warmup == Threshold::NEVER || now > self.warmup.time;
         let (slices, stations) = (slices - cut, sums.station_tracks);
-        Measurements { head, warmed_up, slices, networks, stations, cells, addresses: Vec::new() }
+        let faults = self.recoveries.measure(model, warmup.0);
+        Measurements { head, warmed_up, slices, networks, stations, cells, addresses: Vec::new(), faults }
+    }
+
+    /// The slices of an automatic warm-up. The rule sees only those before the first fault, which it
+    /// would otherwise take for a transient to be cut.
+    fn cut(&self, networks: &[MeasuredNetwork], slices: u32, merged: bool) -> u32 {
+        let steady = networks.iter().filter(|network| network.trouble.is_none()).map(|network| &network.track);
+        let (Some(fault), Some(first)) = (self.recoveries.first_disturbance(), networks.first()) else {
+            return choose_cut(steady, slices, merged);
+        };
+        let ends = first.track.rows().iter().scan(0.0, |end, (_, row)| {
+            *end += row.duration;
+            Some(*end)
+        });
+        let calm = ends.take_while(|end| *end < fault.since_start().as_ps_f64()).count() as u32;
+        choose_cut(steady.map(|track| track.before(calm)).collect::<Vec<_>>().iter(), calm, merged)
     }
 
     /// A run may stop between an arrival and the start or the drop that follows at once. That frame
@@ -137,14 +162,16 @@ impl Collector {
             QueueLimit::Buffer(places) => u64::from(station.queued.saturating_sub(at_mac)) > places,
             QueueLimit::Capacity(places) => u64::from(station.queued + station.sending * (1 - at_mac)) > places,
         };
+        let is_off = self.topology.model().faults.iter().any(|fault| {
+            let holds = fault.at <= now && fault.until.is_none_or(|until| now < until);
+            fault.kind == FaultKind::Off && holds && fault.concerns(StationId(frame.station))
+        });
         let served = meter.has_servers && (meter.senders.level() as f64) < servers(network);
-        station.queued = station.queued.saturating_sub((refused || served).into());
+        station.queued = station.queued.saturating_sub((refused || is_off || served).into());
     }
 
-    fn measure_networks(&self, sums: &mut Sums, now: Time) -> Vec<MeasuredNetwork> {
+    fn measure_networks(&self, sums: &mut Sums, history: &History, now: Time) -> Vec<MeasuredNetwork> {
         let model = self.topology.model();
-        let mut history = self.history.clone();
-        history.advance(now, &sums.networks);
         let passed: Vec<_> = sums.networks.iter().map(|meter| meter.track.total().passed()).collect();
         let demands = Demand::of_all(&self.topology, Time::from_ps(self.last_arrival.as_ps() / 2), &passed);
         let networks = sums.networks.iter_mut().zip(&model.networks).enumerate();

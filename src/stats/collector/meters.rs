@@ -22,6 +22,11 @@ impl Work {
     pub fn add(&mut self, bits: u64, service: impl FnOnce() -> f64) {
         if bits == 0 { self.service += service() } else { self.bits += i128::from(bits) }
     }
+
+    pub fn take_back(&mut self, bits: u64, service: f64) {
+        self.bits -= i128::from(bits);
+        self.service -= service;
+    }
 }
 
 #[derive(Clone, Debug)]

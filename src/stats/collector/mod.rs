@@ -8,6 +8,8 @@ mod gauge;
 mod history;
 mod measure;
 mod meters;
+mod mishaps;
+mod recoveries;
 mod sums;
 
 use std::sync::Arc;
@@ -17,6 +19,7 @@ use frames::{Frame, Frames};
 use gauge::{Gauge, Reading};
 use history::{History, TickCounter};
 use meters::{NetworkMeter, RECENT_CELLS, StationMeter};
+use recoveries::Recoveries;
 use sums::{FIRST_WIDTH, Sums};
 
 use super::measured::Class;
@@ -26,7 +29,7 @@ use crate::kernel::{Time, prefetch};
 use crate::model::spec::Method;
 use crate::model::{StationId, Topology};
 use crate::records::drop_reason::Lost;
-use crate::records::{DropReason, Event, Record};
+use crate::records::{Event, Record};
 
 /// Turns one run's records into figures.
 #[derive(Clone)]
@@ -45,6 +48,7 @@ pub(crate) struct Collector {
     in_cycles: bool,
     last_arrival: Time,
     history: History,
+    recoveries: Recoveries,
     ticks: Option<Box<TickCounter>>,
     /// Whether there are ticks to count or have been control frames. A plain run tests only this for both.
     has_extras: bool,
@@ -55,7 +59,7 @@ pub(crate) struct Collector {
     /// The instant within which a count of records ended it. If an outcome of earlier work follows
     /// there, the warm-up goes on to that instant's end.
     split_instant: Option<Time>,
-    /// The first instant at which the history or the warm-up needs attention.
+    /// The first instant at which the history, the warm-up or a fault needs attention.
     alarm: Time,
     /// The frames generated at the last look at the precision, and whether it was met.
     last_look: (u64, bool),
@@ -74,7 +78,8 @@ impl Collector {
             frame_alarm: 0,
             in_cycles: model.run.method == Method::Regenerative,
             last_arrival: Time::ZERO,
-            history: History::new(model.networks.len()),
+            history: History::new(model),
+            recoveries: Recoveries::new(model),
             ticks: model.run.tick.map(|tick| Box::new(TickCounter::new(tick))),
             has_extras: model.run.tick.is_some(),
             warmup: Threshold::of(&model.run),
@@ -89,6 +94,9 @@ impl Collector {
     #[allow(dead_code)]
     pub fn adopt(&mut self, topology: &Arc<Topology>) {
         self.topology = Arc::clone(topology);
+        self.history.adopt(topology.model());
+        self.recoveries.adopt(topology.model());
+        self.alarm = Time::ZERO;
     }
 
     /// The first instant and the first record for which [`Self::attend`] must come before
@@ -131,18 +139,16 @@ impl Collector {
             Event::Abort if record.frame().is_none() => self.sums.at(station).1.control_frames.abort(station),
             Event::TxAbort | Event::Abort | Event::TxFail => self.go_back(now, station),
             Event::Note { .. } | Event::State { .. } => {}
-            Event::FaultStart { .. }
-            | Event::FaultEnd { .. }
-            | Event::BitError { .. }
-            | Event::TokenLost
-            | Event::StrayToken
-            | Event::SwitchOut
-            | Event::SwitchIn
-            | Event::Monitor { .. }
-            | Event::Uncopied { .. }
-            | Event::Request { .. }
-            | Event::Answer { .. }
-            | Event::Timeout { .. } => {}
+            Event::FaultStart { fault } => self.note_fault(fault, (now, record.seq()), true),
+            Event::FaultEnd { fault } => self.note_fault(fault, (now, record.seq()), false),
+            Event::BitError { .. } | Event::Uncopied { .. } | Event::TokenLost | Event::StrayToken => {}
+            Event::SwitchOut | Event::SwitchIn | Event::Monitor { .. } => {}
+            Event::Request { traffic, .. } => self.sums.cells.of(Class::Requests { traffic }).offered += 1,
+            Event::Answer { traffic, round_trip, .. } => {
+                let Sums { cells, spare_buckets, .. } = &mut self.sums;
+                cells.of(Class::Requests { traffic }).receive(round_trip.as_ps_f64(), 0.0, spare_buckets);
+            }
+            Event::Timeout { traffic, more, .. } => self.time_out(traffic, more),
             // A control frame is no attempt.
             Event::Collision { .. } if record.frame().is_none() => {}
             Event::Collision { late, .. } => {
@@ -184,7 +190,8 @@ impl Collector {
         if now < self.alarm && !is_warm {
             return;
         }
-        self.history.advance(now, &self.sums.networks);
+        self.history.advance(now, &self.sums.networks, self.counts.delivered);
+        self.recoveries.follow(&self.topology, record);
         // The measured time includes its last instant, and so not its first.
         if now > self.warmup.time {
             self.end_warmup(self.warmup.time);
@@ -196,7 +203,8 @@ impl Collector {
         if self.split_instant.is_some() && is_outcome(record.event(), is_warm) {
             self.warmup.time = now;
         }
-        self.alarm = self.split_instant.unwrap_or(self.history.due().min(self.warmup.time));
+        let due = self.history.due().min(self.warmup.time).min(self.recoveries.due(now));
+        self.alarm = self.split_instant.unwrap_or(due);
     }
 
     #[cold]
@@ -340,38 +348,6 @@ impl Collector {
             frame.forget();
         }
     }
-
-    fn lose(&mut self, now: Time, number: u64, reason: DropReason, unsent: bool) {
-        let Some(frame) = self.frames.get(number) else { return };
-        let Sums { stations, networks, ports, cells, .. } = &mut self.sums;
-        let station = &mut stations[frame.station as usize];
-        let network = &mut networks[station.network as usize];
-        *match reason {
-            DropReason::Buffer => &mut network.row.over_buffer,
-            // No run gives the second.
-            DropReason::Attempts | DropReason::Foreign => &mut network.row.over_attempts,
-            DropReason::Busy => &mut network.row.over_busy,
-            DropReason::Oversize => &mut network.row.oversize,
-            DropReason::Garbled => &mut network.row.garbled,
-            DropReason::Abandoned => &mut network.row.abandoned,
-            DropReason::Discarded | DropReason::Damaged | DropReason::Off => &mut network.row.discarded,
-        } += 1.0;
-        match reason.lost(unsent) {
-            Lost::OnArrival => station.queued = station.queued.saturating_sub(1),
-            Lost::AtSender => station.leave_queue(network.head_in_service || frame.begun && now == network.last_return),
-            // Its sender let go of it, and took it for a success.
-            Lost::AtReceiver => network.carried.bits -= i128::from(frame.bits),
-        }
-        if reason.lost(unsent) != Lost::AtReceiver {
-            leave(now, station, network, ports);
-        }
-        cells.get(frame.hop).row.dropped += 1.0;
-        if frame.way != frame.hop {
-            cells.get(frame.way).row.dropped += 1.0;
-        }
-        self.counts.dropped += 1;
-        frame.forget();
-    }
 }
 
 /// Whether a record counts something that began before the cut. `is_first` if the cut lies just before it.
@@ -380,6 +356,7 @@ fn is_outcome(event: &Event, is_first: bool) -> bool {
         // These follow their frame's arrival directly.
         Event::Drop { reason, unsent } if reason.lost(*unsent) == Lost::OnArrival => is_first,
         Event::TxEnd { .. } | Event::Deliver | Event::Receive | Event::Collision { .. } | Event::Drop { .. } => true,
+        Event::Answer { .. } | Event::Timeout { .. } => true,
         _ => false,
     }
 }
@@ -387,6 +364,8 @@ fn is_outcome(event: &Event, is_first: bool) -> bool {
 /// Among queues, which alone have ticks, any other record shares its instant with one of these.
 fn may_open_instant(event: &Event) -> bool {
     matches!(event, Event::Arrive { .. } | Event::TxEnd { .. } | Event::Forward { .. } | Event::Observe { .. })
+        || matches!(event, Event::FaultStart { .. } | Event::FaultEnd { .. })
+        || matches!(event, Event::Request { .. } | Event::Timeout { .. })
 }
 
 /// Whether a station stops sending with it.

@@ -10,7 +10,7 @@ mod law;
 use law::{Law, Tilted};
 
 use super::estimate::{Estimator, Spread};
-use super::steadiness::traffic_on;
+use super::steadiness::{has_replies, traffic_on};
 use super::{Estimate, PS_PER_SECOND};
 use crate::kernel::{Seeds, Stream};
 use crate::model::spec::{Arrivals, Network, QueueLimit, Timing, Traffic, Work};
@@ -95,6 +95,9 @@ fn describe(model: &Model, network: &Network) -> Result<(Law, Law, u64), &'stati
     };
     if !network.ports.is_empty() || network.max_frame.is_some() || model.run.tick.is_some() {
         return Err("it has a bridge, a `max_frame` or a `tick`");
+    }
+    if network.profile.fallible || has_replies(model, network) {
+        return Err("it has a fault, or traffic with replies");
     }
     let mut all = traffic_on(model, network);
     let (Some((traffic, senders)), None) = (all.next(), all.next()) else {

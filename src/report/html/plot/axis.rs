@@ -27,6 +27,8 @@ pub enum Spacing {
     Magnitude,
     /// For a swept key: logarithmic if the values were chosen by ratios, and otherwise linear.
     Setting,
+    /// Linear, from the least value to the greatest.
+    Window,
     /// Whole numbers from 0.
     Index,
     /// The values 0, 1, 2… stand for these names.
@@ -73,6 +75,7 @@ impl Axis {
             Spacing::Index => self.index(high),
             Spacing::Tail => self.tail(high),
             Spacing::Setting => self.setting(&values),
+            Spacing::Window => self.window(extent(all())),
             _ if self.needs_log(&values) => {
                 let least = all().find(|value| *value > 0.0).unwrap_or(1.0);
                 // An interval that reaches almost to zero would otherwise add empty decades.
@@ -109,6 +112,14 @@ impl Axis {
         };
         scale.ticks.retain(|(at, _)| range.contains(at));
         Scale { range, ..scale }
+    }
+
+    fn window(&self, range: Range<f64>) -> Scale {
+        let mut scale = self.linear(range.clone(), 0.0);
+        // The slack keeps a rounding error from losing a tick.
+        let slack = 1e-9 * (range.end - range.start);
+        scale.ticks.retain(|(at, _)| (range.start - slack..=range.end + slack).contains(at));
+        if range.is_empty() { scale } else { Scale { range, ..scale } }
     }
 
     fn linear(&self, range: Range<f64>, least_step: f64) -> Scale {

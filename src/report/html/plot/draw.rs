@@ -4,6 +4,7 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::axis::Scale;
+use super::bands::Names;
 use super::legend::Legend;
 use super::marks::{Canvas, Drawn, INK, LETTER, Line, MUTED, Pen, Spot, UNIT, font};
 use super::{Plot, Point, Series, Style};
@@ -14,6 +15,7 @@ use crate::{Error, Result};
 const WIDTH: i32 = 440 * UNIT;
 const CHART_HEIGHT: i32 = 280 * UNIT;
 const TITLE_HEIGHT: i32 = 20 * UNIT;
+const TOP_MARGIN: i32 = 10 * UNIT;
 const RIGHT_MARGIN: i32 = 22 * UNIT;
 
 impl Plot {
@@ -26,7 +28,8 @@ impl Plot {
         let left = (longest_tick as f64 * LETTER + 34.0) as i32 * UNIT;
         let legend = Legend::of(self, WIDTH - left);
         let title_height = if self.title.is_empty() { 0 } else { TITLE_HEIGHT };
-        let height = title_height + legend.height() + CHART_HEIGHT;
+        let names = Names::of(&self.bands, |at| x.map(&at, (left, WIDTH - RIGHT_MARGIN)), WIDTH);
+        let height = title_height + legend.height() + names.height() + CHART_HEIGHT;
 
         let mut svg = String::new();
         let draw = |canvas: Canvas| {
@@ -36,6 +39,7 @@ impl Plot {
             }
             legend.draw(&canvas, left, title_height)?;
             self.draw_chart(&canvas, height - CHART_HEIGHT, left, &x, &y)?;
+            names.draw(&canvas, height - CHART_HEIGHT + TOP_MARGIN)?;
             canvas.present()
         };
         draw(SVGBackend::with_string(&mut svg, (WIDTH as u32, height as u32)).into_drawing_area())
@@ -46,7 +50,7 @@ impl Plot {
 
     fn draw_chart(&self, canvas: &Canvas, top: i32, left: i32, x: &Scale, y: &Scale) -> Drawn {
         let mut chart = ChartBuilder::on(canvas)
-            .margin_top(top + 10 * UNIT)
+            .margin_top(top + TOP_MARGIN)
             .margin_right(RIGHT_MARGIN)
             .margin_left(3 * UNIT)
             .margin_bottom(3 * UNIT)
@@ -69,6 +73,7 @@ impl Plot {
         if let Some((until, text)) = self.shade {
             painter.shade(until, text)?;
         }
+        self.bands.iter().try_for_each(|band| band.draw(canvas, &locate))?;
         for (index, series) in self.series.iter().enumerate() {
             painter.series(series, Pen::of_series(index))?;
         }

@@ -1,11 +1,13 @@
 //! Plots as SVG, fit for a paper.
 
 mod axis;
+mod bands;
 mod draw;
 mod legend;
 mod marks;
 
 pub use axis::{Axis, Spacing};
+pub use bands::Band;
 
 /// The most series that colours and markers can tell apart.
 pub const MOST_SERIES: usize = 8;
@@ -20,6 +22,8 @@ pub struct Plot {
     pub series: Vec<Series>,
     /// Shades the plot up to this x, with a label.
     pub shade: Option<(f64, &'static str)>,
+    /// In order of their starts.
+    pub bands: Vec<Band>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -61,7 +65,7 @@ impl Point {
 
 impl Plot {
     pub fn new(x: Axis, y: Axis, style: Style, series: Vec<Series>) -> Self {
-        Self { title: String::new(), x, y, style, series, shade: None }
+        Self { title: String::new(), x, y, style, series, shade: None, bands: Vec::new() }
     }
 
     /// Whether there is no value to draw.

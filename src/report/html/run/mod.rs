@@ -1,5 +1,6 @@
 //! The page of one run: `run --html`.
 
+mod faults;
 mod map;
 mod plots;
 mod tables;
@@ -19,6 +20,7 @@ pub(crate) fn run_page(model: &Model, results: &Results, source: &str) -> Result
         @for (traffic, how) in &results.files { p.muted { "Traffic " (traffic) " plays " (how) } }
         section #topology { h2 { "Topology" } div.scroll { (map::draw(model, results)) } }
         (tables::sections(results))
+        (faults::section(model, results)?)
         (plots::sections(results)?)
         (page::reproduce(&format!("lansim run model.toml --seed {}{stability}", results.seed), source))
     };

@@ -77,6 +77,7 @@ pub fn sections(results: &Results) -> Markup {
             (bridges(results, formulas))
             @if results.networks.len() > 1 { (flows(results, formulas)) }
             @if results.traffic.len() > 1 { (traffic(results, formulas)) }
+            (requests(results, formulas))
         }
     }
 }
@@ -126,7 +127,7 @@ fn collisions(results: &Results, formulas: &Formulas) -> Markup {
     let troubled = results.networks.iter().filter(|(_, network)| network.collisions + network.dropped.total() > 0);
     let rows = troubled.map(|(name, network)| {
         let counts = [network.sent, network.attempts, network.collisions, network.late_collisions];
-        let drops = network.dropped.by_reason(results.has_own_stations()).map(|drops| drops.frames);
+        let drops = network.dropped.by_reason(results.drop_reasons()).map(|drops| drops.frames);
         counts.into_iter().chain(drops).fold(formulas.row(Scope::Network, name.clone(), &[name]), Row::count)
     });
     let counts = vec!["network", "sent", "attempts", "collisions", "late"];
@@ -172,4 +173,15 @@ fn traffic(results: &Results, formulas: &Formulas) -> Markup {
         row.count(traffic.delivered).number("loss", traffic.loss).delays(&traffic.wait_s, &traffic.latency_s)
     });
     titled("Traffic", &["traffic", "delivered", "loss", "wait", "latency", "p99 latency"], 1, rows)
+}
+
+fn requests(results: &Results, formulas: &Formulas) -> Markup {
+    let rows = results.traffic.iter().filter(|(_, traffic)| traffic.has_replies).map(|(name, traffic)| {
+        let counts = [traffic.requests, traffic.answered, traffic.given_up, traffic.retransmissions];
+        let row = counts.into_iter().fold(formulas.row(Scope::Traffic, name.clone(), &[name]), Row::count);
+        let p99 = optional(traffic.round_trip_s.p99, time);
+        row.mean("round_trip_s", &traffic.round_trip_s).figure("round_trip_s_p99", &p99, time)
+    });
+    let headings = ["traffic", "requests", "answered", "given up", "retransmissions", "round trip", "p99 round trip"];
+    titled("Requests", &headings, 1, rows)
 }

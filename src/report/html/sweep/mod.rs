@@ -8,7 +8,7 @@ use maud::{Markup, PreEscaped, html};
 
 use super::page::{self, cell, cell_with_theory, counted};
 use crate::Result;
-use crate::report::text::format::{estimate, number, percent, time, time_estimate};
+use crate::report::text::format::{estimate, number, optional, percent, time, time_estimate, total};
 use crate::run::sweep::summary::{Cell, Summary};
 use crate::stats::Estimate;
 use crate::theory::Scope;
@@ -28,7 +28,8 @@ const fn measure(scope: Scope, metric: &'static str, [title, file, axis, unit]: 
     Measure { scope, metric, title, file, axis, unit }
 }
 
-const MEASURES: [Measure; 11] = [
+const MEASURES: [Measure; 15] = [
+    measure(Scope::Fault, "recovery_s", ["Recovery time", "recovery", "Recovery time", "s"]),
     measure(Scope::Network, "wait_s", ["Wait", "wait", "Mean wait", "s"]),
     measure(Scope::Network, "latency_s", ["Latency", "latency", "Mean latency", "s"]),
     measure(Scope::Network, "throughput", ["Throughput", "throughput", "Throughput", "share of the rate"]),
@@ -38,8 +39,35 @@ const MEASURES: [Measure; 11] = [
     measure(Scope::Network, "collisions_per_frame", ["Collisions", "collisions", "Collisions", "per frame"]),
     measure(Scope::Priority, "wait_s", ["Wait by priority", "priority_wait", "Mean wait", "s"]),
     measure(Scope::Traffic, "latency_s", ["Latency by traffic", "traffic_latency", "Mean latency", "s"]),
+    measure(Scope::Traffic, "round_trip_s", ["Round trip", "round_trip", "Mean round trip", "s"]),
+    measure(Scope::Traffic, "answered", ["Requests answered", "answered", "Answered", "requests"]),
+    measure(Scope::Traffic, "retransmissions", ["Retransmissions", "retransmissions", "Retransmissions", "frames"]),
     measure(Scope::Flow, "latency_s", ["Latency by flow", "flow_latency", "Mean latency", "s"]),
     measure(Scope::Bridge, "wait_s", ["Wait at bridges", "bridge_wait", "Mean wait", "s"]),
+];
+
+/// Each has its metrics and their headings, and a row for all that has the first.
+const TABLES: [(Scope, &[(&str, &str)]); 3] = [
+    (
+        Scope::Network,
+        &[
+            ("wait_s", "wait"),
+            ("latency_s", "latency"),
+            ("throughput", "throughput"),
+            ("in_system", "in system"),
+            ("loss", "loss"),
+        ],
+    ),
+    (
+        Scope::Traffic,
+        &[
+            ("answered", "answered"),
+            ("given_up", "given up"),
+            ("retransmissions", "retransmissions"),
+            ("round_trip_s", "round trip"),
+        ],
+    ),
+    (Scope::Fault, &[("recovery_s", "recovery time")]),
 ];
 
 /// `report.html` and each plot, with their paths within the sweep's folder.
@@ -67,7 +95,7 @@ pub(crate) fn sweep_files(summary: &Summary) -> Result<Vec<(String, String)>> {
             div.plots { @for figure in figures { (figure) } }
             @for note in &summary.notes { p.muted { (note) } }
         }
-        section #figures { h2 { "Figures" } (table(summary)) }
+        section #figures { h2 { "Figures" } @for (scope, figures) in TABLES { (table(summary, scope, figures)) } }
         (page::reproduce(&format!("lansim sweep model.toml --out DIR{}", if summary.stability { " --stability" } else { "" }), &summary.source))
     };
     files.insert(0, ("report.html".to_owned(), page::report(&summary.model, "sweep", &facts(summary), sections)));
@@ -116,28 +144,30 @@ fn warnings(summary: &Summary) -> Vec<String> {
     seen.into_iter().map(worded).collect()
 }
 
-fn table(summary: &Summary) -> Markup {
-    const METRICS: [&str; 5] = ["wait_s", "latency_s", "throughput", "in_system", "loss"];
-    let waits = summary.columns.iter().filter(|column| (column.scope, column.metric) == (Scope::Network, "wait_s"));
-    let networks: Vec<_> = waits.map(|column| column.name.as_str()).collect();
+fn table(summary: &Summary, scope: Scope, figures: &[(&str, &str)]) -> Markup {
+    let firsts = summary.columns.iter().filter(|column| (column.scope, column.metric) == (scope, figures[0].0));
+    let names: Vec<_> = firsts.map(|column| column.name.as_str()).collect();
     let row = |index: usize| {
-        let (point, network) = (index / networks.len(), networks[index % networks.len()]);
-        let figure = |metric: &str| {
-            let column = summary.column(Scope::Network, network, metric);
-            figure_cell(column.map(|column| column.cells[point]).unwrap_or_default(), metric.ends_with("_s"))
-        };
-        summary.settings(&summary.points[point]).chain([network]).map(cell).chain(METRICS.map(figure)).collect()
+        let (point, name) = (index / names.len(), names[index % names.len()]);
+        let figures = figures.iter().map(|(metric, _)| {
+            let column = summary.column(scope, name, metric);
+            figure_cell(column.map(|column| column.cells[point]).unwrap_or_default(), metric)
+        });
+        summary.settings(&summary.points[point]).chain([name]).map(cell).chain(figures).collect()
     };
     let keys = summary.axes.iter().map(|axis| axis.key.as_str());
-    let headings: Vec<_> = keys.chain(["network", "wait", "latency", "throughput", "in system", "loss"]).collect();
-    let rows = (0..summary.points.len() * networks.len()).map(row);
-    page::table(&headings, summary.axes.len() + 1, rows, "results.csv")
+    let headings: Vec<_> = keys.chain([scope.name()]).chain(figures.iter().map(|(_, heading)| *heading)).collect();
+    let rows = (0..summary.points.len() * names.len()).map(row);
+    html! { @if !names.is_empty() { (page::table(&headings, summary.axes.len() + 1, rows, "results.csv")) } }
 }
 
-fn figure_cell(cell: Cell, is_time: bool) -> Markup {
+fn figure_cell(cell: Cell, metric: &str) -> Markup {
     let figure = Estimate { mean: cell.mean, ci: cell.ci };
-    let (figure, form): (_, fn(f64) -> String) =
-        if is_time { (time_estimate(figure), time) } else { (estimate(figure), number) };
+    let (figure, form): (_, fn(f64) -> String) = match metric {
+        "answered" | "given_up" | "retransmissions" => (optional(cell.mean, total), total),
+        _ if metric.ends_with("_s") => (time_estimate(figure), time),
+        _ => (estimate(figure), number),
+    };
     let theory = cell.theory.or(cell.approximation).map(|value| (form(value), cell.theory.is_some()));
     cell_with_theory(&figure, theory)
 }

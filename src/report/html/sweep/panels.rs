@@ -74,11 +74,11 @@ fn columns<'a>(summary: &'a Summary, measure: &Measure) -> Vec<&'a Column> {
     if (measure.metric == "utilization") == summary.columns.iter().any(|column| column.scope == Scope::Traffic) {
         columns.clear();
     }
-    if measure.metric == "collisions_per_frame" {
+    if matches!(measure.metric, "collisions_per_frame" | "retransmissions") {
         columns.retain(|column| column.cells.iter().any(|cell| cell.mean.is_some_and(|mean| mean > 0.0)));
     }
     // A lone flow or traffic would repeat its network's plot.
-    if measure.scope != Scope::Network && columns.len() == 1 {
+    if measure.scope != Scope::Network && matches!(measure.metric, "wait_s" | "latency_s") && columns.len() == 1 {
         columns.clear();
     }
     columns
@@ -137,7 +137,7 @@ impl<'a> Layout<'a> {
             Some(axis) => (Axis::new(&axis.key, "", Spacing::Categories(axis.values.clone())), Style::Scatter),
             None => (Axis::new("model", "", Spacing::Categories(vec![self.summary.model.clone()])), Style::Scatter),
         };
-        let spacing = if matches!(self.measure.metric, "throughput" | "utilization") {
+        let spacing = if matches!(self.measure.metric, "throughput" | "utilization" | "answered") {
             Spacing::Linear
         } else {
             Spacing::Magnitude

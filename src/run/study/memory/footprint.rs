@@ -83,7 +83,9 @@ impl Footprint {
 /// The seconds that a run lasts and its frames a second, if the model says.
 fn length(model: &Model) -> Option<(f64, f64)> {
     let run = &model.run;
-    let is_steady = |traffic: &Traffic| !traffic.is_finite() && traffic.start.as_ps() == 0 && traffic.batch.is_none();
+    let is_steady = |traffic: &Traffic| {
+        !traffic.is_finite() && traffic.start.as_ps() == 0 && traffic.batch.is_none() && traffic.replies.is_none()
+    };
     if run.precision.is_some() || run.events.is_some() || !model.traffic.iter().all(is_steady) {
         return None;
     }
