@@ -15,6 +15,12 @@ const MOST_SPENT: usize = 256;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Timer(Key);
 
+impl Timer {
+    pub(crate) fn due(self) -> Time {
+        self.0.time()
+    }
+}
+
 /// Takes the records of a run as they are emitted. A `Vec` keeps them all.
 pub trait Recorder<R> {
     /// Takes the next record.
@@ -115,6 +121,8 @@ pub struct Context<M, R, S: ?Sized = dyn Recorder<R>> {
     serial: u64,
     /// No later message is handed out. A fault draws it in, which spares the loop a check of its own.
     limit: Key,
+    /// How many of the messages that wait are routine, and so keep no run going; and whether only those can end one.
+    routine: (usize, bool),
     spent: Spent<M>,
     record: PhantomData<fn(R)>,
     fault: Option<Fault>,
@@ -132,6 +140,7 @@ impl<M, R, S> Context<M, R, S> {
             emitted: 0,
             serial: 0,
             limit: Key::FIRST,
+            routine: (0, false),
             spent: Spent(Vec::new()),
             record: PhantomData,
             fault: None,
@@ -140,8 +149,9 @@ impl<M, R, S> Context<M, R, S> {
     }
 
     pub(super) fn recorded_by<T>(self, recorder: T) -> Context<M, R, T> {
-        let Self { now, me, cause, queue, sent, emitted, serial, limit, spent, record, fault, recorder: _ } = self;
-        Context { now, me, cause, queue, sent, emitted, serial, limit, spent, record, fault, recorder }
+        let Self { now, me, cause, queue, sent, emitted, serial, limit, routine, spent, record, fault, recorder: _ } =
+            self;
+        Context { now, me, cause, queue, sent, emitted, serial, limit, routine, spent, record, fault, recorder }
     }
 }
 
@@ -185,6 +195,49 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
         }
         let key = self.next_key(time, phase);
         self.queue.push_in_series(key, Envelope { to, cause: self.cause, message });
+    }
+
+    /// Sends a message that comes before every phase of its instant.
+    pub(crate) fn send_first(&mut self, to: ProcessId, time: Time, message: M) -> Timer {
+        if time < self.now || time > Time::MAX {
+            return self.refuse(time);
+        }
+        self.sent += 1;
+        let key = Key::opening(time, self.sent);
+        self.queue.push(key, Envelope { to, cause: self.cause, message });
+        Timer(key)
+    }
+
+    /// Sets a timer that does not keep a drained run going, in place of the `earlier` one.
+    /// Its handler must begin with [`Self::heeds_routine`].
+    pub(crate) fn set_routine(&mut self, earlier: Timer, time: Time, phase: Phase, message: M) -> Timer {
+        self.routine.0 += usize::from(!self.cancel(earlier));
+        self.set_timer(time, phase, message)
+    }
+
+    /// A routine timer is due. Returns `false`, and pauses the run, if that has drained.
+    pub(crate) fn heeds_routine(&mut self) -> bool {
+        self.routine.0 -= 1;
+        if self.is_drained() {
+            self.limit = Key::FIRST;
+        }
+        !self.is_drained()
+    }
+
+    pub(super) fn is_drained(&self) -> bool {
+        self.routine.1 && self.queue.len() <= self.routine.0
+    }
+
+    pub(super) fn end_when_drained(&mut self, routine: usize) {
+        self.routine = (routine, true);
+    }
+
+    /// Takes back those of this process's messages that meet the condition, in the order in which they were due.
+    pub(crate) fn withdraw(&mut self, condition: impl Fn(&M) -> bool) -> Vec<M> {
+        let own = self.queue.iter().filter(|(_, envelope)| envelope.to == self.me && condition(&envelope.message));
+        let mut keys: Vec<_> = own.map(|(key, _)| key).collect();
+        keys.sort_unstable();
+        keys.into_iter().filter_map(|key| Some(self.queue.remove(key)?.message)).collect()
     }
 
     /// Sends a message to this process itself.

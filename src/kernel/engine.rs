@@ -112,6 +112,22 @@ impl<P: Handler, S: Recorder<P::Record> + 'static> Kernel<P, S> {
         self.cx.send_now(to, phase, message);
     }
 
+    /// Sends a message from outside, before every phase of its instant, in place of the `earlier` one.
+    pub(crate) fn post_first(&mut self, earlier: Timer, to: ProcessId, due: Option<(Time, P::Message)>) -> Timer {
+        self.cx.cancel(earlier);
+        self.cx.set_cause(None);
+        due.map(|(time, message)| self.cx.send_first(to, time, message)).unwrap_or_default()
+    }
+
+    /// The run is over once only routine messages wait, of which so many always do.
+    pub(crate) fn end_when_drained(&mut self, routine: usize) {
+        self.cx.end_when_drained(routine);
+    }
+
+    pub(crate) fn is_drained(&self) -> bool {
+        self.cx.is_drained()
+    }
+
     /// The time of the last message handled.
     #[inline]
     pub fn now(&self) -> Time {

@@ -19,8 +19,10 @@ const NEAR_SLOTS: usize = 32;
 /// A bucket with room for more gives its memory back once it is emptied.
 const MOST_KEPT: usize = 256;
 
-const SEQUENCE_BITS: u32 = 48;
-const TIME_SHIFT: u32 = SEQUENCE_BITS + 4;
+const SEQUENCE_BITS: u32 = 47;
+/// Sixteen phases, and a place before them all.
+const RANK_BITS: u32 = 5;
+const TIME_SHIFT: u32 = SEQUENCE_BITS + RANK_BITS;
 
 /// A place in the total order: time, phase and sequence number, from the top bit down.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,7 +34,12 @@ impl Key {
     pub const LAST: Self = Self(u128::MAX);
 
     pub fn new(time: Time, phase: Phase, sequence: u64) -> Self {
-        Self(time.as_ps() << TIME_SHIFT | u128::from(u64::from(phase.0.min(15)) << SEQUENCE_BITS | sequence))
+        Self(time.as_ps() << TIME_SHIFT | u128::from(u64::from(phase.0.min(15) + 1) << SEQUENCE_BITS | sequence))
+    }
+
+    /// Before every phase of its instant.
+    pub fn opening(time: Time, sequence: u64) -> Self {
+        Self(time.as_ps() << TIME_SHIFT | u128::from(sequence))
     }
 
     /// After everything of an instant that the clock holds.
@@ -45,7 +52,7 @@ impl Key {
     }
 
     pub fn phase(self) -> Phase {
-        Phase((self.0 >> SEQUENCE_BITS) as u8 & 15)
+        Phase(((self.0 >> SEQUENCE_BITS) as u8 % (1 << RANK_BITS)).saturating_sub(1))
     }
 
     fn sequence(self) -> u64 {

@@ -64,6 +64,11 @@ pub struct Stream {
 }
 
 impl Stream {
+    /// Another stream, seeded from this one.
+    pub(crate) fn fork(&mut self) -> Self {
+        Self { generator: Xoshiro256PlusPlus::seed_from_u64(self.generator.next_u64()), twin: self.twin }
+    }
+
     /// A uniform draw strictly between 0 and 1.
     #[inline]
     pub fn unit(&mut self) -> f64 {

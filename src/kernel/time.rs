@@ -23,6 +23,9 @@ impl Time {
     /// Later than anything that can be due.
     pub(crate) const NEVER: Self = Self(u128::MAX);
 
+    /// The end of what has none yet. Unlike [`Self::NEVER`], it can be added to.
+    pub(crate) const OPEN_END: Self = Self(1 << 120);
+
     /// The instant so many picoseconds after the start.
     #[inline]
     pub const fn from_ps(ps: u128) -> Self {

@@ -17,11 +17,11 @@ pub(crate) mod ring;
 pub const USUAL_KIND: &str = r#""csma-cd""#;
 
 /// Calls a macro with the table: each folder, and the types of its processes. Those `on_bus` handle
-/// their messages with their transceiver in hand.
+/// their messages with their transceiver in hand, and those `on_ring` with their general ring.
 macro_rules! table {
     ($($then:ident)::+ { $($first:tt)* }) => { $($then)::+! { $($first)* [
         queue { processes: Servers(Box<queue::servers::Servers>); }
-        ring { processes: RingStation(ring::station::Station), Token(Box<ring::token::Token>); }
+        ring { processes: RingStation(ring::station::Station), Token(Box<ring::token::Token>); on_ring: Adapter(ring::adapter::Adapter); }
         csma_cd { on_bus: Mac(csma_cd::mac::Mac); }
     ]}};
 }

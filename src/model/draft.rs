@@ -81,6 +81,12 @@ impl Draft {
         setting::apply(&mut self.root, key, node.as_ref()).map_err(|error| origin.blame(error))
     }
 
+    /// A value that is written as for [`Draft::set`].
+    #[cfg(feature = "cli")]
+    pub(crate) fn value_of(text: &str) -> serde_json::Value {
+        Node::from_setting(text.trim(), &Origin::Unknown).to_json()
+    }
+
     /// The axes under `[sweep]`, in the order written, with their ranges expanded.
     #[cfg(feature = "cli")]
     pub(crate) fn axes(&self) -> Result<Vec<Axis>> {

@@ -47,6 +47,11 @@ pub(crate) trait Inspect {
         0
     }
 
+    /// Why it can never carry another frame, as a sentence, if that is so.
+    fn stall(&self, _: &Topology) -> Option<String> {
+        None
+    }
+
     /// Starts to bring into the processor's cache what this frame's arrival will need.
     fn prefetch(&self, _: &Frame) {}
 }

@@ -38,17 +38,28 @@ impl Frame {
         self.end(holder, Event::dropped(reason), cx);
     }
 
-    /// Its station gives it up. The medium, on which signals take up to `reach`, may have fragments of it.
+    /// Its station loses it, for a reason that could be a receiver's too.
+    pub(crate) fn lose_unsent(self: Box<Self>, reason: DropReason, cx: &mut Context<impl Sink>) {
+        let holder = self.at;
+        self.end(holder, Event::Drop { reason, unsent: true }, cx);
+    }
+
+    /// Its station gives it up.
     pub(crate) fn give_up(
         self: Box<Self>,
         reason: DropReason,
-        (medium, reach): (ProcessId, Duration),
+        medium: (ProcessId, Duration),
         cx: &mut Context<impl Sink>,
     ) {
+        self.forget_fragments(medium, cx);
+        self.lose(reason, cx);
+    }
+
+    /// It is about to be lost. The medium, on which signals take up to `reach`, may have fragments of it.
+    pub(crate) fn forget_fragments(&self, (medium, reach): (ProcessId, Duration), cx: &mut Context<impl Sink>) {
         if self.fragment.number() > Some(0) {
             cx.send(medium, cx.now() + reach, phase::ARRIVE, Message::Forget { frame: self.number });
         }
-        self.lose(reason, cx);
     }
 
     /// Emits a record about the whole frame.
@@ -82,4 +93,13 @@ impl Frame {
 #[inline(always)]
 pub(crate) fn emit(entity: StationId, event: Event, cx: &mut Context<impl Sink>) {
     cx.emit(|stamp| Record::stamped(stamp, entity, event));
+}
+
+/// The frame of the traffic that a signal carries, if any, and the fragment.
+pub(crate) type Label = Option<(u64, Option<u32>)>;
+
+/// Emits a record about a signal.
+pub(crate) fn emit_about(label: Label, entity: StationId, event: Event, cx: &mut Context<impl Sink>) {
+    let (frame, fragment) = label.unzip();
+    cx.emit(|stamp| Record::stamped(stamp, entity, event).with_frame(frame, fragment.flatten()));
 }

@@ -4,6 +4,7 @@ use dyn_clone::DynClone;
 
 use super::actor::{Actor, Inspect, View};
 use super::bridge::Bridge;
+use super::fault::injector::Injector;
 use super::host::application::HostedApplication;
 use super::host::station::HostedStation;
 use super::medium::bus::channel::Channel;
@@ -11,8 +12,9 @@ use super::medium::bus::general::bus::GeneralBus;
 use super::medium::bus::general::transceiver::GeneralTransceiver;
 use super::medium::bus::line::LineTransceiver;
 use super::medium::bus::transceiver::{BusStation, Tap};
-use super::medium::ring::general::GeneralRing;
+use super::medium::ring::general::{GeneralRing, RingAdapter};
 use super::message::{Context, Message, Sink};
+use super::traffic::exchanges::Exchanges;
 use super::traffic::merged::Merged;
 use super::traffic::playback::Playback;
 use super::traffic::source::Source;
@@ -31,10 +33,12 @@ macro_rules! entities {
     ($($common:ident($common_type:ty),)* [$($folder:ident {
         $(processes: $($plain:ident($plain_type:ty)),+;)?
         $(on_bus: $($tapped:ident($tapped_type:ty)),+;)?
+        $(on_ring: $($inserted:ident($inserted_type:ty)),+;)?
     })*]) => {
-        entities! { @all [$($common($common_type),)* $($($($plain($plain_type),)+)?)*] [$($($($tapped($tapped_type),)+)?)*] }
+        entities! { @all [$($common($common_type),)* $($($($plain($plain_type),)+)?)*] [$($($($tapped($tapped_type),)+)?)*]
+            [$($($($inserted($inserted_type),)+)?)*] }
     };
-    (@all [$($plain:ident($plain_type:ty),)*] [$($tapped:ident($tapped_type:ty),)*]) => {
+    (@all [$($plain:ident($plain_type:ty),)*] [$($tapped:ident($tapped_type:ty),)*] [$($inserted:ident($inserted_type:ty),)*]) => {
         /// Stations lie in the slotmap itself, which spares a large network a cache miss for each message.
         /// Left to itself, the compiler would hide the tag in a 128-bit field, which is slow to read.
         #[derive(Clone)]
@@ -42,6 +46,7 @@ macro_rules! entities {
         pub(crate) enum Entity {
             $($plain($plain_type),)*
             $($tapped($tapped_type),)*
+            $($inserted(Box<$inserted_type>),)*
             Hosted(Box<HostedStation>),
             Custom(Box<dyn Custom>),
         }
@@ -55,6 +60,12 @@ macro_rules! entities {
         $(impl From<$tapped_type> for Entity {
             fn from(process: $tapped_type) -> Self {
                 Self::$tapped(process)
+            }
+        })*
+
+        $(impl From<$inserted_type> for Entity {
+            fn from(process: $inserted_type) -> Self {
+                Self::$inserted(Box::new(process))
             }
         })*
 
@@ -74,6 +85,10 @@ macro_rules! entities {
                     $(Some(Self::$tapped(station)) => {
                         let tap = station.tap();
                         Self::handle_on_bus(processes, tap, message, cx);
+                    })*
+                    $(Some(Self::$inserted(station)) => {
+                        let ring = station.ring();
+                        Self::handle_on_ring(processes, ring, message, cx);
                     })*
                     Some(Self::Hosted(station)) => {
                         let medium = station.attachment.medium;
@@ -98,6 +113,14 @@ macro_rules! entities {
                 }
             }
 
+            #[inline(never)]
+            fn handle_on_ring(processes: &mut Processes<Self>, ring: ProcessId, message: Message, cx: &mut Context<impl Sink>) {
+                match processes.both([cx.me(), ring]) {
+                    $(Some((Self::$inserted(station), Self::GeneralRing(ring))) => station.handle(message, ring, cx),)*
+                    _ => cx.unexpected(message, "off its ring"),
+                }
+            }
+
             /// The channel of a station on a bus.
             fn channel(&self) -> Option<ProcessId> {
                 match self {
@@ -111,6 +134,7 @@ macro_rules! entities {
                 match self {
                     $(Self::$plain(process) => Some(process),)*
                     $(Self::$tapped(process) => Some(process),)*
+                    $(Self::$inserted(process) => Some(process),)*
                     Self::Hosted(station) => Some(station),
                     Self::Custom(_) => None,
                 }
@@ -128,6 +152,8 @@ table!(entities {
     GeneralBus(Box<GeneralBus>),
     GeneralRing(Box<GeneralRing>),
     Application(Box<HostedApplication>),
+    Exchanges(Box<Exchanges>),
+    Injector(Box<Injector>),
 });
 
 impl<T: Inspect> Inspect for Box<T> {
@@ -141,6 +167,10 @@ impl<T: Inspect> Inspect for Box<T> {
 
     fn frames_held(&self) -> usize {
         T::frames_held(self)
+    }
+
+    fn stall(&self, topology: &Topology) -> Option<String> {
+        T::stall(self, topology)
     }
 
     fn prefetch(&self, frame: &super::frame::Frame) {
@@ -183,9 +213,17 @@ impl Entity {
         }
     }
 
-    /// Whether a message for it may bring new frames.
+    /// Whether a message for it may bring new frames, or a fault.
     pub fn is_source(&self) -> bool {
-        matches!(self, Self::Source(_) | Self::Merged(_) | Self::Playback(_) | Self::Custom(_))
+        matches!(
+            self,
+            Self::Source(_)
+                | Self::Merged(_)
+                | Self::Playback(_)
+                | Self::Custom(_)
+                | Self::Exchanges(_)
+                | Self::Injector(_)
+        )
     }
 
     /// Its state in words, a fact a line.
@@ -209,9 +247,15 @@ impl Entity {
             (Message::Header(frame), _) => format!("the header of frame {} sets out", frame.number),
             (Message::Land(frame), _) => format!("frame {} reaches {}", frame.number, name(frame.hop)),
             (Message::Cross(frame), _) => format!("takes frame {} from {}", frame.number, name(frame.hop)),
+            (Message::Delivered(frame), _) => format!("learns that frame {} is delivered", frame.number),
+            (Message::Strike(_), _) => "meets the start or the end of a fault".to_owned(),
             (Message::Notice(notice), _) => notice.meaning().to_owned(),
             (Message::Forget { frame }, _) => format!("forgets the fragments of frame {frame}"),
         }
+    }
+
+    pub fn stall(&self, topology: &Topology) -> Option<String> {
+        self.inspect()?.stall(topology)
     }
 
     /// The frames in its queue and in its hands.
@@ -238,6 +282,7 @@ pub(crate) fn census(kernel: &Kernel<Entity, impl Sink>) -> usize {
         Message::Served(_) | Message::Cross(_) => true,
         Message::Start | Message::Timer(_) | Message::Finished | Message::Header(_) => false,
         Message::Notice(_) | Message::Forget { .. } | Message::Own(_) => false,
+        Message::Delivered(_) | Message::Strike(_) => false,
     };
     let in_processes: usize = kernel.processes().map(|(_, entity)| entity.frames_held()).sum();
     in_processes + kernel.pending().iter().filter(carries_frame).count()

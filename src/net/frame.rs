@@ -1,7 +1,7 @@
 //! A frame on its way.
 
 use std::fmt;
-use std::num::NonZeroU32;
+use std::num::{NonZeroU32, NonZeroU64};
 
 use crate::kernel::Duration;
 use crate::model::StationId;
@@ -30,8 +30,39 @@ pub struct Frame {
     pub(crate) followed: bool,
     /// In a [`Message::Header`](super::message::Message::Header): the highest priority that still waits at its sender.
     pub(crate) waiting: Option<u8>,
+    /// For a traffic with `reply`.
+    pub(crate) exchange: Option<Exchange>,
     /// Its present or next transmission.
     pub(crate) fragment: Fragment,
+}
+
+/// Which request a frame asks or answers. It is one word, which fits in a frame's padding.
+#[derive(Clone, Copy)]
+pub(crate) struct Exchange(NonZeroU64);
+
+impl Exchange {
+    const IS_REPLY: u64 = 2;
+
+    pub fn new(request: u64, priority: u8) -> Self {
+        Self(NonZeroU64::MIN | request << 10 | u64::from(priority) << 2)
+    }
+
+    pub fn reply(self) -> Self {
+        Self(self.0 | Self::IS_REPLY)
+    }
+
+    pub fn is_reply(self) -> bool {
+        self.0.get() & Self::IS_REPLY != 0
+    }
+
+    pub fn request(self) -> u64 {
+        self.0.get() >> 10
+    }
+
+    /// The request's own, whatever bridges have made of it.
+    pub fn priority(self) -> u8 {
+        (self.0.get() >> 2) as u8
+    }
 }
 
 /// What one transmission carries: a whole frame or a fragment.
@@ -59,6 +90,10 @@ impl Frame {
     /// A broadcast has left, and is done when it reaches this station.
     pub(crate) fn end_at(&mut self, last_receiver: StationId) {
         (self.to, self.hop) = (last_receiver, last_receiver);
+    }
+
+    pub(crate) fn label(&self) -> Option<(u64, Option<u32>)> {
+        Some((self.number, self.fragment.number()))
     }
 
     /// The traffic whose source waits for this frame, if one does.

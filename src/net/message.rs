@@ -1,5 +1,6 @@
 //! What the processes of a network send each other, and in which order within an instant.
 
+use super::fault::strike::Strike;
 use super::frame::Frame;
 use super::medium::bus::notice::Notice;
 use crate::kernel::Recorder;
@@ -45,6 +46,12 @@ pub enum Message {
     /// To a bus: a frame was given up, and none of its fragments is still under way.
     #[doc(hidden)]
     Forget { frame: u64 },
+    /// A request or a reply has been delivered.
+    #[doc(hidden)]
+    Delivered(Box<Frame>),
+    /// A fault starts or ends.
+    #[doc(hidden)]
+    Strike(Box<Strike>),
     /// One that only an access method's own processes understand.
     #[doc(hidden)]
     Own(u64),
@@ -54,7 +61,7 @@ pub enum Message {
 // fifth of a run in copies and stalls.
 const _: () = assert!(size_of::<Message>() <= 16);
 
-/// The order within one instant. A handler may send a message of an earlier phase, which then
+/// The order within one instant, after its faults. A handler may send a message of an earlier phase, which then
 /// comes next: so a frame forwarded with no delay still arrives before a token of that instant.
 pub(crate) mod phase {
     use crate::kernel::Phase;

@@ -9,6 +9,7 @@ pub(crate) mod admission;
 pub(crate) mod bridge;
 pub(crate) mod emit;
 pub(crate) mod entity;
+pub(crate) mod fault;
 pub(crate) mod frame;
 pub(crate) mod host;
 pub(crate) mod medium;

@@ -20,6 +20,10 @@ pub(crate) enum Role {
     Playback {
         traffic: u32,
     },
+    Exchanges {
+        traffic: u32,
+    },
+    Faults,
 }
 
 pub(crate) type Roles = slotmap::SecondaryMap<ProcessId, Role>;
@@ -39,6 +43,8 @@ impl Role {
             }
             Self::Merged => MERGED_SOURCE.to_owned(),
             Self::Playback { traffic } => format!("{}@file", topology.traffic_name(traffic)),
+            Self::Exchanges { traffic } => format!("{}@replies", topology.traffic_name(traffic)),
+            Self::Faults => "faults".to_owned(),
         }
     }
 }

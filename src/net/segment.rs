@@ -7,7 +7,7 @@ use std::sync::Arc;
 use super::frame::{Fragment, Frame};
 use super::message::{Context, Message, Sink, phase};
 use super::routing::Routes;
-use crate::kernel::ProcessId;
+use crate::kernel::{ProcessId, seldom};
 use crate::model::profile::Profile;
 use crate::model::spec::{Network, Oversize};
 use crate::model::{Rate, StationId};
@@ -28,10 +28,17 @@ pub(crate) struct Segment {
     /// The bridge behind each port.
     bridges: Vec<ProcessId>,
     routes: Arc<Routes>,
+    /// By traffic, for those with `reply`.
+    exchanges: Arc<[Option<ProcessId>]>,
 }
 
 impl Segment {
-    pub fn new(network: &Network, bridges: &[ProcessId], routes: &Arc<Routes>) -> Self {
+    pub fn new(
+        network: &Network,
+        bridges: &[ProcessId],
+        routes: &Arc<Routes>,
+        exchanges: &Arc<[Option<ProcessId>]>,
+    ) -> Self {
         let Profile { min_frame, preamble, .. } = network.profile;
         Self {
             ordinary: network.first_station.0..network.first_station.0 + network.stations,
@@ -43,6 +50,7 @@ impl Segment {
             least_wire_bits: min_frame + preamble,
             bridges: network.ports.iter().map(|bridge| bridges[*bridge]).collect(),
             routes: Arc::clone(routes),
+            exchanges: Arc::clone(exchanges),
         }
     }
 
@@ -113,10 +121,22 @@ impl Segment {
     #[inline(always)]
     pub fn hand_over(&self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         let receiver = frame.hop;
-        if receiver != frame.to { self.hand_to_bridge(frame, cx) } else { frame.end(receiver, Event::Deliver, cx) }
+        if receiver != frame.to || seldom(frame.exchange.is_some()) {
+            self.hand_on(frame, cx)
+        } else {
+            frame.end(receiver, Event::Deliver, cx)
+        }
     }
 
-    fn hand_to_bridge(&self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
+    /// To a bridge, or to the process that follows its traffic's requests and replies.
+    fn hand_on(&self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
+        if frame.hop == frame.to
+            && let Some(exchanges) = self.exchanges[frame.traffic as usize]
+        {
+            frame.emit_at(frame.hop, Event::Deliver, cx);
+            cx.send_now(exchanges, phase::LAND, Message::Delivered(frame));
+            return;
+        }
         frame.emit_at(frame.hop, Event::Receive, cx);
         let bridge = self.bridges[(frame.hop.0 - self.ordinary.end) as usize];
         cx.send_now(bridge, phase::LAND, Message::Cross(frame));

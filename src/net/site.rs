@@ -10,6 +10,7 @@ use super::host::station::HostedStation;
 use super::medium::bus::channel::Channel;
 use super::medium::bus::general::bus::GeneralBus;
 use super::medium::bus::transceiver::Tap;
+use super::medium::harm::Harm;
 use super::medium::ring::RingPath;
 use super::medium::ring::general::GeneralRing;
 use super::message::{Message, phase};
@@ -87,7 +88,11 @@ impl Site<'_> {
                 && first_here.is_some_and(|sender| sender.0 < first_station.0 + stations)
         };
         let is_line = self.network.span() == self.network.cable_delay();
-        if profile.own_stations || !is_line || self.topology.model().traffic.iter().any(may_broadcast) {
+        if profile.own_stations
+            || profile.fallible
+            || !is_line
+            || self.topology.model().traffic.iter().any(may_broadcast)
+        {
             return self.lay_general();
         }
         let taps = self.network.members().map(|id| (self.topology.place(id), self.process(id))).collect();
@@ -99,11 +104,12 @@ impl Site<'_> {
     /// Installs the network's cable in the form that carries any station, and gives its address.
     pub fn lay_general(&mut self) -> ProcessId {
         let (id, segment) = (self.reserve_medium(), self.segment.clone());
+        let harm = Harm::new(self.network, self.seeds);
         if self.network.profile.ring().is_some() {
-            self.install(id, Box::new(GeneralRing::new(id, self.lay_ring(), segment)));
+            self.install(id, Box::new(GeneralRing::new(id, self.lay_ring(), self.network, segment, harm)));
         } else {
             let processes: Vec<_> = self.network.members().map(|station| self.process(station)).collect();
-            self.install(id, Box::new(GeneralBus::new(id, self.topology, self.network, segment, &processes)));
+            self.install(id, Box::new(GeneralBus::new(id, self.topology, self.network, segment, &processes, harm)));
         }
         id
     }
@@ -115,10 +121,19 @@ impl Site<'_> {
             return false;
         };
         let (local, id) = (Local::of_station(Port::new(self.network)), self.process(station));
-        let runner = Runner::new(station, self.topology, factory, self.stream(station, "mac"), local);
+        let runner = Runner::new(station, self.topology, factory, self.stream(station, "mac"), local)
+            .restarting_with(self.stream(station, "restart"));
         self.install(id, Entity::Hosted(Box::new(HostedStation::new(runner, medium, self.admission(station)))));
         self.start(id);
         true
+    }
+
+    /// The general ring at that address.
+    pub fn ring(&mut self, medium: ProcessId) -> &mut GeneralRing {
+        let Some(Entity::GeneralRing(ring)) = self.processes.kernel.process_mut(medium) else {
+            unreachable!("it was laid there")
+        };
+        ring
     }
 
     /// Where a station is on the bus at that address.

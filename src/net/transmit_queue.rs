@@ -129,6 +129,17 @@ impl TransmitQueue {
         self.base.frames.pop_front().map(|(_, frame)| frame)
     }
 
+    /// Takes out the frames that meet the condition, in the order in which they would go.
+    pub fn extract(&mut self, condition: impl Fn(&Frame) -> bool) -> VecDeque<Box<Frame>> {
+        let mut all = self.clone();
+        for level in self.higher.iter_mut().chain([&mut self.base]) {
+            level.resumes &= level.frames.front().is_some_and(|(_, frame)| !condition(frame));
+            level.frames.retain(|(_, frame)| !condition(frame));
+        }
+        self.in_higher = self.higher.iter().map(|level| level.frames.len()).sum();
+        std::iter::from_fn(|| all.pop()).filter(|frame| condition(frame)).collect()
+    }
+
     /// Counts a frame in, and gives the level to put it on.
     #[inline(always)]
     fn enter(&mut self, priority: u8) -> &mut Level {

@@ -258,8 +258,12 @@ crate::methods::gather! { events into declare_events after COMMON {
         tone: Remark,
         digest: (0, fault.0),
         says: |f, words| {
-            words.fault(fault).map_or(Ok(()), |it| write!(f, "fault {} ends", it.name))?;
-            write!(f, "{}", clause(words.frame.is_some(), format_args!(", having damaged {}", words.frame())))
+            let Some(fault) = words.fault(fault) else { return Ok(()) };
+            match (words.frame, fault.kind.strikes_once() && fault.until.is_none()) {
+                (Some(_), _) => write!(f, "fault {} strikes {}", fault.name, words.frame()),
+                (None, true) => write!(f, "fault {} strikes", fault.name),
+                (None, false) => write!(f, "fault {} ends", fault.name),
+            }
         },
     }
     /// The transmission that has just started will have a wrong bit, for every receiver.

@@ -4,20 +4,24 @@ use std::any::Any;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::kernel::{Kernel, ProcessId, Seeds};
+use crate::kernel::{Kernel, ProcessId, Seeds, Time};
 use crate::methods::method;
+use crate::model::fault::Fault;
 use crate::model::recorded::Rows;
-use crate::model::spec::{Destination, Network, Timing};
+use crate::model::spec::{Destination, Network, Timing, Traffic};
 use crate::model::{StationId, Topology};
 use crate::net::Outlet;
 use crate::net::bridge::Bridge;
 use crate::net::entity::{Custom, Entity};
+use crate::net::fault::injector::Injector;
 use crate::net::host::application::HostedApplication;
+use crate::net::message::Sink;
 use crate::net::role::{Role, Roles};
 use crate::net::routing::Routes;
 use crate::net::segment::Segment;
 use crate::net::site::{Processes, Site};
 use crate::net::traffic::destinations::Destinations;
+use crate::net::traffic::exchanges::Exchanges;
 use crate::net::traffic::laws::Laws;
 use crate::net::traffic::merged::Merged;
 use crate::net::traffic::playback::Playback;
@@ -57,13 +61,17 @@ pub(super) fn assemble(
     model.networks.iter().for_each(|network| assembly.reserve_stations(network));
     let bridges: Vec<_> = (0..model.bridges.len()).map(|bridge| assembly.add_bridge(bridge)).collect();
     let mut merged = Box::<Merged>::default();
-    (0..model.traffic.len()).for_each(|traffic| assembly.add_traffic(traffic, &mut merged));
+    let exchanges = assembly.add_exchanges();
+    exchanges
+        .iter()
+        .enumerate()
+        .for_each(|(traffic, exchanges)| assembly.add_traffic(traffic, *exchanges, &mut merged));
     if merged.has_senders() {
         assembly.add_source(Role::Merged, merged.into());
     }
     let (routes, mut processes) = (Arc::new(Routes::new(topology)), assembly.processes);
     for network in &model.networks {
-        let segment = Segment::new(network, &bridges, &routes);
+        let segment = Segment::new(network, &bridges, &routes, &exchanges);
         method::of(network).build(&mut Site { topology, network, segment, seeds, processes: &mut processes })?;
     }
     if let Some(station) = processes.logic.keys().next() {
@@ -74,7 +82,29 @@ pub(super) fn assemble(
         return Err(Error::new(message)
             .with_help("`bus_logic` and `backoffs` are for our stations, and `ring_logic` for a ring of ours alone"));
     }
-    Ok((processes.kernel, processes.roles))
+    let Processes { mut kernel, mut roles, .. } = processes;
+    if !model.faults.is_empty() {
+        plan_faults(&mut kernel, &mut roles, topology, &model.faults, Time::ZERO);
+    }
+    Ok((kernel, roles))
+}
+
+/// Has a kernel start and end these of the model's faults from that time on.
+pub(super) fn plan_faults(
+    kernel: &mut Kernel<Entity, impl Sink>,
+    roles: &mut Roles,
+    topology: &Arc<Topology>,
+    faults: &[Arc<Fault>],
+    from: Time,
+) {
+    let found = kernel
+        .processes()
+        .find_map(|(id, process)| if let Entity::Injector(it) = process { Some((id, it.clone())) } else { None });
+    let (id, mut injector) = found.unwrap_or_else(|| (kernel.reserve(), Box::new(Injector::new(topology, roles))));
+    let next = injector.plan(topology, faults, from);
+    injector.timer = kernel.post_first(injector.timer, id, next);
+    kernel.install(id, injector.into());
+    roles.insert(id, Role::Faults);
 }
 
 struct Assembly<'a, 'b> {
@@ -109,10 +139,24 @@ impl Assembly<'_, '_> {
         id
     }
 
-    fn add_traffic(&mut self, index: usize, merged: &mut Merged) {
+    /// By traffic: the process that follows its requests, if it has `reply`.
+    fn add_exchanges(&mut self) -> Arc<[Option<ProcessId>]> {
+        let mut stations = None;
+        let add = |(traffic, Traffic { replies, .. }): (u32, &Traffic)| {
+            let (replies, stations) =
+                (replies.as_ref()?, stations.get_or_insert_with(|| self.processes.stations[..].into()));
+            let exchanges = Box::new(Exchanges::new(self.topology, traffic, replies, stations, self.seeds));
+            let id = self.processes.reserve(Role::Exchanges { traffic });
+            self.processes.kernel.install(id, exchanges.into());
+            Some(id)
+        };
+        (0..).zip(&self.topology.model().traffic).map(add).collect()
+    }
+
+    fn add_traffic(&mut self, index: usize, exchanges: Option<ProcessId>, merged: &mut Merged) {
         let model = self.topology.model();
         let (traffic, number, tick) = (&model.traffic[index], index as u32, model.run.tick);
-        let outlets = self.outlets(index);
+        let outlets = self.outlets(index, exchanges);
         if let Some(rows) = self.additions.rows.remove(&index) {
             let playback = Box::new(Playback::new(traffic, rows, outlets, tick));
             self.add_source(Role::Playback { traffic: number }, playback.into());
@@ -146,7 +190,7 @@ impl Assembly<'_, '_> {
         }
     }
 
-    fn outlets(&self, index: usize) -> Vec<Outlet> {
+    fn outlets(&self, index: usize, exchanges: Option<ProcessId>) -> Vec<Outlet> {
         let traffic = &self.topology.model().traffic[index];
         let named = (!traffic.destinations.is_empty()).then(|| Destinations::new(&traffic.destinations));
         let by_network = traffic.senders.chunk_by(|a, b| self.topology.network_of(*a) == self.topology.network_of(*b));
@@ -157,7 +201,7 @@ impl Assembly<'_, '_> {
                 Destinations::new(&[Destination { weight: 1.0, stations: vec![own] }])
             });
             senders.iter().map(move |sender| {
-                let address = (*sender, self.processes.stations[sender.index()]);
+                let address = (*sender, exchanges.unwrap_or(self.processes.stations[sender.index()]));
                 Outlet::new(self.topology, self.seeds, index as u32, address, &destinations)
             })
         });

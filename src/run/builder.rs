@@ -80,9 +80,13 @@ impl<'a> SimulationBuilder<'a> {
     }
 
     /// Like [`bus_logic`](Self::bus_logic), for the stations of any ring.
-    pub fn ring_logic(mut self, stations: &str, logic: impl RingLogic + Clone) -> Self {
+    pub fn ring_logic(self, stations: &str, logic: impl RingLogic + Clone) -> Self {
+        self.boxed_ring_logic(stations, Box::new(logic))
+    }
+
+    pub(crate) fn boxed_ring_logic(mut self, stations: &str, logic: Box<dyn RingLogic>) -> Self {
         for station in self.select(stations, "a ring", method::is::<ring::keys::Parameters>) {
-            self.additions.logic.insert(station, Box::new(Box::new(logic.clone()) as Box<dyn RingLogic>));
+            self.additions.logic.insert(station, Box::new(logic.clone()));
         }
         self
     }

@@ -11,13 +11,14 @@ use crate::model::limits::FRAMES_IN_FLIGHT;
 use crate::net::actor::View;
 use crate::net::entity;
 use crate::records::Event;
+use crate::records::words::counted;
 
 /// A process and its state, in words.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct ProcessState {
     /// A station (`lan.3`), a medium (`lan.token`, `lan.channel`), a bridge, or a source
-    /// (`data@lan.3`, `data@file`, `traffic@merged`).
+    /// (`data@lan.3`, `data@file`, `traffic@merged`), a traffic's requests (`data@replies`), or `faults`.
     pub name: String,
     /// A fact a line. The wording may change.
     pub state: Vec<String>,
@@ -76,6 +77,29 @@ impl Simulation {
         let held = self.kernel.processes().map(|(id, entity)| (entity.frames_held(), id));
         let longest = held.max_by_key(|(frames, _)| *frames).filter(|(frames, _)| *frames > 0);
         longest.map(|(frames, id)| format!("; {} holds the most, {frames}", self.process_name(id))).unwrap_or_default()
+    }
+
+    /// Why any network can never carry another frame.
+    pub(super) fn stalls(&self) -> Vec<String> {
+        if self.topology().model().faults.is_empty() {
+            return Vec::new();
+        }
+        self.kernel.processes().filter_map(|(_, process)| process.stall(self.topology())).collect()
+    }
+
+    /// What a run that things went wrong in has left undone.
+    pub(crate) fn ending_warnings(&self) -> Vec<String> {
+        let (mut warnings, recorder) = (self.stalls(), self.kernel.recorder());
+        let is_fallible = self.topology().model().networks.iter().any(|network| network.profile.fallible);
+        let left = recorder.generated - recorder.ended;
+        if is_fallible && self.is_finished() && left > 0 && (self.kernel.is_drained() || self.cut_at().is_some()) {
+            warnings.push(format!(
+                "the run ends with {} that can never be sent{}",
+                counted(left, "frame"),
+                self.fullest()
+            ));
+        }
+        warnings
     }
 
     /// The error for queues that outgrow their limit.

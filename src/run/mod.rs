@@ -4,6 +4,7 @@ mod assembly;
 mod builder;
 #[cfg(feature = "cli")]
 pub(crate) mod debugger;
+pub(crate) mod injection;
 mod inspect;
 mod lookahead;
 pub(crate) mod own_code;

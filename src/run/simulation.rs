@@ -34,10 +34,12 @@ pub struct Simulation {
     pub(super) own_code: Option<Box<OwnCode>>,
     finished: bool,
     publisher: Publisher,
+    /// Whether a log has been started of it, or of the run that it is a clone of.
+    pub(super) is_logged: bool,
     lookahead: Option<Lookahead>,
     end: Option<Time>,
     /// The timers that observers always have pending, which do not keep a drained run going.
-    pub(super) observers: usize,
+    observers: usize,
     /// Whether the traffic may come to an end.
     is_finite: bool,
     pub(super) messages: u64,
@@ -47,6 +49,7 @@ pub struct Simulation {
 }
 
 /// What a run and its clones share.
+#[derive(Clone)]
 pub(super) struct Setup {
     pub topology: Arc<Topology>,
     pub roles: Roles,
@@ -78,20 +81,25 @@ impl Simulation {
 
     pub(super) fn assemble(
         setup: Arc<Setup>,
-        kernel: Kernel<Entity, RunRecorder>,
+        mut kernel: Kernel<Entity, RunRecorder>,
         own_code: Option<Box<OwnCode>>,
     ) -> Self {
         let model = setup.topology.model();
+        let observers = model.networks.iter().filter(|network| network.profile.is_observed()).count();
+        if model.run.duration.is_none() {
+            kernel.end_when_drained(observers);
+        }
         Self {
             finished: model.run.frames == Some(0) || model.run.events == Some(0),
             end: model.run.duration.map(|duration| Time::ZERO + duration),
-            observers: model.networks.iter().filter(|network| network.profile.is_observed()).count(),
+            observers,
             is_finite: setup.customised || model.traffic.iter().all(Traffic::is_finite),
             publisher: Publisher::new(setup.seeds.replication(), setup.tracing),
             lookahead: (setup.topology.stations().len() > CACHED_PROCESSES).then(Lookahead::default),
             setup,
             kernel,
             own_code,
+            is_logged: false,
             messages: 0,
             moved: (Time::ZERO, 0),
             failure: None,
@@ -190,7 +198,7 @@ impl Simulation {
         let next_look =
             self.catch_up().and_then(|()| if may_drain { self.messages_until_next_look() } else { Ok(u64::MAX) });
         let next_look = next_look.inspect_err(|error| self.failure = Some(error.clone()))?;
-        if next_look == 0 || may_drain && self.kernel.pending_count() <= self.observers {
+        if next_look == 0 || self.kernel.is_drained() {
             self.finished = true;
             return Ok(false);
         }
@@ -200,7 +208,7 @@ impl Simulation {
         match self.run_kernel(limit, most.min(next_look)) {
             Ok(true) => self.check_clock().map(|()| true),
             Ok(false) if limit < until => Ok(true),
-            Ok(false) if may_drain && self.kernel.pending_count() == 0 => Ok(true),
+            Ok(false) if self.kernel.is_drained() => Ok(true),
             Ok(false) => {
                 self.kernel.recorder_mut().now = until;
                 self.finished = self.end == Some(until);
@@ -258,7 +266,9 @@ impl Simulation {
         self.finished |= recorder.generated >= most_frames
             || run.precision.is_some() && recorder.collector.as_mut().is_some_and(Collector::has_run_enough);
         if recorder.generated - recorder.ended > FRAMES_IN_FLIGHT && !self.finished {
-            self.failure = Some(self.overload());
+            // A ring that has stalled has nothing more to show.
+            self.finished = !self.stalls().is_empty();
+            self.failure = (!self.finished).then(|| self.overload());
         }
     }
 
@@ -359,6 +369,10 @@ impl Simulation {
         self.own_code.is_some()
     }
 
+    pub(crate) fn is_logged(&self) -> bool {
+        self.is_logged
+    }
+
     pub(crate) fn publisher_mut(&mut self) -> &mut Publisher {
         &mut self.publisher
     }
@@ -381,7 +395,7 @@ impl Simulation {
             records: self.records(),
             fingerprint: self.recorder().fingerprint,
             finished: self.finished,
-            warnings: self.setup.warnings.clone(),
+            warnings: [self.setup.warnings.clone(), self.ending_warnings()].concat(),
             addresses: self.setup.addresses.clone(),
         }
     }

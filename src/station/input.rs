@@ -2,7 +2,7 @@
 
 use std::ops::BitOr;
 
-use super::packet::Packet;
+use super::packet::{Packet, Status};
 use crate::records::{DropReason, TokenBits};
 
 /// One thing that happens to a station or an application.
@@ -13,7 +13,7 @@ use crate::records::{DropReason, TokenBits};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Input {
-    /// The run begins. A handler gets it first; a body just starts.
+    /// The run begins, or the station has been off and is made afresh. A handler gets it first; a body just starts.
     Start,
     /// A frame has joined its queue, or has moved up to the [head](super::Nic::head) while the station is silent.
     FrameWaiting,
@@ -30,12 +30,18 @@ pub enum Input {
     Received(Packet),
     /// With [`Listen::OCTETS`]: an octet's last bit has come.
     Octet(u8),
-    /// A frame or an octet that it listens for has ended, overlapped or cut short.
+    /// A frame or an octet that it listens for has ended, overlapped, cut short or damaged.
     ReceiveError,
     /// With [`Listen::TOKEN`]: a token reaches it. It goes on unless the station [strips](super::Nic::strip) it.
     Token(TokenBits),
     /// With [`Listen::PASSING`]: a frame's first bit reaches it. It goes on, unless it is the station's own.
     Passing(Packet),
+    /// It is plugged in, or a fault unplugs it. Meanwhile nothing reaches it or leaves it.
+    Plugged(bool),
+    /// With [`Listen::SIGNAL`]: the signal from the station upstream returns, or is lost.
+    Signal(bool),
+    /// With [`Listen::RETURNS`]: the last bit of a frame of its own is back.
+    Returned(Packet, Status),
     /// To an application: a frame from its station has been delivered.
     Delivered(Packet),
     /// To an application: a frame from its station is lost.
@@ -45,7 +51,15 @@ pub enum Input {
 impl Input {
     /// Whether it keeps until a body asks for it. The others tell of an instant, and go stale.
     pub(crate) fn keeps(&self) -> bool {
-        matches!(self, Self::Received(_) | Self::Octet(_) | Self::ReceiveError | Self::Delivered(_) | Self::Dropped(..))
+        matches!(
+            self,
+            Self::Received(_)
+                | Self::Octet(_)
+                | Self::ReceiveError
+                | Self::Returned(..)
+                | Self::Delivered(_)
+                | Self::Dropped(..)
+        )
     }
 }
 
@@ -87,6 +101,10 @@ impl Listen {
     pub const TOKEN: Self = Self(16);
     /// On a ring: [`Input::Passing`].
     pub const PASSING: Self = Self(32);
+    /// On a ring: [`Input::Signal`].
+    pub const SIGNAL: Self = Self(64);
+    /// On a ring: [`Input::Returned`].
+    pub const RETURNS: Self = Self(128);
 
     pub(crate) fn has_any(self, of: Self) -> bool {
         self.0 & of.0 != 0

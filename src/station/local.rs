@@ -15,6 +15,7 @@ use crate::kernel::{self, Time};
 use crate::model::StationId;
 use crate::model::contents::Content;
 use crate::model::limits::FRAME_BITS;
+use crate::net::fault::clock::Clock;
 
 /// The most that one call may ask of its handle. Time stands still meanwhile, so more is a busy wait.
 const MOST_REQUESTS: u32 = 1_000_000;
@@ -31,9 +32,10 @@ thread_local! {
 #[derive(Clone, Default)]
 pub(crate) struct Local {
     pub now: Time,
+    pub clock: Clock,
     pub actions: Vec<Action>,
-    /// Those yet to fire, each with its message once that has been sent.
-    pub timers: FxHashMap<Timer, kernel::Timer>,
+    /// Those yet to fire, each with its message once that has been sent, and what the clock will then read.
+    pub timers: FxHashMap<Timer, (kernel::Timer, Time)>,
     timers_set: u64,
     pub state: Option<String>,
     /// The input of this call, until it is taken.
@@ -50,7 +52,7 @@ pub(crate) struct Local {
 
 #[derive(Clone)]
 pub(crate) enum Action {
-    SetTimer(Timer, Time),
+    SetTimer(Timer),
     Cancel(kernel::Timer),
     Note { text: String, fields: Option<String> },
     State(String),
@@ -127,14 +129,26 @@ impl Local {
     pub fn set_timer(&mut self, time: Time) -> Timer {
         self.timers_set += 1;
         let timer = Timer(self.timers_set);
-        self.timers.insert(timer, kernel::Timer::default());
-        // One beyond the clock's range stands for "never".
-        self.actions.extend((time < Time::MAX).then_some(Action::SetTimer(timer, time.max(self.now))));
+        self.timers.insert(timer, (kernel::Timer::default(), time));
+        self.actions.push(Action::SetTimer(timer));
         timer
     }
 
     pub fn cancel(&mut self, timer: Timer) -> bool {
-        self.timers.remove(&timer).map(|message| self.actions.push(Action::Cancel(message))).is_some()
+        self.timers.remove(&timer).map(|(message, _)| self.actions.push(Action::Cancel(message))).is_some()
+    }
+
+    pub fn cancel_all(&mut self) {
+        self.actions.extend(self.timers.drain().map(|(_, (message, _))| Action::Cancel(message)));
+    }
+
+    /// Its clock changes its rate, and so its timers move.
+    pub fn drift(&mut self, now: Time, parts: i64) {
+        self.clock.drift(now, parts);
+        let mut timers: Vec<_> = self.timers.iter().map(|(timer, (message, _))| (*timer, *message)).collect();
+        timers.sort_unstable_by_key(|(timer, _)| timer.0);
+        self.actions
+            .extend(timers.into_iter().flat_map(|(timer, message)| [Action::Cancel(message), Action::SetTimer(timer)]));
     }
 
     /// What cannot keep comes first, or a token would go by behind a frame that was received earlier.

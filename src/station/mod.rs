@@ -53,7 +53,7 @@ pub use kind::{Kind, register, register_application};
 pub use logic::{Application, Handle, Logic, Station};
 pub use nic::Nic;
 pub use node::Node;
-pub use packet::{Carrier, Control, Frame, Packet};
+pub use packet::{Carrier, Control, Frame, Packet, Status};
 pub use setting::{Bits, Setting};
 pub use wait::Transmission;
 

@@ -8,7 +8,6 @@ use serde_json::{Value, json};
 
 use super::input::{Input, Timer};
 use super::local::{self, Local, misuse};
-use super::port::time_of;
 use super::setting::{BitRate, Setting};
 use super::wait::{self, Sleep};
 use crate::kernel::{Duration, Stream, Time};
@@ -100,7 +99,7 @@ impl Node {
 
     /// How long so many bits take on its network, rounded once.
     pub fn time_of(&self, bits: u64) -> Duration {
-        time_of(self.network(), bits)
+        self.network().time_of(bits)
     }
 
     /// A random stream of its own, which follows from the run's seed and its name.
@@ -108,14 +107,15 @@ impl Node {
         &mut self.random
     }
 
-    /// The present. It stands still until the station waits or returns.
+    /// The present, by its own clock, which only a `drift` fault makes differ from the run's. It stands still
+    /// until the station waits or returns.
     pub fn now(&self) -> Time {
-        local::with(|local| local.now)
+        local::with(|local| local.clock.reading(local.now))
     }
 
     /// Sets a timer for so much later.
     pub fn timer(&self, after: Duration) -> Timer {
-        local::with(|local| local.set_timer(local.now + after))
+        local::with(|local| local.set_timer(local.clock.reading(local.now) + after))
     }
 
     /// Sets a timer. One for the past fires within the present instant.

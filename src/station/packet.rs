@@ -141,6 +141,10 @@ impl Packet {
         if let Origin::Control(kind) = self.origin { Some(kind) } else { None }
     }
 
+    pub(crate) fn label(&self) -> Option<(u64, Option<u32>)> {
+        self.frame().map(|frame| (frame, self.fragment()))
+    }
+
     /// Its size, without padding or preamble.
     pub fn bits(&self) -> u64 {
         self.bits
@@ -165,4 +169,16 @@ pub struct Carrier {
     pub on: Time,
     /// When it went off, if it has.
     pub off: Option<Time>,
+}
+
+/// What the end of a frame says when it is back round a ring.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Status {
+    /// The A bit: its receiver is there.
+    pub recognised: bool,
+    /// The C bit: its receiver has it whole.
+    pub copied: bool,
+    /// The frame is not as it left.
+    pub damaged: bool,
 }

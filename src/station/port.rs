@@ -2,7 +2,7 @@
 
 use super::input::{Listen, Sent};
 use super::packet::{Frame, Origin, Packet};
-use crate::kernel::{Duration, Time};
+use crate::kernel::Time;
 use crate::model::Topology;
 use crate::model::contents::Content;
 use crate::model::spec::Network;
@@ -26,6 +26,7 @@ pub(crate) struct Port {
     pub sent: (u64, Sent),
     pub listen: Listen,
     pub delivery: Delivery,
+    pub is_unplugged: bool,
     /// Whether a token or a frame is at the station, in this call.
     pub passing: Option<Passing>,
     /// A bus lends its signals for each call.
@@ -81,6 +82,7 @@ impl Port {
             sent: Default::default(),
             listen: Listen::NOTHING,
             delivery: Delivery::Automatic,
+            is_unplugged: false,
             passing: None,
             signals: None,
         }
@@ -162,10 +164,6 @@ pub(crate) fn wire_bits(network: &Network, bits: u64) -> u64 {
     }
 }
 
-pub(crate) fn time_of(network: &Network, bits: u64) -> Duration {
-    network.rate.map_or(Duration::ZERO, |rate| rate.time_of(bits))
-}
-
 /// A frame's next transmission, for a station to look at.
 pub(crate) fn describe(frame: &frame::Frame, topology: &Topology) -> Frame {
     let network = topology.network(frame.at);
@@ -174,7 +172,7 @@ pub(crate) fn describe(frame: &frame::Frame, topology: &Topology) -> Frame {
         number: frame.number,
         priority: frame.priority,
         attempt: frame.fragment.failures.saturating_add(1),
-        duration: time_of(network, wire_bits(network, frame.fragment.bits.saturating_add(network.overhead))),
+        duration: network.time_of(wire_bits(network, frame.fragment.bits.saturating_add(network.overhead))),
     }
 }
 

@@ -28,6 +28,8 @@ pub(crate) struct Runner {
     factory: Factory,
     /// Until the program is made, which is when the run begins.
     random: Option<Stream>,
+    /// Each new life of a station that has been off draws its stream from this.
+    lives: Option<Box<Stream>>,
     /// A run can hand it to its clone, through a shared reference.
     program: RefCell<Option<Box<dyn Program>>>,
     /// `None` only while it is lent.
@@ -45,6 +47,7 @@ impl Clone for Runner {
             topology: Arc::clone(&self.topology),
             factory: self.factory.clone(),
             random: self.random.clone(),
+            lives: self.lives.clone(),
             program: RefCell::new(self.program.borrow().as_ref().and_then(|program| program.snapshot())),
             local: self.local.clone(),
             contents: self.contents.clone(),
@@ -66,12 +69,32 @@ impl Runner {
             topology: Arc::clone(topology),
             factory,
             random: Some(random),
+            lives: None,
             program: RefCell::new(None),
             local: Some(Box::new(local)),
             has_returned: false,
             inputs_now: 0,
             contents: Vec::new(),
         }
+    }
+
+    pub fn restarting_with(mut self, lives: Stream) -> Self {
+        self.lives = Some(Box::new(lives));
+        self
+    }
+
+    /// Drops its program and all that it knew. The next call makes another, which is lent this state.
+    pub fn reset(&mut self, fresh: Local) {
+        self.forget_program();
+        self.random = self.random.take().or_else(|| self.lives.as_mut().map(|lives| lives.fork()));
+        let clock = std::mem::take(&mut self.local_mut().clock);
+        (*self.local_mut(), self.has_returned) = (fresh, false);
+        self.local_mut().clock = clock;
+    }
+
+    /// Whether its program has been made.
+    pub fn has_begun(&self) -> bool {
+        self.random.is_none()
     }
 
     pub fn factory(&self) -> &Factory {
@@ -160,9 +183,14 @@ impl Runner {
         let mut actions = std::mem::take(&mut self.local_mut().actions);
         for action in actions.drain(..) {
             match action {
-                Action::SetTimer(timer, time) => {
-                    if let Some(message) = self.local_mut().timers.get_mut(&timer) {
-                        *message = cx.set_timer(time, phase::GAP_END, Message::Timer(timer.0));
+                Action::SetTimer(timer) => {
+                    let Local { timers, clock, .. } = self.local_mut();
+                    // One beyond the clock's range stands for "never".
+                    if let Some((message, reading)) = timers.get_mut(&timer)
+                        && let time = clock.when(*reading)
+                        && time < Time::MAX
+                    {
+                        *message = cx.set_timer(time.max(cx.now()), phase::GAP_END, Message::Timer(timer.0));
                     }
                 }
                 Action::Cancel(message) => _ = cx.cancel(message),

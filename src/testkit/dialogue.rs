@@ -6,12 +6,14 @@ use std::path::PathBuf;
 
 use super::pattern::{Pattern, spelt};
 use super::run::KeptRun;
-use super::{Rule, or_panic, time_of, transcript};
+use super::{Fault, Rule, Script, or_panic, time_of, transcript};
 use crate::model::Topology;
 use crate::model::suggest::shell_path;
+use crate::run::SimulationBuilder;
+use crate::run::injection::Amendment;
 use crate::trace::check::Checker;
 use crate::trace::why::{Explainer, Story};
-use crate::{Duration, Record, Results, Simulation, Time};
+use crate::{Duration, Error, Model, Record, Results, Simulation, Time};
 
 /// A run that moves on as a test expects things of it. See [patterns](super#patterns).
 ///
@@ -24,6 +26,10 @@ pub struct Dialogue {
     forbidden: Vec<(Pattern, &'static Location<'static>)>,
     is_over: bool,
     pub(super) log: Option<PathBuf>,
+    /// What a fault needs: the way to make the run again, the rules that are waived, and the time that the test has run to.
+    pub(super) script: Option<Box<Script>>,
+    waived: Vec<Rule>,
+    reached: Time,
 }
 
 /// Records.
@@ -57,12 +63,64 @@ impl Dialogue {
     pub(super) fn of(simulation: Simulation, has_own_code: bool) -> Self {
         assert!(simulation.records() == 0, "the invariants must follow a run from its first record");
         let checker = Checker::new(simulation.topology());
-        Self { run: KeptRun::new(simulation, has_own_code), checker, forbidden: Vec::new(), is_over: false, log: None }
+        let (forbidden, is_over, log, script, waived, reached) = Default::default();
+        Self { run: KeptRun::new(simulation, has_own_code), checker, forbidden, is_over, log, script, waived, reached }
     }
 
     /// Lets a rule be broken from now on.
     pub fn waive(&mut self, rule: Rule) {
         self.checker.waive(rule);
+        self.waived.push(rule);
+    }
+
+    /// Starts a fault, and returns its name: its kind, with a number if that is taken. Unless it has an `at`, it starts at
+    /// the time that the dialogue has reached, or a picosecond later if anything has happened then.
+    ///
+    /// It joins the run's model, so the dialogue's log replays. A network of our own stations that had no fault is
+    /// run again up to this point, as is a run that has ended or been [looked ahead in](Self::why); your own logic is then asked again.
+    #[track_caller]
+    pub fn inject(&mut self, fault: Fault) -> String {
+        let from = self.run.earliest_fault(self.reached);
+        self.amend(&or_panic(Amendment::inject(self.topology().model(), fault.keys(), from)))
+    }
+
+    /// Ends a fault, at the time at which [`inject`](Self::inject) would start one.
+    #[track_caller]
+    pub fn mend(&mut self, fault: &str) {
+        let from = self.run.earliest_fault(self.reached);
+        self.amend(&or_panic(Amendment::mend(self.topology().model(), fault, from)));
+    }
+
+    #[track_caller]
+    fn amend(&mut self, amendment: &Amendment) -> String {
+        assert!(!self.simulation().is_logged(), "a log that has begun cannot take in a fault; use `Script::log`");
+        if !self.run.amend(amendment) {
+            let again = or_panic(self.builder_of(&amendment.model).and_then(SimulationBuilder::build));
+            or_panic(self.run.replace(again));
+        }
+        // The rules for a network depend on whether it has faults.
+        let mut checker = Checker::new(self.topology());
+        self.waived.iter().for_each(|rule| checker.waive(*rule));
+        self.run.review(|record| _ = checker.check(record));
+        (self.checker, self.is_over) = (checker, false);
+        // A run that had drained now goes on, with records that the test has asked to be past.
+        while amendment.from == self.reached
+            && self.reached > Time::ZERO
+            && or_fail(self.step_by(self.reached.saturating_sub(Duration::from_ps(1)))).is_some()
+        {}
+        amendment.fault.name.clone()
+    }
+
+    fn builder_of(&self, model: &Model) -> crate::Result<SimulationBuilder<'static>> {
+        let seeds = self.simulation().seeds();
+        match &self.script {
+            Some(script) => script.builder_of(model),
+            None if self.simulation().is_customised() => {
+                Err(Error::new("this fault needs the run to be made again, with code that the dialogue does not have")
+                    .with_help("start it from a `Script`, or put the fault in its model"))
+            }
+            None => Ok(Simulation::builder(model).replication(seeds.replication()).mirrored(seeds.is_mirrored())),
+        }
     }
 
     /// Runs to the next record that matches, which must come.
@@ -115,6 +173,7 @@ impl Dialogue {
                 panic!("{}", self.failure(what, record.seq()));
             }
         }
+        self.reached = self.reached.max(time);
     }
 
     /// From now on no record may match. If the test does not [`finish`](Self::finish) the run,
@@ -147,6 +206,7 @@ impl Dialogue {
     pub fn run_to(&mut self, time: impl Display) {
         let time = time_of(time);
         while or_fail(self.step_by(time)).is_some() {}
+        self.reached = self.reached.max(time);
     }
 
     /// Runs to the end, and gives the matching records on the way.

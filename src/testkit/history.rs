@@ -25,6 +25,11 @@ impl History {
         Self { topology: topology.clone(), packed: Vec::new(), open: Vec::new(), unpacked: None }
     }
 
+    /// The same, with more faults.
+    pub fn adopt(&mut self, topology: &Arc<Topology>) {
+        self.topology = Arc::clone(topology);
+    }
+
     pub fn len(&self) -> u64 {
         (self.packed.len() * BLOCK + self.open.len()) as u64
     }

@@ -56,6 +56,7 @@ use std::fmt::Display;
 pub use dialogue::Dialogue;
 pub use script::Script;
 
+pub use crate::model::builder::Fault;
 pub use crate::trace::check::Rule;
 
 /// The value, or else a panic at the test's line.

@@ -9,6 +9,7 @@ use std::path::Path;
 use tracing::subscriber::{NoSubscriber, with_default};
 
 use super::history::History;
+use crate::run::injection::Amendment;
 use crate::{Record, Result, Simulation, Time};
 
 pub struct KeptRun {
@@ -63,6 +64,38 @@ impl KeptRun {
             }
         }
         Ok(next)
+    }
+
+    /// The first time at which a fault can start, in a test that has `reached` this one.
+    pub fn earliest_fault(&self, reached: Time) -> Time {
+        let is_level =
+            self.position() == self.simulation.records() || self.simulation.last_message() == Some(self.taken.1);
+        let last = if is_level && self.has_own_code { self.simulation.last_message() } else { None };
+        Amendment::earliest(last.max((self.position() > 0).then_some(self.taken.1))).max(reached)
+    }
+
+    /// As [`Simulation::amend`]. It cannot if a look ahead has taken a user's code further.
+    pub fn amend(&mut self, amendment: &Amendment) -> bool {
+        let history = self.history.get_mut();
+        let can = history.len() <= self.simulation.records() && (self.ahead.get_mut().is_none() || !self.has_own_code);
+        let has = can && self.simulation.amend(amendment);
+        if has {
+            self.ahead.take();
+            history.adopt(self.simulation.topology());
+        }
+        has
+    }
+
+    /// Gives way to another run, which is brought to the same record without a word to any subscriber.
+    pub fn replace(&mut self, simulation: Simulation) -> Result<()> {
+        let position = self.position();
+        *self = Self::new(simulation, self.has_own_code);
+        with_default(NoSubscriber::new(), || (0..position).try_for_each(|_| self.step_by(Time::MAX).map(drop)))
+    }
+
+    /// Shows each record that the test has taken.
+    pub fn review(&self, mut look: impl FnMut(&Record)) {
+        self.history.borrow().find(|record| (record.seq() < self.position()).then(|| look(record)).is_none());
     }
 
     /// Writes every record so far, those of a look ahead included.

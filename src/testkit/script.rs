@@ -4,18 +4,15 @@ use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
 
 use super::forced::{Forced, Standard};
-use super::{Dialogue, Rule, or_panic, time_of};
+use super::{Dialogue, Fault, Rule, or_panic, time_of};
 use crate::model::{Draft, StationId, Topology};
 use crate::net::{BusLogic, RingLogic};
 use crate::run::SimulationBuilder;
 use crate::station::{App, Logic};
 use crate::trace::text::stations_named;
-use crate::{Duration, Result, Simulation};
-
-type Plug = Rc<dyn for<'a> Fn(SimulationBuilder<'a>, &str) -> SimulationBuilder<'a>>;
+use crate::{Duration, Model, Result, Simulation};
 
 /// A model, with scripted frames, forced draws and your own station logic.
 ///
@@ -27,7 +24,7 @@ pub struct Script {
     draft: Draft,
     frames: usize,
     bus_logic: Vec<(String, Box<dyn BusLogic>)>,
-    ring_logic: Vec<(String, Plug)>,
+    ring_logic: Vec<(String, Box<dyn RingLogic>)>,
     stations: Vec<(String, Logic)>,
     /// By traffic's name.
     applications: Vec<(String, Logic<App>)>,
@@ -121,6 +118,13 @@ impl Script {
         self.set(&traffic, format!("{{ from = {from}, gap = 'sequence({at})', {work} = {size}, {more_keys} }}"))
     }
 
+    /// Plans a fault, which records give this name. [`Dialogue::inject`] adds one midway.
+    #[track_caller]
+    pub fn fault(self, name: &str, fault: Fault) -> Self {
+        let keys: Vec<_> = fault.keys().iter().map(|(key, value)| format!("{key} = {value}")).collect();
+        self.set(&format!("fault.\"{name}\""), format!("{{ {} }}", keys.join(", ")))
+    }
+
     /// Forces the next backoffs of each of these CSMA/CD stations, in slots. After them, the draws
     /// are random again. Your own logic is shown a forced draw as the standard one.
     pub fn backoffs(mut self, stations: &str, slots: impl IntoIterator<Item = u64>) -> Self {
@@ -136,8 +140,7 @@ impl Script {
 
     /// Gives each of these ring stations a clone of your logic.
     pub fn ring_logic(mut self, stations: &str, logic: impl RingLogic + Clone) -> Self {
-        self.ring_logic
-            .push((stations.into(), Rc::new(move |builder, station| builder.ring_logic(station, logic.clone()))));
+        self.ring_logic.push((stations.into(), Box::new(logic)));
         self
     }
 
@@ -180,7 +183,7 @@ impl Script {
         let simulation = self.simulation();
         let has_own_code = !(self.bus_logic.is_empty() && self.ring_logic.is_empty()) || simulation.has_own_code();
         let mut dialogue = Dialogue::of(simulation, has_own_code);
-        dialogue.log = self.log.clone();
+        (dialogue.log, dialogue.script) = (self.log.clone(), Some(Box::new(self.clone())));
         self.waived.iter().for_each(|rule| dialogue.waive(*rule));
         dialogue
     }
@@ -216,14 +219,18 @@ impl Script {
     }
 
     pub(super) fn builder(&self) -> Result<SimulationBuilder<'static>> {
-        let model = self.draft.build()?;
-        let (topology, mut builder) = (Topology::new(&model), Simulation::builder(&model));
+        self.builder_of(&self.draft.build()?)
+    }
+
+    /// With its own model, or that with more faults.
+    pub(super) fn builder_of(&self, model: &Model) -> Result<SimulationBuilder<'static>> {
+        let (topology, mut builder) = (Topology::new(model), Simulation::builder(model));
         for (station, logic) in self.bus_stations(&topology)? {
             builder = builder.bus_logic(&topology.station_name(station), logic);
         }
-        for (stations, plug) in &self.ring_logic {
+        for (stations, logic) in &self.ring_logic {
             for station in stations_named(&topology, stations)? {
-                builder = plug(builder, &topology.station_name(station));
+                builder = builder.boxed_ring_logic(&topology.station_name(station), logic.clone());
             }
         }
         let builder =

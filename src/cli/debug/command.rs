@@ -22,6 +22,9 @@ pub enum Command {
     Print(String),
     Processes,
     Pending(u64),
+    /// A fault's keys.
+    Inject(Vec<(String, String)>),
+    Mend(String),
     Help,
     Quit,
 }
@@ -35,7 +38,7 @@ pub enum Place {
 }
 
 /// Each command's name, short form, arguments and purpose.
-const MANUAL: [[&str; 4]; 19] = [
+const MANUAL: [[&str; 4]; 21] = [
     ["step", "s", "[N]", "go on by one record, or N"],
     ["back", "b", "[N]", "step back by one record, or N"],
     ["continue", "c", "", "go on to the next breakpoint, or to the end"],
@@ -53,6 +56,8 @@ const MANUAL: [[&str; 4]; 19] = [
     ["print", "p", "[NAME]", "show the state of a process, of a network's, or of the present station"],
     ["processes", "", "", "list the names of the processes"],
     ["pending", "", "[N]", "show the next 20 pending events, or N"],
+    ["inject", "", "KIND TARGET […]", "start a fault just after the present record, with keys such as lasting=2ms"],
+    ["mend", "", "FAULT", "end a fault just after the present record"],
     ["help", "h", "", "show this list"],
     ["quit", "q", "", "leave; so does Ctrl-D"],
 ];
@@ -107,6 +112,9 @@ impl Command {
             ("print", _) => Self::Print(rest.to_owned()),
             ("processes", _) => bare(Self::Processes)?,
             ("pending", _) => Self::Pending(number(rest)?.unwrap_or(20)),
+            ("inject", (_, "")) | ("mend", ("", _)) => return Err(misuse(word, "")),
+            ("inject", (kind, more)) => Self::Inject(fault_keys(kind, more).ok_or_else(|| misuse(word, more))?),
+            ("mend", _) => Self::Mend(rest.to_owned()),
             ("quit", _) => Self::Quit,
             _ => Self::Help,
         }))
@@ -120,6 +128,18 @@ impl Command {
 
 fn split(text: &str) -> (&str, &str) {
     text.split_once(char::is_whitespace).map_or((text, ""), |(first, rest)| (first, rest.trim_start()))
+}
+
+/// `more` is the target, and then any KEY=VALUE. A value may hold spaces.
+fn fault_keys(kind: &str, more: &str) -> Option<Vec<(String, String)>> {
+    let mut keys = vec![("kind".to_owned(), kind.to_owned()), ("target".to_owned(), String::new())];
+    for word in more.split_whitespace() {
+        match word.split_once('=') {
+            Some((key, value)) => keys.push((key.to_owned(), value.to_owned())),
+            None => keys.last_mut()?.1 += &format!(" {word}"),
+        }
+    }
+    keys.iter().all(|(key, value)| !key.is_empty() && !value.is_empty()).then_some(keys)
 }
 
 fn count(text: &str) -> Option<u64> {

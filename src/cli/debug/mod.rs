@@ -49,7 +49,7 @@ pub struct Args {
 }
 
 pub fn main(args: Args) -> Result<Outcome> {
-    let exact = args.exact;
+    let (exact, file) = (args.exact, args.file.clone());
     let (simulation, comparison) = open(args)?;
     simulation.warnings().iter().for_each(console::warn);
     let prompt = io::stdin().is_terminal().then(|| Prompt::new(&simulation)).transpose()?;
@@ -57,10 +57,14 @@ pub fn main(args: Args) -> Result<Outcome> {
         let model = simulation.topology().model();
         console::print(format_args!("{}, seed {}. Type `help` for the commands.\n", model.name(), model.seed()))?;
     }
-    let lines = Lines::new(simulation.topology()).exact(exact).coloured(console::colour());
     let interrupt = console::catch_interrupt();
     let has_log = comparison.is_some();
-    let mut session = Session::new(Timeline::new(Moment::start(simulation, lines), comparison, interrupt));
+    let start = |simulation: Simulation| {
+        let lines = Lines::new(simulation.topology()).exact(exact).coloured(console::colour());
+        Moment::start(simulation, lines)
+    };
+    let restart = |model| if has_log { rerun(&Reader::open(&file)?, model) } else { bare_run(&model) }.map(start);
+    let mut session = Session::new(Timeline::new(start(simulation), comparison, interrupt), &restart);
     let outcome = match prompt {
         Some(prompt) => converse(&mut session, prompt, interrupt).map(|()| Outcome::Done)?,
         None => follow_script(&mut session, has_log, interrupt)?,
@@ -71,7 +75,7 @@ pub fn main(args: Args) -> Result<Outcome> {
 fn open(Args { file, set, seed, .. }: Args) -> Result<(Simulation, Option<LogComparison>)> {
     if !is_log(&file) {
         let model = without_precision(ModelArgs { model: file, set, seed }.load()?);
-        return Ok((Simulation::builder(&model).statistics(false).tracing(false).build()?, None));
+        return Ok((bare_run(&model)?, None));
     }
     if !set.is_empty() || seed.is_some() {
         return Err(Error::new("a log fixes its model and seed").with_help("--set and --seed are for a model file"));
@@ -90,6 +94,10 @@ fn open(Args { file, set, seed, .. }: Args) -> Result<(Simulation, Option<LogCom
         model.run.events = Some(Reader::open(&file)?.count() as u64);
     }
     Ok((rerun(&log, model)?, Some(LogComparison::new(log, CONTEXT, console::colour()))))
+}
+
+fn bare_run(model: &Model) -> Result<Simulation> {
+    Simulation::builder(model).statistics(false).tracing(false).build()
 }
 
 /// Watching `precision` would put all the statistics into every snapshot.

@@ -3,10 +3,12 @@
 use super::breakpoints::Breakpoints;
 use super::command::{self, Command, Place};
 use super::views;
-use crate::Result;
 use crate::cli::console;
-use crate::run::debugger::{Halt, Moved, Timeline};
+use crate::model::Draft;
+use crate::run::debugger::{Halt, Moment, Moved, Timeline};
+use crate::run::injection::Amendment;
 use crate::trace::text::counted;
+use crate::{Model, Result, Time};
 
 /// A longer `step` shows only where it ends.
 const MOST_STEPS_SHOWN: u64 = 100;
@@ -14,13 +16,15 @@ const MOST_STEPS_SHOWN: u64 = 100;
 pub struct Session<'a> {
     timeline: Timeline<'a>,
     breakpoints: Breakpoints,
+    /// Makes the run afresh, of its model with other faults.
+    restart: &'a dyn Fn(Model) -> Result<Moment>,
     /// Whether the run was found to differ from its log.
     pub has_differed: bool,
 }
 
 impl<'a> Session<'a> {
-    pub fn new(timeline: Timeline<'a>) -> Self {
-        Self { timeline, breakpoints: Breakpoints::default(), has_differed: false }
+    pub fn new(timeline: Timeline<'a>, restart: &'a dyn Fn(Model) -> Result<Moment>) -> Self {
+        Self { timeline, breakpoints: Breakpoints::default(), restart, has_differed: false }
     }
 
     /// Returns the text to show.
@@ -35,6 +39,11 @@ impl<'a> Session<'a> {
             Command::Break(ref conditions) => return self.breakpoints.add(conditions, present.simulation().topology()),
             Command::Delete(number) => return self.breakpoints.delete(number).map(|()| self.breakpoints.list()),
             Command::Print(ref name) => return views::state(present, name),
+            Command::Inject(ref keys) => {
+                let keys = keys.iter().map(|(key, value)| (key.clone(), Draft::value_of(value))).collect();
+                return self.amend(|model, from| Amendment::inject(model, keys, from));
+            }
+            Command::Mend(ref name) => return self.amend(|model, from| Amendment::mend(model, name, from)),
             Command::Breaks => Ok(self.breakpoints.list()),
             Command::Where => Ok(views::line(present)),
             Command::List(count) => views::list(timeline, count),
@@ -60,6 +69,18 @@ impl<'a> Session<'a> {
             _ => views::line(self.timeline.present()),
         };
         Ok(passed + &moved.map_or_else(|halt| self.explain(halt), |()| Ok(String::new()))?)
+    }
+
+    fn amend(&mut self, change: impl FnOnce(&Model, Time) -> Result<Amendment>) -> Result<String> {
+        let present = self.timeline.present();
+        let from = Amendment::earliest(present.record().map(|record| record.time()));
+        let Amendment { model, fault, .. } = change(present.simulation().topology().model(), from)?;
+        let until = fault.until.map_or(String::new(), |until| format!(" until {until}"));
+        let leaves_log =
+            if self.timeline.follows_log() { "From here on, you see another run than the log's.\n" } else { "" };
+        let moved = self.timeline.start_afresh((self.restart)(model)?);
+        let said = format!("fault {}: {}, from {}{until}\n{leaves_log}", fault.name, fault.effect(), fault.at);
+        Ok(said + &moved.map_or_else(|halt| self.explain(halt), |()| Ok(String::new()))?)
     }
 
     fn back(&mut self, steps: u64) -> Result<String> {

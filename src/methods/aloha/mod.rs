@@ -1,7 +1,7 @@
 //! ALOHA, pure and slotted. It uses nothing but the public interface.
 
 use crate::Duration;
-use crate::station::{Input, Kind, Logic, Nic, Station};
+use crate::station::{Input, Kind, Logic, Nic, Station, Timer};
 
 pub fn kind() -> Kind {
     Kind::bus("aloha", Logic::cloneable(Aloha::new))
@@ -25,16 +25,27 @@ struct Aloha {
 #[derive(Clone, Copy)]
 enum State {
     Idle,
-    AwaitingSlot,
+    AwaitingSlot(Timer),
     Sending,
-    BackingOff,
+    BackingOff(Timer),
+    Unplugged,
 }
 
 impl Station for Aloha {
     fn on(&mut self, input: Input, nic: &mut Nic) {
         self.state = match (self.state, input) {
-            (State::Idle, Input::FrameWaiting) | (State::BackingOff, Input::Timer(_)) => self.send_in_next_slot(nic),
-            (State::AwaitingSlot, Input::Timer(_)) => send(nic),
+            (state, Input::Plugged(false)) => {
+                if let State::AwaitingSlot(timer) | State::BackingOff(timer) = state {
+                    nic.cancel(timer);
+                }
+                nic.abort();
+                State::Unplugged
+            }
+            (State::Unplugged, Input::Plugged(true)) if nic.head().is_none() => State::Idle,
+            (State::Idle, Input::FrameWaiting)
+            | (State::BackingOff(_), Input::Timer(_))
+            | (State::Unplugged, Input::Plugged(true)) => self.send_in_next_slot(nic),
+            (State::AwaitingSlot(_), Input::Timer(_)) => send(nic),
             (State::Sending, Input::Sent(sent)) if sent.overlapped() => self.retry(nic),
             (State::Sending, Input::Sent(_)) => State::Idle,
             // It learns of a collision only at its frame's end.
@@ -46,16 +57,20 @@ impl Station for Aloha {
 impl Aloha {
     fn new(nic: &mut Nic) -> Self {
         let (attempt_limit, backoff_limit) = (nic.setting("attempt_limit"), nic.setting("backoff_limit"));
-        Self { slot: nic.setting("slot"), attempt_limit, backoff_limit, state: State::Idle }
+        Self {
+            slot: nic.setting("slot"),
+            attempt_limit,
+            backoff_limit,
+            state: if nic.is_plugged() { State::Idle } else { State::Unplugged },
+        }
     }
 
     fn send_in_next_slot(&self, nic: &Nic) -> State {
         let now = nic.now().as_ps();
         match self.slot.map_or(now, |slot| now.next_multiple_of(slot.as_ps())) - now {
-            0 => return send(nic),
-            wait => nic.timer(Duration::from_ps(wait)),
-        };
-        State::AwaitingSlot
+            0 => send(nic),
+            wait => State::AwaitingSlot(nic.timer(Duration::from_ps(wait))),
+        }
     }
 
     fn retry(&self, nic: &mut Nic) -> State {
@@ -66,8 +81,7 @@ impl Aloha {
             return State::Idle;
         }
         let slots = nic.random().below(1 << failures.min(self.backoff_limit));
-        nic.back_off(slots, self.slot.unwrap_or(frame.duration()));
-        State::BackingOff
+        State::BackingOff(nic.back_off(slots, self.slot.unwrap_or(frame.duration())))
     }
 }
 

@@ -7,11 +7,13 @@ use rand_distr::{Bernoulli, Distribution};
 
 use super::keys::{Parameters, Persistence};
 use super::logic::{Access, Attempt, BusLogic, Retry};
-use crate::kernel::{Duration, Stream, Time};
+use crate::kernel::{Duration, Stream, Time, Timer};
 use crate::model::Topology;
 use crate::model::spec::Discipline;
 use crate::net::actor::{Inspect, Turn, View, take_turns};
 use crate::net::admission::{Admission, Fill};
+use crate::net::fault::clock::Clock;
+use crate::net::fault::strike::{Change, Strike};
 use crate::net::frame::Frame;
 use crate::net::medium::bus::notice::Notice;
 use crate::net::medium::bus::transceiver::{BusStation, Tap, Transceiver};
@@ -41,14 +43,17 @@ pub(crate) struct Mac {
     /// The frames behind the one in `state`, which nothing overtakes.
     queue: TransmitQueue,
     state: State,
-    /// How it next goes for the wire, and when.
+    /// How it next goes for the wire.
     access: Access,
-    tries_at: Time,
+    /// The end of its jam, its backoff or its hold-off.
+    timer: Timer,
     /// How often it has found the wire busy since it last sent.
     busy_senses: u32,
     random: Stream,
     /// The user's logic, with a stream of its own.
     logic: Option<Box<(Box<dyn BusLogic>, Stream)>>,
+    /// Once a fault has struck it.
+    trouble: Option<Box<Trouble>>,
 }
 
 /// Each state but `Idle` waits for one timer, for the transceiver, or for its [turn](Self::turn).
@@ -98,6 +103,7 @@ impl BusStation for Mac {
             }
             Message::Timer(_) => Input::Timer,
             Message::Notice(notice) => Input::Wire(notice),
+            Message::Strike(strike) if let Strike::Station(change) = *strike => return self.meet(&change, wire, cx),
             message => return cx.unexpected(message, self.state.name()),
         };
         take_turns(input, cx, |_| Message::Timer(0), |input, cx| self.step(input, wire, cx));
@@ -120,7 +126,8 @@ impl Mac {
             queue: TransmitQueue::new(discipline, false),
             state: State::Idle,
             access: Access::SendWhenFree,
-            tries_at: Time::ZERO,
+            timer: Timer::default(),
+            trouble: None,
             busy_senses: 0,
             random,
             logic: logic.map(Box::new),
@@ -152,7 +159,7 @@ impl Mac {
                 None => self.take_chance(frame, wire, cx),
                 Some(deference) => {
                     frame.emit(Event::Defer, cx);
-                    if self.access == Access::SendIfFree {
+                    if self.access == Access::SendIfFree && !self.trouble.as_ref().is_some_and(|it| it.is_unplugged) {
                         return Yielding(frame);
                     }
                     wire.defer(deference, cx);
@@ -176,7 +183,7 @@ impl Mac {
                 frame.emit(Event::Collision { with: collision.with, late }, cx);
                 let jam_end = cx.now().max(collision.started + preamble) + jam;
                 wire.stop_at(collision, jam_end, cx);
-                cx.set_timer(jam_end, phase::END, Message::Timer(0));
+                self.timer = cx.set_timer(jam_end, phase::END, Message::Timer(0));
                 Jamming(frame)
             }
 
@@ -225,12 +232,12 @@ impl Mac {
     }
 
     fn ready(&mut self, frame: Box<Frame>, cx: &Context<impl Sink>) -> State {
-        self.plan_access(cx.now(), &frame, cx.now());
+        self.plan_access(&frame, cx.now());
         State::Ready(frame)
     }
 
-    /// Decides how to go for the wire at that time.
-    fn plan_access(&mut self, time: Time, frame: &Frame, now: Time) {
+    /// Decides how to go for the wire next.
+    fn plan_access(&mut self, frame: &Frame, now: Time) {
         let access = match self.constants.parameters.persistence {
             Persistence::One => Access::SendWhenFree,
             Persistence::Non => Access::SendIfFree,
@@ -240,19 +247,29 @@ impl Mac {
                 _ => Access::SendWhenFree,
             },
         };
-        (self.access, self.tries_at) = (self.consult(frame, now, access, BusLogic::access), time);
+        self.access = self.consult(frame, now, access, BusLogic::access);
     }
 
     /// The station is free to send.
-    fn take_chance(&self, frame: Box<Frame>, wire: &mut impl Transceiver, cx: &mut Context<impl Sink>) -> State {
+    fn take_chance(&mut self, frame: Box<Frame>, wire: &mut impl Transceiver, cx: &mut Context<impl Sink>) -> State {
         if self.access == Access::HoldOff {
             frame.emit(Event::HoldOff, cx);
-            cx.set_timer(cx.now() + self.constants.parameters.slot, phase::ARRIVE, Message::Timer(0));
+            self.wait(self.constants.parameters.slot, cx);
             return State::HoldingOff(frame);
         }
         let start = frame.emit_start(cx);
         wire.transmit(&frame, start, cx);
         State::Transmitting(frame)
+    }
+
+    /// Sets its timer, by its own clock.
+    fn wait(&mut self, length: Duration, cx: &mut Context<impl Sink>) {
+        let now = cx.now();
+        let due = self.trouble.as_mut().map_or(now + length, |trouble| {
+            trouble.waits_until = trouble.clock.reading(now) + length;
+            trouble.clock.after(now, length)
+        });
+        self.timer = cx.set_timer(due, phase::ARRIVE, Message::Timer(0));
     }
 
     /// 4.2.3.2.5: truncated binary exponential backoff.
@@ -274,8 +291,8 @@ impl Mac {
         match retry {
             Retry::AfterSlots(slots) => {
                 frame.emit(Event::Backoff { slots, busy: reason == DropReason::Busy }, cx);
-                self.plan_access(cx.now() + self.constants.parameters.slot * slots, &frame, cx.now());
-                cx.set_timer(self.tries_at, phase::ARRIVE, Message::Timer(0));
+                self.plan_access(&frame, cx.now());
+                self.wait(self.constants.parameters.slot * slots, cx);
                 State::BackingOff(frame)
             }
             Retry::GiveUp => {
@@ -304,6 +321,49 @@ impl Mac {
         let (priority, collisions) = (frame.priority, frame.fragment.failures);
         let attempt = Attempt { now, frame: frame.number, priority, collisions, busy_senses: self.busy_senses };
         ask(&mut **logic, &attempt, standard, random)
+    }
+}
+
+/// What faults have done to a station.
+#[derive(Clone)]
+struct Trouble {
+    is_unplugged: bool,
+    clock: Clock,
+    /// What that will read when the backoff or the hold-off ends.
+    waits_until: Time,
+}
+
+impl Mac {
+    /// A fault starts or ends. It comes first in its instant, so the station is in no state that takes no time.
+    #[cold]
+    fn meet(&mut self, change: &Change, wire: &mut impl Transceiver, cx: &mut Context<impl Sink>) {
+        let untouched = Trouble { is_unplugged: false, clock: Clock::default(), waits_until: self.timer.due() };
+        let trouble = self.trouble.get_or_insert_with(|| Box::new(untouched));
+        trouble.is_unplugged = change.after.is_unplugged;
+        if let Some(drift) = change.of(|it| it.drift) {
+            trouble.clock.drift(cx.now(), drift);
+            if matches!(self.state, State::BackingOff(_) | State::HoldingOff(_)) && cx.cancel(self.timer) {
+                self.timer = cx.set_timer(trouble.clock.when(trouble.waits_until), phase::ARRIVE, Message::Timer(0));
+            }
+        }
+        self.admission.switch(change, cx);
+        let is_sending = matches!(self.state, State::Transmitting(_) | State::Jamming(_));
+        if change.of(|it| it.is_off) != Some(true) && !(is_sending && change.after.is_unplugged) {
+            return;
+        }
+        let frame = std::mem::replace(&mut self.state, State::Idle).frame().copied().map(Box::new);
+        frame.iter().filter(|_| is_sending).for_each(|frame| _ = frame.emit(Event::Abort, cx));
+        cx.cancel(self.timer);
+        wire.break_off(is_sending, cx);
+        self.busy_senses = 0;
+        if change.after.is_off {
+            let held = frame.into_iter().chain(self.queue.extract(|_| true));
+            self.admission.drop_all(held, (self.tap.channel, wire.span()), cx);
+        } else if let Some(mut frame) = frame {
+            frame.fragment.count_failure();
+            self.state = self.ready(frame, cx);
+            self.timer = cx.set_timer(cx.now(), phase::ARRIVE, Message::Timer(0));
+        }
     }
 }
 
@@ -354,7 +414,7 @@ impl Inspect for Mac {
             state = format!("frame {}, attempt {}: {state}", frame.number, u64::from(frame.fragment.failures) + 1);
         }
         if let State::BackingOff(_) = self.state {
-            state += &format!(" until {}", self.tries_at);
+            state += &format!(" until {}", self.timer.due());
         }
         vec![state, self.queue.describe()]
     }

@@ -7,12 +7,13 @@ use crate::model::{StationId, Topology};
 use crate::net::actor::{Actor, Inspect, View};
 use crate::net::admission::{Admission, Fill};
 use crate::net::emit::emit;
+use crate::net::fault::strike::{Change, Strike};
 use crate::net::frame::Frame;
 use crate::net::message::{Context, Message, Sink, phase};
 use crate::net::sampler::Sampler;
 use crate::net::segment::Segment;
 use crate::net::transmit_queue::TransmitQueue;
-use crate::records::Event;
+use crate::records::{DropReason, Event};
 
 /// A queue network. The frames in service travel in its timers.
 #[derive(Clone)]
@@ -25,6 +26,7 @@ pub(crate) struct Servers {
     ports: Vec<(Admission, Fill)>,
     /// The frames of all ports. The rest are the station's.
     forwarded: Fill,
+    ports_off: Vec<StationId>,
     servers: usize,
     busy: usize,
     tick: Option<Duration>,
@@ -39,6 +41,7 @@ impl Actor for Servers {
             Message::Served(frame) => self.depart(frame, cx),
             Message::Timer(_) if self.observer.is_some() => self.observe(cx),
             Message::Start => self.plan_observation(cx),
+            Message::Strike(strike) if let Strike::Station(change) = *strike => self.switch(&change, cx),
             message => cx.unexpected(message, "a queue"),
         }
     }
@@ -61,6 +64,7 @@ impl Servers {
             admission: admission(network.first_station),
             ports: network.members().skip(1).map(|port| (admission(port), Fill::default())).collect(),
             forwarded: Fill::default(),
+            ports_off: Vec::new(),
             servers: parameters.servers as usize,
             busy: 0,
             tick,
@@ -121,10 +125,21 @@ impl Servers {
         }
         let (follower, ended) = (frame.follower(), cx.cause());
         self.recount(&frame, |fill| fill.held -= 1);
-        self.segment.hand_over(frame, cx);
+        if frame.hop != frame.to && self.ports_off.contains(&frame.hop) {
+            let port = frame.hop;
+            frame.end(port, Event::dropped(DropReason::Off), cx);
+        } else {
+            self.segment.hand_over(frame, cx);
+        }
         cx.set_cause(ended);
         // Ports have no sources, but their frames free a server for those of the queue's own station.
         self.admission.finished(follower, cx);
+        self.serve_next(cx);
+    }
+
+    /// A server has come free.
+    #[inline(always)]
+    fn serve_next(&mut self, cx: &mut Context<impl Sink>) {
         match self.queue.pop() {
             Some(next) => {
                 self.recount(&next, |fill| fill.waiting -= 1);
@@ -132,6 +147,36 @@ impl Servers {
             }
             None => self.busy -= 1,
         }
+    }
+
+    /// Its own station's going off stops the servers. A port's takes only the frames that came by it.
+    #[cold]
+    fn switch(&mut self, change: &Change, cx: &mut Context<impl Sink>) {
+        let (station, is_own) = (change.station, change.station == self.station);
+        let ports = (1..).zip(&mut self.ports).filter(|(index, _)| is_own || self.segment.station(*index) == station);
+        ports.for_each(|(_, (admission, _))| admission.switch(change, cx));
+        if is_own {
+            self.admission.switch(change, cx);
+        }
+        self.ports_off.retain(|port| *port != station);
+        if !change.after.is_off {
+            return;
+        }
+        self.ports_off.push(station);
+        let is_lost = |frame: &Frame| is_own || frame.at == station;
+        let served = cx.withdraw(|message| matches!(message, Message::Served(frame) if is_lost(frame)));
+        let freed = served.len();
+        for message in served {
+            let Message::Served(frame) = message else { continue };
+            frame.emit(Event::Abort, cx);
+            self.recount(&frame, |fill| fill.held -= 1);
+            self.admission.drop_as_off(frame, cx);
+        }
+        for frame in self.queue.extract(is_lost) {
+            self.recount(&frame, |fill| (fill.held, fill.waiting) = (fill.held - 1, fill.waiting - 1));
+            self.admission.drop_as_off(frame, cx);
+        }
+        (0..freed).for_each(|_| self.serve_next(cx));
     }
 
     #[cold]

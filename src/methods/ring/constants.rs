@@ -8,11 +8,21 @@ use crate::net::own_messages::Address;
 use crate::net::segment::Segment;
 
 /// How a ring settles priorities.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Scheme {
     Plain,
     Reservations,
     Preemption { priorities: u16 },
+}
+
+impl Scheme {
+    pub fn of(parameters: &Parameters) -> Self {
+        match parameters.access {
+            RingAccess::Simple | RingAccess::RingBus { priorities: ..2, .. } => Self::Plain,
+            RingAccess::Ieee8025 { .. } => Self::Reservations,
+            RingAccess::RingBus { priorities, .. } => Self::Preemption { priorities },
+        }
+    }
 }
 
 pub(super) struct Ring {
@@ -26,15 +36,10 @@ pub(super) struct Ring {
 
 impl Ring {
     pub fn new(parameters: &Parameters, path: RingPath<ProcessId>, segment: Segment, token: ProcessId) -> Self {
-        let scheme = match parameters.access {
-            RingAccess::Simple | RingAccess::RingBus { priorities: ..2, .. } => Scheme::Plain,
-            RingAccess::Ieee8025 { .. } => Scheme::Reservations,
-            RingAccess::RingBus { priorities, .. } => Scheme::Preemption { priorities },
-        };
         Self {
             path,
             segment,
-            scheme,
+            scheme: Scheme::of(parameters),
             service: parameters.service,
             release: parameters.release,
             token: Address::of(token),

@@ -3,10 +3,14 @@
 //! They share one [`Station`] and one [`Token`]. A station sends its frames and decides when its
 //! visit ends. The token process moves the free token and the frames' headers, and stops them only
 //! at stations that they concern; `reservations` and `preemption` hold what differs.
+//!
+//! That process presumes that nothing goes wrong, and how each station behaves. With faults, `maintenance` or a
+//! user's own stations, each of ours is instead an `adapter` on the general ring.
 
+mod access;
+pub(crate) mod adapter;
 mod advice;
 mod constants;
-mod demand;
 pub(crate) mod events;
 mod invariants;
 pub(crate) mod keys;
@@ -16,11 +20,11 @@ mod messages;
 mod preemption;
 mod reservations;
 pub(crate) mod rules;
-mod shared;
 pub(crate) mod station;
 mod theory;
 pub(crate) mod token;
 mod travel;
+mod visit;
 
 use std::sync::Arc;
 
@@ -131,8 +135,8 @@ fn framing() -> Framing {
 
 impl Method for Parameters {
     fn build(&self, site: &mut Site) -> Result<()> {
-        if site.network.profile.own_stations {
-            return shared::build(self, site);
+        if site.network.profile.own_stations || site.network.profile.fallible {
+            return adapter::build(self, site);
         }
         let (network, token) = (site.network, site.reserve_medium());
         let ring = Arc::new(Ring::new(self, site.lay_ring(), site.segment.clone(), token));

@@ -3,10 +3,10 @@
 use std::sync::Arc;
 
 use super::constants::{Ring, Scheme};
-use super::keys::{Release, Service};
-use super::logic::{RingLogic, Visit};
+use super::logic::RingLogic;
 use super::messages::{ToStation, ToToken};
-use crate::kernel::{Duration, Time, Timer};
+use super::visit::Hold;
+use crate::kernel::{Time, Timer};
 use crate::model::spec::Discipline;
 use crate::model::{StationId, Topology};
 use crate::net::actor::{Actor, Inspect, Turn, View, take_turns};
@@ -15,7 +15,7 @@ use crate::net::emit::emit;
 use crate::net::frame::Frame;
 use crate::net::medium::ring::Position;
 use crate::net::message::{Context, Message, Sink, phase};
-use crate::net::transmit_queue::{Gate, Place, TransmitQueue};
+use crate::net::transmit_queue::TransmitQueue;
 use crate::records::Event;
 
 #[derive(Clone)]
@@ -43,16 +43,6 @@ enum State {
     AwaitingHeader { frame: Box<Frame>, ended: Time },
     /// With the token, between frames or before its release.
     Holding,
-}
-
-#[derive(Clone, Copy)]
-struct Hold {
-    captured: Time,
-    last_start: Time,
-    sent: u64,
-    gate: Gate,
-    /// The token's priority.
-    priority: u8,
 }
 
 impl State {
@@ -93,7 +83,7 @@ impl Station {
             admission,
             queue: TransmitQueue::new(discipline, ring.has_priorities()),
             state: State::Repeating,
-            hold: Hold { captured: Time::ZERO, last_start: Time::ZERO, sent: 0, gate: Gate::OPEN, priority: 0 },
+            hold: Hold::NONE,
             logic,
         }
     }
@@ -170,8 +160,7 @@ impl Station {
     /// The first frame of a visit always goes.
     #[inline(always)]
     fn begin_visit(&mut self, priority: u8, preempts: Option<StationId>, cx: &mut Context<impl Sink>) {
-        let gate = if self.ring.service == Service::Gated { self.queue.gate() } else { Gate::OPEN };
-        self.hold = Hold { captured: cx.now(), last_start: cx.now(), sent: 0, gate, priority };
+        self.hold = Hold::begin(cx.now(), priority, self.ring.service, &self.queue);
         let Some(frame) = self.queue.pop() else { return self.release(cx) };
         if let Some(with) = preempts {
             frame.emit(Event::Preempt { with }, cx);
@@ -244,49 +233,15 @@ impl Station {
 
     fn decide(&mut self, cx: &mut Context<impl Sink>) {
         let now = cx.now();
-        let mut next = if self.queue.len() == 0 { None } else { self.allowed_by_service(now) };
-        let mut delay = match self.ring.release {
-            Release::Early => Duration::ZERO,
-            Release::Header => self.hold.last_start + self.ring.path.latency() - now,
-            Release::Frame => self.ring.path.latency(),
-        };
-        if self.logic.is_some() {
-            (next, delay) = self.consult(now, next, delay);
+        let mut next = self.hold.next(&self.queue, self.ring.service, now);
+        let mut delay = self.hold.release_delay(self.ring.release, self.ring.path.latency(), now);
+        if let Some(logic) = &mut self.logic {
+            (next, delay) = self.hold.consult(&mut **logic, &self.queue, now, (next, delay));
         }
         match next.and_then(|place| self.queue.take(place)) {
             Some(frame) => self.transmit(frame, cx),
             None if delay.is_zero() => self.release(cx),
             None => drop(cx.set_timer(now + delay, phase::TOKEN, ToStation::LetGo.into())),
-        }
-    }
-
-    /// The next frame behind the gate that the token's priority allows, and its duration.
-    #[inline]
-    fn candidate(&self, gate: Gate) -> Option<(Place, Duration)> {
-        let (place, frame) = self.queue.next(gate).filter(|(_, frame)| frame.priority >= self.hold.priority)?;
-        Some((place, frame.fragment.duration))
-    }
-
-    #[inline]
-    fn allowed_by_service(&self, now: Time) -> Option<Place> {
-        let (place, duration) = self.candidate(self.hold.gate)?;
-        let allowed = match self.ring.service {
-            Service::Exhaustive | Service::Gated => true,
-            Service::Limited(most) => self.hold.sent < most,
-            Service::Timed(most) => now + duration <= self.hold.captured + most,
-        };
-        allowed.then_some(place)
-    }
-
-    /// Lets the user's logic overrule the next frame and the delay before the release.
-    fn consult(&mut self, now: Time, standard: Option<Place>, delay: Duration) -> (Option<Place>, Duration) {
-        let candidate = self.candidate(self.hold.gate).or_else(|| self.candidate(Gate::OPEN));
-        let Hold { captured, sent, .. } = self.hold;
-        let visit = Visit { now, captured, sent, waiting: self.queue.len(), next: candidate.map(|(_, next)| next) };
-        let Some(logic) = &mut self.logic else { return (standard, delay) };
-        match candidate {
-            Some((place, _)) if logic.send_another(&visit, standard.is_some()) => (Some(place), delay),
-            _ => (None, logic.release_delay(&visit, delay)),
         }
     }
 

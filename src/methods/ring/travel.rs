@@ -3,9 +3,9 @@
 use std::sync::Arc;
 
 use super::constants::{Ring, Scheme};
-use super::demand::Demand;
 use crate::kernel::{Duration, Phase, ProcessId, Time, Timer, seldom};
 use crate::net::medium::ring::Position;
+use crate::net::medium::ring::demand::Demand;
 use crate::net::message::{Context, Message, Sink};
 
 /// What changes on a ring: who waits along it, and whose walks are longer.

@@ -5,6 +5,7 @@ use crate::model::Topology;
 use crate::net::actor::{Inspect, View};
 use crate::net::admission::{Admission, Fill};
 use crate::net::emit::emit;
+use crate::net::fault::strike::{Change, Condition, Strike};
 use crate::net::frame::Frame;
 use crate::net::medium::bus::notice::Notice;
 use crate::net::medium::receivers::Delivery;
@@ -12,9 +13,9 @@ use crate::net::medium::wire::{Outgoing, ToStation, Wire};
 use crate::net::message::{Context, Message, Sink, phase};
 use crate::net::own_messages::Address;
 use crate::records::{DropReason, Event, Record};
-use crate::station::local::Action;
+use crate::station::local::{Action, Local};
 use crate::station::nic::JAM;
-use crate::station::port::{Passing, Port, PortAction, Sending, time_of};
+use crate::station::port::{Passing, Port, PortAction, Sending};
 use crate::station::runner::Runner;
 use crate::station::{Input, Listen, Packet};
 
@@ -31,6 +32,7 @@ pub(crate) struct Attachment {
     /// In its network.
     index: u32,
     is_on_ring: bool,
+    is_off: bool,
     admission: Admission,
     /// Of its latest signal: the start, and the message of its end.
     started: Time,
@@ -42,14 +44,15 @@ impl HostedStation {
         let index = runner.topology.index_in_network(runner.station);
         let is_on_ring = runner.topology.network(runner.station).profile.ring().is_some();
         let (started, end) = Default::default();
-        Self { runner, attachment: Attachment { medium, index, is_on_ring, admission, started, end } }
+        Self { runner, attachment: Attachment { medium, index, is_on_ring, is_off: false, admission, started, end } }
     }
 
     #[inline(never)]
     pub fn handle(&mut self, message: Message, wire: &mut impl Wire, cx: &mut Context<impl Sink>) {
         let index = self.attachment.index;
         let input = match message {
-            Message::Start => Some(Input::Start),
+            Message::Start => (!self.attachment.is_off).then_some(Input::Start),
+            Message::Strike(strike) if let Strike::Station(change) = *strike => self.meet(&change, wire, cx),
             Message::Offer(frame) => self.arrive(frame, wire, cx),
             Message::Timer(tag) => Some(self.runner.fire(tag)),
             Message::Notice(Notice::End) => self.end(wire, cx),
@@ -94,15 +97,56 @@ impl HostedStation {
         if was_alive && self.runner.has_returned() {
             let local = self.runner.local_mut();
             local.actions.push(Action::Port(PortAction::Listen(Listen::NOTHING, Delivery::Never)));
-            local.actions.extend(local.timers.drain().map(|(_, message)| Action::Cancel(message)));
+            local.cancel_all();
         }
+        self.carry_out(wire, cx);
+        wire.pass_on(index, cx);
+        outcome
+    }
+
+    fn carry_out(&mut self, wire: &mut impl Wire, cx: &mut Context<impl Sink>) {
         self.runner.carry_out(cx, |runner, action, cx| {
             if let Action::Port(action) = action {
                 self.attachment.carry_out(runner, action, wire, cx);
             }
         });
-        wire.pass_on(index, cx);
-        outcome
+    }
+
+    /// A fault starts or ends. The medium has seen to its own part.
+    #[cold]
+    fn meet(&mut self, change: &Change, wire: &mut impl Wire, cx: &mut Context<impl Sink>) -> Option<Input> {
+        if let Some(drift) = change.of(|it| it.drift) {
+            self.runner.local_mut().drift(cx.now(), drift);
+            self.carry_out(wire, cx);
+        }
+        self.attachment.admission.switch(change, cx);
+        let goes_off = change.of(|it| it.is_off);
+        if goes_off == Some(true) {
+            self.shut_down(wire, cx);
+        }
+        (self.attachment.is_off, self.port().is_unplugged) = (change.after.is_off, change.after.is_unplugged);
+        if let Some(is_on_cable) = change.of(Condition::is_on_cable) {
+            wire.attach(self.attachment.index, is_on_cable, cx);
+        }
+        match goes_off {
+            Some(false) => Some(Input::Start),
+            _ => change.of(|it| !it.is_unplugged).filter(|_| self.runner.has_begun()).map(Input::Plugged),
+        }
+    }
+
+    fn shut_down(&mut self, wire: &mut impl Wire, cx: &mut Context<impl Sink>) {
+        let local = self.runner.local_mut();
+        let abort = local.port().sending.map(|_| Action::Port(PortAction::Abort(local.port().fail())));
+        local.actions.extend(abort);
+        local.actions.push(Action::Port(PortAction::Listen(Listen::NOTHING, Delivery::Automatic)));
+        local.cancel_all();
+        self.carry_out(wire, cx);
+        let port = self.port();
+        let held = port.in_service.take().into_iter().chain(port.queue.extract(|_| true));
+        let Attachment { medium, index, ref mut admission, .. } = self.attachment;
+        admission.drop_all(held, (medium, wire.reach()), cx);
+        wire.receivers().drop_undecided(index, DropReason::Off, cx);
+        self.runner.reset(Local::of_station(Port::new(self.runner.topology.network(self.runner.station))));
     }
 
     fn arrive(&mut self, frame: Box<Frame>, wire: &mut impl Wire, cx: &mut Context<impl Sink>) -> Option<Input> {
@@ -180,12 +224,16 @@ impl Attachment {
         match action {
             PortAction::Start { frame, packet, framed, wire_bits } => {
                 let record = start_record(runner, frame.as_deref(), (&packet, framed, wire_bits), cx);
-                let duration = time_of(runner.topology.network(runner.station), wire_bits);
+                let duration = runner.topology.network(runner.station).time_of(wire_bits);
                 let is_jam = packet.control() == Some(JAM);
                 self.started = cx.now();
                 self.end_at(cx.now() + duration, cx);
                 let packet = Some(packet).filter(|_| !is_jam);
-                wire.start(self.index, Outgoing { packet, duration, record, detects_collision: !is_jam }, cx);
+                wire.start(
+                    self.index,
+                    Outgoing { packet, duration, wire_bits, record, detects_collision: !is_jam },
+                    cx,
+                );
             }
             PortAction::Jam(end) => {
                 cx.cancel(self.end);
@@ -243,7 +291,9 @@ fn start_record(
 
 impl Inspect for HostedStation {
     fn state(&self, _: &View) -> Vec<String> {
-        let Some(port) = &self.runner.local().port else { return Vec::new() };
+        let Some(port) = self.runner.local().port.as_ref().filter(|_| !self.attachment.is_off) else {
+            return vec!["off".to_owned()];
+        };
         let doing = match port.sending {
             Some(Sending { jamming: true, .. }) => format!("jams; its signal started at {}", self.attachment.started),
             Some(_) => format!("sends since {}", self.attachment.started),
@@ -257,15 +307,7 @@ impl Inspect for HostedStation {
     }
 
     fn meaning(&self, message: &Message, _: &Topology) -> String {
-        match ToStation::read(message) {
-            Some(ToStation::Carrier) => "its carrier may change",
-            Some(ToStation::Octet) => "an octet may end",
-            Some(ToStation::Heard { .. }) => "a frame's last bit reaches it",
-            Some(ToStation::Passes { .. }) => "a token or a frame reaches it",
-            Some(ToStation::Sent) => "learns that its signal has ended",
-            None => "its timer is due",
-        }
-        .to_owned()
+        ToStation::read(message).map_or("its timer is due", ToStation::meaning).to_owned()
     }
 
     fn frames_held(&self) -> usize {

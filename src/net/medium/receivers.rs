@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::reassembly::Reassembly;
+use crate::kernel::Time;
 use crate::net::frame::Frame;
 use crate::net::message::{Context, Sink};
 use crate::net::segment::Segment;
@@ -26,6 +27,8 @@ pub(crate) struct Receivers {
     /// Those that hear the frames that are for them, and those of them that hear all.
     hearing: BTreeSet<u32>,
     hearing_all: BTreeSet<u32>,
+    /// Since when each has been on the cable; never, while it is not.
+    present_since: Vec<Time>,
     pub reassembly: Reassembly,
     /// By number: the frames that wait for their receiver's word.
     undecided: BTreeMap<u64, Box<Frame>>,
@@ -39,7 +42,15 @@ pub(crate) fn set_member(set: &mut BTreeSet<u32>, member: u32, is_in: bool) -> b
 impl Receivers {
     pub fn new(segment: Segment, stations: usize) -> Self {
         let (hearing, hearing_all, reassembly, undecided) = Default::default();
-        Self { segment, delivery: vec![Delivery::Automatic; stations], hearing, hearing_all, reassembly, undecided }
+        Self {
+            segment,
+            delivery: vec![Delivery::Automatic; stations],
+            hearing,
+            hearing_all,
+            present_since: vec![Time::ZERO; stations],
+            reassembly,
+            undecided,
+        }
     }
 
     pub fn listen(&mut self, index: u32, listen: Listen, delivery: Delivery, cx: &mut Context<impl Sink>) {
@@ -48,9 +59,24 @@ impl Receivers {
         set_member(&mut self.hearing_all, index, listen.has_any(Listen::ALL_FRAMES));
         self.delivery[index as usize] = delivery;
         if delivery == Delivery::Never {
-            let station = self.segment.station(index);
-            self.undecided.extract_if(.., |_, frame| frame.hop == station).for_each(|(_, frame)| discard(frame, cx));
+            self.drop_undecided(index, DropReason::Discarded, cx);
         }
+    }
+
+    pub fn drop_undecided(&mut self, index: u32, reason: DropReason, cx: &mut Context<impl Sink>) {
+        let station = self.segment.station(index);
+        let its = self.undecided.extract_if(.., |_, frame| frame.hop == station);
+        its.for_each(|(_, frame)| frame.end(station, Event::dropped(reason), cx));
+    }
+
+    pub fn set_present(&mut self, index: u32, is_present: bool, now: Time) {
+        self.present_since[index as usize] = if is_present { now } else { Time::NEVER };
+    }
+
+    /// Whether a station has been on the cable from that time until now.
+    #[inline]
+    pub fn is_present_since(&self, index: u32, time: Time) -> bool {
+        self.present_since[index as usize] <= time
     }
 
     /// The stations to tell when a frame has reached them.
@@ -68,6 +94,13 @@ impl Receivers {
 
     /// A last bit reaches its receiver.
     pub fn land(&mut self, frame: Box<Frame>, loss: Option<DropReason>, cx: &mut Context<impl Sink>) {
+        let first_bit = cx.now().saturating_sub(frame.fragment.duration);
+        let is_there = self.is_present_since(self.segment.index(frame.hop) as u32, first_bit);
+        self.settle(frame, if is_there { loss } else { Some(DropReason::Off) }, cx);
+    }
+
+    /// A frame or a fragment has reached its receiver, or is lost for this reason.
+    pub fn settle(&mut self, frame: Box<Frame>, loss: Option<DropReason>, cx: &mut Context<impl Sink>) {
         let Some(frame) = self.reassembly.land(frame, loss, cx) else { return };
         match if frame.broadcast { Delivery::Automatic } else { self.delivery[self.segment.index(frame.hop)] } {
             Delivery::Automatic => self.segment.hand_over(frame, cx),

@@ -20,8 +20,27 @@ own_messages! {
         Heard { signal: u32 },
         /// A token or a frame reaches it on a ring, known likewise.
         Passes { traveller: u32 },
+        /// On a ring: the signal from upstream returns, or is lost.
+        Signal { is_there: bool },
+        /// To an active monitor: the ring is no longer calm.
+        Disturbed,
         /// From itself, on a ring: its signal has ended, and the frames of that instant have arrived.
         Sent,
+    }
+}
+
+impl ToStation {
+    pub fn meaning(self) -> &'static str {
+        match self {
+            Self::Carrier => "its carrier may change",
+            Self::Octet => "an octet may end",
+            Self::Heard { .. } => "a frame's last bit reaches it",
+            Self::Passes { .. } => "a token or a frame reaches it",
+            Self::Signal { is_there: true } => "its signal returns",
+            Self::Signal { is_there: false } => "its signal is lost",
+            Self::Disturbed => "must watch for the token again",
+            Self::Sent => "learns that its signal has ended",
+        }
     }
 }
 
@@ -30,6 +49,7 @@ pub(crate) struct Outgoing {
     /// `None` for one that carries nothing, as a jam.
     pub packet: Option<Packet>,
     pub duration: Duration,
+    pub wire_bits: u64,
     /// The number of the record that tells of it.
     pub record: u64,
     pub detects_collision: bool,
@@ -76,6 +96,9 @@ pub(crate) trait Wire {
     fn rival(&mut self, _index: u32, _now: Time) -> Option<(u32, u64)> {
         None
     }
+
+    /// On a ring: the station switches in or out.
+    fn attach(&mut self, _index: u32, _is_on_cable: bool, _: &mut Context<impl Sink>) {}
 
     /// On a ring.
     fn act(&mut self, _index: u32, _: RingAction, _: &mut Context<impl Sink>) {}

@@ -2,6 +2,7 @@
 
 mod arrivals;
 pub(crate) mod destinations;
+pub(crate) mod exchanges;
 pub(crate) mod laws;
 pub(crate) mod merged;
 pub(crate) mod outlet;

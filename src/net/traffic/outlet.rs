@@ -114,6 +114,7 @@ impl Outlet {
             priority: new.priority.unwrap_or(self.priority),
             followed: new.followed,
             waiting: None,
+            exchange: None,
             fragment: Fragment { duration: new.service, ..Fragment::default() },
         };
         Some(frame.boxed(cx))

@@ -43,6 +43,17 @@ impl<'a> Timeline<'a> {
         &self.present
     }
 
+    pub fn follows_log(&self) -> bool {
+        self.comparison.is_some()
+    }
+
+    /// Becomes the timeline of another run, which is the same up to the present, and goes there.
+    pub fn start_afresh(&mut self, start: Moment) -> Moved {
+        let position = self.present.position();
+        *self = Self::new(start, None, self.interrupt);
+        self.go_to(position)
+    }
+
     /// Goes on by one record. The first time over a record, it is held against the log.
     #[inline]
     pub fn step(&mut self) -> Moved<Record> {

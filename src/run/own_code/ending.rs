@@ -23,11 +23,16 @@ impl Simulation {
         // An application may yet send, whenever it is called.
         let left = kernel.recorder().generated - kernel.recorder().ended;
         if left == 0 && !awaits(|process| matches!(process, Entity::Application(_))) {
-            own.cut_at = (kernel.pending_count() > self.observers).then(|| kernel.now());
+            own.cut_at = (!kernel.is_drained()).then(|| kernel.now());
             return Ok(0);
         }
         if idle < STUCK {
             return Ok(EPILOGUE);
+        }
+        // What a fault has left for ever is told in a warning.
+        if left > 0 && !self.setup.topology.model().faults.is_empty() {
+            own.cut_at = Some(kernel.now());
+            return Ok(0);
         }
         let rest = match left {
             0 => "an application's timers go on".to_owned(),

@@ -10,7 +10,7 @@ mod statics;
 use std::cell::Cell;
 use std::collections::VecDeque;
 use std::fmt::Write;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use applications::Applications;
 use statics::{Advancing, Ticket};
@@ -78,6 +78,15 @@ impl OwnCode {
         let (advancing, was_displaced) = self.statics.as_ref()?.take_turn();
         self.is_behind.set(self.is_behind.get() || was_displaced);
         Some(advancing)
+    }
+
+    /// Changes what this run, and no earlier clone of it, starts afresh from.
+    pub fn change_start(&mut self, change: impl FnOnce(&mut Kernel<Entity>)) {
+        if let Some(start) = &mut self.start {
+            let mut kernel = start.lock().unwrap_or_else(PoisonError::into_inner).clone();
+            change(&mut kernel);
+            *start = Arc::new(Mutex::new(kernel));
+        }
     }
 
     /// The run is over, so another need not wait.

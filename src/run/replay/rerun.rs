@@ -73,7 +73,7 @@ fn take_recorded_traffic(log: &Reader, model: &mut Model) -> Result<BTreeMap<usi
     for record in again.by_ref().map_while(Result::ok) {
         let in_order = record.time() >= latest;
         latest = latest.max(record.time());
-        if let Event::Arrive { traffic, bits, service, priority, to, .. } = *record.event()
+        if let Some(Event::Arrive { traffic, bits, service, priority, to, .. }) = row_of(&record, topology)
             && let Some(spool) = spools.get_mut(&(traffic as usize))
             && in_order
             && could_arrive(&record, topology, &mut reach)
@@ -97,9 +97,24 @@ fn offset(traffic: &Traffic, arrival: Time) -> Duration {
     (arrival - traffic.start).min(last.unwrap_or(arrival - traffic.start))
 }
 
+/// What a traffic's source made, as an arrival. With `reply` that is a request, since copies and replies arrive too.
+fn row_of(record: &Record, topology: &Topology) -> Option<Event> {
+    match *record.event() {
+        arrival @ Event::Arrive { traffic, .. } if topology.model().traffic[traffic as usize].replies.is_none() => {
+            Some(arrival)
+        }
+        Event::Request { traffic, bits, priority, to, .. } => {
+            Some(Event::Arrive { traffic, bits, service: Duration::ZERO, priority, to, broadcast: false, bytes: None })
+        }
+        _ => None,
+    }
+}
+
 /// Whether a traffic file could have held this arrival.
 fn could_arrive(record: &Record, topology: &Topology, reach: &mut Reach) -> bool {
-    let Event::Arrive { traffic, bits, priority, to, broadcast, .. } = *record.event() else { return false };
+    let Some(Event::Arrive { traffic, bits, priority, to, broadcast, .. }) = row_of(record, topology) else {
+        return false;
+    };
     let from = record.entity();
     let class = FrameClass { priority, sized: bits > 0 };
     topology.model().traffic[traffic as usize].senders.binary_search(&from).is_ok()

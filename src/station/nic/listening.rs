@@ -20,7 +20,7 @@ impl Nic {
         if listen.has_any(Listen::OCTETS) {
             self.require(self.network().profile.serial.is_some(), "listens for octets", "a serial bus");
         }
-        if listen.has_any(Listen::TOKEN | Listen::PASSING) {
+        if listen.has_any(Listen::TOKEN | Listen::PASSING | Listen::SIGNAL | Listen::RETURNS) {
             self.require(self.is_on_ring(), "listens for what passes", "a ring");
         }
         retune(|port| port.listen = listen);
@@ -60,6 +60,19 @@ impl Nic {
         }
     }
 
+    /// Whether it is on the cable. Only a fault unplugs it.
+    pub fn is_plugged(&self) -> bool {
+        port(|port| !port.is_unplugged)
+    }
+
+    /// Waits until it [is plugged in](Self::is_plugged), or is not.
+    pub fn plugged_is(&self, plugged: bool) -> impl Future<Output = ()> + use<> {
+        wait::until(move |local| {
+            (local.port().is_unplugged != plugged)
+                .then(|| drop(local.input.take_if(|input| matches!(input, Input::Plugged(_)))))
+        })
+    }
+
     /// On a bus: whether any signal is at the station, its own included.
     #[track_caller]
     pub fn carrier(&self) -> bool {
@@ -75,7 +88,10 @@ impl Nic {
         local::with(|local| {
             let now = local.now;
             let runs = local.port().signals.as_ref().map(|signals| signals.runs(self.index(), now));
-            let carrier = |(on, end): (Time, Time)| Carrier { on, off: (end <= now).then_some(end) };
+            let carrier = |(on, end): (Time, Time)| Carrier {
+                on: local.clock.reading(on),
+                off: (end <= now).then(|| local.clock.reading(end)),
+            };
             runs.unwrap_or_default().into_iter().map(carrier).collect()
         })
     }

@@ -62,6 +62,9 @@ pub(crate) trait Transceiver {
     /// On `End`: the frame or fragment that the signal carried travels on to its receiver.
     fn complete(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>);
 
+    /// A fault stops the station: any signal of its ends now, and no notice follows. Only a general bus has faults.
+    fn break_off(&mut self, _is_sending: bool, _: &mut Context<impl Sink>) {}
+
     /// No two stations are further apart.
     fn span(&self) -> Duration;
 }

@@ -75,10 +75,32 @@ impl<T: Copy> RingPath<T> {
         if position + 1 == self.len() { 0 } else { position + 1 }
     }
 
+    pub fn before(&self, position: Position) -> Position {
+        position.checked_sub(1).unwrap_or(self.len() - 1)
+    }
+
+    /// The one walk that leaves a position.
+    #[inline]
+    pub fn step(&self, from: Position) -> Duration {
+        if self.len() == 1 { self.latency } else { self.walk(from, self.after(from)) }
+    }
+
+    /// The delay inside a station changes from one length to another.
+    pub fn change_delay(&mut self, at: Position, from: Duration, to: Duration) {
+        self.members[at as usize + 1..].iter_mut().for_each(|member| member.offset = member.offset + to - from);
+        self.latency = self.latency + to - from;
+    }
+
     /// The last ordinary station that a broadcast reaches.
     pub fn last_receiver(&self, sender: Position, is_ordinary: impl Fn(StationId) -> bool) -> StationId {
-        let mut upstream = (0..sender).rev().chain((sender..self.len()).rev()).map(|position| self.station(position));
-        upstream.find(|station| is_ordinary(*station)).expect("only an ordinary station broadcasts")
+        self.last_reached(sender, is_ordinary).expect("a broadcast has a receiver")
+    }
+
+    /// The last other station that something reaches, of those that count.
+    pub fn last_reached(&self, sender: Position, counts: impl Fn(StationId) -> bool) -> Option<StationId> {
+        let mut upstream =
+            (0..sender).rev().chain((sender + 1..self.len()).rev()).map(|position| self.station(position));
+        upstream.find(|station| counts(*station))
     }
 
     /// Steps downstream from one position to another; none to itself.
@@ -96,6 +118,10 @@ impl<T: Copy> RingPath<T> {
     pub fn first_pass(&self, (from, time): (Position, Time), now: Time) -> (Position, Time) {
         if time >= now {
             return (from, time);
+        }
+        // With every station bypassed, a ring of no length holds it where it is.
+        if self.latency.is_zero() {
+            return (from, now);
         }
         let laps = (now - time).div_ceil(self.latency) - 1;
         let time = time + Duration::from_ps(laps * self.latency.as_ps());

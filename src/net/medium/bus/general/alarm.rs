@@ -15,7 +15,7 @@ impl Alarm {
         (to, phase, message): (ProcessId, Phase, Message),
         cx: &mut Context<impl Sink>,
     ) {
-        if self.0.is_none_or(|(set, _)| due < set) {
+        if due < self.0.map_or(Time::OPEN_END, |(set, _)| set) {
             self.clear(cx);
             self.0 = Some((due, cx.send(to, due, phase, message)));
         }

@@ -7,13 +7,15 @@ use rustc_hash::FxHashMap;
 
 use super::alarm::Alarm;
 use super::octets::Octets;
-use super::signals::{Place, Signal, Signals};
+use super::outages::Place;
+use super::signals::{Signal, Signals};
 use crate::kernel::{Duration, ProcessId, Time};
 use crate::model::Topology;
 use crate::model::spec::Network;
 use crate::net::actor::{Actor, Inspect, View};
 use crate::net::frame::Frame;
 use crate::net::medium::bus::notice::Notice;
+use crate::net::medium::harm::Harm;
 use crate::net::medium::receivers::{Receivers, set_member};
 use crate::net::medium::wire::{Outgoing, ToStation, Wire};
 use crate::net::message::{Context, Message, Sink, phase};
@@ -33,6 +35,7 @@ pub(crate) struct GeneralBus {
     pub(super) taps: Vec<Tap>,
     ordinary: u32,
     pub(super) receivers: Receivers,
+    pub(super) harm: Harm,
     octets: Option<Octets>,
     /// The taps that send and have sensed no other signal yet; that listen for carrier; for octets; and that defer.
     detecting: BTreeSet<u32>,
@@ -40,7 +43,7 @@ pub(crate) struct GeneralBus {
     hearing_octets: BTreeSet<u32>,
     pub(super) deferring: BTreeSet<u32>,
     /// By sender, once it has broadcast.
-    last_receivers: FxHashMap<u32, u32>,
+    pub(super) last_receivers: FxHashMap<u32, u32>,
 }
 
 #[derive(Clone, Default)]
@@ -67,6 +70,7 @@ impl GeneralBus {
         network: &Network,
         segment: Segment,
         processes: &[ProcessId],
+        harm: Harm,
     ) -> Self {
         let places = network.members().map(|it| Place { along: topology.place(it), stub: topology.stub(it) }).collect();
         let (detecting, sensing, hearing_octets, deferring, last_receivers) = Default::default();
@@ -78,6 +82,7 @@ impl GeneralBus {
             receivers: Receivers::new(segment, processes.len()),
             taps: processes.iter().map(|&process| Tap { process, ..Tap::default() }).collect(),
             ordinary: network.stations,
+            harm,
             detecting,
             sensing,
             hearing_octets,
@@ -88,6 +93,32 @@ impl GeneralBus {
 
     pub(super) fn cable(&self) -> &Signals {
         self.signals.as_ref().expect(LENT)
+    }
+
+    pub(super) fn cable_mut(&mut self) -> &mut Signals {
+        self.signals.as_mut().expect(LENT)
+    }
+
+    /// A fault has changed what reaches whom, so all that was planned may come sooner or not at all.
+    pub(super) fn look_again(&mut self, cx: &mut Context<impl Sink>) {
+        self.replan_collisions(cx);
+        self.sensing.iter().for_each(|tap| self.taps[*tap as usize].look_at_carrier(cx.now(), cx));
+        self.deferring.iter().for_each(|tap| self.taps[*tap as usize].look_at_gap(cx.now(), cx));
+        self.replan_cut_octets(cx.now().saturating_sub(Duration::from_ps(1)), cx);
+    }
+
+    fn replan_collisions(&mut self, cx: &mut Context<impl Sink>) {
+        for tap in self.detecting.clone() {
+            self.taps[tap as usize].collision.clear(cx);
+            self.plan_collision(tap, cx);
+        }
+    }
+
+    /// Looks for each listener's next octet after this time, which may lie within the present instant.
+    fn replan_cut_octets(&mut self, after: Time, cx: &mut Context<impl Sink>) {
+        for listener in self.hearing_octets.clone() {
+            self.plan_octet(listener, after.max(self.taps[listener as usize].heard_until), cx);
+        }
     }
 
     /// A tap's latest signal, which is on the cable.
@@ -152,15 +183,18 @@ impl GeneralBus {
         if self.octets.is_some_and(|octets| !octets.serial.echo) && others().any(|sender| sender == tap) {
             return None;
         }
-        let is_whole = signal.spoilt.is_none() && !signal.has_collided && others().next().is_none();
+        let is_whole = signals.reaches(&signal, tap)?
+            && signal.spoilt.is_none()
+            && !signal.has_collided
+            && others().next().is_none();
         cx.set_cause(Some(signal.record));
         Some(signal.packet.filter(|_| is_whole).map_or(Input::ReceiveError, Input::Received))
     }
 
     fn last_receiver(&mut self, sender: u32) -> u32 {
         let signals = self.signals.as_ref().expect(LENT);
-        let farthest =
-            || (0..self.ordinary).filter(|tap| *tap != sender).max_by_key(|tap| signals.distance(sender, *tap));
+        let rank = |tap: &u32| (self.receivers.is_present_since(*tap, Time::MAX), signals.distance(sender, *tap));
+        let farthest = || (0..self.ordinary).filter(|tap| *tap != sender).max_by_key(rank);
         *self.last_receivers.entry(sender).or_insert_with(|| farthest().expect("a broadcast has a receiver"))
     }
 
@@ -171,11 +205,18 @@ impl GeneralBus {
         let start = cx.now().saturating_sub(signals.distance(sender, last) + length);
         let is_garbled_at = |tap: u32| {
             let begin = start + signals.distance(sender, tap);
-            tap != sender && signals.overlapping(tap, sender, (begin, begin + length)).next().is_some()
+            signals.overlapping(tap, sender, (begin, begin + length)).next().is_some()
         };
-        let mut receivers = if frame.broadcast { 0..self.ordinary } else { last..last + 1 };
-        let is_garbled = signals.has_rivals(sender, (start, cx.now())) && receivers.any(is_garbled_at);
-        self.receivers.land(frame, is_garbled.then_some(DropReason::Garbled), cx);
+        let receivers = if frame.broadcast { 0..self.ordinary } else { last..last + 1 };
+        let mut receivers = receivers.filter(|tap| *tap != sender && self.receivers.is_present_since(*tap, cx.now()));
+        let signal = signals.ended(sender, start + length);
+        let is_damaged = signal.is_some_and(|signal| {
+            let may_be = signal.damage.is_some() || !signals.is_sound() || !signals.noises.is_empty();
+            may_be && receivers.clone().any(|tap| signals.reaches(signal, tap) != Some(true))
+        });
+        let mut is_garbled = || signals.has_rivals(sender, (start, cx.now())) && receivers.any(is_garbled_at);
+        let loss = if is_damaged { Some(DropReason::Damaged) } else { is_garbled().then_some(DropReason::Garbled) };
+        self.receivers.land(frame, loss, cx);
     }
 }
 
@@ -208,9 +249,11 @@ impl Wire for GeneralBus {
     fn start(
         &mut self,
         tap: u32,
-        Outgoing { packet, duration, record, detects_collision }: Outgoing,
+        Outgoing { packet, duration, wire_bits, record, detects_collision }: Outgoing,
         cx: &mut Context<impl Sink>,
     ) {
+        let sender = self.receivers.segment.station(tap);
+        let damage = packet.as_ref().and_then(|packet| self.harm.strike(sender, packet.label(), wire_bits, cx));
         let (signals, start) = (self.signals.as_mut().expect(LENT), cx.now());
         let follows =
             self.taps[tap as usize].latest.filter(|(_, end)| *end == start).and_then(|(number, _)| signals.get(number));
@@ -218,10 +261,22 @@ impl Wire for GeneralBus {
         let follows = follows.filter(|last| !(is_traffic(&last.packet) && is_traffic(&packet)));
         let continues = follows.is_some_and(|last| last.start < start || last.continues);
         let end = start + duration;
-        let signal = Signal { tap, start, end, spoilt: None, has_collided: false, continues, record, packet };
+        let signal = Signal {
+            tap,
+            start,
+            end,
+            spoilt: None,
+            has_collided: false,
+            continues,
+            record,
+            packet,
+            damage,
+            is_jabber: false,
+        };
         let number = signals.add(signal, self.taps[tap as usize].latest.map(|(number, _)| number));
         self.taps[tap as usize].latest = Some((number, end));
-        for other in &self.detecting {
+        let is_sound = signals.is_sound();
+        for other in self.detecting.iter().filter(|_| is_sound) {
             self.taps[*other as usize].collide_at(start + signals.distance(tap, *other), cx);
         }
         for listener in &self.sensing {
@@ -229,6 +284,9 @@ impl Wire for GeneralBus {
             if !listening.has_carrier {
                 listening.look_at_carrier(start + signals.distance(tap, *listener), cx);
             }
+        }
+        if !is_sound {
+            self.replan_collisions(cx);
         }
         self.replan_octets(cx);
         if detects_collision && self.octets.is_none() {
@@ -244,12 +302,9 @@ impl Wire for GeneralBus {
         sender.latest = sender.latest.map(|(number, _)| (number, end));
         sender.collision.clear(cx);
         self.detecting.remove(&tap);
-        // It may no longer reach those that it was about to.
-        if end == cx.now() {
-            for other in self.detecting.clone() {
-                self.taps[other as usize].collision.clear(cx);
-                self.plan_collision(other, cx);
-            }
+        // It may no longer reach those that it was about to, or now outlast a fault that kept it from them.
+        if end == cx.now() || !self.cable().is_sound() {
+            self.replan_collisions(cx);
         }
         let signals = self.signals.as_ref().expect(LENT);
         let ends_at = |other: &u32| end + signals.distance(tap, *other);
@@ -264,9 +319,7 @@ impl Wire for GeneralBus {
         }
         // An octet that is cut off at a tap within this very instant is an error there too.
         let after = if end == cx.now() { cx.now().saturating_sub(Duration::from_ps(1)) } else { cx.now() };
-        for listener in self.hearing_octets.clone() {
-            self.plan_octet(listener, after.max(self.taps[listener as usize].heard_until), cx);
-        }
+        self.replan_cut_octets(after, cx);
     }
 
     fn finish(&mut self, tap: u32, frame: Option<Box<Frame>>, cx: &mut Context<impl Sink>) {
@@ -318,7 +371,7 @@ impl Wire for GeneralBus {
                 cx.set_cause(Some(record));
                 Some(input)
             }
-            ToStation::Passes { .. } | ToStation::Sent => {
+            ToStation::Passes { .. } | ToStation::Signal { .. } | ToStation::Disturbed | ToStation::Sent => {
                 cx.unexpected(message, "on a bus");
                 None
             }
@@ -345,6 +398,7 @@ impl Actor for GeneralBus {
         match message {
             Message::Land(frame) => self.land(frame, cx),
             Message::Forget { frame } => self.receivers.reassembly.forget(frame),
+            Message::Strike(strike) => self.meet(*strike, cx),
             message => cx.unexpected(message, "a cable"),
         }
     }
@@ -354,8 +408,12 @@ impl Inspect for GeneralBus {
     fn state(&self, view: &View) -> Vec<String> {
         let name = |tap| view.topology.station_name(self.receivers.segment.station(tap));
         let on_cable = self.cable().all().filter(|signal| signal.end + self.cable().span() > view.now);
-        let mut lines: Vec<_> =
-            on_cable.map(|it| format!("signal of {} from {} to {}", name(it.tap), it.start, it.end)).collect();
+        let mut lines: Vec<_> = on_cable
+            .map(|it| match it.end {
+                Time::OPEN_END => format!("jabber of {} from {}", name(it.tap), it.start),
+                end => format!("signal of {} from {} to {end}", name(it.tap), it.start),
+            })
+            .collect();
         if lines.is_empty() {
             lines.push("no signal on the cable".to_owned());
         }

@@ -4,6 +4,8 @@
 
 mod alarm;
 pub(crate) mod bus;
+mod faults;
 mod octets;
+mod outages;
 pub(crate) mod signals;
 pub(crate) mod transceiver;

@@ -3,19 +3,16 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use either::Either;
+
+use super::outages::{Outages, Place, Way};
 use crate::kernel::{Duration, Time};
+use crate::net::medium::harm::Damage;
 use crate::net::own_messages::Packed;
 use crate::station::Packet;
 
 /// Signals that have left the cable are kept back to a signal or a silence that outlasted the gap, and at most so many.
 const MOST_PAST: usize = 256;
-
-/// Where a station is attached: its place along the line, and its stub.
-#[derive(Clone, Copy)]
-pub(crate) struct Place {
-    pub along: Duration,
-    pub stub: Duration,
-}
 
 #[derive(Clone)]
 pub(super) struct Signal {
@@ -31,6 +28,9 @@ pub(super) struct Signal {
     /// The record of its start.
     pub record: u64,
     pub packet: Option<Packet>,
+    pub damage: Option<Arc<Damage>>,
+    /// Whether it is a fault's, and none of its station's own doing.
+    pub is_jabber: bool,
 }
 
 #[derive(Clone)]
@@ -44,6 +44,11 @@ pub(crate) struct Signals {
     /// By tap: the last instant at which it was told of a signal's beginning. Until then it senses none
     /// that begins in the present instant, so stations that decide at once do not depend on their order.
     sensed_starts: Vec<Time>,
+    pub(super) outages: Outages,
+    /// Apart from the others, which could not be forgotten behind one that has no end.
+    pub(super) jabbers: Vec<Signal>,
+    /// When each began and ended, and a number that its effect on octets follows from.
+    pub(super) noises: Vec<(Time, Time, u64)>,
 }
 
 impl Signals {
@@ -55,6 +60,9 @@ impl Signals {
             gap,
             recent: VecDeque::new(),
             forgotten: 0,
+            outages: Outages::default(),
+            jabbers: Vec::new(),
+            noises: Vec::new(),
         }
     }
 
@@ -89,7 +97,7 @@ impl Signals {
         self.recent.get_mut((number.wrapping_sub(self.forgotten) % (1 << <u32 as Packed>::WIDTH)) as usize)
     }
 
-    /// Each signal that has any length, with when it begins and ends at a tap.
+    /// Each signal that has any length, with when it begins and ends at a tap. Faults can leave it there in pieces.
     pub(super) fn at(&self, tap: u32) -> impl Iterator<Item = (&Signal, Time, Time)> {
         self.lasting_at(tap, Time::ZERO)
     }
@@ -98,15 +106,52 @@ impl Signals {
     pub(super) fn lasting_at(&self, tap: u32, after: Time) -> impl Iterator<Item = (&Signal, Time, Time)> {
         // Most have left the whole cable, which shows without their distances.
         let ends_after = after.saturating_sub(self.span);
-        let signals = self.recent.iter().filter(move |signal| signal.end > ends_after && signal.start < signal.end);
-        signals.filter_map(move |signal| {
-            let distance = self.distance(signal.tap, tap);
-            (signal.end + distance > after).then(|| (signal, signal.start + distance, signal.end + distance))
-        })
+        let lasts = move |signal: &&Signal| signal.end > ends_after && signal.start < signal.end;
+        let at_tap = move |signal| {
+            let &Signal { start, end, tap: sender, .. } = signal;
+            let distance = self.distance(sender, tap);
+            (end + distance > after).then(|| (signal, start + distance, end + distance))
+        };
+        if self.is_sound() {
+            return Either::Left(self.recent.iter().filter(lasts).filter_map(at_tap));
+        }
+        let pieces = self.all().filter(lasts).filter_map(at_tap).flat_map(move |(signal, begin, end)| {
+            let piece = move |from| self.outages.first_piece(self.way(signal, tap), (from, end), &self.places);
+            std::iter::successors(piece(begin), move |(_, last)| piece(*last))
+                .map(move |(begin, end)| (signal, begin, end))
+        });
+        Either::Right(Box::new(pieces.filter(move |(.., end)| *end > after)) as Box<dyn Iterator<Item = _>>)
+    }
+
+    /// Whether each signal reaches every tap, and is its station's own.
+    pub(super) fn is_sound(&self) -> bool {
+        self.outages.is_empty() && self.jabbers.is_empty()
+    }
+
+    fn way(&self, signal: &Signal, to: u32) -> Way {
+        Way { from: signal.tap, to, distance: self.distance(signal.tap, to), is_jabber: signal.is_jabber }
+    }
+
+    /// How much of a signal that has ended gets to a tap: `None` if nothing, or else whether all of it does, unharmed.
+    pub(super) fn reaches(&self, signal: &Signal, tap: u32) -> Option<bool> {
+        let way = self.way(signal, tap);
+        let whole = (signal.start + way.distance, signal.end + way.distance);
+        let piece = self.outages.first_piece(way, whole, &self.places)?;
+        Some(piece == whole && signal.damage.is_none() && self.noise_between(signal.start, whole.1).is_none())
+    }
+
+    /// The number of a noise that was on the wire at any time between these two.
+    pub(super) fn noise_between(&self, from: Time, until: Time) -> Option<u64> {
+        self.noises.iter().find(|(start, end, _)| *start < until && *end > from).map(|(.., key)| *key)
+    }
+
+    /// A sender's signal that ended then.
+    pub(super) fn ended(&self, sender: u32, end: Time) -> Option<&Signal> {
+        self.recent.iter().rfind(|signal| signal.tap == sender && signal.end == end && signal.start < end)
     }
 
     pub(super) fn all(&self) -> impl Iterator<Item = &Signal> {
-        self.recent.iter()
+        self.recent.iter().chain(&self.jabbers)
     }
 
     pub(super) fn sense_starts(&mut self, tap: u32, now: Time) {
@@ -148,7 +193,7 @@ impl Signals {
 
     /// Whether any other sender's signal was on the cable, anywhere, at any time between these two.
     pub(super) fn has_rivals(&self, sender: u32, (from, until): (Time, Time)) -> bool {
-        self.recent.iter().any(|signal| signal.tap != sender && signal.start < until && signal.end + self.span > from)
+        self.all().any(|signal| signal.tap != sender && signal.start < until && signal.end + self.span > from)
     }
 
     /// A past signal matters while it could have garbled one that is still on the cable, or have begun a gap
@@ -168,5 +213,12 @@ impl Signals {
         let count = count.max(past.saturating_sub(MOST_PAST));
         self.recent.drain(..count);
         self.forgotten += count as u64;
+        if !self.is_sound() || !self.noises.is_empty() {
+            let oldest = self.recent.front().map_or(now, |signal| signal.start).saturating_sub(self.span + self.gap);
+            self.jabbers.retain(|jabber| jabber.end >= oldest);
+            let oldest = self.jabbers.iter().map(|jabber| jabber.start).fold(oldest, Time::min);
+            self.outages.forget_until(oldest);
+            self.noises.retain(|(_, end, _)| *end >= oldest);
+        }
     }
 }

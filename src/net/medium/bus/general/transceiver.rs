@@ -26,6 +26,9 @@ impl Transceiver for GeneralTransceiver<'_> {
     type Signal = ();
 
     fn deference(&mut self, now: Time) -> Option<Time> {
+        if !self.bus.receivers.is_present_since(self.tap, now) {
+            return Some(Time::OPEN_END);
+        }
         let signals = self.bus.cable();
         // Carrier that appears within a gap does not restart it, but counts if it outlasts it.
         let heed = |gap_end: Option<Time>, (_, end): (Time, Time)| match gap_end {
@@ -50,7 +53,11 @@ impl Transceiver for GeneralTransceiver<'_> {
         let (packet, duration) = (Some(packet_of(frame, &self.bus.topology)), frame.fragment.duration);
         let end = (cx.me(), phase::END, Message::Notice(Notice::End));
         self.bus.taps[self.tap as usize].own.bring_forward(cx.now() + duration, end, cx);
-        self.bus.start(self.tap, Outgoing { packet, duration, record, detects_collision: true }, cx);
+        self.bus.start(
+            self.tap,
+            Outgoing { packet, duration, wire_bits: frame.fragment.wire_bits, record, detects_collision: true },
+            cx,
+        );
         // Even an interframe gap of no length is a break in carrier.
         self.bus.latest(self.tap).continues = false;
     }
@@ -73,6 +80,15 @@ impl Transceiver for GeneralTransceiver<'_> {
     fn complete(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         self.bus.taps[self.tap as usize].own.has_rung();
         self.bus.finish(self.tap, Some(frame), cx);
+    }
+
+    fn break_off(&mut self, is_sending: bool, cx: &mut Context<impl Sink>) {
+        self.bus.deferring.remove(&self.tap);
+        self.bus.taps[self.tap as usize].own.clear(cx);
+        if is_sending {
+            self.bus.spoil(self.tap, cx.now(), cx);
+            self.bus.finish(self.tap, None, cx);
+        }
     }
 
     fn span(&self) -> Duration {
