@@ -48,17 +48,19 @@ impl<'a> Assembler<'a> {
 
     pub(super) fn fault_warnings(&self) -> Vec<String> {
         let named = |has: fn(&MeasuredFault) -> bool| {
-            list(self.each_fault().filter(|(_, measured)| has(measured)).map(|(fault, _)| fault.name.as_str()))
+            let faults = || self.each_fault().filter(|(_, measured)| has(measured));
+            let noun = if faults().count() > 1 { "faults" } else { "fault" };
+            list(faults().map(|(fault, _)| fault.name.as_str())).map(|names| format!("{noun} {names}"))
         };
         let is_within_run = self.estimator.method() != Method::Replications && self.is_long_enough();
         let unsteady = named(|fault| fault.disturbs).filter(|_| is_within_run).map(|names| {
             format!(
-                "with fault {names}, the means mix unlike times: intervals assume a steady state, so they may be \
-                 missing or mislead; use `replications` for ones that hold"
+                "intervals assume a steady state, and with {names} there is none: they may be missing or \
+                 mislead; use `replications` for ones that hold"
             )
         });
         let late = named(|fault| fault.start_s.is_none()).filter(|_| self.measured.head.complete);
-        let late = late.map(|names| format!("the run ended before the start of fault {names}"));
+        let late = late.map(|names| format!("the run ended before the start of {names}"));
         let runs = self.measured.head.replications as f64;
         let partial = self.each_fault().filter_map(|(fault, measured)| {
             let recovered = Some(measured.recoveries.total().recovered).filter(|some| (1.0..runs).contains(some))?;

@@ -23,7 +23,7 @@ impl Assembler<'_> {
         }
         let troubles = self.findings.iter().zip(&self.troubles).zip(&self.model.networks);
         let troubles = troubles.filter_map(|((found, trouble), network)| {
-            Some(explain((*found)?, network, trouble.is_none(), self.is_faulty()))
+            Some(explain((*found)?, network, trouble.is_none(), network.profile.fallible && self.is_faulty()))
         });
         warnings.extend(some_of(troubles, "networks have no steady state"));
         warnings.extend(self.fault_warnings());

@@ -91,7 +91,6 @@ impl Collector {
     }
 
     /// Goes on with the same topology, whose faults are now more or changed.
-    #[allow(dead_code)]
     pub fn adopt(&mut self, topology: &Arc<Topology>) {
         self.topology = Arc::clone(topology);
         self.history.adopt(topology.model());
