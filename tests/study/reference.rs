@@ -45,6 +45,11 @@ fn the_throughput_of_aloha() {
 }
 
 #[test]
+fn loss_under_errors_and_the_efficiency_of_stop_and_wait() {
+    passes("errors", 11);
+}
+
+#[test]
 fn the_three_findings_of_simnet() {
     passes("findings", 6);
 }

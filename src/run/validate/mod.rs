@@ -2,6 +2,7 @@
 
 mod aloha;
 mod check;
+mod errors;
 mod ethernet;
 mod findings;
 mod queues;
@@ -46,6 +47,7 @@ pub fn cases() -> Vec<Case> {
         ("priorities", rings::with_priorities()),
         ("ethernet", ethernet::cases()),
         ("aloha", aloha::cases()),
+        ("errors", errors::cases()),
         ("findings", findings::cases()),
     ];
     groups.into_iter().flat_map(|(group, cases)| cases.into_iter().map(move |case| Case { group, ..case })).collect()
