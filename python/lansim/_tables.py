@@ -13,9 +13,9 @@ from pandas.api.types import union_categoricals
 
 _SWEEP_TEXT = ("scope", "name", "metric")
 _SWEEP_FIGURES = ("mean", "ci_low", "ci_high", "theory")
-_KEYS_OF_NAMES = ("name", "from", "to", "file", "via")
-_LOG_NUMBERS = "seq frame fragment cause bits priority reservation attempt wire_bits slots in_system"
-_LOG_FLAGS = ("more", "late", "busy", "broadcast")
+_KEYS_OF_NAMES = ("name", "from", "to", "file", "via", "target")
+_LOG_NUMBERS = "seq frame fragment cause bits priority reservation attempt wire_bits slots in_system request bit"
+_LOG_FLAGS = ("more", "late", "busy", "broadcast", "unsent", "active", "recognised")
 # A log's text is held as strings for only so many rows at once.
 _ROWS_AT_ONCE = 65_536
 
@@ -41,14 +41,15 @@ def read_results(path: Path) -> pd.DataFrame:
 
 def read_records(path: Path) -> pd.DataFrame:
     known = dict.fromkeys(_LOG_NUMBERS.split(), "Int64") | dict.fromkeys(_LOG_FLAGS, "boolean")
-    known |= {"t": "object", "service": "float64", "fields": "object"}
+    known |= {"t": "object", "service": "float64", "round_trip": "float64", "fields": "object"}
     with pd.read_csv(path, dtype=defaultdict(lambda: "str", known), chunksize=_ROWS_AT_ONCE, **_CSV_OPTIONS) as reader:
         parts = [part.astype({field: "category" for field in part if field not in known}) for part in reader]
     table = pd.DataFrame(
         {field: _joined([part.pop(field) for part in parts]) for field in parts[0].columns}, copy=False
     )
     table["fields"] = table["fields"].map(json.loads, na_action="ignore").astype("object")
-    # A log leaves the flag out where it is false.
+    # A log leaves these flags out where they are false.
+    table.loc[table["reason"].notna() & table["unsent"].isna(), "unsent"] = False
     table.loc[table["to"].notna() & table["broadcast"].isna(), "broadcast"] = False
     # `t` always has twelve decimals.
     picoseconds = [int(seconds.replace(".", "")) for seconds in table["t"]]

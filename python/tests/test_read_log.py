@@ -119,3 +119,24 @@ def test_a_stations_own_words_keep_their_types() -> None:
     assert list(log.query("event == 'state' and entity == 'lan.2'")["state"]) == ["checking", "idle"]
     assert list(log.query("event == 'arrive'")["broadcast"]) == [False, True, False, False]
     assert list(lansim.read_log(logs / "mstp-token.jsonl")["bytes"]) == ["55ff00100500008c"]
+
+
+def test_the_fields_of_faults_and_replies_have_their_types() -> None:
+    """The first copy is refused and the second damaged. The third takes 57.6 µs, as does its reply after the gap."""
+    model = {
+        "network": {"lan": {"kind": "csma-cd", "stations": 2, "length": "0 m"}},
+        "traffic": {"t": {"from": "lan.0", "gap": "sequence(0 s)", "size": "64 B", "reply": "64 B", "timeout": "1 ms"}},
+        "fault": {
+            "1.10": {"kind": "off", "target": "lan.0", "until": "1 us"},
+            "hit": {"kind": "damage", "target": "lan"},
+        },
+    }
+    results = lansim.run(model, log="faults.jsonl")
+    assert results["traffic"]["t"]["retransmissions"] == 2
+    log = lansim.read_log("faults.jsonl")
+    assert list(log.query("event == 'fault_start'")["fault"]) == ["1.10", "hit"]
+    drops = log.query("event == 'drop'")[["reason", "unsent"]]
+    assert drops.to_numpy().tolist() == [["off", True], ["damaged", False]]
+    assert log.query("event == 'answer'")[["request", "round_trip"]].to_numpy().tolist() == [[0, 2124.8e-6]]
+    types = log.dtypes[["request", "bit", "round_trip", "unsent", "active", "recognised"]].astype(str)
+    assert list(types) == ["Int64", "Int64", "float64", "boolean", "boolean", "boolean"]
