@@ -60,6 +60,23 @@ test("a run's page shows topology, figures, plots and its model", async () => {
   await assertTidy("campus.html");
 });
 
+test("faults that crowd together are named apart", async () => {
+  const faults = ["first", "a-second-with-a-long-name", "third", "at-the-very-end"].flatMap((name, index) =>
+    Object.entries({ kind: "noise", target: "lan", at: `${[500, 505, 520, 990][index]}ms`, lasting: "10ms" }).flatMap(
+      ([key, value]) => ["--set", `fault.${name}.${key}=${value}`],
+    ),
+  );
+  lansim("run", shippedModel("ethernet"), "--set", "run.duration=1s", ...faults, "--html", "faults.html");
+  await visit(browser, "faults.html", async (page) => {
+    const lettering = await texts(page, "#faults figure:first-child text");
+    for (const text of ["first", "third", "at-the-very-end", "Delivered (frames/s)"]) {
+      assert.ok(lettering.includes(text), `${text} among ${lettering}`);
+    }
+    assert.equal(await page.locator("#faults tbody tr").count(), 4);
+  });
+  await assertTidy("faults.html");
+});
+
 test("a sweep's page holds each plot, and links to it as a valid SVG", async () => {
   const sweep = [
     "--set",

@@ -110,3 +110,23 @@ fn a_model_with_no_traffic_has_a_report_a_page_a_sweep_and_a_theory() {
     assert_holds(&scratch.read("study/report.html"), "plots/utilization.svg");
     assert!(!scratch.read("run.html").contains("NaN") && !scratch.read("study/results.csv").contains("NaN"));
 }
+
+#[test]
+fn a_run_page_marks_its_faults_on_the_deliveries() {
+    let scratch = Scratch::with_model(
+        "run.duration = '1 s'
+         network.q = { kind = 'queue', rate = '8 Mb/s' }
+         traffic.t = { gap = '1 ms', size = '100 B', reply = '50 B' }
+         fault.'<b>' = { kind = 'off', target = 'q', at = '500.5 ms', lasting = '10 ms' }
+         fault.late = { kind = 'off', target = 'q', at = '2 s' }",
+    );
+    scratch.lansim("run model.toml --html run.html").success();
+    let page = scratch.read("run.html");
+    // The next request comes 500 µs after the fault's end and takes 100 µs, and its reply 50 µs.
+    for text in ["600 µs", "round trip", "150 µs", "The whole run", "Around &lt;b&gt;"] {
+        assert_holds(&page, text);
+    }
+    let section = page.split_once(r#"<section id="faults">"#).unwrap().1.split_once("</section>").unwrap().0;
+    let plots: Vec<_> = section.split("<svg").skip(1).map(|rest| rest.split_once("</svg>").unwrap().0).collect();
+    assert!(plots.len() == 2 && plots.iter().all(|plot| plot.contains("&lt;b&gt;") && !plot.contains("late\n")));
+}

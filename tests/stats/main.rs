@@ -3,15 +3,19 @@
 mod advice;
 mod coverage;
 mod exact;
+mod faults;
+mod ledger;
 mod memory;
 mod own_figures;
 #[path = "../common/own_stations.rs"]
 mod own_stations;
 mod reduction;
+mod replies;
 mod report;
 mod steadiness;
 mod studies;
 mod transit;
+mod unsteady;
 mod warmup;
 
 use lansim::run::study::Study;

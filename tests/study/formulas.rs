@@ -183,3 +183,43 @@ fn where_an_assumption_fails_it_is_named_and_no_wait_is_given() {
         assert_eq!(theory.exact(Scope::Network, "n", "wait_s"), None, "{settings}");
     }
 }
+
+#[test]
+fn faults_bit_errors_and_replies_have_no_formula() {
+    for (text, settings, reason) in [
+        (QUEUE, "fault.f.kind=off; fault.f.target=n", "the fault `f`"),
+        (RING, "fault.f.kind=lose-token; fault.f.target=n", "the fault `f`"),
+        (RING, "n.bit_error_rate=1e-6", "bit errors"),
+        (BUS, "a.from=n.0; n.bit_error_rate=1e-6", "bit errors"),
+        (RING, "a.reply=100 bit", "has replies"),
+    ] {
+        let theory = Theory::of(&model(text, settings));
+        assert!(theory.values.is_empty() && theory.unsolved[0].reason.contains(reason), "{settings}: {theory:?}");
+    }
+}
+
+#[test]
+fn a_network_keeps_its_formula_under_anothers_fault_but_not_if_replies_pass_through() {
+    // Requests go straight from a to b, and replies by way of n.
+    let triangle = format!(
+        "{QUEUE}
+         network.a = {{ kind = 'queue', rate = '1 Mb/s' }}
+         network.b = {{ kind = 'queue', rate = '1 Mb/s' }}
+         bridge.ab.between = ['a', 'b']
+         bridge.bn.between = ['b', 'n']
+         bridge.na.between = ['n', 'a']
+         route = [{{ path = ['b', 'n', 'a'] }}]
+         traffic.ask = {{ from = 'a', to = 'b', load = 0.1, size = '1000 bit' }}"
+    );
+    assert_exact(&triangle, "a.from=n; a.to=n; fault.f.kind=off; fault.f.target=ab", "wait_s", MS);
+    let answered = Theory::of(&model(&triangle, "a.from=n; a.to=n; traffic.ask.reply=100 bit"));
+    assert_eq!(answered.values, []);
+}
+
+#[test]
+fn a_ring_with_maintenance_has_its_formula_as_an_approximation() {
+    let ring = "n.kind=ieee802.5; n.service=limited(1); n.release=early; a.size=1000 bit; a.load=0.3";
+    let wait = |settings: &str| Theory::of(&model(RING, settings)).get(Scope::Network, "n", "wait_s").cloned().unwrap();
+    let (plain, maintained) = (wait(ring), wait(&format!("{ring}; n.maintenance=true")));
+    assert_eq!((plain.exact, maintained.exact, maintained.value), (true, false, plain.value));
+}

@@ -210,3 +210,31 @@ fn a_stability_check_prints_each_points_steps() {
     let alone = scratch.run_json("run m.toml --set traffic.data.load=0.3 --stability --json");
     assert_eq!(scratch.json("s/results.json")["points"][0]["results"], alone);
 }
+
+#[test]
+fn recovery_times_and_round_trips_are_tabulated_plotted_and_merged() {
+    let scratch = Scratch::new();
+    // A request comes every 10 s and takes 2 s, and its reply 1 s.
+    scratch.write(
+        "f.toml",
+        "run = { duration = '100 s', replications = 2 }
+         network.q = { kind = 'queue', rate = '8 b/s' }
+         traffic.t = { gap = '10 s', size = '2 B', reply = '1 B' }
+         fault.f = { kind = 'off', target = 'q', at = '15 s' }
+         sweep.'fault.f.lasting' = ['1 s', '4 s']",
+    );
+    let table = scratch.run("sweep f.toml --out s").stdout;
+    assert!(table.contains("lasting  recovery\n1 s           6 s\n4 s           3 s\n"), "{table}");
+    let csv = scratch.read("s/results.csv");
+    for row in
+        ["1 s,fault,f,recovery_s,6.0,6.0,6.0,", "4 s,traffic,t,round_trip_s,3.0,", "4 s,traffic,t,retransmissions,0.0,"]
+    {
+        assert!(csv.contains(row), "no {row} in {csv}");
+    }
+    assert!(scratch.read("s/plots/recovery.svg").contains("Recovery time (s)"));
+    assert!(scratch.read("s/plots/round_trip.svg").contains("Mean round trip (s)"));
+    scratch.run("sweep f.toml --shard 0/2 --out parts");
+    scratch.run("sweep f.toml --shard 1/2 --out parts");
+    scratch.run("merge parts --out merged");
+    scratch.assert_same_results("s", "merged");
+}
