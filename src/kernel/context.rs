@@ -211,8 +211,13 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
     /// Sets a timer that does not keep a drained run going, in place of the `earlier` one.
     /// Its handler must begin with [`Self::heeds_routine`].
     pub(crate) fn set_routine(&mut self, earlier: Timer, time: Time, phase: Phase, message: M) -> Timer {
-        self.routine.0 += usize::from(!self.cancel(earlier));
+        self.cancel_routine(earlier);
+        self.routine.0 += 1;
         self.set_timer(time, phase, message)
+    }
+
+    pub(crate) fn cancel_routine(&mut self, timer: Timer) {
+        self.routine.0 -= usize::from(self.cancel(timer));
     }
 
     /// A routine timer is due. Returns `false`, and pauses the run, if that has drained.

@@ -67,7 +67,7 @@ impl Model {
     pub(crate) fn with_fault(&self, name: &str, keys: &Json) -> Result<Self> {
         let (mut model, node) = (self.clone(), Node::from_json(keys));
         let section = catalog::section(format!("fault.{name}"), &node, keys::FAULT)?;
-        let fault = resolve::fault::resolve(name, &section, &mut model.networks, &model.bridges)?;
+        let fault = resolve::fault::resolve(name, &section, &mut model.networks, &model.bridges, model.run.tick)?;
         let others = self.faults.iter().filter(|other| other.name != name).cloned();
         model.faults = Faults::new(others.chain([fault]).collect());
         Arc::make_mut(&mut model.sections).entry("fault").or_insert(Json::Null)[name] = section.to_json();

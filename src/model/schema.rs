@@ -26,7 +26,7 @@ pub fn schema() -> Json {
         "title": "lansim model",
         "type": "object",
         "required": ["network"],
-        "anyOf": [{ "required": ["traffic"] }, { "required": ["run"], "properties": { "run": { "required": ["duration"] } } }],
+        "anyOf": [{ "required": ["traffic"] }, { "required": ["fault"] }, { "required": ["run"], "properties": { "run": { "required": ["duration"] } } }],
         "additionalProperties": false,
         "properties": {
             "name": { "description": "The name in reports. The file's name by default.", "type": "string" },

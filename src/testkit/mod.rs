@@ -23,6 +23,7 @@
 //! ```
 //!
 //! [`Script::stations`] puts [stations of your own](crate::station) on the wire, and [`conformance`] holds one to a standard.
+//! [`Script::fault`] plans a [`Fault`], and [`Dialogue::inject`] starts one midway.
 //!
 //! # Patterns
 //! A pattern is words, in any order, that a record must all match:

@@ -64,16 +64,15 @@ impl Pattern {
             let mut meet = |key, value| {
                 unmatched -= self.fields.iter().filter(|wanted| wanted.0 == key && wanted.1 == value).count()
             };
-            let mut is_broadcast = false;
+            // A log leaves these out when they are false.
+            let mut absent = [Key::Broadcast, Key::Unsent].map(Some);
             let mut speller = Speller::default();
             speller.spell(topology, record, |key, value| {
-                is_broadcast |= key == Key::Broadcast;
+                absent.iter_mut().for_each(|it| _ = it.take_if(|it| *it == key));
                 meet(key, value);
             });
-            // A log leaves it out when it is false.
-            if !is_broadcast && Event::has_field(record.event().name(), Key::Broadcast) {
-                meet(Key::Broadcast, Value::Flag(false));
-            }
+            let own = absent.into_iter().flatten().filter(|key| Event::has_field(record.event().name(), *key));
+            own.for_each(|key| meet(key, Value::Flag(false)));
         }
         unmatched == 0
     }
@@ -143,12 +142,14 @@ fn value_of(key: Key, text: &str, topology: &Topology) -> Result<Value<'static>>
                 .map(|reason| reason.name())
                 .collect(),
         ),
-        Key::T | Key::Service => Ok(Value::Picoseconds(text.parse::<Duration>()?.as_ps())),
+        Key::T | Key::Service | Key::RoundTrip => Ok(Value::Picoseconds(text.parse::<Duration>()?.as_ps())),
         Key::Type | Key::State | Key::Text | Key::Fields => Ok(Value::Text(text.to_owned().into())),
         Key::Bytes => hex::decode(text)
             .map(|bytes| Value::Text(hex::encode(bytes).into()))
             .map_err(|_| takes("pairs of hexadecimal digits")),
-        Key::More | Key::Late | Key::Busy | Key::Broadcast => {
+        Key::Fault => one_of("fault", model.faults.iter().map(|fault| fault.name.as_str()).collect()),
+        Key::Target => Ok(Value::Text(text.to_owned().into())),
+        Key::More | Key::Late | Key::Busy | Key::Broadcast | Key::Unsent | Key::Active | Key::Recognised => {
             text.parse().map(Value::Flag).map_err(|_| takes("`true` or `false`"))
         }
         _ => text.parse().map(Value::Number).map_err(|_| takes("a whole number")),

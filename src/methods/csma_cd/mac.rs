@@ -22,6 +22,9 @@ use crate::net::segment::Segment;
 use crate::net::transmit_queue::TransmitQueue;
 use crate::records::{DropReason, Event};
 
+/// The tag of a backoff that would be followed by another for ever, and so keeps no drained run going.
+const ROUTINE: u64 = 1;
+
 /// What the stations of one network share.
 pub(super) struct Constants {
     parameters: Parameters,
@@ -101,6 +104,7 @@ impl BusStation for Mac {
                 }
                 Input::Frame(frame)
             }
+            Message::Timer(ROUTINE) if !cx.heeds_routine() => return,
             Message::Timer(_) => Input::Timer,
             Message::Notice(notice) => Input::Wire(notice),
             Message::Strike(strike) if let Strike::Station(change) = *strike => return self.meet(&change, wire, cx),
@@ -254,7 +258,7 @@ impl Mac {
     fn take_chance(&mut self, frame: Box<Frame>, wire: &mut impl Transceiver, cx: &mut Context<impl Sink>) -> State {
         if self.access == Access::HoldOff {
             frame.emit(Event::HoldOff, cx);
-            self.wait(self.constants.parameters.slot, cx);
+            self.wait(self.constants.parameters.slot, false, cx);
             return State::HoldingOff(frame);
         }
         let start = frame.emit_start(cx);
@@ -263,13 +267,14 @@ impl Mac {
     }
 
     /// Sets its timer, by its own clock.
-    fn wait(&mut self, length: Duration, cx: &mut Context<impl Sink>) {
-        let now = cx.now();
-        let due = self.trouble.as_mut().map_or(now + length, |trouble| {
-            trouble.waits_until = trouble.clock.reading(now) + length;
-            trouble.clock.after(now, length)
-        });
-        self.timer = cx.set_timer(due, phase::ARRIVE, Message::Timer(0));
+    fn wait(&mut self, length: Duration, is_routine: bool, cx: &mut Context<impl Sink>) {
+        if self.trouble.is_none() && !is_routine {
+            self.timer = cx.set_timer(cx.now() + length, phase::ARRIVE, Message::Timer(0));
+            return;
+        }
+        let trouble = self.trouble.get_or_insert_default();
+        (trouble.waits_until, trouble.is_routine) = (trouble.clock.reading(cx.now()) + length, is_routine);
+        self.timer = trouble.set_timer(cx);
     }
 
     /// 4.2.3.2.5: truncated binary exponential backoff.
@@ -292,7 +297,12 @@ impl Mac {
             Retry::AfterSlots(slots) => {
                 frame.emit(Event::Backoff { slots, busy: reason == DropReason::Busy }, cx);
                 self.plan_access(&frame, cx.now());
-                self.wait(self.constants.parameters.slot * slots, cx);
+                let Parameters { slot, busy_limit, .. } = self.constants.parameters;
+                self.wait(
+                    slot * slots,
+                    reason == DropReason::Busy && busy_limit.is_none() && wire.has_jabber(cx.now()),
+                    cx,
+                );
                 State::BackingOff(frame)
             }
             Retry::GiveUp => {
@@ -325,25 +335,45 @@ impl Mac {
 }
 
 /// What faults have done to a station.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 struct Trouble {
     is_unplugged: bool,
     clock: Clock,
     /// What that will read when the backoff or the hold-off ends.
     waits_until: Time,
+    is_routine: bool,
+}
+
+impl Trouble {
+    fn set_timer(&self, cx: &mut Context<impl Sink>) -> Timer {
+        let due = self.clock.when(self.waits_until).max(cx.now());
+        match self.is_routine {
+            true => cx.set_routine(Timer::default(), due, phase::ARRIVE, Message::Timer(ROUTINE)),
+            false => cx.set_timer(due, phase::ARRIVE, Message::Timer(0)),
+        }
+    }
+
+    fn cancel(&self, timer: Timer, state: &State, cx: &mut Context<impl Sink>) {
+        if self.is_routine && matches!(state, State::BackingOff(_)) {
+            cx.cancel_routine(timer)
+        } else {
+            _ = cx.cancel(timer)
+        }
+    }
 }
 
 impl Mac {
     /// A fault starts or ends. It comes first in its instant, so the station is in no state that takes no time.
     #[cold]
     fn meet(&mut self, change: &Change, wire: &mut impl Transceiver, cx: &mut Context<impl Sink>) {
-        let untouched = Trouble { is_unplugged: false, clock: Clock::default(), waits_until: self.timer.due() };
+        let untouched = Trouble { waits_until: self.timer.due(), ..Trouble::default() };
         let trouble = self.trouble.get_or_insert_with(|| Box::new(untouched));
         trouble.is_unplugged = change.after.is_unplugged;
         if let Some(drift) = change.of(|it| it.drift) {
             trouble.clock.drift(cx.now(), drift);
-            if matches!(self.state, State::BackingOff(_) | State::HoldingOff(_)) && cx.cancel(self.timer) {
-                self.timer = cx.set_timer(trouble.clock.when(trouble.waits_until), phase::ARRIVE, Message::Timer(0));
+            if matches!(self.state, State::BackingOff(_) | State::HoldingOff(_)) {
+                trouble.cancel(self.timer, &self.state, cx);
+                self.timer = trouble.set_timer(cx);
             }
         }
         self.admission.switch(change, cx);
@@ -351,9 +381,9 @@ impl Mac {
         if change.of(|it| it.is_off) != Some(true) && !(is_sending && change.after.is_unplugged) {
             return;
         }
+        trouble.cancel(self.timer, &self.state, cx);
         let frame = std::mem::replace(&mut self.state, State::Idle).frame().copied().map(Box::new);
         frame.iter().filter(|_| is_sending).for_each(|frame| _ = frame.emit(Event::Abort, cx));
-        cx.cancel(self.timer);
         wire.break_off(is_sending, cx);
         self.busy_senses = 0;
         if change.after.is_off {

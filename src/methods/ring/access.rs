@@ -495,6 +495,8 @@ impl Access {
         if is_sending {
             ring.spoil(self.at, cx.now());
             ring.end(self.at, cx);
+        } else {
+            ring.withhold(self.at);
         }
         frame.iter_mut().for_each(|frame| frame.fragment.count_failure());
         frame

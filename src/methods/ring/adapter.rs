@@ -45,6 +45,9 @@ pub(super) fn build(parameters: &Parameters, site: &mut Site) -> Result<()> {
         !network.profile.own_stations && network.members().all(|id| !site.processes.logic.contains_key(&id));
     if let Some(timers) = &maintenance {
         site.ring(ring).keep_watch(timers[Timer::Tvx] + timers[Timer::Trr], timers.patience());
+        if timers.is_cold {
+            site.start(ring);
+        }
     }
     for id in network.members() {
         if site.host(id, ring, None) {

@@ -2,8 +2,9 @@
 
 use super::section::Section;
 use crate::model::fault::{BitErrors, Bursts};
+use crate::model::rate::Rate;
 use crate::model::suggest::quote;
-use crate::model::{Rate, keys, units};
+use crate::model::{keys, units};
 use crate::{Error, Result};
 
 /// `None` if no bit can be wrong.

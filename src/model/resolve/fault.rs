@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::section::{Field, Section};
 use super::stations::{self, network_of};
-use crate::kernel::Time;
+use crate::kernel::{Duration, Time};
 use crate::model::fault::{Fault, FaultId, FaultKind};
 use crate::model::ids::StationId;
 use crate::model::profile::Shape;
@@ -15,7 +15,13 @@ use crate::model::{keys, limits, units};
 use crate::{Error, Result};
 
 /// The networks that it strikes are made ready for it.
-pub fn resolve(name: &str, section: &Section, networks: &mut [Network], bridges: &[Bridge]) -> Result<Arc<Fault>> {
+pub fn resolve(
+    name: &str,
+    section: &Section,
+    networks: &mut [Network],
+    bridges: &[Bridge],
+    tick: Option<Duration>,
+) -> Result<Arc<Fault>> {
     let (kind, field) = (kind(section)?, section.need("target")?);
     let (mut stations, mut names) = (Vec::new(), Vec::new());
     for item in field.items() {
@@ -33,6 +39,8 @@ pub fn resolve(name: &str, section: &Section, networks: &mut [Network], bridges:
     let at = Time::ZERO + section.read("at", units::duration)?;
     let lasts_until = section.optional("lasting", units::some_time)?.map(|lasting| at + lasting);
     let until = section.optional("until", |text| until(text, at))?.or(lasts_until);
+    let at = at.on_tick(tick);
+    let until = until.map(|until| until.max(at + Duration::from_ps(1)).on_tick(tick));
     Ok(Arc::new(Fault {
         name: name.to_owned(),
         id: FaultId::of(name),
@@ -119,6 +127,10 @@ fn target(name: &str, kind: &FaultKind, networks: &[Network], bridges: &[Bridge]
     let (home, last) = (&networks[network_of(networks, members[0]).index()], members[members.len() - 1]);
     match (kind, bridges.iter().find(|bridge| bridge.ports.contains(&last))) {
         _ if takes_network => misfit("a whole network", format!("write target = \"{}\"", home.name)),
+        (FaultKind::Damage(_), _) if bridge.is_some() => misfit(
+            "a network or a station",
+            format!("name one port, such as \"{}\"", stations::name_of(networks, last)),
+        ),
         (FaultKind::Off, Some(owner)) if bridge.is_none() => {
             misfit("stations or a whole bridge", format!("write target = \"{}\", or `unplug` the port", owner.name))
         }

@@ -57,11 +57,13 @@ pub fn model(root: &Table, path: Option<&Path>, profiles: &Profiles) -> Result<M
     if traffic.iter().any(|traffic| traffic.replies.is_some()) {
         networks.iter_mut().for_each(|network| network.profile.admit_replies());
     }
-    let faults = fault_sections.iter().map(|(name, section)| fault::resolve(name, section, &mut networks, &bridges));
-    let faults = Faults::new(faults.collect::<Result<_>>()?);
     let run = run::resolve(root.get("run"), &networks, &traffic)?;
-    // Stations may talk among themselves, with nothing but the clock to end the run.
-    if run.duration.is_none() {
+    let faults =
+        fault_sections.iter().map(|(name, section)| fault::resolve(name, section, &mut networks, &bridges, run.tick));
+    let faults = Faults::new(faults.collect::<Result<_>>()?);
+
+    // Stations may talk among themselves, with nothing but the clock or the last fault to end the run.
+    if run.duration.is_none() && faults.is_empty() {
         let example = "[traffic.data] with load = 0.5 and size = \"500 B\", or give the run a `duration`";
         require(&traffic_sections, "traffic", example, path)?;
     }

@@ -1,7 +1,7 @@
 //! A traffic's `reply`, and the keys that go with it.
 
 use super::section::Section;
-use crate::model::Distribution;
+use crate::model::distribution::Distribution;
 use crate::model::spec::Replies;
 use crate::model::units::{self, Dimension};
 use crate::{Error, Result};

@@ -67,7 +67,7 @@ impl Nic {
         let (sending, bits) = (port(|port| port.sending), self.network().rate.map_or(1, |rate| rate.bits_in(duration)));
         check_bits(bits);
         if let Some(sending) = sending.filter(|sending| sending.carries_frame) {
-            act(PortAction::Jam(self.now() + duration));
+            act(PortAction::Jam(local::with(|local| local.now) + duration));
             port(|port| port.sending = Some(Sending { jamming: true, ..sending }));
             return local::with(Transmission::present);
         }

@@ -173,6 +173,7 @@ impl MacFrame {
             Self::ActiveMonitorPresent,
             Self::StandbyMonitorPresent,
             Self::AddressTest,
+            Self::RequestInitialization,
         ];
         let is_it = |mac: &Self| {
             packet.control() == Some(mac.name()) && packet.bytes().get(HEADER - 1) == Some(&mac.layout().vector)

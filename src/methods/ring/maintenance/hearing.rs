@@ -41,6 +41,8 @@ impl<S: Sink> Machine<'_, S> {
                 }
                 self.go_on_joining();
             }
+            (Some(MacFrame::RequestInitialization), _) if tail.is_whole => self.open(),
+            (Some(MacFrame::RequestInitialization), _) => self.go_on_joining(),
             _ if !tail.is_whole => {}
             (Some(MacFrame::Purge), Role::Purging) => self.restore_token(tail.bits.reservation),
             (Some(MacFrame::Claim), Role::Claiming(returned)) => {

@@ -196,6 +196,10 @@ impl<S: Sink> Machine<'_, S> {
 
     pub(super) fn enter(&mut self, role: Role) {
         let (at, before) = (self.access.at, std::mem::replace(&mut self.me.role, role));
+        if role == Role::Out {
+            (self.me.stage, self.access.naun) = (Stage::Listening, None);
+        }
+        self.publish();
         if matches!(self.access.state, State::Sending(_)) && self.access.holds {
             self.count(|errors| &mut errors.abort, self.cx.now());
         }
@@ -208,13 +212,10 @@ impl<S: Sink> Machine<'_, S> {
         self.me.timers.stop_all_but(if role.is_in_ring() { &[Timer::Tsl, Timer::Ter] } else { &[] });
         (self.me.is_dozing, self.me.has_tested) = (false, self.me.has_tested && !role.is_normal() && role != Role::Out);
         self.me.is_newly_elected &= role.is_monitor();
-        if role == Role::Out {
-            (self.me.stage, self.access.naun) = (Stage::Listening, None);
-        }
+
         if !role.is_in_ring() {
             self.me.errors = SoftErrors::default();
         }
-        self.publish();
         if role.is_monitor() != before.is_monitor() {
             self.ring.set_monitor(at, role.is_monitor(), self.cx);
         }
@@ -264,13 +265,16 @@ impl<S: Sink> Machine<'_, S> {
         match self.me.stage {
             _ if !self.me.role.is_normal() => {}
             Stage::Checking { tests_left: 1.., .. } => self.access.queue_mac(MacFrame::AddressTest),
-            Stage::Checking { has_notified: true, .. } => {
-                self.access.queue_mac(MacFrame::RequestInitialization);
-                self.me.stage = Stage::Open;
-                self.publish();
-            }
+            Stage::Checking { has_notified: true, .. } => self.access.queue_mac(MacFrame::RequestInitialization),
             _ => {}
         }
+    }
+
+    /// A newcomer's request has found no parameter server, so it goes on without.
+    pub(super) fn open(&mut self) {
+        self.me.stage = Stage::Open;
+        self.access.mac_queue.retain(|mac| *mac != MacFrame::RequestInitialization);
+        self.publish();
     }
 
     /// A newcomer has heard of a monitor, or has become one.

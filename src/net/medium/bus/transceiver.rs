@@ -62,6 +62,11 @@ pub(crate) trait Transceiver {
     /// On `End`: the frame or fragment that the signal carried travels on to its receiver.
     fn complete(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>);
 
+    /// Whether the carrier here is a jabber's, and lasts until some fault ends.
+    fn has_jabber(&self, _now: Time) -> bool {
+        false
+    }
+
     /// A fault stops the station: any signal of its ends now, and no notice follows. Only a general bus has faults.
     fn break_off(&mut self, _is_sending: bool, _: &mut Context<impl Sink>) {}
 

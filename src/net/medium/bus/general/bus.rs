@@ -208,7 +208,10 @@ impl GeneralBus {
             signals.overlapping(tap, sender, (begin, begin + length)).next().is_some()
         };
         let receivers = if frame.broadcast { 0..self.ordinary } else { last..last + 1 };
-        let mut receivers = receivers.filter(|tap| *tap != sender && self.receivers.is_present_since(*tap, cx.now()));
+        // One beyond the last has come back since the frame ended.
+        let is_within = |tap: u32| signals.distance(sender, tap) <= signals.distance(sender, last);
+        let mut receivers = receivers
+            .filter(|tap| *tap != sender && self.receivers.is_present_since(*tap, cx.now()) && is_within(*tap));
         let signal = signals.ended(sender, start + length);
         let is_damaged = signal.is_some_and(|signal| {
             let may_be = signal.damage.is_some() || !signals.is_sound() || !signals.noises.is_empty();

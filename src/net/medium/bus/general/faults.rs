@@ -28,19 +28,15 @@ impl GeneralBus {
 
     fn change(&mut self, change: &Change, cx: &mut Context<impl Sink>) {
         let (tap, now) = (self.receivers.segment.index(change.station) as u32, cx.now());
-        let hears_nothing = |it: Condition| it.is_deaf || !it.is_on_cable();
+
         let signals = self.cable_mut();
         for (barrier, is_up) in [
             (Barrier::Leaving(tap), change.of(|it| it.is_mute || !it.is_on_cable())),
-            (Barrier::Reaching(tap), change.of(hears_nothing)),
+            (Barrier::Reaching(tap), change.of(|it| it.is_deaf || !it.is_on_cable())),
             (Barrier::Drowning(tap), change.of(|it| it.jabbers)),
             (Barrier::Cut(tap), change.of(|it| it.is_cut)),
         ] {
             is_up.into_iter().for_each(|is_up| signals.outages.set(barrier, is_up, now));
-        }
-        // What is at the tap has not just begun, so the station must not take the wire for free.
-        if change.of(hears_nothing) == Some(false) {
-            signals.sense_starts(tap, now);
         }
         match change.of(|it| it.jabbers) {
             Some(true) => signals.jabbers.push(jabber(tap, cx)),

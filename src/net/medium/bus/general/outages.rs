@@ -46,6 +46,11 @@ impl Outages {
         }
     }
 
+    /// Whether signals reach a tap again from this instant.
+    pub fn has_reopened(&self, tap: u32, now: Time) -> bool {
+        self.0.iter().any(|(barrier, _, until)| *barrier == Barrier::Reaching(tap) && *until == now)
+    }
+
     pub fn forget_until(&mut self, time: Time) {
         self.0.retain(|(.., until)| *until >= time);
     }

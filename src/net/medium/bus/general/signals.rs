@@ -161,8 +161,11 @@ impl Signals {
     /// Those that have begun at a tap, and end there after some time.
     fn sensed(&self, tap: u32, now: Time, after: Time) -> impl Iterator<Item = (&Signal, Time, Time)> {
         let after_starts = self.sensed_starts[tap as usize] == now;
+        // What a station finds as it is plugged in has not just begun.
+        let is_old =
+            move |signal: &Signal| signal.continues || signal.start < now && self.outages.has_reopened(tap, now);
         self.lasting_at(tap, after)
-            .filter(move |(signal, begin, _)| *begin < now || *begin == now && (after_starts || signal.continues))
+            .filter(move |(signal, begin, _)| *begin < now || *begin == now && (after_starts || is_old(signal)))
     }
 
     pub fn has_carrier(&self, tap: u32, now: Time) -> bool {

@@ -82,6 +82,12 @@ impl Transceiver for GeneralTransceiver<'_> {
         self.bus.finish(self.tap, Some(frame), cx);
     }
 
+    fn has_jabber(&self, now: Time) -> bool {
+        let signals = self.bus.cable();
+        !signals.is_sound()
+            && signals.lasting_at(self.tap, now).any(|(_, begin, end)| begin <= now && end >= Time::OPEN_END)
+    }
+
     fn break_off(&mut self, is_sending: bool, cx: &mut Context<impl Sink>) {
         self.bus.deferring.remove(&self.tap);
         self.bus.taps[self.tap as usize].own.clear(cx);

@@ -1,7 +1,7 @@
 //! What breaks a general ring, and what that does to all that is on it.
 
 use super::ring::{GeneralRing, Post};
-use super::travellers::Head;
+use super::travellers::{Head, Signal};
 use crate::kernel::{Duration, Time};
 use crate::model::fault::FaultKind;
 use crate::net::emit::emit;
@@ -51,15 +51,16 @@ impl GeneralRing {
         if post.is_broken() || before.is_broken() {
             self.stops.breaks.set(at, post.is_broken());
             if post.is_broken_before() && !before.is_broken_before() {
-                self.sever(at, false, DropReason::Damaged, cx);
+                self.sever(at, false, DropReason::Damaged, |_| true, cx);
             }
             if post.is_broken_after() && !before.is_broken_after() {
-                self.sever(at, true, DropReason::Damaged, cx);
+                self.sever(at, true, DropReason::Damaged, |_| true, cx);
                 self.harm_own(at, cx);
             }
         }
         if before.repeats() && !post.repeats() {
-            self.sever(at, true, if post.is_ours { DropReason::Damaged } else { DropReason::Garbled }, cx);
+            let loss = if self.is_a_guests_doing(post) { DropReason::Garbled } else { DropReason::Damaged };
+            self.sever(at, true, loss, |signal| !signal.has_won, cx);
         }
         if self.stops.barriers.set(at, post.is_broken() || !post.repeats()) {
             self.call_heads(at, |_| true, cx);
@@ -68,9 +69,19 @@ impl GeneralRing {
 
     /// Damages the frames whose first bit has passed a position, and whose last has not. `is_spared` if the station there still gets them.
     #[inline]
-    fn sever(&mut self, at: Position, is_spared: bool, loss: DropReason, cx: &mut Context<impl Sink>) {
+    fn sever(
+        &mut self,
+        at: Position,
+        is_spared: bool,
+        loss: DropReason,
+        is_exposed: fn(&Signal) -> bool,
+        cx: &mut Context<impl Sink>,
+    ) {
         for index in 0..self.signals.len() {
-            if self.tail_reaches(index, at) > Some(cx.now()) && !self.head_is_to_come(index, at, cx.now()) {
+            if self.tail_reaches(index, at) > Some(cx.now())
+                && is_exposed(&self.signals[index])
+                && !self.head_is_to_come(index, at, cx.now())
+            {
                 let hops = self.hops(self.signals[index].from, at);
                 self.harm_beyond(index, hops - u32::from(!is_spared), loss, cx);
             }
@@ -171,6 +182,7 @@ impl GeneralRing {
         self.change_delay(at, from, to, cx);
         self.harm_own(at, cx);
         self.receivers.set_present(self.index(at), !is_bypassed, cx.now());
+        self.last_entry = if is_bypassed { self.last_entry } else { cx.now() };
         self.alter(at, |post| (post.is_bypassed, post.lacks_signal) = (is_bypassed, false), cx);
         self.review_signal(at, cx);
     }

@@ -35,7 +35,7 @@ impl GeneralRing {
         }
         let listens =
             self.stops.all_frames.has(at) || (tail.is_for_it || tail.is_broadcast) && self.stops.own_frames.has(at);
-        listens.then(|| if tail.is_whole { Input::Received(packet) } else { Input::ReceiveError })
+        listens.then_some(if tail.is_whole { Input::Received(packet) } else { Input::ReceiveError })
     }
 }
 

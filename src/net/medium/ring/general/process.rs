@@ -6,7 +6,9 @@ use super::travellers::{Cargo, Head, Signal};
 use crate::kernel::ProcessId;
 use crate::model::Topology;
 use crate::net::actor::{Actor, Inspect, View};
+use crate::net::emit::emit;
 use crate::net::message::{Context, Message, Sink};
+use crate::records::Event;
 
 /// One of our own stations, which handles each message with its ring in hand.
 pub(crate) trait RingAdapter: Inspect {
@@ -25,6 +27,11 @@ impl Actor for GeneralRing {
                 self.disturb(cx);
             }
             (Some(ToRing::Review), _) => self.review(cx),
+            // Records say who is in a ring that starts cold.
+            (_, Message::Start) => {
+                let guests = (0..self.path.len()).filter(|at| !self.post(*at).is_ours && !self.post(*at).is_bypassed);
+                guests.for_each(|at| emit(self.path.station(at), Event::SwitchIn, cx));
+            }
             (_, Message::Strike(strike)) => self.meet(*strike, cx),
             (_, Message::Forget { frame }) => self.receivers.reassembly.forget(frame),
             (_, message) => cx.unexpected(message, "a ring"),

@@ -50,6 +50,10 @@ pub(crate) struct GeneralRing {
     pub(super) watch: Option<Watch>,
     /// Whether any station is a program's own.
     pub(super) has_guests: bool,
+    /// Whether a header of a higher priority replaces one that passes.
+    pub(super) preempts: bool,
+    /// When a station last came back in.
+    pub(super) last_entry: Time,
 }
 
 /// A station's place on the ring.
@@ -149,6 +153,8 @@ impl GeneralRing {
             free: heads.len() as u32,
             passes: maintenance.map(|_| Passes::new(stations)),
             has_guests: network.profile.own_stations,
+            preempts: network.profile.by_priority && !delays.token_has_priority && !network.profile.own_stations,
+            last_entry: Time::ZERO,
             path,
             maintenance,
             harm,
@@ -183,6 +189,11 @@ impl GeneralRing {
 
     pub fn has_guests(&self) -> bool {
         self.has_guests
+    }
+
+    /// Whether what a station strips is lost to the protocol of a program's own, and not to a fault.
+    pub(super) fn is_a_guests_doing(&self, post: Post) -> bool {
+        !post.is_ours || self.has_guests && self.maintenance.is_none()
     }
 
     pub(super) fn index(&self, at: Position) -> u32 {

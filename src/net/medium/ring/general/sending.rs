@@ -35,7 +35,7 @@ impl GeneralRing {
     pub fn transmit(&mut self, from: Position, transmission: Transmission, cx: &mut Context<impl Sink>) -> u32 {
         let Transmission { duration, wire_bits, record, label, to, bits, audience, packet } = transmission;
         let (start, stations) = (cx.now(), self.path.len());
-        while self.signals.front().is_some_and(|oldest| self.is_gone(oldest.from, start)) {
+        while self.is_oldest_gone(start) {
             self.signals.pop_front();
         }
         let is_damaged = self.harm.strike(self.path.station(from), label, wire_bits, cx).is_some();
@@ -57,17 +57,19 @@ impl GeneralRing {
             heard_to: stations,
             whole_to: if is_damaged { 0 } else { stations },
             loss: DropReason::Damaged,
+            has_won: false,
             tail: TailState::AtSender,
-            cargo: Cargo::None,
+            cargo: if label.is_some() { Cargo::Promised } else { Cargo::None },
         });
         self.launch(from, Some(Sender { at: from, start, has_missed_it: false }), bits, false, cx);
         self.launched
     }
 
-    /// Whether the oldest signal's last bit is back.
+    /// Whether there is a signal, and the oldest's last bit is back and its frame dealt with.
     #[inline]
-    fn is_gone(&self, sender: Position, now: Time) -> bool {
-        self.tail_reaches(0, sender).is_none_or(|back| back < now)
+    fn is_oldest_gone(&self, now: Time) -> bool {
+        let oldest = self.signals.front().filter(|oldest| matches!(oldest.cargo, Cargo::None));
+        oldest.is_some_and(|oldest| self.tail_reaches(0, oldest.from).is_none_or(|back| back < now))
     }
 
     /// A head with the latest number sets out: from the station there, unless it `is_stray`.
@@ -129,7 +131,14 @@ impl GeneralRing {
     pub fn spoil(&mut self, from: Position, end: Time) {
         let index = self.latest(from);
         let signal = &mut self.signals[index];
-        (signal.end, signal.whole_to, signal.loss, signal.label) = (end, 0, DropReason::Garbled, None);
+        (signal.end, signal.whole_to, signal.loss) = (end, 0, DropReason::Garbled);
+        self.withhold(from);
+    }
+
+    /// The frame in the station's latest signal will not count as sent.
+    pub fn withhold(&mut self, from: Position) {
+        let index = self.latest(from);
+        (self.signals[index].label, self.signals[index].cargo) = (None, Cargo::None);
     }
 
     /// The last bit of the station's signal leaves. Returns its number.
@@ -156,16 +165,17 @@ impl GeneralRing {
     /// The frame in a signal that has ended counts as sent, and goes to its receiver.
     #[inline]
     pub fn entrust(&mut self, number: u32, mut frame: Box<Frame>, cx: &mut Context<impl Sink>) {
-        let index = self.signal(number);
-        if frame.broadcast {
-            let last = index.and_then(|index| self.signals[index].receiver);
-            frame.end_at(self.path.station(last.unwrap_or_else(|| self.last_receiver(self.path.position(frame.at)))));
+        let index = self.signal(number).expect("a signal is kept while its frame is promised");
+        let signal = &mut self.signals[index];
+        if let Some(last) = signal.receiver.filter(|_| frame.broadcast) {
+            frame.end_at(self.path.station(last));
         }
-        match index.map(|index| &mut self.signals[index].cargo) {
-            Some(&mut Cargo::Awaited(loss)) => self.receivers.settle(frame, loss, cx),
-            Some(cargo) => *cargo = Cargo::Aboard(frame),
-            // Its sender has waited in vain for its header.
-            None => self.receivers.settle(frame, Some(DropReason::Damaged), cx),
+        match std::mem::replace(&mut signal.cargo, Cargo::None) {
+            Cargo::Awaited(loss) => {
+                let has_left = self.post(self.path.position(frame.hop)).is_bypassed;
+                self.receivers.settle(frame, if has_left { Some(DropReason::Off) } else { loss }, cx);
+            }
+            _ => signal.cargo = Cargo::Aboard(frame),
         }
     }
 

@@ -60,6 +60,12 @@ impl GeneralRing {
         let is_own = |sender: &Sender| sender.at == at && self.receivers.is_present_since(self.index(at), sender.start);
         let own_start = frame.filter(is_own).map(|sender| sender.start);
         self.stopped = Some((index, own_start.is_none()));
+        if self.preempts
+            && own_start.is_some()
+            && let Some(signal) = self.signal(number)
+        {
+            self.signals[signal].has_won = true;
+        }
         let sender = frame.map(|sender| self.path.station(sender.at));
         (!post.is_bypassed).then_some(Passing { number, sender, own_start, bits, is_marked })
     }
@@ -130,13 +136,13 @@ impl GeneralRing {
         let Some((index, may_go_on)) = self.stopped else { return };
         let (post, frame) = (self.post(at), self.heads[index].frame);
         let is_stripped = !may_go_on || !post.repeats();
-        if is_stripped && frame.is_none() && !post.is_ours {
+        if is_stripped && frame.is_none() && self.is_a_guests_doing(post) {
             return self.capture(at, cx);
         }
         self.stopped = None;
         let hops = frame.map_or(0, |sender| self.hops(sender.at, at));
         if is_stripped
-            && !post.is_ours
+            && self.is_a_guests_doing(post)
             && frame.is_some_and(|sender| !sender.has_missed_it)
             && let Some(signal) = self.signal(self.heads[index].number)
         {
@@ -193,8 +199,11 @@ impl GeneralRing {
         }
         if is_for_it {
             let loss = if is_there { (!is_whole).then_some(signal.loss) } else { Some(DropReason::Off) };
-            if let Cargo::Aboard(frame) = std::mem::replace(&mut signal.cargo, Cargo::Awaited(loss)) {
-                self.receivers.settle(frame, loss, cx);
+            let loss = loss.or_else(|| (is_broadcast && self.has_missed_anyone(index)).then_some(DropReason::Damaged));
+            match std::mem::replace(&mut self.signals[index].cargo, Cargo::None) {
+                Cargo::Aboard(frame) => self.receivers.settle(frame, loss, cx),
+                Cargo::Promised => self.signals[index].cargo = Cargo::Awaited(loss),
+                Cargo::None | Cargo::Awaited(_) => {}
             }
         }
         self.aim_tail(index, cx);
@@ -212,6 +221,16 @@ impl GeneralRing {
             end,
             packet,
         })
+    }
+
+    /// Whether an ordinary station is in the ring that was not when a broadcast got there.
+    fn has_missed_anyone(&self, signal: usize) -> bool {
+        let Signal { from, start, .. } = self.signals[signal];
+        let has_missed_it = |at: Position| {
+            let is_in = self.segment().is_ordinary(self.path.station(at)) && at != from && !self.post(at).is_bypassed;
+            is_in && !self.receivers.is_present_since(self.index(at), start + self.path.walk(from, at))
+        };
+        self.last_entry > start && (0..self.path.len()).any(has_missed_it)
     }
 
     /// A station sets the A and C bits of the frame whose last bit is at it.

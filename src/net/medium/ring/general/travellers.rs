@@ -73,6 +73,8 @@ pub(super) struct Signal {
     pub heard_to: u32,
     pub whole_to: u32,
     pub loss: DropReason,
+    /// With pre-emption: whether its header is back. A token that then overtakes its last bit does it no harm.
+    pub has_won: bool,
     pub tail: TailState,
     pub cargo: Cargo,
 }
@@ -89,6 +91,7 @@ pub(super) enum TailState {
 #[derive(Clone)]
 pub(super) enum Cargo {
     None,
+    Promised,
     Aboard(Box<Frame>),
     /// The last bit has reached the receiver first, with this loss if any.
     Awaited(Option<DropReason>),
