@@ -102,6 +102,9 @@ fn the_schema_and_the_reference_cover_every_key() {
         include_str!("../../docs/bridges.md"),
         include_str!("../../docs/aloha.md"),
         include_str!("../../docs/stations.md"),
+        include_str!("../../docs/faults.md"),
+        include_str!("../../docs/ring-recovery.md"),
+        include_str!("../../docs/replies.md"),
     ];
     let tables = pages.iter().flat_map(|page| page.split("\n\n")).filter(|block| block.starts_with("| key "));
     let reference: String = tables.flat_map(str::lines).filter_map(|row| row.split('|').nth(1)).collect();

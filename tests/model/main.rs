@@ -7,6 +7,7 @@ mod columns;
 #[cfg(feature = "cli")]
 mod commands;
 mod damage;
+mod faults;
 mod files;
 mod packing;
 mod refusals;

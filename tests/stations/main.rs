@@ -12,6 +12,8 @@ mod aloha;
 mod applications;
 mod bus;
 mod failures;
+mod faults;
+mod injection;
 mod like_ours;
 mod planted;
 mod profibus;

@@ -3,8 +3,11 @@
 mod arrivals;
 mod bridges;
 mod ethernet;
+mod faults;
 mod ieee8025;
 mod queues;
+mod recovery;
+mod replies;
 mod ring_bus;
 mod rings;
 
