@@ -42,7 +42,7 @@ pub fn main(args: Args) -> Result<Outcome> {
     let mut simulation = Simulation::builder(&args.model.load()?).statistics(false).build()?;
     let topology = simulation.topology().clone();
     let lines = Lines::new(&topology).exact(args.exact).coloured(console::colour());
-    let listing = Listing::new(&topology, &args.choice, args.format, lines)?;
+    let listing = Listing::new(&topology, None, &args.choice, args.format, lines)?;
     simulation.warnings().iter().for_each(console::warn);
 
     let screen = Arc::new(Mutex::new(Screen { listing, out: console::listing(args.format != Layout::Text) }));

@@ -22,7 +22,7 @@ const MOST_CAVEATS: usize = 3;
 ///
 /// A frame's latency is split into parts that add up exactly: behind which frames it waited, the
 /// token or its station's turn, deferring, collisions, backoff, sending,
-/// propagation and bridges. The frame that it waited for longest is followed in turn.
+/// propagation, bridges, and faults and their recovery. The frame that it waited for longest is followed in turn.
 /// With no flag, the slowest frame is taken.
 #[derive(clap::Args)]
 #[command(

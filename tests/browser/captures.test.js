@@ -55,6 +55,49 @@ test("a station's own bytes reach the dissector of its link type", () => {
   assert.deepEqual(dissect(storedLog("mstp-token"), ...fields), [["token", "8", "0", "5", "16", "1"]]);
 });
 
+test("every MAC frame is dissected, beside the data frames", () => {
+  // IEEE 802.5's major vectors.
+  const commands = {
+    beacon: 0x02,
+    claim: 0x03,
+    purge: 0x04,
+    amp: 0x05,
+    smp: 0x06,
+    address_test: 0x07,
+    request_initialization: 0x20,
+    new_monitor: 0x25,
+    naun_change: 0x26,
+    error_report: 0x29,
+  };
+  const packets = dissect(logOf("mac-frames"), "frame.comment", "frame.protocols", "trmac.mvec");
+  const kinds = Object.fromEntries(
+    packets.map(([comment, protocols, command]) => [comment, [protocols, Number(command)]]),
+  );
+  const data = [0, 1, 2].map((frame) => [frame, ["tr:llc:data", 0]]);
+  const control = Object.entries(commands).map(([kind, command]) => [kind, ["tr:trmac", command]]);
+  assert.deepEqual(kinds, Object.fromEntries([...data, ...control]));
+});
+
+test("a frame that is damaged as it is sent has a bad checksum, and a mute station's is not there", () => {
+  const spoilt = (...settings) => {
+    const packets = dissect(
+      logOf("cut-bus", ...settings.flatMap((it) => ["--set", it])),
+      "frame.comment",
+      "frame.packet_flags_crc_error",
+    );
+    return packets.map(([frame, flag]) => [frame, /1|True/.test(flag)]);
+  };
+  assert.deepEqual(spoilt(), [
+    ["0", false],
+    ["1", false],
+  ]);
+  assert.deepEqual(spoilt("fault.snip.kind=damage", "fault.snip.target=lan"), [
+    ["0", false],
+    ["1", true],
+  ]);
+  assert.deepEqual(spoilt("fault.snip.kind=mute", "fault.snip.target=lan.3"), [["0", false]]);
+});
+
 for (const name of ["crowd", "preemption", "queue"]) {
   test(`${name}: one packet for each completed transmission, at its end`, () => {
     const log = logOf(name);

@@ -313,3 +313,62 @@ test("each of a ring's tokens walks until it is taken", () =>
       [3, 100, 230],
     ]);
   }));
+
+const FAULT = [0xa3, 0x15, 0x00];
+
+/** The time, in microseconds, at a place on the diagram. */
+async function timeAt(page, [x, y]) {
+  await page.mouse.click(x, y);
+  await drawn(page);
+  return parseFloat((await page.innerText("#cursor")).replaceAll(",", ""));
+}
+
+test("a lost token is found, and nothing circles until the purge is over", () =>
+  view("lost-token", async (page) => {
+    assert.equal(await currentEvent(page), "100.000 µs ring.0 fault glitch strikes");
+    for (const entry of ["fault strikes", "token lost", "control frame", "state purging"])
+      assert.ok((await legend(page)).includes(entry), entry);
+    assert.match(await tipOf(page, "state purging"), /^ring.0 is in state purging\nfor 376 µs from 10,064.000 µs/);
+    const { x, y, width, height } = await page.locator("#diagram").boundingBox();
+    assert.equal(await tipAt(page, [x + width / 2, y + height / 3]), "");
+    await page.fill("#find", "0");
+    await press(page, "Enter");
+    assert.match(await page.innerText("#story-text"), /waits 10.1 ms while the token is lost and ring.0 purges/);
+  }));
+
+test("a dead monitor is a named fault on a bypassed station, and the election is in the bands", () =>
+  view("dead-monitor", async (page) => {
+    await press(page, "End", "+", "+", "+");
+    await page.fill("#find", "crash");
+    await press(page, "Enter");
+    assert.equal(await currentEvent(page), "100,000.000 µs ring.0 fault crash starts: ring.0 is off");
+    assert.ok(parseFloat(await page.innerText("#range")) > 2.6);
+    assert.equal(await tipOf(page, "fault at a station"), "fault crash: ring.0 is off\nfrom 100,000.000 µs on");
+    for (const entry of ["bypassed station", "state claiming", "state out", "state standby"])
+      assert.ok((await legend(page)).includes(entry), entry);
+  }));
+
+test("a cut stops a signal, and damages its frame", () =>
+  view("cut-bus", async (page) => {
+    await press(page, "0");
+    assert.ok(!(await legend(page)).includes("signals overlap"));
+    const damaged = await pixels(page, await sampleOf(page, "damaged frame"));
+    const rows = damaged.map(([, y]) => y);
+    const lastAt = (row) => damaged.findLast(([, y]) => y === row);
+    // Its last bit leaves lan.0 at 86.4 µs, but the last to get through reaches lan.3 at 70 µs.
+    assert.ok(Math.abs((await timeAt(page, lastAt(rows.reduce((a, b) => Math.min(a, b)) + 4))) - 86.4) < 2);
+    assert.ok(Math.abs((await timeAt(page, lastAt(rows.reduce((a, b) => Math.max(a, b)) - 4))) - 70) < 2);
+    assert.match(await tipAt(page, damaged[damaged.length >> 1]), /fault `snip`: the cable is cut past lan.1/);
+    assert.equal(
+      await tipAt(page, (await pixels(page, FAULT)).at(-1)),
+      "fault snip: the cable is cut past lan.1\nfor 250 µs from 50.000 µs",
+    );
+  }));
+
+test("a jabber is a signal that others overlap", () =>
+  view("jabber", async (page) => {
+    assert.equal(await tipOf(page, "jabber"), "the jabber of lan.2\nfault babble\nfor 170 µs from 30.000 µs");
+    // lan.0's signal has passed lan.2 by then.
+    const [first] = await pixels(page, OVERLAP);
+    assert.ok(Math.abs((await timeAt(page, first)) - 30) < 3);
+  }));

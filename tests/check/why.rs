@@ -1,5 +1,8 @@
 //! Stories of frames whose timelines are worked out by hand.
 
+#[path = "why_faults.rs"]
+mod faults;
+
 use lansim::kernel::Stream;
 use lansim::net::{Access, Attempt, BusLogic, DropReason};
 use lansim::station::{Control, Nic};

@@ -8,6 +8,8 @@ mod debugger;
 #[cfg(all(feature = "cli", unix))]
 mod endings;
 #[cfg(feature = "cli")]
+mod faults;
+#[cfg(feature = "cli")]
 mod foreign;
 mod format;
 #[cfg(feature = "cli")]

@@ -25,7 +25,7 @@ fn a_note_keeps_its_text_and_fields_in_every_format() {
     assert_eq!((&note["text"], &note["fields"]), (&json!("polled,\n\"once\""), &json!({ "address": 1 })));
     assert_has(&scratch.run("show run.jsonl --event note", 0).stdout, r#"notes: polled,\n"once" {"address":1}"#);
     let table = scratch.run("show run.jsonl --event note --format csv", 0).stdout;
-    assert_has(&table, ",\"polled,\n\"\"once\"\"\",\"{\"\"address\"\":1}\"\n");
+    assert_has(&table, ",\"polled,\n\"\"once\"\"\",\"{\"\"address\"\":1}\",");
 }
 
 #[test]

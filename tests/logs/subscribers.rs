@@ -95,6 +95,28 @@ fn a_subscriber_sees_typed_fields_and_virtual_time_while_a_log_is_written() {
 }
 
 #[test]
+fn a_subscriber_sees_the_fields_of_faults_and_replies() {
+    use Typed::{Flag, Number, Text, Wide};
+    // The request takes 57.6 µs and 5 µs to arrive; so does its reply, after the gap of 9.6 µs.
+    let model = r#"
+        network.lan = { kind = "csma-cd", stations = 2 }
+        traffic.ask = { from = "lan.0", gap = "sequence(0 s, 1 ms)", size = "64 B", reply = "64 B" }
+        fault.crash = { kind = "off", target = "lan.0", at = "1010 us" }
+    "#;
+    let events = heard(LevelFilter::TRACE, || drop(records(simulation(model))));
+    for (event, field, value) in [
+        ("answer", "request", Number(0)),
+        ("answer", "round_trip_ps", Wide(134_800_000)),
+        ("fault_start", "fault", Text("crash".into())),
+        ("fault_start", "type", Text("off".into())),
+        ("fault_start", "target", Text("lan.0".into())),
+        ("drop", "unsent", Flag(true)),
+    ] {
+        assert_eq!(events.iter().find(|it| it["event"] == Text(event.into())).unwrap()[field], value);
+    }
+}
+
+#[test]
 fn twin_runs_and_clones_under_one_subscriber_are_told_apart() {
     let events = heard(LevelFilter::TRACE, || {
         let first = simulation(COLLISION);

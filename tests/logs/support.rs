@@ -23,6 +23,43 @@ pub const MIXED: &str = r#"
     traffic.fast = { from = ["loop", "ring"], per_second = 300, size = "exponential(600 bit)", priority = 2 }
 "#;
 
+/// Every kind of fault, with bit errors, replies, and a ring that recovers quickly.
+pub const FAULTY: &str = r#"
+    run.duration = "80 ms"
+    network.desk = { kind = "queue", servers = 2 }
+    network.lan = { kind = "csma-cd", stations = 4, length = "2 km", max_frame = "200 B", bit_error_rate = 1e-4 }
+    network.loop = { kind = "token-ring", stations = 4, rate = "4 Mb/s", length = "20 km" }
+    bridge.east = { between = ["lan", "ring"], delay = "5 us" }
+    traffic.jobs = { from = "desk", per_second = 500, service_time = "exponential(2 ms)" }
+    traffic.mail = { from = "lan", to = { lan = 0.8, ring = 0.2 }, per_second = 300, size = "uniform(64 B, 400 B)" }
+    traffic.round = { from = ["loop", "ring"], per_second = 300, size = "uniform(200 bit, 900 bit)" }
+    traffic.ask = { from = "lan.0", to = "lan.3", per_second = 300, size = "64 B", reply = "64 B", window = 2, timeout = "2 ms" }
+
+    [network.ring]
+    kind = "ieee802.5"
+    stations = 4
+    length = "10 km"
+    maintenance = true
+    timers = { tvx = "2 ms", tnt = "5 ms", tam = "9 ms", tqp = "0.3 ms", pace = "0.4 ms", switching = "0.2 ms", spread = "1 ms" }
+
+    [fault]
+    babble = { kind = "jabber", target = "lan.2", at = "9 ms", until = "12 ms" }
+    snip = { kind = "cut", target = "lan.1", at = "20 ms", until = "26 ms" }
+    move = { kind = "unplug", target = "lan.0-1", at = "35 ms", until = "38 ms" }
+    ears = { kind = "deaf", target = "lan.3", at = "44 ms", until = "47 ms" }
+    hush = { kind = "mute", target = "lan.1", at = "50 ms", until = "54 ms" }
+    hum = { kind = "noise", target = "lan", at = "60 ms", until = "62 ms" }
+    outage = { kind = "off", target = "east", at = "66 ms", until = "69 ms" }
+    lunch = { kind = "off", target = "desk.0", at = "22 ms", until = "30 ms" }
+    away = { kind = "unplug", target = "loop.2", at = "10 ms", until = "24 ms" }
+    twin = { kind = "extra-token", target = "loop", at = "36 ms" }
+    gone = { kind = "lose-token", target = "loop", at = "70 ms" }
+    hit = { kind = "damage", target = "ring", at = "3 ms" }
+    glitch = { kind = "lose-token", target = "ring", at = "10 ms" }
+    crash = { kind = "off", target = "ring.0", at = "20 ms", until = "45 ms" }
+    late = { kind = "drift", target = "ring.1", ppm = -50 }
+"#;
+
 pub fn simulation(model: &str) -> Simulation {
     Simulation::new(&model.parse::<Model>().unwrap()).unwrap()
 }

@@ -191,3 +191,26 @@ fn an_own_station_holds_a_token_on_a_track_of_its_own() {
     let events = trace_events(&Scratch::with_run(&unruly_ring()));
     assert_eq!(slices(&events, "lan.3 token"), [("token".into(), 30_000, 100_000)]);
 }
+
+#[test]
+fn faults_are_slices_and_a_station_that_goes_off_holds_nothing() {
+    // r.1 has the token at 10 µs, and is switched off in the midst of the first of its three frames.
+    let scratch = Scratch::with_model(
+        r#"
+        network.r = { kind = "token-ring", rate = "1 Mb/s", stations = 4, length = "8 km", station_delay = "0 bit" }
+        traffic.t = { from = "r.1", to = "r.2", gap = "sequence(1 us, 1 us, 1 us)", size = "100 bit" }
+        fault.crash = { kind = "off", target = "r.1", at = "50 us", until = "80 us" }
+        "#,
+    );
+    scratch.lansim("run model.toml --log log.jsonl").success();
+    let events = trace_events(&scratch);
+    assert_eq!(slices(&events, "fault crash"), [("crash: r.1 is off".into(), 50_000, 80_000)]);
+    assert_eq!(slices(&events, "r.1 bypass"), [("bypassed".into(), 50_000, 80_000)]);
+    assert_eq!(
+        slices(&events, "r.1"),
+        [("token".into(), 10_000, 50_000), ("frame 0 (aborted)".into(), 10_000, 50_000)]
+    );
+    let held = events.iter().filter(|event| event["ph"] == "C").map(|event| &event["args"]["frames"]);
+    assert_eq!(held.collect::<Vec<_>>(), [1, 2, 3, 2, 1, 0]);
+    assert_eq!(packets(&scratch, ""), []);
+}

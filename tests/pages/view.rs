@@ -68,3 +68,28 @@ fn bad_windows_are_refused() {
     assert!(!scratch.path("view.html").exists());
     assert_eq!(scratch.read("log.jsonl"), log);
 }
+
+#[test]
+fn a_walk_ends_where_its_token_is_lost() {
+    let scene = scene(&Scratch::with_log("lost-token"), "");
+    assert_eq!(scene["walks"][0], json!([0, 0, 100 * US, 0, 0]));
+    assert_eq!(scene["walks"][1], json!([0, 10_440 * US, 10_484 * US, 0, 0]));
+    assert_eq!(scene["lanes"][0]["changes"], json!([[0, 0, 34 * US]]));
+}
+
+#[test]
+fn a_frame_on_a_ring_is_drawn_as_far_as_it_gets() {
+    // Its first bit leaves r.1 at 10 µs, and meets the cut past r.3 two hops on, once r.2 has had it.
+    let scratch = Scratch::with_model(
+        r#"
+        network.r = { kind = "token-ring", rate = "1 Mb/s", stations = 4, length = "8 km", station_delay = "0 bit" }
+        traffic.t = { from = "r.1", to = "r.2", gap = "sequence(1 us)", size = "100 bit" }
+        fault.snip = { kind = "cut", target = "r.3", at = "25 us" }
+        "#,
+    );
+    for (to, is_damaged) in [("r.2", false), ("r.0", true)] {
+        scratch.lansim(&format!("run model.toml --set traffic.t.to={to} --log log.jsonl")).success();
+        let fate = &scene(&scratch, "")["signals"][0][14];
+        assert_eq!((&fate["hops"], &fate["isDamaged"]), (&json!(2), &json!(is_damaged)));
+    }
+}

@@ -13,7 +13,7 @@ use crate::{Error, Result, Time};
 #[derive(clap::Args)]
 #[command(next_help_heading = "Filters")]
 pub struct Choice {
-    /// Only these stations (lan.3, lan.0-9), networks or bridges; repeat it or use commas
+    /// Only these stations (lan.3, lan.0-9), networks or bridges, and the faults that strike them; repeat it or use commas
     #[arg(long, value_name = "NAME")]
     entity: Vec<String>,
     /// Only these frames (7, 7-12)
@@ -77,6 +77,7 @@ impl Choice {
             every_event: self.event.is_empty(),
             every_frame: self.frame.is_empty(),
             lead_in: Vec::new(),
+            tokens: Vec::new(),
         });
         Ok(Cut { filter, limit: self.limit.unwrap_or(u64::MAX), slice })
     }

@@ -9,6 +9,7 @@ use crate::records::field::{Key, Row, Value};
 use crate::records::speller::Speller;
 use crate::records::{Event, Record};
 use crate::report::sweep::as_text;
+use crate::trace::log::Slice;
 use crate::trace::log::rows::push_json;
 use crate::trace::text::{Filter, Lines};
 use crate::trace::wire::{Detail, Passing, Wire};
@@ -37,24 +38,25 @@ pub struct Listing {
 }
 
 impl Listing {
-    /// `lines` lays out text.
-    pub fn new(topology: &Arc<Topology>, choice: &Choice, layout: Layout, lines: Lines) -> Result<Self> {
-        let filter = choice.filter(topology)?;
+    /// `lines` lays out text. The lead-in of a `slice` is followed, but not listed.
+    pub fn new(
+        topology: &Arc<Topology>,
+        slice: Option<&Slice>,
+        choice: &Choice,
+        layout: Layout,
+        lines: Lines,
+    ) -> Result<Self> {
+        let mut filter = choice.filter(topology)?;
+        filter.from = filter.from.max(slice.map_or(Time::ZERO, |slice| slice.from));
         // Following a wire of which nothing can pass would only burn time.
         let wire = (choice.detail == Level::Wire).then(|| {
-            Wire::new(topology, |station| {
+            Wire::new(topology, slice, |station| {
                 let could_pass = |event| filter.could_pass(station, event, event != Passing::TOKEN);
                 Passing::names_on(topology.network(station).profile.shape()).iter().copied().any(could_pass)
             })
         });
         let (topology, lines_left) = (topology.clone(), choice.limit.unwrap_or(u64::MAX));
         Ok(Self { topology, layout, filter, lines_left, wire, lines, speller: Speller::default(), in_flight: 0 })
-    }
-
-    /// Follows the records before this time, and lists none of them.
-    pub fn starting_at(mut self, start: Time) -> Self {
-        self.filter.from = self.filter.from.max(start);
-        self
     }
 
     pub fn begin(&self, out: &mut dyn Write) -> io::Result<()> {

@@ -155,7 +155,7 @@ impl Args {
 
     fn list(&self, layout: Layout, log: &mut Reader, out: &mut dyn Write, failed: Failed) -> Result<()> {
         let lines = Lines::new(log.topology()).exact(self.exact).coloured(self.output.is_none() && console::colour());
-        let mut listing = Listing::new(log.topology(), &self.choice, layout, lines)?.starting_at(log.start());
+        let mut listing = Listing::new(log.topology(), log.slice(), &self.choice, layout, lines)?;
         listing.begin(out).map_err(failed)?;
         let mut records = log.with_lead_in();
         while !listing.is_done()

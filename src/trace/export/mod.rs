@@ -1,5 +1,6 @@
 //! Logs in other tools' formats, and the spans of activity that timelines are drawn from.
 
+pub(crate) mod activity;
 mod pcapng;
 mod perfetto;
 pub(crate) mod queues;
@@ -21,7 +22,7 @@ pub(crate) enum Format {
 pub(crate) struct Exporter<'a>(Writer<'a>);
 
 enum Writer<'a> {
-    Pcapng(pcapng::Capture<'a>),
+    Pcapng(Box<pcapng::Capture<'a>>),
     Perfetto(Box<perfetto::Trace<'a>>),
 }
 
@@ -33,7 +34,7 @@ impl<'a> Exporter<'a> {
         out: &'a mut dyn Write,
     ) -> io::Result<Self> {
         Ok(Self(match format {
-            Format::Pcapng => Writer::Pcapng(pcapng::Capture::new(topology, out)?),
+            Format::Pcapng => Writer::Pcapng(Box::new(pcapng::Capture::new(topology, out)?)),
             Format::Perfetto => Writer::Perfetto(Box::new(perfetto::Trace::new(topology, slice, out)?)),
         }))
     }

@@ -14,16 +14,20 @@ use rustc_hash::FxHashMap;
 
 use crate::kernel::Time;
 use crate::model::contents::{BytesId, Content};
+use crate::model::fault::{Fault, FaultKind};
 use crate::model::profile::{Framing, HeaderField};
 use crate::model::spec::{Network, Timing};
 use crate::model::{StationId, Topology};
 use crate::records::words::printable;
 use crate::records::{Event, Record};
+use crate::trace::wire::{Harm, LastingFaults};
 
 /// Bytes kept of a packet that has none of its own. The rest would be zeros.
 const SNAP_LENGTH: u32 = 128;
 /// The most that Wireshark takes.
 const FULL_SNAP_LENGTH: u32 = 1 << 18;
+/// Among a packet's flags.
+const CRC_ERROR: u32 = 1 << 24;
 
 /// What a header tells. Bridges are transparent, so the addresses are those of the frame's two ends.
 #[derive(Clone, Copy)]
@@ -43,12 +47,17 @@ struct Frame {
     attempt: u32,
     wire_bits: u64,
     wire_bytes: Option<Content>,
+    start: Time,
     start_chosen: bool,
+    is_damaged: bool,
 }
 
 /// One transmission.
 struct Packet {
     sender: StationId,
+    start: Time,
+    /// By a bit error or a `damage` fault.
+    is_damaged: bool,
     envelope: Envelope,
     wire_bits: u64,
     body: Body,
@@ -57,6 +66,8 @@ struct Packet {
 
 enum Body {
     Bytes(Content),
+    /// With its own header.
+    Whole(Content),
     /// For a frame that has no bytes.
     Words(String),
 }
@@ -67,6 +78,10 @@ pub(super) struct Capture<'a> {
     frames: FxHashMap<u64, Frame>,
     /// The control frames under way, by their ends, which no record tells.
     control_frames: BTreeMap<(Time, StationId), Packet>,
+    /// The key of the latest transmission, if that is one of those.
+    last_control_frame: Option<(Time, StationId)>,
+    /// By network.
+    faults: Vec<LastingFaults>,
 }
 
 impl<'a> Capture<'a> {
@@ -79,7 +94,9 @@ impl<'a> Capture<'a> {
             let snap_length = if has_bytes { FULL_SNAP_LENGTH } else { SNAP_LENGTH };
             writer.write_pcapng_block(interface(network, snap_length)).map_err(io_error)?;
         }
-        Ok(Self { topology, writer, frames: FxHashMap::default(), control_frames: BTreeMap::new() })
+        let (frames, control_frames, last_control_frame) = Default::default();
+        let faults = model.networks.iter().map(|network| LastingFaults::of(topology, network)).collect();
+        Ok(Self { topology, writer, frames, control_frames, last_control_frame, faults })
     }
 
     pub fn observe(&mut self, record: &Record, chosen: bool) -> io::Result<()> {
@@ -93,24 +110,38 @@ impl<'a> Capture<'a> {
         match (*record.event(), self.frames.get_mut(&number)) {
             (Event::Arrive { priority, to, broadcast, bytes, .. }, _) => {
                 let envelope = Envelope { from: sender, to: (!broadcast).then_some(to), priority };
-                let (carried, attempt, wire_bits, wire_bytes, start_chosen) = Default::default();
+                let (carried, attempt, wire_bits, wire_bytes, start, start_chosen, is_damaged) = Default::default();
                 let payload = content(bytes);
-                self.frames
-                    .insert(number, Frame { envelope, payload, carried, attempt, wire_bits, wire_bytes, start_chosen });
+                self.frames.insert(
+                    number,
+                    Frame {
+                        envelope,
+                        payload,
+                        carried,
+                        attempt,
+                        wire_bits,
+                        wire_bytes,
+                        start,
+                        start_chosen,
+                        is_damaged,
+                    },
+                );
             }
             (Event::Forward { priority, .. }, Some(frame)) => (frame.envelope.priority, frame.carried) = (priority, 0),
             (Event::TxStart { attempt, wire_bits, bytes, .. }, Some(frame)) => {
                 (frame.attempt, frame.wire_bits, frame.start_chosen) = (attempt, wire_bits, chosen);
-                frame.wire_bytes = content(bytes);
+                (frame.wire_bytes, frame.start, frame.is_damaged) = (content(bytes), record.time(), false);
             }
             (Event::TxEnd { bits, .. }, Some(frame)) => {
                 let packet = (chosen || frame.start_chosen).then(|| {
                     let (body, comment) = (frame.body(number, record.fragment(), bits), number.to_string());
-                    Packet { sender, envelope: frame.envelope, wire_bits: frame.wire_bits, body, comment }
+                    let Frame { start, is_damaged, envelope, wire_bits, .. } = *frame;
+                    Packet { sender, start, is_damaged, envelope, wire_bits, body, comment }
                 });
                 frame.carried = frame.carried.saturating_add(bits);
                 packet.map_or(Ok(()), |packet| self.write(record.time(), packet))?;
             }
+            (Event::BitError { .. } | Event::FaultEnd { .. }, Some(frame)) => frame.is_damaged = true,
             (Event::Deliver | Event::Drop { .. }, _) => drop(self.frames.remove(&number)),
             _ => {}
         }
@@ -125,17 +156,26 @@ impl<'a> Capture<'a> {
 
     fn follow_control_frame(&mut self, record: &Record, chosen: bool) {
         let sender = record.entity();
+        self.last_control_frame.take_if(|_| matches!(record.event(), Event::Control { .. }));
         match *record.event() {
             Event::Control { wire_bits, to, broadcast, kind, bytes } if chosen => {
                 let comment = printable(self.topology, kind);
                 let body = match bytes.and_then(|bytes| self.topology.bytes(bytes)) {
+                    Some(bytes) if is_mac_frame(self.topology, sender, &bytes) => Body::Whole(bytes),
                     Some(bytes) => Body::Bytes(bytes),
                     None if comment == "jam" => return,
                     None => Body::Words(comment.clone()),
                 };
                 let envelope = Envelope { from: sender, to: (!broadcast).then_some(to), priority: 0 };
                 let end = record.time() + self.topology.network(sender).time_of(wire_bits);
-                self.control_frames.insert((end, sender), Packet { sender, envelope, wire_bits, body, comment });
+                let (start, is_damaged) = (record.time(), false);
+                self.control_frames
+                    .insert((end, sender), Packet { sender, start, is_damaged, envelope, wire_bits, body, comment });
+                self.last_control_frame = Some((end, sender));
+            }
+            event if Harm::told_by(self.topology, &event, record.time()).is_some() => {
+                let hit = self.last_control_frame.and_then(|key| self.control_frames.get_mut(&key));
+                hit.into_iter().for_each(|packet| packet.is_damaged = true);
             }
             Event::Collision { .. } | Event::Abort => self.control_frames.retain(|(_, station), _| *station != sender),
             _ => {}
@@ -152,14 +192,26 @@ impl<'a> Capture<'a> {
 
     /// A packet is stamped with its end, as a capturing station would.
     fn write(&mut self, end: Time, packet: Packet) -> io::Result<()> {
-        let (data, length) = packet.data(self.topology);
+        let (network, (data, length)) = (self.topology.network_of(packet.sender), packet.data(self.topology));
+        let faults = self.faults[network.index()].during(packet.start, end);
+        let mut faults = faults.filter(|fault| fault.at < end && fault.concerns(packet.sender));
+        let silences = |it: &Fault| {
+            it.kind == FaultKind::Mute && it.at <= packet.start && it.until.is_none_or(|until| until >= end)
+        };
+        if faults.clone().any(silences) {
+            return Ok(());
+        }
+        let is_damaged = packet.is_damaged
+            || faults.any(|it| matches!(it.kind, FaultKind::Mute | FaultKind::Jabber | FaultKind::Noise));
+        let mut options = vec![EnhancedPacketOption::Common(CommonOption::Comment(shortened(packet.comment).into()))];
+        options.extend(is_damaged.then_some(EnhancedPacketOption::Flags(CRC_ERROR)));
         let block = EnhancedPacketBlock {
-            interface_id: self.topology.network_of(packet.sender).0,
+            interface_id: network.0,
             timestamp: stamp(end)?,
             // Wireshark takes a length past 2^31 for damage.
             original_len: length.min(i32::MAX as u64) as u32,
             data: data.into(),
-            options: vec![EnhancedPacketOption::Common(CommonOption::Comment(shortened(packet.comment).into()))],
+            options,
         };
         self.writer.write_pcapng_block(block).map(drop).map_err(io_error)
     }
@@ -190,9 +242,9 @@ impl Packet {
         let on_wire = self.wire_bits.saturating_sub(profile.preamble).div_ceil(octet_bits);
         let mut data = header(topology, &profile.framing, self.envelope);
         let (length, kept) = match (&self.body, data.is_empty()) {
-            // The stations have named a link type, whose dissector would take padding or words for damage.
-            (Body::Bytes(bytes), true) => {
-                data.extend_from_slice(bytes);
+            // The dissector of a MAC frame, or of a link type that the stations have named, would take padding or words for damage.
+            (Body::Bytes(bytes), true) | (Body::Whole(bytes), _) => {
+                data = bytes.to_vec();
                 (bytes.len() as u64, FULL_SNAP_LENGTH)
             }
             (Body::Words(_), true) => (on_wire, 0),
@@ -209,6 +261,12 @@ impl Packet {
         data.resize(length.min(kept.into()) as usize, 0);
         (data, length)
     }
+}
+
+/// Whether a control frame's bytes start with an 802.5 header: access control, a MAC frame's frame control, and two addresses.
+fn is_mac_frame(topology: &Topology, sender: StationId, bytes: &[u8]) -> bool {
+    topology.network(sender).profile.maintenance().is_some()
+        && bytes.get(8..14).is_some_and(|source| source == topology.address(sender) && bytes[1] >> 6 == 0)
 }
 
 fn interface(network: &Network, snaplen: u32) -> InterfaceDescriptionBlock<'_> {

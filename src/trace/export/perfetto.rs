@@ -7,9 +7,10 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
+use super::activity::{Activity, Ending, Span, Transmission};
 use super::nanoseconds;
 use super::queues::Queues;
-use super::spans::{Activity, Ending, Span, Spans, Transmission};
+use super::spans::Spans;
 use crate::model::{StationId, Topology};
 use crate::records::words::printable;
 use crate::records::{Event, Record};
@@ -73,6 +74,9 @@ impl<'a> Trace<'a> {
                     details["fields"] = fields;
                 }
             }
+            if let Event::FaultEnd { fault } = *record.event() {
+                details["fault"] = self.topology.fault_name(fault).into();
+            }
             self.write("i", track, &name, format_args!(r#""s":"t","ts":{at},"#), &details)?;
         }
         Ok(())
@@ -123,6 +127,12 @@ impl<'a> Trace<'a> {
                 (details["priority"], details["reservation"]) = (bits.priority.into(), bits.reservation.into());
                 "token".into()
             }
+            Activity::Bypassed => "bypassed".into(),
+            Activity::Fault(fault) => {
+                let Some(fault) = self.topology.model().faults.get(fault) else { return Ok(()) };
+                (details["kind"], details["target"]) = (fault.kind.name().into(), fault.target.as_str().into());
+                format!("{}: {}", fault.name, fault.effect())
+            }
             // Crossings overlap one another; `receive` and `forward` mark their ends.
             Activity::Cross { .. } => return Ok(()),
         };
@@ -143,6 +153,7 @@ impl<'a> Trace<'a> {
             details["fragment"] = fragment.into();
         }
         let ending = match sending.ending {
+            Ending::Sent if sending.harm.is_some() => " (damaged)",
             Ending::Sent => "",
             Ending::Collided | Ending::Spoilt => " (collided)",
             Ending::Aborted => " (aborted)",
@@ -165,6 +176,8 @@ impl<'a> Trace<'a> {
         let station = || self.topology.station_name(span.station);
         let name = match span.activity {
             Activity::State => format!("{} state", station()),
+            Activity::Bypassed => format!("{} bypass", station()),
+            Activity::Fault(fault) => format!("fault {}", self.topology.fault_name(fault).unwrap_or_default()),
             Activity::Send(_) if span.name.is_some() => format!("{} control", station()),
             Activity::Send(Transmission { server, .. }) if network.profile.servers() > 1 => {
                 format!("{} server {server}", network.name)
@@ -212,6 +225,8 @@ fn is_drawn_as_slice(event: &Event) -> bool {
             | Abort
             | Control { .. }
             | State { .. }
+            | FaultStart { .. }
+            | SwitchOut
             | AwaitHeader
             | Defer
             | Backoff { .. }

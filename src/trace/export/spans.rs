@@ -2,8 +2,8 @@
 
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
-use std::sync::Arc;
 
+use super::activity::{Activity, Ending, Span, Transmission};
 use crate::kernel::Time;
 use crate::model::contents::TextId;
 use crate::model::{NetworkId, StationId, Topology};
@@ -11,67 +11,8 @@ use crate::records::drop_reason::Lost;
 use crate::records::words::printable;
 use crate::records::{Event, Record, TokenBits};
 use crate::trace::log::{Coverage, Slice};
-
-/// A stretch of time that a station spent on one thing.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Span {
-    pub station: StationId,
-    pub start: Time,
-    pub end: Time,
-    pub frame: Option<u64>,
-    pub activity: Activity,
-    /// That of a state, or a control frame's type.
-    pub name: Option<Arc<str>>,
-    /// The number of the record that began it.
-    pub first_record: u64,
-    /// Whether the record that began it or the one that ended it was chosen.
-    pub chosen: bool,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Activity {
-    /// A frame, or a control frame if the span has a name.
-    Send(Transmission),
-    State,
-    Defer,
-    Backoff {
-        slots: u64,
-    },
-    HoldOff,
-    AwaitHeader,
-    HoldToken(TokenBits),
-    /// A frame is inside a bridge, on its way from the span's station to the other port.
-    Cross {
-        to: StationId,
-    },
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Transmission {
-    pub fragment: Option<u32>,
-    pub attempt: u32,
-    pub wire_bits: u64,
-    pub to: StationId,
-    pub broadcast: bool,
-    /// In a queue, the lowest server that was free. Elsewhere 0.
-    pub server: u32,
-    pub ending: Ending,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Ending {
-    Sent,
-    /// With a jam.
-    Collided,
-    /// It collided, and went on to its end.
-    Spoilt,
-    Aborted,
-    Preempted {
-        by: StationId,
-    },
-    /// The records end first.
-    Unfinished,
-}
+use crate::trace::wire::Harm;
+use crate::trace::wire::free_tokens::FreeTokens;
 
 /// Where a span under way is kept: there is one at most in each such place.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -85,6 +26,8 @@ enum Place {
     Header(StationId),
     Token(StationId),
     State(StationId),
+    Bypass(StationId),
+    Fault(u64),
     Bridge {
         frame: Option<u64>,
     },
@@ -105,6 +48,9 @@ pub(crate) struct Spans<'a> {
     servers: BTreeMap<NetworkId, Servers>,
     /// When each control frame ends, as no record tells.
     control_ends: BTreeSet<(Time, StationId)>,
+    /// By fallible ring, to tell whether a lost token is the one that its station holds.
+    tokens: BTreeMap<NetworkId, FreeTokens>,
+    last_started: Option<Place>,
     ended: Vec<Span>,
     now: Time,
     chosen: bool,
@@ -113,9 +59,18 @@ pub(crate) struct Spans<'a> {
 impl<'a> Spans<'a> {
     /// Of a `slice`, only those spans are given of which it is sure to hold both ends.
     pub fn new(topology: &'a Topology, slice: Option<&Slice>) -> Self {
-        let (open, servers, control_ends) = Default::default();
-        let coverage = Coverage::new(topology, slice);
-        Self { topology, coverage, open, servers, control_ends, ended: Vec::new(), now: Time::ZERO, chosen: false }
+        let (open, servers, control_ends, last_started, ended, now, chosen) = Default::default();
+        let (coverage, networks) = (Coverage::new(topology, slice), &topology.model().networks);
+        let fallible = (0..).map(NetworkId).zip(networks).filter(|(_, network)| network.profile.fallible);
+        let tokens =
+            fallible.filter_map(|(id, network)| Some((id, FreeTokens::of(topology, network, slice)?))).collect();
+        let mut spans =
+            Self { topology, coverage, open, servers, control_ends, tokens, last_started, ended, now, chosen };
+        let cold = networks.iter().filter(|network| network.profile.maintenance().is_some_and(|it| it.cold));
+        for station in cold.flat_map(|network| network.members()) {
+            spans.begin(Place::Bypass(station), &Record::new(0, now, station, Event::SwitchOut), Activity::Bypassed);
+        }
+        spans
     }
 
     /// Takes the next record, and gives the spans that it ends.
@@ -124,35 +79,54 @@ impl<'a> Spans<'a> {
         (self.now, self.chosen) = (record.time(), chosen);
         let (station, frame) = (record.entity(), record.frame());
         let contention = Place::Contention(station);
+        let holds_token = self.tokens.get_mut(&self.topology.network_of(station)).is_some_and(|tokens| {
+            tokens.observe(record);
+            tokens.holders.contains_key(&station)
+        });
+        if let Some(harm) = Harm::told_by(self.topology, record.event(), self.now)
+            && let Some(Span { activity: Activity::Send(sending), .. }) =
+                self.last_started.and_then(|it| self.open.get_mut(&it))
+        {
+            sending.harm.get_or_insert(harm);
+        }
         match *record.event() {
             Event::TxStart { attempt, wire_bits, to, broadcast, .. } => {
                 self.end(contention);
                 let (fragment, server, ending) = (record.fragment(), self.take_server(station), Ending::Unfinished);
-                let sending = Transmission { fragment, attempt, wire_bits, to, broadcast, server, ending };
+                let sending = Transmission { fragment, attempt, wire_bits, to, broadcast, server, ending, harm: None };
+                self.last_started = Some(self.transmitter(record));
                 self.begin(self.transmitter(record), record, Activity::Send(sending));
             }
             Event::Collision { .. } => self.doom(station, Ending::Collided),
             Event::Control { wire_bits, to, broadcast, kind, .. } => {
                 let ending = Ending::Unfinished;
-                let sending = Transmission { fragment: None, attempt: 1, wire_bits, to, broadcast, server: 0, ending };
+                let sending = Transmission {
+                    fragment: None,
+                    attempt: 1,
+                    wire_bits,
+                    to,
+                    broadcast,
+                    server: 0,
+                    ending,
+                    harm: None,
+                };
+                self.last_started = Some(Place::Transmitter(station));
                 let end = self.now + self.topology.network(station).time_of(wire_bits);
                 self.begin_named(Place::Transmitter(station), record, Activity::Send(sending), kind).end = end;
                 self.control_ends.insert((end, station));
             }
-            Event::State { state } => _ = self.begin_named(Place::State(station), record, Activity::State, state),
-            Event::Note { .. } => {}
-            Event::FaultStart { .. }
-            | Event::FaultEnd { .. }
-            | Event::BitError { .. }
-            | Event::TokenLost
-            | Event::StrayToken
-            | Event::SwitchOut
-            | Event::SwitchIn
-            | Event::Monitor { .. }
-            | Event::Uncopied { .. }
-            | Event::Request { .. }
-            | Event::Answer { .. }
-            | Event::Timeout { .. } => {}
+            Event::State { state } => {
+                self.assume_standby(record);
+                self.begin_named(Place::State(station), record, Activity::State, state);
+            }
+            Event::FaultStart { fault } => self.begin(Place::Fault(fault.0), record, Activity::Fault(fault)),
+            Event::FaultEnd { fault } => self.end(Place::Fault(fault.0)),
+            Event::TokenLost if !holds_token => self.end(Place::Token(station)),
+            Event::SwitchOut => self.begin(Place::Bypass(station), record, Activity::Bypassed),
+            Event::SwitchIn => self.end(Place::Bypass(station)),
+            Event::Note { .. } | Event::BitError { .. } | Event::TokenLost | Event::StrayToken => {}
+            Event::Monitor { .. } | Event::Uncopied { .. } => {}
+            Event::Request { .. } | Event::Answer { .. } | Event::Timeout { .. } => {}
             Event::TxEnd { .. } | Event::JamEnd | Event::Abort | Event::TxFail => self.stop_sending(record),
             Event::TxAbort => {
                 self.stop_sending(record);
@@ -220,6 +194,16 @@ impl<'a> Spans<'a> {
         let span = self.open.get_mut(&place).expect("it has just begun");
         span.name = Some(printable(self.topology, name).into());
         span
+    }
+
+    /// The standbys of a settled ring have no record of their first state.
+    fn assume_standby(&mut self, record: &Record) {
+        let (place, profile) = (Place::State(record.entity()), &self.topology.network(record.entity()).profile);
+        let is_settled = !profile.own_stations && profile.maintenance().is_some_and(|it| !it.cold);
+        if is_settled && self.now > self.coverage.from && !self.open.contains_key(&place) {
+            self.begin(place, record, Activity::State);
+            self.open.entry(place).and_modify(|span| (span.start, span.name) = (Time::ZERO, Some("standby".into())));
+        }
     }
 
     /// Ends those that are over by this time.

@@ -71,7 +71,7 @@ impl Cut {
 
     /// Gives the first record from the slice's start on, and the slice its lead-in.
     fn find_start(&self, log: &mut Reader, topology: &Topology, slice: &mut Slice) -> Result<Option<Record>> {
-        let mut lead_in = LeadIn::new(topology);
+        let mut lead_in = LeadIn::new(topology, log.slice());
         slice.lead_in.iter().for_each(|record| lead_in.observe(record));
         let first = loop {
             match log.next().transpose()? {
@@ -81,6 +81,7 @@ impl Cut {
         };
         let mut at_any_time = self.filter.clone();
         (at_any_time.from, at_any_time.until) = (Time::ZERO, None);
+        slice.tokens = lead_in.free_tokens();
         slice.lead_in = lead_in.finish(slice.from);
         slice.lead_in.retain(|record| slice.every_event && at_any_time.passes(record));
         let content: usize = slice.lead_in.iter().flat_map(|record| record.contents(topology)).map(|it| it.len()).sum();
@@ -103,6 +104,7 @@ impl Slice {
             every_event: self.every_event && inner.every_event,
             every_frame: self.every_frame && inner.every_frame,
             lead_in: self.lead_in,
+            tokens: self.tokens,
         }
     }
 }

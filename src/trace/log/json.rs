@@ -90,7 +90,7 @@ pub fn parse_line<'a>(line: &'a str, parts: &mut Parts<'a>) -> serde_json::Resul
 pub fn parse_record(line: &str, topology: &Topology) -> Result<Option<Record>, String> {
     let mut parts = Parts::new();
     parse_line(line, &mut parts).map_err(|cause| cause.to_string())?;
-    Record::read(&parts, topology)
+    super::fit::read(&parts, topology)
 }
 
 /// Reads a line just as [`push_field`] writes it: known fields in their order, with no blanks and no

@@ -4,20 +4,25 @@ use std::collections::{BTreeMap, VecDeque};
 
 use rustc_hash::FxHashMap;
 
+use super::slice::Slice;
 use crate::kernel::{Duration, Time};
 use crate::model::contents::Content;
+use crate::model::fault::FaultId;
 use crate::model::profile::Shape;
 use crate::model::spec::Network;
 use crate::model::{StationId, Topology};
 use crate::net::medium::ring::RingPath;
-use crate::records::{Effect, Event, Record};
+use crate::records::{Effect, Event, Record, TokenBits};
+use crate::trace::wire::Circuit;
 use crate::trace::wire::free_tokens::FreeTokens;
 
 /// Enough to reach back to a token's capture, past the reservations made since.
 const TOKEN_RECORDS: usize = 16;
+/// So many faults are kept however long ago they ended, since a ring may not have recovered from them.
+const ENDED_FAULTS: usize = 16;
 
 /// Keeps the records of frames and control frames under way or still on a wire, each token's latest,
-/// and each station's state.
+/// each station's state and place in its ring, and the faults in force.
 pub struct LeadIn<'a> {
     topology: &'a Topology,
     under_way: FxHashMap<u64, Frame>,
@@ -29,6 +34,17 @@ pub struct LeadIn<'a> {
     /// By network.
     tokens: Vec<Tokens>,
     states: BTreeMap<StationId, Kept>,
+    /// Each station's latest switch, and its latest change of the monitor's role.
+    roles: BTreeMap<(StationId, bool), Record>,
+    faults: Faults,
+}
+
+/// The faults in force, and those that have ended but may yet be blamed or leave their mark on a wire.
+#[derive(Default)]
+struct Faults {
+    starts: FxHashMap<FaultId, Record>,
+    /// Oldest first, each with its end.
+    ended: VecDeque<(Option<Record>, Record)>,
 }
 
 #[derive(Default)]
@@ -59,14 +75,25 @@ enum Tokens {
         /// Each station's last, which ends its holding, with any capture that ends that token's walk.
         releases: BTreeMap<StationId, (Record, Option<Record>)>,
     },
+    /// On a fallible ring, whose free tokens the slice gives as they are.
+    Fallible {
+        free: FreeTokens,
+        /// The record that left the ring with no token, while it has none.
+        loss: Option<Box<Record>>,
+        /// The capture and the release of the last whole visit, which shows that earlier faults did no lasting harm.
+        visit: Vec<Record>,
+    },
 }
 
 impl<'a> LeadIn<'a> {
-    pub fn new(topology: &'a Topology) -> Self {
+    /// `slice` is that of the log which is read.
+    pub fn new(topology: &'a Topology, slice: Option<&Slice>) -> Self {
         let networks = &topology.model().networks;
         let lingering = |network: &Network| match network.profile.shape() {
             Shape::Bus => Some(network.span() + network.profile.interframe_gap),
-            _ if network.profile.own_stations => RingPath::of(topology, network).map(|ring| ring.latency()),
+            _ if network.profile.own_stations || network.profile.fallible => {
+                RingPath::of(topology, network).map(|ring| ring.latency())
+            }
             _ => None,
         };
         Self {
@@ -75,26 +102,42 @@ impl<'a> LeadIn<'a> {
             ended: VecDeque::new(),
             control_frames: VecDeque::new(),
             lingering: networks.iter().filter_map(lingering).max().unwrap_or_default(),
-            tokens: networks.iter().map(|network| Tokens::new(topology, network)).collect(),
+            tokens: networks.iter().map(|network| Tokens::new(topology, network, slice)).collect(),
             states: BTreeMap::new(),
+            roles: BTreeMap::new(),
+            faults: Faults::default(),
         }
     }
 
     pub fn observe(&mut self, record: &Record) {
         let (topology, station) = (self.topology, record.entity());
         match (*record.event(), record.frame()) {
-            (Event::Note { .. }, _) => {}
+            (Event::Note { .. } | Event::Uncopied { .. }, _) => {}
+            (Event::Request { .. } | Event::Answer { .. } | Event::Timeout { .. }, _) => {}
+            (Event::FaultStart { fault }, _) => _ = self.faults.starts.insert(fault, *record),
+            (Event::FaultEnd { fault }, frame) => {
+                self.faults.end(fault, record, self.lingering);
+                let hit = frame.and_then(|frame| self.under_way.get_mut(&frame));
+                hit.into_iter().for_each(|frame| frame.kept.push(record, topology));
+            }
+            (event, _) if Circuit::heeds(&event) => {
+                self.roles.insert((station, matches!(event, Event::Monitor { .. })), *record);
+                self.tokens[topology.network_of(station).index()].observe(record);
+            }
             (Event::State { .. }, _) => drop(self.states.insert(station, Kept::of(record, topology))),
             (Event::Control { wire_bits, .. }, _) => {
                 forget_before(&mut self.control_frames, record.time());
                 let gone = record.time() + topology.network(station).time_of(wire_bits) + self.lingering;
                 self.control_frames.push_back((gone, Kept::of(record, topology)));
             }
-            (Event::Collision { .. } | Event::Abort, None) => {
+            (Event::Collision { .. } | Event::Abort | Event::BitError { .. }, None) => {
                 let latest = self.control_frames.iter_mut().rfind(|(_, kept)| kept.records[0].entity() == station);
                 latest.into_iter().for_each(|(_, kept)| kept.push(record, topology));
             }
-            (event, Some(frame)) if event.needs_frame() || matches!(event, Event::Collision { .. } | Event::Abort) => {
+            (event, Some(frame))
+                if event.needs_frame()
+                    || matches!(event, Event::Collision { .. } | Event::Abort | Event::BitError { .. }) =>
+            {
                 self.follow_frame(frame, record);
             }
             _ if topology.network(station).profile.shape() == Shape::Ring => {
@@ -121,12 +164,21 @@ impl<'a> LeadIn<'a> {
         }
     }
 
+    /// Those of fallible rings.
+    pub fn free_tokens(&self) -> Vec<(StationId, Time, TokenBits)> {
+        let rings =
+            self.tokens.iter().filter_map(|it| if let Tokens::Fallible { free, .. } = it { Some(free) } else { None });
+        rings.flat_map(|ring| &ring.tokens).map(|token| (token.station, token.time, token.bits)).collect()
+    }
+
     /// What matters at `start`, in order. Its contents stay known until more records are read.
     pub fn finish(self, start: Time) -> Vec<Record> {
         let lingering = self.ended.into_iter().chain(self.control_frames).filter(|(gone, _)| *gone >= start);
         let frames = self.under_way.into_values().map(|frame| frame.kept).chain(lingering.map(|(_, kept)| kept));
         let records = frames.chain(self.states.into_values()).flat_map(|kept| kept.records);
         let mut records: Vec<_> = records.chain(self.tokens.into_iter().flat_map(Tokens::into_records)).collect();
+        let ended = self.faults.ended.into_iter().flat_map(|(start, end)| start.into_iter().chain([end]));
+        records.extend(ended.chain(self.faults.starts.into_values()).chain(self.roles.into_values()));
         records.sort_by_key(Record::seq);
         records.dedup();
         records
@@ -135,6 +187,15 @@ impl<'a> LeadIn<'a> {
 
 fn forget_before(signals: &mut VecDeque<(Time, Kept)>, now: Time) {
     while signals.pop_front_if(|(gone, _)| *gone < now).is_some() {}
+}
+
+impl Faults {
+    fn end(&mut self, fault: FaultId, record: &Record, lingering: Duration) {
+        while self.ended.len() >= ENDED_FAULTS
+            && self.ended.pop_front_if(|(_, end)| end.time() + lingering < record.time()).is_some()
+        {}
+        self.ended.push_back((self.starts.remove(&fault), *record));
+    }
 }
 
 impl Kept {
@@ -149,8 +210,11 @@ impl Kept {
 }
 
 impl Tokens {
-    fn new(topology: &Topology, network: &Network) -> Self {
-        match FreeTokens::of(topology, network).filter(|_| network.profile.own_stations) {
+    fn new(topology: &Topology, network: &Network, slice: Option<&Slice>) -> Self {
+        match FreeTokens::of(topology, network, slice)
+            .filter(|_| network.profile.own_stations || network.profile.fallible)
+        {
+            Some(free) if network.profile.fallible => Self::Fallible { free, loss: None, visit: Vec::new() },
             Some(free) => Self::Any { free, first_capture: None, captures: BTreeMap::new(), releases: BTreeMap::new() },
             None => Self::One(VecDeque::new()),
         }
@@ -164,11 +228,21 @@ impl Tokens {
                 }
                 latest.push_back(*record);
             }
+            Self::Fallible { free, loss, visit } => {
+                if let (Event::TokenRelease(_), Some(capture)) = (record.event(), free.holders.get(&record.entity())) {
+                    *visit = vec![*capture, *record];
+                }
+                free.observe(record);
+                if *record.event() == Event::TokenLost {
+                    *loss = Some(Box::new(*record));
+                }
+                loss.take_if(|_| !free.is_empty());
+            }
             Self::Any { free, first_capture, captures, releases } => {
-                match (record.event().effect(), free.observe(record)) {
+                match (record.event().effect(), free.observe(record).pop()) {
                     (Effect::TakesToken, taken) => {
                         captures.insert(record.entity(), *record);
-                        match taken.map(|token| token.release) {
+                        match taken.map(|taken| taken.token.release) {
                             Some(None) => *first_capture = Some(Box::new(*record)),
                             Some(Some(release)) => {
                                 let kept = releases.get_mut(&release.entity()).filter(|(last, _)| *last == release);
@@ -190,6 +264,9 @@ impl Tokens {
     fn into_records(self) -> Vec<Record> {
         match self {
             Self::One(latest) => latest.into(),
+            Self::Fallible { free, loss, visit } => {
+                free.holders.into_values().chain(loss.map(|record| *record)).chain(visit).collect()
+            }
             Self::Any { free, first_capture, captures, releases } => {
                 let of_free = free.tokens.into_iter().flat_map(|token| [token.release, token.change]).flatten();
                 let released = releases.into_values().flat_map(|(release, capture)| [Some(release), capture]).flatten();

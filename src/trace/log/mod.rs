@@ -6,6 +6,7 @@ mod audit;
 #[cfg(feature = "cli")]
 pub(crate) mod cut;
 mod ends;
+mod fit;
 pub(crate) mod json;
 #[cfg(feature = "cli")]
 mod lead_in;

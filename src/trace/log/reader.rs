@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use super::audit::{Audit, Flaw};
 use super::ends::{Footer, Header, not_a_log};
-use super::json;
 use super::lines::{Line, LineReader};
 use super::slice::Slice;
+use super::{fit, json};
 use crate::model::Topology;
 use crate::records::field::{Key, Value};
 use crate::records::parts::Parts;
@@ -215,7 +215,7 @@ fn parse(line: &[u8], topology: &Topology, audit: &mut Audit) -> Result<Entry, S
             .ok_or_else(|| "this line is neither a record nor a footer".into());
     }
     audit.has_unknown_fields |= parts.has_unknown_field;
-    match (Record::read(&parts, topology), parts.get(Key::Seq)) {
+    match (fit::read(&parts, topology), parts.get(Key::Seq)) {
         (Ok(record), _) => {
             // The fingerprint holds that reason's own number.
             audit.has_unknown_fields |= record.is_some_and(|it| *it.event() == Event::dropped(DropReason::Foreign));

@@ -21,7 +21,7 @@ impl Speller {
     }
 
     /// A detail of the wire in the same terms. It has no number, and `with` is a carrier's sender.
-    pub fn detail_row<'a>(&'a mut self, topology: &Topology, detail: &Detail) -> Row<'a> {
+    pub fn detail_row<'a>(&'a mut self, topology: &'a Topology, detail: &Detail) -> Row<'a> {
         let mut row = EMPTY_ROW;
         row[Key::T as usize] = Value::Picoseconds(detail.time.as_ps());
         row[Key::Entity as usize] = name(&mut self.entity, topology, detail.station);
@@ -37,6 +37,10 @@ impl Speller {
                     Carried::Control(kind) => {
                         row[Key::Type as usize] =
                             topology.text(kind).map_or(Value::Null, |kind| Value::Text(kind.into()))
+                    }
+                    Carried::Jabber(fault) => {
+                        row[Key::Type as usize] = "jabber".into();
+                        row[Key::Fault as usize] = topology.fault_name(fault).map_or(Value::Null, Value::from);
                     }
                 }
                 row[Key::With as usize] = name(&mut self.others[0], topology, sender);

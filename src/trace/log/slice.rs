@@ -9,7 +9,7 @@ use super::json::parse_record;
 use crate::kernel::Time;
 use crate::kernel::seconds::parse_seconds;
 use crate::model::{NetworkId, StationId, Topology};
-use crate::records::Record;
+use crate::records::{Record, TokenBits};
 
 /// What `lansim show --format log` has kept of a run, in a log that holds only a part of it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,6 +22,9 @@ pub struct Slice {
     pub(crate) every_event: bool,
     pub(crate) every_frame: bool,
     pub(crate) lead_in: Vec<Record>,
+    /// The free tokens of fallible rings, each at a station at a time. Where they are can follow from
+    /// any number of earlier records.
+    pub(crate) tokens: Vec<(StationId, Time, TokenBits)>,
 }
 
 /// As a header spells it.
@@ -33,6 +36,16 @@ struct SliceJson {
     every_event: bool,
     every_frame: bool,
     lead_in: Vec<Value>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    tokens: Vec<TokenJson>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct TokenJson {
+    entity: String,
+    t: String,
+    priority: u8,
+    reservation: u8,
 }
 
 impl Slice {
@@ -48,17 +61,38 @@ impl Slice {
     }
 
     pub(super) fn parse(json: Value, topology: &Topology) -> Result<Self, String> {
-        let SliceJson { filters, from, stations, every_event, every_frame, lead_in } =
+        let SliceJson { filters, from, stations, every_event, every_frame, lead_in, tokens } =
             serde_json::from_value(json).map_err(|cause| cause.to_string())?;
         let from = Time::from_ps(parse_seconds(&from).ok_or("`from` is no time")?);
         let station = |name: &String| topology.station(name).ok_or("it names a station that the model lacks");
         let stations = stations.map(|names| names.iter().map(station).collect()).transpose()?;
         let records = lead_in.iter().filter_map(|record| parse_record(&record.to_string(), topology).transpose());
-        Ok(Self { filters, from, stations, every_event, every_frame, lead_in: records.collect::<Result<_, _>>()? })
+        let token = |TokenJson { entity, t, priority, reservation }| {
+            let time = parse_seconds(&t).map(Time::from_ps).ok_or("a token's `t` is no time")?;
+            Ok::<_, &str>((station(&entity)?, time, TokenBits::new(priority, reservation)))
+        };
+        let tokens = tokens.into_iter().map(token).collect::<Result<_, _>>()?;
+        Ok(Self {
+            filters,
+            from,
+            stations,
+            every_event,
+            every_frame,
+            lead_in: records.collect::<Result<_, _>>()?,
+            tokens,
+        })
     }
 
     #[cfg(feature = "cli")]
     pub(super) fn to_json(&self, topology: &Topology) -> Value {
+        use crate::kernel::seconds::seconds;
+
+        let token = |&(station, time, TokenBits { priority, reservation }): &(_, Time, _)| TokenJson {
+            entity: topology.station_name(station),
+            t: seconds(time.as_ps()),
+            priority,
+            reservation,
+        };
         let spelt = |record| {
             let mut line = Vec::new();
             super::json::push_record(&mut line, &mut Default::default(), topology, record);
@@ -66,11 +100,12 @@ impl Slice {
         };
         serde_json::json!(SliceJson {
             filters: self.filters.clone(),
-            from: crate::kernel::seconds::seconds(self.from.as_ps()),
+            from: seconds(self.from.as_ps()),
             stations: self.stations.as_ref().map(|all| all.iter().map(|it| topology.station_name(*it)).collect()),
             every_event: self.every_event,
             every_frame: self.every_frame,
             lead_in: self.lead_in.iter().map(spelt).collect(),
+            tokens: self.tokens.iter().map(token).collect(),
         })
     }
 }

@@ -2,8 +2,11 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashSet;
+
 use super::names::{range, stations_named};
 use crate::kernel::Time;
+use crate::model::fault::FaultId;
 use crate::model::suggest::{hint, quote};
 use crate::model::{StationId, Topology};
 use crate::records::{Event, Record};
@@ -15,6 +18,8 @@ use crate::{Error, Result};
 pub struct Filter {
     /// By station number; empty for all.
     stations: Vec<bool>,
+    /// Those that strike any of the stations, though their records are at the first that they strike.
+    faults: FxHashSet<FaultId>,
     /// The first and last of each range. They do not overlap.
     frames: BTreeMap<u64, u64>,
     events: Vec<&'static str>,
@@ -29,6 +34,9 @@ impl Filter {
         let stations = stations_named(topology, name)?;
         self.stations.resize(topology.stations().len(), false);
         stations.into_iter().for_each(|station| self.stations[station.index()] = true);
+        let striking =
+            topology.model().faults.iter().filter(|it| it.stations.iter().any(|at| self.stations[at.index()]));
+        self.faults = striking.map(|fault| fault.id).collect();
         Ok(())
     }
 
@@ -59,11 +67,13 @@ impl Filter {
 
     #[inline]
     pub fn passes(&self, record: &Record) -> bool {
-        self.allows(record.time(), record.entity(), record.frame(), record.event().name())
+        let is_here = self.allows_station(record.entity())
+            || matches!(record.event(), Event::FaultStart { fault } | Event::FaultEnd { fault } if self.faults.contains(fault));
+        is_here && self.allows(record.time(), record.frame(), record.event().name())
     }
 
     pub fn passes_detail(&self, detail: &Detail) -> bool {
-        self.allows(detail.time, detail.station, detail.passing.frame(), detail.passing.name())
+        self.allows_station(detail.station) && self.allows(detail.time, detail.passing.frame(), detail.passing.name())
     }
 
     /// Whether any such detail of the wire could pass at this station.
@@ -83,11 +93,10 @@ impl Filter {
     }
 
     #[inline]
-    fn allows(&self, time: Time, station: StationId, frame: Option<u64>, event: &str) -> bool {
+    fn allows(&self, time: Time, frame: Option<u64>, event: &str) -> bool {
         let in_frames = |frame: u64| self.frames.range(..=frame).next_back().is_some_and(|(_, last)| frame <= *last);
         time >= self.from
             && !self.is_over_at(time)
-            && self.allows_station(station)
             && (self.frames.is_empty() || frame.is_some_and(in_frames))
             && self.allows_event(event)
     }

@@ -4,7 +4,8 @@ use std::collections::{BTreeSet, VecDeque};
 
 use rustc_hash::FxHashMap;
 
-use super::story::{Kind, Part, Story};
+use super::part::{Kind, Part};
+use super::story::Story;
 use crate::kernel::{Duration, Time};
 use crate::model::StationId;
 

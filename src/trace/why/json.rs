@@ -4,9 +4,12 @@ use indexmap::IndexMap;
 use serde::{Serialize, Serializer};
 
 use super::chain::Link;
-use super::story::{Outcome, Part, Story};
+use super::part::Part;
+use super::requests::Role;
+use super::story::{Outcome, Story};
 use crate::kernel::Duration;
 use crate::kernel::seconds::seconds;
+use crate::trace::wire::Harm;
 
 #[derive(Serialize)]
 struct StoryJson<'a> {
@@ -18,6 +21,12 @@ struct StoryJson<'a> {
     broadcast: bool,
     bits: u64,
     priority: u8,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    request: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    copy: Option<u32>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    reply_to: Option<u64>,
     outcome: &'static str,
     #[serde(skip_serializing_if = "Option::is_none")]
     reason: Option<&'static str>,
@@ -27,6 +36,14 @@ struct StoryJson<'a> {
     control: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     garbled_at: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    because: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    fault: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    bit: Option<u64>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    stalled: bool,
     at: String,
     generated: String,
     ended: String,
@@ -72,6 +89,8 @@ struct PartJson<'a> {
     control: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     state: Option<&'a str>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    faults: Vec<&'a str>,
 }
 
 fn exact(time: Duration) -> String {
@@ -91,7 +110,7 @@ impl Story {
         }
     }
 
-    fn part_json<'a>(&self, part: &'a Part) -> PartJson<'a> {
+    fn part_json<'a>(&'a self, part: &'a Part) -> PartJson<'a> {
         PartJson {
             kind: part.kind().name(),
             station: self.topology.station_name(part.station),
@@ -104,6 +123,7 @@ impl Story {
             with: part.with().map(|station| self.topology.station_name(station)),
             control: part.control(),
             state: part.state(),
+            faults: part.faults().iter().filter_map(|fault| self.topology.fault_name(*fault)).collect(),
         }
     }
 }
@@ -116,6 +136,13 @@ impl Serialize for Story {
             Outcome::Dropped(reason) => ("dropped", Some(reason.name())),
             Outcome::InFlight => ("in_flight", None),
         };
+        let (role, harm) = (self.birth.errand.map(|errand| errand.role), self.loss.and_then(|loss| loss.harm));
+        let (with, control) = match (harm, &self.garbling) {
+            (Some(Harm::Stripped { by, phase } | Harm::BrokenOff { by, phase }), _) => (Some(by), phase.sends()),
+            (Some(Harm::Switching { station, .. }), _) => (Some(station), None),
+            (_, Some(garbling)) => (Some(garbling.by.station), garbling.by.control.as_deref()),
+            _ => (None, None),
+        };
         let json = StoryJson {
             frame: self.birth.frame,
             traffic: self.topology.traffic_name(self.birth.traffic),
@@ -124,11 +151,18 @@ impl Serialize for Story {
             broadcast: self.birth.broadcast,
             bits: self.birth.bits,
             priority: self.birth.priority,
+            request: self.request(),
+            copy: if let Some(Role::Copy(copy)) = role { Some(copy) } else { None },
+            reply_to: if let Some(Role::Reply(frame)) = role { Some(frame) } else { None },
             outcome,
             reason,
-            with: self.garbling.as_ref().map(|garbling| name(garbling.by.station)),
-            control: self.garbling.as_ref().and_then(|garbling| garbling.by.control.as_deref()),
+            with: with.map(name),
+            control,
             garbled_at: self.garbling.as_ref().map(|garbling| name(garbling.at)),
+            because: if let Outcome::Dropped(reason) = self.outcome { Some(self.drop_reason(reason)) } else { None },
+            fault: self.fault().and_then(|fault| self.topology.fault_name(fault)),
+            bit: if let Some(Harm::BitError { bit }) = harm { Some(bit) } else { None },
+            stalled: self.is_stalled,
             at: name(self.station),
             generated: exact(self.birth.time.since_start()),
             ended: exact(self.ended.since_start()),

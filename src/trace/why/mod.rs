@@ -24,27 +24,35 @@
 //! # Ok::<(), lansim::Error>(())
 //! ```
 
+mod blame;
 pub(crate) mod chain;
+mod hindrance;
 mod journey;
 mod json;
+mod part;
 mod prose;
+mod requests;
 mod signals;
 #[cfg(feature = "cli")]
 pub(crate) mod slowest;
 mod states;
 mod story;
 mod surroundings;
+mod tables;
+mod trouble_words;
+mod troubles;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use chain::{Chain, Ended, REACH, Vicinity};
 use journey::Journey;
+pub use part::{Kind, Part};
 use rustc_hash::FxHashMap;
-pub use story::{Kind, Outcome, Part, Story};
+pub use story::{Outcome, Story};
 use surroundings::Surroundings;
 
-use super::log::{Coverage, Slice};
+use super::log::Slice;
 use crate::kernel::Time;
 use crate::model::Topology;
 use crate::records::{Event, Record};
@@ -91,7 +99,7 @@ impl Explainer {
     }
 
     fn new(topology: &Topology, choice: Choice) -> Self {
-        let surroundings = Surroundings::new(Arc::new(topology.clone()));
+        let surroundings = Surroundings::new(Arc::new(topology.clone()), None);
         Self { surroundings, choice, journeys: FxHashMap::default(), neighbours: None }
     }
 
@@ -99,7 +107,7 @@ impl Explainer {
     /// A story then tells only what they show, and has a [caveat](Story::caveat) if that is not all.
     #[must_use]
     pub fn within(mut self, slice: Option<&Slice>) -> Self {
-        self.surroundings.coverage = Coverage::new(&self.surroundings.topology, slice);
+        self.surroundings = Surroundings::new(self.surroundings.topology, slice);
         self
     }
 
@@ -132,8 +140,13 @@ impl Explainer {
             return None;
         }
         self.surroundings.now = self.surroundings.now.max(record.time());
+        self.surroundings.requests.iter_mut().for_each(|requests| requests.note(record));
         let story = record.frame().and_then(|frame| self.follow(frame, record));
         self.surroundings.note(record);
+        if self.surroundings.note_troubles(record) {
+            let near = self.neighbours.iter_mut().flat_map(|near| near.journeys.values_mut());
+            self.journeys.values_mut().chain(near).for_each(|journey| journey.review(&self.surroundings));
+        }
         story
     }
 

@@ -2,18 +2,17 @@
 
 use std::fmt;
 
-use unicode_width::UnicodeWidthStr;
-
 use super::chain::Link;
-use super::story::{
-    Deference, Extent, Frames, Gaps, Garbling, Kind, Outcome, Part, Reaction, Rival, Stay, Story, Try, What,
-};
-use crate::kernel::{Duration, Time};
+use super::part::{Deference, Extent, Frames, Kind, Part, Reaction, Rival, Stay, Try, What};
+use super::story::{Gaps, Garbling, Outcome, Story};
+use super::trouble_words::{errand, joined, roughly};
+use crate::kernel::Duration;
 use crate::model::StationId;
 use crate::model::spec::QueueLimit;
 use crate::records::DropReason;
 use crate::records::words::clause;
 use crate::trace::text::counted;
+use crate::trace::wire::blame;
 
 /// The most frames that a sentence names.
 const NAMED: usize = 6;
@@ -33,7 +32,7 @@ impl fmt::Display for Story {
 }
 
 impl Story {
-    fn name(&self, station: StationId) -> String {
+    pub(super) fn name(&self, station: StationId) -> String {
         self.topology.station_name(station)
     }
 
@@ -47,7 +46,12 @@ impl Story {
             (from, to) => format!("at {from}, for {to},"),
         };
         let traffic = self.topology.traffic_name(birth.traffic);
-        format!("Frame {} ({traffic}{size}{priority}) arrives {way} at {}.", birth.frame, birth.time)
+        format!(
+            "Frame {} ({traffic}{size}{priority}) arrives {way} at {}.{}",
+            birth.frame,
+            birth.time,
+            errand(birth.errand)
+        )
     }
 
     fn verdict(&self) -> String {
@@ -60,16 +64,26 @@ impl Story {
             Outcome::Delivered => format!("It is delivered {when}."),
             Outcome::Dropped(reason) => format!("It is dropped at {station} {when}: {}.", self.drop_reason(reason)),
             Outcome::InFlight if self.gaps == Gaps::End => format!("It is last seen at {station}, at {}.", self.ended),
+            Outcome::InFlight if self.is_stalled && latency.is_zero() => {
+                "It is never sent: the ring has stalled for good.".into()
+            }
+            Outcome::InFlight if self.is_stalled => {
+                format!("It is never sent: the ring has stalled for good. The records end {when}.")
+            }
             Outcome::InFlight if latency.is_zero() => "The records end in that instant.".into(),
             Outcome::InFlight => format!("It is still under way when the records end, {when}."),
         }
     }
 
-    fn drop_reason(&self, reason: DropReason) -> String {
+    pub(super) fn drop_reason(&self, reason: DropReason) -> String {
+        self.plain_reason(reason) + &blame(&self.topology, self.fault())
+    }
+
+    fn plain_reason(&self, reason: DropReason) -> String {
         let network = self.topology.network(self.station);
         let on_ring = network.profile.ring().is_some();
         match reason {
-            DropReason::Damaged | DropReason::Off => reason.because().into(),
+            DropReason::Damaged | DropReason::Off => self.loss_words(reason),
             DropReason::Buffer => {
                 let bridge = self.topology.bridge_of(self.station).map(|bridge| &self.topology.model().bridges[bridge]);
                 match (bridge.and_then(|bridge| Some((&bridge.name, bridge.buffer?))), network.queue_limit) {
@@ -98,7 +112,7 @@ impl Story {
                 let how = match &self.garbling {
                     Some(Garbling { by, at }) => {
                         let place = if *at == self.station { "there".into() } else { format!("at {}", self.name(*at)) };
-                        format!("{place} by the signal of {}", self.rival(by))
+                        format!("{place} by {}{}", clause(by.jabber.is_none(), "the signal of "), self.rival(by))
                     }
                     None if self.birth.broadcast || on_ring => "on its way by another signal".into(),
                     None => "there by another signal".into(),
@@ -106,34 +120,6 @@ impl Story {
                 format!("it is garbled {how}, and its sender never notices")
             }
         }
-    }
-
-    fn write_timeline(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let starts = self.column("from", self.parts.iter().map(|part| part.start.map(Time::since_start)));
-        let durations = self.column("for", self.parts.iter().map(|part| Some(part.duration)));
-        let mut rows = vec![("at".to_owned(), "it".to_owned())];
-        rows.extend(self.parts.iter().map(|part| (self.name(part.station), self.phrase(part))));
-        let width = rows.iter().map(|(station, _)| station.width()).max().unwrap_or(0);
-        writeln!(f)?;
-        for ((from, lasts), (station, phrase)) in starts.iter().zip(durations).zip(rows) {
-            write!(f, "\n  {from}  {lasts}  {station}{:padding$}  {phrase}", "", padding = width - station.width())?;
-        }
-        Ok(())
-    }
-
-    fn write_totals(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (mut rows, latency) = (Vec::new(), self.latency());
-        rows.extend(self.totals().into_iter().map(|(kind, time)| (time, label(kind))));
-        if rows.len() < 2 {
-            return Ok(());
-        }
-        rows.push((latency, "in all"));
-        write!(f, "\n\nWhere the time goes:")?;
-        let cells = self.column("", rows.iter().map(|(time, _)| Some(*time)));
-        for (cell, (time, label)) in cells[1..].iter().zip(rows) {
-            write!(f, "\n  {cell}  {:>5.1}%  {label}", 100.0 * time.as_ps_f64() / latency.as_ps_f64())?;
-        }
-        Ok(())
     }
 
     fn write_chain(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -153,31 +139,25 @@ impl Story {
             Kind::Backoff | Kind::Collision if *collisions > 0 => {
                 format!("{loss} to {}, and collides {}.", label(*kind), counted(*collisions, "time"))
             }
-            Kind::Queueing | Kind::Token | Kind::Deferring | Kind::Turn => {
+            Kind::Queueing
+            | Kind::Token
+            | Kind::Deferring
+            | Kind::Turn
+            | Kind::Recovery
+            | Kind::Absent
+            | Kind::Control => {
                 format!("{loss}, where it {}.", self.phrase(part))
             }
             _ => format!("{loss} to {}.", label(*kind)),
         }
     }
 
-    /// A heading and exact times, all of one width, unit and precision, so that they add up by eye.
-    fn column(&self, heading: &str, times: impl Iterator<Item = Option<Duration>> + Clone) -> Vec<String> {
-        let (unit, digits) = if self.latency() < Duration::from_secs(1) { ("µs", 6) } else { ("s", 12) };
-        let is_needless = |cut: &u32| times.clone().flatten().all(|time| time.as_ps() % 10_u128.pow(*cut) == 0);
-        let cut = (0..=digits).take_while(is_needless).last().unwrap_or(0);
-        let (decimals, scale) = ((digits - cut) as usize, 10_u128.pow(digits - cut));
-        let cell = |time: Duration| match time.as_ps() / 10_u128.pow(cut) {
-            whole if decimals == 0 => format!("{whole} {unit}"),
-            steps => format!("{}.{:0decimals$} {unit}", steps / scale, steps % scale),
-        };
-        let cells: Vec<_> =
-            [heading.to_owned()].into_iter().chain(times.map(|time| time.map(cell).unwrap_or_default())).collect();
-        let width = cells.iter().map(|cell| cell.chars().count()).max().unwrap_or(0);
-        cells.iter().map(|cell| format!("{cell:>width$}")).collect()
-    }
-
     /// What the frame does in a part, to follow "it".
     pub(super) fn phrase(&self, part: &Part) -> String {
+        self.plain_phrase(part) + &blame(&self.topology, part.faults.iter().copied())
+    }
+
+    fn plain_phrase(&self, part: &Part) -> String {
         let frames = listed(&part.frames);
         let profile = &self.topology.network(part.station).profile;
         match (&part.what, frames) {
@@ -187,6 +167,14 @@ impl Story {
             (What::OthersSend, Some(frames)) => format!("waits for the token while others send {frames}"),
             (What::OthersSend, None) => "waits for the token while others send".into(),
             (What::TokenWalks, _) => "waits for the token to come round".into(),
+            (What::ControlFrames(last, count), _) => {
+                let (time, last) = (roughly(part.duration), self.rival(last));
+                match count {
+                    0 | 1 => format!("waits {time} while {last} holds the token"),
+                    _ => format!("waits {time} while {count} control frames hold the token (lastly {last})"),
+                }
+            }
+            (What::Hindered(obstacle), _) => self.hindered(obstacle, part.duration),
             (What::Turn(stay), frames) => {
                 let others = frames.map_or(String::new(), |frames| format!(", while others send {frames}"));
                 format!("waits for its station's turn{}{others}", in_state(stay.as_ref()))
@@ -236,14 +224,14 @@ impl Story {
     fn deferral(
         &self,
         station: StationId,
-        Deference { own_gap, control }: &Deference,
+        Deference { own_gap, control, jabbers }: &Deference,
         frames: Option<String>,
     ) -> String {
         let control = control.as_ref().map(|(last, count)| match count {
             1 => self.rival(last),
             _ => format!("{count} control frames (lastly {})", self.rival(last)),
         });
-        let signals: Vec<_> = frames.into_iter().chain(control).collect();
+        let signals: Vec<_> = jabbers.iter().map(|it| self.rival(it)).chain(frames).chain(control).collect();
         let has_gap = !self.topology.network(station).profile.interframe_gap.is_zero();
         match (signals.join(", to "), own_gap) {
             (signals, _) if !signals.is_empty() => {
@@ -269,8 +257,9 @@ impl Story {
         }
     }
 
-    fn rival(&self, Rival { station, frame, control }: &Rival) -> String {
+    fn rival(&self, Rival { station, frame, control, jabber }: &Rival) -> String {
         match (frame, control) {
+            _ if jabber.is_some() => format!("the jabber of {}", self.name(*station)),
             (Some(frame), _) => format!("frame {frame} of {}", self.name(*station)),
             (None, Some(control)) => format!("the `{control}` of {}", self.name(*station)),
             (None, None) => self.name(*station),
@@ -295,7 +284,7 @@ fn reaction_words(reaction: Reaction) -> &'static str {
     }
 }
 
-fn label(kind: Kind) -> &'static str {
+pub(super) fn label(kind: Kind) -> &'static str {
     match kind {
         Kind::Queueing => "waiting behind other frames",
         Kind::Token => "waiting for the token",
@@ -312,6 +301,9 @@ fn label(kind: Kind) -> &'static str {
         Kind::Turn => "waiting for its station's turn",
         Kind::Aborted => "attempts broken off",
         Kind::Receiver => "waiting for its receiver",
+        Kind::Recovery => "waiting for the ring to recover",
+        Kind::Absent => "its station's absence",
+        Kind::Control => "control frames",
     }
 }
 
@@ -333,11 +325,10 @@ fn size(bits: u64) -> String {
 
 fn listed(Frames { named, count, .. }: &Frames) -> Option<String> {
     let shown: Vec<_> = named[named.len().saturating_sub(NAMED)..].iter().map(u64::to_string).collect();
-    let list = match shown.split_last() {
-        None => return (*count > 0).then(|| counted(*count, "frame").to_string()),
-        Some((only, [])) => only.clone(),
-        Some((last, others)) => format!("{} and {last}", others.join(", ")),
-    };
+    if shown.is_empty() {
+        return (*count > 0).then(|| counted(*count, "frame").to_string());
+    }
+    let list = joined(&shown);
     Some(match count {
         1 => format!("frame {list}"),
         _ if *count == shown.len() as u64 => format!("frames {list}"),

@@ -3,12 +3,16 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::story::{Garbling, Rival};
+use super::part::Rival;
+use super::story::Garbling;
 use crate::kernel::{Duration, Time};
+use crate::model::fault::FaultKind;
+use crate::model::spec::Network;
 use crate::model::{StationId, Topology};
 use crate::net::medium::ring::RingPath;
 use crate::records::words::printable;
 use crate::records::{Effect, Event, Record};
+use crate::trace::wire::{Cable, LastingFaults};
 
 const REMEMBERED: usize = 256;
 
@@ -17,6 +21,9 @@ pub struct Signals {
     /// `None` on a bus.
     ring: Option<Arc<RingPath>>,
     past: VecDeque<PastSignal>,
+    /// On a bus. They are apart from the rest, since one may outlast any number of those.
+    jabbers: Vec<PastSignal>,
+    faults: LastingFaults,
 }
 
 #[derive(Clone)]
@@ -38,8 +45,10 @@ pub struct Sensed<'a> {
 }
 
 impl Signals {
-    pub fn new(ring: Option<RingPath>) -> Self {
-        Self { ring: ring.map(Arc::new), past: VecDeque::new() }
+    pub fn new(topology: &Topology, network: &Network) -> Self {
+        let ring = RingPath::of(topology, network).map(Arc::new);
+        let faults = if ring.is_none() { LastingFaults::of(topology, network) } else { LastingFaults::default() };
+        Self { ring, faults, ..Self::default() }
     }
 
     pub fn note(&mut self, topology: &Topology, record: &Record, now: Time) {
@@ -48,6 +57,15 @@ impl Signals {
             Event::TxStart { .. } => (None, Time::MAX),
             Event::Control { kind, wire_bits, .. } => {
                 (Some(printable(topology, kind).into()), now + topology.network(station).time_of(wire_bits))
+            }
+            Event::FaultStart { fault } => {
+                let jabber = self.faults.at(now).find(|it| it.id == fault && it.kind == FaultKind::Jabber);
+                if let Some(end) = jabber.map(|jabber| jabber.until.unwrap_or(Time::MAX)) {
+                    let sender = Rival { jabber: Some(fault), ..Rival::new(station, None) };
+                    self.jabbers.retain(|known| known.sender.jabber != sender.jabber);
+                    self.jabbers.push(PastSignal { sender, seq: record.seq(), start: now, end, failed: false });
+                }
+                return;
             }
             event if event.ends_transmission() => {
                 if let Some(signal) = self.past.iter_mut().rfind(|signal| signal.sender.station == station) {
@@ -60,7 +78,7 @@ impl Signals {
         if self.past.len() == REMEMBERED {
             self.past.pop_front();
         }
-        let sender = Rival { station, frame: record.frame(), control };
+        let sender = Rival { control, ..Rival::new(station, record.frame()) };
         self.past.push_back(PastSignal { sender, seq: record.seq(), start: now, end, failed: false });
     }
 
@@ -72,6 +90,11 @@ impl Signals {
         }
     }
 
+    /// No bit stays longer on the network of this station.
+    pub fn reach(&self, topology: &Topology, station: StationId) -> Duration {
+        topology.network(station).span() + self.ring.as_ref().map_or(Duration::ZERO, |ring| ring.latency())
+    }
+
     /// The station that a broadcast reaches last.
     pub fn last_receiver(&self, topology: &Topology, sender: StationId) -> StationId {
         let remoteness = |station: &StationId| match &self.ring {
@@ -81,19 +104,41 @@ impl Signals {
         receivers(topology, sender).max_by_key(remoteness).unwrap_or(sender)
     }
 
-    /// The latest first.
-    pub fn sensed_at(&self, topology: &Topology, station: StationId) -> impl Iterator<Item = Sensed<'_>> {
-        self.past.iter().rev().map(move |signal| self.sensed(topology, signal, station))
+    /// What has reached a station of the signals that were there after some time, the latest first.
+    pub fn sensed_at(&self, topology: &Topology, station: StationId, after: Time) -> Vec<Sensed<'_>> {
+        let since = after.saturating_sub(self.reach(topology, station));
+        let recent = self.all().filter(|signal| signal.end >= since);
+        recent.flat_map(|signal| self.sensed(topology, signal, station)).collect()
     }
 
-    fn sensed<'a>(&self, topology: &Topology, signal: &'a PastSignal, station: StationId) -> Sensed<'a> {
-        let delay = self.transit(topology, signal.sender.station, station);
-        Sensed { sender: &signal.sender, start: signal.start + delay, end: signal.end + delay }
+    fn all(&self) -> impl Iterator<Item = &PastSignal> {
+        self.past.iter().rev().chain(&self.jabbers)
+    }
+
+    /// Faults may leave any number of pieces.
+    fn sensed<'a>(
+        &self,
+        topology: &Topology,
+        signal: &'a PastSignal,
+        to: StationId,
+    ) -> impl Iterator<Item = Sensed<'a>> + Clone + use<'a> {
+        let (sender, sent) = (&signal.sender, signal.start..signal.end);
+        let (from, is_jabber) = (sender.station, sender.jabber.is_some());
+        let (whole, pieces) = match self.faults.is_empty() {
+            true => (Some(sent), Vec::new()),
+            false => (None, Cable { topology, faults: &self.faults, from, to, is_jabber }.pieces(sent)),
+        };
+        let delay = self.transit(topology, from, to);
+        whole.into_iter().chain(pieces).map(move |piece| Sensed {
+            sender,
+            start: piece.start + delay,
+            end: piece.end + delay,
+        })
     }
 
     /// The signal that this record started.
     pub fn started_by(&self, seq: u64) -> Option<&Rival> {
-        self.past.iter().rfind(|signal| signal.seq == seq).map(|signal| &signal.sender)
+        self.all().find(|signal| signal.seq == seq).map(|signal| &signal.sender)
     }
 
     /// What garbled a frame on its way to a receiver, which for a broadcast is its last.
@@ -101,10 +146,9 @@ impl Signals {
         let mut sent = self.past.iter().rev().filter(|own| own.sender.frame == Some(frame) && !own.failed);
         sent.find_map(|own| {
             let sender = own.sender.station;
-            let span =
-                topology.network(sender).span() + self.ring.as_ref().map_or(Duration::ZERO, |ring| ring.latency());
+            let span = self.reach(topology, sender);
             let is_near = |other: &&PastSignal| other.start < own.end + span && own.start < other.end + span;
-            let others = self.past.iter().rev().filter(|other| other.sender.station != sender).filter(is_near);
+            let others = self.all().filter(|other| other.sender.station != sender).filter(is_near);
             let meetings = others.flat_map(|other| {
                 let places: Vec<_> = match &self.ring {
                     Some(ring) => {
@@ -115,8 +159,11 @@ impl Signals {
                     None => vec![receiver],
                 };
                 places.into_iter().filter_map(move |at| {
-                    let (own, other) = (self.sensed(topology, own, at), self.sensed(topology, other, at));
-                    (other.start < own.end && own.start < other.end).then_some((own.start, other.sender, at))
+                    let own = self.sensed(topology, own, at).next()?;
+                    let other = self
+                        .sensed(topology, other, at)
+                        .find(|other| other.start < own.end && own.start < other.end)?;
+                    Some((own.start, other.sender, at))
                 })
             });
             // The first station that the frame reached spoilt.

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::story::{Extent, Stay};
+use super::part::{Extent, Stay};
 use crate::kernel::{Duration, Time};
 
 const REMEMBERED: usize = 32;

@@ -6,17 +6,19 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use super::hindrance::Hindrance;
+use super::part::{Deference, Frames, Rival, Stay};
+use super::requests::Requests;
 use super::signals::{Sensed, Signals};
 use super::states::States;
-use super::story::{Deference, Frames, Rival, Stay};
+use super::troubles::Troubles;
 use crate::kernel::{Duration, Time};
 use crate::model::profile::{Profile, Shape};
 use crate::model::{StationId, Topology};
-use crate::net::medium::ring::RingPath;
 use crate::records::drop_reason::Lost;
 use crate::records::words::printable;
 use crate::records::{Event, Record};
-use crate::trace::log::Coverage;
+use crate::trace::log::{Coverage, Slice};
 
 /// The most frames that a part names.
 const NAMED: usize = 32;
@@ -28,6 +30,7 @@ pub struct Surroundings {
     pub topology: Arc<Topology>,
     pub now: Time,
     pub coverage: Coverage,
+    pub requests: Option<Requests>,
     networks: Vec<Activity>,
     /// A queue's ports count towards its ordinary station.
     stations: Vec<Totals>,
@@ -38,10 +41,15 @@ pub struct Surroundings {
 #[derive(Clone, Default)]
 struct Activity {
     totals: Totals,
+    /// Of the control frames before the last.
+    control_totals: Totals,
     departures: VecDeque<(StationId, u64, Time)>,
     /// On a ring, the holder that is sending, and since when.
     sender: Option<(StationId, Time)>,
+    /// On a ring of our stations, the last control frame, with its start and its end.
+    control: Option<(Rival, Time, Time)>,
     signals: Signals,
+    troubles: Option<Troubles>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -67,6 +75,8 @@ pub struct Reading {
     time: Time,
     own: Totals,
     all: Totals,
+    /// The control frames that have ended, and the time of these and of any under way.
+    control: Totals,
 }
 
 /// What a station, or all the others, did while a frame waited.
@@ -76,13 +86,26 @@ pub struct Meanwhile {
     pub frames: Frames,
 }
 
+impl Activity {
+    fn control_at(&self, now: Time) -> Totals {
+        let Totals { departures, sending } = self.control_totals;
+        let Some((_, start, end)) = self.control else { return self.control_totals };
+        Totals { departures: departures + u64::from(end <= now), sending: sending + (end.min(now) - start) }
+    }
+}
+
 impl Surroundings {
-    pub fn new(topology: Arc<Topology>) -> Self {
-        let activity =
-            |network| Activity { signals: Signals::new(RingPath::of(&topology, network)), ..Activity::default() };
+    pub fn new(topology: Arc<Topology>, slice: Option<&Slice>) -> Self {
+        let activity = |network| Activity {
+            signals: Signals::new(&topology, network),
+            troubles: Troubles::of(&topology, network, slice),
+            ..Activity::default()
+        };
+        let sees_all = slice.is_none_or(|slice| slice.is_gapless() && slice.from == Time::ZERO);
         Self {
             now: Time::ZERO,
-            coverage: Coverage::default(),
+            coverage: Coverage::new(&topology, slice),
+            requests: Requests::of(&topology, sees_all),
             networks: topology.model().networks.iter().map(activity).collect(),
             standings: vec![Standing::default(); topology.stations().len()],
             stations: vec![Totals::default(); topology.stations().len()],
@@ -108,13 +131,29 @@ impl Surroundings {
         self.topology.network(station).queue_of(station)
     }
 
+    /// `None` where nothing can go wrong.
+    pub fn troubles(&self, station: StationId) -> Option<&Troubles> {
+        self.activity(station).troubles.as_ref()
+    }
+
+    /// What now keeps a station from sending at all, as far as is known.
+    pub fn hindrance(&self, station: StationId) -> Option<Hindrance> {
+        self.troubles(station).filter(|_| self.is_known(station, self.now))?.hindrance(station, self.now)
+    }
+
+    /// Says whether any station's hindrance may have changed.
+    pub fn note_troubles(&mut self, record: &Record) -> bool {
+        let own = self.topology.network_of(record.entity());
+        self.networks[own.index()].troubles.as_mut().is_some_and(|it| it.note(&self.topology, record))
+    }
+
     pub fn note(&mut self, record: &Record) {
         let station = record.entity();
         let (shape, own_stations) = (self.profile(station).shape(), self.profile(station).own_stations);
         let on_ring = shape == Shape::Ring;
         match *record.event() {
             Event::Preempt { with } => {
-                self.preempted_by[with.index()] = Some(Rival { station, frame: record.frame(), control: None });
+                self.preempted_by[with.index()] = Some(Rival::new(station, record.frame()));
             }
             Event::State { state } => {
                 self.standings[station.index()].states.enter(self.now, printable(&self.topology, state).into());
@@ -122,6 +161,16 @@ impl Surroundings {
             _ if shape == Shape::Bus || own_stations => {
                 self.networks[self.topology.network_of(station).index()].signals.note(&self.topology, record, self.now);
             }
+            Event::Control { kind, wire_bits, .. } if on_ring => {
+                let sender =
+                    Rival { control: Some(printable(&self.topology, kind).into()), ..Rival::new(station, None) };
+                let end = self.now + self.topology.network(station).time_of(wire_bits);
+                self.note_sender(record);
+                let activity = &mut self.networks[self.topology.network_of(station).index()];
+                activity.control_totals = activity.control_at(self.now);
+                activity.control = Some((sender, self.now, end));
+            }
+            Event::Abort if on_ring => self.note_sender(record),
             _ => {}
         }
         let Some(frame) = record.frame() else { return };
@@ -158,9 +207,13 @@ impl Surroundings {
         let activity = &mut self.networks[self.topology.network_of(station).index()];
         let next = match record.event() {
             Event::TxStart { .. } => Some((station, self.now)),
-            Event::TxEnd { .. } if activity.sender.is_some_and(|(sender, _)| sender == station) => None,
+            Event::Control { .. } => None,
+            Event::TxEnd { .. } | Event::Abort if activity.sender.is_some_and(|(sender, _)| sender == station) => None,
+            Event::Abort if activity.control.as_ref().is_some_and(|(sender, ..)| sender.station == station) => None,
             _ => return,
         };
+        // With several tokens, the time is put down to the latest sender alone.
+        activity.control.iter_mut().for_each(|(.., end)| *end = self.now.min(*end));
         if let Some((sender, since)) = std::mem::replace(&mut activity.sender, next) {
             activity.totals.sending += self.now - since;
             self.stations[sender.index()].sending += self.now - since;
@@ -202,8 +255,8 @@ impl Surroundings {
 
     pub fn reading(&self, station: StationId) -> Reading {
         let activity = self.activity(station);
-        let mut reading =
-            Reading { time: self.now, own: self.stations[self.line_of(station).index()], all: activity.totals };
+        let (own, control) = (self.stations[self.line_of(station).index()], activity.control_at(self.now));
+        let mut reading = Reading { time: self.now, own, all: activity.totals, control };
         if let Some((sender, since)) = activity.sender {
             reading.all.sending += self.now - since;
             if sender == station {
@@ -232,29 +285,52 @@ impl Surroundings {
         Meanwhile { sending, frames: name(latest, count) }
     }
 
+    /// The last of a ring's control frames since a reading, their number, and their time.
+    pub fn control_since(&self, before: Reading, station: StationId) -> Option<(Rival, u64, Duration)> {
+        let activity = self.activity(station);
+        let ((last, _, end), now) = (activity.control.clone()?, activity.control_at(self.now));
+        let count = now.departures - before.control.departures + u64::from(end > self.now);
+        Some((last, count, now.sending - before.control.sending))
+    }
+
+    /// When a bit that has left one station reaches another.
+    pub fn arrival(&self, from: StationId, left: Time, to: StationId) -> Time {
+        match self.troubles(from).and_then(|troubles| troubles.hazards.ring.as_ref()) {
+            Some(ring) => ring.arrival((from, left), to),
+            None => left + self.signals(to).transit(&self.topology, from, to),
+        }
+    }
+
     /// The other stations' frames whose carrier, or the gap after it, has kept a station waiting
     /// since `from`; and what else has.
     pub fn deferred_to(&self, station: StationId, from: Time) -> (Frames, Deference) {
         let gap = self.profile(station).interframe_gap;
         let heeded = |signal: &Sensed| signal.end + gap > from && signal.start < self.now;
         // Carrier that appears within the last gap delays nobody.
-        let ended = |signal: &Sensed| signal.end + gap <= self.now;
-        let mut signals: Vec<_> = self.signals(station).sensed_at(&self.topology, station).filter(heeded).collect();
+        let ended = |signal: &Sensed| {
+            signal.end + gap <= self.now || signal.sender.jabber.is_some() && signal.start + gap < self.now
+        };
+        let mut signals = self.signals(station).sensed_at(&self.topology, station, from.saturating_sub(gap));
+        signals.retain(heeded);
         if signals.iter().any(ended) {
             signals.retain(ended);
         }
+        // A signal may come in pieces.
+        signals.dedup_by(|one, other| std::ptr::eq(one.sender, other.sender));
+        let jabbers = signals.extract_if(.., |signal| signal.sender.jabber.is_some());
+        let jabbers = jabbers.map(|signal| signal.sender.clone()).collect();
         let own_gap = signals.extract_if(.., |signal| signal.sender.station == station).count() > 0;
         let controls: Vec<_> = signals.extract_if(.., |signal| signal.sender.control.is_some()).collect();
         let control = controls.first().map(|last| (last.sender.clone(), controls.len() as u64));
         let share =
             |signal: &Sensed| Some((signal.sender.frame?, signal.end.min(self.now).max(from) - signal.start.max(from)));
-        (name(signals.iter().filter_map(share), signals.len() as u64), Deference { own_gap, control })
+        (name(signals.iter().filter_map(share), signals.len() as u64), Deference { own_gap, control, jabbers })
     }
 
     /// The station that a collision is with, and the signal that its cause started.
     pub fn rival(&self, station: StationId, cause: Option<u64>) -> Rival {
         let started = cause.and_then(|seq| self.signals(station).started_by(seq));
-        Rival { station, ..started.cloned().unwrap_or(Rival { station, frame: None, control: None }) }
+        Rival { station, ..started.cloned().unwrap_or(Rival::new(station, None)) }
     }
 
     pub fn preempter(&self, station: StationId) -> Option<Rival> {

@@ -1,16 +1,22 @@
 //! Signals on a bus, and the edges of carrier that they make at each station.
 
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap};
+use std::collections::{BTreeMap, BTreeSet, BinaryHeap};
+use std::sync::Arc;
 
+use super::cable::Cable;
 use super::detail::{Carried, Detail, Passing};
+use super::harm::LastingFaults;
 use crate::kernel::{Duration, Time};
 use crate::model::contents::Content;
+use crate::model::fault::{Fault, FaultKind};
 use crate::model::spec::Network;
 use crate::model::{StationId, Topology};
 use crate::records::{Event, Record};
 
 pub struct Carrier {
+    topology: Arc<Topology>,
+    faults: LastingFaults,
     /// In order along the cable.
     taps: Vec<Tap>,
     /// No two stations are further apart.
@@ -19,6 +25,8 @@ pub struct Carrier {
     signals: BTreeMap<u64, TracedSignal>,
     fronts: BinaryHeap<Reverse<Front>>,
     started: u64,
+    /// The edges of the latest instant, since a fault's front can coincide with a signal's own.
+    told: BTreeSet<Front>,
 }
 
 #[derive(Clone, Copy)]
@@ -28,7 +36,7 @@ struct Tap {
     stub: Duration,
 }
 
-/// One transmission, with its jam if it collided.
+/// One transmission, with its jam if it collided; or a jabber.
 struct TracedSignal {
     sender: Tap,
     carried: Carried,
@@ -39,7 +47,7 @@ struct TracedSignal {
     end: Option<Time>,
 }
 
-/// A signal's first or last bit on its way.
+/// A signal's first or last bit on its way, or the first or last that a fault lets through.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Front {
     /// When it is at the end of its leg.
@@ -63,38 +71,97 @@ enum Leg {
 }
 
 impl Carrier {
-    pub fn new(topology: &Topology, network: &Network) -> Self {
+    pub fn new(topology: &Arc<Topology>, network: &Network) -> Self {
         let tap = |station| Tap { station, place: topology.place(station), stub: topology.stub(station) };
         let taps = topology.along_cable(network).into_iter().map(tap).collect();
-        Self { taps, span: network.span(), signals: BTreeMap::new(), fronts: BinaryHeap::new(), started: 0 }
+        let (faults, (signals, fronts, told)) = (LastingFaults::of(topology, network), Default::default());
+        Self { topology: topology.clone(), faults, taps, span: network.span(), signals, fronts, started: 0, told }
     }
 
-    pub fn observe(&mut self, topology: &Topology, record: &Record) {
+    pub fn observe(&mut self, record: &Record) {
         let (time, sender) = (record.time(), record.entity());
         let begun = match *record.event() {
             Event::TxStart { .. } => Some((Carried::Frame(record.frame().unwrap_or_default()), None)),
             Event::Control { kind, wire_bits, .. } => {
-                Some((Carried::Control(kind), Some(time + topology.network(sender).time_of(wire_bits))))
+                Some((Carried::Control(kind), Some(time + self.topology.network(sender).time_of(wire_bits))))
             }
             event if event.ends_transmission() => None,
             _ => return,
         };
-        let position = self.taps.partition_point(|tap| (tap.place, tap.station) < (topology.place(sender), sender));
-        let front = |time, begins, signal| Front { time, begins, signal, position, leg: Leg::Unsent };
+        // Even in a damaged log, a station has one signal at a time, but for its jabbers.
+        self.end(time, |signal| signal.sender.station == sender && !signal.is_jabber());
+        if let Some((carried, end)) = begun {
+            self.begin(record, carried, end);
+        }
+    }
+
+    /// Takes the start or the end of a fault, whose record may be on another network.
+    pub fn observe_fault(&mut self, record: &Record, fault: &Fault) {
+        let (time, starts) = (record.time(), matches!(record.event(), Event::FaultStart { .. }));
+        if fault.kind == FaultKind::Jabber && self.taps.iter().any(|tap| tap.station == record.entity()) {
+            self.end(time, |signal| signal.carried == Carried::Jabber(fault.id));
+            if starts {
+                self.begin(record, Carried::Jabber(fault.id), None);
+            }
+        }
+        let mut fronts = Vec::new();
+        for (&number, signal) in &self.signals {
+            for (position, tap) in self.taps.iter().enumerate() {
+                let cable = self.cable(signal, *tap);
+                let Some(behind) = cable.meets(fault) else { continue };
+                // At once too, for a fault that strikes the receiver as well.
+                for time in [time + (signal.delay_to(*tap) - behind), time] {
+                    fronts.push(Reverse(Front { time, begins: !starts, signal: number, position, leg: Leg::Stub }));
+                }
+            }
+        }
+        self.fronts.extend(fronts);
+    }
+
+    fn begin(&mut self, record: &Record, carried: Carried, end: Option<Time>) {
+        let (signal, position, start) = (self.started, self.position(record.entity()), record.time());
+        let (sender, _contents) = (self.taps[position], record.contents(&self.topology));
+        self.started += 1;
+        self.signals.insert(signal, TracedSignal { sender, carried, _contents, start, end });
+        self.launch(Front { time: start, begins: true, signal, position, leg: Leg::Unsent });
+        self.fronts.extend(end.map(|time| Reverse(Front { time, begins: false, signal, position, leg: Leg::Unsent })));
+    }
+
+    fn end(&mut self, time: Time, is_it: impl Fn(&TracedSignal) -> bool) {
         self.signals.retain(|_, signal| signal.end.is_none_or(|end| end + self.span >= time));
-        // Even in a damaged log, a station has one signal at a time.
-        let lasts = |signal: &TracedSignal| signal.sender.station == sender && signal.end.is_none_or(|end| end > time);
+        let lasts = |signal: &TracedSignal| is_it(signal) && signal.end.is_none_or(|end| end > time);
         if let Some((&number, signal)) = self.signals.iter_mut().find(|(_, signal)| lasts(signal)) {
             signal.end = Some(time);
-            self.launch(front(time, false, number));
+            let sender = signal.sender.station;
+            self.launch(Front {
+                time,
+                begins: false,
+                signal: number,
+                position: self.position(sender),
+                leg: Leg::Unsent,
+            });
         }
-        if let Some((carried, end)) = begun {
-            let (number, sender, _contents) = (self.started, self.taps[position], record.contents(topology));
-            self.started += 1;
-            self.signals.insert(number, TracedSignal { sender, carried, _contents, start: time, end });
-            self.launch(front(time, true, number));
-            self.fronts.extend(end.map(|end| Reverse(front(end, false, number))));
-        }
+    }
+
+    fn position(&self, station: StationId) -> usize {
+        self.taps.partition_point(|tap| (tap.place, tap.station) < (self.topology.place(station), station))
+    }
+
+    fn cable(&self, signal: &TracedSignal, to: Tap) -> Cable<'_> {
+        let (from, is_jabber) = (signal.sender.station, signal.is_jabber());
+        Cable { topology: &self.topology, faults: &self.faults, from, to: to.station, is_jabber }
+    }
+
+    /// Whether a signal is at a station just before an instant, and from that instant on.
+    fn presence(&self, signal: &TracedSignal, at: Tap, time: Time) -> (bool, bool) {
+        let (delay, instant) = (signal.delay_to(at), Duration::from_ps(1));
+        let is_there = |time: Time| {
+            let sent = time.saturating_sub(delay);
+            time >= signal.start + delay
+                && signal.end.is_none_or(|end| sent < end)
+                && (self.faults.is_empty() || self.cable(signal, at).obstacles(sent..sent + instant).next().is_none())
+        };
+        (time > Time::ZERO && is_there(time.saturating_sub(instant)), is_there(time))
     }
 
     pub fn due(&self) -> Option<Time> {
@@ -105,11 +172,23 @@ impl Carrier {
     pub fn advance(&mut self) -> Option<Detail> {
         let Reverse(front) = self.fronts.pop()?;
         let tap = self.reach(front)?;
-        let TracedSignal { carried, sender: Tap { station: sender, .. }, .. } = *self.signals.get(&front.signal)?;
+        let signal = self.signals.get(&front.signal)?;
+        let (carried, sender) = (signal.carried, signal.sender.station);
+        // Within an instant, signals end and then begin, each in order of number.
+        let covers = |(number, other): (&u64, &TracedSignal)| match self.presence(other, tap, front.time) {
+            (before, after) if front.begins => after && (before || *number < front.signal),
+            (before, after) => before && (after || *number > front.signal),
+        };
+        if self.presence(signal, tap, front.time) != (!front.begins, front.begins) || self.signals.iter().any(covers) {
+            return None;
+        }
+        if self.told.first().is_some_and(|told| told.time != front.time) {
+            self.told.clear();
+        }
         let passing =
             if front.begins { Passing::CarrierOn { carried, sender } } else { Passing::CarrierOff { carried, sender } };
-        let is_covered = self.signals.iter().any(|(number, signal)| signal.covers(*number, &front, tap));
-        (!is_covered).then_some(Detail { time: front.time, station: tap.station, passing })
+        let is_new = self.told.insert(Front { leg: Leg::Stub, ..front });
+        is_new.then_some(Detail { time: front.time, station: tap.station, passing })
     }
 
     /// Passes over the edges before `time`.
@@ -163,13 +242,12 @@ impl Carrier {
 }
 
 impl TracedSignal {
-    /// Whether this signal, which has this number, is present at a station as another's front gets there.
-    fn covers(&self, number: u64, front: &Front, at: Tap) -> bool {
+    fn is_jabber(&self) -> bool {
+        matches!(self.carried, Carried::Jabber(_))
+    }
+
+    fn delay_to(&self, at: Tap) -> Duration {
         let stubs = if at.station == self.sender.station { Duration::ZERO } else { self.sender.stub + at.stub };
-        let delay = self.sender.place.abs_diff(at.place) + stubs;
-        let turn = (front.time, front.begins, front.signal);
-        number != front.signal
-            && (self.start + delay, true, number) < turn
-            && self.end.is_none_or(|end| (end + delay, false, number) > turn)
+        self.sender.place.abs_diff(at.place) + stubs
     }
 }

@@ -3,6 +3,7 @@
 use crate::kernel::Time;
 use crate::model::StationId;
 use crate::model::contents::TextId;
+use crate::model::fault::FaultId;
 use crate::model::profile::Shape;
 use crate::records::TokenBits;
 
@@ -30,6 +31,7 @@ pub enum Carried {
     Frame(u64),
     /// By its type.
     Control(TextId),
+    Jabber(FaultId),
 }
 
 impl Passing {

@@ -1,107 +1,30 @@
-//! What passes each station between records, worked out from the geometry.
+//! What passes each station between records, worked out from the geometry and the faults.
 //!
 //! A run skips idle stations, so its records hold no token hop and no carrier edge. They are made
-//! here one at a time, on demand: an idle token can make billions.
-#![cfg(feature = "cli")]
+//! here one at a time, on demand: an idle token can make billions. Nor does a record say where a
+//! signal was lost, which [`Hazards`] works out.
 
+mod cable;
+#[cfg(feature = "cli")]
 mod carrier;
+mod circuit;
+#[cfg(feature = "cli")]
 mod detail;
+#[cfg(feature = "cli")]
+mod follower;
 pub mod free_tokens;
+mod harm;
+mod hazards;
+mod passage;
+#[cfg(feature = "cli")]
 mod token;
 
-use std::sync::Arc;
-
-use carrier::Carrier;
+pub use cable::Cable;
+#[cfg(feature = "cli")]
+pub use circuit::Circuit;
+#[cfg(feature = "cli")]
 pub use detail::{Carried, Detail, Passing};
-use free_tokens::FreeTokens;
-use token::Hops;
-
-use crate::kernel::Time;
-use crate::model::profile::Shape;
-use crate::model::{NetworkId, StationId, Topology};
-use crate::records::Record;
-
-/// Follows a run's records. Before each is observed, take or skip the details that precede it.
-pub struct Wire {
-    topology: Arc<Topology>,
-    /// In order of network.
-    media: Vec<(NetworkId, Medium)>,
-}
-
-enum Medium {
-    Ring(Hops),
-    Bus(Carrier),
-}
-
-impl Wire {
-    /// Follows each network that has a station of interest.
-    pub fn new(topology: &Arc<Topology>, of_interest: impl Fn(StationId) -> bool) -> Self {
-        let media = (0..).map(NetworkId).zip(&topology.model().networks).filter_map(|(id, network)| {
-            network.members().find(|station| of_interest(*station))?;
-            let medium = match network.profile.shape() {
-                Shape::Servers => return None,
-                Shape::Ring => Medium::Ring(Hops(FreeTokens::of(topology, network)?)),
-                Shape::Bus => Medium::Bus(Carrier::new(topology, network)),
-            };
-            Some((id, medium))
-        });
-        Self { topology: topology.clone(), media: media.collect() }
-    }
-
-    pub fn observe(&mut self, record: &Record) {
-        match medium_of(&mut self.media, &self.topology, record) {
-            Some(Medium::Ring(token)) => token.observe(record),
-            Some(Medium::Bus(carrier)) => {
-                carrier.skip_to(record.time());
-                carrier.observe(&self.topology, record);
-            }
-            None => {}
-        }
-    }
-
-    /// Passes over the details before `time`, however many. No record before it may be yet to come.
-    pub fn skip_to(&mut self, time: Time) {
-        for (_, medium) in &mut self.media {
-            match medium {
-                Medium::Ring(token) => token.skip_to(time),
-                Medium::Bus(carrier) => carrier.skip_to(time),
-            }
-        }
-    }
-
-    /// The next detail that precedes this record.
-    pub fn next_before(&mut self, record: &Record) -> Option<Detail> {
-        self.next_earlier_than(record.time()).or_else(|| match medium_of(&mut self.media, &self.topology, record)? {
-            Medium::Ring(token) => token.hop_towards(record),
-            Medium::Bus(_) => None,
-        })
-    }
-
-    /// The next detail before `time`. No record before it may be yet to come.
-    pub fn next_earlier_than(&mut self, time: Time) -> Option<Detail> {
-        loop {
-            let due = self.media.iter_mut().filter_map(|(_, medium)| Some((medium.due()?, medium)));
-            let detail = match due.filter(|(due, _)| *due < time).min_by_key(|(due, _)| *due)?.1 {
-                Medium::Ring(token) => token.hop(),
-                Medium::Bus(carrier) => carrier.advance(),
-            };
-            if detail.is_some() {
-                return detail;
-            }
-        }
-    }
-}
-
-fn medium_of<'a>(media: &'a mut [(NetworkId, Medium)], topology: &Topology, record: &Record) -> Option<&'a mut Medium> {
-    let index = media.binary_search_by_key(&topology.network_of(record.entity()), |(network, _)| *network).ok()?;
-    Some(&mut media[index].1)
-}
-
-impl Medium {
-    fn due(&self) -> Option<Time> {
-        match self {
-            Self::Ring(token) => token.due(),
-            Self::Bus(carrier) => carrier.due(),
-        }
-    }
-}
+#[cfg(feature = "cli")]
+pub use follower::Wire;
+pub use harm::{Harm, LastingFaults, Phase, blame};
+pub use hazards::{Hazards, Sent};

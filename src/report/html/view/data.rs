@@ -4,20 +4,23 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashMap;
 use serde::Serialize;
 use serde_json::{Value, json};
 
 use super::Window;
 use crate::kernel::{Duration, Time};
 use crate::model::StationId;
-use crate::model::profile::{Profile, Shape};
+use crate::model::fault::{Fault, FaultId, FaultKind};
+use crate::model::profile::{Profile, RingDelays, Shape};
 use crate::model::spec::Network;
 use crate::records::{Event, Record};
 use crate::report::html::{graph, page};
 use crate::report::text::format::{number, rate};
+use crate::trace::export::activity::{Activity, Ending, Span, Transmission};
 use crate::trace::export::queues::Queue;
-use crate::trace::export::spans::{Activity, Ending, Span, Transmission};
 use crate::trace::why::{self, Story};
+use crate::trace::wire::{Circuit, blame};
 
 #[derive(Serialize)]
 struct Scene<Events> {
@@ -33,6 +36,7 @@ struct Scene<Events> {
     stretches: Vec<Value>,
     states: Vec<Value>,
     walks: Vec<Value>,
+    faults: Vec<Value>,
 }
 
 pub fn scene(window: &Window, focus: Option<u64>) -> String {
@@ -43,6 +47,7 @@ pub fn scene(window: &Window, focus: Option<u64>) -> String {
         json!([walk.station.0, start, end, walk.bits.priority, walk.bits.reservation])
     });
     let delivered = window.stories.iter().filter(|story| story.outcome() == why::Outcome::Delivered);
+    let faults: FxHashMap<_, _> = window.faults().map(|fault| fault.id).zip(1..).collect();
     embeddable(&Scene {
         origin: window.from.as_ps().to_string(),
         end: (window.until - window.from).as_ps() as i128,
@@ -53,11 +58,12 @@ pub fn scene(window: &Window, focus: Option<u64>) -> String {
             .filter(|(_, queue)| queue.held > 0)
             .map(|(at, queue)| [at.0, queue.held, queue.sending])
             .collect(),
-        events: window.moments.iter().map(|(record, queue)| event(window, record, *queue)).collect(),
+        events: window.moments.iter().map(|(record, queue)| event(window, record, *queue, &faults)).collect(),
         signals: window.spans.iter().filter_map(|span| signal(window, span)).collect(),
         stretches: window.spans.iter().filter_map(|span| stretch(window, span)).collect(),
         states: window.spans.iter().filter_map(|span| state(window, span)).collect(),
         walks: walks.collect(),
+        faults: window.faults().map(|it| fault(window, it)).collect(),
     })
 }
 
@@ -98,8 +104,10 @@ fn lane(window: &Window, index: usize) -> Value {
     let (topology, ring) = (&window.topology, window.rings[index].as_ref());
     let network = &topology.model().networks[index];
     let stations = topology.along_cable(network);
-    let offset = |station: &StationId| match ring {
-        Some(ring) => ring.walk(0, ring.position(*station)),
+    // A monitor that can move gets no room of its own on the page.
+    let circuit = Circuit::with(topology, network, true);
+    let offset = |station: &StationId| match &circuit {
+        Some(circuit) => circuit.walk(stations[0], *station),
         None => topology.place(*station) - topology.place(stations[0]),
     };
     let Profile { interframe_gap: gap, jam, .. } = network.profile;
@@ -108,7 +116,13 @@ fn lane(window: &Window, index: usize) -> Value {
         Shape::Ring => "ring",
         Shape::Servers => "queue",
     };
-    let reach = ring.map_or_else(|| stations.last().map(offset).unwrap_or_default(), |ring| ring.latency());
+    let reach = circuit.as_ref().map_or_else(|| stations.last().map(offset).unwrap_or_default(), Circuit::latency);
+    let changes = stations.iter().enumerate().flat_map(|(position, station)| {
+        let changes = window.walk_changes.get(station).into_iter().flatten();
+        changes.map(move |(time, walk)| json!([window.offset(*time), position, length(*walk)]))
+    });
+    let has_monitor =
+        |ring: &RingDelays| ring.token_has_priority && !ring.extra_delays.is_empty() && ring.maintenance.is_none();
     json!({
         "name": network.name,
         "summary": summary(network),
@@ -119,11 +133,12 @@ fn lane(window: &Window, index: usize) -> Value {
         "bridges": network.ports.iter().map(|bridge| &topology.model().bridges[*bridge].name).collect::<Vec<_>>(),
         "stubs": stations.iter().map(|station| length(topology.stub(*station))).collect::<Vec<_>>(),
         "reach": length(reach),
-        "span": length(reach + network.cable().map_or(Duration::ZERO, |cable| cable.stubs.longest_two())),
+        "changes": changes.collect::<Vec<_>>(),
+        "span": length(ring.map_or(reach, |ring| ring.latency()) + network.cable().map_or(Duration::ZERO, |cable| cable.stubs.longest_two())),
         "gap": length(gap),
         "jam": length(jam),
         "preemptedDelay": length(ring.map_or(Duration::ZERO, |ring| ring.preempted_delay())),
-        "hasMonitor": network.profile.ring().is_some_and(|ring| ring.token_has_priority && !ring.extra_delays.is_empty()),
+        "hasMonitor": network.profile.ring().is_some_and(has_monitor),
         "hasPriority": network.profile.token_has_priority(),
     })
 }
@@ -136,10 +151,12 @@ fn summary(network: &Network) -> String {
     facts.join(" · ")
 }
 
-fn event(window: &Window, record: &Record, queue: Queue) -> impl Serialize + use<> {
+/// `faults` gives each one's place in the scene, from 1.
+fn event(window: &Window, record: &Record, queue: Queue, faults: &FxHashMap<FaultId, u32>) -> impl Serialize + use<> {
     let level = match *record.event() {
-        Event::Reserve(bits) => bits.reservation,
-        Event::PriorityRaise(bits) | Event::PriorityLower(bits) => bits.priority,
+        Event::Reserve(bits) => bits.reservation.into(),
+        Event::PriorityRaise(bits) | Event::PriorityLower(bits) => bits.priority.into(),
+        Event::FaultStart { fault } | Event::FaultEnd { fault } => faults.get(&fault).copied().unwrap_or(0),
         _ => 0,
     };
     let (time, words) = (window.offset(record.time()), record.sentence(&window.topology).to_string());
@@ -148,7 +165,8 @@ fn event(window: &Window, record: &Record, queue: Queue) -> impl Serialize + use
 }
 
 fn signal(window: &Window, span: &Span) -> Option<Value> {
-    let Activity::Send(Transmission { fragment, attempt, wire_bits, to, broadcast, server, ending }) = span.activity
+    let Activity::Send(Transmission { fragment, attempt, wire_bits, to, broadcast, server, ending, .. }) =
+        span.activity
     else {
         return None;
     };
@@ -172,10 +190,28 @@ fn signal(window: &Window, span: &Span) -> Option<Value> {
     let (frame, to, control) = (span.frame, to.0, span.name.as_deref());
     let mut row =
         json!([station, start, end, frame, fragment, attempt, wire_bits, to, server, ending, cut_by, delayed]);
-    if let Some(row) = row.as_array_mut().filter(|_| broadcast || control.is_some()) {
-        row.extend([broadcast.into(), control.into()]);
+    let fate = window.fates.get(&span.first_record).map(|fate| {
+        let words = fate.harm.words(&window.topology) + &blame(&window.topology, fate.harm.fault());
+        json!({ "isDamaged": fate.is_damaged, "hops": fate.hops, "words": words })
+    });
+    if let Some(row) = row.as_array_mut().filter(|_| broadcast || control.is_some() || fate.is_some()) {
+        row.extend([broadcast.into(), control.into()].into_iter().chain(fate));
     }
     Some(row)
+}
+
+fn fault(window: &Window, fault: &Fault) -> Value {
+    let strikes_once = fault.kind.strikes_once();
+    let count = if strikes_once || fault.kind == FaultKind::Noise { 1 } else { fault.stations.len() };
+    json!({
+        "name": fault.name,
+        "kind": fault.kind.name(),
+        "effect": fault.effect(),
+        "strikesOnce": strikes_once,
+        "stations": fault.stations[..count].iter().map(|station| station.0).collect::<Vec<_>>(),
+        "start": window.offset(fault.at),
+        "end": fault.until.map(|until| window.offset(until)),
+    })
 }
 
 fn state(window: &Window, span: &Span) -> Option<Value> {
@@ -183,10 +219,11 @@ fn state(window: &Window, span: &Span) -> Option<Value> {
     Some(json!([span.station.0, window.offset(span.start), window.offset(span.end), name]))
 }
 
-/// Anything but a transmission or a state, with the one number that describes it.
+/// Anything but a transmission, a state or a fault, with the one number that describes it.
 fn stretch(window: &Window, span: &Span) -> Option<Value> {
     let (kind, detail) = match span.activity {
-        Activity::Send(_) | Activity::State => return None,
+        Activity::Send(_) | Activity::State | Activity::Fault(_) => return None,
+        Activity::Bypassed => ("bypassed", 0),
         Activity::Defer => ("deferring", 0),
         Activity::Backoff { slots } => ("backoff", slots),
         Activity::HoldOff => ("hold_off", 0),

@@ -4,6 +4,7 @@
 //! modules in `scripts` draw it.
 
 mod data;
+mod fates;
 mod script;
 mod tokens;
 mod window;
@@ -41,7 +42,7 @@ impl Window {
             }
             noscript { "This page draws its diagram with JavaScript." }
             main {
-                (toolbar())
+                (toolbar(self.faults().map(|fault| &*fault.name).collect()))
                 canvas #overview role="img" aria-label="The whole window. Click to go there." {}
                 div #stage {
                     canvas #diagram tabindex="0" role="img" aria-label="Position on each network against time" {}
@@ -85,7 +86,7 @@ impl Window {
     }
 }
 
-fn toolbar() -> Markup {
+fn toolbar(faults: Vec<&str>) -> Markup {
     html! {
         nav {
             span.group {
@@ -98,7 +99,12 @@ fn toolbar() -> Markup {
                 button #fit title="Fit the whole window (0)" { "All" }
             }
             span #highlights .group {}
-            input #find type="number" min="0" placeholder="Frame" aria-label="Go to a frame by its number";
+            @if faults.is_empty() {
+                input #find type="number" min="0" placeholder="Frame" aria-label="Go to a frame by its number";
+            } @else {
+                input #find list="faults" placeholder="Frame or fault" aria-label="Go to a frame by its number, or a fault by its name";
+                datalist #faults { @for name in faults { option value=(name) {} } }
+            }
             button #help title="Keys (?)" { "Keys" }
             output #range .muted {}
         }

@@ -5,16 +5,20 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
+use super::fates::{Fate, Fates};
 use super::tokens::{Tokens, Walk};
 use crate::kernel::{Duration, Time};
 use crate::model::contents::Content;
+use crate::model::fault::Fault;
 use crate::model::{StationId, Topology};
 use crate::net::medium::ring::RingPath;
 use crate::records::{Event, Record};
+use crate::trace::export::activity::{Activity, Span};
 use crate::trace::export::queues::{Queue, Queues};
-use crate::trace::export::spans::{Span, Spans};
+use crate::trace::export::spans::Spans;
 use crate::trace::log::{Coverage, Reader};
 use crate::trace::why::{Explainer, Story};
+use crate::trace::wire::Circuit;
 use crate::{Error, Result};
 
 /// Which records to take: the first `limit` from `from` to `until`.
@@ -39,6 +43,10 @@ pub(crate) struct Window {
     pub(super) walks: Vec<Walk>,
     /// By the record that starts a transmission: the pre-empted stations that then delay its header.
     pub(super) delayed: BTreeMap<u64, Vec<StationId>>,
+    /// By the same record.
+    pub(super) fates: BTreeMap<u64, Fate>,
+    /// By station, each time that the walk which leaves it changes, and to what. Of those before the window, the last.
+    pub(super) walk_changes: BTreeMap<StationId, Vec<(Time, Duration)>>,
     pub(super) stories: Vec<Story>,
     pub(super) rings: Vec<Option<RingPath>>,
     pub(super) log: Log,
@@ -60,6 +68,7 @@ struct Gatherer<'a> {
     limit: usize,
     spans: Spans<'a>,
     tokens: Tokens,
+    fates: Fates,
     queues: Queues,
     explainer: Explainer,
     /// Stations that were pre-empted and have not sent a frame since.
@@ -77,12 +86,16 @@ impl Window {
             window: Self::empty(log, choice),
             limit: choice.limit,
             spans: Spans::new(topology, slice),
-            tokens: Tokens::new(topology),
+            tokens: Tokens::new(topology, slice),
+            fates: Fates::new(topology, slice),
             queues: Queues::new(topology),
             explainer: Explainer::of_window(topology, choice.from, choice.until).within(slice),
             preempted: BTreeSet::new(),
             frames: FxHashSet::default(),
         };
+        let cold =
+            topology.model().networks.iter().filter(|network| network.profile.maintenance().is_some_and(|it| it.cold));
+        cold.flat_map(|network| network.members()).for_each(|station| gatherer.note_walk(station, Time::ZERO));
         for record in log.with_lead_in() {
             gatherer.observe(&record?);
         }
@@ -103,11 +116,21 @@ impl Window {
             spans: Vec::new(),
             walks: Vec::new(),
             delayed: BTreeMap::new(),
+            fates: BTreeMap::new(),
+            walk_changes: BTreeMap::new(),
             stories: Vec::new(),
             rings: networks.map(|network| RingPath::of(topology, network)).collect(),
             log: Log { is_slice: log.slice().is_some(), ..Log::default() },
             coverage: Coverage::new(topology, log.slice()),
         }
+    }
+
+    /// Those in force at some time in it.
+    pub(super) fn faults(&self) -> impl Iterator<Item = &Fault> {
+        self.spans.iter().filter_map(|span| match span.activity {
+            Activity::Fault(fault) => Some(&**self.topology.model().faults.get(fault)?),
+            _ => None,
+        })
     }
 
     fn nothing_to_draw(&self) -> Error {
@@ -135,16 +158,21 @@ impl Window {
 
     fn keep_walk(&mut self, walk: Walk) {
         let is_known = self.coverage.holds_all_of(self.topology.network_of(walk.station));
-        if is_known && walk.start <= self.until && walk.end >= self.from {
-            self.walks.push(walk.since(self.from, self.lingering(walk.station)));
+        if walk.start > walk.end {
+            let before = self.walks.iter_mut().rfind(|before| before.end == walk.start);
+            before.into_iter().for_each(|before| before.end = walk.end);
+        } else if is_known && walk.start <= self.until && walk.end >= self.from {
+            self.walks.push(walk.since(self.from));
         }
     }
 
     /// Gives the span's frame, if it reaches into the window.
-    fn keep_span(&mut self, span: Span) -> Option<u64> {
-        let reaches = span.start <= self.until && span.end + self.lingering(span.station) >= self.from;
+    fn keep_span(&mut self, span: Span, fates: &mut Fates) -> Option<u64> {
+        let lingering = self.lingering(span.station);
+        let reaches = span.start <= self.until && span.end + lingering >= self.from;
         let frame = span.frame.filter(|_| reaches);
         if reaches {
+            fates.follow(&self.topology, &span, lingering);
             self.spans.push(span);
         } else {
             self.delayed.remove(&span.first_record);
@@ -158,10 +186,12 @@ impl Gatherer<'_> {
         self.place(record);
         self.note_preemption(record);
         for span in self.spans.observe(record, true) {
-            self.frames.extend(self.window.keep_span(span));
+            self.frames.extend(self.window.keep_span(span, &mut self.fates));
         }
-        if let Some(walk) = self.tokens.observe(&self.window.topology, record) {
-            self.window.keep_walk(walk);
+        self.fates.observe(&self.window.topology, record);
+        self.tokens.observe(&self.window.topology, record).for_each(|walk| self.window.keep_walk(walk));
+        if Circuit::heeds(record.event()) && self.window.log.next.is_none() {
+            self.note_walk(record.entity(), record.time());
         }
         if !self.explainer.is_done() {
             let story = self.explainer.observe(record);
@@ -193,6 +223,14 @@ impl Gatherer<'_> {
         }
     }
 
+    fn note_walk(&mut self, station: StationId, now: Time) {
+        let Some(circuit) = self.tokens.circuit(self.window.topology.network_of(station).index()) else { return };
+        let is_early = now + self.window.lingering(station) < self.window.from;
+        let changes = self.window.walk_changes.entry(station).or_default();
+        changes.pop_if(|_| is_early);
+        changes.push((now, circuit.hop_from(station).1));
+    }
+
     fn note_preemption(&mut self, record: &Record) {
         match *record.event() {
             Event::Preempt { with } => drop(self.preempted.insert(with)),
@@ -207,11 +245,12 @@ impl Gatherer<'_> {
     }
 
     fn finish(self) -> Window {
-        let Self { mut window, spans, tokens, explainer, mut frames, .. } = self;
+        let Self { mut window, spans, tokens, mut fates, explainer, mut frames, .. } = self;
         window.until = window.until.min(window.log.end);
         for span in spans.finish() {
-            frames.extend(window.keep_span(span));
+            frames.extend(window.keep_span(span, &mut fates));
         }
+        window.fates = fates.finish(&window.topology);
         tokens.finish(window.log.end).for_each(|walk| window.keep_walk(walk));
         window.stories.extend(explainer.finish().into_iter().filter(|story| frames.contains(&story.frame())));
         window

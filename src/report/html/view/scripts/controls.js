@@ -1,7 +1,7 @@
 // The keyboard and the toolbar. `KEYS` in `mod.rs` describes the keys to the user.
 
 import { byId, element } from "./dom.js";
-import { fitFrame, visitFrame, visitHighlight } from "./highlights.js";
+import { fitFrame, visitFault, visitFrame, visitHighlight } from "./highlights.js";
 import { roundedTime } from "./times.js";
 
 /** @import { Highlight } from "./highlights.js" */
@@ -116,8 +116,10 @@ function attachKeys(state, actions) {
 function attachFinder(state) {
   const input = /** @type {HTMLInputElement} */ (byId("find"));
   input.addEventListener("change", () => {
-    if (!Number.isInteger(input.valueAsNumber)) return;
-    visitFrame(state, input.valueAsNumber);
+    const sought = input.value.trim();
+    const fault = state.scene.faults.find(({ name }) => name === sought);
+    if (fault) visitFault(state, fault);
+    else if (sought !== "" && Number.isInteger(Number(sought))) visitFrame(state, Number(sought));
     state.changed();
   });
   input.addEventListener("keyup", (event) => event.key === "Enter" && input.blur());

@@ -2,9 +2,10 @@
 
 import { freshContext } from "./dom.js";
 import { RULER } from "./layout.js";
-import { FONT } from "./looks.js";
+import { FAULT, FONT } from "./looks.js";
 import { gutterWidth, namedRows, paintGrid, paintHeading, paintNames } from "./paint-axes.js";
 import { paintRowLines, paintRuler, paintScrollbar } from "./paint-axes.js";
+import { paintFaults } from "./paint-faults.js";
 import { paintLoad } from "./paint-load.js";
 import { paintCrossings, paintCursor, paintMoments, paintStretches } from "./paint-marks.js";
 import { isSelected, paintCrowd, paintSignal, paintSignals } from "./paint-signals.js";
@@ -16,7 +17,7 @@ import { paintWalks } from "./paint-tokens.js";
 /** @import { Viewport } from "./viewport.js" */
 
 /**
- * What a layer paints with. A label goes on top of all layers, unless it would cover another.
+ * What a layer paints with. A label goes on top of all layers, unless it would cover another; faults' come first.
  * @typedef {object} Brush
  * @property {CanvasRenderingContext2D} context
  * @property {Viewport} view
@@ -75,7 +76,9 @@ export class Diagram {
     }
     this.#withinEdges(() => {
       paintRowLines(brush, rows.flat());
+      for (const band of bands) paintStretches(brush, band, ["bypassed"]);
       bands.forEach((band, index) => this.#paintLane(band, inSight[index]));
+      for (const band of bands) paintFaults(brush, band);
       for (const band of bands) paintStates(brush, band);
       paintCrossings(brush);
       for (const band of bands) paintMoments(brush, band);
@@ -125,7 +128,8 @@ export class Diagram {
       strokeStyle: "#ffffffd0",
     });
     /** @type {Label[]} */ const placed = [];
-    for (const label of this.#labels.splice(0)) {
+    const rank = (/** @type {Label} */ label) => Number(label.colour !== FAULT);
+    for (const label of this.#labels.splice(0).sort((one, other) => rank(one) - rank(other))) {
       const clashes = (/** @type {Label} */ other) =>
         Math.abs(other.y - label.y) < 12 && Math.abs(other.x - label.x) < 3.3 * (other.text.length + label.text.length);
       if (placed.some(clashes)) continue;

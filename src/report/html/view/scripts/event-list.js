@@ -6,7 +6,10 @@ import { byId, element } from "./dom.js";
 /** @import { State } from "./state.js" */
 
 const EVENT_ROW = 20;
-const TROUBLES = new Set(["collision", "drop", "preempt", "tx_abort", "tx_fail", "abort"]);
+const TROUBLES = new Set([
+  ...["collision", "drop", "preempt", "tx_abort", "tx_fail", "abort", "timeout"],
+  ...["fault_start", "strike", "bit_error", "token_lost", "stray_token"],
+]);
 
 /** @param {State} state */
 export function attachEventList(state) {

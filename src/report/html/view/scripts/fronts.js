@@ -1,5 +1,6 @@
 // The shapes that signals take as they travel. A front is the path of one bit: where it is after each delay.
 
+import { busStretches } from "./faults.js";
 import { clamp } from "./search.js";
 
 /** @import { Band } from "./layout.js" */
@@ -51,20 +52,31 @@ export function busFront(band, sender) {
 }
 
 /**
- * Down a ring from one station to another, or once round if they are the same: two fronts if it wraps.
- * @param {Band} band
+ * How many hops lead from one station of a ring to another; a whole lap, to itself.
  * @param {Station} from
  * @param {Station} to
+ */
+export const hopsTo = ({ position, lane: { stations } }, to) =>
+  (to.position - position + stations.length) % stations.length || stations.length;
+
+/**
+ * Down a ring from a station, for a bit that leaves at some time: two fronts if it wraps.
+ * @param {Band} band
+ * @param {Station} from
+ * @param {number} last how many hops it makes
+ * @param {number} time
  * @param {Station[]} delayed
  */
-export function ringFronts(band, from, to, delayed = []) {
-  const { offsets, reach, preemptedDelay } = band.lane.network;
+export function ringFronts(band, from, last, time, delayed = []) {
+  const { offsets, reach, kinks } = band.lane.circuits.at(time);
+  const { preemptedDelay } = band.lane.network;
   const count = offsets.length;
-  const stepsTo = (/** @type {Station} */ station) => (station.position - from.position + count) % count;
-  const [last, halts] = [stepsTo(to) || count, delayed.map(stepsTo)];
+  const stepsTo = (/** @type {number} */ position) => (position - from.position + count) % count;
+  const halts = delayed.map(({ position }) => stepsTo(position));
+  const kinked = kinks.slice(0, 4 * MOST_BENDS).flatMap((position) => [stepsTo(position), stepsTo(position) + 1]);
   /** @type {Front[]} */ const fronts = [[]];
   let halted = 0;
-  for (const step of bends(band, last, [count - from.position, ...halts])) {
+  for (const step of bends(band, last, [count - from.position, ...halts, ...kinked])) {
     const row = from.position + step;
     const delay = offsets[row % count] + (row >= count ? reach : 0) - offsets[from.position] + halted;
     if (row === count) {
@@ -93,7 +105,46 @@ export function serverFront(band, server) {
 }
 
 /**
- * Where and when a signal is: on a ring, as far as `to`.
+ * Where a bus has the bits that a signal's sender sends between two times.
+ * @param {Viewport} view
+ * @param {Band} band
+ * @param {Signal} signal
+ * @param {number} start
+ * @param {number} end
+ */
+export function busArea(view, band, signal, start, end, path = new Path2D()) {
+  const front = busFront(band, signal.station);
+  if (band.lane.faults.items.length === 0) return sweptArea(view, front, start, end, path);
+  for (const { after, upTo, pieces } of busStretches(signal, start, end)) {
+    const part = frontBetween(
+      front,
+      after ? band.cutY(after.position) : -Infinity,
+      upTo ? band.cutY(upTo.position) : Infinity,
+    );
+    if (part.length > 1) for (const [from, until] of pieces) sweptArea(view, part, from, until, path);
+  }
+  return path;
+}
+
+/**
+ * The part of a front between two heights.
+ * @param {Front} front from the top down
+ * @param {number} top
+ * @param {number} bottom
+ * @returns {Front}
+ */
+function frontBetween(front, top, bottom) {
+  const crossing = (/** @type {number} */ y) => {
+    const past = front.findIndex((point) => point.y > y);
+    if (past <= 0) return [];
+    const [above, below] = [front[past - 1], front[past]];
+    return [{ delay: above.delay + ((below.delay - above.delay) * (y - above.y)) / (below.y - above.y), y }];
+  };
+  return [...crossing(top), ...front.filter(({ y }) => y > top && y <= bottom), ...crossing(bottom)];
+}
+
+/**
+ * Where and when a signal is: on a ring, as far as `to`, unless it dies before.
  * @param {Viewport} view
  * @param {Band} band
  * @param {Signal} signal
@@ -103,19 +154,19 @@ export function signalArea(view, band, signal, to = signal.cutBy ?? signal.stati
   const { station, start, delayed } = signal;
   // However short, a signal takes a pixel.
   const end = Math.max(signal.end, start + view.span / view.width);
-  if (shape === "bus") return sweptArea(view, busFront(band, station), start, end);
   if (shape === "queue") return sweptArea(view, serverFront(band, signal.server), start, end);
-  const heads = ringFronts(band, station, to, delayed);
+  const hops = shape === "ring" ? Math.min(hopsTo(station, to), signal.fate?.hops ?? Infinity) : Infinity;
+  // One that never leaves its sender is a bar on that row.
+  const bar = () => [-3, 3].map((down) => ({ delay: 0, y: band.y(station.position) + down }));
+  if (hops === 0) return sweptArea(view, bar(), start, end);
+  if (shape === "bus") {
+    const isSilent = signal.fate && busStretches(signal, start, end).every(({ pieces }) => pieces.length === 0);
+    return isSilent ? sweptArea(view, bar(), start, end) : busArea(view, band, signal, start, end);
+  }
+  const heads = ringFronts(band, station, hops, start, delayed);
   // A pre-empted sender stops delaying its signal once its header is back.
   const recovers = delayed.includes(station) && signal.end - start >= reach + delayed.length * preemptedDelay;
-  const tails = recovers
-    ? ringFronts(
-        band,
-        station,
-        to,
-        delayed.filter((other) => other !== station),
-      )
-    : heads;
+  const tails = ringFronts(band, station, hops, end, recovers ? delayed.filter((other) => other !== station) : delayed);
   return heads.reduce((path, head, leg) => sweptArea(view, head, start, end, path, tails[leg] ?? head), new Path2D());
 }
 

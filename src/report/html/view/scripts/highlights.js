@@ -2,6 +2,7 @@
 
 import { countBefore } from "./search.js";
 
+/** @import { Fault } from "./faults.js" */
 /** @import { Moment, Scene } from "./scene.js" */
 /** @import { State } from "./state.js" */
 
@@ -9,11 +10,14 @@ import { countBefore } from "./search.js";
 
 /** By kind of event, the most telling first. */
 const HIGHLIGHT_NAMES = {
+  token_lost: "Lost token",
   forward: "Bridge",
   collision: "Collision",
   preempt: "Pre-emption",
   priority_raise: "Priority",
+  bit_error: "Bit error",
   drop: "Drop",
+  timeout: "Timeout",
   abort: "Abort",
   note: "Note",
 };
@@ -23,9 +27,12 @@ const HIGHLIGHT_NAMES = {
  * @returns {Highlight[]}
  */
 export function findHighlights(scene) {
-  return Object.entries(HIGHLIGHT_NAMES)
-    .map(([kind, name]) => ({ name, moments: scene.moments.filter((moment) => moment.kind === kind) }))
-    .filter((highlight) => highlight.moments.length > 0);
+  const faults = scene.moments.filter(({ fault, kind }) => fault && kind !== "fault_end");
+  const others = Object.entries(HIGHLIGHT_NAMES).map(([kind, name]) => ({
+    name,
+    moments: scene.moments.filter((moment) => moment.kind === kind),
+  }));
+  return [{ name: "Fault", moments: faults }, ...others].filter((highlight) => highlight.moments.length > 0);
 }
 
 /**
@@ -46,10 +53,15 @@ export function visitHighlight(state, { moments }, direction) {
 export function lookAt(state, moment) {
   const { signals, network } = moment.station.lane;
   const started = countBefore(signals.items, (signal) => signal.start <= moment.time);
-  const nearby = signals.items.slice(Math.max(0, started - 8), started + 8);
+  const nearby = signals.items.slice(Math.max(0, started - 8), started + 8).filter(({ jabber }) => jabber === null);
   const typical = nearby.reduce((sum, signal) => sum + signal.end - signal.start, 0) / nearby.length || state.scene.end;
-  if (moment.kind === "collision") {
-    const own = signals.overlapping(moment.time, moment.time).find((signal) => signal.station === moment.station);
+  if (moment.fault || moment.kind === "token_lost") {
+    const span = Math.max(1.5 * (troubleEnd(moment) - moment.time), 12 * typical + 4 * network.span);
+    state.view.show(moment.time - 0.15 * span, span);
+  } else if (moment.kind === "collision") {
+    const own = signals
+      .overlapping(moment.time, moment.time)
+      .find((it) => it.station === moment.station && it.jabber === null);
     const attempt = (own ? own.end - own.start : typical) + network.span;
     state.view.show(moment.time - 1.5 * attempt, 8 * attempt);
   } else if (moment.kind === "forward" && moment.frame !== null) {
@@ -59,6 +71,29 @@ export function lookAt(state, moment) {
     state.view.show(moment.time - 0.3 * span, span);
   }
   state.goTo(moment);
+}
+
+/**
+ * When a fault is over, if it ever is, and its ring has replaced the next token that it loses.
+ * @param {Moment} moment
+ */
+function troubleEnd({ station, time, index, fault }) {
+  const { moments } = station.lane;
+  const end = fault && fault.end <= moments[moments.length - 1].time ? fault.end : time;
+  const loss = moments.find((it) => it.kind === "token_lost" && it.index >= index);
+  const release = loss && moments.find((it) => it.kind === "token_release" && it.index > loss.index);
+  return Math.max(end, (release ?? (loss && moments.at(-1)))?.time ?? time);
+}
+
+/**
+ * Shows a fault, or the part of it that the window holds.
+ * @param {State} state
+ * @param {Fault} fault
+ */
+export function visitFault(state, fault) {
+  const start = state.scene.moments.find((moment) => moment.fault === fault && moment.kind !== "fault_end");
+  if (start) lookAt(state, start);
+  else state.view.show(state.view.earliest, 1.2 * Math.min(fault.end, state.scene.end));
 }
 
 /**

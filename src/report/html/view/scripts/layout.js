@@ -50,6 +50,12 @@ export class Band {
     return this.cableTop + this.cableHeight * (this.isToScale ? (offsets[row] ?? reach) / reach : evenly);
   }
 
+  /** @param {number} row of the station that the cut lies just past */
+  cutY(row) {
+    const isLast = row + 1 === this.rows && this.lane.network.shape === "bus";
+    return this.y(row) + (isLast ? 7 : Math.min(7, (this.y(row + 1) - this.y(row)) / 2));
+  }
+
   /** @param {number} server */
   serverY(server) {
     return this.y(this.lane.stations.length + server);

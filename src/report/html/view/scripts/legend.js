@@ -3,6 +3,7 @@
 import { element, freshContext } from "./dom.js";
 import { AREAS, LINES, MARKS, paintArea, paintLine, paintMark, stateColour } from "./looks.js";
 import { shortened } from "./paint-axes.js";
+import { faultLook } from "./paint-faults.js";
 import { hasOverlap, lookOf } from "./paint-signals.js";
 
 /** @import { Scene } from "./scene.js" */
@@ -18,6 +19,7 @@ function looksInUse(scene) {
   for (const { kind } of moments) used.add(kind);
   for (const { kind } of stretches) used.add(kind);
   for (const signal of signals) used.add(lookOf(signal));
+  for (const fault of scene.faults) if (!fault.strikesOnce) used.add(faultLook(fault));
   if (used.has("collided")) used.add("jam");
   if (lanes.some(hasOverlap)) used.add("overlap");
   if (lanes.some(({ network }) => network.shape === "bus")) used.add("sender");

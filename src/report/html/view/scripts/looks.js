@@ -7,6 +7,7 @@ export const GRID = "#e6eaef";
 export const WASH = "#f5f7fa";
 export const ACCENT = "#0072b2";
 export const TROUBLE = "#d55e00";
+export const FAULT = "#a31500";
 export const FONT = '11px "Segoe UI", "Helvetica Neue", Helvetica, Arial, sans-serif';
 
 /** @type {Record<string, {name: string, fill: string, edge?: string}>} */
@@ -18,6 +19,9 @@ export const AREAS = {
   spoilt: { name: "collided, with no jam", fill: "#e69f0066", edge: TROUBLE },
   aborted: { name: "broken off", fill: "#cc79a766", edge: "#a3487c" },
   preempted: { name: "pre-empted attempt", fill: "#e69f0066", edge: "#b87f00" },
+  damaged: { name: "damaged frame", fill: "#8c6d4f88", edge: FAULT },
+  jabber: { name: "jabber", fill: "#a3150038", edge: FAULT },
+  noise: { name: "noise", fill: "#a3150024", edge: FAULT },
   overlap: { name: "signals overlap", fill: TROUBLE },
   jam: { name: "jam", fill: "#4d1f00a0" },
   gap: { name: "gap", fill: "#e2e6eb" },
@@ -38,9 +42,14 @@ export const LINES = {
   token: { name: "free token", colour: MUTED, width: 1 },
   raised: { name: "token at priority P, reservation R", colour: "#7b3294", width: 2 },
   bridge: { name: "crossing a bridge", colour: "#c2508f", width: 1.5 },
+  bypassed: { name: "bypassed station", colour: "#aab4c0", width: 11 },
+  fault: { name: "fault at a station", colour: FAULT, width: 5 },
+  drift: { name: "drifting timers", colour: FAULT, width: 2, dash: [2, 3] },
+  cut: { name: "cut cable", colour: FAULT, width: 3, dash: [8, 4] },
 };
 
 const DISC = "M-3.5 0a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0 -7 0";
+const RING = "M-6 0a6 6 0 1 1 12 0a6 6 0 1 1 -12 0M-4 0a4 4 0 1 0 8 0a4 4 0 1 0 -8 0";
 const STAR = "M0-7L2-2L7 0L2 2L0 7L-2 2L-7 0L-2-2Z";
 
 /**
@@ -61,17 +70,39 @@ export const MARKS = {
   },
   tx_fail: { name: "fails at its end", colour: "#a31500", shape: new Path2D("M-4-4H4V4H-4Z") },
   abort: { name: "abort", colour: "#a3487c", shape: new Path2D("M-2-7H2V7H-2Z") },
+  strike: { name: "fault strikes", colour: FAULT, shape: new Path2D("M3-8L-5 1H-1L-3 8L5-2H1Z") },
+  bit_error: { name: "bit error", colour: FAULT, shape: new Path2D("M0-5L5 0L0 5L-5 0Z") },
+  token_lost: { name: "token lost", colour: INK, shape: new Path2D(`${RING}M-5 3.5L3.5-5L5-3.5L-3.5 5Z`) },
+  stray_token: { name: "stray token", colour: FAULT, shape: new Path2D(RING) },
+  monitor: { name: "monitor's role changes", colour: ACCENT, shape: new Path2D("M-5 4V-4L-2 0L0-5L2 0L5-4V4Z") },
+  timeout: { name: "timeout", colour: "#b87f00", shape: new Path2D("M-4-6H4L-4 6H4Z") },
   note: { name: "note", colour: MUTED, shape: new Path2D("M0 0L2-4H9V-11H-3V-4H-1Z") },
   reserve: { name: "reservation", colour: "#7b3294", shape: new Path2D("M0-5L5 0L0 5L-5 0Z"), tag: "R" },
   priority_raise: { name: "priority raised", colour: "#7b3294", shape: new Path2D("M0-6L6 4H-6Z") },
   priority_lower: { name: "priority lowered", colour: "#7b3294", shape: new Path2D("M0 6L6-4H-6Z") },
 };
 
+/** Those of a ring that maintains itself, which are often side by side. Repeaters are paler than senders. */
+const STATE_COLOURS = new Map([
+  ["standby", "#e2e6eb"],
+  ["active monitor", "#9dd3f2"],
+  ["purging", "#c9a6d6"],
+  ["claiming", "#f0b84d"],
+  ["repeating claims", "#fae3b4"],
+  ["beaconing", "#ee8f7c"],
+  ["repeating beacons", "#f8d2ca"],
+  ["self-test", "#d9c7b5"],
+  ["joining", "#a8dfc9"],
+  ["out", "#aab4c0"],
+]);
+
 /**
  * A colour that follows from the name alone, so that it is the same on every page. All are light enough for ink.
  * @param {string} name
  */
 export function stateColour(name) {
+  const known = STATE_COLOURS.get(name);
+  if (known) return known;
   // FNV-1a, and then a mix for names that differ only in their last letter.
   let hash = 0x811c9dc5;
   for (let at = 0; at < name.length; at += 1) hash = Math.imul(hash ^ name.charCodeAt(at), 0x01000193);

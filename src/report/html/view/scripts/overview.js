@@ -1,8 +1,8 @@
-// A strip of the whole window: how dense its events are, and which part is in sight.
+// A strip of the whole window: how dense its events are, when its faults are, and which part is in sight.
 
 import { freshContext } from "./dom.js";
-import { ACCENT, INK, MUTED, FONT, WASH } from "./looks.js";
-import { countBefore } from "./search.js";
+import { ACCENT, FAULT, INK, MUTED, FONT, WASH } from "./looks.js";
+import { clamp, countBefore } from "./search.js";
 
 /** @import { State } from "./state.js" */
 
@@ -41,6 +41,12 @@ function paintOverview(canvas, { view, scene, time }) {
   context.fillRect(view.left, 0, view.width, height);
   context.fillStyle = "#aab4c0";
   counts.forEach((count, bar) => context.fillRect(view.left + 2 * bar, height, 2, -Math.ceil((height * count) / most)));
+  context.fillStyle = FAULT;
+  for (const { start, end } of scene.faults) {
+    const [from, until] = [start, end].map((time) => x(clamp(time, 0, view.latest)));
+    context.fillRect(from, 0, until - from, 4);
+    context.fillRect(Math.round(from) - 1, 0, 2, 11);
+  }
 
   const [left, width] = [x(view.from), Math.max(3, view.span / step)];
   context.fillStyle = `${ACCENT}22`;

@@ -2,6 +2,7 @@
 
 import { RULER } from "./layout.js";
 import { ACCENT, INK, LINES, MARKS, paintLine, paintMark } from "./looks.js";
+import { shortened } from "./paint-axes.js";
 import { between } from "./search.js";
 
 /** @import { Brush } from "./diagram.js" */
@@ -9,14 +10,19 @@ import { between } from "./search.js";
 /** @import { Stretch } from "./scene.js" */
 /** @import { Viewport } from "./viewport.js" */
 
+/** The stretches that are drawn over the signals, the topmost last. */
+const WAITS = ["waiting", "deferring", "backoff", "hold_off", "holding", "header"];
+/** These get their marks in any crowd of other events. */
+const RARE = ["strike", "token_lost", "stray_token"];
+
 /**
  * @param {Brush} brush
  * @param {Band} band
  */
-export function paintStretches({ context, view }, band) {
+export function paintStretches({ context, view }, band, kinds = WAITS) {
   const stretches = band.lane.stretches.overlapping(view.from, view.until);
   const thickest = Math.max(1.5, (0.8 * band.cableHeight) / band.rows);
-  for (const kind of ["waiting", "deferring", "backoff", "hold_off", "holding", "header"]) {
+  for (const kind of kinds) {
     const path = new Path2D();
     for (const stretch of stretches) {
       if (stretch.kind !== kind || view.pixels(stretch.end - stretch.start) < 1) continue;
@@ -29,7 +35,7 @@ export function paintStretches({ context, view }, band) {
 }
 
 /**
- * The events that get a mark. Where they would crowd, only drops and the selected frame's do.
+ * The events that get a mark. Where they would crowd, only drops, the rare and the selected frame's do.
  * @param {Brush} brush
  * @param {Band} band
  */
@@ -37,8 +43,11 @@ export function markedMoments({ view, state }, band) {
   const moments = between(band.lane.moments, view.from, view.until);
   if (moments.length < view.width * 0.6) return moments.filter((moment) => moment.kind in MARKS);
   const own = state.frame === null ? [] : state.followed.filter((moment) => moment.station.lane === band.lane);
-  const drops = moments.filter((moment) => moment.kind === "drop");
-  return [...(drops.length < view.width / 8 ? drops : []), ...own.filter((moment) => moment.kind in MARKS)];
+  const few = [["drop"], RARE].map((kinds) => moments.filter(({ kind }) => kinds.includes(kind)));
+  return [
+    ...few.filter(({ length }) => length < view.width / 8).flat(),
+    ...own.filter((moment) => moment.kind in MARKS),
+  ];
 }
 
 /**
@@ -47,10 +56,11 @@ export function markedMoments({ view, state }, band) {
  */
 export function paintMoments(brush, band) {
   const { context, view, label } = brush;
-  for (const { kind, time, row, level } of markedMoments(brush, band)) {
+  for (const { kind, time, row, level, fault } of markedMoments(brush, band)) {
     const [look, x, y] = [MARKS[kind], view.nearX(time), band.y(row)];
     paintMark(context, look, x, y);
     if (look.tag) label(look.tag + level, x + 14, y - 9, look.colour);
+    if (fault) label(shortened(fault.name, 24), x + 10 + 3 * Math.min(24, fault.name.length), y - 8, look.colour);
   }
 }
 

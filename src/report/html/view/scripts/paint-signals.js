@@ -1,6 +1,6 @@
 // Transmissions: spreading along a bus, circling a ring, or in service at a queue.
 
-import { busDelay, busFront, serverFront, signalArea, sweptArea } from "./fronts.js";
+import { busArea, busDelay, serverFront, signalArea } from "./fronts.js";
 import { ACCENT, AREAS, INK, LINES, TROUBLE, paintArea, paintLine } from "./looks.js";
 import { shortened } from "./paint-axes.js";
 import { clamp } from "./search.js";
@@ -19,15 +19,17 @@ const MOST_RIVALS = 12;
 export const isSelected = ({ state }, { frame }) => frame !== null && frame === state.frame;
 
 /** @param {Signal} signal */
-const hasFailed = ({ ending }) => ["collided", "spoilt", "aborted"].includes(ending);
+const hasFailed = ({ ending, fate }) => ["collided", "spoilt", "aborted"].includes(ending) || fate?.isDamaged;
 
 /**
  * Its key among the areas.
  * @param {Signal} signal
  */
-export function lookOf({ control, ending }) {
+export function lookOf({ control, ending, jabber, fate }) {
+  if (jabber !== null) return "jabber";
   if (control === "jam") return "jam";
   if (ending !== "sent" && ending in AREAS) return ending;
+  if (fate?.isDamaged) return "damaged";
   return control === null ? "sent" : "control";
 }
 
@@ -41,11 +43,26 @@ function* meetings(lane, signals) {
   for (const signal of signals) {
     earlier = earlier.filter((other) => other.end + lane.network.span > signal.start);
     const rivals = earlier.filter(
-      (other) => signal.start - other.end < busDelay(signal.station, other.station.position),
+      (other) =>
+        signal.start - other.end < busDelay(signal.station, other.station.position) && !areParted(other, signal),
     );
     earlier.push(signal);
     if (rivals.length > 0) yield { signal, rivals };
   }
+}
+
+/**
+ * Whether a cut lies between two signals' senders for as long as the two could meet.
+ * @param {Signal} first
+ * @param {Signal} second
+ */
+function areParted(first, second) {
+  const { faults, network } = first.station.lane;
+  const end = Math.max(first.end, second.end) + network.span;
+  const parts = (/** @type {number} */ row) => first.station.position <= row !== second.station.position <= row;
+  return faults
+    .overlapping(second.start - network.span, second.start - network.span)
+    .some((it) => it.kind === "cut" && it.end >= end && parts(it.stations[0].position));
 }
 
 /** @param {Lane} lane */
@@ -98,9 +115,9 @@ export function paintSignal(brush, band, signal) {
 function paintGaps({ context, view }, band, signals) {
   const { gap } = band.lane.network;
   if (view.pixels(gap) < 1.5) return;
-  for (const { station, end, ending } of signals) {
-    if (ending !== "unfinished")
-      paintArea(context, sweptArea(view, busFront(band, station), end, end + gap), AREAS.gap);
+  for (const signal of signals) {
+    if (signal.ending !== "unfinished")
+      paintArea(context, busArea(view, band, signal, signal.end, signal.end + gap), AREAS.gap);
   }
 }
 
@@ -113,8 +130,7 @@ function paintGaps({ context, view }, band, signals) {
 function paintCollisions({ context, view }, band, signals) {
   const { jam } = band.lane.network;
   /** @type {(signal: Signal, start?: number, path?: Path2D) => Path2D} */
-  const area = (signal, start = signal.start, path) =>
-    sweptArea(view, busFront(band, signal.station), start, signal.end, path);
+  const area = (signal, start = signal.start, path) => busArea(view, band, signal, start, signal.end, path);
   for (const { signal, rivals } of meetings(band.lane, signals)) {
     if (view.pixels(signal.end - signal.start) < 4) continue;
     context.save();
@@ -137,7 +153,7 @@ function paintCollisions({ context, view }, band, signals) {
  */
 function paintSenders({ context, view }, band, signals) {
   const rows = new Path2D();
-  for (const { station, start, end } of signals) {
+  for (const { station, start, end } of signals.filter(({ jabber }) => jabber === null)) {
     rows.moveTo(view.nearX(start), band.y(station.position));
     rows.lineTo(view.nearX(end), band.y(station.position));
   }
@@ -174,7 +190,8 @@ function labelSignal({ view, label }, band, signal) {
   const { shape } = band.lane.network;
   const end = signal.end - (signal.ending === "collided" ? band.lane.network.jam : 0);
   const [left, right] = [Math.max(view.left, view.x(signal.start)), Math.min(view.right, view.x(end))];
-  if (right - left < 14) return;
+  // A jabber has its fault's label.
+  if (right - left < 14 || signal.jabber !== null) return;
   const row = band.y(signal.station.position);
   const isLow = shape === "bus" && row > band.cableTop + band.cableHeight / 2;
   const y = shape === "queue" ? band.serverY(signal.server) : row + (isLow ? -12 : 12);

@@ -15,7 +15,7 @@ const NARROWEST_LAP = 4;
  * @param {Viewport} view
  * @param {Band} band
  */
-export const areLapsVisible = (view, band) => view.pixels(band.lane.network.reach) >= NARROWEST_LAP;
+export const areLapsVisible = (view, band) => view.pixels(band.lane.network.span) >= NARROWEST_LAP;
 
 /**
  * The stretches of a walk that are in sight, as points on the canvas.
@@ -24,8 +24,10 @@ export const areLapsVisible = (view, band) => view.pixels(band.lane.network.reac
  * @param {Walk} walk
  */
 function walkLegs(view, band, walk) {
-  const lap = band.lane.network.reach;
-  const fronts = ringFronts(band, walk.station, walk.station);
+  const lap = band.lane.circuits.at(walk.start).reach;
+  // A ring that bypasses its stations may have next to no latency.
+  if (view.pixels(lap) < 0.5 && walk.end - walk.start > 8 * lap) return [];
+  const fronts = ringFronts(band, walk.station, band.rows, walk.start);
   const legs = [];
   const first = Math.max(0, Math.floor((view.from - walk.start) / lap));
   const laps = Math.ceil((Math.min(walk.end, view.until) - walk.start) / lap) - first;
@@ -61,12 +63,13 @@ export function paintWalks(brush, band) {
   const { context, view } = brush;
   for (const walk of band.lane.walks.overlapping(view.from, view.until)) {
     const look = walk.priority > 0 || walk.reservation > 0 ? LINES.raised : LINES.token;
-    if (!areLapsVisible(view, band) && walk.end - walk.start > 2 * band.lane.network.reach) {
+    const lap = band.lane.circuits.at(walk.start).reach;
+    if (view.pixels(lap) < NARROWEST_LAP && walk.end - walk.start > 2 * lap) {
       tintWalk(brush, band, walk, look === LINES.token ? AREAS.circling : AREAS.circlingRaised);
       continue;
     }
     const legs = walkLegs(view, band, walk);
-    const isDense = look === LINES.token && view.pixels(band.lane.network.reach) < 40 && legs.length > 4;
+    const isDense = look === LINES.token && view.pixels(lap) < 40 && legs.length > 4;
     if (isDense) tintWalk(brush, band, walk, AREAS.circling);
     paintLine(context, legsPath(legs), isDense ? { ...look, colour: `${look.colour}66` } : look);
     if (band.lane.network.hasPriority) labelWalk(brush, walk, legs, look.colour);

@@ -4,6 +4,7 @@ import { visibleSignals } from "./diagram.js";
 import { signalArea } from "./fronts.js";
 import { RULER, STATE_ROW } from "./layout.js";
 import { LINES } from "./looks.js";
+import { drawnFaults } from "./paint-faults.js";
 import { crossingPath, drawnCrossings, markedMoments } from "./paint-marks.js";
 import { areLapsVisible, walkPath } from "./paint-tokens.js";
 import { countBefore } from "./search.js";
@@ -11,7 +12,7 @@ import { roundedTime } from "./times.js";
 
 /** @import { Brush } from "./diagram.js" */
 /** @import { Band } from "./layout.js" */
-/** @import { Moment, Signal, Span, Stretch } from "./scene.js" */
+/** @import { Moment, Signal, Stretch } from "./scene.js" */
 
 /** @typedef {{lines: string[], frame?: number | null, moment?: Moment}} Pick */
 
@@ -40,13 +41,13 @@ export function pick(brush, x, y) {
   if (!band || y < RULER || x < view.left || x > view.right) return undefined;
   const probe = new Probe(brush, band, x, y);
   if (y >= band.statesTop && y < band.loadTop) return probe.stay();
-  if (visibleSignals(view, band).isCrowded) return probe.signal() ?? probe.load();
-  const line = probe.moment() ?? probe.stretch() ?? probe.crossing();
+  if (visibleSignals(view, band).isCrowded) return probe.fault() ?? probe.signal() ?? probe.load();
+  const line = probe.moment() ?? probe.fault() ?? probe.stretch() ?? probe.crossing();
   if (line) return line;
   // The token often runs along a frame's last bit, and then the pointer is on both.
   const [signal, walk] = [probe.signal(), probe.walk()];
   if (signal && walk && areLapsVisible(view, band)) return { ...signal, lines: [...walk.lines, ...signal.lines] };
-  return signal ?? walk ?? probe.load();
+  return signal ?? walk ?? probe.fault(true) ?? probe.load();
 }
 
 class Probe {
@@ -76,7 +77,22 @@ class Probe {
     const [moment] = near.sort((one, other) => distance(one) - distance(other));
     if (!moment) return undefined;
     const place = `${moment.station.name} at ${this.brush.state.scene.clock.text(moment.time)}`;
-    return { lines: [moment.words, place], frame: moment.frame, moment };
+    const { fault } = moment;
+    const what = fault ? `fault ${fault.name} strikes: ${fault.effect}` : moment.words;
+    return { lines: [what, place], frame: moment.frame, moment };
+  }
+
+  /**
+   * Noise is all over a cable, so it comes after all else.
+   * @returns {Pick | undefined}
+   */
+  fault(isNoise = false) {
+    const found = drawnFaults(this.brush, this.band).find(({ fault, rows }) => {
+      const isThen = fault.start <= this.time + this.slack && this.time - this.slack <= fault.end;
+      const isOnCable = this.y > this.band.cableTop && this.y < this.band.statesTop;
+      return isThen && (isNoise ? rows.length === 0 && isOnCable : rows.some((y) => Math.abs(y - this.y) <= 3));
+    });
+    return found && { lines: [`fault ${found.fault.name}: ${found.fault.effect}`, this.#period(found.fault)] };
   }
 
   /** @returns {Pick | undefined} */
@@ -85,6 +101,7 @@ class Probe {
       !["waiting", "holding"].includes(stretch.kind) && Math.abs(this.band.y(stretch.station.position) - this.y) <= 3;
     const stretch = this.band.lane.stretches.overlapping(this.time, this.time).find(isNear);
     if (!stretch) return undefined;
+    if (stretch.kind === "bypassed") return { lines: [`${stretch.station.name} is bypassed`, this.#period(stretch)] };
     const slots = stretch.kind === "backoff" ? ` of ${stretch.detail} slot${stretch.detail === 1 ? "" : "s"}` : "";
     const what = `frame ${stretch.frame} at ${stretch.station.name}: ${LINES[stretch.kind].name}${slots}`;
     return { lines: [what, this.#period(stretch)], frame: stretch.frame };
@@ -95,9 +112,7 @@ class Probe {
     const row = this.band.lane.states[Math.floor((this.y - this.band.statesTop) / STATE_ROW)];
     const stay = row?.stays.overlapping(this.time, this.time).at(-1);
     if (!stay) return undefined;
-    const period =
-      stay.end === Infinity ? `from ${this.brush.state.scene.clock.text(stay.start)} on` : this.#period(stay);
-    return { lines: [`${stay.station.name} is in state ${stay.name}`, period] };
+    return { lines: [`${stay.station.name} is in state ${stay.name}`, this.#period(stay)] };
   }
 
   /** @returns {Pick | undefined} */
@@ -121,6 +136,8 @@ class Probe {
     const under = around.filter((signal) => context.isPointInPath(area(signal), ...this.#devicePoint()));
     const signal = under.at(-1) ?? around.find((signal) => this.#touches(area(signal)));
     if (!signal) return undefined;
+    if (signal.jabber !== null)
+      return { lines: [`the jabber of ${signal.station.name}`, `fault ${signal.jabber}`, this.#period(signal)] };
     const piece = signal.fragment === null ? "" : ` fragment ${signal.fragment}`;
     const what = signal.control === null ? `frame ${signal.frame}${piece}` : `control frame ${signal.control}`;
     const attempt = signal.control === null ? `, attempt ${signal.attempt}` : "";
@@ -131,10 +148,13 @@ class Probe {
             `${what}: ${signal.station.name} to ${signal.broadcast ? "all" : signal.to.name}`,
             `${signal.bits.toLocaleString("en")} bits${attempt}${ENDINGS[signal.ending]}`,
           ];
-    const others = under.slice(0, -1).map((other) => other.control ?? other.frame);
+    const others = under.slice(0, -1).map((other) => other.jabber ?? other.control ?? other.frame);
     const overlap =
       others.length > 0 ? [`overlaps frame ${others.slice(0, 8).join(", ")}${others.length > 8 ? "…" : ""} here`] : [];
-    return { lines: [...lines, this.#period(signal), ...overlap], frame: signal.frame };
+    return {
+      lines: [...lines, this.#period(signal), ...(signal.fate ? [signal.fate.words] : []), ...overlap],
+      frame: signal.frame,
+    };
   }
 
   /** @returns {Pick | undefined} */
@@ -146,7 +166,8 @@ class Probe {
       areLapsVisible(view, this.band) ? this.#touches(walkPath(view, this.band, walk)) : isOnCable,
     );
     if (!walk) return undefined;
-    const { hasPriority, reach } = this.band.lane.network;
+    const { hasPriority } = this.band.lane.network;
+    const { reach } = this.band.lane.circuits.at(walk.start);
     const bits = hasPriority ? `, priority ${walk.priority}, reservation ${walk.reservation}` : "";
     return { lines: [`free token${bits}`, `left ${walk.station.name}; a lap takes ${roundedTime(reach)}`] };
   }
@@ -161,9 +182,10 @@ class Probe {
     };
   }
 
-  /** @param {Span} span */
+  /** @param {{start: number, end: number}} span */
   #period({ start, end }) {
-    return `for ${roundedTime(end - start)} from ${this.brush.state.scene.clock.text(start)}`;
+    const from = `from ${this.brush.state.scene.clock.text(start)}`;
+    return end === Infinity ? `${from} on` : `for ${roundedTime(end - start)} ${from}`;
   }
 
   /** @param {Path2D} path */

@@ -1,7 +1,11 @@
 // What the page was given to draw, arranged for finding things. `data.rs` writes it.
 
+import { Circuits } from "./circuits.js";
+import { jabberSignal, readFaults } from "./faults.js";
 import { Intervals, between } from "./search.js";
 import { Clock } from "./times.js";
+
+/** @import { Fault } from "./faults.js" */
 
 /**
  * A network, as the page holds it.
@@ -15,7 +19,8 @@ import { Clock } from "./times.js";
  * @property {string[]} bridges the bridge behind each port
  * @property {number} reach the delay from end to end, or once round
  * @property {number[]} stubs the delay of each one's own cable to the line
- * @property {number} span the reach and the two longest stubs
+ * @property {number[][]} changes of a ring's walks: when, from which position, and to what
+ * @property {number} span the reach, the two longest stubs, and the delay of a monitor that can move
  * @property {number} gap
  * @property {number} jam
  * @property {number} preemptedDelay
@@ -30,15 +35,17 @@ import { Clock } from "./times.js";
 /**
  * A record. `level` is the priority that it reserves or sets, and `row` is where in its lane it is drawn.
  * @typedef {Queue & {index: number, seq: number, time: number, station: Station, kind: string,
- *   frame: number | null, cause: number | null, level: number, words: string, row: number}} Moment
+ *   frame: number | null, cause: number | null, level: number, words: string, row: number, fault?: Fault}} Moment
  */
 
 /**
  * A transmission. `cutBy` pre-empted it, and the stations `delayed` held it up on its way round.
  * A control frame has its type as `control`, and no `frame`. On a ring, a broadcast is `to` its last receiver.
+ * A jabber has its fault's name. One that meets any harm has a `fate`, with the `hops` that it makes on a ring.
  * @typedef {Span & {frame: number | null, fragment: number | null, attempt: number, bits: number, to: Station,
  *   server: number, ending: string, cutBy: Station | null, delayed: Station[], broadcast: boolean,
- *   control: string | null}} Signal
+ *   control: string | null, jabber: string | null,
+ *   fate: {isDamaged: boolean, hops: number | null, words: string} | null}} Signal
  */
 
 /**
@@ -57,6 +64,7 @@ export class Lane {
   /** @type {Intervals<Signal>} */ signals = new Intervals([]);
   /** @type {Intervals<Stretch>} */ stretches = new Intervals([]);
   /** @type {Intervals<Walk>} */ walks = new Intervals([]);
+  /** @type {Intervals<Fault>} those that last */ faults = new Intervals([]);
   /** @type {{time: number, held: number}[]} the frames on the whole network after each change */
   load = [{ time: 0, held: 0 }];
   /** @type {{station: Station, stays: Intervals<Stay>}[]} the stations that have states, along the cable */
@@ -67,6 +75,7 @@ export class Lane {
   /** @param {Network} network */
   constructor(network) {
     this.network = network;
+    this.circuits = new Circuits(network);
   }
 
   /** How long a signal, and the gap behind it, stay after its sender stops. */
@@ -92,7 +101,9 @@ export class Scene {
     const hasCable = this.lanes.some(({ network }) => network.shape !== "queue");
     const times = this.moments.map((moment) => moment.time);
     this.clock = new Clock(BigInt(data.origin), times, hasCable);
-    this.signals = this.#readSignals(data.signals);
+    this.faults = readFaults(data.faults, this.stations, this.moments);
+    const jabbers = this.faults.filter(({ kind }) => kind === "jabber").map((fault) => jabberSignal(fault, this.end));
+    this.signals = [...this.#readSignals(data.signals), ...jabbers];
     this.stretches = [...this.#followQueues(), ...this.#readStretches(data.stretches)];
     this.walks = this.#readWalks(data.walks);
     this.stays = this.#readStays(data.states);
@@ -158,6 +169,8 @@ export class Scene {
         delayed: delayed.map(station),
         broadcast: rare[0] ?? false,
         control: rare[1] ?? null,
+        jabber: null,
+        fate: rare[2] ?? null,
       }),
     );
   }
@@ -244,6 +257,10 @@ export class Scene {
       lane.signals = new Intervals(signals.get(lane) ?? []);
       lane.stretches = new Intervals(stretches.get(lane) ?? []);
       lane.walks = new Intervals(walks.get(lane) ?? []);
+      const lasting = this.faults.filter(
+        (it) => !it.strikesOnce && it.stations.some((station) => station.lane === lane),
+      );
+      lane.faults = new Intervals(lasting);
       if (lane.network.shape === "queue") this.#assignServers(lane);
     }
   }

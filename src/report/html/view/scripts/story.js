@@ -20,6 +20,9 @@ const PART_COLOURS = {
   turn: "#dfe3e8",
   aborted: "#e5bcd3",
   receiver: "#b8dcc9",
+  recovery: "#efb3a8",
+  absent: "#d9c7b5",
+  control: "#a8dfc9",
   unknown: "#f2f2f2",
 };
 

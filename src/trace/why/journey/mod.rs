@@ -1,14 +1,16 @@
 //! One frame on its way. Each of its records closes a part, so no instant is lost or counted twice.
 
+mod closing;
+
+use super::blame::Mishaps;
 use super::chain::Chain;
-use super::story::{Birth, Frames, Gaps, Outcome, Part, Reaction, Story, Try, What};
+use super::hindrance::Hindered;
+use super::part::{Part, Reaction, Try, What};
+use super::story::{Birth, Gaps, Loss, Outcome, Story};
 use super::surroundings::{Reading, Surroundings};
 use crate::kernel::Time;
 use crate::model::StationId;
 use crate::records::{DropReason, Event, Record};
-
-/// Beyond so many parts, the rest are summed by kind.
-const MOST_PARTS: usize = 200;
 
 #[derive(Clone)]
 pub struct Journey {
@@ -18,6 +20,10 @@ pub struct Journey {
     /// The parts cover everything before this.
     since: Time,
     doing: Doing,
+    /// Any wait is put down to this.
+    hindered: Option<Box<Hindered>>,
+    mishaps: Mishaps,
+    loss: Option<Loss>,
     gaps: Gaps,
 }
 
@@ -38,21 +44,59 @@ impl Doing {
     fn in_line(station: StationId, around: &Surroundings) -> Self {
         Self::InLine(around.reading(station), around.held(station))
     }
+
+    fn is_waiting(&self, now: Time) -> bool {
+        match *self {
+            Self::InLine(..) | Self::AwaitingTurn | Self::Deferring => true,
+            Self::Pausing(_, until) => until <= now,
+            Self::AwaitingHeader(..) | Self::Plain(_) => false,
+        }
+    }
 }
 
 impl Journey {
     pub fn begin(record: &Record, around: &Surroundings) -> Option<Self> {
         let Event::Arrive { traffic, bits, priority, to, broadcast, .. } = *record.event() else { return None };
         let (frame, from) = (record.frame()?, record.entity());
-        let birth = Birth { frame, time: around.now, traffic, from, to, broadcast, bits, priority };
+        let errand = around.requests.as_ref().and_then(|requests| requests.errand(frame));
+        let birth = Birth { frame, time: around.now, traffic, from, to, broadcast, bits, priority, errand };
+        let (parts, mishaps, loss) = Default::default();
+        let hindered = around.hindrance(from).map(|hindrance| Box::new(Hindered::new(hindrance, around.now)));
         let doing = Doing::in_line(from, around);
-        Some(Self { birth, station: from, parts: Vec::new(), since: birth.time, doing, gaps: Gaps::None })
+        Some(Self { birth, station: from, parts, since: birth.time, doing, hindered, mishaps, loss, gaps: Gaps::None })
+    }
+
+    /// Ends a wait if what hinders its station has come, gone or become something else.
+    pub fn review(&mut self, around: &Surroundings) {
+        let (next, now) = (around.hindrance(self.station), around.now);
+        let goes_on = match (&mut self.hindered, &next) {
+            (Some(hindered), Some(next)) => hindered.goes_on_as(next, now),
+            (hindered, next) => hindered.is_none() && next.is_none(),
+        };
+        if goes_on {
+            return;
+        }
+        if self.doing.is_waiting(now) {
+            self.close(around);
+            self.doing = match self.doing {
+                Doing::InLine(joined, ahead) => {
+                    let gone = around.since(joined, self.station, true).frames.count;
+                    Doing::InLine(around.reading(self.station), ahead.saturating_sub(gone))
+                }
+                _ if around.profile(self.station).own_stations && !matches!(self.doing, Doing::Deferring) => {
+                    Doing::AwaitingTurn
+                }
+                _ => Doing::Deferring,
+            };
+        }
+        self.hindered = next.map(|next| Box::new(Hindered::new(next, now)));
     }
 
     /// Takes one of the frame's records, and gives the outcome if it is the last.
     pub fn follow(&mut self, record: &Record, around: &Surroundings) -> Option<Outcome> {
         let (station, now) = (record.entity(), around.now);
         let profile = around.profile(station);
+        self.mishaps.note(record, around);
         let slots = |slots: u64| profile.slot * slots;
         // What follows a transmission, if the station keeps the frame.
         let kept = (profile.own_stations && profile.ring().is_none()).then_some(Doing::AwaitingTurn);
@@ -145,9 +189,13 @@ impl Journey {
         self.close(around);
         self.station = station;
         self.doing = next.unwrap_or_else(|| Doing::in_line(station, around));
+        self.hindered = around.hindrance(station).map(|hindrance| Box::new(Hindered::new(hindrance, now)));
         match *record.event() {
             Event::Deliver => Some(Outcome::Delivered),
-            Event::Drop { reason, .. } => Some(Outcome::Dropped(reason)),
+            Event::Drop { reason, .. } => {
+                self.loss = std::mem::take(&mut self.mishaps).loss(record, around);
+                Some(Outcome::Dropped(reason))
+            }
             _ => None,
         }
     }
@@ -160,12 +208,14 @@ impl Journey {
                 self.gaps = Gaps::End;
             }
         }
-        let Self { birth, station, parts, since: ended, gaps, .. } = self;
+        let waits = outcome == Outcome::InFlight && self.hindered.is_some() && self.doing.is_waiting(around.now);
+        let is_stalled = waits && around.troubles(self.station).is_some_and(|it| it.has_stalled(around.now));
+        let Self { birth, station, parts, since: ended, loss, gaps, .. } = self;
         let is_garbled = outcome == Outcome::Dropped(DropReason::Garbled) && gaps == Gaps::None;
         let garbling = || around.signals(station).garbling(&around.topology, birth.frame, station, birth.broadcast);
         let garbling = is_garbled.then(garbling).flatten();
         let (topology, chain) = (around.topology.clone(), Chain::default());
-        Story { topology, birth, ended, station, outcome, garbling, parts, chain, gaps }
+        Story { topology, birth, ended, station, outcome, garbling, loss, is_stalled, parts, chain, gaps }
     }
 
     /// Whether the frame's next record is sure to be seen.
@@ -180,147 +230,5 @@ impl Journey {
                 }
                 _ => true,
             }
-    }
-
-    /// Accounts for the time up to the present.
-    fn close(&mut self, around: &Surroundings) {
-        let now = around.now;
-        if !self.is_recorded(around) {
-            self.gaps = Gaps::OwnRecords;
-            return self.add(What::Unrecorded, now, Frames::default());
-        }
-        if !around.is_known(self.station, self.since) {
-            self.gaps = self.gaps.max(Gaps::OtherFrames);
-        }
-        let own_stations = around.profile(self.station).own_stations;
-        match self.doing.clone() {
-            Doing::InLine(..) if now == self.since => {}
-            Doing::InLine(joined, ahead) => self.close_wait(joined, ahead, around),
-            Doing::AwaitingTurn => self.close_turn(around),
-            Doing::Deferring => self.close_deferral(around),
-            Doing::Pausing(what, until) => {
-                self.add(what, until.min(now), Frames::default());
-                if own_stations { self.close_turn(around) } else { self.close_deferral(around) }
-            }
-            Doing::AwaitingHeader(attempt, last_bit) => {
-                self.add(What::Sending(attempt), last_bit, Frames::default());
-                self.add(What::Header, now, Frames::default());
-            }
-            Doing::Plain(What::Propagation { to }) => self.close_way(to, own_stations, around),
-            Doing::Plain(what) => {
-                let named: Vec<_> = what.rival().and_then(|rival| rival.frame).into_iter().collect();
-                self.add(what, now, Frames { count: named.len() as u64, named, chief: None });
-            }
-        }
-    }
-
-    /// An own station may keep a frame for a while before it delivers it.
-    fn close_way(&mut self, to: StationId, own_stations: bool, around: &Surroundings) {
-        let mut arrival = around.now;
-        if own_stations && around.topology.network_of(to) == around.topology.network_of(self.station) {
-            arrival = arrival.min(self.since + around.signals(to).transit(&around.topology, self.station, to));
-        }
-        if self.since < arrival {
-            self.add(What::Propagation { to }, arrival, Frames::default());
-        }
-        if arrival < around.now {
-            self.station = to;
-            self.add(What::AtReceiver(around.stay(to, arrival)), around.now, Frames::default());
-        }
-    }
-
-    fn close_turn(&mut self, around: &Surroundings) {
-        if self.since < around.now {
-            self.add(What::Turn(around.stay(self.station, self.since)), around.now, Frames::default());
-        }
-    }
-
-    fn close_deferral(&mut self, around: &Surroundings) {
-        if self.since < around.now {
-            let is_known = around.is_known(self.station, self.since);
-            let (frames, deference) =
-                if is_known { around.deferred_to(self.station, self.since) } else { Default::default() };
-            self.add(What::Deferring(deference), around.now, frames);
-        }
-    }
-
-    fn close_wait(&mut self, joined: Reading, ahead: u64, around: &Surroundings) {
-        let profile = around.profile(self.station);
-        let (on_ring, own_stations) = (profile.ring().is_some(), profile.own_stations);
-        if !around.is_known(self.station, self.since) {
-            let what = if on_ring || own_stations { What::Wait } else { What::Queueing };
-            return self.add(what, around.now, Frames::default());
-        }
-        let mut own = around.since(joined, self.station, true);
-        // On a ring its own last fragment, which ended as it began to wait, counts as a departure.
-        own.frames.count -= own.frames.named.extract_if(.., |frame| *frame == self.birth.frame).count() as u64;
-        own.frames.chief.take_if(|frame| *frame == self.birth.frame);
-        if !on_ring {
-            let first_since = match ahead {
-                _ if !own_stations => around.now,
-                0 => self.since,
-                _ if own.frames.count < ahead => around.now,
-                _ => around.last_departure(self.station),
-            };
-            if self.since < first_since {
-                self.add(What::Queueing, first_since, own.frames);
-            }
-            return self.close_turn(around);
-        }
-        let others = around.since(joined, self.station, false);
-        let not_own = (around.now - self.since) - own.sending;
-        let mut shares = match own_stations {
-            // Such a ring may have no token, or several.
-            true => vec![(What::Turn(around.stay(self.station, self.since)), not_own, others.frames)],
-            false => vec![
-                (What::OthersSend, others.sending, others.frames),
-                (What::TokenWalks, not_own - others.sending, Frames::default()),
-            ],
-        };
-        shares.push((What::Queueing, own.sending, own.frames));
-        let mut start = Some(self.since);
-        for (what, duration, frames) in shares.into_iter().filter(|share| !share.1.is_zero()) {
-            self.push(Part { what, station: self.station, start: start.take(), duration, frames });
-        }
-        self.since = around.now;
-    }
-
-    fn add(&mut self, what: What, until: Time, frames: Frames) {
-        self.push(Part { what, station: self.station, start: Some(self.since), duration: until - self.since, frames });
-        self.since = until;
-    }
-
-    fn push(&mut self, part: Part) {
-        if let What::HoldOff { .. } = part.what
-            && let Some(Part { what: What::HoldOff { slots }, duration, .. }) = self.parts.last_mut()
-        {
-            *slots += 1;
-            *duration += part.duration;
-            return;
-        }
-        if let What::Unrecorded = part.what
-            && let Some(Part { what: What::Unrecorded, duration, .. }) = self.parts.last_mut()
-        {
-            *duration += part.duration;
-            return;
-        }
-        if self.parts.len() < MOST_PARTS {
-            return self.parts.push(part);
-        }
-        let like = |sum: &&mut Part| sum.station == part.station && sum.kind() == part.kind();
-        match self.parts[MOST_PARTS..].iter_mut().find(like) {
-            Some(sum) => {
-                let before = if let What::More(_, count) = sum.what { count } else { 1 };
-                let what = What::More(part.kind(), before + 1);
-                *sum = Part {
-                    what,
-                    start: None,
-                    duration: sum.duration + part.duration,
-                    frames: Frames::default(),
-                    ..part
-                };
-            }
-            None => self.parts.push(part),
-        }
     }
 }
