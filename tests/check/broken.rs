@@ -12,7 +12,7 @@ use lansim::{Duration, Event, Simulation};
 use crate::forgery::Forgery;
 
 /// A well-loaded network with three priorities.
-fn busy(kind: &str) -> Script {
+pub fn busy(kind: &str) -> Script {
     let script = Script::new(
         r#"
         run.frames = 400
@@ -45,7 +45,7 @@ fn bridged() -> Script {
 }
 
 /// What a checker for one model makes of a run of another.
-fn judge(mut run: Simulation, rules: &Script, waived: &[Rule]) -> Result<(), Violation> {
+pub fn judge(mut run: Simulation, rules: &Script, waived: &[Rule]) -> Result<(), Violation> {
     let mut checker = Checker::new(rules.simulation().topology());
     waived.iter().for_each(|rule| checker.waive(*rule));
     while let Some(record) = run.step().unwrap() {
@@ -109,7 +109,7 @@ fn a_simulator_that_follows_other_rules_is_caught() {
     }
 }
 
-type Forge = fn(&mut Forgery, usize);
+pub type Forge = fn(&mut Forgery, usize);
 
 /// A rule, the network, the first record of some kind, and what becomes of it.
 #[rustfmt::skip]
@@ -178,8 +178,12 @@ fn forged_records_are_caught() {
 
 #[test]
 fn every_rule_is_broken_by_some_case() {
-    let broken: BTreeSet<_> =
-        OTHER_RULES.iter().map(|case| case.0).chain(FORGERIES.iter().map(|case| case.0)).collect();
+    let broken: BTreeSet<_> = OTHER_RULES
+        .iter()
+        .map(|case| case.0)
+        .chain(FORGERIES.iter().map(|case| case.0))
+        .chain(crate::broken_faults::rules())
+        .collect();
     assert_eq!(Vec::from_iter(broken), Rule::ALL);
 }
 

@@ -43,6 +43,13 @@ impl Forgery {
         self.records[index][key] = value.into();
     }
 
+    /// Changes the model that the log says it is of.
+    #[track_caller]
+    pub fn claim(&mut self, followed: &str, proper: &str) {
+        assert!(self.header.contains(followed), "{}", self.header);
+        self.header = self.header.replace(followed, proper);
+    }
+
     /// Moves a record in time, and to its place in the log.
     pub fn shift(&mut self, index: usize, by_ps: i128) {
         let ps = picoseconds(&self.records[index]) + by_ps;

@@ -68,14 +68,24 @@ impl Station for Erratic {
     }
 }
 
-/// Erratic stations on a random network of this kind, beside ours if it has any.
-fn erratic(kind: &str, seed: u64) -> (Script, String) {
+fn is_ring(kind: &str) -> bool {
+    kind.contains("ring") || kind == "ieee802.5"
+}
+
+/// Erratic stations on a model's `lan`, beside ours if its kind has any.
+pub fn erratic(kind: &str, model: &str) -> Script {
+    let is_on_ring = is_ring(kind);
+    let stations = if kind.starts_with("bare") { "lan" } else { "lan.1-2" };
+    Script::new(model).stations(stations, Logic::cloneable(move |_| Erratic { is_on_ring, ..Erratic::default() }))
+}
+
+/// A random model for them.
+pub fn erratic_model(kind: &str, seed: u64) -> String {
     let mut random = Seeds::new(seed, 0).stream("network");
     let mut pick = |choices: &str| {
         let choices: Vec<_> = choices.split('|').collect();
         choices[random.below(choices.len() as u64) as usize].to_owned()
     };
-    let is_on_ring = kind.contains("ring") || kind == "ieee802.5";
     let own_keys = match kind {
         "csma-cd" => "slot = '10 bit'\ngap = '2 bit'\npreamble = '1 bit'\njam = '3 bit'\nmin_frame = '4 bit'",
         "ring-bus" => "repeaters = [1]",
@@ -83,32 +93,29 @@ fn erratic(kind: &str, seed: u64) -> (Script, String) {
     };
     let keys = [
         pick("length = '0 m'|length = '800 m'|length = '4 km'|length = '24 km'"),
-        pick(if is_on_ring { "" } else { "||stubs = '200 m'|stubs = ['0 m', '1 km', '200 m', '0 m']" }),
+        pick(if is_ring(kind) { "" } else { "||stubs = '200 m'|stubs = ['0 m', '1 km', '200 m', '0 m']" }),
         pick("||placement = 'random'"),
         pick("||buffer = 1|capacity = 2"),
         pick("||discipline = 'lifo'"),
         pick("||max_frame = '16 bit'"),
         pick("|overhead = '2 bit'"),
     ];
-    let text = format!(
+    format!(
         "[run]\nseed = {seed}\nduration = '2 ms'\n\
          [network.lan]\nkind = '{kind}'\nrate = '1 Mb/s'\nstations = 4\n{own_keys}\n{}\n\
          [network.far]\nkind = 'queue'\nrate = '1 Mb/s'\n[bridge.b]\nbetween = ['lan', 'far']\n\
          [traffic.data]\nfrom = 'lan'\nto = ['lan', 'far']\ngap = 'pmf(0 us: 0.2, 70 us: 0.8)'\nsize = 'uniform(1 bit, 24 bit)'\n\
          [traffic.news]\nfrom = 'lan'\nbroadcast = true\ngap = 'exponential(200 us)'\nsize = 'uniform(1 bit, 24 bit)'",
         keys.join("\n")
-    );
-    let stations = if kind.starts_with("bare") { "lan" } else { "lan.1-2" };
-    let logic = Logic::cloneable(move |_| Erratic { is_on_ring, ..Erratic::default() });
-    (Script::new(&text).stations(stations, logic), text)
+    )
 }
 
 /// Each of the events and drop reasons in `expected` must come up, or passing would prove little.
 fn never_break_a_rule(kinds: &[&str], expected: &str) {
     let mut seen = BTreeSet::new();
     for (seed, kind) in random_models::seeds(60).zip(kinds.iter().cycle()) {
-        let (script, text) = erratic(kind, seed);
-        let mut run = script.simulation();
+        let text = erratic_model(kind, seed);
+        let mut run = erratic(kind, &text).simulation();
         let (mut checker, mut records) = (Checker::new(run.topology()), Vec::new());
         while let Some(record) = run.step().unwrap_or_else(|error| panic!("{text}\n{error}")) {
             records.push(format!("{record:?}"));

@@ -9,9 +9,11 @@ use lansim::kernel::{Seeds, Stream};
 
 pub const KINDS: [&str; 5] = ["queue", "token-ring", "ieee802.5", "ring-bus", "csma-cd"];
 
-/// So many seeds, unless `LANSIM_SEEDS` asks for a harder search.
+/// So many seeds, unless `LANSIM_SEEDS` asks for a harder search: a count, or a range such as `500..900`.
 pub fn seeds(usually: u64) -> std::ops::Range<u64> {
-    0..std::env::var("LANSIM_SEEDS").map_or(usually, |count| count.parse().unwrap())
+    let Ok(asked) = std::env::var("LANSIM_SEEDS") else { return 0..usually };
+    let (first, end) = asked.split_once("..").unwrap_or(("0", &asked));
+    first.parse().unwrap()..end.parse().unwrap()
 }
 
 struct Writer {

@@ -91,6 +91,17 @@ impl Queue {
         }
     }
 
+    fn break_off(&mut self, run: &mut RunState, record: &Record) {
+        let Some((number, _)) = run.held(record) else { return };
+        require!(run, self.release(number).is_some(), State, record.entity(), "is not serving frame {number}");
+    }
+
+    fn lose(&mut self, run: &mut RunState, record: &Record) {
+        let Some(number) = run.lose(record) else { return };
+        require!(run, self.release(number).is_none(), State, record.entity(), "gives up frame {number} in its service");
+        run.discard(number);
+    }
+
     fn occupy(&mut self, run: &mut RunState, number: u64, started: Option<Time>, due: Time) {
         self.served.insert(number, Service { started, due, blame: run.blame });
         self.due_times.insert((due, number));
@@ -126,6 +137,8 @@ impl Invariants for Queue {
         match *record.event() {
             Event::TxStart { .. } => self.start(run, record),
             Event::TxEnd { .. } => self.end(run, record),
+            Event::Abort if run.is_closed(record.entity()) => self.break_off(run, record),
+            Event::Drop { unsent: true, .. } => self.lose(run, record),
             Event::Observe { in_system } => {
                 let present = (run.queue(self.station).in_line().len() + self.served.len()) as u64;
                 require!(run, in_system == present, Observer, self.station, "holds {present} frames, not {in_system}");
@@ -133,6 +146,10 @@ impl Invariants for Queue {
             event => report!(run, State, record.entity(), "is in a queue, which has no `{}`", event.name()),
         }
         self.watch_for_idling(run);
+    }
+
+    fn lands(&mut self, run: &mut RunState, frame: u64) {
+        run.hand_over(frame);
     }
 
     fn overdue(&mut self, run: &mut RunState, _: StationId, _: Time) {

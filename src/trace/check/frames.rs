@@ -1,6 +1,7 @@
 //! A frame's life, as far as it is the same on every network.
 
 use super::broadcast::ties_for_last;
+use super::faults::harm::{Harm, Known};
 use super::state::{RunState, Watch, report, require};
 use super::tracked::{Fragment, Frame, Stage, on_the_wire};
 use crate::kernel::{Duration, Time};
@@ -47,6 +48,8 @@ impl RunState {
             fragments: 0,
             attempts: 0,
             garbled_by: None,
+            is_hit: false,
+            harm: Harm::default(),
             stage: Stage::Unplaced,
         };
         self.frames.insert(number, Box::new(frame));
@@ -70,6 +73,7 @@ impl RunState {
             fragments: 0,
             attempts: 0,
             garbled_by: None,
+            harm: Harm::default(),
             ..**frame
         };
         require!(self, receiver.is_some(), Route, holder, "has frame {number}, whose destination it cannot reach");
@@ -133,7 +137,8 @@ impl RunState {
         }
         let due = frame.attempts.saturating_add(1);
         require!(self, attempt == due, AttemptLimit, station, "counts attempt {due} as attempt {attempt}");
-        self.frames.get_mut(&number)?.attempts = due;
+        let started = self.frames.get_mut(&number)?;
+        (started.attempts, started.is_hit) = (due, false);
         let rate = self.topology.network(station).rate.filter(|_| bytes.is_some());
         Some((number, rate.map_or(next_fragment.lasts, |rate| rate.time_of(wire_bits))))
     }
@@ -182,6 +187,7 @@ impl RunState {
         require!(self, more == next_fragment.more, FrameSize, station, "does not see that frame {number} {truth}");
         if let Some(frame) = self.frames.get_mut(&number) {
             (frame.fragments, frame.attempts) = (frame.fragments.saturating_add(1), 0);
+            frame.harm.damaged = frame.harm.damaged.max(Known::surely(frame.is_hit));
         }
         if !next_fragment.more {
             self.set_stage(number, Stage::Travelling(received));
@@ -190,7 +196,7 @@ impl RunState {
         next_fragment.more
     }
 
-    /// Takes a `deliver`, a `receive`, or the `drop` of a garbled or discarded frame.
+    /// Takes a `deliver`, a `receive`, or the `drop` of a frame that has been sent.
     pub fn receive(&mut self, record: &Record) {
         let (station, Some((number, frame))) = (record.entity(), self.frame_of(record)) else { return };
         let Stage::Travelling(due) = frame.stage else {
@@ -198,6 +204,9 @@ impl RunState {
         };
         let (due, by_hand) = (due.unwrap_or(self.now), self.delivers_by_hand(station));
         let is_garbled = *record.event() == Event::dropped(DropReason::Garbled);
+        let is_damaged = *record.event() == Event::dropped(DropReason::Damaged);
+        let is_off = *record.event() == Event::dropped(DropReason::Off);
+        let may_be_late = by_hand && !is_garbled && !is_damaged && (!is_off || self.is_off(station));
         require!(
             self,
             station == frame.receiver
@@ -209,20 +218,23 @@ impl RunState {
         );
         require!(
             self,
-            self.now == due || self.now > due && by_hand && !is_garbled,
+            self.now == due || self.now > due && may_be_late,
             Propagation,
             station,
             "has frame {number} at {}, but its last bit comes at {due}",
             self.now
         );
-        match (record.event(), frame.garbled_by) {
+        let may_be_harmed = is_damaged || is_off || frame.harm != Harm::default();
+        let is_judged = may_be_harmed && self.check_harm(station, *record.event(), number, &frame);
+        match (record.event(), frame.garbled_by.filter(|_| frame.harm.garbled == Known::No)) {
+            _ if is_judged => {}
             (Event::Drop { .. }, None) if is_garbled => {
                 report!(self, Overlap, station, "finds frame {number} garbled, but it met no other signal")
             }
             (Event::Drop { .. }, None) if !by_hand => {
                 report!(self, Conservation, station, "discards frame {number}, which has come whole and must be taken")
             }
-            (Event::Drop { .. }, Some(other)) if !is_garbled => {
+            (Event::Drop { .. }, Some(other)) if !is_garbled && !self.may_be_stripped(station) => {
                 report!(
                     self,
                     Overlap,
@@ -303,10 +315,11 @@ impl RunState {
 
     /// Answers a frame's alarm.
     pub fn frame_overdue(&mut self, number: u64, due: Time) {
-        let Some(&Frame { stage, receiver, garbled_by, .. }) = self.frames.get(&number).map(Box::as_ref) else {
+        let Some(&Frame { stage, receiver, garbled_by, harm, .. }) = self.frames.get(&number).map(Box::as_ref) else {
             return;
         };
-        if stage == Stage::Travelling(Some(due)) && (garbled_by.is_some() || !self.delivers_by_hand(receiver)) {
+        let is_lost = garbled_by.is_some() && harm.garbled == Known::No || harm.is_fatal();
+        if stage == Stage::Travelling(Some(due)) && (is_lost || !self.delivers_by_hand(receiver)) {
             report!(self, Propagation, receiver, "does not receive frame {number}, whose last bit comes at {due}");
         } else if stage == Stage::Crossing(due) {
             report!(self, Bridge, receiver, "does not pass on frame {number}, which is due at the far port at {due}");

@@ -4,9 +4,11 @@ use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use dyn_clone::DynClone;
 
+use super::faults::Turn;
 use super::state::RunState;
 use crate::kernel::Time;
 use crate::model::StationId;
+use crate::model::fault::Fault;
 use crate::records::Record;
 
 /// One network's rules.
@@ -24,6 +26,15 @@ pub trait Invariants: DynClone + Send + Sync + UnwindSafe + RefUnwindSafe {
     /// Takes any record but a frame's arrival, refusal or reception. One that the method cannot
     /// have there breaks a rule.
     fn record(&mut self, run: &mut RunState, record: &Record);
+
+    /// A fault that concerns the network starts, strikes or ends.
+    fn fault(&mut self, _: &mut RunState, _: &Fault, _: Turn) {}
+
+    /// Takes a `state` or a `bit_error`, if the network is fallible.
+    fn notice(&mut self, _: &mut RunState, _: &Record) {}
+
+    /// A frame is about to be received or lost there, if the network is fallible. Writes down what has harmed it.
+    fn lands(&mut self, _: &mut RunState, _frame: u64) {}
 
     /// Answers an alarm that it set for `due`.
     fn overdue(&mut self, run: &mut RunState, station: StationId, due: Time);

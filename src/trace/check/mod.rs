@@ -25,10 +25,13 @@
 
 mod broadcast;
 pub(crate) mod bus;
+pub(crate) mod course;
+pub(crate) mod faults;
 mod frames;
 pub(crate) mod general;
 pub(crate) mod invariants;
 mod queueing;
+mod replies;
 pub(crate) mod ring;
 mod routes;
 mod rule;
@@ -36,8 +39,10 @@ pub(crate) mod state;
 pub(crate) mod tracked;
 mod violation;
 
+use faults::Schedule;
 use general::General;
 use invariants::Invariants;
+use replies::Replies;
 pub use rule::Rule;
 use state::{RunState, Watch, report};
 use violation::History;
@@ -61,8 +66,10 @@ pub struct Checker {
     next_seq: u64,
     /// The frame that the last record brought to a station which must refuse it.
     refusal: Option<Refusal>,
-    /// Whether the run has faults or replies, of which the rules know nothing yet: only its stamps are judged.
-    stamps_only: bool,
+    /// If any network is fallible.
+    schedule: Option<Box<Schedule>>,
+    /// If any traffic has them.
+    replies: Option<Box<Replies>>,
 }
 
 #[derive(Clone, Copy)]
@@ -99,9 +106,9 @@ impl Checker {
         };
         let networks = run.topology.model().networks.iter().map(rules).collect();
         let model = run.topology.model();
-        let stamps_only =
-            model.networks.iter().any(|it| it.profile.fallible) || model.traffic.iter().any(|it| it.replies.is_some());
-        Self { run, networks, history: History::default(), next_seq: 0, refusal: None, stamps_only }
+        let schedule = model.networks.iter().any(|it| it.profile.fallible).then(|| Box::new(Schedule::new(model)));
+        let replies = model.traffic.iter().any(|traffic| traffic.replies.is_some()).then(Box::default);
+        Self { run, networks, history: History::default(), next_seq: 0, refusal: None, schedule, replies }
     }
 
     /// Lets a rule be broken from now on, for logic that departs from the standard on purpose.
@@ -132,9 +139,35 @@ impl Checker {
         self.run.blame = blame;
         if !record.is_of(&self.run.topology) {
             self.run.report(Rule::State, format!("record {} is not of this model", record.seq()));
-        } else if !is_remark(record) && !self.stamps_only {
+        } else if !(self.take_under_faults(record) || is_remark(record) || self.take_for_replies(record)) {
             self.apply(record);
         }
+    }
+
+    /// Says whether the record concerns replies alone.
+    fn take_for_replies(&mut self, record: &Record) -> bool {
+        self.replies.as_mut().is_some_and(|replies| replies.record(&mut self.run, record))
+    }
+
+    /// Says whether the record concerns faults alone.
+    fn take_under_faults(&mut self, record: &Record) -> bool {
+        let (Some(schedule), run) = (&mut self.schedule, &mut self.run) else { return false };
+        let edge = if is_remark(record) { None } else { schedule.record(run, record) };
+        if let Some((fault, turn)) = edge {
+            let mut networks: Vec<_> = fault.stations.iter().map(|station| run.topology.network_of(*station)).collect();
+            networks.dedup();
+            for network in networks {
+                self.networks[network.index()].advance(run);
+                self.networks[network.index()].fault(run, &fault, turn);
+            }
+        }
+        run.check_is_on(record);
+        if let Event::State { .. } | Event::BitError { .. } = record.event() {
+            let rules = &mut self.networks[run.topology.network_of(record.entity()).index()];
+            rules.advance(run);
+            rules.notice(run, record);
+        }
+        matches!(record.event(), Event::FaultStart { .. } | Event::FaultEnd { .. } | Event::BitError { .. })
     }
 
     /// Ends a run that stopped at `now`, with `frames_held` frames still in its processes.
@@ -142,7 +175,7 @@ impl Checker {
         self.advance_to(now);
         self.run.blame = self.next_seq.saturating_sub(1);
         let under_way = self.run.frames.len() as u64;
-        if frames_held != under_way && !self.stamps_only {
+        if frames_held != under_way {
             let message =
                 format!("the run ends holding {frames_held} frames, but its records leave {under_way} under way");
             self.run.report(Rule::Conservation, message);
@@ -186,11 +219,17 @@ impl Checker {
     /// Moves the clock, and looks into every deadline that it passes.
     fn advance_to(&mut self, time: Time) {
         self.run.now = self.run.now.max(time);
+        if let Some(schedule) = &mut self.schedule {
+            schedule.overdue(&mut self.run);
+        }
+        if let Some(replies) = &mut self.replies {
+            replies.overdue(&mut self.run);
+        }
         while let Some(alarm) = self.run.next_alarm() {
             self.run.blame = alarm.blame;
             match alarm.watch {
                 Watch::Frame(number) => {
-                    // Only a garbled frame is overdue there, and its network knows whether it is.
+                    // Only a garbled or damaged frame is overdue there, and its network knows whether it is.
                     let receiver = self.run.frames.get(&number).map(|frame| frame.receiver);
                     if let Some(receiver) = receiver.filter(|receiver| self.run.delivers_by_hand(*receiver)) {
                         self.networks[self.run.topology.network_of(receiver).index()].advance(&mut self.run);
@@ -212,9 +251,9 @@ impl Checker {
         let newcomer = match *record.event() {
             Event::Arrive { .. } => run.generate(record),
             Event::Forward { .. } => run.forward(record),
-            Event::Deliver | Event::Receive => return run.receive(record),
-            Event::Drop { reason, unsent } if reason.lost(unsent) == Lost::AtReceiver => return run.receive(record),
-            Event::Drop { reason, unsent } if reason.lost(unsent) == Lost::OnArrival => {
+            Event::Deliver | Event::Receive => return self.receive(record),
+            Event::Drop { reason, unsent } if reason.lost(unsent) == Lost::AtReceiver => return self.receive(record),
+            Event::Drop { reason, unsent } if reason.lost(unsent) == Lost::OnArrival || self.refusal.is_some() => {
                 return self.refuse(record, reason);
             }
             _ => return rules.record(run, record),
@@ -223,6 +262,8 @@ impl Checker {
         let starting = rules.starting(run, station);
         if run.is_oversize(frame) {
             self.refusal = Some(Refusal { station, frame, reason: DropReason::Oversize });
+        } else if run.refuses_as_off(station) {
+            self.refusal = Some(Refusal { station, frame, reason: DropReason::Off });
         } else if run.is_full(station, starting) {
             self.refusal = Some(Refusal { station, frame, reason: DropReason::Buffer });
         } else {
@@ -231,10 +272,17 @@ impl Checker {
         }
     }
 
+    fn receive(&mut self, record: &Record) {
+        if let Some(frame) = record.frame().filter(|_| self.schedule.is_some()) {
+            self.networks[self.run.topology.network_of(record.entity()).index()].lands(&mut self.run, frame);
+        }
+        self.run.receive(record);
+    }
+
     fn check_refusal_follows(&mut self, record: &Record) {
         let Some(Refusal { station, frame, reason }) = self.refusal.filter(|_| !is_remark(record)) else { return };
         let follows = (record.entity(), record.frame(), record.time()) == (station, Some(frame), self.run.now);
-        if follows && *record.event() == Event::dropped(reason) {
+        if follows && *record.event() == (Event::Drop { reason, unsent: reason == DropReason::Off }) {
             return;
         }
         self.refusal = None;
@@ -242,6 +290,7 @@ impl Checker {
             DropReason::Oversize => {
                 report!(self.run, FrameSize, station, "does not refuse frame {frame}, which exceeds max_frame")
             }
+            DropReason::Off => report!(self.run, Off, station, "does not refuse frame {frame}, though it is off"),
             _ => report!(self.run, Room, station, "does not refuse frame {frame}, though its buffer is full"),
         }
         self.run.enqueue(frame);

@@ -76,7 +76,7 @@ impl Geometry {
     }
 
     /// The time of so many walks, a lap at most.
-    fn walk(&self, from: usize, hops: usize) -> Duration {
+    pub fn walk(&self, from: usize, hops: usize) -> Duration {
         let count = self.stations.len();
         let stretch = |from: usize, to: usize| {
             let delayed = if self.delayed.is_empty() { 0 } else { self.delayed.range(from..to).count() };
@@ -86,6 +86,12 @@ impl Geometry {
             Some(beyond) => stretch(from, count) + stretch(0, beyond),
             None => stretch(from, from + hops),
         }
+    }
+
+    /// Changes the walk that leaves a position.
+    pub fn set_walk(&mut self, position: usize, walk: Duration) {
+        let before = self.offsets[position + 1] - self.offsets[position];
+        self.offsets[position + 1..].iter_mut().for_each(|offset| *offset = *offset + walk - before);
     }
 
     pub fn between(&self, from: usize, to: usize) -> Duration {

@@ -36,14 +36,19 @@ macro_rules! declare_rules {
     };
 }
 
-/// `Overlap` is every bus's, and comes last only because a released rule keeps its number and its place.
-macro_rules! with_overlap {
+/// These are no one method's, and come last only because a released rule keeps its number and its place.
+macro_rules! with_later_rules {
     ($($rules:tt)*) => { declare_rules! { $($rules)*
         Overlap = 30, "overlap" "No two good frames overlap: a frame is garbled exactly if it meets another signal at its receiver.",
+        FaultTiming = 31, "fault-timing" "A fault starts, strikes and ends exactly when the model says.",
+        Damage = 32, "damage" "A frame is lost as damaged exactly if a fault or a bit error touches it.",
+        Off = 33, "off" "A station that is off holds, sends and receives nothing, and no other loses a frame as off.",
+        Recovery = 34, "recovery" "A mended ring with maintenance returns to one token and one monitor, and stays so.",
+        Replies = 35, "replies" "Requests keep their window, timeout and retries, and each one that is delivered is answered.",
     }};
 }
 
-crate::methods::gather! { rules into with_overlap after
+crate::methods::gather! { rules into with_later_rules after
     Numbering = 0, "numbering" "Records are numbered from 0, with none missing or repeated.",
     TimeOrder = 1, "time-order" "Time never steps back.",
     Cause = 2, "cause" "A record's cause is an earlier record; a collision's is the start of the other signal.",

@@ -7,9 +7,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::broadcast::LastReceivers;
+
 use super::routes::Routes;
 use super::rule::Rule;
-use super::tracked::{Frame, StationQueue};
+use super::tracked::{Absence, Frame, StationQueue};
 use crate::kernel::Time;
 use crate::model::{StationId, Topology};
 use crate::records::{Event, Record};
@@ -46,6 +47,8 @@ pub struct RunState {
     pub frames: FxHashMap<u64, Box<Frame>>,
     pub generated: u64,
     pub queues: Vec<StationQueue>,
+    /// By station. Empty if the model has no fault.
+    pub absences: Vec<Absence>,
     pub routes: Routes,
     pub last_receivers: LastReceivers,
     /// Whether a program's own stations are held to all the rules of their network's kind.
@@ -87,6 +90,11 @@ impl RunState {
             frames: FxHashMap::default(),
             generated: 0,
             queues: vec![StationQueue::default(); topology.stations().len()],
+            absences: topology
+                .stations()
+                .filter(|_| !topology.model().faults.is_empty())
+                .map(|_| Absence::default())
+                .collect(),
             routes: Routes::new(topology.model()),
             last_receivers: LastReceivers::default(),
             is_strict,
@@ -103,6 +111,11 @@ impl RunState {
     /// Whether a station may keep a whole frame that has reached it, and deliver or discard it later.
     pub fn delivers_by_hand(&self, station: StationId) -> bool {
         !self.is_strict && self.topology.network(station).profile.own_stations
+    }
+
+    /// Whether a frame for a station may be discarded on its way, before anything else can harm it.
+    pub fn may_be_stripped(&self, station: StationId) -> bool {
+        self.delivers_by_hand(station) && self.topology.network(station).profile.ring().is_some()
     }
 
     /// Whether a record starts a jam outside any frame.

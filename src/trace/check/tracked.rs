@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use super::faults::harm::Harm;
 use crate::kernel::{Duration, Time};
 use crate::model::profile::Profile;
 use crate::model::spec::Network;
@@ -25,6 +26,9 @@ pub struct Frame {
     pub attempts: u32,
     /// The sender of a signal that it met at its receiver.
     pub garbled_by: Option<StationId>,
+    /// Whether a bit error or a `damage` fault has struck the present attempt.
+    pub is_hit: bool,
+    pub harm: Harm,
     pub stage: Stage,
 }
 
@@ -118,4 +122,11 @@ impl StationQueue {
             self.line.insert(ticket, frame);
         }
     }
+}
+
+/// How many of the faults that have started keep a station off, or off the cable.
+#[derive(Clone, Copy, Default)]
+pub struct Absence {
+    pub off: u32,
+    pub unplugged: u32,
 }

@@ -14,7 +14,7 @@ impl Bus {
         let at = self.deference.opening(&self.cable, self.cable.index(mac.station), *checked).at;
         *checked = run.now.max(*checked);
         let (station, frame) = (mac.station, mac.frame);
-        let waits = self.rules.persistence != Persistence::Non;
+        let waits = self.rules.persistence != Persistence::Non || mac.was_unplugged;
         require!(
             run,
             at >= run.now,
@@ -51,7 +51,7 @@ impl Bus {
         let (station, now, Opening { at, defers }) = (mac.station, run.now, self.sense(run, mac));
         require!(run, now >= at, Deference, station, "goes for the wire at {now}, but carrier and gap last until {at}");
         require!(run, now <= at, Deference, station, "goes for the wire at {now}, though it is free at {at}");
-        let persists = defers && self.rules.persistence == Persistence::Non;
+        let persists = defers && self.rules.persistence == Persistence::Non && !mac.was_unplugged;
         require!(run, !persists, Persistence, station, "is non-persistent, yet waits for the wire");
     }
 
@@ -63,7 +63,7 @@ impl Bus {
     }
 
     pub(super) fn defer(&self, run: &mut RunState, mac: Mac) {
-        let defers = self.sense(run, &mac).defers;
+        let defers = run.is_absent(mac.station) || self.sense(run, &mac).defers;
         require!(run, defers, Deference, mac.station, "defers, though it senses no carrier and no gap");
     }
 
@@ -71,7 +71,7 @@ impl Bus {
         self.check_chance(run, &mac);
         let tosses = matches!(self.rules.persistence, Persistence::Probability(_));
         require!(run, tosses, Persistence, mac.station, "holds off, though it is not p-persistent");
-        self.resume(run, mac, Step::ready_at(run.now + self.rules.slot));
+        self.resume(run, mac, Step::after(run, mac.station, self.rules.slot));
     }
 
     /// A station finds the wire busy, and backs off for so many slots or else gives up.
@@ -119,7 +119,7 @@ impl Bus {
             station,
             "backs off {slots} slots after {what} {count}, which allows 0 to {most}"
         );
-        self.resume(run, mac, Step::ready_at(run.now + self.rules.slot * slots));
+        self.resume(run, mac, Step::after(run, station, self.rules.slot * slots));
     }
 }
 

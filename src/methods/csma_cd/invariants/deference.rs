@@ -40,7 +40,7 @@ impl Deference {
         stops: impl Fn(Time, Option<Time>) -> bool,
     ) -> Option<Time> {
         let mut carriers = Vec::new();
-        signals.carrier_at(&cable.places, station, &mut carriers);
+        cable.carrier_at(signals, station, &mut carriers);
         carriers.sort_unstable();
         let mut heeded = self.settled.get(station).copied().flatten();
         for (start, end) in carriers {
@@ -69,16 +69,20 @@ impl Deference {
         let (span, mut signals) = (cable.span, cable.signals.take());
         let gone = signals.iter().take_while(|signal| signal.end + span < now).count();
         let horizon = signals.get(gone).map_or(now, |live| live.start);
-        if let Some(start) = self.last_fresh_start(&signals[..gone], span).filter(|start| *start >= self.settled_before)
+        // No signal is sure to reach all stations past an obstacle.
+        let (sure, many) = if cable.has_obstacles() { (0, MANY / 16) } else { (gone, MANY) };
+        if let Some(start) = self.last_fresh_start(&signals[..sure], span).filter(|start| *start >= self.settled_before)
         {
             signals.retain(|signal| signal.end + span > start);
             (self.settled, self.settled_before) = (Vec::new(), Time::ZERO);
         }
         let stations = cable.places.count();
-        if signals.iter().filter(|signal| signal.end + span <= horizon).count() >= MANY.max(stations / 8) {
+        if signals.iter().filter(|signal| signal.end + span <= horizon).count() >= many.max(stations / 8) {
             let past = signals.iter().copied().filter(|signal| signal.start < horizon).collect();
             let past = Stretch::whole(&cable.places, past);
-            let settle = |station| self.follow((cable, &past), station, |start, _| start >= horizon);
+            // Only a jabber can be past and yet outlast a gap that is still running.
+            let is_open = |start, gap_end| start >= horizon || gap_end >= Some(now);
+            let settle = |station| self.follow((cable, &past), station, is_open);
             self.settled = (0..stations).map(settle).collect();
             self.settled_before = horizon;
             signals.retain(|signal| signal.end + span > horizon);

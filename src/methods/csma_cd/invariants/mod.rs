@@ -2,17 +2,20 @@
 
 mod access;
 mod deference;
+mod faults;
 mod sending;
 
 use std::collections::BTreeSet;
 
 use super::keys::Parameters;
 use crate::kernel::{Duration, Time};
+use crate::model::fault::Fault;
 use crate::model::spec::Network;
 use crate::model::{StationId, Topology};
 use crate::records::{DropReason, Event, Record};
 use crate::trace::check::bus::Cable;
 use crate::trace::check::bus::stretch::Signal;
+use crate::trace::check::faults::{Turn, plan};
 use crate::trace::check::invariants::Invariants;
 use crate::trace::check::state::{RunState, Watch, report};
 use crate::trace::check::tracked::Stage;
@@ -38,6 +41,8 @@ struct Mac {
     frame: u64,
     /// How often it has found the wire busy since it last sent.
     busy_senses: u32,
+    /// Whether it has had to wait to be plugged in. It then waits for the wire too, whatever its persistence.
+    was_unplugged: bool,
     step: Step,
     alarm: Time,
 }
@@ -57,11 +62,20 @@ enum Step {
     Collided {
         at: Time,
     },
+    /// It has just been taken off the cable, and must break off its frame or its jam.
+    Interrupted {
+        at: Time,
+    },
 }
 
 impl Step {
     fn ready_at(ready: Time) -> Self {
         Self::Waiting { ready, checked: ready }
+    }
+
+    /// It waits so long by its own clock.
+    fn after(run: &RunState, station: StationId, wait: Duration) -> Self {
+        Self::ready_at(plan::timer_end(&run.topology.model().faults, station, run.now, wait))
     }
 }
 
@@ -85,25 +99,40 @@ impl Bus {
     fn take_next(&mut self, run: &mut RunState, station: StationId) {
         if let Some(frame) = run.queue(station).next().filter(|_| self.is_idle(station)) {
             run.set_stage(frame, Stage::Served);
-            let mac = Mac { station, frame, busy_senses: 0, step: Step::ready_at(run.now), alarm: run.now };
+            let mac = Mac {
+                station,
+                frame,
+                busy_senses: 0,
+                was_unplugged: false,
+                step: Step::ready_at(run.now),
+                alarm: run.now,
+            };
             self.resume(run, mac, mac.step);
         }
     }
 
     /// Sets a station to a step, and an alarm for the record that should end it.
     fn resume(&mut self, run: &mut RunState, mac: Mac, step: Step) {
+        let (step, was_unplugged) = match step {
+            Step::Waiting { ready, .. } if self.cable.has_obstacles() => {
+                let plugged_in = plan::on_the_cable_from(&run.topology.model().faults, mac.station, ready);
+                (Step::ready_at(plugged_in), plugged_in > ready)
+            }
+            _ => (step, false),
+        };
         let alarm = match step {
             Step::Waiting { ready: due, .. }
             | Step::Sending(Signal { end: due, .. })
             | Step::Jamming { until: due }
-            | Step::Collided { at: due } => due,
+            | Step::Collided { at: due }
+            | Step::Interrupted { at: due } => due,
         };
         run.set_alarm(alarm, Watch::Station(mac.station));
         self.stand_down(mac.station);
         if let Step::Waiting { ready, .. } = step {
             self.waiting.insert((ready, mac.station));
         }
-        self.macs.insert(mac.station, Mac { step, alarm, ..mac });
+        self.macs.insert(mac.station, Mac { step, alarm, was_unplugged, ..mac });
     }
 
     fn stand_down(&mut self, station: StationId) {
@@ -154,7 +183,7 @@ impl Invariants for Bus {
 
     fn record(&mut self, run: &mut RunState, record: &Record) {
         let (station, event) = (record.entity(), *record.event());
-        if self.departs_from_the_standard(run, record) {
+        if self.gives_way_to_a_fault(run, record) || self.departs_from_the_standard(run, record) {
             return;
         }
         let Some(mac) = self.mac_of(run, record) else { return };
@@ -179,9 +208,16 @@ impl Invariants for Bus {
                     Step::Sending(_) => "sending",
                     Step::Jamming { .. } => "jamming",
                     Step::Collided { .. } => "due to back off",
+                    Step::Interrupted { .. } => "due to break off",
                 };
                 report!(run, State, station, "is {doing}, which this `{}` cannot follow", event.name());
             }
+        }
+    }
+
+    fn fault(&mut self, run: &mut RunState, fault: &Fault, turn: Turn) {
+        if turn == Turn::Starts {
+            self.start_fault(run, fault);
         }
     }
 
@@ -206,6 +242,7 @@ impl Invariants for Bus {
             Step::Collided { .. } => {
                 report!(run, BackoffTiming, station, "does not back off at the end of its jam, at {alarm}")
             }
+            Step::Interrupted { .. } => report!(run, Off, station, "sends on, though it is off the cable from {alarm}"),
         }
     }
 }

@@ -18,7 +18,7 @@ impl Bus {
             planned.end
         );
         let receiver = run.frames.get(&frame).map_or(station, |frame| frame.receiver);
-        let complete = self.cable.complete(station, receiver, frame, now);
+        let complete = self.cable.complete(run, station, receiver, frame);
         self.cable.check_undisturbed(run, Signal { end: now, ..planned });
         if run.end(record, frame, Some(complete)) {
             self.resume(run, mac, Step::ready_at(now));

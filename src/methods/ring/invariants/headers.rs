@@ -126,7 +126,8 @@ impl Ring {
         let fragment = (record.frame(), record.fragment());
         let index = self.headers.iter().position(|header| header.fragment == fragment).unwrap_or(usize::MAX);
         let Some(header) = self.meet_header(run, index, position) else {
-            return report!(run, Reservation, record.entity(), "reserves in a header that is not passing it");
+            let may = index == usize::MAX && self.may_have_unknown_headers(run.now);
+            return require!(run, may, Reservation, record.entity(), "reserves in a header that is not passing it");
         };
         self.check_reservation(run, position, header.bits, claimed);
         self.headers[index].bits = claimed;

@@ -1,6 +1,9 @@
 //! The rules of the three rings.
 
+mod fallible;
+mod faults;
 mod headers;
+mod recovery;
 mod token;
 mod visit;
 mod wanting;
@@ -9,12 +12,15 @@ use std::collections::{BTreeMap, VecDeque};
 
 use super::keys::{Parameters, Release, RingAccess, Service};
 use crate::kernel::{Duration, Time};
+use crate::model::fault::Fault;
 use crate::model::spec::Network;
 use crate::model::{StationId, Topology};
 use crate::records::{Event, Record, TokenBits};
+use crate::trace::check::faults::Turn;
 use crate::trace::check::invariants::Invariants;
 use crate::trace::check::ring::{Geometry, Traveller};
 use crate::trace::check::state::{RunState, Watch, report};
+use fallible::Fallible;
 use wanting::Wanting;
 
 #[derive(Clone)]
@@ -34,6 +40,7 @@ pub struct Ring {
     /// When each position last got a frame so late in an instant that a header may have gone by.
     joined_late: Vec<Option<Time>>,
     alarm: Option<Time>,
+    fallible: Option<Box<Fallible>>,
 }
 
 /// How a waiting frame makes its priority felt at other stations.
@@ -48,6 +55,8 @@ enum Priorities {
 enum Token {
     Free(Traveller, TokenBits),
     Held(Visit),
+    /// The ring is not healthy, and may have any number.
+    Astray,
 }
 
 #[derive(Clone, Copy)]
@@ -74,6 +83,8 @@ struct Visit {
     raised_to: Option<u8>,
     /// The reservation of the latest header to have come back.
     returned: u8,
+    /// Whether that may be a MAC frame's, in which stations reserve with no record.
+    is_blind: bool,
     captured: Time,
     sent: u64,
     last_start: Time,
@@ -125,7 +136,9 @@ impl Ring {
         let geometry = Geometry::new(topology, network, ring.station_delay, extra, delay);
         let positions = network.station_count() as usize;
         let start = Traveller { position: geometry.position(network.first_station), at: Time::ZERO };
+        let is_cold = ring.maintenance.as_ref().is_some_and(|maintenance| maintenance.is_cold);
         Self {
+            fallible: Fallible::of(topology, network, ring, geometry.lap()).map(Box::new),
             geometry,
             priorities: match ring.access {
                 RingAccess::Ieee8025 { .. } => Priorities::ByReservation,
@@ -135,7 +148,7 @@ impl Ring {
             service: ring.service,
             release: ring.release,
             wanting: Wanting::new(positions),
-            token: Token::Free(start, TokenBits::default()),
+            token: if is_cold { Token::Astray } else { Token::Free(start, TokenBits::default()) },
             sending: BTreeMap::new(),
             headers: VecDeque::new(),
             stacks: BTreeMap::new(),
@@ -146,7 +159,8 @@ impl Ring {
 
     /// Takes note of what now waits at a position.
     fn settle(&mut self, run: &mut RunState, position: usize) {
-        self.wanting.set(position, run.queue(self.geometry.station(position)).top_level());
+        let level = run.queue(self.geometry.station(position)).top_level();
+        self.wanting.set(position, level.filter(|_| self.may_send_data(position)));
         self.rearm(run);
     }
 
@@ -154,6 +168,7 @@ impl Ring {
         let token = match self.token {
             Token::Free(traveller, bits) => self.token_stop(traveller, bits).map(|stop| stop.at),
             Token::Held(visit) => visit.due(),
+            Token::Astray => None,
         };
         let headers = self.headers.iter().map(|header| self.header_stop(header).at);
         let due = headers.chain(self.sending.values().filter_map(|sending| sending.due)).chain(token).min();
@@ -175,6 +190,9 @@ impl Invariants for Ring {
     /// Moves the token and the headers up to the present. The alarm has seen to it that they pass
     /// no station that should act.
     fn advance(&mut self, run: &mut RunState) {
+        if let Some(fallible) = &mut self.fallible {
+            fallible.course.advance(run);
+        }
         if let Token::Free(traveller, _) = &mut self.token {
             *traveller = self.geometry.run_until(*traveller, run.now);
         }
@@ -192,7 +210,9 @@ impl Invariants for Ring {
     fn record(&mut self, run: &mut RunState, record: &Record) {
         use Priorities::{ByPreemption, ByReservation};
         let position = self.geometry.position(record.entity());
+        let is_taken = self.fallible.is_some() && self.take_under_faults(run, position, record);
         match (*record.event(), self.priorities) {
+            _ if is_taken => {}
             (Event::TokenCapture(bits), _) => self.capture(run, position, bits),
             (Event::TxStart { .. }, _) => self.start(run, position, record),
             (Event::TxEnd { .. }, _) => self.end(run, position, record),
@@ -225,7 +245,23 @@ impl Invariants for Ring {
         self.settle(run, position);
     }
 
+    fn fault(&mut self, run: &mut RunState, fault: &Fault, turn: Turn) {
+        self.take_fault(run, fault, turn);
+    }
+
+    fn notice(&mut self, run: &mut RunState, record: &Record) {
+        self.take_notice(run, record);
+    }
+
+    fn lands(&mut self, run: &mut RunState, frame: u64) {
+        self.fallible.iter_mut().for_each(|fallible| fallible.course.receive(run, frame));
+    }
+
     fn overdue(&mut self, run: &mut RunState, _: StationId, alarm: Time) {
+        if let Some(fallible) = &mut self.fallible {
+            fallible.course.advance(run);
+            fallible.recovery.iter_mut().for_each(|recovery| recovery.overdue(run, alarm, &fallible.course));
+        }
         if self.alarm != Some(alarm) {
             return;
         }

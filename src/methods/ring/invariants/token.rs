@@ -1,6 +1,6 @@
 //! The token: its travels, its capture and release, and on IEEE 802.5 its priority.
 
-use super::{Priorities, Ring, Stacked, Token};
+use super::{Priorities, Ring, Stacked, Token, Visit};
 use crate::records::TokenBits;
 use crate::trace::check::ring::Traveller;
 use crate::trace::check::state::{RunState, report, require};
@@ -50,6 +50,7 @@ impl Ring {
         let station = self.geometry.station(position);
         let (traveller, bits) = match self.token {
             Token::Free(traveller, bits) => (traveller, bits),
+            Token::Astray => return None,
             Token::Held(visit) => {
                 report!(
                     run,
@@ -76,6 +77,8 @@ impl Ring {
         let station = self.geometry.station(position);
         let bits = self.meet_token(run, position).unwrap_or(claimed);
         match self.wanting.level(position) {
+            // It may have a MAC frame to send.
+            _ if self.mac_frame().is_some() => {}
             None => report!(run, TokenHolding, station, "takes the token with nothing to send"),
             Some(level) => require!(
                 run,
@@ -108,7 +111,8 @@ impl Ring {
 
     pub(super) fn check_reservation(&self, run: &mut RunState, position: usize, before: TokenBits, after: TokenBits) {
         let station = self.geometry.station(position);
-        match self.wanting.level(position).filter(|level| *level > before.reservation) {
+        let amp = Some(after.reservation).filter(|level| self.may_want_for_amp(position, *level));
+        match self.wanting.level(position).max(amp).filter(|level| *level > before.reservation) {
             None => {
                 report!(run, Reservation, station, "reserves with no frame above reservation {}", before.reservation)
             }
@@ -154,14 +158,21 @@ impl Ring {
         self.token = Token::Free(self.geometry.leaving(position, run.now), claimed);
     }
 
-    fn pop(&mut self, position: usize) {
+    /// A holder raises the token's priority.
+    pub(super) fn stack_up(&mut self, position: usize, old: u8, new: u8) {
+        let replaced = self.raised_to(position, old).inspect(|_| self.pop(position));
+        self.stacks.entry(position).or_default().push(Stacked { old: replaced.map_or(old, |top| top.old), new });
+    }
+
+    pub(super) fn pop(&mut self, position: usize) {
         if self.stacks.get_mut(&position).is_some_and(|stack| stack.pop().is_some() && stack.is_empty()) {
             self.stacks.remove(&position);
         }
     }
 
-    /// The highest priority that the holder knows to be waiting.
-    fn wanted(&self, run: &RunState, position: usize, returned: u8) -> u8 {
+    /// The highest priority that the holder knows to be waiting. Where MAC frames hide that, it is the `claimed` one.
+    fn wanted(&self, run: &RunState, visit: &Visit, claimed: u8) -> u8 {
+        let (position, returned) = (visit.holder, visit.returned);
         if self.priorities != Priorities::ByReservation {
             return 0;
         }
@@ -169,7 +180,8 @@ impl Ring {
             header.sender == position && self.geometry.reaching(header.traveller, position).at <= run.now
         };
         let reserved = self.headers.iter().rfind(back).map_or(returned, |header| header.bits.reservation);
-        reserved.max(self.wanting.level(position).unwrap_or(0))
+        let is_hidden = visit.is_blind || self.may_want_for_amp(position, claimed);
+        (if is_hidden { claimed } else { reserved }).max(self.wanting.level(position).unwrap_or(0))
     }
 
     pub(super) fn raise(&mut self, run: &mut RunState, position: usize, claimed: TokenBits) {
@@ -178,7 +190,7 @@ impl Ring {
             return report!(run, PriorityStack, station, "raises the priority of a token that it does not hold");
         };
         self.check_visit_is_over(run, visit);
-        let (old, wanted) = (visit.raised_to.unwrap_or(visit.priority), self.wanted(run, position, visit.returned));
+        let (old, wanted) = (visit.raised_to.unwrap_or(visit.priority), self.wanted(run, &visit, claimed.priority));
         require!(
             run,
             wanted > old,
@@ -196,9 +208,7 @@ impl Ring {
             words(claimed),
             words(due)
         );
-        let replaced = self.raised_to(position, old).inspect(|_| self.pop(position));
-        let entry = Stacked { old: replaced.map_or(old, |top| top.old), new: claimed.priority };
-        self.stacks.entry(position).or_default().push(entry);
+        self.stack_up(position, old, claimed.priority);
         visit.raised_to = Some(claimed.priority);
         self.token = Token::Held(visit);
     }
@@ -209,7 +219,7 @@ impl Ring {
             None => report!(run, OneToken, station, "issues a token that it does not hold"),
             Some(visit) => {
                 self.check_visit_is_over(run, visit);
-                let (priority, wanted) = (visit.priority, self.wanted(run, position, visit.returned));
+                let (priority, wanted) = (visit.priority, self.wanted(run, &visit, claimed.reservation));
                 let due = match visit.raised_to {
                     Some(priority) => TokenBits { priority, reservation: 0 },
                     None => TokenBits { priority, reservation: wanted },

@@ -1,5 +1,7 @@
 //! A station's hold on the token: what it may send, and when it must let go.
 
+use std::fmt::Display;
+
 use super::{Priorities, Ring, Step, Token, Transmission, Visit};
 use crate::kernel::{Duration, Time};
 use crate::methods::ring::keys::{Release, Service};
@@ -25,6 +27,7 @@ impl Ring {
             priority,
             raised_to: None,
             returned: 0,
+            is_blind: false,
             captured: now,
             sent: 0,
             last_start: now,
@@ -62,7 +65,14 @@ impl Ring {
     /// The holder stops sending at this time: it must have nothing left that it may send.
     fn check_stop(&self, run: &mut RunState, visit: &Visit, at: Time) {
         let station = self.geometry.station(visit.holder);
-        let Some(next) = self.next_frame(run, visit) else { return };
+        if let Some(mac_frame) = self.mac_frame() {
+            require!(run, visit.sent > 0, TokenHolding, station, "takes the token, but sends nothing");
+            // One that does not fit may be first in line.
+            if self.objection(visit, false, at + mac_frame).is_some() {
+                return;
+            }
+        }
+        let Some(next) = self.next_frame(run, visit).filter(|_| self.may_send_data(visit.holder)) else { return };
         let allowed = run
             .next_fragment(next)
             .is_some_and(|next_fragment| self.objection(visit, false, at + next_fragment.lasts).is_none());
@@ -127,7 +137,21 @@ impl Ring {
         self.sending
             .insert(position, Transmission { frame, ends, due: Some(ends), needs_header, held_up: Duration::ZERO });
         let (Some(visit), Some(level)) = (visit, run.frames.get(&frame).map(|frame| frame.priority)) else { return };
-        let least = visit.priority;
+        self.check_may_start(run, &visit, &format_args!("frame {frame}"), level, (behind_gate, ends));
+        self.token = Token::Held(Visit { sent: visit.sent + 1, last_start: now, step: Step::Sending, ..visit });
+        self.launch_header(position, record, visit.priority, level);
+    }
+
+    /// The holder starts a frame of this priority, which comes from behind the gate or not, and ends then.
+    pub(super) fn check_may_start(
+        &self,
+        run: &mut RunState,
+        visit: &Visit,
+        frame: &dyn Display,
+        level: u8,
+        (behind_gate, ends): (bool, Time),
+    ) {
+        let (station, least) = (self.geometry.station(visit.holder), visit.priority);
         require!(
             run,
             level >= least,
@@ -135,18 +159,12 @@ impl Ring {
             station,
             "sends a frame of priority {level} on a token of priority {least}"
         );
-        require!(
-            run,
-            matches!(visit.step, Step::Deciding(_)),
-            TokenHolding,
-            station,
-            "sends frame {frame} after a pause"
-        );
-        if let Some(objection) = self.objection(&visit, behind_gate, ends) {
-            report!(run, TokenHolding, station, "holds the token too long: it sends frame {frame}, {objection}");
+        let overlaps = matches!(visit.step, Step::Deciding(from) if run.now < from);
+        require!(run, !overlaps, HolderSends, station, "sends two frames at once");
+        require!(run, matches!(visit.step, Step::Deciding(_)), TokenHolding, station, "sends {frame} after a pause");
+        if let Some(objection) = self.objection(visit, behind_gate, ends) {
+            report!(run, TokenHolding, station, "holds the token too long: it sends {frame}, {objection}");
         }
-        self.token = Token::Held(Visit { sent: visit.sent + 1, last_start: now, step: Step::Sending, ..visit });
-        self.launch_header(position, record, least, level);
     }
 
     /// What a position is sending, which must be the record's frame.
@@ -178,7 +196,14 @@ impl Ring {
         );
         let receiver = run.frames.get(&frame).map_or(position, |frame| self.geometry.position(frame.receiver));
         let left = if due.is_some() { ends } else { now };
-        if run.end(record, frame, Some(now.max(left + held_up + self.geometry.between(position, receiver)))) {
+        let mut received = Some(now.max(left + held_up + self.geometry.between(position, receiver)));
+        // A last bit that its sender has held up may be overtaken, and then finds other walks.
+        let exactly =
+            received.filter(|_| !self.is_astray() && held_up.is_zero() && self.geometry.has_preempted_delay());
+        if let Some(fallible) = &mut self.fallible {
+            received = fallible.course.complete(run, station, frame, ends, exactly);
+        }
+        if run.end(record, frame, received) {
             run.put_back(frame);
         }
         if let Some(visit) = self.visit_of(position) {

@@ -75,8 +75,17 @@ impl Cable {
         }
     }
 
-    /// The signal of `sender` that is at another station at this time.
+    /// The signal of `sender` that is at another station at this time.  
     fn signal_of(&self, sender: usize, station: usize, time: Time) -> Option<Signal> {
+        if self.has_obstacles() {
+            let mut found = None;
+            self.present_at(&self.signals, station, (time, time + Duration::from_ps(1)), &mut |piece| {
+                if piece.sender == sender && sender != station {
+                    found = Some(piece);
+                }
+            });
+            return found;
+        }
         let mut sensed = self.signals.sent_by(&self.places, sender).map(|it| self.places.sensed_at(it, station));
         sensed.find(|signal| sender != station && (signal.start..signal.end).contains(&time))
     }

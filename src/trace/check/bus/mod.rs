@@ -1,9 +1,12 @@
 //! The signals on a bus, and which of them meet where.
 
 pub mod collisions;
+mod obstacles;
+mod pieces;
 pub mod stretch;
 
-use stretch::{Places, Signal, Stretch};
+use obstacles::Obstacles;
+use stretch::{Places, Run, Signal, Stretch};
 
 use super::state::RunState;
 use super::tracked::Frame;
@@ -30,6 +33,7 @@ pub struct Cable {
     added: usize,
     /// Complete transmissions whose last bit is still on its way.
     receptions: Vec<Reception>,
+    obstacles: Option<Obstacles>,
 }
 
 #[derive(Clone, Copy)]
@@ -53,6 +57,7 @@ impl Cable {
             kept: (0, Time::ZERO),
             added: 0,
             receptions: Vec::new(),
+            obstacles: Obstacles::of(topology.model(), network),
         }
     }
 
@@ -63,6 +68,35 @@ impl Cable {
 
     pub fn station(&self, index: usize) -> StationId {
         StationId(self.first_station.0 + index as u32)
+    }
+
+    /// Whether faults keep some signals from some stations, or add to them.
+    pub fn has_obstacles(&self) -> bool {
+        self.obstacles.is_some()
+    }
+
+    /// Adds the carrier that a station senses, in no order. One that begins to hear again senses what is
+    /// there at once, as if it had begun just before.
+    pub fn carrier_at(&self, among: &Stretch, station: usize, carrier: &mut Vec<Run>) {
+        if !self.has_obstacles() {
+            return among.carrier_at(&self.places, station, carrier);
+        }
+        self.pieces_at(among, station, &mut |Signal { start, end, .. }, sent| {
+            let was_there = sent < start && self.returns_at(station, start);
+            carrier.push((start.saturating_sub(Duration::from_ps(was_there.into())), end))
+        });
+    }
+
+    /// Gives the signals, or their pieces, that are at a station within `during`, with their times there.
+    fn present_at(&self, among: &Stretch, station: usize, during: Run, found: &mut impl FnMut(Signal)) {
+        if !self.has_obstacles() {
+            return among.present_at(&self.places, station, during, found);
+        }
+        self.pieces_at(among, station, &mut |piece, _| {
+            if piece.start < during.1 && piece.end > during.0 {
+                found(piece);
+            }
+        });
     }
 
     /// Takes a `tx_start`.
@@ -87,9 +121,10 @@ impl Cable {
     }
 
     /// A sender's signal ends now, with a frame in it. Gives when that is whole at the receiver.
-    pub fn complete(&mut self, sender: StationId, receiver: StationId, frame: u64, now: Time) -> Time {
-        let complete = now + self.places.distance(self.index(sender), self.index(receiver));
-        let signal = self.set_end(sender, now);
+    pub fn complete(&mut self, run: &mut RunState, sender: StationId, receiver: StationId, frame: u64) -> Time {
+        let signal = self.set_end(sender, run.now);
+        let last = signal.filter(|_| self.has_obstacles()).and_then(|signal| self.harm(run, signal, frame));
+        let complete = run.now + self.places.distance(self.index(sender), self.index(last.unwrap_or(receiver)));
         self.receptions.extend(signal.map(|signal| Reception { frame, signal, complete }));
         complete
     }
@@ -112,6 +147,9 @@ impl Cable {
     /// The sender of a signal that meets a frame's at its receiver, or a broadcast's at any.
     pub fn garbler(&self, among: &Stretch, signal: Signal, frame: &Frame) -> Option<StationId> {
         let other = match frame.broadcast {
+            true if self.has_obstacles() => self
+                .audience(signal.sender, signal.start)
+                .find_map(|station| self.first_meeting(among, signal, station)),
             true => self.meeting_at_any_receiver(among, signal),
             false => self.first_meeting(among, signal, self.index(frame.receiver)),
         };
@@ -121,7 +159,7 @@ impl Cable {
     /// The first of the other senders' signals to meet this one at a station, with its times there.
     fn first_meeting(&self, among: &Stretch, signal: Signal, station: usize) -> Option<Signal> {
         let (Signal { start, end, .. }, mut first) = (self.places.sensed_at(signal, station), None::<Signal>);
-        among.present_at(&self.places, station, (start, end), &mut |other| {
+        self.present_at(among, station, (start, end), &mut |other| {
             let is_first = first.is_none_or(|first| (other.start, other.seq) < (first.start, first.seq));
             if other.sender != signal.sender && is_first {
                 first = Some(other);

@@ -64,6 +64,12 @@ impl Places {
         Signal { start: signal.start + delay, end: signal.end + delay, ..signal }
     }
 
+    /// From a cut just past one station to another station, if it parts that from a sender.
+    pub fn beyond_cut(&self, cut: usize, sender: usize, station: usize) -> Option<Duration> {
+        let [one, other] = [sender, station].map(|it| self.ranks[it] > self.ranks[cut]);
+        (one != other).then(|| self.places[cut].abs_diff(self.places[station]) + self.stubs[station])
+    }
+
     /// Along the line from a station's stub to the line's start, and to its farthest stub.
     fn to_ends(&self, station: usize) -> [Duration; 2] {
         [self.places[station], self.farthest - self.places[station]]
@@ -119,6 +125,11 @@ impl Stretch {
             stretch = half;
         }
         stretch.signals.iter().copied().filter(move |signal| signal.sender == sender)
+    }
+
+    pub fn for_each(&self, found: &mut impl FnMut(Signal)) {
+        self.signals.iter().copied().for_each(&mut *found);
+        self.halves.iter().for_each(|half| half.for_each(found));
     }
 
     /// Takes all its signals out, in order of start.

@@ -14,11 +14,14 @@ use rustc_hash::FxHashMap;
 use super::bus::Cable;
 use super::bus::collisions::Disturbance;
 use super::bus::stretch::Signal;
+use super::course::Course;
+use super::faults::Turn;
 use super::invariants::Invariants;
 use super::ring::Geometry;
 use super::state::{RunState, report, require};
 use super::tracked::Stage;
 use crate::kernel::{Duration, Time};
+use crate::model::fault::Fault;
 use crate::model::profile::Medium;
 use crate::model::spec::Network;
 use crate::model::{StationId, Topology};
@@ -47,6 +50,7 @@ enum Way {
     /// Of a method that this build lacks.
     Ring(Geometry),
     OwnRing(Box<Passing>, Tokens),
+    FallibleRing(Box<Course>),
 }
 
 /// What has one signal at a time: a station, or in a queue the server of this frame.
@@ -101,6 +105,9 @@ impl General {
         let way = match &network.profile.medium {
             Medium::Servers { servers, .. } => Way::Servers(*servers),
             Medium::Bus => Way::Bus(Box::new(Cable::new(topology, network))),
+            Medium::Ring(ring) if network.profile.fallible => {
+                Way::FallibleRing(Box::new(Course::new(topology, network, ring)))
+            }
             Medium::Ring(ring) => {
                 let extra = ring.extra_delays.iter().map(|extra| (extra.station, extra.delay));
                 let geometry = |delay| Geometry::new(topology, network, ring.station_delay, extra, delay);
@@ -145,6 +152,7 @@ impl General {
         let fits = match reason {
             DropReason::Attempts => failures > 0 || !self.own_stations,
             DropReason::Abandoned => failures == 0,
+            DropReason::Off | DropReason::Damaged => run.lose(record).is_some(),
             _ => true,
         };
         require!(run, fits, AttemptLimit, station, "drops frame {number} as `{name}`, but its failures are {failures}");
@@ -173,6 +181,7 @@ impl Invariants for General {
                 }
             }
             Way::OwnRing(passing, _) => passing.complete_receptions(run),
+            Way::FallibleRing(course) => course.advance(run),
             Way::Servers(_) | Way::Ring(_) => {}
         }
     }
@@ -192,6 +201,9 @@ impl Invariants for General {
         let (station, event) = (record.entity(), *record.event());
         if !run.topology.network(station).profile.events.has(event.code()) {
             return report!(run, State, station, "is on a network that has no `{}`", event.name());
+        }
+        if let Way::FallibleRing(course) = &mut self.way {
+            course.record(run, record);
         }
         match (event, event.effect(), &mut self.way) {
             (Event::TxStart { .. }, ..) => self.start(run, record),
@@ -213,7 +225,32 @@ impl Invariants for General {
         }
     }
 
+    fn fault(&mut self, run: &mut RunState, fault: &Fault, turn: Turn) {
+        match &mut self.way {
+            Way::Bus(cable) if turn == Turn::Starts => cable.start_fault(fault, run.blame),
+            Way::FallibleRing(course) => course.fault(run, fault, turn),
+            _ => {}
+        }
+    }
+
+    fn notice(&mut self, run: &mut RunState, record: &Record) {
+        if let Way::FallibleRing(course) = &mut self.way {
+            course.notice(run, record);
+        }
+    }
+
+    fn lands(&mut self, run: &mut RunState, frame: u64) {
+        match &mut self.way {
+            Way::Servers(_) => run.hand_over(frame),
+            Way::FallibleRing(course) => course.receive(run, frame),
+            _ => {}
+        }
+    }
+
     fn overdue(&mut self, run: &mut RunState, _: StationId, _: Time) {
+        if let Way::FallibleRing(course) = &mut self.way {
+            course.advance(run);
+        }
         while let Some(transmitter) = self.deadlines.next_overdue(run) {
             self.outlast(run, transmitter);
         }

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use crate::kernel::Time;
 use crate::model::StationId;
+use crate::trace::check::faults::harm::Known;
 use crate::trace::check::ring::Geometry;
 use crate::trace::check::state::RunState;
 
@@ -27,6 +28,9 @@ struct Signal {
     /// As planned, until it is known.
     end: Time,
     garbled_by: Option<usize>,
+    is_cut_short: bool,
+    /// Whether another signal was cut short in the instant of its first bit, or as it began. That may have garbled it.
+    is_grazed: bool,
 }
 
 impl Signal {
@@ -37,6 +41,7 @@ impl Signal {
             if other.start.max(self.start + walk) < other.end.min(self.end + walk) {
                 self.garbled_by.get_or_insert(other.sender);
             }
+            self.is_grazed |= other.is_cut_short && other.start < self.end + walk && other.end >= self.start + walk;
         }
     }
 }
@@ -48,12 +53,16 @@ impl Passing {
 
     pub fn start(&mut self, sender: StationId, receiver: StationId, start: Time, end: Time) {
         let (sender, receiver) = (self.geometry.position(sender), self.geometry.position(receiver));
-        self.sending.insert(sender, Signal { sender, receiver, start, end, garbled_by: None });
+        self.sending.insert(
+            sender,
+            Signal { sender, receiver, start, end, garbled_by: None, is_cut_short: false, is_grazed: false },
+        );
     }
 
     /// A station's signal ends, with a whole frame in it or not. Gives when that is at its receiver.
     pub fn stop(&mut self, station: StationId, end: Time, frame: Option<u64>) -> Option<Time> {
-        let signal = Signal { end, ..self.sending.remove(&self.geometry.position(station))? };
+        let planned = self.sending.remove(&self.geometry.position(station))?;
+        let signal = Signal { end, is_cut_short: end < planned.end, ..planned };
         let others = self.sending.values_mut().chain(self.travelling.iter_mut().map(|(other, ..)| other));
         others.for_each(|other| other.meet(&signal, &self.geometry));
         let complete = end + self.geometry.between(signal.sender, signal.receiver);
@@ -66,9 +75,10 @@ impl Passing {
         let now = run.now;
         for (mut signal, number, _) in self.travelling.extract_if(.., |(.., complete)| *complete <= now) {
             self.sending.values().for_each(|other| signal.meet(other, &self.geometry));
-            if let (Some(other), Some(frame)) = (signal.garbled_by, run.frames.get_mut(&number)) {
-                frame.garbled_by.get_or_insert(self.geometry.station(other));
-            }
+            let Some(frame) = run.frames.get_mut(&number) else { continue };
+            frame.garbled_by = frame.garbled_by.or(signal.garbled_by.map(|other| self.geometry.station(other)));
+            let was_grazed = signal.is_grazed || frame.harm.garbled == Known::Perhaps;
+            frame.harm.garbled = Known::of(was_grazed && frame.garbled_by.is_none(), false);
         }
     }
 }

@@ -4,6 +4,7 @@ use super::{Collision, General, Sending, Transmitter, Way};
 use crate::kernel::{Duration, Time};
 use crate::model::StationId;
 use crate::records::{Event, Record};
+use crate::trace::check::course;
 use crate::trace::check::state::{RunState, report, require};
 use crate::trace::check::tracked::Stage;
 
@@ -27,7 +28,9 @@ impl General {
         let (station, Event::Control { wire_bits, bytes, .. }) = (record.entity(), *record.event()) else { return };
         require!(run, record.frame().is_none(), State, station, "names a frame of the traffic in its `control`");
         self.check_silent(run, record);
-        run.check_wire_bits(station, wire_bits, bytes, None);
+        if !course::is_mac_frame(run, record) {
+            run.check_wire_bits(station, wire_bits, bytes, None);
+        }
         let lasts = run.topology.network(station).rate.map_or(Duration::ZERO, |rate| rate.time_of(wire_bits));
         self.begin_signal(run, &record.with_frame(None, None), station, lasts);
     }
@@ -54,11 +57,11 @@ impl General {
                 }
             }
             Way::OwnRing(passing, _) => passing.start(station, receiver, start, ends),
-            Way::Servers(_) | Way::Ring(_) => {}
+            Way::Servers(_) | Way::Ring(_) | Way::FallibleRing(_) => {}
         }
         let sending = Sending { frame, seq: record.seq(), start, ends, has_left: false, collision, garbled_by: None };
         self.sending.insert(transmitter, sending);
-        if frame.is_none() || matches!(self.way, Way::OwnRing(..)) {
+        if frame.is_none() || self.own_stations && matches!(self.way, Way::OwnRing(..) | Way::FallibleRing(_)) {
             self.deadlines.set(run, ends, transmitter);
         }
     }
@@ -95,7 +98,7 @@ impl General {
         match &mut self.way {
             Way::Bus(cable) => _ = cable.set_end(station, end),
             Way::OwnRing(passing, _) => _ = passing.stop(station, end, None),
-            Way::Servers(_) | Way::Ring(_) => {}
+            Way::Servers(_) | Way::Ring(_) | Way::FallibleRing(_) => {}
         }
         if let Some(number) = frame.filter(|_| !self.stays_in_service) {
             run.put_back(number);
@@ -132,11 +135,12 @@ impl General {
         self.take(run, self.transmitter(record), false);
         let received = match &mut self.way {
             Way::Servers(_) => Some(run.now),
-            Way::Bus(cable) => Some(cable.complete(station, frame.receiver, number, run.now)),
+            Way::Bus(cable) => Some(cable.complete(run, station, frame.receiver, number)),
             // How long a pre-empted station holds frames up is the method's affair.
             Way::Ring(ring) if ring.has_preempted_delay() => None,
             Way::Ring(ring) => Some(run.now + ring.between(ring.position(station), ring.position(frame.receiver))),
             Way::OwnRing(passing, _) => passing.stop(station, run.now, Some(number)),
+            Way::FallibleRing(course) => course.complete(run, station, number, sending.ends, None),
         };
         run.frames.entry(number).and_modify(|frame| frame.garbled_by = frame.garbled_by.or(sending.garbled_by));
         if run.end(record, number, received) && !self.stays_in_service {
