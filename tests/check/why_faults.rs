@@ -2,7 +2,7 @@
 
 use lansim::Duration;
 use lansim::net::DropReason;
-use lansim::testkit::Script;
+use lansim::testkit::{Fault, Script};
 use lansim::trace::why::{Kind, Outcome, Story};
 use serde_json::{Value, json};
 
@@ -161,6 +161,23 @@ fn each_loss_to_a_fault_names_it() {
         assert_says(&story, words);
     }
     assert_says(&with(desk(), "it off desk.0 3s").start().why(1), "1 s later: its station is off (fault `it`");
+}
+
+#[test]
+fn a_broadcast_is_lost_to_the_station_that_it_passed_by() {
+    // It passes lan.2 from 20 to 120 µs, and lands at lan.0 at 140 µs.
+    let script = with(ring("token-ring"), "move unplug lan.2 15us 125us").broadcast("1 us", "lan.1", "100 bit");
+    assert_says(&script.start().why(0), "it goes by while lan.2 is out of the ring (fault `move`");
+}
+
+#[test]
+fn an_injected_fault_is_blamed_as_a_planned_one_is() {
+    let mut run = bus().send("0 s", "lan.0", "lan.3", "1000 B").start();
+    run.run_to("100 us");
+    let cut = run.inject(Fault::new("cut", "lan.1"));
+    run.run_to("200 us");
+    run.mend(&cut);
+    assert_says(&run.why(0), "the cable is cut past lan.1");
 }
 
 #[test]

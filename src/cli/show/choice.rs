@@ -78,6 +78,7 @@ impl Choice {
             every_frame: self.frame.is_empty(),
             lead_in: Vec::new(),
             tokens: Vec::new(),
+            blames: Vec::new(),
         });
         Ok(Cut { filter, limit: self.limit.unwrap_or(u64::MAX), slice })
     }

@@ -81,7 +81,7 @@ impl Cut {
         };
         let mut at_any_time = self.filter.clone();
         (at_any_time.from, at_any_time.until) = (Time::ZERO, None);
-        slice.tokens = lead_in.free_tokens();
+        (slice.tokens, slice.blames) = (lead_in.free_tokens(), lead_in.blames());
         slice.lead_in = lead_in.finish(slice.from);
         slice.lead_in.retain(|record| slice.every_event && at_any_time.passes(record));
         let content: usize = slice.lead_in.iter().flat_map(|record| record.contents(topology)).map(|it| it.len()).sum();
@@ -105,6 +105,7 @@ impl Slice {
             every_frame: self.every_frame && inner.every_frame,
             lead_in: self.lead_in,
             tokens: self.tokens,
+            blames: self.blames,
         }
     }
 }

@@ -4,21 +4,22 @@ use std::collections::{BTreeMap, VecDeque};
 
 use rustc_hash::FxHashMap;
 
-use super::slice::Slice;
+use super::slice::{Blame, Slice};
 use crate::kernel::{Duration, Time};
 use crate::model::contents::Content;
 use crate::model::fault::FaultId;
 use crate::model::profile::Shape;
 use crate::model::spec::Network;
-use crate::model::{StationId, Topology};
+use crate::model::{NetworkId, StationId, Topology};
 use crate::net::medium::ring::RingPath;
 use crate::records::{Effect, Event, Record, TokenBits};
+use crate::trace::why::troubles::Troubles;
 use crate::trace::wire::Circuit;
 use crate::trace::wire::free_tokens::FreeTokens;
 
 /// Enough to reach back to a token's capture, past the reservations made since.
 const TOKEN_RECORDS: usize = 16;
-/// So many faults are kept however long ago they ended, since a ring may not have recovered from them.
+/// So many faults are kept however long ago they ended, since a token that one has added may still be there.
 const ENDED_FAULTS: usize = 16;
 
 /// Keeps the records of frames and control frames under way or still on a wire, each token's latest,
@@ -37,6 +38,8 @@ pub struct LeadIn<'a> {
     /// Each station's latest switch, and its latest change of the monitor's role.
     roles: BTreeMap<(StationId, bool), Record>,
     faults: Faults,
+    /// By fallible ring.
+    troubles: BTreeMap<NetworkId, Troubles>,
 }
 
 /// The faults in force, and those that have ended but may yet be blamed or leave their mark on a wire.
@@ -80,8 +83,6 @@ enum Tokens {
         free: FreeTokens,
         /// The record that left the ring with no token, while it has none.
         loss: Option<Box<Record>>,
-        /// The capture and the release of the last whole visit, which shows that earlier faults did no lasting harm.
-        visit: Vec<Record>,
     },
 }
 
@@ -96,6 +97,7 @@ impl<'a> LeadIn<'a> {
             }
             _ => None,
         };
+        let rings = (0..).map(NetworkId).zip(networks).filter(|(_, network)| network.profile.ring().is_some());
         Self {
             topology,
             under_way: FxHashMap::default(),
@@ -106,11 +108,15 @@ impl<'a> LeadIn<'a> {
             states: BTreeMap::new(),
             roles: BTreeMap::new(),
             faults: Faults::default(),
+            troubles: rings.filter_map(|(id, network)| Some((id, Troubles::of(topology, network, slice)?))).collect(),
         }
     }
 
     pub fn observe(&mut self, record: &Record) {
         let (topology, station) = (self.topology, record.entity());
+        if let Some(troubles) = self.troubles.get_mut(&topology.network_of(station)) {
+            troubles.note(topology, record);
+        }
         match (*record.event(), record.frame()) {
             (Event::Note { .. } | Event::Uncopied { .. }, _) => {}
             (Event::Request { .. } | Event::Answer { .. } | Event::Timeout { .. }, _) => {}
@@ -171,6 +177,10 @@ impl<'a> LeadIn<'a> {
         rings.flat_map(|ring| &ring.tokens).map(|token| (token.station, token.time, token.bits)).collect()
     }
 
+    pub fn blames(&self) -> Vec<Blame> {
+        self.troubles.iter().filter_map(|(network, troubles)| troubles.blame(*network)).collect()
+    }
+
     /// What matters at `start`, in order. Its contents stay known until more records are read.
     pub fn finish(self, start: Time) -> Vec<Record> {
         let lingering = self.ended.into_iter().chain(self.control_frames).filter(|(gone, _)| *gone >= start);
@@ -214,7 +224,7 @@ impl Tokens {
         match FreeTokens::of(topology, network, slice)
             .filter(|_| network.profile.own_stations || network.profile.fallible)
         {
-            Some(free) if network.profile.fallible => Self::Fallible { free, loss: None, visit: Vec::new() },
+            Some(free) if network.profile.fallible => Self::Fallible { free, loss: None },
             Some(free) => Self::Any { free, first_capture: None, captures: BTreeMap::new(), releases: BTreeMap::new() },
             None => Self::One(VecDeque::new()),
         }
@@ -228,10 +238,7 @@ impl Tokens {
                 }
                 latest.push_back(*record);
             }
-            Self::Fallible { free, loss, visit } => {
-                if let (Event::TokenRelease(_), Some(capture)) = (record.event(), free.holders.get(&record.entity())) {
-                    *visit = vec![*capture, *record];
-                }
+            Self::Fallible { free, loss } => {
                 free.observe(record);
                 if *record.event() == Event::TokenLost {
                     *loss = Some(Box::new(*record));
@@ -264,9 +271,7 @@ impl Tokens {
     fn into_records(self) -> Vec<Record> {
         match self {
             Self::One(latest) => latest.into(),
-            Self::Fallible { free, loss, visit } => {
-                free.holders.into_values().chain(loss.map(|record| *record)).chain(visit).collect()
-            }
+            Self::Fallible { free, loss } => free.holders.into_values().chain(loss.map(|record| *record)).collect(),
             Self::Any { free, first_capture, captures, releases } => {
                 let of_free = free.tokens.into_iter().flat_map(|token| [token.release, token.change]).flatten();
                 let released = releases.into_values().flat_map(|(release, capture)| [Some(release), capture]).flatten();

@@ -24,6 +24,8 @@ pub use audit::Flaw;
 pub(crate) use ends::VERSION;
 pub use ends::{Footer, Header};
 pub use reader::Reader;
+#[cfg(feature = "cli")]
+pub(crate) use slice::Blame;
 pub(crate) use slice::Coverage;
 pub use slice::Slice;
 pub use writer::Writer;

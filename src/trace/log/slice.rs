@@ -8,6 +8,7 @@ use serde_json::Value;
 use super::json::parse_record;
 use crate::kernel::Time;
 use crate::kernel::seconds::parse_seconds;
+use crate::model::fault::FaultId;
 use crate::model::{NetworkId, StationId, Topology};
 use crate::records::{Record, TokenBits};
 
@@ -25,6 +26,17 @@ pub struct Slice {
     /// The free tokens of fallible rings, each at a station at a time. Where they are can follow from
     /// any number of earlier records.
     pub(crate) tokens: Vec<(StationId, Time, TokenBits)>,
+    /// Likewise which faults those rings' troubles are put down to.
+    pub(crate) blames: Vec<Blame>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Blame {
+    pub network: NetworkId,
+    /// For the outage under way.
+    pub outage: Option<FaultId>,
+    /// For one that comes before the ring has shown that it works.
+    pub suspect: Option<FaultId>,
 }
 
 /// As a header spells it.
@@ -38,6 +50,15 @@ struct SliceJson {
     lead_in: Vec<Value>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     tokens: Vec<TokenJson>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    blames: Vec<BlameJson>,
+}
+
+#[derive(Serialize, Deserialize)]
+struct BlameJson {
+    network: String,
+    outage: Option<String>,
+    suspect: Option<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -61,7 +82,7 @@ impl Slice {
     }
 
     pub(super) fn parse(json: Value, topology: &Topology) -> Result<Self, String> {
-        let SliceJson { filters, from, stations, every_event, every_frame, lead_in, tokens } =
+        let SliceJson { filters, from, stations, every_event, every_frame, lead_in, tokens, blames } =
             serde_json::from_value(json).map_err(|cause| cause.to_string())?;
         let from = Time::from_ps(parse_seconds(&from).ok_or("`from` is no time")?);
         let station = |name: &String| topology.station(name).ok_or("it names a station that the model lacks");
@@ -72,6 +93,20 @@ impl Slice {
             Ok::<_, &str>((station(&entity)?, time, TokenBits::new(priority, reservation)))
         };
         let tokens = tokens.into_iter().map(token).collect::<Result<_, _>>()?;
+        let fault = |name: String| {
+            Some(FaultId::of(&name))
+                .filter(|id| topology.fault_name(*id).is_some())
+                .ok_or("it names a fault that the model lacks")
+        };
+        let blame = |BlameJson { network, outage, suspect }| {
+            let network = topology.network_named(&network).ok_or("it names a network that the model lacks")?;
+            Ok::<_, &str>(Blame {
+                network,
+                outage: outage.map(fault).transpose()?,
+                suspect: suspect.map(fault).transpose()?,
+            })
+        };
+        let blames = blames.into_iter().map(blame).collect::<Result<_, _>>()?;
         Ok(Self {
             filters,
             from,
@@ -80,6 +115,7 @@ impl Slice {
             every_frame,
             lead_in: records.collect::<Result<_, _>>()?,
             tokens,
+            blames,
         })
     }
 
@@ -92,6 +128,12 @@ impl Slice {
             t: seconds(time.as_ps()),
             priority,
             reservation,
+        };
+        let name = |fault: Option<FaultId>| Some(topology.fault_name(fault?)?.to_owned());
+        let blame = |&Blame { network, outage, suspect }| BlameJson {
+            network: topology.network_name(network).to_owned(),
+            outage: name(outage),
+            suspect: name(suspect),
         };
         let spelt = |record| {
             let mut line = Vec::new();
@@ -106,6 +148,7 @@ impl Slice {
             every_frame: self.every_frame,
             lead_in: self.lead_in.iter().map(spelt).collect(),
             tokens: self.tokens.iter().map(token).collect(),
+            blames: self.blames.iter().map(blame).collect(),
         })
     }
 }

@@ -85,7 +85,7 @@ impl Mishaps {
         // A ring's record names a broadcast's last receiver.
         self.on_their_way.iter_mut().filter(|sent| sent.broadcast).for_each(|sent| sent.to = station);
         self.judge(around, |_| true);
-        let harm = if unsent { troubles.interruption().filter(|_| is_known) } else { self.harm };
+        let harm = if unsent { troubles.interruption(station).filter(|_| is_known) } else { self.harm };
         let fault = harm.and_then(|harm| troubles.behind(harm, now));
         Some(Loss { harm, fault, ..nothing })
     }

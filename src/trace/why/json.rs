@@ -139,7 +139,7 @@ impl Serialize for Story {
         let (role, harm) = (self.birth.errand.map(|errand| errand.role), self.loss.and_then(|loss| loss.harm));
         let (with, control) = match (harm, &self.garbling) {
             (Some(Harm::Stripped { by, phase } | Harm::BrokenOff { by, phase }), _) => (Some(by), phase.sends()),
-            (Some(Harm::Switching { station, .. }), _) => (Some(station), None),
+            (Some(Harm::Switching { station, .. } | Harm::Missed { station }), _) => (Some(station), None),
             (_, Some(garbling)) => (Some(garbling.by.station), garbling.by.control.as_deref()),
             _ => (None, None),
         };

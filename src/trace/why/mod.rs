@@ -40,7 +40,7 @@ mod story;
 mod surroundings;
 mod tables;
 mod trouble_words;
-mod troubles;
+pub(crate) mod troubles;
 
 use std::collections::BTreeSet;
 use std::sync::Arc;

@@ -35,7 +35,7 @@ impl Story {
             (_, Loss { absence: Some(absence), .. }) => format!("its receiver {}", absent(absence)),
             (DropReason::Off, Loss { unsent: true, .. }) => "its station is off".into(),
             (DropReason::Off, _) => "its receiver is not there".into(),
-            (_, Loss { unsent: true, .. }) => "its station breaks it off to start a purge or an election".into(),
+            (_, Loss { unsent: true, .. }) => "its station breaks it off as it changes its state".into(),
             _ => reason.because().into(),
         }
     }

@@ -12,7 +12,7 @@ use crate::trace::log::Slice;
 use crate::trace::wire::{Harm, Hazards, Phase};
 
 #[derive(Clone)]
-pub(super) struct Troubles {
+pub(crate) struct Troubles {
     pub hazards: Hazards,
     /// The stations that test themselves, purge, claim or beacon.
     recovering: BTreeSet<(Phase, StationId)>,
@@ -27,7 +27,7 @@ pub(super) struct Troubles {
     has_lost_token: bool,
     /// The fault that has last added a token.
     extra_token: Option<FaultId>,
-    /// Throughout a slice's lead-in, the free tokens are those of its start.
+    /// A slice gives the suspect and the culprit as they are at this time, so its lead-in changes neither.
     known_from: Time,
 }
 
@@ -46,12 +46,14 @@ fn is_of_kind(topology: &Topology, fault: FaultId, kind: &FaultKind) -> bool {
 
 impl Troubles {
     pub fn of(topology: &Topology, network: &Network, slice: Option<&Slice>) -> Option<Self> {
+        let blames = slice.iter().flat_map(|slice| &slice.blames);
+        let blame = blames.copied().find(|blame| blame.network == topology.network_of(network.first_station));
         Some(Self {
             hazards: Hazards::of(topology, network, slice)?,
             recovering: BTreeSet::new(),
             can_recover: network.profile.own_stations || network.profile.maintenance().is_some(),
-            suspect: None,
-            culprit: None,
+            suspect: blame.and_then(|blame| blame.suspect).map(|fault| (fault, false)),
+            culprit: blame.and_then(|blame| blame.outage),
             tests: BTreeMap::new(),
             has_lost_token: false,
             extra_token: None,
@@ -88,20 +90,19 @@ impl Troubles {
         };
         self.extra_token =
             suspect.filter(|fault| is_of_kind(topology, *fault, &FaultKind::ExtraToken)).or(self.extra_token);
+        self.has_lost_token |= event == Event::TokenLost;
+        if now < self.known_from {
+            return false;
+        }
         self.suspect = match (suspect, self.suspect, event.effect()) {
             (Some(fault), ..) => Some((fault, false)),
             (None, Some((fault, _)), Effect::TakesToken) => Some((fault, true)),
             (None, Some((_, true)), Effect::IssuesToken(_)) => None,
             (None, suspect, _) => suspect,
         };
-        self.has_lost_token |= event == Event::TokenLost;
         if !self.is_down() {
             self.culprit = None;
-            self.suspect.take_if(|_| was_down && now >= self.known_from);
-        } else if now < self.known_from {
-            if event == Event::TokenLost || !was_down && self.phase(station) != phase {
-                self.culprit = self.culprit_at(topology, station, now);
-            }
+            self.suspect.take_if(|_| was_down);
         } else if self.culprit.is_none() && (!was_down || event == Event::TokenLost || suspect.is_some()) {
             self.culprit = self.culprit_at(topology, station, now);
         }
@@ -110,6 +111,13 @@ impl Troubles {
             Event::FaultStart { .. } | Event::FaultEnd { .. } | Event::SwitchOut | Event::SwitchIn | Event::TokenLost
         );
         is_news || self.phase(station) != phase || self.lacks_token() != lacked_token
+    }
+
+    /// For a slice that starts now. `None` if no fault is to blame.
+    #[cfg(feature = "cli")]
+    pub fn blame(&self, network: crate::model::NetworkId) -> Option<crate::trace::log::Blame> {
+        let (outage, suspect) = (self.culprit, self.suspect.map(|(fault, _)| fault));
+        outage.or(suspect).map(|_| crate::trace::log::Blame { network, outage, suspect })
     }
 
     /// For an outage that has just shown itself at a station.
@@ -161,7 +169,9 @@ impl Troubles {
     /// The fault behind a frame's harm.
     pub fn behind(&self, harm: Harm, now: Time) -> Option<FaultId> {
         match harm {
-            Harm::Switching { station, .. } => self.latest_to_strike(station, now).or(self.culprit),
+            Harm::Switching { station, .. } | Harm::Missed { station } => {
+                self.latest_to_strike(station, now).or(self.culprit)
+            }
             Harm::Stripped { phase, .. } if phase.sends().is_none() => self.extra_token,
             Harm::Stripped { .. } | Harm::BrokenOff { .. } => self.culprit,
             Harm::Fault(_) | Harm::BitError { .. } => harm.fault(),
@@ -173,13 +183,14 @@ impl Troubles {
         self.hazards.faults.at(now).find(|it| takes_off(it) && it.at == now && it.concerns(station)).map(|it| it.id)
     }
 
-    /// Why a station has just broken off its frame, and dropped it. A recovery of its own has no record yet.
-    pub fn interruption(&self) -> Option<Harm> {
-        self.stripper().map(|(phase, by)| Harm::BrokenOff { by, phase })
+    /// Why a station has just broken off its frame, and dropped it.
+    pub fn interruption(&self, station: StationId) -> Option<Harm> {
+        let own = Some((self.phase(station), station)).filter(|(phase, _)| phase.sends().is_some());
+        own.or(self.stripper()).map(|(phase, by)| Harm::BrokenOff { by, phase })
     }
 
     /// Why a station is not on its network, or not yet working there.
-    pub fn absence(&self, station: StationId, now: Time) -> Option<(Absence, Option<FaultId>)> {
+    pub(super) fn absence(&self, station: StationId, now: Time) -> Option<(Absence, Option<FaultId>)> {
         let unplugged = self.hazards.faults.at(now).find(|it| it.kind == FaultKind::Unplug && it.concerns(station));
         let is_in = self.hazards.ring.as_ref().is_none_or(|ring| ring.tokens.circuit.is_in(station));
         let absence = match (unplugged, self.phase(station)) {
@@ -192,7 +203,7 @@ impl Troubles {
         Some((absence, self.latest_to_strike(station, now)))
     }
 
-    pub fn hindrance(&self, station: StationId, now: Time) -> Option<Hindrance> {
+    pub(super) fn hindrance(&self, station: StationId, now: Time) -> Option<Hindrance> {
         if let Some((absence, fault)) = self.absence(station, now) {
             return Some(Hindrance { obstacle: Obstacle::Absence(absence), faults: fault.into_iter().collect() });
         }

@@ -24,6 +24,10 @@ pub enum Harm {
         station: StationId,
         inwards: bool,
     },
+    /// A broadcast goes by a station that is back in the ring by the time that it lands.
+    Missed {
+        station: StationId,
+    },
     /// Its sender stops, because this station has entered this phase.
     BrokenOff {
         by: StationId,
@@ -98,6 +102,7 @@ impl Harm {
             Self::Switching { station, inwards } => {
                 format!("the ring is broken while {} switches {}", name(station), if inwards { "in" } else { "out" })
             }
+            Self::Missed { station } => format!("it goes by while {} is out of the ring", name(station)),
             Self::BrokenOff { by, phase } => {
                 format!("it is broken off by the {} of {}", phase.sends().unwrap_or("recovery"), name(by))
             }

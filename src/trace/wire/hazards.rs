@@ -49,12 +49,14 @@ impl Hazards {
             sent.to
         };
         let Fate { damaged, dies } = ring.fate(&self.faults, sent.from, to, sent.time.clone());
-        damaged.or(dies).map(|(_, harm)| harm)
+        let missed =
+            || ring.missed_by(topology, sent.from, to, sent.time.clone()).map(|station| Harm::Missed { station });
+        damaged.or(dies).map(|(_, harm)| harm).or_else(|| sent.broadcast.then(missed).flatten())
     }
 
     fn harm_on_bus(&self, topology: &Topology, &Sent { from, to, broadcast, ref time }: &Sent) -> Option<Harm> {
         let (network, faults) = (topology.network(from), &self.faults);
-        faults.during(time.start, time.end + network.span()).next()?;
+        network.cable().and(faults.during(time.start, time.end + network.span()).next())?;
         let is_on_cable = |station: &StationId| {
             let mut at_landing = faults.at(time.end + topology.distance(from, *station));
             !at_landing.any(|it| matches!(it.kind, FaultKind::Off | FaultKind::Unplug) && it.concerns(*station))

@@ -69,8 +69,10 @@ impl Passages {
                 let phase = Phase::of(&topology.text(state).unwrap_or_default());
                 self.update(station, now, |stance| stance.phase = phase);
             }
-            // A station that is out from the start makes no break.
-            Event::SwitchOut if now == Time::ZERO => self.update(station, now, |_| {}),
+            // A station that is out from the start makes no break, nor an own station that is in.
+            Event::SwitchOut | Event::SwitchIn if now == Time::ZERO && !self.is_newcomer(record) => {
+                self.update(station, now, |_| {})
+            }
             Event::SwitchOut | Event::SwitchIn => {
                 let end = now + self.switching.unwrap_or_default();
                 self.update(station, now, |stance| stance.break_end = end);
@@ -81,6 +83,10 @@ impl Passages {
             }
             _ => {}
         }
+    }
+
+    fn is_newcomer(&self, switch: &Record) -> bool {
+        *switch.event() == Event::SwitchIn && (self.holders_strip || self.phase(switch.entity()) == Phase::Joining)
     }
 
     fn update(&mut self, station: StationId, now: Time, change: impl FnOnce(&mut Stance)) {
@@ -120,6 +126,35 @@ impl Passages {
         let circuit = &self.tokens.circuit;
         let mut upstream = (1..circuit.len()).rev().map(|hops| circuit.station(circuit.position(from) + hops));
         upstream.find(|it| topology.bridge_of(*it).is_none() && self.stance_at(*it, end).is_in).unwrap_or(from)
+    }
+
+    /// An ordinary station on the way that is out as some of these bits go by, and in when the last has arrived.
+    pub fn missed_by(
+        &self,
+        topology: &Topology,
+        from: StationId,
+        to: StationId,
+        sent: Range<Time>,
+    ) -> Option<StationId> {
+        let (landing, mut station, mut passing) = (self.arrival((from, sent.end), to), from, sent);
+        loop {
+            let onward = |time| time + self.stance_at(station, time).walk;
+            (passing, station) = (onward(passing.start)..onward(passing.end), self.tokens.circuit.hop_from(station).0);
+            if station == to {
+                return None;
+            }
+            let counts = topology.bridge_of(station).is_none() && self.stance_at(station, landing).is_in;
+            if counts && self.stances_over(station, &passing).any(|(_, stance)| !stance.is_in) {
+                return Some(station);
+            }
+        }
+    }
+
+    /// Each with its start, or that of the time.
+    fn stances_over(&self, station: StationId, time: &Range<Time>) -> impl Iterator<Item = (Time, Stance)> + Clone {
+        let later = self.stances[self.tokens.circuit.position(station)].iter().copied();
+        let later = later.filter(|(start, _)| time.start < *start && *start < time.end);
+        [(time.start, self.stance_at(station, time.start))].into_iter().chain(later)
     }
 
     /// When a bit that leaves one station reaches another.
@@ -170,9 +205,7 @@ impl Passages {
         passing: &Range<Time>,
         (comes, leaves): (bool, bool),
     ) -> Vec<(Time, Harm)> {
-        let later = self.stances[self.tokens.circuit.position(station)].iter().copied();
-        let later = later.filter(|(start, _)| passing.start < *start && *start < passing.end);
-        let stances = [(passing.start, self.stance_at(station, passing.start))].into_iter().chain(later);
+        let stances = self.stances_over(station, passing);
         let is_in = stances.clone().any(|(_, stance)| stance.is_in);
         let of_kinds = |is_one: fn(&FaultKind, bool) -> bool| {
             let here = faults.iter().filter(move |it| is_one(&it.kind, is_in) && it.concerns(station));
