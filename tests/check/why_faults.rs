@@ -78,6 +78,14 @@ fn an_election_and_beaconing_are_told_up_to_the_next_token() {
 }
 
 #[test]
+fn of_those_that_beacon_at_a_cut_the_one_just_past_it_is_named() {
+    let script = with(maintained().set("stations", 12), "snip cut lan.4 1ms 1.4s");
+    let story = script.send("2 ms", "lan.1", "lan.3", "100 bit").start().why(0);
+    assert_says(&story, "stations hold an election, lan.5 beacons");
+    assert_eq!(as_json(&story)["parts"][0]["text"].as_str().unwrap().matches("beacons").count(), 1);
+}
+
+#[test]
 fn a_station_that_is_unplugged_and_then_joins_keeps_its_frame_waiting() {
     let script = with(maintained(), "move unplug lan.2 1ms 50ms").send("20 ms", "lan.2", "lan.3", "100 bit");
     let story = script.start().why(0);

@@ -5,7 +5,7 @@ use crate::model::StationId;
 use crate::model::fault::FaultId;
 
 /// The most stages, and the most faults, that a part names.
-const NAMED: usize = 6;
+const NAMED: usize = 8;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) enum Obstacle {
@@ -56,6 +56,13 @@ impl Hindrance {
 
     fn absorb(&mut self, later: &Self) {
         if let (Obstacle::Outage(stages), Obstacle::Outage(more)) = (&mut self.obstacle, &later.obstacle) {
+            // Several may beacon for a moment, and then give way to one.
+            let is_beacon = |stage: &Stage| matches!(stage, Stage::Beacon(_));
+            if let Some((earlier, later)) =
+                stages.iter_mut().find(|it| is_beacon(it)).zip(more.iter().find(|it| is_beacon(it)))
+            {
+                *earlier = *later;
+            }
             add_new(stages, more);
         }
         add_new(&mut self.faults, &later.faults);
