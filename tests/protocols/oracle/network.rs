@@ -1,5 +1,8 @@
 //! One network's settings, and its geometry. Delays are whole bit times and distances whole metres.
 
+use std::collections::BTreeMap;
+
+use super::faults::Fault;
 use crate::line::Ps;
 
 pub const PS_PER_METRE: Ps = 5_000;
@@ -65,6 +68,48 @@ pub struct Ring {
     pub station_delay: u64,
     pub service: Service,
     pub release: Release,
+    pub maintenance: Option<Maintenance>,
+}
+
+/// In the order in which a station heeds those that end together.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Timer {
+    Tsl,
+    Tvx,
+    Tnt,
+    Tsm,
+    Trp,
+    Tct,
+    Tbt,
+    Tbr,
+    Tjr,
+    Trr,
+    Pace,
+    Tam,
+    Tqp,
+    Ter,
+    SelfTest,
+    LobeTest,
+    Rejoin,
+    Switching,
+    Spread,
+}
+
+impl Timer {
+    pub fn name(self) -> &'static str {
+        let names =
+            "tsl tvx tnt tsm trp tct tbt tbr tjr trr pace tam tqp ter self_test lobe_test rejoin switching spread";
+        names.split(' ').nth(self as usize).unwrap()
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Maintenance {
+    pub is_cold: bool,
+    /// In bit times.
+    pub timers: BTreeMap<Timer, u64>,
+    pub beacons: u64,
+    pub contenders: Vec<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -138,13 +183,12 @@ pub struct Layout<'a> {
     pub names: Vec<String>,
     pub places: Vec<Ps>,
     pub rooms: Vec<Room>,
-}
-
-/// The way from a ring's station to the next.
-#[derive(Clone, Copy)]
-pub struct Walk {
-    pub to: usize,
-    pub time: Ps,
+    /// The `delay` of each port's bridge, and 0 for a station.
+    pub bridge_delays: Vec<Ps>,
+    /// In order of name.
+    pub faults: Vec<Fault>,
+    /// The last instant that is played.
+    pub horizon: Ps,
 }
 
 impl Layout<'_> {
@@ -152,45 +196,28 @@ impl Layout<'_> {
         self.names.len()
     }
 
-    /// The way along a bus from a station to another: down one stub, along the line, and up the other.
-    pub fn way(&self, from: usize, to: usize) -> Ps {
-        let stub = |station: usize| match &self.network.stubs {
+    pub fn stub(&self, station: usize) -> Ps {
+        let metres = match &self.network.stubs {
             Stubs::None => 0,
             Stubs::Alike(metres) => *metres,
             Stubs::Listed(metres) => metres.get(station).copied().unwrap_or(0),
         };
-        Ps::from(stub(from) + stub(to)) * PS_PER_METRE + self.places[from].abs_diff(self.places[to])
+        Ps::from(metres) * PS_PER_METRE
+    }
+
+    /// The way along a bus from a station to another: down one stub, along the line, and up the other.
+    pub fn way(&self, from: usize, to: usize) -> Ps {
+        self.stub(from) + self.places[from].abs_diff(self.places[to]) + self.stub(to)
+    }
+
+    /// The stations as they follow each other on the cable.
+    pub fn order(&self) -> Vec<usize> {
+        let mut order: Vec<usize> = (0..self.count()).collect();
+        order.sort_by_key(|&station| (self.places[station], station));
+        order
     }
 
     pub fn is_port(&self, station: usize) -> bool {
         station >= self.network.stations
-    }
-
-    /// The last station, ports apart, that a frame passes on its way round a ring.
-    pub fn last_passed(&self, ring: &Ring, sender: usize) -> usize {
-        let walks = self.walks(ring);
-        let lap = std::iter::successors(Some(walks[sender].to), |&at| Some(walks[at].to));
-        lap.take_while(|&at| at != sender).filter(|&at| !self.is_port(at)).last().unwrap()
-    }
-
-    /// The walk that leaves each station.
-    pub fn walks(&self, ring: &Ring) -> Vec<Walk> {
-        let mut order: Vec<usize> = (0..self.count()).collect();
-        order.sort_by_key(|&station| (self.places[station], station));
-        let walk = |from: usize| {
-            let position = order.iter().position(|&station| station == from).unwrap();
-            let (to, lap) = match order.get(position + 1) {
-                Some(&next) => (next, 0),
-                None => (order[0], Ps::from(self.network.metres) * PS_PER_METRE),
-            };
-            let extra_bits = match &ring.access {
-                Access::Ieee8025 { monitor_delay } if from == 0 => *monitor_delay,
-                Access::RingBus { repeaters, .. } if repeaters.contains(&from) => 1,
-                _ => 0,
-            };
-            let delays = self.network.time_of(ring.station_delay) + self.network.time_of(extra_bits);
-            Walk { to, time: lap + self.places[to] - self.places[from] + delays }
-        };
-        (0..self.count()).map(walk).collect()
     }
 }

@@ -20,6 +20,17 @@ pub struct Script {
     pub blamed: BTreeMap<(usize, Ps), usize>,
     /// By frame: where it ended. For a broadcast on a bus, the rules allow any of the farthest receivers.
     pub ended_at: BTreeMap<u64, usize>,
+    /// Where and when tokens were lost. The rules leave open whether a second token comes before a capture or a
+    /// holder's decision of its instant.
+    pub tokens_lost: Vec<(usize, Ps)>,
+    /// Likewise, the priority and reservation of each token that was captured.
+    pub captures: BTreeMap<(usize, Ps), (u8, u8)>,
+    /// Where a station's changes of state and MAC frames of an instant fall among its arrivals.
+    pub timer_ranks: BTreeMap<(usize, Ps), Vec<u64>>,
+    /// By name: when a `damage` struck, and whom. The rules allow any of those that start in one instant.
+    pub struck: BTreeMap<String, (Ps, usize)>,
+    /// By how much each station's own timers of ring maintenance are longer.
+    pub spreads: Vec<Ps>,
 }
 
 #[derive(Clone, Copy)]

@@ -1,13 +1,6 @@
 //! Every record of every access method, against the oracles.
 
-use std::cell::RefCell;
-use std::collections::BTreeMap;
-
-use proptest::strategy::BoxedStrategy;
-
-use super::case::Case;
-use super::compare::compare;
-use super::for_all;
+use super::agree;
 use super::strategies::*;
 
 const EVERYWHERE: &[&str] =
@@ -27,19 +20,6 @@ const COLLISIONS: &[&str] = &[
 
 const BROADCASTS: &[&str] = &["a broadcast", "a broadcast in fragments"];
 const BUS_BROADCASTS: &[&str] = &["a tie for the last receiver", "garbling before the last receiver"];
-
-/// Each of the corners must come up in several cases, or agreement would prove little.
-fn agree(cases: u32, strategy: BoxedStrategy<Case>, corners: &[&[&str]]) {
-    let reached = RefCell::new(BTreeMap::<_, u32>::new());
-    for_all(cases, strategy, |case| {
-        compare(case)?.into_iter().for_each(|corner| *reached.borrow_mut().entry(corner).or_default() += 1);
-        Ok(())
-    });
-    let reached = reached.into_inner();
-    for corner in corners.concat() {
-        assert!(reached.get(corner) >= Some(&3), "too few cases reach {corner:?}: {reached:#?}");
-    }
-}
 
 #[test]
 fn queue() {

@@ -2,14 +2,38 @@
 
 use std::fmt::{self, Write};
 
-use crate::oracle::network::{Access, Bus, Method, Network, Persistence, Placement, Ring, Room, Service, Stubs};
+use crate::line::Ps;
+use crate::oracle::faults::Kind;
+use crate::oracle::network::{
+    Access, Bus, Maintenance, Method, Network, Persistence, Placement, Ring, Room, Service, Stubs,
+};
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct Case {
     pub seed: u32,
     pub networks: Vec<Network>,
     pub bridges: Vec<Bridge>,
     pub sources: Vec<Source>,
+    /// In order of name.
+    pub faults: Vec<Fault>,
+    /// With none, the run drains.
+    pub duration: Option<Ps>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Fault {
+    pub kind: Kind,
+    pub target: Target,
+    pub at: Ps,
+    pub until: Option<Ps>,
+}
+
+#[derive(Clone, Debug)]
+pub enum Target {
+    /// A network, and stations or ports of it in ascending order.
+    Stations(usize, Vec<usize>),
+    Network(usize),
+    Bridge(usize),
 }
 
 #[derive(Clone, Debug)]
@@ -55,6 +79,9 @@ fn word(choice: impl fmt::Debug) -> String {
 impl fmt::Debug for Case {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "\n[run]\nseed = {}", self.seed)?;
+        if let Some(duration) = self.duration {
+            writeln!(f, "duration = '{duration} ps'")?;
+        }
         for (index, network) in self.networks.iter().enumerate() {
             writeln!(f, "[network.n{index}]")?;
             write_network(f, network)?;
@@ -71,8 +98,39 @@ impl fmt::Debug for Case {
                 false => writeln!(f, "to = [{}]", list(0..self.networks.len(), |network| format!("'n{network}'")))?,
             }
         }
+        for (index, fault) in self.faults.iter().enumerate() {
+            writeln!(f, "[fault.f{index}]")?;
+            write_fault(f, fault)?;
+        }
         Ok(())
     }
+}
+
+impl Case {
+    /// With its ports.
+    pub fn stations_on(&self, network: usize) -> usize {
+        self.networks[network].stations + self.bridges.iter().filter(|it| it.between.contains(&network)).count()
+    }
+}
+
+fn write_fault(f: &mut impl Write, fault: &Fault) -> fmt::Result {
+    let target = match &fault.target {
+        Target::Stations(network, stations) => list(stations, |&it| format!("'{}'", station_name(*network, it))),
+        Target::Network(network) => format!("'n{network}'"),
+        Target::Bridge(bridge) => format!("'b{bridge}'"),
+    };
+    writeln!(f, "kind = '{}'\ntarget = [{target}]\nat = '{} ps'", fault.kind.name(), fault.at)?;
+    if let Kind::Drift(parts) = fault.kind {
+        writeln!(f, "ppm = {:.3}", parts as f64 / 1e3)?;
+    }
+    fault.until.map_or(Ok(()), |until| writeln!(f, "until = '{until} ps'"))
+}
+
+fn write_maintenance(f: &mut impl Write, maintenance: &Maintenance) -> fmt::Result {
+    let Maintenance { is_cold, timers, beacons, contenders } = maintenance;
+    writeln!(f, "maintenance = {}\ncontenders = {contenders:?}", if *is_cold { "'cold'" } else { "true" })?;
+    let timers: String = timers.iter().map(|(timer, bits)| format!("{} = '{bits} bit', ", timer.name())).collect();
+    writeln!(f, "timers = {{ {timers}beacons = {beacons} }}")
 }
 
 fn write_network(f: &mut impl Write, network: &Network) -> fmt::Result {
@@ -117,6 +175,9 @@ fn write_ring(f: &mut impl Write, ring: &Ring) -> fmt::Result {
         Access::RingBus { repeaters, priorities } => {
             writeln!(f, "kind = 'ring-bus'\nrepeaters = {repeaters:?}\npriorities = {priorities}")?;
         }
+    }
+    if let Some(maintenance) = &ring.maintenance {
+        write_maintenance(f, maintenance)?;
     }
     match ring.service {
         Service::Timed(bits) => writeln!(f, "service = 'timed({bits} bit)'"),

@@ -31,8 +31,10 @@ fn rings(access: BoxedStrategy<Access>) -> Methods {
     ];
     let release = select(&[Release::Early, Release::Header, Release::Frame]);
     let ring = |(access, station_delay, service, release)| match access {
-        Access::RingBus { .. } => Ring { access, station_delay: 0, service, release: Release::Early },
-        _ => Ring { access, station_delay, service, release },
+        Access::RingBus { .. } => {
+            Ring { access, station_delay: 0, service, release: Release::Early, maintenance: None }
+        }
+        _ => Ring { access, station_delay, service, release, maintenance: None },
     };
     (access, 0..3_u64, service, release).prop_map(ring).prop_map(Method::Ring).boxed()
 }
@@ -198,7 +200,7 @@ fn bridges() -> BoxedStrategy<Bridge> {
 pub fn lone_networks(methods: Methods, load: Load) -> BoxedStrategy<Case> {
     (any::<u32>().no_shrink(), networks(methods, load.stations), sources(load))
         .prop_map(|(seed, network, sources)| {
-            assembled(Case { seed, networks: vec![network], bridges: vec![], sources })
+            assembled(Case { seed, networks: vec![network], sources, ..Case::default() })
         })
         .boxed()
 }
@@ -207,7 +209,7 @@ pub fn bridged_networks(methods: Methods) -> BoxedStrategy<Case> {
     (any::<u32>().no_shrink(), vec(networks(methods, MIXED.stations), 2..5), vec(bridges(), 3..6), sources(MIXED))
         .prop_map(|(seed, networks, mut bridges, sources)| {
             bridges.truncate(bridges.len() + networks.len() - 4);
-            assembled(Case { seed, networks, bridges, sources })
+            assembled(Case { seed, networks, bridges, sources, ..Case::default() })
         })
         .boxed()
 }

@@ -1,31 +1,46 @@
 //! CSMA/CD. Both edges of every signal visit every station, and each station keeps its own gap.
 
-use std::collections::BTreeSet;
+mod cable;
+mod mishaps;
+mod reception;
+
+use std::collections::BTreeMap;
 
 use super::Verdict;
+use super::agenda::{Phase, Ticket};
 use super::network::{Bus, Layout, Persistence};
 use super::script::{Frame, Script};
-use super::stage::{Phase, Stage, Step};
+use super::stage::{Stage, Step};
 use crate::line::Ps;
+use cable::{Cable, Gate};
+use reception::Heard;
 
 enum Event {
-    SignalBegins { at: usize, signal: usize },
-    SignalEnds { at: usize, signal: usize },
+    Front { gate: Gate, signal: usize },
+    Back { gate: Gate, signal: usize },
+    GatesShut,
+    GatesOpen,
+    Lands { at: usize, signal: usize },
     FrameEnds { signal: usize },
     JamEnds { signal: usize },
     GapEnds { at: usize },
     PauseEnds { at: usize },
     TooBusy { at: usize },
+    Returns { at: usize },
+    JabberBegins { at: usize },
+    Sensed { at: usize, signal: usize },
 }
 
+#[derive(Default)]
 struct Signal {
-    frame: Frame,
+    sender: usize,
+    /// A jabber carries none.
+    frame: Option<Frame>,
     start: Ps,
+    is_struck: bool,
     collided: Option<Ps>,
     /// The line that tells of its collision.
     collision_line: usize,
-    /// The receivers that its last bit has reached, and when.
-    reached: Vec<(usize, Ps)>,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -36,46 +51,66 @@ enum Deference {
     Gap,
 }
 
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Wait {
+    #[default]
+    Nothing,
+    Gap,
+    Cable,
+}
+
 #[derive(Clone, Default)]
 struct Station {
     deference: Deference,
     own_signal: Option<usize>,
+    jabber: Option<usize>,
     other_signals: Vec<usize>,
     frame: Option<Frame>,
-    waits_for_gap: bool,
+    waits_for: Wait,
     busy_senses: u32,
+    /// The end of its frame, its jam or its pause.
+    due: Option<Ticket>,
+    hears_nothing: bool,
+    /// When that last ended. It then sensed at once what was at its tap.
+    hears_since: Option<Ps>,
 }
 
 struct Oracle<'a> {
     stage: Stage<'a, Event>,
     bus: &'a Bus,
+    cable: Cable,
     stations: Vec<Station>,
     signals: Vec<Signal>,
-    /// Signals that overlapped another at a receiver, with that receiver.
-    overlapped: BTreeSet<(usize, usize)>,
-    /// Frames with a garbled fragment.
-    garbled: BTreeSet<u64>,
+    /// By signal and station.
+    heard: BTreeMap<(usize, usize), Heard>,
 }
 
 pub fn play(layout: &Layout, bus: &Bus, script: Script) -> Verdict {
     let mut oracle = Oracle {
         stage: Stage::new(layout, script),
         bus,
+        cable: Cable::new(layout),
         stations: vec![Station::default(); layout.count()],
         signals: Vec::new(),
-        overlapped: BTreeSet::new(),
-        garbled: BTreeSet::new(),
+        heard: BTreeMap::new(),
     };
     while let Some(step) = oracle.stage.next_step() {
         match step {
             Step::Joined(station) => oracle.take_next_frame(station),
-            Step::Own(Event::SignalBegins { at, signal }) => oracle.signal_begins(at, signal),
-            Step::Own(Event::SignalEnds { at, signal }) => oracle.signal_ends(at, signal),
+            Step::Fault(fault) => layout.faults[fault].stations.iter().for_each(|&at| oracle.heed_faults(at)),
+            Step::Own(Event::Front { gate, signal }) => oracle.front_reaches(gate, signal),
+            Step::Own(Event::Back { gate, signal }) => oracle.back_reaches(gate, signal),
+            Step::Own(Event::GatesShut) => oracle.shut_gates(),
+            Step::Own(Event::GatesOpen) => oracle.open_gates(),
+            Step::Own(Event::Lands { at, signal }) => oracle.frame_lands(at, signal),
             Step::Own(Event::FrameEnds { signal }) => oracle.frame_ends(signal),
             Step::Own(Event::JamEnds { signal }) => oracle.jam_ends(signal),
             Step::Own(Event::GapEnds { at }) => oracle.gap_ends(at),
             Step::Own(Event::PauseEnds { at }) => oracle.sense(at),
             Step::Own(Event::TooBusy { at }) => oracle.give_up(at, "busy"),
+            Step::Own(Event::Sensed { at, signal }) => oracle.carrier_begins(at, signal),
+            Step::Own(Event::Returns { at }) => oracle.returns(at),
+            Step::Own(Event::JabberBegins { at }) => oracle.jabber_begins(at),
         }
     }
     oracle.stage.verdict
@@ -99,12 +134,17 @@ impl Oracle<'_> {
     }
 
     fn sense(&mut self, station: usize) {
-        if self.stations[station].deference == Deference::Free {
+        let (deference, is_away) = (self.stations[station].deference, self.stage.faults.is_off_the_cable(station));
+        if deference == Deference::Free && !is_away {
             return self.send_or_hold_off(station);
         }
         self.stage.say_of(station, "defer", &self.frame_at(station), "");
+        if is_away {
+            self.stations[station].waits_for = Wait::Cable;
+            return;
+        }
         let Persistence::Non { busy_limit } = self.bus.persistence else {
-            self.stations[station].waits_for_gap = true;
+            self.stations[station].waits_for = Wait::Gap;
             return;
         };
         self.stations[station].busy_senses += 1;
@@ -112,7 +152,8 @@ impl Oracle<'_> {
         if Some(senses) == busy_limit {
             self.stage.corner("the busy limit");
             let rank = self.stage.script.drop_ranks.get(&self.frame_at(station).number).copied().unwrap_or(0);
-            self.stage.among_arrivals(rank, Event::TooBusy { at: station });
+            let due = self.stage.ranked(0, (Phase::FrameArrives, rank), Event::TooBusy { at: station });
+            self.stations[station].due = Some(due);
         } else {
             self.back_off(station, senses, " busy");
         }
@@ -124,8 +165,13 @@ impl Oracle<'_> {
         // A draw out of range thus shows as a difference.
         let slots = slots.min((1 << count.min(self.bus.backoff_limit)) - 1);
         self.stage.say_of(station, "backoff", &self.frame_at(station), &format!("slots {slots}{remark}"));
-        let wait = self.time_of(self.bus.slot) * Ps::from(slots);
-        self.stage.after(wait, Phase::FrameArrives, Event::PauseEnds { at: station });
+        self.pause(station, slots);
+    }
+
+    fn pause(&mut self, at: usize, slots: u64) {
+        let length = self.time_of(self.bus.slot) * Ps::from(slots);
+        self.stations[at].due =
+            Some(self.stage.set_timer(at, length, (Phase::FrameArrives, 0), Event::PauseEnds { at }));
     }
 
     fn give_up(&mut self, station: usize, reason: &str) {
@@ -142,73 +188,80 @@ impl Oracle<'_> {
         }
         self.stage.corner("a hold-off");
         self.stage.say_of(station, "hold_off", &self.frame_at(station), "");
-        self.stage.after(self.time_of(self.bus.slot), Phase::FrameArrives, Event::PauseEnds { at: station });
+        self.pause(station, 1);
     }
 
     fn send(&mut self, station: usize) {
         let signal = self.signals.len();
         let state = &mut self.stations[station];
-        let frame = state.frame.as_mut().unwrap();
-        let length = self.stage.start(frame);
-        self.signals.push(Signal {
-            frame: *frame,
-            start: self.stage.now,
-            collided: None,
-            collision_line: 0,
-            reached: Vec::new(),
-        });
+        let length = self.stage.start(state.frame.as_mut().unwrap());
+        let (frame, start) = (state.frame, self.stage.now);
+        let is_struck = self.stage.is_struck(station, frame.as_ref());
+        self.signals.push(Signal { sender: station, frame, start, is_struck, ..Signal::default() });
         (state.own_signal, state.deference, state.busy_senses) = (Some(signal), Deference::Carrier, 0);
-        self.stage.after(length, Phase::TransmissionEnds, Event::FrameEnds { signal });
-        self.spread(station, Phase::CarrierBegins, |at| Event::SignalBegins { at, signal });
+        state.due = Some(self.stage.after(length, Phase::TransmissionEnds, Event::FrameEnds { signal }));
+        self.front_reaches(Gate::Leaving(station), signal);
         self.stage.corner_if(!self.stations[station].other_signals.is_empty(), "sending into carrier at the gap's end");
         self.notice_overlaps(station);
     }
 
-    fn spread(&mut self, from: usize, phase: Phase, edge: impl Fn(usize) -> Event) {
-        let layout = self.stage.layout;
-        for at in (0..layout.count()).filter(|&at| at != from) {
-            self.stage.after(layout.way(from, at), phase, edge(at));
-        }
+    fn piece_begins(&mut self, station: usize, signal: usize) {
+        let heard = self.heard.entry((signal, station)).or_default();
+        heard.since = self.stage.now;
+        self.stage.corner_if(heard.length > 0, "a signal arrives in pieces");
+        self.sense_start(station, signal);
     }
 
-    fn is_for(&self, frame: &Frame, station: usize) -> bool {
-        match frame.is_broadcast {
-            true => station != frame.sender && !self.stage.layout.is_port(station),
-            false => station == frame.receiver,
-        }
+    fn sense_start(&mut self, at: usize, signal: usize) {
+        let is_at_once =
+            self.stations[at].hears_since == Some(self.stage.now) && self.signals[signal].start < self.stage.now;
+        self.stage.after(
+            0,
+            if is_at_once { Phase::FrontTravels } else { Phase::CarrierBegins },
+            Event::Sensed { at, signal },
+        );
     }
 
-    fn signal_begins(&mut self, station: usize, signal: usize) {
-        let state = &mut self.stations[station];
-        state.other_signals.push(signal);
-        if state.deference == Deference::Free {
-            state.deference = Deference::Carrier;
+    fn piece_ends(&mut self, station: usize, signal: usize) {
+        let heard = self.heard.get_mut(&(signal, station)).unwrap();
+        heard.length += self.stage.now - heard.since;
+        self.stations[station].other_signals.retain(|&other| other != signal);
+        self.stage.corner_if(self.stations[station].deference == Deference::Gap, "a whole signal within a gap");
+        self.start_gap_if_silent(station);
+    }
+
+    fn carrier_begins(&mut self, station: usize, signal: usize) {
+        match self.signals[signal].sender == station {
+            true => self.stations[station].jabber = Some(signal),
+            false => self.stations[station].other_signals.push(signal),
+        }
+        if self.stations[station].deference == Deference::Free {
+            self.stations[station].deference = Deference::Carrier;
         }
         self.notice_overlaps(station);
     }
 
     fn notice_overlaps(&mut self, station: usize) {
-        let Station { own_signal, other_signals, .. } = self.stations[station].clone();
-        if other_signals.len() + usize::from(own_signal.is_some()) < 2 {
+        let Station { own_signal, jabber, ref other_signals, .. } = self.stations[station];
+        if other_signals.len() + usize::from(own_signal.or(jabber).is_some()) < 2 {
             return;
         }
-        for other in other_signals {
-            if self.is_for(&self.signals[other].frame, station) {
-                self.overlapped.insert((other, station));
-            }
+        for other in other_signals.clone() {
+            self.heard.get_mut(&(other, station)).unwrap().is_overlapped = true;
             if let Some(own) = own_signal {
-                self.collide(own, self.signals[other].frame.sender);
+                self.stage.corner_if(self.signals[other].frame.is_none(), "a collision with a jabber");
+                self.collide(own, self.signals[other].sender);
             }
         }
     }
 
     fn collide(&mut self, signal: usize, with: usize) {
-        let Signal { frame, start, collided, collision_line, .. } = self.signals[signal];
+        let Signal { sender, start, collided, collision_line, .. } = self.signals[signal];
         let now = self.stage.now;
         let is_late = now - start > self.time_of(self.bus.slot);
         let detail = format!("{}with {}", if is_late { "late " } else { "" }, self.stage.layout.names[with]);
         if let Some(time) = collided {
-            if time == now && self.stage.script.blamed.get(&(frame.sender, now)) == Some(&with) {
+            if time == now && self.stage.script.blamed.get(&(sender, now)) == Some(&with) {
                 self.stage.verdict.lines[collision_line].detail = detail;
             }
             return;
@@ -217,15 +270,17 @@ impl Oracle<'_> {
         self.stage.corner_if(now == start, "a collision at the first instant");
         self.signals[signal].collided = Some(now);
         self.signals[signal].collision_line = self.stage.verdict.lines.len();
-        self.stage.say_of(frame.sender, "collision", &frame, &detail);
+        self.stage.say_of(sender, "collision", &self.frame_at(sender), &detail);
         let rest_of_preamble = (start + self.time_of(self.bus.preamble)).saturating_sub(now);
         let jamming = rest_of_preamble + self.time_of(self.bus.jam);
-        self.stage.after(jamming, Phase::TransmissionEnds, Event::JamEnds { signal });
+        let due = self.stage.after(jamming, Phase::TransmissionEnds, Event::JamEnds { signal });
+        self.stage.cancel(self.stations[sender].due.replace(due));
     }
 
     fn frame_ends(&mut self, signal: usize) {
-        let Signal { frame, collided: None, .. } = self.signals[signal] else { return };
-        self.fall_silent(frame.sender, signal);
+        let frame = self.signals[signal].frame.unwrap();
+        self.fall_silent(frame.sender);
+        self.send_last_bit(signal, &frame);
         self.stations[frame.sender].frame = self.stage.end(&frame);
         match self.stations[frame.sender].frame {
             Some(_) => self.sense(frame.sender),
@@ -234,10 +289,10 @@ impl Oracle<'_> {
     }
 
     fn jam_ends(&mut self, signal: usize) {
-        let frame = self.signals[signal].frame;
-        self.fall_silent(frame.sender, signal);
+        let frame = self.signals[signal].frame.unwrap();
+        self.fall_silent(frame.sender);
         self.stage.say_of(frame.sender, "jam_end", &frame, "");
-        if frame.attempts == self.bus.attempt_limit {
+        if frame.attempts >= self.bus.attempt_limit {
             self.stage.corner("the attempt limit");
             self.give_up(frame.sender, "attempts");
         } else {
@@ -245,53 +300,15 @@ impl Oracle<'_> {
         }
     }
 
-    fn fall_silent(&mut self, station: usize, signal: usize) {
-        self.stations[station].own_signal = None;
-        self.spread(station, Phase::LastBitPasses, |at| Event::SignalEnds { at, signal });
+    fn fall_silent(&mut self, station: usize) {
+        let signal = self.stations[station].own_signal.take().unwrap();
+        self.back_reaches(Gate::Leaving(station), signal);
         self.start_gap_if_silent(station);
-    }
-
-    fn signal_ends(&mut self, station: usize, signal: usize) {
-        let Signal { frame, collided, .. } = self.signals[signal];
-        self.stations[station].other_signals.retain(|&other| other != signal);
-        self.stage.corner_if(self.stations[station].deference == Deference::Gap, "a whole signal within a gap");
-        self.start_gap_if_silent(station);
-        if self.is_for(&frame, station) && collided.is_none() {
-            self.signals[signal].reached.push((station, self.stage.now));
-            let receivers = (0..self.stations.len()).filter(|&station| self.is_for(&frame, station));
-            if self.signals[signal].reached.len() == receivers.count() {
-                self.reached_all(signal, station);
-            }
-        }
-    }
-
-    fn reached_all(&mut self, signal: usize, last: usize) {
-        let Signal { frame, ref reached, .. } = self.signals[signal];
-        let tied: Vec<_> = reached.iter().filter(|(_, time)| *time == self.stage.now).map(|(at, _)| *at).collect();
-        let station =
-            self.stage.script.ended_at.get(&frame.number).copied().filter(|at| tied.contains(at)).unwrap_or(last);
-        let frame = Frame { receiver: station, ..frame };
-        let is_spoilt_at = |at: usize| self.overlapped.contains(&(signal, at));
-        self.stage.corner_if(tied.len() > 1, "a tie for the last receiver");
-        if reached.iter().any(|(at, _)| is_spoilt_at(*at)) {
-            self.stage.corner_if(!tied.iter().any(|at| is_spoilt_at(*at)), "garbling before the last receiver");
-            self.stage.corner(if self.stage.is_last_fragment(&frame) {
-                "garbling"
-            } else {
-                "a garbled early fragment"
-            });
-            self.garbled.insert(frame.number);
-        }
-        if !self.garbled.contains(&frame.number) {
-            self.stage.receive(&frame);
-        } else if self.stage.is_last_fragment(&frame) {
-            self.stage.say_of_whole(station, "drop", &frame, "garbled");
-        }
     }
 
     fn start_gap_if_silent(&mut self, station: usize) {
         let state = &mut self.stations[station];
-        if state.deference == Deference::Carrier && state.own_signal.is_none() && state.other_signals.is_empty() {
+        if state.deference == Deference::Carrier && !state.has_carrier() {
             state.deference = Deference::Gap;
             self.stage.after(self.time_of(self.bus.gap), Phase::GapEnds, Event::GapEnds { at: station });
         }
@@ -299,11 +316,18 @@ impl Oracle<'_> {
 
     fn gap_ends(&mut self, station: usize) {
         let state = &mut self.stations[station];
-        state.deference = if state.other_signals.is_empty() { Deference::Free } else { Deference::Carrier };
-        if std::mem::take(&mut state.waits_for_gap) {
+        state.deference = if state.has_carrier() { Deference::Carrier } else { Deference::Free };
+        if state.waits_for == Wait::Gap {
+            state.waits_for = Wait::Nothing;
             self.send_or_hold_off(station);
         } else {
             self.stage.corner_if(state.deference == Deference::Carrier, "deferring anew");
         }
+    }
+}
+
+impl Station {
+    fn has_carrier(&self) -> bool {
+        self.own_signal.or(self.jabber).is_some() || !self.other_signals.is_empty()
     }
 }

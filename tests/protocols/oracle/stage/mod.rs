@@ -1,94 +1,106 @@
-//! What all oracles need: an agenda, waiting rooms, fragments and saturated senders.
+//! What all oracles need: waiting rooms, fragments and saturated senders.
 
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::Verdict;
+use super::agenda::{Agenda, Phase, Ticket};
+use super::faults::Faults;
 use super::network::{Access, Discipline, Layout, Method, Ring, Room};
 use super::script::{Frame, Offer, Script};
 use crate::line::{Line, Ps};
 
-/// The order of things within one instant.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Phase {
-    TransmissionEnds,
-    LastBitPasses,
-    FrameArrives,
-    RingFrameEnds,
-    HeaderPasses,
-    RingBusFrameEnds,
-    TokenPasses,
-    GapEnds,
-    CarrierBegins,
-}
+mod mishaps;
+
+pub use mishaps::Loss;
 
 enum Entry<E> {
     Offer(Frame),
+    Edge { fault: usize, starts: bool },
     Own(E),
 }
 
 pub enum Step<E> {
     /// A frame has joined this station's room.
     Joined(usize),
+    /// This fault has started or ended.
+    Fault(usize),
     Own(E),
 }
 
 pub struct Stage<'a, E> {
     pub layout: &'a Layout<'a>,
     pub script: Script,
+    pub faults: Faults<'a>,
     pub now: Ps,
     pub verdict: Verdict,
-    agenda: BTreeMap<(Ps, Phase, u64, u64), Entry<E>>,
-    scheduled: u64,
+    agenda: Agenda<Entry<E>>,
     /// Each station's waiting frames, the next to go first. A queue's stations share the first.
     rooms: Vec<Vec<Frame>>,
     in_service: Vec<usize>,
-    /// Stations whose saturated source found the room full, and so waits for a frame to leave.
+    /// Stations whose saturated source waits for a frame to leave the full room, or for them to come on.
     refused: BTreeSet<usize>,
+    /// Frames of which a fragment is lost.
+    losses: BTreeMap<u64, Loss>,
 }
 
 impl<'a, E> Stage<'a, E> {
     pub fn new(layout: &'a Layout<'a>, mut script: Script) -> Self {
         let mut offers = std::mem::take(&mut script.offers);
         offers.extend(script.saturated.values_mut().filter_map(|offers| offers.pop_front()));
-        let mut stage = Self {
+        let mut agenda = Agenda::new(layout.count());
+        for Offer { time, rank, frame } in offers {
+            agenda.enter(time, (Phase::FrameArrives, rank), Entry::Offer(frame));
+        }
+        for (index, fault) in layout.faults.iter().enumerate() {
+            agenda.enter(fault.at, (Phase::FaultStarts, 0), Entry::Edge { fault: index, starts: true });
+            if let Some(until) = fault.until {
+                agenda.enter(until, (Phase::FaultEnds, 0), Entry::Edge { fault: index, starts: false });
+            }
+        }
+        Self {
             layout,
             script,
+            faults: Faults { all: &layout.faults, acts: vec![false; layout.faults.len()] },
             now: 0,
             verdict: Verdict::default(),
-            agenda: BTreeMap::new(),
-            scheduled: 0,
+            agenda,
             rooms: vec![Vec::new(); layout.count()],
             in_service: vec![0; layout.count()],
             refused: BTreeSet::new(),
-        };
-        for Offer { time, rank, frame } in offers {
-            stage.enter(time, Phase::FrameArrives, rank, Entry::Offer(frame));
+            losses: BTreeMap::new(),
         }
-        stage
     }
 
-    fn enter(&mut self, time: Ps, phase: Phase, rank: u64, entry: Entry<E>) {
-        self.scheduled += 1;
-        assert!(self.scheduled < 5_000_000, "the oracle never comes to rest");
-        self.agenda.insert((time, phase, rank, self.scheduled), entry);
+    pub fn after(&mut self, delay: Ps, phase: Phase, event: E) -> Ticket {
+        self.ranked(delay, (phase, 0), event)
     }
 
-    pub fn after(&mut self, delay: Ps, phase: Phase, event: E) {
-        self.enter(self.now + delay, phase, 0, Entry::Own(event));
+    pub fn ranked(&mut self, delay: Ps, order: (Phase, u64), event: E) -> Ticket {
+        self.agenda.enter(self.now + delay, order, Entry::Own(event))
     }
 
-    pub fn among_arrivals(&mut self, rank: u64, event: E) {
-        self.enter(self.now, Phase::FrameArrives, rank, Entry::Own(event));
+    /// It runs by the station's clock.
+    pub fn set_timer(&mut self, station: usize, length: Ps, order: (Phase, u64), event: E) -> Ticket {
+        self.agenda.set_timer((station, self.now), length, order, Entry::Own(event))
+    }
+
+    pub fn cancel(&mut self, ticket: Option<Ticket>) {
+        self.agenda.cancel(ticket);
+    }
+
+    pub fn clock(&self, station: usize, time: Ps) -> Ps {
+        self.agenda.reading(station, time)
     }
 
     pub fn next_step(&mut self) -> Option<Step<E>> {
         loop {
-            let ((time, ..), entry) = self.agenda.pop_first()?;
-            self.now = time;
+            let entry;
+            (self.now, entry) = self.agenda.pop().filter(|(time, _)| *time <= self.layout.horizon)?;
             match entry {
                 Entry::Own(event) => return Some(Step::Own(event)),
                 Entry::Offer(frame) if self.admit(frame) => return Some(Step::Joined(frame.sender)),
-                Entry::Offer(_) => {}
+                Entry::Edge { fault, starts } if self.turn(fault, starts) => return Some(Step::Fault(fault)),
+                _ => {}
             }
         }
     }
@@ -100,22 +112,22 @@ impl<'a, E> Stage<'a, E> {
 
     fn offer_next(&mut self, station: usize) {
         if let Some(offer) = self.script.saturated.get_mut(&station).and_then(|offers| offers.pop_front()) {
-            self.enter(self.now, Phase::FrameArrives, offer.rank, Entry::Offer(offer.frame));
+            self.agenda.enter(self.now, (Phase::FrameArrives, offer.rank), Entry::Offer(offer.frame));
         }
     }
 
-    fn admit(&mut self, mut frame: Frame) -> bool {
-        if let (true, Method::Ring(ring)) = (frame.is_broadcast, &self.layout.network.method) {
-            frame.receiver = self.layout.last_passed(ring, frame.sender);
-            let passes_a_port = self.layout.walks(ring)[frame.receiver].to != frame.sender;
-            self.corner_if(passes_a_port, "a port after a broadcast's last receiver");
-        }
+    fn admit(&mut self, frame: Frame) -> bool {
         if frame.is_saturated {
             self.say_of_whole(frame.sender, "arrive", &frame, "");
         }
         if self.layout.network.drops_oversize && self.is_cut_up(&frame) {
             self.corner("oversize");
             self.say_of_whole(frame.sender, "drop", &frame, "oversize");
+            return false;
+        }
+        if self.refuses(frame.sender) {
+            self.corner("a frame is offered to what is off");
+            self.drop_as_off(&frame);
             return false;
         }
         if !self.has_place(frame.sender) {
@@ -258,15 +270,6 @@ impl<'a, E> Stage<'a, E> {
         self.corner("fragments");
         self.corner_if(frame.is_broadcast, "a broadcast in fragments");
         Some(Frame { fragment: frame.fragment + 1, attempts: 0, ..*frame })
-    }
-
-    /// A fragment's last bit has reached its receiver.
-    pub fn receive(&mut self, frame: &Frame) {
-        if self.is_last_fragment(frame) {
-            let event = if self.layout.is_port(frame.receiver) { "receive" } else { "deliver" };
-            self.corner_if(frame.is_broadcast, "a broadcast");
-            self.say_of_whole(frame.receiver, event, frame, "");
-        }
     }
 
     pub fn say(&mut self, station: usize, event: &'static str, detail: &str) -> &mut Line {
