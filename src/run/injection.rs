@@ -7,9 +7,11 @@ use std::sync::Arc;
 use serde_json::{Map, Value as Json};
 
 use super::assembly::plan_faults;
-use crate::kernel::{Duration, Time};
+use crate::kernel::{Duration, ProcessId, Time};
 use crate::model::fault::{Fault, FaultId};
 use crate::model::suggest::{hint, quote};
+use crate::net::entity::Entity;
+use crate::net::role::Role;
 use crate::{Error, Model, Result, Simulation};
 
 /// A model that differs from a run's in one fault, and only from a time that the run has not reached.
@@ -72,9 +74,13 @@ impl Simulation {
     /// Goes on as the amended model would. Returns `false`, and changes nothing, if it has gone too far for
     /// that, or if the fault's network is on a medium that has no faults.
     pub(crate) fn amend(&mut self, Amendment { model, fault, from }: &Amendment) -> bool {
-        let profiles = fault.stations.iter().map(|station| &self.topology().network(*station).profile);
-        let is_ready = profiles.into_iter().all(|it| it.fallible || it.own_stations || it.has_servers());
-        if !is_ready || self.is_finished() || self.last_message() >= Some(*from) {
+        let is_plain = |(id, process): (ProcessId, &Entity)| {
+            let is_struck =
+                |network| fault.stations.iter().any(|station| self.topology().network_of(*station) == network);
+            let is_its_medium = matches!(self.setup.roles.get(id), Some(Role::Medium(network)) if is_struck(*network));
+            is_its_medium && !matches!(process, Entity::GeneralBus(_) | Entity::GeneralRing(_))
+        };
+        if self.kernel.processes().any(is_plain) || self.is_finished() || self.last_message() >= Some(*from) {
             return false;
         }
         let setup = Arc::make_mut(&mut self.setup);

@@ -9,7 +9,6 @@ use super::logic::RingLogic;
 use super::maintenance::frames::MacFrame;
 use super::visit::Hold;
 use crate::kernel::{Duration, ProcessId, Time, Timer};
-use crate::model::contents::{BytesId, TextId};
 use crate::model::{StationId, Topology};
 use crate::net::admission::{Admission, Fill};
 use crate::net::emit::{emit, emit_about};
@@ -282,13 +281,8 @@ impl Access {
     pub fn send_mac(&mut self, mac: MacFrame, ring: &mut GeneralRing, cx: &mut Context<impl Sink>) {
         let (topology, priority) = (&*self.rules.topology, if self.holds { self.hold.priority } else { 0 });
         let packet = mac.packet(self.id, self.naun, priority, topology);
-        let (bytes, wire_bits) = (BytesId(topology.contents().add(packet.bytes()).0), packet.bits());
-        let kind = TextId(topology.contents().add(mac.name().as_bytes()).0);
-        emit(
-            self.id,
-            Event::Control { wire_bits, to: self.id, broadcast: packet.to().is_none(), kind, bytes: Some(bytes) },
-            cx,
-        );
+        let wire_bits = packet.bits();
+        emit(self.id, MacFrame::start_of(&packet, topology).0, cx);
         let transmission = Transmission {
             duration: ring.segment().rate().time_of(wire_bits),
             wire_bits,

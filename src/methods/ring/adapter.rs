@@ -112,7 +112,9 @@ impl RingAdapter for Adapter {
             (_, Message::Start) => self.maintain(ring, cx, |machine| machine.start()),
             (Some(ToStation::Signal { .. }), _) => self.maintain(ring, cx, |machine| machine.heed_signal()),
             (Some(ToStation::Disturbed), _) => self.maintain(ring, cx, |machine| machine.watch_again()),
-            (_, Message::Strike(strike)) if let Strike::Station(change) = *strike => self.meet(&change, ring, cx),
+            (_, Message::Strike(strike)) if let Strike::Station(change) = *strike => {
+                ring.meeting_fault(|ring| self.meet(&change, ring, cx))
+            }
             (_, message) => cx.unexpected(message, "a station on a general ring"),
         }
         self.access.announce(ring, cx);

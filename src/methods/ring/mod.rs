@@ -4,7 +4,7 @@
 //! visit ends. The token process moves the free token and the frames' headers, and stops them only
 //! at stations that they concern; `reservations` and `preemption` hold what differs.
 //!
-//! That process presumes that nothing goes wrong, and how each station behaves. With faults, `maintenance` or a
+//! That process presumes that nothing goes wrong, and how each station behaves. With faults or a
 //! user's own stations, each of ours is instead an `adapter` on the general ring.
 
 mod access;
@@ -31,6 +31,7 @@ use std::sync::Arc;
 use constants::Ring;
 use keys::{Parameters, RingAccess, Service};
 use logic::RingLogic;
+use maintenance::healthy::{self, Notifier};
 use maintenance::keys::Timer;
 use station::Station;
 use token::Token;
@@ -135,7 +136,11 @@ fn framing() -> Framing {
 
 impl Method for Parameters {
     fn build(&self, site: &mut Site) -> Result<()> {
-        if site.network.profile.own_stations || site.network.profile.fallible {
+        let is_safe = self
+            .maintenance
+            .as_ref()
+            .map_or(!site.network.profile.fallible, |timers| healthy::stays_settled(self, timers, site));
+        if site.network.profile.own_stations || !is_safe {
             return adapter::build(self, site);
         }
         let (network, token) = (site.network, site.reserve_medium());
@@ -143,7 +148,15 @@ impl Method for Parameters {
         site.install(token, Box::new(Token::new(&ring)));
         for id in network.members() {
             let logic = site.take_logic::<Box<dyn RingLogic>>(id);
-            site.install(site.process(id), Station::new(&ring, id, site.admission(id), network.discipline, logic));
+            let naun = || ring.path.station(ring.path.before(ring.path.position(id)));
+            let notifier = self.maintenance.as_ref().map(|timers| Notifier::new(site.topology, timers, id, naun()));
+            if notifier.as_ref().is_some_and(Notifier::is_monitor) {
+                site.start(site.process(id));
+            }
+            site.install(
+                site.process(id),
+                Station::new(&ring, id, site.admission(id), network.discipline, logic, notifier),
+            );
         }
         Ok(())
     }

@@ -62,8 +62,8 @@ impl Preemption {
     }
 
     pub fn describe(&self, state: &RingState, name: impl Fn(Position) -> String) -> Vec<String> {
-        let header = self.header.iter().map(|(Header { frame, priority, from, .. }, _)| {
-            format!("header under way: frame {frame}, priority {priority}, from {}", name(*from))
+        let header = self.header.iter().map(|(header @ Header { priority, from, .. }, _)| {
+            format!("header under way: {}, priority {priority}, from {}", header.name(), name(*from))
         });
         header.chain([format!("stations in delayed mode: {}", state.delayed.count)]).collect()
     }

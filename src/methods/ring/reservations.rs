@@ -5,11 +5,11 @@ use std::collections::VecDeque;
 use super::messages::{Header, ToToken};
 use super::travel::{Distance, RingState, Traveller};
 use crate::kernel::Time;
-use crate::net::emit::emit;
+use crate::net::emit::{emit, emit_about};
 use crate::net::medium::ring::Position;
 use crate::net::message::{Context, Sink, phase};
 use crate::net::own_messages::Packed;
-use crate::records::{Event, Record, TokenBits};
+use crate::records::{Event, TokenBits};
 
 #[derive(Clone, Default)]
 pub(super) struct Reservations {
@@ -87,10 +87,10 @@ impl Reservations {
         };
         if let Some(reservation) = state.demand.top(at).filter(|top| *top > circling.bits.reservation) {
             circling.bits.reservation = reservation;
-            let (Header { frame, fragment, .. }, event) = (circling.header, Event::Reserve(circling.bits));
-            cx.emit(|stamp| {
-                Record::stamped(stamp, state.ring.path.station(at), event).with_frame(Some(frame), fragment)
-            });
+            // With no frame's number, a record about a MAC frame would read as one about the token.
+            if circling.header.label.is_some() {
+                emit_about(circling.header.label, state.ring.path.station(at), Event::Reserve(circling.bits), cx);
+            }
         }
         circling.traveller = state.leave(at, cx.now());
         circling.aim_at_next(state, cx);
@@ -164,7 +164,7 @@ impl Reservations {
         let entries: Vec<_> = self.stack.iter().map(entry).collect();
         lines.push(format!("stacks: {}", if entries.is_empty() { "empty".to_owned() } else { entries.join("; ") }));
         lines.extend(self.headers.back().map(|Circling { header, bits, back, .. }| {
-            format!("latest header: frame {}, reservation {}, back at {back}", header.frame, bits.reservation)
+            format!("latest header: {}, reservation {}, back at {back}", header.name(), bits.reservation)
         }));
         lines
     }

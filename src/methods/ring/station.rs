@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use super::constants::{Ring, Scheme};
 use super::logic::RingLogic;
+use super::maintenance::healthy::Notifier;
 use super::messages::{ToStation, ToToken};
 use super::visit::Hold;
-use crate::kernel::{Time, Timer};
+use crate::kernel::{Time, Timer, seldom};
 use crate::model::spec::Discipline;
 use crate::model::{StationId, Topology};
 use crate::net::actor::{Actor, Inspect, Turn, View, take_turns};
@@ -30,6 +31,9 @@ pub(crate) struct Station {
     /// The present visit, or the last.
     hold: Hold,
     logic: Option<Box<dyn RingLogic>>,
+    /// With maintenance; and the priority of its MAC frame, while that waits.
+    notifier: Option<Box<Notifier>>,
+    notice: Option<u8>,
 }
 
 #[derive(Clone)]
@@ -41,6 +45,8 @@ enum State {
     Sending { frame: Box<Frame>, end: Timer, delayed: Option<u32> },
     /// With pre-emption: the frame has ended, but may yet turn out to be pre-empted.
     AwaitingHeader { frame: Box<Frame>, ended: Time },
+    /// Its MAC frame.
+    Notifying,
     /// With the token, between frames or before its release.
     Holding,
 }
@@ -49,7 +55,7 @@ impl State {
     fn name(&self) -> &'static str {
         match self {
             Self::Repeating => "repeating",
-            Self::Sending { .. } => "sending",
+            Self::Sending { .. } | Self::Notifying => "sending",
             Self::AwaitingHeader { .. } => "awaiting its header",
             Self::Holding => "holding the token",
         }
@@ -63,7 +69,7 @@ impl Actor for Station {
             message if let Some(own) = ToStation::read(&message) => {
                 take_turns(own, cx, Message::from, |own, cx| self.step(own, cx))
             }
-            message => cx.unexpected(message, self.state.name()),
+            message => self.maintain(message, cx),
         }
     }
 }
@@ -75,6 +81,7 @@ impl Station {
         admission: Admission,
         discipline: Discipline,
         logic: Option<Box<dyn RingLogic>>,
+        notifier: Option<Notifier>,
     ) -> Self {
         Self {
             ring: Arc::clone(ring),
@@ -85,6 +92,8 @@ impl Station {
             state: State::Repeating,
             hold: Hold::NONE,
             logic,
+            notifier: notifier.map(Box::new),
+            notice: None,
         }
     }
 
@@ -116,6 +125,11 @@ impl Station {
                 self.abort(frame, cx);
             }
             (ToStation::Preempted, State::AwaitingHeader { frame, .. }) => self.abort(frame, cx),
+            (ToStation::FrameEnd, State::Notifying) => turn = self.notified(cx),
+            (ToStation::Notified, state) => {
+                self.state = state;
+                self.notifier.iter_mut().for_each(|notifier| notifier.hear(cx));
+            }
             (ToStation::Decide, State::Holding) => self.decide(cx),
             (ToStation::LetGo, State::Holding) => self.release(cx),
             (message, state) => {
@@ -148,7 +162,7 @@ impl Station {
 
     #[inline]
     fn top(&self) -> Option<u8> {
-        if self.ring.has_priorities() { self.queue.top() } else { (self.queue.len() > 0).then_some(0) }
+        if self.ring.has_priorities() { self.queue.top().max(self.notice) } else { (self.queue.len() > 0).then_some(0) }
     }
 
     #[inline]
@@ -161,6 +175,9 @@ impl Station {
     #[inline(always)]
     fn begin_visit(&mut self, priority: u8, preempts: Option<StationId>, cx: &mut Context<impl Sink>) {
         self.hold = Hold::begin(cx.now(), priority, self.ring.service, &self.queue);
+        if seldom(self.notice.is_some()) && self.notice >= self.queue.top() {
+            return self.notify(cx);
+        }
         let Some(frame) = self.queue.pop() else { return self.release(cx) };
         if let Some(with) = preempts {
             frame.emit(Event::Preempt { with }, cx);
@@ -234,6 +251,12 @@ impl Station {
     fn decide(&mut self, cx: &mut Context<impl Sink>) {
         let now = cx.now();
         let mut next = self.hold.next(&self.queue, self.ring.service, now);
+        if seldom(self.notice.is_some()) && self.notice >= self.queue.top().max(Some(self.hold.priority)) {
+            if self.notifier.as_ref().is_some_and(|it| self.hold.allows(self.ring.service, now + it.duration())) {
+                return self.notify(cx);
+            }
+            next = None;
+        }
         let mut delay = self.hold.release_delay(self.ring.release, self.ring.path.latency(), now);
         if let Some(logic) = &mut self.logic {
             (next, delay) = self.hold.consult(&mut **logic, &self.queue, now, (next, delay));
@@ -253,9 +276,46 @@ impl Station {
     }
 }
 
+/// Neighbour notification.
+impl Station {
+    #[cold]
+    fn maintain(&mut self, message: Message, cx: &mut Context<impl Sink>) {
+        match (message, &mut self.notifier) {
+            (Message::Start, Some(notifier)) => notifier.start(cx),
+            (Message::Timer(_), Some(notifier)) => self.notice = notifier.time_out(cx).or(self.notice),
+            (message, _) => cx.unexpected(message, self.state.name()),
+        }
+        self.announce(cx);
+    }
+
+    #[cold]
+    fn notify(&mut self, cx: &mut Context<impl Sink>) {
+        let Some(notifier) = &mut self.notifier else { return };
+        notifier.record(self.hold.priority, cx);
+        cx.set_timer(cx.now() + notifier.duration(), phase::RING_END, ToStation::FrameEnd.into());
+        (self.notice, self.hold.last_start, self.state) = (None, cx.now(), State::Notifying);
+        let header = ToToken::Notice { at: self.position, top: self.tell_top() };
+        self.ring.token.send_now(phase::HEADER, header, cx);
+    }
+
+    /// Its MAC frame has left.
+    #[cold]
+    fn notified(&mut self, cx: &mut Context<impl Sink>) -> Turn<ToStation> {
+        let path = &self.ring.path;
+        cx.send(
+            path.attached(path.after(self.position)),
+            cx.now() + path.step(self.position),
+            phase::LAND,
+            ToStation::Notified.into(),
+        );
+        self.hold.sent += 1;
+        Some((phase::TOKEN, ToStation::Decide))
+    }
+}
+
 impl Inspect for Station {
     fn meaning(&self, message: &Message, topology: &Topology) -> String {
-        ToStation::read(message).map_or_else(|| format!("{message:?}"), |own| own.meaning(topology))
+        ToStation::read(message).map_or_else(|| "queues its MAC frame".to_owned(), |own| own.meaning(topology))
     }
 
     fn prefetch(&self, frame: &Frame) {
@@ -275,12 +335,16 @@ impl Inspect for Station {
         let Hold { captured, sent, last_start, .. } = self.hold;
         let holds = format!("holds the token since {captured}; frames sent in this visit: {sent}");
         let mut lines = match &self.state {
-            State::Repeating if self.queue.len() == 0 => vec!["idle".to_owned()],
+            State::Repeating if self.top().is_none() => vec!["idle".to_owned()],
             State::Repeating => vec!["waits for the token".to_owned()],
             State::Sending { frame, .. } => vec![format!("sends frame {} since {last_start}", frame.number), holds],
             State::AwaitingHeader { frame, .. } => vec![format!("awaits the header of frame {}", frame.number), holds],
+            State::Notifying => vec![format!("sends a MAC frame since {last_start}"), holds],
             State::Holding => vec![holds],
         };
+        lines.extend(
+            self.notifier.iter().map(|it| if it.is_monitor() { "active monitor" } else { "standby" }.to_owned()),
+        );
         lines.push(self.queue.describe());
         lines
     }

@@ -43,6 +43,9 @@ impl Actor for Token {
             Message::Header(frame) => self.header(frame, cx),
             message => match ToToken::read(&message) {
                 Some(ToToken::Waiting { at, top }) => self.waiting(at, top, cx),
+                Some(ToToken::Notice { at, top }) => {
+                    self.launch(Header { from: at, to: at, label: None, priority: 0 }, top, cx)
+                }
                 Some(ToToken::Release { at, top }) => self.release(at, top, cx),
                 Some(ToToken::TokenPasses { at }) => self.pass(at, cx),
                 Some(ToToken::HeaderPasses { header, at }) => self.header_passes(header, at, cx),
@@ -86,10 +89,15 @@ impl Token {
     #[inline(never)]
     fn header(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         let [from, to] = [frame.at, frame.hop].map(|station| self.state.ring.path.position(station));
-        let header =
-            Header { from, to, frame: frame.number, fragment: frame.fragment.number(), priority: frame.priority };
-        self.state.demand.set(from, frame.waiting);
+        let (header, top) = (Header { from, to, label: frame.label(), priority: frame.priority }, frame.waiting);
         frame.recycle(cx);
+        self.launch(header, top, cx);
+    }
+
+    /// `top` is the highest priority that still waits at its sender.
+    #[inline(always)]
+    fn launch(&mut self, header: Header, top: Option<u8>, cx: &mut Context<impl Sink>) {
+        self.state.demand.set(header.from, top);
         match &mut self.rules {
             Rules::Plain => cx.unexpected(header, WITHOUT_PRIORITIES),
             Rules::Reservations(rules) => rules.header_leaves(&header, self.bits.priority, &self.state, cx),

@@ -15,14 +15,15 @@ pub struct ControlFrames {
 
 impl ControlFrames {
     /// It must come before each fall of `senders`. Since the last call, frames have then been sent
-    /// only from some instant on, and control frames only up to some instant.
-    pub fn settle(&mut self, now: Time, senders: &Gauge) {
+    /// only from some instant on, and control frames only up to some instant. Returns whether any is still under way.
+    pub fn settle(&mut self, now: Time, senders: &Gauge) -> bool {
         let sent = senders.read(now).above_zero;
         let (since, before) = std::mem::replace(&mut self.settled, (now, sent));
         if let Some(last_end) = self.ends.iter().map(|(_, end)| *end).max() {
             self.busy += (last_end - since).min((now - since) - Duration::from_ps(sent - before));
             self.ends.retain(|(_, end)| *end > now);
         }
+        !self.ends.is_empty()
     }
 
     pub fn start(&mut self, station: usize, end: Time) {

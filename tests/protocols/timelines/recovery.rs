@@ -220,6 +220,45 @@ fn an_idle_ring_sends_one_round_of_notification_every_tam() {
     assert_eq!(rest, [2, 3, 0, 1, 2, 3]);
 }
 
+/// A ring on which nothing can go wrong takes a shorter way than one whose fault is yet to come.
+#[test]
+fn a_healthy_ring_notifies_alike_whether_or_not_a_fault_is_to_come() {
+    let mut random = lansim::kernel::Seeds::new(1, 0).stream("rings");
+    let mut pick = |choices: &[&'static str]| choices[random.below(choices.len() as u64) as usize];
+    let mut notices = 0;
+    for seed in 0..60 {
+        let text = format!(
+            "run = {{ seed = {seed}, duration = '20 ms' }}\n\
+[network.lan]\nkind = 'ieee802.5'\nmaintenance = true\nstations = {}\nlength = '{}'\nplacement = '{}'\n\
+service = '{}'\nrelease = '{}'\ntimers = {{ tam = '{}', tqp = '{}' }}\n\
+[traffic.low]\n{}\nsize = 'uniform(1 B, 200 B)'\n\
+[traffic.high]\nload = 0.2\nsize = '39 B'\npriority = {}\n",
+            pick(&["2", "3", "7"]),
+            pick(&["0 m", "1 km", "30 km"]),
+            pick(&["even", "random"]),
+            pick(&["limited(1)", "limited(3)", "timed(300 us)", "timed(10 ms)"]),
+            pick(&["early", "header", "frame"]),
+            pick(&["500 us", "3 ms"]),
+            pick(&["0 s", "100 us", "700 us"]),
+            pick(&["load = 0.1", "load = 0.6", "saturated = true"]),
+            pick(&["0", "3", "7"]),
+        );
+        let timeline = |script: Script| {
+            let records = script.start().collect("");
+            let mut lines: Vec<_> =
+                records.iter().map(|it| (it.time(), it.entity(), it.frame(), format!("{:?}", it.event()))).collect();
+            lines.sort();
+            lines
+        };
+        let (healthy, fated) =
+            (timeline(Script::new(&text)), timeline(Script::new(&text).fault("f", fault("cut", "lan.0", "1 s"))));
+        let parting = healthy.iter().zip(&fated).find(|(one, other)| one != other);
+        assert!(parting.is_none() && healthy.len() == fated.len(), "{parting:?} in\n{text}");
+        notices += healthy.iter().filter(|line| line.3.starts_with("Control")).count();
+    }
+    assert!(notices > 1000, "{notices}");
+}
+
 #[test]
 fn a_run_until_drained_does_not_wait_for_the_next_round() {
     let mut lan = ring().send("1 ms", "lan.1", "lan.2", "100 B").start();

@@ -1,8 +1,9 @@
 //! The MAC frames, and their bytes as Wireshark's `trmac` reads them.
 
+use crate::model::contents::{BytesId, Content, TextId};
 use crate::model::{StationId, Topology};
 use crate::net::medium::ring::general::Audience;
-use crate::records::TokenBits;
+use crate::records::{Event, TokenBits};
 use crate::station::Packet;
 use crate::station::packet::Origin;
 
@@ -161,6 +162,17 @@ impl MacFrame {
         }
         let (to, origin) = (layout.to.is_none().then_some(from), Origin::Control(layout.name));
         Packet { from, to, origin, bits: self.wire_bits(), bytes: Some(bytes.into()), access: TokenBits::default() }
+    }
+
+    /// The record of a packet's start, and the contents that it refers to.
+    pub fn start_of(packet: &Packet, topology: &Topology) -> (Event, [Content; 2]) {
+        let name = packet.control().unwrap_or_default();
+        let [(kind, name), (bytes, content)] = [name.as_bytes(), packet.bytes()].map(|it| topology.contents().add(it));
+        let (kind, bytes) = (TextId(kind), Some(BytesId(bytes)));
+        (
+            Event::Control { wire_bits: packet.bits, to: packet.from, broadcast: packet.to.is_none(), kind, bytes },
+            [name, content],
+        )
     }
 
     /// Those that a station acts on. It goes by the bytes too, which a station of a program's own may have rewritten.

@@ -15,6 +15,8 @@ use crate::net::medium::ring::general::GeneralRing;
 use crate::net::message::{Context, Sink};
 use crate::records::{DropReason, Event};
 
+pub(super) const ACTIVE_MONITOR: &str = "active monitor";
+
 #[derive(Clone)]
 pub(in crate::methods::ring) struct Maintainer {
     pub(super) role: Role,
@@ -131,7 +133,7 @@ impl Maintainer {
             Role::Out => "out",
             Role::Standby if self.stage != Stage::Open => "joining",
             Role::Standby => "standby",
-            Role::Active => "active monitor",
+            Role::Active => ACTIVE_MONITOR,
             Role::Purging => "purging",
             Role::Claiming(_) => "claiming",
             Role::RepeatingClaims => "repeating claims",

@@ -42,6 +42,13 @@ impl GeneralRing {
         }
     }
 
+    /// Has a station do what a fault's start or end asks of it.
+    pub fn meeting_fault(&mut self, work: impl FnOnce(&mut Self)) {
+        self.is_meeting_fault = true;
+        work(self);
+        self.is_meeting_fault = false;
+    }
+
     /// Changes a post. What is passing there is damaged if it now stops things.
     #[inline]
     pub(super) fn alter(&mut self, at: Position, change: impl FnOnce(&mut Post), cx: &mut Context<impl Sink>) {

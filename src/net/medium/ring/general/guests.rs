@@ -99,7 +99,7 @@ impl Wire for GeneralRing {
     }
 
     fn attach(&mut self, index: u32, is_on_cable: bool, cx: &mut Context<impl Sink>) {
-        self.switch(self.position(index), is_on_cable, cx);
+        self.meeting_fault(|ring| ring.switch(ring.position(index), is_on_cable, cx));
     }
 
     fn act(&mut self, index: u32, action: RingAction, cx: &mut Context<impl Sink>) {

@@ -52,6 +52,8 @@ pub(crate) struct GeneralRing {
     pub(super) has_guests: bool,
     /// Whether a header of a higher priority replaces one that passes.
     pub(super) preempts: bool,
+    /// Whether a fault is being dealt with, which comes before the last bits of its instant.
+    pub(super) is_meeting_fault: bool,
     /// When a station last came back in.
     pub(super) last_entry: Time,
 }
@@ -155,6 +157,7 @@ impl GeneralRing {
             has_guests: network.profile.own_stations,
             preempts: network.profile.by_priority && !delays.token_has_priority && !network.profile.own_stations,
             last_entry: Time::ZERO,
+            is_meeting_fault: false,
             path,
             maintenance,
             harm,

@@ -196,9 +196,23 @@ impl GeneralRing {
         (0..self.signals.len()).for_each(|index| self.catch_tail_up(index, now));
     }
 
+    /// Moves a last bit past the stations that it reaches now without stopping. It has come before all else but faults.
+    fn let_tail_by(&mut self, index: usize, now: Time) {
+        while let TailState::UnderWay(Progress { next, time, planned }) = self.signals[index].tail
+            && time == now
+            && planned.is_none_or(|(stop, _)| stop != next)
+        {
+            let onward = TailState::UnderWay(Progress { planned, ..self.leaving(next, now) });
+            self.signals[index].tail = if next == self.signals[index].from { TailState::Back } else { onward };
+        }
+    }
+
     /// The delay inside a station changes. What has left it takes the walk as it was.
     pub fn change_delay(&mut self, at: Position, from: Duration, to: Duration, cx: &mut Context<impl Sink>) {
         self.catch_all_up(cx.now());
+        if !self.is_meeting_fault {
+            (0..self.signals.len()).for_each(|index| self.let_tail_by(index, cx.now()));
+        }
         self.passes.iter_mut().for_each(|passes| passes.settle(&self.path));
         self.path.change_delay(at, from, to);
         let tails = self
