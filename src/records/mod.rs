@@ -5,6 +5,7 @@ mod declare;
 pub(crate) mod drop_reason;
 mod effect;
 pub(crate) mod event;
+mod fault_events;
 pub(crate) mod field;
 pub(crate) mod fingerprint;
 pub(crate) mod parts;

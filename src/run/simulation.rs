@@ -34,8 +34,7 @@ pub struct Simulation {
     pub(super) own_code: Option<Box<OwnCode>>,
     finished: bool,
     publisher: Publisher,
-    /// Whether a log has been started of it, or of the run that it is a clone of.
-    pub(super) is_logged: bool,
+
     lookahead: Option<Lookahead>,
     end: Option<Time>,
     /// The timers that observers always have pending, which do not keep a drained run going.
@@ -99,7 +98,7 @@ impl Simulation {
             setup,
             kernel,
             own_code,
-            is_logged: false,
+
             messages: 0,
             moved: (Time::ZERO, 0),
             failure: None,
@@ -370,7 +369,7 @@ impl Simulation {
     }
 
     pub(crate) fn is_logged(&self) -> bool {
-        self.is_logged
+        self.publisher.is_tapped()
     }
 
     pub(crate) fn publisher_mut(&mut self) -> &mut Publisher {

@@ -37,6 +37,10 @@ impl Publisher {
         Self { run, replication, to_subscriber, is_heard: false, taps: Vec::new(), speller: Speller::default() }
     }
 
+    pub fn is_tapped(&self) -> bool {
+        !self.taps.is_empty()
+    }
+
     pub fn attach(&mut self, tap: Tap) {
         self.taps.push(tap);
     }

@@ -7,12 +7,12 @@ use rand_distr::{Bernoulli, Distribution};
 
 use super::keys::{Parameters, Persistence};
 use super::logic::{Access, Attempt, BusLogic, Retry};
+use super::trouble::{ROUTINE, Trouble};
 use crate::kernel::{Duration, Stream, Time, Timer};
 use crate::model::Topology;
 use crate::model::spec::Discipline;
 use crate::net::actor::{Inspect, Turn, View, take_turns};
 use crate::net::admission::{Admission, Fill};
-use crate::net::fault::clock::Clock;
 use crate::net::fault::strike::{Change, Strike};
 use crate::net::frame::Frame;
 use crate::net::medium::bus::notice::Notice;
@@ -21,9 +21,6 @@ use crate::net::message::{Context, Message, Sink, phase};
 use crate::net::segment::Segment;
 use crate::net::transmit_queue::TransmitQueue;
 use crate::records::{DropReason, Event};
-
-/// The tag of a backoff that would be followed by another for ever, and so keeps no drained run going.
-const ROUTINE: u64 = 1;
 
 /// What the stations of one network share.
 pub(super) struct Constants {
@@ -334,34 +331,6 @@ impl Mac {
     }
 }
 
-/// What faults have done to a station.
-#[derive(Clone, Default)]
-struct Trouble {
-    is_unplugged: bool,
-    clock: Clock,
-    /// What that will read when the backoff or the hold-off ends.
-    waits_until: Time,
-    is_routine: bool,
-}
-
-impl Trouble {
-    fn set_timer(&self, cx: &mut Context<impl Sink>) -> Timer {
-        let due = self.clock.when(self.waits_until).max(cx.now());
-        match self.is_routine {
-            true => cx.set_routine(Timer::default(), due, phase::ARRIVE, Message::Timer(ROUTINE)),
-            false => cx.set_timer(due, phase::ARRIVE, Message::Timer(0)),
-        }
-    }
-
-    fn cancel(&self, timer: Timer, state: &State, cx: &mut Context<impl Sink>) {
-        if self.is_routine && matches!(state, State::BackingOff(_)) {
-            cx.cancel_routine(timer)
-        } else {
-            _ = cx.cancel(timer)
-        }
-    }
-}
-
 impl Mac {
     /// A fault starts or ends. It comes first in its instant, so the station is in no state that takes no time.
     #[cold]
@@ -372,7 +341,7 @@ impl Mac {
         if let Some(drift) = change.of(|it| it.drift) {
             trouble.clock.drift(cx.now(), drift);
             if matches!(self.state, State::BackingOff(_) | State::HoldingOff(_)) {
-                trouble.cancel(self.timer, &self.state, cx);
+                trouble.cancel(self.timer, matches!(self.state, State::BackingOff(_)), cx);
                 self.timer = trouble.set_timer(cx);
             }
         }
@@ -381,7 +350,7 @@ impl Mac {
         if change.of(|it| it.is_off) != Some(true) && !(is_sending && change.after.is_unplugged) {
             return;
         }
-        trouble.cancel(self.timer, &self.state, cx);
+        trouble.cancel(self.timer, matches!(self.state, State::BackingOff(_)), cx);
         let frame = std::mem::replace(&mut self.state, State::Idle).frame().copied().map(Box::new);
         frame.iter().filter(|_| is_sending).for_each(|frame| _ = frame.emit(Event::Abort, cx));
         wire.break_off(is_sending, cx);

@@ -9,6 +9,7 @@ pub(crate) mod logic;
 pub(crate) mod mac;
 pub(crate) mod rules;
 mod theory;
+mod trouble;
 
 use std::sync::Arc;
 

@@ -13,6 +13,7 @@ pub fn count(count: u64) -> String {
 }
 
 /// The same for a count that is a figure.
+#[cfg(feature = "cli")]
 pub fn total(total: f64) -> String {
     count(total as u64)
 }

@@ -40,7 +40,7 @@ impl Simulation {
         }
         let (writer, tap) = self.create_log(path.as_ref())?;
         self.publisher_mut().attach(tap);
-        self.is_logged = true;
+
         Ok(writer)
     }
 

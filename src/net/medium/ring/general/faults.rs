@@ -189,7 +189,11 @@ impl GeneralRing {
         self.change_delay(at, from, to, cx);
         self.harm_own(at, cx);
         self.receivers.set_present(self.index(at), !is_bypassed, cx.now());
-        self.last_entry = if is_bypassed { self.last_entry } else { cx.now() };
+        for index in 0..self.signals.len() {
+            if !is_bypassed && self.signals[index].is_broadcast && !self.head_is_to_come(index, at, cx.now()) {
+                self.signals[index].latecomers.push(at);
+            }
+        }
         self.alter(at, |post| (post.is_bypassed, post.lacks_signal) = (is_bypassed, false), cx);
         self.review_signal(at, cx);
     }

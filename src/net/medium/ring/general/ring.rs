@@ -54,8 +54,6 @@ pub(crate) struct GeneralRing {
     pub(super) preempts: bool,
     /// Whether a fault is being dealt with, which comes before the last bits of its instant.
     pub(super) is_meeting_fault: bool,
-    /// When a station last came back in.
-    pub(super) last_entry: Time,
 }
 
 /// A station's place on the ring.
@@ -156,7 +154,7 @@ impl GeneralRing {
             passes: maintenance.map(|_| Passes::new(stations)),
             has_guests: network.profile.own_stations,
             preempts: network.profile.by_priority && !delays.token_has_priority && !network.profile.own_stations,
-            last_entry: Time::ZERO,
+
             is_meeting_fault: false,
             path,
             maintenance,

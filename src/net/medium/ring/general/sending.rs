@@ -50,6 +50,7 @@ impl GeneralRing {
             label,
             receiver: to.filter(|to| *to != from),
             is_broadcast: to.is_none(),
+            latecomers: Vec::new(),
             audience,
             versions: packet.map_or(Vec::new(), |packet| vec![(0, Packet { access: bits, ..packet })]),
             bits,

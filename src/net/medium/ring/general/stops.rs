@@ -225,12 +225,9 @@ impl GeneralRing {
 
     /// Whether an ordinary station is in the ring that was not when a broadcast got there.
     fn has_missed_anyone(&self, signal: usize) -> bool {
-        let Signal { from, start, .. } = self.signals[signal];
-        let has_missed_it = |at: Position| {
-            let is_in = self.segment().is_ordinary(self.path.station(at)) && at != from && !self.post(at).is_bypassed;
-            is_in && !self.receivers.is_present_since(self.index(at), start + self.path.walk(from, at))
-        };
-        self.last_entry > start && (0..self.path.len()).any(has_missed_it)
+        let Signal { from, latecomers, .. } = &self.signals[signal];
+        let is_in = |at: Position| self.segment().is_ordinary(self.path.station(at)) && !self.post(at).is_bypassed;
+        latecomers.iter().any(|at| at != from && is_in(*at))
     }
 
     /// A station sets the A and C bits of the frame whose last bit is at it.

@@ -63,6 +63,8 @@ pub(super) struct Signal {
     pub label: Label,
     pub receiver: Option<Position>,
     pub is_broadcast: bool,
+    /// For a broadcast: the stations that have come into the ring behind its first bit.
+    pub latecomers: Vec<Position>,
     pub audience: Audience,
     /// What the stations more than so many hops away get, nearest first. It is empty if none looks.
     pub versions: Vec<(u32, Packet)>,
