@@ -33,7 +33,9 @@ const TAPED_LAN: &str = r#"
 #[test]
 fn the_shipped_traces_replay_check_and_match_their_models() {
     let (scratch, traces) = (Scratch::new(), Path::new(env!("CARGO_MANIFEST_DIR")).join("traces"));
-    for name in ["bridge", "collision", "preemption", "priority-stack"] {
+    for name in
+        ["bridge", "collision", "cut-cable", "dead-monitor", "jabber", "lost-token", "preemption", "priority-stack"]
+    {
         fs::copy(traces.join(format!("{name}.jsonl")), scratch.path("kept.jsonl")).unwrap();
         scratch.run("replay kept.jsonl", 0);
         scratch.run("check kept.jsonl", 0);
