@@ -99,6 +99,13 @@ impl Simulation {
                 self.fullest()
             ));
         }
+        if self.is_finished() && self.kernel.is_drained() {
+            for (_, process) in self.kernel.processes() {
+                if let entity::Entity::Exchanges(exchanges) = process {
+                    warnings.extend(exchanges.unanswered());
+                }
+            }
+        }
         warnings
     }
 

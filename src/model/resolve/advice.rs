@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::stations::network_of;
 use crate::methods::method::{self, Carried};
 use crate::model::distribution::Distribution;
+use crate::model::fault::{Fault, FaultKind};
 use crate::model::ids::StationId;
 use crate::model::spec::{Model, Network, Oversize, Traffic, Work};
 
@@ -13,7 +14,32 @@ const RARE: f64 = 1000.0;
 
 pub fn all(model: &Model) -> Vec<String> {
     let advise = |(network, offer): (&Network, Offer)| method::of(network).advice(network, offer.frames(network));
-    model.networks.iter().zip(offers(model)).flat_map(advise).collect()
+    let of_networks = model.networks.iter().zip(offers(model)).flat_map(advise);
+    let of_faults = model.faults.iter().filter_map(|fault| idle_key(model, fault));
+    of_networks
+        .chain(of_faults)
+        .chain(model.traffic.iter().filter_map(|traffic| closing_window(model, traffic)))
+        .collect()
+}
+
+fn idle_key(model: &Model, fault: &Fault) -> Option<String> {
+    let network = &model.networks[network_of(&model.networks, fault.entity()).index()];
+    let is_idle =
+        matches!(&fault.kind, FaultKind::Damage(bits) if !bits.is_empty()) && network.profile.serial.is_none();
+    is_idle.then(|| {
+        format!("fault {}: `flip` changes nothing, as no station of `{}` hears octets", fault.name, network.name)
+    })
+}
+
+fn closing_window(model: &Model, traffic: &Traffic) -> Option<String> {
+    let waits_for_ever = traffic.replies.as_ref().is_some_and(|it| it.window.is_some() && it.timeout.is_none());
+    let loses_frames = !model.faults.is_empty() || model.networks.iter().any(|network| network.bit_errors.is_some());
+    (waits_for_ever && loses_frames).then(|| {
+        format!(
+            "traffic {}: a frame that is lost keeps its place in the `window` for ever; set a `timeout`",
+            traffic.name
+        )
+    })
 }
 
 /// What the traffic may bring to a network.

@@ -16,6 +16,7 @@ use crate::net::frame::{Exchange, Fragment, Frame};
 use crate::net::message::{Context, Message, Sink, phase};
 use crate::net::sampler::Sampler;
 use crate::records::Event;
+use crate::records::words::counted;
 
 #[derive(Clone)]
 pub(crate) struct Exchanges {
@@ -167,6 +168,19 @@ impl Exchanges {
     fn close(&mut self, station: StationId, cx: &mut Context<impl Sink>) {
         self.clients.entry(station).or_default().open -= 1;
         self.fill_window(station, cx);
+    }
+}
+
+impl Exchanges {
+    /// For a run that has drained: the requests that it has left, as a sentence, if there are any.
+    pub fn unanswered(&self) -> Option<String> {
+        let (name, left) = (self.topology.traffic_name(self.traffic), self.open.len() as u64 + self.waiting);
+        (left > 0).then(|| {
+            format!(
+                "traffic {name} ends with {} that will never be answered; set a `timeout`",
+                counted(left, "request")
+            )
+        })
     }
 }
 

@@ -64,3 +64,13 @@ fn a_reply_goes_back_over_the_bridge_at_its_requests_priority() {
     lan.expect("b.0 arrive to=a.0 bits=1600 priority=3");
     lan.expect("a.0 answer");
 }
+
+#[test]
+fn a_window_that_a_loss_has_closed_draws_warnings() {
+    let script = client("saturated = true, window = 1").fault("f", Fault::new("damage", "lan"));
+    let warnings = script.start().finish().warnings.join("\n");
+    assert!(
+        warnings.contains("keeps its place in the `window`") && warnings.contains("2 requests that will never"),
+        "{warnings}"
+    );
+}
