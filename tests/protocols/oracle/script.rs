@@ -23,6 +23,8 @@ pub struct Script {
     /// Where and when tokens were lost. The rules leave open whether a second token comes before a capture or a
     /// holder's decision of its instant.
     pub tokens_lost: Vec<(usize, Ps)>,
+    /// Likewise, where a station changed a token's bits.
+    pub tokens_changed: Vec<(usize, Ps)>,
     /// Likewise, the priority and reservation of each token that was captured.
     pub captures: BTreeMap<(usize, Ps), (u8, u8)>,
     /// Where a station's changes of state and MAC frames of an instant fall among its arrivals.

@@ -255,6 +255,10 @@ impl<'a> Run<'a> {
                 Event::TokenCapture(bits) => {
                     script.captures.insert((station, record.time().as_ps()), (bits.priority, bits.reservation));
                 }
+                Event::Reserve(_) if record.frame().is_some() => {}
+                Event::Reserve(_) | Event::PriorityLower(_) => {
+                    script.tokens_changed.push((station, record.time().as_ps()))
+                }
                 Event::HoldOff => {
                     script.tosses.entry(station).or_default().push_back(false);
                 }

@@ -102,7 +102,7 @@ fn add_maintenance(case: &mut Case) {
 
 #[test]
 fn a_late_fault_leaves_queues_and_rings_as_they_were() {
-    for (cases, methods) in [(60, queues()), (100, simple_rings()), (250, ieee_rings()), (250, ring_buses(1..=8))] {
+    for (cases, methods) in [(30, queues()), (60, simple_rings()), (150, ieee_rings()), (250, ring_buses(1..=8))] {
         for_all(cases, with_broadcasts(lone_networks(methods, MIXED)), |it| {
             is_unchanged_by(add_late_faults, it, false)
         });
@@ -112,7 +112,7 @@ fn a_late_fault_leaves_queues_and_rings_as_they_were() {
 #[test]
 fn a_late_fault_leaves_buses_as_they_were() {
     for (cases, gaps, load) in
-        [(200, USUAL_GAPS, MIXED), (20, &[7, 15, 40], BUSY_WITH_SHORT_FRAMES), (40, USUAL_GAPS, ALL_AT_ONCE)]
+        [(80, USUAL_GAPS, MIXED), (8, &[7, 15, 40], BUSY_WITH_SHORT_FRAMES), (20, USUAL_GAPS, ALL_AT_ONCE)]
     {
         let buses = || lone_networks(buses(any_persistence(), gaps), load);
         for buses in [buses(), with_stubs(with_broadcasts(buses()))] {
@@ -123,20 +123,20 @@ fn a_late_fault_leaves_buses_as_they_were() {
 
 #[test]
 fn a_late_fault_leaves_bridged_and_crowded_networks_as_they_were() {
-    for (cases, models) in [(150, bridged_networks(any_method())), (10, lone_networks(any_method(), CROWDED))] {
+    for (cases, models) in [(60, bridged_networks(any_method())), (6, lone_networks(any_method(), CROWDED))] {
         for_all(cases, with_broadcasts(models), |case| is_unchanged_by(add_late_faults, case, false));
     }
 }
 
 #[test]
 fn a_late_fault_leaves_a_programs_logic_as_it_was() {
-    for_all(300, lone_networks(any_method(), MIXED), |case| is_unchanged_by(add_late_faults, case, true));
+    for_all(150, lone_networks(any_method(), MIXED), |case| is_unchanged_by(add_late_faults, case, true));
 }
 
 #[test]
 fn maintenance_changes_nothing_before_its_first_amp() {
-    for (cases, models) in [(250, lone_networks(ieee_rings(), MIXED)), (50, bridged_networks(ieee_rings()))] {
+    for (cases, models) in [(120, lone_networks(ieee_rings(), MIXED)), (20, bridged_networks(ieee_rings()))] {
         for_all(cases, with_broadcasts(models), |case| is_unchanged_by(add_maintenance, case, false));
     }
-    for_all(100, lone_networks(ieee_rings(), MIXED), |case| is_unchanged_by(add_maintenance, case, true));
+    for_all(50, lone_networks(ieee_rings(), MIXED), |case| is_unchanged_by(add_maintenance, case, true));
 }

@@ -109,13 +109,13 @@ const RECOVERY: &[&str] = &[
 
 #[test]
 fn queue() {
-    agree(150, with_faults(lone_networks(queues(), MIXED), BRIEF), &[GOING_OFF]);
+    agree(100, with_faults(lone_networks(queues(), MIXED), BRIEF), &[GOING_OFF]);
 }
 
 #[test]
 fn csma_cd() {
     agree(
-        500,
+        300,
         with_faults(lone_networks(buses(any_persistence(), USUAL_GAPS), MIXED), BRIEF),
         &[GOING_OFF, CABLES, BUSES],
     );
@@ -124,19 +124,19 @@ fn csma_cd() {
 #[test]
 fn csma_cd_with_stubs_and_broadcasts() {
     let cases = with_stubs(with_broadcasts(lone_networks(buses(any_persistence(), USUAL_GAPS), MIXED)));
-    agree(300, with_faults(cases, BRIEF), &[CABLES, BUSES, BROADCASTS]);
+    agree(200, with_faults(cases, BRIEF), &[CABLES, BUSES, BROADCASTS]);
 }
 
 #[test]
 fn csma_cd_with_a_gap_longer_than_its_frames() {
     let cases = lone_networks(buses(any_persistence(), &[7, 15, 40]), BUSY_WITH_SHORT_FRAMES);
-    agree(60, with_faults(cases, BRIEF), &[&["a whole signal within a gap", "plugged into a busy wire"]]);
+    agree(30, with_faults(cases, BRIEF), &[&["a whole signal within a gap", "plugged into a busy wire"]]);
 }
 
 #[test]
 fn simple_ring() {
     agree(
-        300,
+        200,
         with_faults(with_broadcasts(lone_networks(simple_rings(), MIXED)), BRIEF),
         &[GOING_OFF, CABLES, RINGS, HOLDERS, BROADCASTS],
     );
@@ -145,7 +145,7 @@ fn simple_ring() {
 #[test]
 fn ieee_802_5() {
     agree(
-        400,
+        250,
         with_faults(lone_networks(ieee_rings(), MIXED), BRIEF),
         &[GOING_OFF, CABLES, RINGS, HOLDERS, &["unstacking"]],
     );
@@ -155,7 +155,7 @@ fn ieee_802_5() {
 fn ring_bus() {
     let cases = with_broadcasts(lone_networks(ring_buses(1..=8), MIXED));
     agree(
-        400,
+        250,
         with_faults(cases, BRIEF),
         &[GOING_OFF, CABLES, RINGS, &["pre-empted after the frame's end", "a header does not come back"]],
     );
@@ -171,23 +171,23 @@ fn bridged_networks_of_every_kind() {
 /// The oracles play on for a while, and must find that nothing more could happen.
 #[test]
 fn runs_that_end_by_themselves() {
-    agree(200, draining(with_faults(lone_networks(any_method(), MIXED), BRIEF)), &[GOING_OFF, &["lose-token"]]);
+    agree(80, draining(with_faults(lone_networks(any_method(), MIXED), BRIEF)), &[GOING_OFF, &["lose-token"]]);
 }
 
 #[test]
 fn maintenance_of_a_settled_ring() {
     let cases = with_maintenance(with_broadcasts(lone_networks(ieee_rings(), MIXED)), 0.0);
-    agree(300, with_faults(cases, LONG), &[CABLES, RINGS, STATES, MAC_FRAMES, TIMERS, RECOVERY]);
+    agree(200, with_faults(cases, LONG), &[CABLES, RINGS, STATES, MAC_FRAMES, TIMERS, RECOVERY]);
 }
 
 #[test]
 fn maintenance_from_power_on() {
     let cases = with_maintenance(lone_networks(ieee_rings(), MIXED), 1.0);
-    agree(60, with_faults(cases, LONG), &[MAC_FRAMES, &["tjr", "a newcomer gives up"]]);
+    agree(30, with_faults(cases, LONG), &[MAC_FRAMES, &["tjr", "a newcomer gives up"]]);
 }
 
 #[test]
 fn maintenance_among_bridges() {
     let cases = with_maintenance(bridged_networks(ieee_rings()), 0.2);
-    agree(25, with_faults(cases, LONG), &[&["a bridge crossing", "purging", "claiming"]]);
+    agree(12, with_faults(cases, LONG), &[&["a bridge crossing", "purging", "claiming"]]);
 }

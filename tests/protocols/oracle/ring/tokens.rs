@@ -53,7 +53,7 @@ impl Oracle<'_> {
         let (script, here) = (&self.stage.script, (next, self.stage.now));
         let rank = match script.captures.get(&here).filter(|_| self.tokens.len() > 1 && !has_given_way) {
             Some(&captured) if captured == (bits.priority, bits.reservation) => 0,
-            Some(_) if script.tokens_lost.contains(&here) => 1,
+            Some(_) if script.tokens_lost.contains(&here) && !script.tokens_changed.contains(&here) => 1,
             _ => return false,
         };
         let due = self.stage.ranked(0, (Phase::TokenPassesLast, rank), Event::Token(age));
