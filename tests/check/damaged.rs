@@ -1,12 +1,14 @@
 //! Random damage to the logs of random models: it is noticed, and nothing panics.
 
 use lansim::kernel::{Seeds, Stream};
+use lansim::testkit::Script;
 use lansim::trace::log::Reader;
 use lansim::trace::why::{Explainer, Part};
 use lansim::{Duration, Simulation, Time};
 use serde_json::{Value, json};
 
 use crate::forgery::{Forgery, picoseconds};
+use crate::random_faults::Dice;
 use crate::random_models::{self, KINDS};
 
 fn logs() -> impl Iterator<Item = (Forgery, Stream, String)> {
@@ -19,6 +21,65 @@ fn logs() -> impl Iterator<Item = (Forgery, Stream, String)> {
         log.records.truncate(300);
         (log, Seeds::new(seed, 0).stream("damage"), text)
     })
+}
+
+/// Logs with faults in their first 300 records.
+fn logs_with_faults() -> impl Iterator<Item = (Forgery, Stream, String)> {
+    random_models::seeds(24).map(|seed| {
+        let mut dice = Dice::new(seed);
+        let mut text = match KINDS.get(seed as usize % 6) {
+            Some(kind) => random_models::model(seed, &[kind]).1,
+            None => dice.maintained_ring(seed),
+        };
+        dice.add_errors_replies_and_broadcasts(&mut text);
+        let script = |text: &str| Script::new(text).set("run.events", 300);
+        let mut plain = script(&text).simulation();
+        let times = std::iter::from_fn(|| plain.step().unwrap()).map(|record| record.time().since_start());
+        let times: Vec<_> = times.chain([Duration::ZERO]).collect();
+        (0..3).for_each(|_| dice.add_fault(&mut text, &times));
+        (Forgery::of(script(&text).simulation()), Seeds::new(seed, 0).stream("damage"), text)
+    })
+}
+
+#[test]
+fn under_faults_no_frame_can_be_made_to_vanish_or_to_end_twice() {
+    let mut tried = 0;
+    for (log, mut random, text) in logs_with_faults() {
+        // Where walks are not known, a frame is overdue only after the longest that they can be.
+        let Some(end) = log.records.last().map(|last| picoseconds(last) - 200_000_000) else { continue };
+        let is_an_end =
+            |record: &Value| ["deliver", "drop"].iter().any(|end| record["event"] == *end) && picoseconds(record) < end;
+        let ends: Vec<_> = (0..log.records.len()).filter(|at| is_an_end(&log.records[*at])).collect();
+        for damage in (0..6).filter(|_| !ends.is_empty()) {
+            let (mut forged, at) = (log.clone(), ends[random.below(ends.len() as u64) as usize]);
+            if damage % 2 == 0 {
+                forged.remove(at)
+            } else {
+                forged.repeat(at)
+            }
+            assert!(
+                !forged.violations().unwrap().is_empty(),
+                "damage {damage} to {} is missed\n{text}",
+                log.records[at]
+            );
+            tried += 1;
+        }
+    }
+    assert!(tried > 60);
+}
+
+#[test]
+fn scrambled_logs_with_faults_are_checked_to_their_end() {
+    let mut violations = 0;
+    for (mut log, mut random, _) in logs_with_faults().filter(|(log, ..)| !log.records.is_empty()) {
+        for _ in 0..15 {
+            let mut worse = log.clone();
+            (0..2).for_each(|_| scramble(&mut worse, &mut random));
+            let Ok(found) = worse.violations() else { continue };
+            (log, violations) = (worse, violations + found.len());
+        }
+    }
+    assert!(violations > 200);
 }
 
 #[test]

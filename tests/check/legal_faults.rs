@@ -9,7 +9,9 @@ use lansim::{Duration, Event, Model, Record};
 
 use crate::general_rules::{erratic, erratic_model};
 use crate::random_faults::Dice;
-use crate::random_models::{self, seeds};
+use crate::random_models::{self, KINDS, seeds};
+
+const MOST_RECORDS: usize = 100_000;
 
 /// What went wrong in a few words, and at length.
 type Failure = (String, String);
@@ -19,6 +21,9 @@ fn run(script: &Script) -> Result<Vec<Record>, Failure> {
     let (mut checker, mut records) = (Checker::new(simulation.topology()), Vec::new());
     let verdict = loop {
         match simulation.step() {
+            Ok(Some(record)) if records.len() == MOST_RECORDS => {
+                return Err(("no end".into(), format!("it goes on to {record:?}")));
+            }
             Ok(Some(record)) => {
                 records.push(record);
                 if let Err(violation) = checker.check(&record) {
@@ -56,7 +61,8 @@ fn run(script: &Script) -> Result<Vec<Record>, Failure> {
 
 /// The model without each line that its failure does not need.
 fn shrunk(mut text: String, mut failure: Failure, attempt: impl Fn(&str) -> Result<Vec<Record>, Failure>) -> String {
-    let is_needed = |line: &str| ["events", "duration", "frames"].iter().any(|stop| line.starts_with(stop));
+    let is_needed =
+        |line: &str| ["events", "duration", "frames", "count", "retries"].iter().any(|stop| line.starts_with(stop));
     let sections: Vec<_> =
         text.split("\n[").filter(|it| it.starts_with("traffic")).map(|it| format!("\n[{it}")).collect();
     let lines: Vec<_> = text.lines().rev().filter(|line| !is_needed(line)).map(|line| format!("\n{line}")).collect();
@@ -160,6 +166,35 @@ fn rings_with_preemption() {
 fn rings_with_maintenance() {
     let expected = "damaged token_lost monitor control state switch_out switch_in uncopied";
     pass(20, expected, |seed, dice| dice.maintained_ring(seed), |_, text| Script::new(text));
+}
+
+#[test]
+fn rings_with_odd_timers() {
+    let model = |seed, dice: &mut Dice| dice.ring_with_odd_timers(seed);
+    pass(8, "token_lost monitor", model, |_, text| Script::new(text));
+}
+
+#[test]
+fn runs_that_drain_come_to_an_end() {
+    let model = |seed: u64, dice: &mut Dice| {
+        let text = match KINDS.get(seed as usize % 7) {
+            Some(kind) => random_models::model(seed, &[kind]).1,
+            None => dice.maintained_ring(seed),
+        };
+        let is_a_limit =
+            |line: &&str| ["frames", "events", "duration", "count"].iter().any(|key| line.starts_with(key));
+        let count = |line: &str| if line.starts_with("[traffic") { "count = 3\n" } else { "" };
+        text.lines().filter(|line| !is_a_limit(line)).map(|line| format!("{line}\n{}", count(line))).collect()
+    };
+    pass(21, "damaged token_lost", model, |_, text| Script::new(text));
+}
+
+#[test]
+fn a_stray_token_leaves_before_its_station_falls_mute_in_the_same_instant() {
+    let script = Script::lan("ieee802.5", 3).set("length", "24 km").set("run.duration", "1 ms");
+    let script = script.set("fault.a", "{ kind = 'extra-token', target = 'lan' }").send("0 s", "lan.0", "lan.2", "8 B");
+    let records = run(&script.set("fault.b", "{ kind = 'mute', target = 'lan.1' }")).unwrap();
+    assert_eq!((*records[2].event(), records[2].entity().index()), (Event::StrayToken, 1));
 }
 
 #[test]

@@ -43,9 +43,11 @@ impl Dice {
         self.enrich(text, "[network.", &[&format!("||||bit_error_rate = 3e-4|{bursts}")]);
         let timeouts =
             "|timeout = '300 us'|timeout = '2 ms'|timeout = '1 ms'\nretries = 0|timeout = '1 ms'\nretries = 2";
+        // With no limit on a run, nor on retries, one lost request would keep it going.
+        let timeouts = if text.contains("duration") { timeouts } else { "|timeout = '1 ms'\nretries = 2" };
         let reply = "||reply = '20 bit'|reply = 'exponential(200 bit)'";
         self.enrich(text, "[traffic.", &[reply, "|reply_delay = '100 us'", "|window = 1|window = 3", timeouts]);
-        if !text.contains("broadcast") && self.below(3) == 0 {
+        if !text.contains("broadcast") && text.contains("duration") && self.below(3) == 0 {
             let news = "[traffic.news]\nfrom = 'n0'\nbroadcast = true\nload = 0.1\nsize = 'exponential(300 bit)'\n";
             text.push_str(if format!("{text}{news}").parse::<Model>().is_ok() { news } else { "" });
         }
@@ -75,6 +77,9 @@ impl Dice {
             let within = [3, 20, times.len()][self.below(3)];
             let last = (first + self.below(within)).min(times.len() - 1);
             let (at, until) = (if self.below(12) == 0 { 0 } else { self.near(times[first]) }, self.near(times[last]));
+            // Faults of one instant go by name, and each sees what those before it have done.
+            let earlier = text.rsplit_once(" at = '").and_then(|(_, rest)| rest.split_once(" ps")?.0.parse().ok());
+            let at = earlier.filter(|_| self.below(4) == 0).unwrap_or(at);
             let until =
                 if self.below(8) == 0 { String::new() } else { format!(", until = '{} ps'", until.max(at + 1)) };
             let line = format!("{name} = {{ kind = '{kind}', target = '{target}', at = '{at} ps'{until}{ppm} }}");
@@ -88,6 +93,25 @@ impl Dice {
     fn near(&mut self, time: Duration) -> u128 {
         let by = [0, 0, 0, 1, -1, self.below(3_000_000) as i128, self.below(200_000_000) as i128][self.below(7)];
         time.as_ps().saturating_add_signed(by)
+    }
+
+    /// As below, with a few timers several times too long or too short.
+    pub fn ring_with_odd_timers(&mut self, seed: u64) -> String {
+        loop {
+            let mut text = self.maintained_ring(seed).replace("'700 ms'", "'2 s'");
+            for _ in 0..4 {
+                let timer = format!(
+                    "{} = '",
+                    self.pick("trr|pace|tct|tnt|tam|tsm|tqp|trp|tbt|tbr|tsl|tjr|switching|self_test|rejoin|spread")
+                );
+                let Some(at) = text.find(&timer).map(|at| at + timer.len()) else { continue };
+                let end = at + text[at..].find('\'').unwrap();
+                text.replace_range(at..end, self.pick("100 us|600 us|3 ms|11 ms|40 ms|300 ms"));
+            }
+            if text.contains("timers") && text.parse::<Model>().is_ok() {
+                return text;
+            }
+        }
     }
 
     /// A ring with maintenance whose traffic thins out, and that runs for long enough to be judged on its recovery.

@@ -43,6 +43,7 @@ pub struct Course {
     /// The positions that send a frame of the traffic, and since when.
     starts: Vec<(usize, Time)>,
     tokens: Tokens,
+    advanced_to: Time,
     /// When something last went wrong or was mended.
     upset: Option<Time>,
     /// A monitor whose request to finish joining is under way: its position, and when that left and will be back.
@@ -126,6 +127,7 @@ impl Course {
             flights: Vec::new(),
             starts: Vec::new(),
             upset: None,
+            advanced_to: Time::ZERO,
             asking: None,
             leaving: Vec::new(),
         };
@@ -167,14 +169,17 @@ impl Course {
 
     /// Brings the tokens and the frames up to the present.
     pub fn advance(&mut self, run: &mut RunState) {
-        let now = run.now;
+        let (now, since) = (run.now, std::mem::replace(&mut self.advanced_to, run.now));
+        if since == now {
+            return;
+        }
         while let Some((position, at)) = self.leaving.pop_if(|(_, at)| *at < now) {
             require!(run, self.posts[position].is_out, Off, self.station(position), "is not bypassed from {at}");
         }
         if let Some((position, (left, _))) = self.asking.take_if(|(_, (_, back))| *back < now) {
             self.posts[position].is_newcomer &= self.upset >= Some(left) || self.barriers.is_broken_after(left);
         }
-        self.follow_tokens(run);
+        self.follow_tokens(run, since);
         self.land(run, |flight| flight.due.1 < now);
         let oldest = self.flights.iter().map(|flight| flight.start).chain(self.starts.iter().map(|start| start.1));
         let horizon = oldest.chain(self.asking.map(|(_, (left, _))| left)).min().unwrap_or(now);
@@ -312,6 +317,10 @@ impl Course {
         }
         self.bring_tokens_to(now);
         self.set_out(position, out, now);
+        if self.geometry().lap().is_zero() {
+            // A token is everywhere at once.
+            self.lose_track(now);
+        }
         self.upset = Some(now);
         self.reckon_flights(run);
     }

@@ -28,18 +28,13 @@ impl Course {
     pub(super) fn bring_tokens_to(&mut self, now: Time) {
         for Free { traveller, .. } in &mut self.tokens.free {
             *traveller = self.walks.geometry.run_until(*traveller, now);
-            // A ring with all its stations bypassed may have no latency.
-            traveller.at = traveller.at.max(now);
         }
     }
 
     /// Moves the free tokens up to the present. None may have got past anything in its way.
-    pub(super) fn follow_tokens(&mut self, run: &mut RunState) {
+    pub(super) fn follow_tokens(&mut self, run: &mut RunState, since: Time) {
         let (now, anywhere) = (run.now, self.station(0));
-        let since = std::mem::replace(&mut self.tokens.followed_to, now);
-        if since == now {
-            return;
-        }
+
         let (doomed, strays) = (std::mem::take(&mut self.tokens.doomed), std::mem::take(&mut self.tokens.strays));
         require!(run, doomed + strays == 0, FaultTiming, anywhere, "is on a ring whose fault at {since} has no effect");
         if self.tokens.free.is_empty() {
@@ -70,7 +65,8 @@ impl Course {
             _ if barrier.known != Known::Yes || barrier.until <= since => return None,
             Kind::Bypassed => return None,
             Kind::Noise => since,
-            Kind::Silent if free.issued == Some((barrier.position, since)) => since,
+            // A stray token may have left before another fault of its instant.
+            Kind::Silent if free.issued == Some((barrier.position, since)) && barrier.from < since => since,
             _ => self.geometry().reaching(free.traveller, barrier.position).at,
         };
         let has_begun = barrier.from < at || barrier.from == at && !barrier.kind.strips();
@@ -103,7 +99,7 @@ impl Course {
     }
 
     /// Gives up following the tokens. Any station that may hold one may then strip.
-    fn lose_track(&mut self, now: Time) {
+    pub(super) fn lose_track(&mut self, now: Time) {
         (self.tokens.is_followed, self.tokens.free) = (false, Vec::new());
         for holder in self.tokens.holders.clone() {
             self.set_holding(holder, true, now);

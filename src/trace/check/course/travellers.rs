@@ -32,8 +32,6 @@ pub struct Tokens {
     /// How many tokens faults have struck in this instant, that have yet to be lost or to appear.
     pub doomed: u32,
     pub strays: u32,
-    /// The instant of the latest look.
-    pub followed_to: Time,
 }
 
 #[derive(Clone, Copy)]
@@ -54,7 +52,6 @@ impl Tokens {
             armed: 0,
             doomed: 0,
             strays: 0,
-            followed_to: Time::ZERO,
         }
     }
 }
