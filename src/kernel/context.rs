@@ -180,6 +180,7 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
     }
 
     /// Sends a message within the present instant.
+    #[inline(always)]
     pub fn send_now(&mut self, to: ProcessId, phase: Phase, message: M) -> Timer {
         let key = self.next_key(self.now, phase);
         self.queue.push(key, Envelope { to, cause: self.cause, message });
@@ -188,6 +189,7 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
 
     /// Like [`send`](Self::send), and far cheaper while such messages are sent in the order in which
     /// they are due, and at most [`SERIES_SLOTS`](super::SERIES_SLOTS) wait.
+    #[inline(always)]
     pub(crate) fn send_in_series(&mut self, to: ProcessId, time: Time, phase: Phase, message: M) {
         if seldom(time < self.now) || seldom(time > Time::MAX) {
             self.refuse(time);

@@ -47,6 +47,11 @@ pub(crate) trait Inspect {
         0
     }
 
+    /// Whether a message for it is one that keeps no drained run going.
+    fn is_routine(&self, _: &Message) -> bool {
+        false
+    }
+
     /// Why it can never carry another frame, as a sentence, if that is so.
     fn stall(&self, _: &Topology) -> Option<String> {
         None

@@ -129,6 +129,14 @@ macro_rules! entities {
                 }
             }
 
+            /// The ring of one of our own stations on a general ring.
+            fn ring(&self) -> Option<ProcessId> {
+                match self {
+                    $(Self::$inserted(station) => Some(station.ring()),)*
+                    _ => None,
+                }
+            }
+
             /// `None` for a user's own.
             fn inspect(&self) -> Option<&dyn Inspect> {
                 match self {
@@ -167,6 +175,10 @@ impl<T: Inspect> Inspect for Box<T> {
 
     fn frames_held(&self) -> usize {
         T::frames_held(self)
+    }
+
+    fn is_routine(&self, message: &Message) -> bool {
+        T::is_routine(self, message)
     }
 
     fn stall(&self, topology: &Topology) -> Option<String> {
@@ -271,6 +283,15 @@ pub(crate) fn prefetch(kernel: &Kernel<Entity, impl Sink>, to: ProcessId, messag
     let station = kernel.process(to)?;
     station.channel().map_or(Some(station), |medium| kernel.process(medium))?.inspect()?.prefetch(frame);
     Some(frame.at)
+}
+
+/// Whether all that waits is routine, or is the work of rings that will never recover.
+pub(crate) fn is_futile(kernel: &Kernel<Entity, impl Sink>) -> bool {
+    kernel.unsorted_pending().all(|(to, message)| {
+let Some(process) = kernel.process(to) else { return false };
+let is_hopeless = matches!(kernel.process(process.ring().unwrap_or(to)), Some(Entity::GeneralRing(ring)) if ring.is_hopeless());
+is_hopeless && !matches!(message, Message::Offer(_)) || process.inspect().is_some_and(|it| it.is_routine(message))
+})
 }
 
 /// Counts the frames that have arrived and are in a process or a message, without the records.

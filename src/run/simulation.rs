@@ -10,7 +10,7 @@ use crate::kernel::{CACHED_PROCESSES, Duration, Fault, Kernel, Seeds, Time};
 use crate::model::limits::{FRAMES_IN_FLIGHT, MESSAGES_PER_INSTANT};
 use crate::model::spec::Traffic;
 use crate::model::{StationId, Topology};
-use crate::net::entity::Entity;
+use crate::net::entity::{self, Entity};
 use crate::net::role::{Role, Roles};
 use crate::records::{Fingerprint, Record};
 use crate::stats::{Collector, RunFacts};
@@ -21,6 +21,8 @@ use crate::{Error, Model, Result, Results};
 const FRAMES_BETWEEN_CHECKS: u64 = 4096;
 /// The clock is looked at once in so many messages, to see that it moves.
 const MESSAGES_BETWEEN_CHECKS: u64 = 1 << 16;
+
+const MESSAGES_BETWEEN_RING_CHECKS: u64 = 1 << 12;
 
 /// One run of a model. Step it, run it to a time or a condition, or clone it: a clone is a
 /// snapshot that goes on exactly as the original would.
@@ -41,6 +43,7 @@ pub struct Simulation {
     observers: usize,
     /// Whether the traffic may come to an end.
     is_finite: bool,
+    has_maintenance: bool,
     pub(super) messages: u64,
     /// When the clock was last seen to move, and the count of messages then.
     moved: (Time, u64),
@@ -93,6 +96,7 @@ impl Simulation {
             end: model.run.duration.map(|duration| Time::ZERO + duration),
             observers,
             is_finite: setup.customised || model.traffic.iter().all(Traffic::is_finite),
+            has_maintenance: model.networks.iter().any(|network| network.profile.maintenance().is_some()),
             publisher: Publisher::new(setup.seeds.replication(), setup.tracing),
             lookahead: (setup.topology.stations().len() > CACHED_PROCESSES).then(Lookahead::default),
             setup,
@@ -219,6 +223,19 @@ impl Simulation {
                 Ok(true)
             }
         }
+    }
+
+    /// A ring that cannot recover may always have a beacon under way, and so never drain by itself.
+    /// Gives how many messages may be handled before that is next looked into; none if the run is over.
+    pub(super) fn messages_until_look_at_rings(&mut self) -> u64 {
+        if !self.has_maintenance {
+            return u64::MAX;
+        }
+        if self.messages.is_multiple_of(MESSAGES_BETWEEN_RING_CHECKS) && entity::is_futile(&self.kernel) {
+            self.kernel.end_when_drained(usize::MAX);
+            return 0;
+        }
+        MESSAGES_BETWEEN_RING_CHECKS - self.messages % MESSAGES_BETWEEN_RING_CHECKS
     }
 
     /// Names the first record to hold back, and returns how far the kernel may run. It stops short of

@@ -31,6 +31,7 @@ fn a_fault_that_cannot_be_is_refused_with_its_line() {
         ("kind = 'off'\ntarget = 'rung'", "did you mean `ring`?"),
         ("kind = 'off'\ntarget = []", "names nothing"),
         ("kind = 'off'\ntarget = 'bus.4'", "write target = \"link\""),
+        ("kind = 'deaf'\ntarget = 'link.1'", "those of `link` are bus.4 and ring.4"),
         ("kind = 'noise'\ntarget = 'bus.1'", "strikes a whole network"),
         ("kind = 'cut'\ntarget = 'bus'", "takes one station"),
         ("target = 'bus'\nkind = 'lose-token'", "it has no token"),
@@ -55,7 +56,7 @@ fn errors_and_timers_that_cannot_be_are_refused_with_their_line() {
         ("error_bursts = { good = '1 s', bad = '1 ms' }", "`bit_error_rate` is missing"),
         ("error_bursts = { good = '1 s', bad = '1 ns', bit_error_rate = 1 }", "shorter than a bit"),
         ("timers = { tvz = '1 ms' }", "did you mean `tvx`?"),
-        ("timers = { pace = '0 s' }", "above zero"),
+        ("timers = { pace = '1 ps' }", "an octet at least"),
         ("service = 'gated'\ntimers = { tht = '5 ms' }", "timed `service`"),
         ("contenders = [5]", "contenders"),
         ("maintenance = 'warm'", "not one of the choices"),
@@ -92,6 +93,9 @@ fn a_ring_that_is_slower_than_its_timers_draws_a_warning() {
     assert!(warns(&["network.ring.service=exhaustive"], "`timers.tnt`"));
     assert!(warns(&["network.ring.stations=300"], "`timers.tnt`"));
     assert!(warns(&["network.ring.stations=400"], "`timers.tqp`"));
+    assert!(warns(&["network.ring.maintenance=cold"], "for its first 18 s"));
+    assert!(warns(&["network.ring.maintenance=false", "network.ring.timers.tvx=5ms"], "do nothing without"));
+    assert!(!warns(&["network.ring.maintenance=false", "network.ring.timers.tht=5ms"], "do nothing without"));
 }
 
 #[test]

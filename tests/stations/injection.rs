@@ -96,7 +96,7 @@ fn the_debugger_injects_a_fault_and_steps_back_over_it() {
     for file in ["m.toml", "a.jsonl"] {
         let said = lansim(&folder, &format!("debug {file}"), commands);
         let answers: Vec<_> = said.split("(lansim) ").skip(1).collect();
-        assert!(answers[1].contains("fault cut: the cable is cut past lan.1"), "{said}");
+        assert!(answers[1].contains("fault cut: the cable is cut past lan.1, from 3 ms until 5 ms"), "{said}");
         assert_eq!(answers[1].contains("another run than the log's"), file == "a.jsonl");
         assert!(answers[3].contains("lan.0  sends purge") && answers[3] == answers[5], "{said}");
         assert!(answers[6].contains("(over)"), "{said}");

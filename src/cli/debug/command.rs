@@ -56,8 +56,8 @@ const MANUAL: [[&str; 4]; 21] = [
     ["print", "p", "[NAME]", "show the state of a process, of a network's, or of the present station"],
     ["processes", "", "", "list the names of the processes"],
     ["pending", "", "[N]", "show the next 20 pending events, or N"],
-    ["inject", "", "KIND TARGET […]", "start a fault just after the present record, with keys such as lasting=2ms"],
-    ["mend", "", "FAULT", "end a fault just after the present record"],
+    ["inject", "", "KIND TARGET […]", "start a fault now, with keys such as lasting=2ms"],
+    ["mend", "", "FAULT", "end a fault now"],
     ["help", "h", "", "show this list"],
     ["quit", "q", "", "leave; so does Ctrl-D"],
 ];

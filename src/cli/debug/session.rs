@@ -18,13 +18,21 @@ pub struct Session<'a> {
     breakpoints: Breakpoints,
     /// Makes the run afresh, of its model with other faults.
     restart: &'a dyn Fn(Model) -> Result<Moment>,
+    /// The time that the last `goto` named, and the position that it led to.
+    reached: (Time, u64),
     /// Whether the run was found to differ from its log.
     pub has_differed: bool,
 }
 
 impl<'a> Session<'a> {
     pub fn new(timeline: Timeline<'a>, restart: &'a dyn Fn(Model) -> Result<Moment>) -> Self {
-        Self { timeline, breakpoints: Breakpoints::default(), restart, has_differed: false }
+        Self {
+            timeline,
+            breakpoints: Breakpoints::default(),
+            restart,
+            reached: Default::default(),
+            has_differed: false,
+        }
     }
 
     /// Returns the text to show.
@@ -73,7 +81,8 @@ impl<'a> Session<'a> {
 
     fn amend(&mut self, change: impl FnOnce(&Model, Time) -> Result<Amendment>) -> Result<String> {
         let present = self.timeline.present();
-        let from = Amendment::earliest(present.record().map(|record| record.time()));
+        let reached = if self.reached.1 == present.position() { self.reached.0 } else { Time::ZERO };
+        let from = Amendment::earliest(present.record().map(|record| record.time())).max(reached);
         let Amendment { model, fault, .. } = change(present.simulation().topology().model(), from)?;
         let until = fault.until.map_or(String::new(), |until| format!(" until {until}"));
         let leaves_log =
@@ -95,6 +104,8 @@ impl<'a> Session<'a> {
             Place::Record(seq) => self.timeline.go_to(seq.saturating_add(1)),
             Place::Time(time) => self.timeline.go_to_time(time),
         };
+        let time = if let Place::Time(time) = place { time } else { Time::ZERO };
+        self.reached = (time, self.timeline.present().position());
         self.arrive(moved)
     }
 

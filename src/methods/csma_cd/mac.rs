@@ -264,14 +264,13 @@ impl Mac {
     }
 
     /// Sets its timer, by its own clock.
+    #[inline(always)]
     fn wait(&mut self, length: Duration, is_routine: bool, cx: &mut Context<impl Sink>) {
         if self.trouble.is_none() && !is_routine {
             self.timer = cx.set_timer(cx.now() + length, phase::ARRIVE, Message::Timer(0));
             return;
         }
-        let trouble = self.trouble.get_or_insert_default();
-        (trouble.waits_until, trouble.is_routine) = (trouble.clock.reading(cx.now()) + length, is_routine);
-        self.timer = trouble.set_timer(cx);
+        self.timer = self.trouble.get_or_insert_default().wait(length, is_routine, cx);
     }
 
     /// 4.2.3.2.5: truncated binary exponential backoff.
@@ -427,6 +426,10 @@ impl Inspect for Mac {
             _ => "goes for the wire",
         }
         .to_owned()
+    }
+
+    fn is_routine(&self, message: &Message) -> bool {
+        matches!(message, Message::Timer(ROUTINE))
     }
 
     fn frames_held(&self) -> usize {

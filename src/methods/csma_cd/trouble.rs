@@ -1,6 +1,6 @@
 //! What faults have done to a station, and its timer under them.
 
-use crate::kernel::{Time, Timer};
+use crate::kernel::{Duration, Time, Timer};
 use crate::net::fault::clock::Clock;
 use crate::net::message::{Context, Message, Sink, phase};
 
@@ -17,6 +17,12 @@ pub(super) struct Trouble {
 }
 
 impl Trouble {
+    #[cold]
+    pub fn wait(&mut self, length: Duration, is_routine: bool, cx: &mut Context<impl Sink>) -> Timer {
+        (self.waits_until, self.is_routine) = (self.clock.reading(cx.now()) + length, is_routine);
+        self.set_timer(cx)
+    }
+
     pub fn set_timer(&self, cx: &mut Context<impl Sink>) -> Timer {
         let due = self.clock.when(self.waits_until).max(cx.now());
         match self.is_routine {

@@ -199,6 +199,10 @@ impl Inspect for Servers {
         "the observer looks".to_owned()
     }
 
+    fn is_routine(&self, message: &Message) -> bool {
+        matches!(message, Message::Timer(_))
+    }
+
     fn frames_held(&self) -> usize {
         self.queue.len()
     }

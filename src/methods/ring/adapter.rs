@@ -190,6 +190,10 @@ impl Inspect for Adapter {
         .to_owned()
     }
 
+    fn is_routine(&self, message: &Message) -> bool {
+        matches!(message, Message::Timer(1..))
+    }
+
     fn frames_held(&self) -> usize {
         self.access.queue.len() + usize::from(self.access.in_hand().is_some())
     }

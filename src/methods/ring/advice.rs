@@ -43,3 +43,16 @@ pub fn outrun_timers(network: &Network, ring: &Parameters, frames: Option<Carrie
     });
     false_elections.into_iter().chain(long_round).collect()
 }
+
+/// Maintenance that is not there, or not yet.
+pub fn absent_maintenance(network: &Network, ring: &Parameters, frames: Option<Carried>) -> Option<String> {
+    let name = &network.name;
+    let Some(timers) = &ring.maintenance else {
+        return ring
+            .has_idle_keys
+            .then(|| format!("{name}: `timers` and `contenders` do nothing without `maintenance = true`"));
+    };
+    (timers.is_cold && frames.is_some()).then(|| {
+        format!("{name} starts cold, so it carries no frame for its first {} (`timers.tjr`)", timers[Timer::Tjr])
+    })
+}

@@ -44,6 +44,8 @@ pub struct Parameters {
     /// `Early` on a Ring/Bus.
     pub release: Release,
     pub maintenance: Option<Maintenance>,
+    /// Whether it has keys of maintenance, but no maintenance.
+    pub has_idle_keys: bool,
 }
 
 pub enum RingAccess {
@@ -93,15 +95,25 @@ impl Parameters {
                 return Err(section.error_at("timers", error.with_help("remove `tht` or `service`")));
             }
         };
-        Ok(Self { service, maintenance, ..ring })
+        let timers = section.get("timers").and_then(|timers| timers.node.as_table()).map_or(0, |timers| timers.len());
+        let has_idle_keys =
+            maintenance.is_none() && (timers > usize::from(holding.is_some()) || section.get("contenders").is_some());
+        Ok(Self { service, maintenance, has_idle_keys, ..ring })
     }
 
     pub fn ring_bus(section: &Section, wiring: &Wiring) -> Result<Self> {
         let service = section.read("service", |text| service(text, wiring.cabled().0))?;
         let priorities = section.whole("priorities", 1..=256)? as u16;
         let access = RingAccess::RingBus { repeaters: repeaters(section, wiring.stations)?, priorities };
-        Self { access, station_delay: Duration::ZERO, service, release: Release::Early, maintenance: None }
-            .with_latency(section, wiring)
+        Self {
+            access,
+            station_delay: Duration::ZERO,
+            service,
+            release: Release::Early,
+            maintenance: None,
+            has_idle_keys: false,
+        }
+        .with_latency(section, wiring)
     }
 
     fn with_station_delay(section: &Section, wiring: &Wiring, access: RingAccess) -> Result<Self> {
@@ -112,6 +124,7 @@ impl Parameters {
             station_delay: section.read("station_delay", |text| units::delay(text, rate))?,
             release: section.pick("release", RELEASES, &[Release::Early, Release::Header, Release::Frame])?,
             maintenance: None,
+            has_idle_keys: false,
         };
         ring.with_latency(section, wiring)
     }

@@ -171,7 +171,11 @@ impl Method for Parameters {
 
     fn advice(&self, network: &Network, carried: Option<Carried>) -> Vec<String> {
         let overlong = carried.and_then(|carried| advice::overlong_hold(network, self, carried));
-        overlong.into_iter().chain(advice::outrun_timers(network, self, carried)).collect()
+        overlong
+            .into_iter()
+            .chain(advice::absent_maintenance(network, self, carried))
+            .chain(advice::outrun_timers(network, self, carried))
+            .collect()
     }
 
     fn longest_frame(&self) -> Option<(u64, &'static str)> {

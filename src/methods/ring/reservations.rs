@@ -61,6 +61,7 @@ impl Circling {
 
 impl Reservations {
     /// Each frame leaves with a reservation of 0.
+    #[inline(always)]
     pub fn header_leaves(&mut self, header: &Header, priority: u8, state: &RingState, cx: &mut Context<impl Sink>) {
         self.strip_returned(cx.now());
         let mut circling = Circling {

@@ -327,6 +327,10 @@ impl Inspect for Station {
         self.queue.prefetch();
     }
 
+    fn is_routine(&self, message: &Message) -> bool {
+        matches!(message, Message::Timer(_))
+    }
+
     fn frames_held(&self) -> usize {
         self.queue.len() + usize::from(matches!(self.state, State::Sending { .. } | State::AwaitingHeader { .. }))
     }

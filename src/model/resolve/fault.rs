@@ -122,6 +122,18 @@ fn target(name: &str, kind: &FaultKind, networks: &[Network], bridges: &[Bridge]
             let error = Error::new(format!("there is no station, network or bridge {}", quote(name)));
             return Err(error.with_help(suggest::hint(name, known)));
         }
+        None if let Some(owner) = bridges.iter().find(|it| {
+            name.rsplit_once('.')
+                .is_some_and(|(stem, _)| stem == it.name && stations::network_named(networks, stem).is_err())
+        }) =>
+        {
+            let [one, other] = owner.ports.map(|port| stations::name_of(networks, port));
+            let error = Error::new(format!("there is no port {}", quote(name)));
+            return Err(error.with_help(format!(
+                "a port is a station of its network: those of `{}` are {one} and {other}",
+                owner.name
+            )));
+        }
         None => stations::named_with_ports(networks, name)?.map(StationId).collect(),
     };
     let (home, last) = (&networks[network_of(networks, members[0]).index()], members[members.len() - 1]);

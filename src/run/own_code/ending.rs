@@ -12,7 +12,7 @@ const STUCK: u64 = 1_000_000;
 impl Simulation {
     /// How many messages may be handled before this is asked again; none if the run is over.
     pub(in crate::run) fn messages_until_next_look(&mut self) -> Result<u64> {
-        let Some(own) = &mut self.own_code else { return Ok(u64::MAX) };
+        let Some(own) = &mut self.own_code else { return Ok(self.messages_until_look_at_rings()) };
         let (idle, kernel) = (self.messages - own.progressed, &self.kernel);
         let awaits =
             |is_it: fn(&Entity) -> bool| kernel.unsorted_pending().any(|(to, _)| kernel.process(to).is_some_and(is_it));

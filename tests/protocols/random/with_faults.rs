@@ -177,7 +177,7 @@ fn runs_that_end_by_themselves() {
 #[test]
 fn maintenance_of_a_settled_ring() {
     let cases = with_maintenance(with_broadcasts(lone_networks(ieee_rings(), MIXED)), 0.0);
-    agree(200, with_faults(cases, LONG), &[CABLES, RINGS, STATES, MAC_FRAMES, TIMERS, RECOVERY]);
+    agree(250, with_faults(cases, LONG), &[CABLES, RINGS, STATES, MAC_FRAMES, TIMERS, RECOVERY]);
 }
 
 #[test]

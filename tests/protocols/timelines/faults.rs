@@ -116,6 +116,15 @@ fn a_jabber_holds_the_bus_until_it_ends() {
 }
 
 #[test]
+fn carrier_that_a_station_comes_to_hear_as_its_own_ends_is_unbroken() {
+    let script = Script::lan("csma-cd", 3).set("length", "2 km").send("1 ms", "lan.1", "lan.0", "64 B");
+    let script = ["deaf", "jabber"]
+        .iter()
+        .fold(script, |script, kind| script.fault(kind, Fault::new(kind, "lan.1").until("1 ms")));
+    script.fault("other", Fault::new("jabber", "lan.2").until("2 ms")).start().expect_at("2014.6 us", "lan.1 tx_start");
+}
+
+#[test]
 fn a_running_backoff_follows_its_stations_clock() {
     let script = bus().backoffs("lan.0", [1]).fault("f", fault("jabber", "lan.1", "30 us").lasting("1 us"));
     // Of the 51.2 µs from 38.2 µs, 40 are left when the clock falls to half speed.

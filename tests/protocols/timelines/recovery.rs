@@ -210,6 +210,14 @@ fn a_sender_reads_from_a_and_c_what_became_of_its_frame() {
 }
 
 #[test]
+fn a_frame_that_a_break_cuts_in_two_does_not_come_back() {
+    let script = ring().set("release", "frame").send("0 us", "lan.2", "lan.3", "100 B");
+    let mut lan = script.fault("f", fault("cut", "lan.2", "100 us").lasting("1 us")).start();
+    lan.never("uncopied");
+    lan.expect_at("4316.5 us", "lan.2 token_lost");
+}
+
+#[test]
 fn an_idle_ring_sends_one_round_of_notification_every_tam() {
     let mut lan = ring().set("run.duration", "15 s").start();
     // 7 s is 259,259 laps and 7 µs. Each station queues its frame 20 ms after the last one has reached it.
@@ -265,6 +273,19 @@ fn a_run_until_drained_does_not_wait_for_the_next_round() {
     lan.never("control");
     lan.finish();
     assert!(lan.now() < ms(2));
+}
+
+#[test]
+fn a_run_until_drained_gives_up_on_a_ring_that_cannot_recover() {
+    // With so quick a pace, some beacon is always under way.
+    let timers = "{ pace = '90 us', tct = '2 ms', tnt = '15 ms', tam = '20 ms', tsm = '50 ms', trp = '10 ms', tbt = '40 ms', \
+tbr = '5 ms', tsl = '3 ms', tjr = '6 ms', ter = '1 ms', rejoin = '1 ms', self_test = '1 ms', spread = '3 ms' }";
+    for (kind, target) in [("noise", "lan"), ("cut", "lan.1")] {
+        let script = ring().set("timers", timers).send("2 ms", "lan.1", "lan.2", "100 B");
+        let mut lan = script.fault("f", fault(kind, target, "1 ms")).start();
+        assert!(lan.finish().warnings.iter().any(|it| it.contains("1 frame that can never be sent")), "{kind}");
+        assert!(lan.now() < ms(1000), "{kind}");
+    }
 }
 
 #[test]

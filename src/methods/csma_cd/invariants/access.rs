@@ -49,7 +49,9 @@ impl Bus {
     /// A station sends or holds off: this must be its first chance.
     fn check_chance(&self, run: &mut RunState, mac: &Mac) {
         let (station, now, Opening { at, defers }) = (mac.station, run.now, self.sense(run, mac));
-        require!(run, now >= at, Deference, station, "goes for the wire at {now}, but carrier and gap last until {at}");
+        let until =
+            std::fmt::from_fn(|f| if at >= Time::MAX { f.write_str("for ever") } else { write!(f, "until {at}") });
+        require!(run, now >= at, Deference, station, "goes for the wire at {now}, but carrier and gap last {until}");
         require!(run, now <= at, Deference, station, "goes for the wire at {now}, though it is free at {at}");
         let persists = defers && self.rules.persistence == Persistence::Non && !mac.was_unplugged;
         require!(run, !persists, Persistence, station, "is non-persistent, yet waits for the wire");

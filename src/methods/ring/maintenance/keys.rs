@@ -172,8 +172,12 @@ impl Maintenance {
 }
 
 fn length(text: &str, timer: Timer, rate: Rate) -> Result<Duration> {
-    let length = Some(units::delay(text, rate)?).filter(|length| !length.is_zero() || timer.may_be_zero());
-    length.ok_or_else(|| Error::new(format!("`{}` must be above zero", timer.name())))
+    match units::delay(text, rate)? {
+        length if length < rate.time_of(8) && !timer.may_be_zero() => {
+            Err(Error::new(format!("`{}` must last an octet at least, which is {}", timer.name(), rate.time_of(8))))
+        }
+        length => Ok(length),
+    }
 }
 
 fn contenders(section: &Section, stations: u32) -> Result<Vec<u32>> {

@@ -73,6 +73,8 @@ struct Station {
     hears_nothing: bool,
     /// When that last ended. It then sensed at once what was at its tap.
     hears_since: Option<Ps>,
+    /// When its latest interframe gap began, and that gap's end.
+    gap: Option<(Ps, Ticket)>,
 }
 
 struct Oracle<'a> {
@@ -212,9 +214,13 @@ impl Oracle<'_> {
         self.sense_start(station, signal);
     }
 
+    /// Whether a station has only now come to hear a signal that was there already.
+    fn finds(&self, at: usize, signal: usize) -> bool {
+        self.stations[at].hears_since == Some(self.stage.now) && self.signals[signal].start < self.stage.now
+    }
+
     fn sense_start(&mut self, at: usize, signal: usize) {
-        let is_at_once =
-            self.stations[at].hears_since == Some(self.stage.now) && self.signals[signal].start < self.stage.now;
+        let is_at_once = self.finds(at, signal);
         self.stage.after(
             0,
             if is_at_once { Phase::FrontTravels } else { Phase::CarrierBegins },
@@ -235,9 +241,13 @@ impl Oracle<'_> {
             true => self.stations[station].jabber = Some(signal),
             false => self.stations[station].other_signals.push(signal),
         }
-        if self.stations[station].deference == Deference::Free {
+        // There has been no silence between what has just ended and what it finds.
+        let (finds, now) = (self.finds(station, signal), self.stage.now);
+        let cancelled = self.stations[station].gap.take_if(|(start, _)| finds && *start == now);
+        if self.stations[station].deference == Deference::Free || cancelled.is_some() {
             self.stations[station].deference = Deference::Carrier;
         }
+        self.stage.cancel(cancelled.map(|(_, ticket)| ticket));
         self.notice_overlaps(station);
     }
 
@@ -310,7 +320,8 @@ impl Oracle<'_> {
         let state = &mut self.stations[station];
         if state.deference == Deference::Carrier && !state.has_carrier() {
             state.deference = Deference::Gap;
-            self.stage.after(self.time_of(self.bus.gap), Phase::GapEnds, Event::GapEnds { at: station });
+            let ticket = self.stage.after(self.time_of(self.bus.gap), Phase::GapEnds, Event::GapEnds { at: station });
+            self.stations[station].gap = Some((self.stage.now, ticket));
         }
     }
 

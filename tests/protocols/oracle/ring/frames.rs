@@ -1,5 +1,6 @@
 //! A frame's trip: its head and its tail, and what befalls it between the two.
 
+use crate::oracle::faults::Kind;
 use std::collections::BTreeMap;
 
 use super::maintenance::Mac;
@@ -43,6 +44,8 @@ pub struct Trip {
     passages: BTreeMap<usize, Passage>,
     /// As far as its tail has come.
     pub is_whole: bool,
+    /// Whether anything has stopped it in mid-passage, so that its end does not come back.
+    is_severed: bool,
     noisy_since: Option<Ps>,
     is_sent: bool,
     /// When its head reached each station.
@@ -78,6 +81,7 @@ impl Oracle<'_> {
             is_truncated: false,
             head: None,
             heard_to: 0,
+            is_severed: false,
             passages: BTreeMap::from([(0, Passage { station: sender, ..Passage::default() })]),
             is_whole: !is_struck,
             noisy_since: None,
@@ -144,7 +148,9 @@ impl Oracle<'_> {
     pub(super) fn spoil_what_passes(&mut self, station: usize) {
         let since = |is_so: bool| is_so.then_some(self.stage.now);
         let before = since(self.obstacle_before(station).is_some());
-        let (after, stripped) = (since(self.obstacle_after(station).is_some()), since(self.strips(station)));
+        // Noise is no break: it damages all that is on the wire, and lets it go on.
+        let after = since(self.obstacle_after(station).is_some_and(|obstacle| obstacle != Kind::Noise.name()));
+        let stripped = since(self.strips(station));
         let (preempts, count) = (self.preempts(), self.stations.len());
         for trip in &mut self.trips {
             // On a Ring/Bus the token can overtake the last bit of a frame whose header is back.
@@ -230,6 +236,7 @@ impl Oracle<'_> {
         let is_spoilt = state.passages.remove(&hop).and_then(|it| it.spoilt_after).is_some_and(|since| since < now);
         self.stage.corner_if(state.is_whole && is_spoilt && state.heard_to > hop, "a frame is hit in mid-passage");
         state.is_whole &= !is_spoilt;
+        state.is_severed |= is_spoilt;
         if hop < self.stations.len() {
             let walk = self.trips[trip].walks.as_ref().map_or_else(|| self.walk(station), |walks| walks[station]);
             let is_ahead = self.trips[trip].landed.is_none() && walk != self.walk(station);
@@ -246,6 +253,8 @@ impl Oracle<'_> {
         let is_heard = hop <= state.heard_to || state.head.is_some();
         let spoilt = [state.passages.get(&hop).and_then(|passage| passage.spoilt_before), state.noisy_since];
         state.is_whole &= is_heard && spoilt.into_iter().flatten().all(|since| since == now);
+        state.is_severed |= spoilt[0].is_some_and(|since| since < now);
+        let is_heard = is_heard && !(station == state.sender && state.is_severed);
         let was_out = self.stations[station].place.was_out(now.saturating_sub(state.length));
         let is_there = if station == state.sender { is_own } else { !was_out };
         if let Cargo::Data(frame) = state.cargo

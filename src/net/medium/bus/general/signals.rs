@@ -158,14 +158,18 @@ impl Signals {
         self.sensed_starts[tap as usize] = now;
     }
 
+    /// Whether a signal that begins at a tap then is no new carrier: it continues another, or the tap has only now come to hear it.
+    fn is_no_news(&self, signal: &Signal, tap: u32, begin: Time) -> bool {
+        signal.continues || signal.start < begin && self.outages.has_reopened(tap, begin)
+    }
+
     /// Those that have begun at a tap, and end there after some time.
     fn sensed(&self, tap: u32, now: Time, after: Time) -> impl Iterator<Item = (&Signal, Time, Time)> {
         let after_starts = self.sensed_starts[tap as usize] == now;
-        // What a station finds as it is plugged in has not just begun.
-        let is_old =
-            move |signal: &Signal| signal.continues || signal.start < now && self.outages.has_reopened(tap, now);
-        self.lasting_at(tap, after)
-            .filter(move |(signal, begin, _)| *begin < now || *begin == now && (after_starts || is_old(signal)))
+
+        self.lasting_at(tap, after).filter(move |(signal, begin, _)| {
+            *begin < now || *begin == now && (after_starts || self.is_no_news(signal, tap, now))
+        })
     }
 
     pub fn has_carrier(&self, tap: u32, now: Time) -> bool {
@@ -175,9 +179,11 @@ impl Signals {
     /// The runs of unbroken carrier that have begun at a tap, oldest first. The last may end as planned.
     pub fn runs(&self, tap: u32, now: Time) -> Vec<(Time, Time)> {
         // Drawn back by a picosecond, a signal overlaps the one that it continues.
-        let lead = |signal: &Signal| Duration::from_ps(signal.continues.into());
-        let mut runs: Vec<_> =
-            self.sensed(tap, now, Time::ZERO).map(|(it, begin, end)| (begin.saturating_sub(lead(it)), end)).collect();
+        let lead = |signal, begin| Duration::from_ps(self.is_no_news(signal, tap, begin).into());
+        let mut runs: Vec<_> = self
+            .sensed(tap, now, Time::ZERO)
+            .map(|(it, begin, end)| (begin.saturating_sub(lead(it, begin)), end))
+            .collect();
         runs.sort_unstable();
         runs.dedup_by(|(begin, end), (_, run_end)| {
             let overlaps = *begin < *run_end;

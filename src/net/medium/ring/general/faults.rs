@@ -90,7 +90,7 @@ impl GeneralRing {
                 && !self.head_is_to_come(index, at, cx.now())
             {
                 let hops = self.hops(self.signals[index].from, at);
-                self.harm_beyond(index, hops - u32::from(!is_spared), loss, cx);
+                self.cut_off(index, hops - u32::from(!is_spared), loss, cx);
             }
         }
     }
@@ -98,7 +98,12 @@ impl GeneralRing {
     /// The rest of whatever a station is sending does not leave it.
     fn harm_own(&mut self, at: Position, cx: &mut Context<impl Sink>) {
         let own = self.signals.iter().rposition(|signal| signal.from == at && signal.end > cx.now());
-        own.into_iter().for_each(|own| self.harm_beyond(own, 0, DropReason::Damaged, cx));
+        own.into_iter().for_each(|own| self.cut_off(own, 0, DropReason::Damaged, cx));
+    }
+
+    fn cut_off(&mut self, signal: usize, hops: u32, loss: DropReason, cx: &mut Context<impl Sink>) {
+        self.signals[signal].is_severed |= hops < self.path.len();
+        self.harm_beyond(signal, hops, loss, cx);
     }
 
     fn head_is_to_come(&self, signal: usize, at: Position, now: Time) -> bool {

@@ -58,6 +58,7 @@ impl GeneralRing {
             heard_to: stations,
             whole_to: if is_damaged { 0 } else { stations },
             loss: DropReason::Damaged,
+            is_severed: false,
             has_won: false,
             tail: TailState::AtSender,
             cargo: if label.is_some() { Cargo::Promised } else { Cargo::None },

@@ -32,7 +32,7 @@ pub(crate) struct Tail {
     pub is_own: bool,
     pub is_for_it: bool,
     pub is_broadcast: bool,
-    /// Whether the frame's start came at all, and whether all of it did.
+    /// Whether the frame's start came at all, and for its sender its end too; and whether all of it did.
     pub is_heard: bool,
     pub is_whole: bool,
     /// As it comes.
@@ -188,7 +188,7 @@ impl GeneralRing {
         let (is_own, is_for_it) = (at == signal.from, signal.receiver == Some(at));
         let first_bit = if is_own { signal.start } else { now.saturating_sub(signal.end - signal.start) };
         let is_there = self.receivers.is_present_since(station, first_bit);
-        let (is_heard, is_whole) = (hops <= signal.heard_to, hops <= signal.whole_to);
+        let (is_heard, is_whole) = (hops <= signal.heard_to && !(is_own && signal.is_severed), hops <= signal.whole_to);
         let Signal { label, is_broadcast, status, bits, end, record, .. } = *signal;
         let packet = signal.packet(hops).cloned();
         signal.tail = if is_own { TailState::Back } else { TailState::UnderWay(onward) };

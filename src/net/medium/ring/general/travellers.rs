@@ -75,6 +75,8 @@ pub(super) struct Signal {
     pub heard_to: u32,
     pub whole_to: u32,
     pub loss: DropReason,
+    /// Whether something has stopped it in mid-passage, so that its end does not come back.
+    pub is_severed: bool,
     /// With pre-emption: whether its header is back. A token that then overtakes its last bit does it no harm.
     pub has_won: bool,
     pub tail: TailState,

@@ -24,6 +24,11 @@ impl GeneralRing {
         self.watch.is_some_and(|watch| watch.is_calm)
     }
 
+    /// Whether it has no token, long after anything last changed.
+    pub fn is_hopeless(&self) -> bool {
+        self.free + self.held == 0 && self.watch.is_some_and(|watch| !watch.is_calm && !watch.is_running)
+    }
+
     /// A station begins or ceases to be recovering or joining.
     pub fn count_unsettled(&mut self, is_unsettled: bool, cx: &mut Context<impl Sink>) {
         self.watch
