@@ -15,7 +15,7 @@ use crate::{Error, Result};
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  lansim validate\n  lansim validate ethernet --seed 7")]
 pub struct Args {
-    /// Run only these groups: timelines, queues, rings, simnet, priorities, ethernet, aloha, errors, findings
+    /// Run only these groups: timelines, queues, rings, simnet, priorities, ethernet, aloha, mstp, plca, errors, findings
     #[arg(value_name = "GROUP")]
     groups: Vec<String>,
     /// Run every case with this seed

@@ -10,6 +10,8 @@ pub mod foreign;
 pub(crate) mod hosted;
 pub(crate) mod kinds;
 pub(crate) mod method;
+pub(crate) mod mstp;
+pub(crate) mod plca;
 pub(crate) mod queue;
 pub(crate) mod ring;
 
@@ -28,7 +30,7 @@ macro_rules! table {
 
 /// The kinds that are written on the public interface, and so need no row.
 fn on_public_interface() -> impl Iterator<Item = crate::station::Kind> {
-    [aloha::kind()].into_iter().chain(hosted::bare_kinds())
+    [aloha::kind()].into_iter().chain(mstp::kinds()).chain(plca::kinds()).chain(hosted::bare_kinds())
 }
 
 /// `gather!(PART into DECLARE after …)` calls `DECLARE!` with those tokens, followed by what the macro

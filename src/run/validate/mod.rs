@@ -5,6 +5,8 @@ mod check;
 mod errors;
 mod ethernet;
 mod findings;
+mod mstp;
+mod plca;
 mod queues;
 mod rings;
 mod timelines;
@@ -47,6 +49,8 @@ pub fn cases() -> Vec<Case> {
         ("priorities", rings::with_priorities()),
         ("ethernet", ethernet::cases()),
         ("aloha", aloha::cases()),
+        ("mstp", mstp::cases()),
+        ("plca", plca::cases()),
         ("errors", errors::cases()),
         ("findings", findings::cases()),
     ];

@@ -1,0 +1,3 @@
+//! BACnet MS/TP.
+
+pub fn measure() {}

@@ -1,0 +1,3 @@
+//! 10BASE-T1S with PLCA.
+
+pub fn measure() {}

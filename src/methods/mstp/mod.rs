@@ -1,0 +1,5 @@
+//! BACnet MS/TP.
+
+pub fn kinds() -> Vec<crate::station::Kind> {
+    Vec::new()
+}

@@ -1,0 +1,5 @@
+//! BACnet MS/TP.
+
+pub fn cases() -> Vec<super::Case> {
+    Vec::new()
+}

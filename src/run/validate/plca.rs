@@ -1,0 +1,5 @@
+//! 10BASE-T1S with PLCA.
+
+pub fn cases() -> Vec<super::Case> {
+    Vec::new()
+}

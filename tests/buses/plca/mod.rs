@@ -1,0 +1,1 @@
+//! 10BASE-T1S with PLCA.
