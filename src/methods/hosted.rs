@@ -1,9 +1,10 @@
 //! The access method of any kind that is written on the public interface.
 
-use super::method::{self, Method};
+use super::method::{self, Carried, Method, Protocol};
 use crate::kernel::Duration;
+use crate::model::keys::Form;
 use crate::model::profile::{EventSet, Medium, Profile, RingDelays, Serial, Shape};
-use crate::model::resolve::section::Section;
+use crate::model::resolve::section::{Field, Section};
 use crate::model::spec::Network;
 use crate::model::wiring::Wiring;
 use crate::model::{StationId, Topology};
@@ -32,7 +33,7 @@ pub fn for_table(kind: Kind) -> &'static method::Kind {
     let first_key = kind.keys.first().map_or("overhead", |key| key.name);
     Box::leak(Box::new(method::Kind {
         name: kind.name,
-        aliases: &[],
+        aliases: &kind.aliases,
         shape: kind.shape,
         keys: &kind.keys,
         defaults: &kind.defaults,
@@ -44,7 +45,12 @@ pub fn for_table(kind: Kind) -> &'static method::Kind {
 fn read(kind: &Kind, section: &Section, wiring: &Wiring) -> Result<(Box<dyn Method>, Profile)> {
     let (rate, cable) = wiring.cabled();
     for (key, check) in &kind.checks {
-        section.need(key)?.each(wiring.stations - wiring.ports, |text| check(text, BitRate(rate)))?;
+        let check = |text: &str| check(text, BitRate(rate));
+        if kind.keys.iter().any(|it| it.name == *key && it.form == Form::List) {
+            section.get(key).iter().flat_map(Field::items).try_for_each(|item| item.read(check))?;
+        } else {
+            section.need(key)?.each(wiring.stations - wiring.ports, check)?;
+        }
     }
     let keys = MediumKeys { section, rate: BitRate(rate) };
     let mut profile = match (kind.shape, kind.is_serial) {
@@ -83,7 +89,10 @@ fn read(kind: &Kind, section: &Section, wiring: &Wiring) -> Result<(Box<dyn Meth
         }
     };
     profile.admit_own_stations(kind.logic.as_ref().and_then(|logic| logic.link_type));
-    Ok((Box::new(Hosted(kind.logic.as_ref().map(|logic| logic.factory.clone()))), profile))
+    let protocol = kind.protocol.map(|read| read(section, wiring, &mut profile)).transpose()?;
+    profile.keeps_rules = protocol.is_some();
+    let stations = kind.logic.as_ref().map(|logic| logic.factory.clone());
+    Ok((Box::new(Hosted { stations, protocol }), profile))
 }
 
 /// The keys that describe the medium itself, and so have one value for all stations.
@@ -99,21 +108,27 @@ impl MediumKeys<'_> {
     }
 }
 
-/// `None` on a bare medium.
-pub struct Hosted(Option<Factory>);
+pub struct Hosted {
+    /// `None` on a bare medium.
+    stations: Option<Factory>,
+    protocol: Option<Box<dyn Protocol>>,
+}
 
 impl Hosted {
     /// Whether a network's stations come with its kind, so that its model alone can be run.
     #[cfg(feature = "cli")]
     pub fn has_stations(network: &Network) -> bool {
-        (method::of(network) as &dyn std::any::Any).downcast_ref::<Self>().is_some_and(|hosted| hosted.0.is_some())
+        (method::of(network) as &dyn std::any::Any)
+            .downcast_ref::<Self>()
+            .is_some_and(|hosted| hosted.stations.is_some())
     }
 }
 
 impl Method for Hosted {
     fn build(&self, site: &mut Site) -> Result<()> {
         let medium = site.lay_general();
-        let Some(missing) = site.network.members().find(|station| !site.host(*station, medium, self.0.as_ref())) else {
+        let Some(missing) = site.network.members().find(|station| !site.host(*station, medium, self.stations.as_ref()))
+        else {
             return Ok(());
         };
         let (station, kind) = (site.topology.station_name(missing), &site.network.kind);
@@ -125,7 +140,20 @@ impl Method for Hosted {
         Box::new(General::new(topology, network))
     }
 
-    fn theory(&self, _: &Network, _: &[Class], _: &dyn Fn() -> Vec<StationId>) -> Solution {
-        Solution::none("lansim has no formula for its stations' delays".into())
+    fn theory(&self, network: &Network, classes: &[Class], _: &dyn Fn() -> Vec<StationId>) -> Solution {
+        let none = || Solution::none("lansim has no formula for its stations' delays".into());
+        self.protocol().map_or_else(none, |protocol| protocol.theory(network, classes))
+    }
+
+    fn advice(&self, network: &Network, carried: Option<Carried>) -> Vec<String> {
+        self.protocol().map(|protocol| protocol.advice(network, carried)).unwrap_or_default()
+    }
+
+    fn longest_frame(&self) -> Option<(u64, &'static str)> {
+        self.protocol()?.longest_frame()
+    }
+
+    fn protocol(&self) -> Option<&dyn Protocol> {
+        self.protocol.as_deref()
     }
 }

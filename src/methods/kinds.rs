@@ -14,10 +14,14 @@ macro_rules! kinds_of_each {
 }
 
 /// A kind with all its keys and their defaults.
+#[derive(Clone)]
 pub struct Listed {
     pub kind: &'static Kind,
     /// In the order of a resolved model, which identifies stored sweeps.
     pub keys: Vec<Key>,
+    /// The values that `lansim new` writes, where its usual ones do not suit.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only that command reads it"))]
+    pub starter: Vec<(&'static str, &'static str)>,
 }
 
 impl Listed {
@@ -37,7 +41,11 @@ impl Listed {
             Some((_, default)) => key.or(default),
             None => key,
         };
-        Self { kind, keys: groups.concat().into_iter().map(with_default).collect() }
+        Self { kind, keys: groups.concat().into_iter().map(with_default).collect(), starter: Vec::new() }
+    }
+
+    fn hosted(kind: crate::station::Kind) -> Self {
+        Self { starter: kind.starter.clone(), ..Self::new(hosted::for_table(kind)) }
     }
 
     pub fn key(&self, name: &str) -> Option<&Key> {
@@ -56,7 +64,7 @@ struct Table {
 
 static TABLE: LazyLock<RwLock<Table>> = LazyLock::new(|| {
     let rows = super::table!(kinds_of_each {}).into_iter().flatten();
-    let kinds: Vec<_> = rows.chain(super::on_public_interface().map(hosted::for_table)).map(Listed::new).collect();
+    let kinds: Vec<_> = rows.map(Listed::new).chain(super::on_public_interface().map(Listed::hosted)).collect();
     RwLock::new(Table::new(kinds.len(), kinds))
 });
 
@@ -94,6 +102,10 @@ pub fn register(kind: crate::station::Kind) -> Result<()> {
     if name.trim().is_empty() || namesake.is_some_and(|index| index < table.built_in) {
         return refuse("its name is empty, or is one of lansim's own".to_owned());
     }
+    let is_taken = |alias: &&&str| position(table.kinds, alias).is_ok_and(|index| Some(index) != namesake);
+    if let Some(alias) = kind.aliases.iter().find(is_taken) {
+        return refuse(format!("another kind has the name {}", quote(alias)));
+    }
     let common = Listed::common_keys(kind.shape).concat();
     let names: Vec<_> = common.iter().chain(&kind.keys).map(|key| key.name).collect();
     if let Some(twice) =
@@ -105,8 +117,8 @@ pub fn register(kind: crate::station::Kind) -> Result<()> {
         return refuse(format!("it has no key `{missing}`"));
     }
     let others = table.kinds.iter().enumerate().filter(|(index, _)| Some(*index) != namesake);
-    let kinds = others.map(|(_, listed)| listed.kind).chain([hosted::for_table(kind)]);
-    *table = Table::new(table.built_in, kinds.map(Listed::new).collect());
+    let kinds = others.map(|(_, listed)| listed.clone()).chain([Listed::hosted(kind)]);
+    *table = Table::new(table.built_in, kinds.collect());
     Ok(())
 }
 

@@ -35,6 +35,9 @@ pub struct Profile {
     /// Whether any of its stations are on the public interface. When they send is then their own affair.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub own_stations: bool,
+    /// Whether those are all its kind's, and the kind has rules and formulas for them.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub keeps_rules: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub serial: Option<Serial>,
     /// Whether anything can go wrong on it: it has a fault, bit errors or maintenance.
@@ -187,6 +190,7 @@ impl Profile {
             turn: None,
             framing: Framing::addresses_and_type(),
             own_stations: false,
+            keeps_rules: false,
             serial: None,
             fallible: false,
             events,

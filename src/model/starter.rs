@@ -51,9 +51,10 @@ impl Starter {
 
     /// The value that a key takes unless it is chosen, or `None` where it does not apply.
     pub fn default_of(&self, key: &str) -> Option<&'static str> {
+        let suited = self.kind().ok().and_then(|listed| listed.starter.iter().find(|(name, _)| *name == key));
         let shape = self.kind().map_or(Shape::Bus, |listed| listed.kind.shape);
         let (is_lan, is_drawn) = (shape != Shape::Servers, self.traffic.is_none());
-        match key {
+        let usual = match key {
             "kind" => Some(usual_kind()),
             "stations" if is_lan => Some("20"),
             "length" if is_lan => Some("1 km"),
@@ -61,7 +62,8 @@ impl Starter {
             "load" if is_drawn => Some("0.3"),
             "size" if is_drawn => Some(if is_lan { "uniform(64 B, 1500 B)" } else { "exponential(500 B)" }),
             _ => None,
-        }
+        };
+        usual.map(|usual| suited.map_or(usual, |(_, value)| value))
     }
 
     /// The model's text, once it is known to build and its traffic file to read.
@@ -106,7 +108,7 @@ impl Starter {
     }
 
     fn text(&self) -> Result<String> {
-        let Listed { kind, keys: network_keys } = self.kind()?;
+        let Listed { kind, keys: network_keys, .. } = self.kind()?;
         let name = if kind.shape == Shape::Servers { "link" } else { "lan" };
         let chosen = |key: &'static str, value: &Option<String>| {
             Some((key, value.clone().or(self.default_of(key).map(str::to_owned))?))

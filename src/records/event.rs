@@ -254,6 +254,7 @@ impl Profile {
     pub(crate) fn admit_own_stations(&mut self, link_type: Option<u16>) {
         let of_medium = if self.ring().is_some() { EventSet::RING } else { EventSet::CSMA_CD };
         (self.own_stations, self.events) = (true, self.events.and(EventSet::OWN_STATION).and(of_medium));
+        self.keeps_rules = false;
         if let Some(link_type) = link_type {
             self.framing = Framing { link_type, header: Vec::new() };
         }

@@ -8,6 +8,7 @@ use super::logic::{Factory, Logic};
 use super::setting::{BitRate, Bits, Setting};
 use crate::kernel::Duration;
 use crate::methods::kinds;
+use crate::methods::method::protocol;
 use crate::model::keys::{self, Form, Key};
 use crate::model::profile::Shape;
 use crate::model::suggest::{hint, quote};
@@ -41,6 +42,7 @@ use crate::{Error, Result};
 #[must_use = "a kind does nothing until it is registered"]
 pub struct Kind {
     pub(crate) name: &'static str,
+    pub(crate) aliases: Vec<&'static str>,
     pub(crate) shape: Shape,
     pub(crate) is_serial: bool,
     /// `None` if each run brings its own.
@@ -49,6 +51,9 @@ pub struct Kind {
     pub(crate) defaults: Vec<(&'static str, &'static str)>,
     /// Each with its key.
     pub(crate) checks: Vec<(&'static str, Check)>,
+    /// What `lansim new` writes.
+    pub(crate) starter: Vec<(&'static str, &'static str)>,
+    pub(crate) protocol: Option<protocol::Read>,
 }
 
 pub(crate) type Check = Arc<dyn Fn(&str, BitRate) -> Result<()> + Send + Sync>;
@@ -73,8 +78,19 @@ impl Kind {
     }
 
     pub(crate) fn bare_bus(name: &'static str) -> Self {
-        let (keys, defaults, checks) = Default::default();
-        Self { name, shape: Shape::Bus, is_serial: false, logic: None, keys, defaults, checks }
+        let (aliases, keys, defaults, checks, starter, protocol) = Default::default();
+        Self {
+            name,
+            aliases,
+            shape: Shape::Bus,
+            is_serial: false,
+            logic: None,
+            keys,
+            defaults,
+            checks,
+            starter,
+            protocol,
+        }
     }
 
     pub(crate) fn bare_serial(name: &'static str) -> Self {
@@ -99,6 +115,30 @@ impl Kind {
         let example = if is_bare { default } else { format!("{default:?}").leak() };
         self.keys.push(keys::key(name, Form::Each, example, about).or(default));
         self.require(name, "", |_: &T| true)
+    }
+
+    /// Adds a key with no default, whose value is a list of any length, or one item alone. `example` is in TOML.
+    /// Stations read it with [`Node::settings`](super::Node::settings).
+    pub fn list<T: Setting>(mut self, name: &'static str, example: &'static str, about: &'static str) -> Self {
+        self.keys.push(keys::key(name, Form::List, example, about));
+        self.require(name, "", |_: &T| true)
+    }
+
+    /// Gives it another name that models may use.
+    pub fn alias(mut self, alias: &'static str) -> Self {
+        self.aliases.push(alias);
+        self
+    }
+
+    /// What `lansim new` writes for `stations`, `rate`, `length`, `load` or `size`, in place of its usual value.
+    pub fn starter(mut self, key: &'static str, value: &'static str) -> Self {
+        self.starter.push((key, value));
+        self
+    }
+
+    /// Gives it rules, formulas, warnings and limits of its own.
+    pub(crate) fn protocol(self, read: protocol::Read) -> Self {
+        Self { protocol: Some(read), ..self }
     }
 
     /// Refuses the values of one of its keys that fail a test. `what` follows "must be".

@@ -84,7 +84,22 @@ impl Node {
             },
             Some(value) => value,
         };
-        self.parse(&text.as_str().map_or_else(|| text.to_string(), str::to_owned))
+        self.parse_json(text)
+    }
+
+    /// Every item of a key of its network: one if the model gives no list, and none if the key has no value.
+    #[track_caller]
+    pub fn settings<T: Setting>(&self, key: &str) -> Vec<T> {
+        let items = match self.topology.model().network_key(self.network(), key) {
+            Some(Value::Array(items)) => items,
+            value => value.map(std::slice::from_ref).unwrap_or_default(),
+        };
+        items.iter().map(|item| self.parse_json(item)).collect()
+    }
+
+    #[track_caller]
+    fn parse_json<T: Setting>(&self, value: &Value) -> T {
+        self.parse(&value.as_str().map_or_else(|| value.to_string(), str::to_owned))
     }
 
     /// Reads a value as a model gives one, such as `"300 bit"` for a time at this network's rate.

@@ -51,18 +51,21 @@ impl Theory {
         let topology = LazyCell::new(|| Topology::new(model));
         let struck: BTreeMap<_, _> = model.faults.iter().rev().flat_map(|fault| networks_of(model, fault)).collect();
         for (index, (network, classes)) in model.networks.iter().zip(offered::by_network(model)).enumerate() {
-            let solution = match &classes {
+            let mut solution = match &classes {
                 Err(reason) => Solution::none(reason.clone()),
                 Ok(_) if struck.contains_key(&index) => {
                     Solution::none(format!("it has the fault `{}`", struck[&index]))
                 }
                 Ok(_) if network.bit_errors.is_some() => Solution::none("bit errors damage some of its frames".into()),
                 // Its kind's formulas hold for that kind's own stations alone.
-                Ok(_) if network.profile.own_stations => {
+                Ok(_) if network.profile.own_stations && !network.profile.keeps_rules => {
                     Solution::none("lansim has no formula for when its stations send".into())
                 }
                 Ok(classes) => method::of(network).theory(network, classes, &|| topology.along_cable(network)),
             };
+            if let Some(protocol) = method::protocol(network).filter(|_| !network.profile.fallible) {
+                solution.extras.extend(protocol.figures(&topology, network));
+            }
             Publisher { theory: &mut theory, network, classes: &classes.unwrap_or_default() }.publish(solution);
         }
         theory.values.sort_by(|a, b| order(a.scope, &a.name).cmp(&order(b.scope, &b.name)));

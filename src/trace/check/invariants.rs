@@ -40,3 +40,16 @@ pub trait Invariants: DynClone + Send + Sync + UnwindSafe + RefUnwindSafe {
     fn overdue(&mut self, run: &mut RunState, station: StationId, due: Time);
 }
 dyn_clone::clone_trait_object!(Invariants);
+
+/// A protocol's rules for one network, beside the general ones. They watch, and leave the frames' places to those.
+pub trait OwnRules: DynClone + Send + Sync + UnwindSafe + RefUnwindSafe {
+    /// Takes each record of the network's stations, remarks too, before the general rules do.
+    fn record(&mut self, run: &mut RunState, record: &Record);
+
+    /// A fault that concerns the network starts, strikes or ends.
+    fn fault(&mut self, _: &mut RunState, _: &Fault, _: Turn) {}
+
+    /// Answers an alarm for one of its stations, which may be another's or stale.
+    fn overdue(&mut self, _: &mut RunState, _: StationId, _due: Time) {}
+}
+dyn_clone::clone_trait_object!(OwnRules);

@@ -41,7 +41,7 @@ mod violation;
 
 use faults::Schedule;
 use general::General;
-use invariants::Invariants;
+use invariants::{Invariants, OwnRules};
 use replies::Replies;
 pub use rule::Rule;
 use state::{RunState, Watch, report};
@@ -62,6 +62,8 @@ use crate::records::{DropReason, Event, Record};
 pub struct Checker {
     run: RunState,
     networks: Vec<Box<dyn Invariants>>,
+    /// By network.
+    own_rules: Vec<Option<Box<dyn OwnRules>>>,
     history: History,
     next_seq: u64,
     /// The frame that the last record brought to a station which must refuse it.
@@ -106,9 +108,14 @@ impl Checker {
         };
         let networks = run.topology.model().networks.iter().map(rules).collect();
         let model = run.topology.model();
+        let own_rules = |network: &Network| {
+            let protocol = method::protocol(network).filter(|_| network.profile.keeps_rules || run.is_strict)?;
+            protocol.rules(&run.topology, network)
+        };
+        let own_rules = model.networks.iter().map(own_rules).collect();
         let schedule = model.networks.iter().any(|it| it.profile.fallible).then(|| Box::new(Schedule::new(model)));
         let replies = model.traffic.iter().any(|traffic| traffic.replies.is_some()).then(Box::default);
-        Self { run, networks, history: History::default(), next_seq: 0, refusal: None, schedule, replies }
+        Self { run, networks, own_rules, history: History::default(), next_seq: 0, refusal: None, schedule, replies }
     }
 
     /// Lets a rule be broken from now on, for logic that departs from the standard on purpose.
@@ -138,8 +145,12 @@ impl Checker {
         self.advance_to(record.time());
         self.run.blame = blame;
         if !record.is_of(&self.run.topology) {
-            self.run.report(Rule::State, format!("record {} is not of this model", record.seq()));
-        } else if !(self.take_under_faults(record) || is_remark(record) || self.take_for_replies(record)) {
+            return self.run.report(Rule::State, format!("record {} is not of this model", record.seq()));
+        }
+        if let Some(rules) = &mut self.own_rules[self.run.topology.network_of(record.entity()).index()] {
+            rules.record(&mut self.run, record);
+        }
+        if !(self.take_under_faults(record) || is_remark(record) || self.take_for_replies(record)) {
             self.apply(record);
         }
     }
@@ -159,6 +170,9 @@ impl Checker {
             for network in networks {
                 self.networks[network.index()].advance(run);
                 self.networks[network.index()].fault(run, &fault, turn);
+                if let Some(rules) = &mut self.own_rules[network.index()] {
+                    rules.fault(run, &fault, turn);
+                }
             }
         }
         run.check_is_on(record);
@@ -239,6 +253,9 @@ impl Checker {
                 Watch::Station(station) => {
                     let network = self.run.topology.network_of(station);
                     self.networks[network.index()].overdue(&mut self.run, station, alarm.due);
+                    if let Some(rules) = &mut self.own_rules[network.index()] {
+                        rules.overdue(&mut self.run, station, alarm.due);
+                    }
                 }
             }
         }

@@ -38,6 +38,7 @@ pub fn model(resolved: &Value, profiles: &Map<String, Value>) -> Result<Model> {
             let logged = parse(json).map_err(|cause| damaged(&network.name, &cause.to_string()))?;
             network.profile.admit_own_stations(None);
             network.profile.framing = logged.framing;
+            network.profile.keeps_rules = logged.keeps_rules;
         }
         misfit(network).map_or(Ok(()), |fault| Err(damaged(&network.name, fault)))?;
     }

@@ -1,6 +1,10 @@
 //! The seam between an access method and the rest of the crate.
 
+pub mod protocol;
+
 use std::any::Any;
+
+pub use protocol::{Carried, Protocol};
 
 use crate::Result;
 use crate::model::keys::Key;
@@ -8,7 +12,7 @@ use crate::model::profile::{Profile, Shape};
 use crate::model::resolve::section::Section;
 use crate::model::spec::{Network, Opaque};
 use crate::model::wiring::Wiring;
-use crate::model::{Rate, StationId, Topology};
+use crate::model::{StationId, Topology};
 use crate::net::site::Site;
 use crate::theory::offered::Class;
 use crate::theory::solution::Solution;
@@ -32,17 +36,6 @@ pub struct Kind {
 
 /// Reads a kind's own keys.
 pub type Read = &'static (dyn Fn(&Section, &Wiring) -> Result<(Box<dyn Method>, Profile)> + Sync);
-
-/// The frames or fragments that the traffic may bring to a network.
-#[derive(Clone, Copy)]
-pub struct Carried {
-    pub rate: Rate,
-    /// Bits, overhead included.
-    pub shortest: u64,
-    pub longest: u64,
-    /// Whether more than one station may send.
-    pub contend: bool,
-}
 
 /// An access method, with the parameters that one network gives it.
 pub trait Method: Any + Send + Sync {
@@ -74,6 +67,11 @@ pub trait Method: Any + Send + Sync {
     fn priorities_key(&self) -> Option<&'static str> {
         None
     }
+
+    /// What a kind on the public interface knows beyond its stations.
+    fn protocol(&self) -> Option<&dyn Protocol> {
+        None
+    }
 }
 
 /// As a model holds it. The model lies below every part that a method has, so it cannot name the trait.
@@ -84,6 +82,11 @@ pub fn opaque(method: Box<dyn Method>) -> Opaque {
 /// A network's access method.
 pub fn of(network: &Network) -> &dyn Method {
     &**network.method.get::<Box<dyn Method>>().expect("`opaque` made it")
+}
+
+/// A network's protocol, if its kind is on the public interface and has one.
+pub fn protocol(network: &Network) -> Option<&dyn Protocol> {
+    of(network).protocol()
 }
 
 /// Whether a network's method is of this type.

@@ -1,0 +1,56 @@
+//! What a kind on the public interface knows beyond its stations.
+
+use std::any::Any;
+
+use crate::Result;
+use crate::model::Rate;
+use crate::model::Topology;
+use crate::model::profile::Profile;
+use crate::model::resolve::section::Section;
+use crate::model::spec::Network;
+use crate::model::wiring::Wiring;
+use crate::theory::offered::Class;
+use crate::theory::solution::{Extra, Solution};
+use crate::trace::check::invariants::OwnRules;
+
+/// Reads a network's keys as a whole, once each has passed its own checks. It may refuse them, and change the profile.
+pub type Read = fn(&Section, &Wiring, &mut Profile) -> Result<Box<dyn Protocol>>;
+
+/// The frames or fragments that the traffic may bring to a network.
+#[derive(Clone, Copy)]
+pub struct Carried {
+    pub rate: Rate,
+    /// Bits, overhead included.
+    pub shortest: u64,
+    pub longest: u64,
+    /// Whether more than one station may send.
+    pub contend: bool,
+}
+
+/// A protocol, with the parameters that one network gives it.
+pub trait Protocol: Any + Send + Sync {
+    /// Its rules, which hold beside the general ones unless a program has put stations of its own on the network.
+    fn rules(&self, _: &Topology, _: &Network) -> Option<Box<dyn OwnRules>> {
+        None
+    }
+
+    /// What formulas say of this traffic.
+    fn theory(&self, _: &Network, _: &[Class]) -> Solution {
+        Solution::none("lansim has no formula for when its stations send".into())
+    }
+
+    /// What formulas say of the network without faults, even where its traffic is beyond them.
+    fn figures(&self, _: &Topology, _: &Network) -> Vec<Extra> {
+        Vec::new()
+    }
+
+    /// Warnings about what is legal, but seldom meant.
+    fn advice(&self, _: &Network, _: Option<Carried>) -> Vec<String> {
+        Vec::new()
+    }
+
+    /// The most bits in one frame, `overhead` included, and why, as a clause. A longer `size` is refused.
+    fn longest_frame(&self) -> Option<(u64, &'static str)> {
+        None
+    }
+}
