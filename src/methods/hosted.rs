@@ -1,6 +1,6 @@
 //! The access method of any kind that is written on the public interface.
 
-use super::method::{self, Carried, Method, Protocol};
+use super::method::{self, Carried, Method, Protocol, Repertoire};
 use crate::kernel::Duration;
 use crate::model::keys::Form;
 use crate::model::profile::{EventSet, Medium, Profile, RingDelays, Serial, Shape};
@@ -92,7 +92,7 @@ fn read(kind: &Kind, section: &Section, wiring: &Wiring) -> Result<(Box<dyn Meth
     let protocol = kind.protocol.map(|read| read(section, wiring, &mut profile)).transpose()?;
     profile.keeps_rules = protocol.is_some();
     let stations = kind.logic.as_ref().map(|logic| logic.factory.clone());
-    Ok((Box::new(Hosted { stations, protocol }), profile))
+    Ok((Box::new(Hosted { stations, protocol, repertoire: kind.repertoire.clone() }), profile))
 }
 
 /// The keys that describe the medium itself, and so have one value for all stations.
@@ -112,6 +112,7 @@ pub struct Hosted {
     /// `None` on a bare medium.
     stations: Option<Factory>,
     protocol: Option<Box<dyn Protocol>>,
+    repertoire: Repertoire,
 }
 
 impl Hosted {
@@ -151,6 +152,10 @@ impl Method for Hosted {
 
     fn longest_frame(&self) -> Option<(u64, &'static str)> {
         self.protocol()?.longest_frame()
+    }
+
+    fn repertoire(&self, _: &Network) -> Repertoire {
+        self.repertoire.clone()
     }
 
     fn protocol(&self) -> Option<&dyn Protocol> {

@@ -8,7 +8,7 @@ use super::logic::{Factory, Logic};
 use super::setting::{BitRate, Bits, Setting};
 use crate::kernel::Duration;
 use crate::methods::kinds;
-use crate::methods::method::protocol;
+use crate::methods::method::{Repertoire, protocol};
 use crate::model::keys::{self, Form, Key};
 use crate::model::profile::Shape;
 use crate::model::suggest::{hint, quote};
@@ -54,6 +54,7 @@ pub struct Kind {
     /// What `lansim new` writes.
     pub(crate) starter: Vec<(&'static str, &'static str)>,
     pub(crate) protocol: Option<protocol::Read>,
+    pub(crate) repertoire: Repertoire,
 }
 
 pub(crate) type Check = Arc<dyn Fn(&str, BitRate) -> Result<()> + Send + Sync>;
@@ -78,7 +79,7 @@ impl Kind {
     }
 
     pub(crate) fn bare_bus(name: &'static str) -> Self {
-        let (aliases, keys, defaults, checks, starter, protocol) = Default::default();
+        let (aliases, keys, defaults, checks, starter, protocol, repertoire) = Default::default();
         Self {
             name,
             aliases,
@@ -90,6 +91,7 @@ impl Kind {
             checks,
             starter,
             protocol,
+            repertoire,
         }
     }
 
@@ -133,6 +135,24 @@ impl Kind {
     /// What `lansim new` writes for `stations`, `rate`, `length`, `load` or `size`, in place of its usual value.
     pub fn starter(mut self, key: &'static str, value: &'static str) -> Self {
         self.starter.push((key, value));
+        self
+    }
+
+    /// Names the [states](super::Node::set_state) of its stations, so that `explore` can say which it has not reached.
+    pub fn states(mut self, states: &[&'static str]) -> Self {
+        self.repertoire.states.extend(states);
+        self
+    }
+
+    /// Likewise, the types of its [control frames](super::Control).
+    pub fn control_types(mut self, types: &[&'static str]) -> Self {
+        self.repertoire.control_types.extend(types);
+        self
+    }
+
+    /// The longest that its stations take to notice a fault and recover. `explore` scales its faults to this.
+    pub fn patience(mut self, patience: Duration) -> Self {
+        self.repertoire.patience = patience;
         self
     }
 

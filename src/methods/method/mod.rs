@@ -1,10 +1,12 @@
 //! The seam between an access method and the rest of the crate.
 
 pub mod protocol;
+mod repertoire;
 
 use std::any::Any;
 
 pub use protocol::{Carried, Protocol};
+pub use repertoire::Repertoire;
 
 use crate::Result;
 use crate::model::keys::Key;
@@ -66,6 +68,10 @@ pub trait Method: Any + Send + Sync {
     /// The key that would give it more priorities.
     fn priorities_key(&self) -> Option<&'static str> {
         None
+    }
+
+    fn repertoire(&self, _: &Network) -> Repertoire {
+        Repertoire::default()
     }
 
     /// What a kind on the public interface knows beyond its stations.
