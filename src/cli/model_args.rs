@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::model::suggest::{quote, shell_path};
+use crate::model::suggest::shell_path;
 use crate::model::{Draft, shipped};
 use crate::{Error, Model, Result};
 
@@ -25,13 +25,7 @@ impl ModelArgs {
             Some("-") => Draft::read(std::io::stdin(), "standard input")?,
             _ => Draft::load(&self.model).map_err(|error| self.with_hint(error))?,
         };
-        for setting in &self.set {
-            let (key, value) = setting.split_once('=').ok_or_else(|| {
-                Error::new(format!("the setting {} has no value", quote(setting)))
-                    .with_help("write --set KEY=VALUE, such as --set run.frames=1000")
-            })?;
-            draft.set(key, value)?;
-        }
+        self.set.iter().try_for_each(|setting| draft.apply(setting))?;
         if let Some(seed) = self.seed {
             draft.set("run.seed", &seed.to_string())?;
         }

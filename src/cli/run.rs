@@ -12,6 +12,7 @@ use crate::report::{html, text};
 use crate::run::study::{Combiner, Replication, Study};
 use crate::trace::check::{Checker, Violation};
 use crate::trace::log::refuse_overwrite;
+use crate::trace::require::{Breach, Judge};
 use crate::{Error, Model, Result, Results, Simulation, output};
 
 /// Between looks at Ctrl-C and the progress bar.
@@ -51,9 +52,11 @@ pub fn main(args: Args) -> Result<Outcome> {
     let draft = args.model.draft()?;
     let model = draft.build()?;
     args.check_outputs(&model)?;
-    let results = match args.simulate(&model)? {
+    let mut breaches = Vec::new();
+    let results = match args.simulate(&model, &mut breaches)? {
         Ok(results) => results,
         Err(violation) => {
+            breaches.iter().for_each(console::error);
             console::error(violation);
             return Ok(Outcome::CheckFailed);
         }
@@ -71,8 +74,19 @@ pub fn main(args: Args) -> Result<Outcome> {
     if args.log.is_some() && model.run.replications > 1 {
         console::note(format_args!("the log holds the first of the {} replications", model.run.replications));
     }
+    breaches.iter().for_each(console::error);
+    if breaches.is_empty() && results.complete && !model.requirements.is_empty() {
+        let names: Vec<_> = model.requirements.iter().map(|requirement| format!("`{}`", requirement.name)).collect();
+        console::note(format_args!("every requirement holds: {}", names.join(", ")));
+    }
     page.and(printed)?;
-    Ok(if results.complete { Outcome::Done } else { Outcome::Interrupted })
+    Ok(if !breaches.is_empty() {
+        Outcome::CheckFailed
+    } else if results.complete {
+        Outcome::Done
+    } else {
+        Outcome::Interrupted
+    })
 }
 
 impl Args {
@@ -93,35 +107,50 @@ impl Args {
         self.html.as_deref().map_or(Ok(()), output::check_writable)
     }
 
-    fn simulate(&self, model: &Model) -> Result<Result<Results, Violation>> {
+    /// Adds the first breach of each requirement to `breaches`.
+    fn simulate(&self, model: &Model, breaches: &mut Vec<String>) -> Result<Result<Results, Violation>> {
         let interrupt = console::catch_interrupt();
         let bar = console::progress_bar(BAR_LENGTH);
         let progress = |share: f64| bar.set_position((share * BAR_LENGTH as f64) as u64);
         let study = Study::new(model).stability(self.stability).interrupt(interrupt).progress(&progress);
         let study = self.jobs.map_or(study, |jobs| study.jobs(jobs.get()));
-        if self.log.is_none() && !self.check {
+        let judges_all = self.check || !model.requirements.is_empty();
+        if self.log.is_none() && !judges_all {
             return study.run().map(Ok);
         }
-        let mut combiner = Combiner::new(model);
+        let (mut combiner, mut broken, mut unmatched) = (Combiner::new(model), Vec::new(), None::<Vec<Breach>>);
         for number in 0..model.run.replications {
             let mut simulation = study.simulation(number)?;
+            let mut judge = Judge::new(simulation.topology())?;
             let log = self.log.as_ref().filter(|_| number == 0).map(|path| simulation.log_to(path)).transpose()?;
             let progress = |share: f64| progress((number as f64 + share) / model.run.replications as f64);
-            let watched = watch(&mut simulation, self.check, interrupt, progress);
+            let watched = watch(&mut simulation, self.check, &mut judge, interrupt, progress);
+            for breach in judge.take_breaches() {
+                if !broken.contains(&breach.requirement.name) {
+                    let place =
+                        if model.run.replications > 1 { format!("in replication {number}, ") } else { String::new() };
+                    breaches.push(format!("{place}{breach}"));
+                    broken.push(breach.requirement.name.clone());
+                }
+            }
+            // One replication is enough for a `sometimes`.
+            let left = unmatched.get_or_insert_with(|| judge.unmatched().collect());
+            left.retain(|earlier| judge.unmatched().any(|it| it.requirement.name == earlier.requirement.name));
             // A run that went wrong is the one whose log is wanted.
             let logged = log.map_or(Ok(()), |log| log.finish(&simulation));
             if let Err(violation) = watched.and_then(|verdict| logged.map(|()| verdict))? {
                 return Ok(Err(violation));
             }
-            if !self.check {
+            if !judges_all {
                 return study.run_after(&simulation).map(Ok);
             }
             combiner.add(Replication::of(&simulation, number)?)?;
             if interrupt.load(Ordering::Relaxed) {
-                break;
+                return combiner.finish().map(Ok);
             }
         }
-        combiner.finish().map(Ok)
+        breaches.extend(unmatched.iter().flatten().map(Breach::to_string));
+        if self.stability { study.run().map(Ok) } else { combiner.finish().map(Ok) }
     }
 }
 
@@ -129,6 +158,7 @@ impl Args {
 fn watch(
     simulation: &mut Simulation,
     check: bool,
+    judge: &mut Judge,
     interrupt: &AtomicBool,
     progress: impl Fn(f64),
 ) -> Result<Result<(), Violation>> {
@@ -137,9 +167,13 @@ fn watch(
     while verdict.is_ok() && !simulation.is_finished() && !interrupt.load(Ordering::Relaxed) {
         simulation.run_until_record(|record| {
             verdict = checker.as_mut().map_or(Ok(()), |checker| checker.check(record));
+            judge.observe(record);
             verdict.is_err() || record.seq().is_multiple_of(RECORDS_PER_LOOK)
         })?;
         progress(simulation.progress().unwrap_or(0.0));
+    }
+    if verdict.is_ok() {
+        judge.finish(simulation.now(), simulation.has_come_to_rest());
     }
     let finish = |mut checker: Checker| checker.finish(simulation.now(), simulation.frames_held());
     Ok(verdict.and_then(|()| checker.map_or(Ok(()), finish)))

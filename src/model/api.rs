@@ -101,7 +101,7 @@ impl Model {
         draft.root.retain(|section, _| keys::TOP_LEVEL.contains(&section.as_str()));
         for (section, node) in &mut draft.root {
             if let Some(known) = catalog::of_section(section) {
-                keep_known(node, known, section != "run");
+                keep_known(node, known, !keys::UNNAMED.contains(&section.as_str()));
             }
             if let ("network", Value::Table(networks)) = (section.as_str(), &mut node.value) {
                 for (name, profile) in profiles {

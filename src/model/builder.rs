@@ -377,6 +377,45 @@ impl Traffic {
     }
 }
 
+section! {
+    /// What must hold of every run.
+    Requirement {
+        /// The traffic that it concerns.
+        traffic: impl Display => text,
+    }
+}
+
+impl Requirement {
+    /// No record matches this [pattern](crate::testkit#patterns).
+    pub fn never(pattern: &str) -> Self {
+        Self(Keys::new()).with("never", text(pattern))
+    }
+
+    /// Some record matches it.
+    pub fn sometimes(pattern: &str) -> Self {
+        Self(Keys::new()).with("sometimes", text(pattern))
+    }
+
+    /// Every frame waits less, and none is dropped.
+    pub fn wait_below(limit: impl Display) -> Self {
+        Self(Keys::new()).with("wait_below", text(limit))
+    }
+
+    /// Every frame is delivered in less.
+    pub fn latency_below(limit: impl Display) -> Self {
+        Self(Keys::new()).with("latency_below", text(limit))
+    }
+
+    /// So soon after the last fault, each sender that can gets a frame delivered.
+    pub fn recovers_within(limit: impl Display) -> Self {
+        Self(Keys::new()).with("recovers_within", text(limit))
+    }
+
+    pub(crate) fn keys(self) -> Keys {
+        self.0
+    }
+}
+
 /// A model being put together. [`Model::builder`] starts one.
 #[derive(Clone, Debug)]
 #[must_use]
@@ -417,6 +456,11 @@ impl ModelBuilder {
     /// Adds a fault.
     pub fn fault(self, name: impl Display, fault: Fault) -> Self {
         self.add("fault", &name.to_string(), fault.0)
+    }
+
+    /// Adds a requirement.
+    pub fn require(self, name: impl Display, requirement: Requirement) -> Self {
+        self.add("require", &name.to_string(), requirement.0)
     }
 
     /// Adds a route.

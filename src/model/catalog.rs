@@ -19,6 +19,8 @@ pub fn of_section(section: &str) -> Option<&'static [Key]> {
         "route" => keys::ROUTE,
         "traffic" => keys::TRAFFIC,
         "fault" => keys::FAULT,
+        "require" => keys::REQUIRE,
+        "explore" => keys::EXPLORE,
         _ => return None,
     })
 }

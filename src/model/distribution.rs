@@ -45,8 +45,17 @@ impl Distribution {
         }
     }
 
+    /// Whether a draw can give this value.
+    pub(crate) fn allows(&self, value: u128) -> bool {
+        match self {
+            Self::Pmf(masses) => masses.iter().any(|(own, mass)| *own == value && *mass > 0.0),
+            Self::Sequence(_) => false,
+            _ => value >= self.least() && self.greatest().is_none_or(|greatest| value <= greatest),
+        }
+    }
+
     /// A bound that no draw falls below.
-    pub(super) fn least(&self) -> u128 {
+    pub(crate) fn least(&self) -> u128 {
         match self {
             Self::Constant(least) | Self::Uniform { low: least, .. } => *least,
             Self::Exponential { .. } => 0,

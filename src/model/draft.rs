@@ -7,7 +7,6 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 use std::sync::Arc;
 
-#[cfg(feature = "cli")]
 use super::axis::Axis;
 use super::source::{Origin, Source};
 use super::spec::Model;
@@ -65,6 +64,11 @@ impl Draft {
         Self::from_node(Node::from_json(json))
     }
 
+    /// Its keys as they are written, with no default.
+    pub(crate) fn to_json(&self) -> serde_json::Value {
+        self.root.iter().map(|(key, node)| (key.clone(), node.to_json())).collect()
+    }
+
     fn from_node(node: Node) -> Result<Self> {
         let Value::Table(root) = node.value else { return Err(Error::new("a model must be a table of keys")) };
         Ok(Self { root, path: None })
@@ -81,6 +85,15 @@ impl Draft {
         setting::apply(&mut self.root, key, node.as_ref()).map_err(|error| origin.blame(error))
     }
 
+    /// As [`set`](Self::set), for `KEY=VALUE`.
+    pub(crate) fn apply(&mut self, setting: &str) -> Result<()> {
+        let (key, value) = setting.split_once('=').ok_or_else(|| {
+            Error::new(format!("the setting {} has no value", super::suggest::quote(setting)))
+                .with_help("write --set KEY=VALUE, such as --set run.frames=1000")
+        })?;
+        self.set(key, value)
+    }
+
     /// A value that is written as for [`Draft::set`].
     #[cfg(feature = "cli")]
     pub(crate) fn value_of(text: &str) -> serde_json::Value {
@@ -94,7 +107,6 @@ impl Draft {
     }
 
     /// Sets an axis's key to one of its values. Errors point at where that value was given.
-    #[cfg(feature = "cli")]
     pub(crate) fn set_from(&mut self, axis: &Axis, index: usize) -> Result<()> {
         let node = axis.node(index);
         setting::apply(&mut self.root, &axis.key, Some(&node)).map_err(|error| node.origin.blame_key(error))

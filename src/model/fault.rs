@@ -19,7 +19,7 @@ impl FaultId {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Fault {
     pub name: String,
     pub id: FaultId,
@@ -75,6 +75,12 @@ impl FaultKind {
 }
 
 impl Fault {
+    /// In a run with ticks, it starts and ends as one does.
+    pub fn on_tick(self, tick: Option<Duration>) -> Self {
+        let at = self.at.on_tick(tick);
+        Self { at, until: self.until.map(|until| until.max(at + Duration::from_ps(1)).on_tick(tick)), ..self }
+    }
+
     /// Where its records are.
     pub fn entity(&self) -> StationId {
         self.stations[0]

@@ -12,9 +12,13 @@ pub const OVERSIZES: &[&str] = &["fragment", "drop"];
 pub const ARRIVALS: &[&str] = &["poisson", "constant", "pareto(SHAPE)", "bernoulli(SLOT)"];
 pub const BATCHES: &[&str] = &["geometric(MEAN)", "uniform(LOW, HIGH)"];
 
-pub const TOP_LEVEL: &[&str] = &["name", "run", "network", "bridge", "route", "traffic", "fault", "sweep"];
+pub const TOP_LEVEL: &[&str] =
+    &["name", "run", "network", "bridge", "route", "traffic", "fault", "require", "explore", "sweep"];
+/// The sections that come once, and so have no name.
+pub const UNNAMED: &[&str] = &["run", "explore", "sweep"];
 pub const STOPS: &[&str] = &["frames", "frames_per_station", "duration", "events"];
-pub const TIMINGS: &[&str] = &["load", "per_second", "gap", "saturated", "file", "application"];
+pub const TIMINGS: &[&str] = &["load", "per_second", "gap", "saturated", "file", "application", "sends"];
+pub const DEMANDS: &[&str] = &["never", "sometimes", "wait_below", "latency_below", "recovers_within"];
 pub const COLUMNS: &[&str] = &["time", "gap", "size", "service_time", "from", "to", "priority", "date"];
 pub const UNITS: &[&str] = &["time", "size"];
 pub const BURSTS: &[&str] = &["good", "bad", "bit_error_rate"];
@@ -36,8 +40,8 @@ pub enum Form {
     List,
     /// Any one value for all stations, or a list with one for each.
     Each,
-    /// A list, or a table of weights.
-    Weights,
+    /// A list or a table, whose entries are the key's own affair.
+    Nested,
     /// A table with some of these keys.
     Table(&'static [&'static str]),
 }
@@ -88,7 +92,7 @@ impl Key {
     }
 }
 
-use Form::{Choice, Flag, List, Number, Table, Text, Weights, Whole};
+use Form::{Choice, Flag, List, Nested, Number, Table, Text, Whole};
 
 #[rustfmt::skip]
 pub const RUN: &[Key] = &[
@@ -165,7 +169,7 @@ pub const ROUTE: &[Key] = &[
 #[rustfmt::skip]
 pub const TRAFFIC: &[Key] = &[
     key("from", List, r#""lan.0-9""#, "The senders: a network, a station, a range, or a list of these."),
-    key("to", Weights, r#""lan.3""#, "The destinations, like from, or a table of weights over them."),
+    key("to", Nested, r#""lan.3""#, "The destinations, like from, or a table of weights over them."),
     key("load", Number, "0.5", "Offered bits of all these senders, over their network's rate."),
     key("per_second", Number, "100", "Frames a second at each sender."),
     key("gap", Text, r#""exponential(5 ms)""#, "The distribution of times between frames at each sender."),
@@ -183,6 +187,7 @@ pub const TRAFFIC: &[Key] = &[
     key("count", Whole, "100", "The most frames at each sender.").optional(),
     key("broadcast", Flag, "true", "The frames are for every other station; with file, those for group addresses are."),
     key("application", Text, r#""echo""#, "The frames come from a program's own application of this name."),
+    key("sends", Nested, r#"[{ at = "1 ms", from = "lan.0", to = "lan.1", size = "64 B" }]"#, "The frames, written out one by one."),
     key("reply", Text, r#""64 B""#, "The size of the frame with which the destination answers each one.").optional().unlisted(),
     key("reply_delay", Text, r#""1 ms""#, "From a frame's delivery until its reply arrives. None by default."),
     key("window", Whole, "1", "The most unanswered frames at each sender.").unlimited().unlisted(),
@@ -201,19 +206,58 @@ pub const FAULT: &[Key] = &[
     key("flip", List, "[8, 9]", "For damage: the data bits that change, from 0 and lowest first. One is drawn by default."),
 ];
 
+/// Of one item of a traffic's `sends`.
+#[rustfmt::skip]
+pub const SEND: &[Key] = &[
+    key("at", Text, r#""1 ms""#, "When it arrives, from the traffic's start."),
+    key("from", Text, r#""lan.0""#, "Its sender."),
+    key("to", Text, r#""lan.1""#, "Its destination."),
+    key("broadcast", Flag, "true", "Instead of to: it is for every other station."),
+    key("size", Text, r#""64 B""#, "Its size."),
+    key("service_time", Text, r#""1 s""#, "Instead of size, for queues."),
+    key("priority", Whole, "1", "The traffic's by default."),
+];
+
+#[rustfmt::skip]
+pub const REQUIRE: &[Key] = &[
+    key("traffic", Text, r#""data""#, "The traffic that it concerns. All by default."),
+    key("never", Text, r#""drop reason=attempts""#, "No record matches this pattern."),
+    key("sometimes", Text, r#""collision""#, "Some record matches this pattern."),
+    key("wait_below", Text, r#""5 ms""#, "Every frame waits less, and none is dropped."),
+    key("latency_below", Text, r#""5 ms""#, "Every frame is delivered in less."),
+    key("recovers_within", Text, r#""3 s""#, "So soon after the last fault, each sender that can gets a frame delivered."),
+];
+
+#[rustfmt::skip]
+pub const EXPLORE: &[Key] = &[
+    key("faults", List, r#"["off", "noise"]"#, "The kinds of fault to draw, or all. None by default."),
+    key("most_faults", Whole, "4", "The most that are drawn for one case.").or("4"),
+    key("targets", List, r#"["lan.1-3"]"#, "The stations, networks and bridges that they may strike. All by default."),
+    key("longest", Text, r#""10 ms""#, "The longest that one lasts. By default the protocols' timers decide."),
+    key("then", Text, r#""8 s""#, "How long a case runs on after its last fault and frame, if no requirement needs longer. By default the protocols' timers decide."),
+    key("frames", Whole, "500", "About how many frames a case has before and between its faults."),
+    key("vary", Nested, r#"{ "network.lan.stations" = "2..12:1" }"#, "Dotted keys, each with the values that cases draw from."),
+    key("states", List, r#"["idle", "holding"]"#, "The states of your own stations, so that those which no case reaches are listed."),
+    key("most_steps", Whole, "2000000", "The timers and messages after which a case is cut off as a hang or a flood.").or("2000000"),
+    key("found", Text, r#""one-token""#, "In a saved case: what it was saved for."),
+    key("changed", List, r#"["network.lan.stations=2"]"#, "In a saved case: how its networks differ from the model's."),
+];
+
 /// Whether two keys of one section cannot both be given.
 pub fn exclude_each_other(one: &str, other: &str) -> bool {
     const GROUPS: &[&[&str]] = &[
         TIMINGS,
         &["buffer", "capacity"],
         &["length", "spacing"],
-        &["size", "service_time", "file", "application"],
-        &["arrivals", "gap", "saturated", "file", "application"],
-        &["batch", "saturated", "file", "application"],
-        &["columns", "load", "per_second", "gap", "saturated", "application"],
-        &["units", "load", "per_second", "gap", "saturated", "application"],
-        &["to", "application"],
-        &["broadcast", "application"],
+        DEMANDS,
+        &["size", "service_time", "file", "application", "sends"],
+        &["arrivals", "gap", "saturated", "file", "application", "sends"],
+        &["batch", "saturated", "file", "application", "sends"],
+        &["columns", "load", "per_second", "gap", "saturated", "application", "sends"],
+        &["units", "load", "per_second", "gap", "saturated", "application", "sends"],
+        &["from", "sends"],
+        &["to", "application", "sends"],
+        &["broadcast", "application", "sends"],
         &["stop", "application"],
         &["count", "application"],
         &["reply", "application"],

@@ -23,7 +23,6 @@
 //! ```
 
 mod api;
-#[cfg(feature = "cli")]
 mod axis;
 pub mod builder;
 pub(crate) mod catalog;
@@ -40,9 +39,11 @@ pub(crate) mod profile;
 mod rate;
 pub(crate) mod recorded;
 mod repair;
+pub(crate) mod requirement;
 pub(crate) mod resolve;
 #[cfg(feature = "cli")]
 pub(crate) mod schema;
+pub(crate) mod search;
 mod setting;
 #[cfg(feature = "cli")]
 pub(crate) mod shipped;
@@ -56,7 +57,6 @@ mod tree;
 pub(crate) mod units;
 pub(crate) mod wiring;
 
-#[cfg(feature = "cli")]
 pub(crate) use axis::Axis;
 pub(crate) use distribution::Distribution;
 pub use draft::Draft;

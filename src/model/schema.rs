@@ -21,6 +21,8 @@ pub fn schema() -> Json {
     network["allOf"] = kinds::all().iter().map(kind_rule).collect();
     let mut traffic = section(keys::TRAFFIC, &[]);
     traffic["anyOf"] = keys::TIMINGS.iter().map(|key| json!({ "required": [key] })).collect();
+    let mut require = section(keys::REQUIRE, &[]);
+    require["oneOf"] = keys::DEMANDS.iter().map(|key| json!({ "required": [key] })).collect();
     json!({
         "$schema": "http://json-schema.org/draft-07/schema#",
         "title": "lansim model",
@@ -36,6 +38,8 @@ pub fn schema() -> Json {
             "route": { "description": "Paths to take instead of the fewest hops.", "type": "array", "items": section(keys::ROUTE, &["path"]) },
             "traffic": named("The traffic, by name.", traffic),
             "fault": named("What goes wrong, by name.", section(keys::FAULT, &["kind", "target"])),
+            "require": named("What must hold, by name.", require),
+            "explore": section(keys::EXPLORE, &[]),
             "sweep": named(
                 "For `lansim sweep`: dotted keys, each with a list of values or a range { from, to, step }.",
                 json!({ "type": ["array", "object", "string", "number"] }),
@@ -62,7 +66,7 @@ fn property(key: &Key) -> Json {
         Form::Each => {
             json!({ "type": ["array", "string", "number", "boolean"], "items": { "type": ["string", "number", "boolean"] } })
         }
-        Form::Weights => json!({ "type": ["array", "string", "object"] }),
+        Form::Nested => json!({ "type": ["array", "string", "object"] }),
         Form::Table(names) => {
             let entry = |name: &&str| ((*name).to_owned(), json!({ "type": ["string", "number"] }));
             let properties: Map<_, _> = names.iter().map(entry).collect();

@@ -20,15 +20,15 @@ pub fn apply(root: &mut Table, path: &str, node: Option<&Node>) -> Result<()> {
     };
     let blank = if section == "route" { Value::List(Vec::new()) } else { Value::Table(Table::new()) };
     let holder = root.entry(section.clone()).or_insert(Node::new(blank, Origin::Unknown));
-    if section == "run" {
+    if keys::UNNAMED.contains(&section.as_str()) {
         return put_key(table_of(holder, section)?, known, rest, node);
     }
     let (name, inner) = (&rest[0], &rest[1..]);
     if inner.is_empty() && section != "route" {
         return put_section(table_of(holder, section)?, section, name, node);
     }
-    // A fault is mostly added to a model that lacks it, key by key.
-    if section == "fault"
+    // These are mostly added to a model that lacks them, key by key.
+    if matches!(section.as_str(), "fault" | "require")
         && name != "*"
         && let Some(node) = node
     {

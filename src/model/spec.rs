@@ -14,6 +14,8 @@ use super::fault::{BitErrors, Faults};
 use super::ids::{NetworkId, StationId};
 use super::profile::Profile;
 use super::rate::Rate;
+use super::requirement::Requirement;
+use super::search::Search;
 use crate::kernel::{Duration, Time};
 
 /// A validated model: networks, bridges, traffic and how to run them.
@@ -27,9 +29,12 @@ pub struct Model {
     pub(crate) traffic: Vec<Traffic>,
     pub(crate) routes: Vec<Route>,
     pub(crate) faults: Faults,
+    /// In order of name.
+    pub(crate) requirements: Vec<Arc<Requirement>>,
+    pub(crate) search: Arc<Search>,
     /// What is legal but doubtful, such as a cable whose round trip exceeds the slot.
     pub(crate) warnings: Vec<String>,
-    /// The networks, bridges, routes, traffic and faults as a model file would give them, defaults included.
+    /// The networks, bridges, routes, traffic, faults and requirements as a model file would give them, defaults included.
     pub(super) sections: Arc<serde_json::Map<String, serde_json::Value>>,
     pub(super) recordings: Arc<super::recorded::recording::RecordingCache>,
 }
@@ -286,7 +291,7 @@ pub struct Traffic {
     pub broadcast: bool,
     pub timing: Timing,
     pub batch: Option<Batch>,
-    /// `None` exactly when the timing is a file or an application.
+    /// `None` exactly when the timing is a file, a list or an application.
     pub work: Option<Work>,
     pub priority: u8,
     pub start: Time,
@@ -327,7 +332,7 @@ impl Traffic {
     pub(super) fn is_counted(&self) -> bool {
         use Distribution::Sequence;
         self.count.is_some()
-            || matches!(self.timing, Timing::File(_) | Timing::Gap(Sequence(_)))
+            || matches!(self.timing, Timing::File(_) | Timing::Listed(_) | Timing::Gap(Sequence(_)))
             || matches!(self.work, Some(Work::Size(Sequence(_)) | Work::ServiceTime(Sequence(_))))
     }
 }
@@ -356,6 +361,23 @@ pub enum Timing {
     File(PathBuf),
     /// A program's own application, of this name, sends what and when it likes.
     Application(String),
+    /// From `sends`, in order of time.
+    Listed(Arc<[ListedFrame]>),
+}
+
+/// One frame of a traffic that is written out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct ListedFrame {
+    /// From the traffic's `start`.
+    pub at: Duration,
+    pub from: StationId,
+    /// For a broadcast, its sender.
+    pub to: StationId,
+    /// Zero if it has a service time instead.
+    pub bits: u64,
+    pub service: Duration,
+    /// `None` for its traffic's.
+    pub priority: Option<u8>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

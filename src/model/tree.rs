@@ -39,6 +39,11 @@ impl Node {
         Self { value, origin, is_setting: false }
     }
 
+    /// What stands in for a section that is left out.
+    pub fn blank() -> Self {
+        Self::new(Value::Table(Table::new()), Origin::Unknown)
+    }
+
     pub fn scalar(text: impl Into<String>, origin: Origin) -> Self {
         Self::new(Value::Scalar(text.into()), origin)
     }
@@ -142,10 +147,18 @@ pub fn to_document(root: &Table) -> toml_edit::DocumentMut {
                 let tables = items.iter().filter_map(Node::as_table).map(|table| headed(table, |_| 0));
                 toml_edit::Item::ArrayOfTables(tables.collect())
             }
-            _ => node.to_toml().into(),
+            _ => one_table_a_line(node.to_toml()).into(),
         }
     }
-    headed(root, |section| if matches!(section, "run" | "sweep") { 1 } else { 2 }).into()
+    fn one_table_a_line(mut value: toml_edit::Value) -> toml_edit::Value {
+        if let Some(list) = value.as_array_mut().filter(|list| list.iter().any(toml_edit::Value::is_inline_table)) {
+            list.iter_mut().for_each(|table| table.decor_mut().set_prefix("\n    "));
+            list.set_trailing_comma(true);
+            list.set_trailing("\n");
+        }
+        value
+    }
+    headed(root, |section| if super::keys::UNNAMED.contains(&section) { 1 } else { 2 }).into()
 }
 
 /// As a setting would give it.

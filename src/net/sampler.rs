@@ -79,6 +79,18 @@ impl Sampler {
         }
     }
 
+    /// A bound that no draw falls below.
+    pub fn least(&self) -> u128 {
+        match self {
+            Self::Constant(least) | Self::Uniform { low: least, .. } | Self::Geometric { step: least, .. } => *least,
+            Self::Exponential { .. } => 0,
+            Self::Pareto { least, .. } => *least as u128,
+            Self::Whole { low, .. } => (*low).into(),
+            Self::Table(table) => table.iter().map(|(value, _)| *value).min().unwrap_or(0),
+            Self::Sequence { values, .. } => values.iter().copied().min().unwrap_or(0),
+        }
+    }
+
     /// What `take` makes of the next value, or `None` when a sequence has ended. It is compiled into
     /// the usual case apart, where the value is known to be small.
     #[inline(always)]

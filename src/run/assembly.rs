@@ -8,7 +8,7 @@ use crate::kernel::{Kernel, ProcessId, Seeds, Time};
 use crate::methods::method;
 use crate::model::fault::Fault;
 use crate::model::recorded::Rows;
-use crate::model::spec::{Destination, Network, Timing, Traffic};
+use crate::model::spec::{Network, Timing, Traffic};
 use crate::model::{StationId, Topology};
 use crate::net::Outlet;
 use crate::net::bridge::Bridge;
@@ -195,11 +195,8 @@ impl Assembly<'_, '_> {
         let named = (!traffic.destinations.is_empty()).then(|| Destinations::new(&traffic.destinations));
         let by_network = traffic.senders.chunk_by(|a, b| self.topology.network_of(*a) == self.topology.network_of(*b));
         let outlets = by_network.flat_map(|senders| {
-            let destinations = named.clone().unwrap_or_else(|| {
-                let network = self.topology.network(senders[0]);
-                let own = network.first_station.0..network.station(network.stations).0;
-                Destinations::new(&[Destination { weight: 1.0, stations: vec![own] }])
-            });
+            let destinations =
+                named.clone().unwrap_or_else(|| Destinations::of(traffic, self.topology.network(senders[0])));
             senders.iter().map(move |sender| {
                 let address = (*sender, exchanges.unwrap_or(self.processes.stations[sender.index()]));
                 Outlet::new(self.topology, self.seeds, index as u32, address, &destinations)

@@ -10,9 +10,11 @@ use crate::kernel::{Process, Seeds};
 use crate::methods::{csma_cd, method, ring};
 use crate::model::spec::{Network, Timing, Work};
 use crate::model::{NetworkId, StationId, Topology, recorded};
+use crate::net::traffic::playback::ListedRows;
 use crate::net::{BusLogic, Message, Outlet, RingLogic};
 use crate::records::Record;
 use crate::station::{App, Logic, kind};
+use crate::trace::require::Judge;
 use crate::trace::text::stations_named;
 use crate::{Error, Model, Result};
 
@@ -24,6 +26,7 @@ pub struct SimulationBuilder<'a> {
     mirrored: bool,
     statistics: bool,
     tracing: bool,
+    most_messages: Option<u64>,
     additions: Additions<'a>,
     /// Each network that has a station of the user's own, with its link type.
     hosting: BTreeMap<NetworkId, Option<u16>>,
@@ -39,6 +42,7 @@ impl<'a> SimulationBuilder<'a> {
             mirrored: false,
             statistics: true,
             tracing: true,
+            most_messages: None,
             additions: Additions::default(),
             hosting: BTreeMap::new(),
             error: None,
@@ -67,6 +71,12 @@ impl<'a> SimulationBuilder<'a> {
     /// Whether records also go to the thread's `tracing` subscriber; on by default.
     pub fn tracing(mut self, tracing: bool) -> Self {
         self.tracing = tracing;
+        self
+    }
+
+    /// Has the run fail once it has handled so many messages.
+    pub(crate) fn most_messages(mut self, most: u64) -> Self {
+        self.most_messages = Some(most);
         self
     }
 
@@ -181,7 +191,7 @@ impl<'a> SimulationBuilder<'a> {
     /// Builds the run, at time zero.
     ///
     /// # Errors
-    /// If a name given to this builder is not the model's, or a traffic file cannot be used.
+    /// If a name given to this builder is not the model's, a requirement can match nothing, or a traffic file cannot be used.
     pub fn build(self) -> Result<Simulation> {
         let Self { mut topology, mut additions, .. } = self;
         self.error.map_or(Ok(()), Err)?;
@@ -192,6 +202,8 @@ impl<'a> SimulationBuilder<'a> {
                 .for_each(|(network, link)| model.networks[network.index()].profile.admit_own_stations(*link));
             topology = Arc::new(topology.with_model(model));
         }
+        // A requirement that can match nothing is refused before anything runs.
+        Judge::new(&topology)?;
         let model = topology.model();
         let Additions { logic, stations, applications, sources, .. } = &additions;
         let customised = !(logic.is_empty() && stations.is_empty() && applications.is_empty() && sources.is_empty());
@@ -202,6 +214,9 @@ impl<'a> SimulationBuilder<'a> {
                 (&traffic.timing, additions.applications.entry(index), replaced)
             {
                 entry.insert(kind::application(name, &traffic.name)?);
+            }
+            if let (Timing::Listed(frames), false) = (&traffic.timing, replaced) {
+                additions.rows.insert(index, Box::new(ListedRows(Arc::clone(frames), 0)));
             }
             if matches!(traffic.timing, Timing::File(_)) && !replaced {
                 let recording = recorded::open(model, traffic)?;
@@ -216,7 +231,16 @@ impl<'a> SimulationBuilder<'a> {
         let (kernel, roles) = assemble(&topology, seeds, additions)?;
         let own_code = OwnCode::of(&kernel);
         let kernel = kernel.recorded_by(Simulation::recorder_for(&topology, statistics));
-        let setup = Setup { topology, roles, seeds, warnings, addresses, customised, tracing: self.tracing };
+        let setup = Setup {
+            topology,
+            roles,
+            seeds,
+            warnings,
+            addresses,
+            customised,
+            tracing: self.tracing,
+            most_messages: self.most_messages,
+        };
         Ok(Simulation::assemble(Arc::new(setup), kernel, own_code))
     }
 

@@ -87,12 +87,17 @@ impl Simulation {
         self.kernel.processes().filter_map(|(_, process)| process.stall(self.topology())).collect()
     }
 
+    /// Whether it has ended because no frame could move any more, rather than by a stop rule.
+    pub(crate) fn has_come_to_rest(&self) -> bool {
+        self.is_finished() && (self.kernel.is_drained() || self.cut_at().is_some())
+    }
+
     /// What a run that things went wrong in has left undone.
     pub(crate) fn ending_warnings(&self) -> Vec<String> {
         let (mut warnings, recorder) = (self.stalls(), self.kernel.recorder());
         let is_fallible = self.topology().model().networks.iter().any(|network| network.profile.fallible);
         let left = recorder.generated - recorder.ended;
-        if is_fallible && self.is_finished() && left > 0 && (self.kernel.is_drained() || self.cut_at().is_some()) {
+        if is_fallible && left > 0 && self.has_come_to_rest() {
             warnings.push(format!(
                 "the run ends with {} that can never be sent{}",
                 counted(left, "frame"),

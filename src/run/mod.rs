@@ -19,4 +19,5 @@ pub(crate) mod validate;
 
 pub use builder::SimulationBuilder;
 pub use inspect::{PendingEvent, ProcessState};
+pub(crate) use simulation::CutOff;
 pub use simulation::Simulation;

@@ -13,6 +13,7 @@ use crate::model::{StationId, Topology};
 use crate::net::entity::{self, Entity};
 use crate::net::role::{Role, Roles};
 use crate::records::{Fingerprint, Record};
+use crate::station::runner::beat;
 use crate::stats::{Collector, RunFacts};
 use crate::trace::publish::Publisher;
 use crate::{Error, Model, Result, Results};
@@ -50,6 +51,14 @@ pub struct Simulation {
     failure: Option<Error>,
 }
 
+/// How a run stood when it had handled all the messages that it may.
+#[derive(Clone, Copy)]
+pub(crate) enum CutOff {
+    /// Most of them came within one instant.
+    Standing,
+    Moving,
+}
+
 /// What a run and its clones share.
 #[derive(Clone)]
 pub(super) struct Setup {
@@ -60,6 +69,8 @@ pub(super) struct Setup {
     pub addresses: Vec<(usize, Vec<(String, StationId)>)>,
     pub customised: bool,
     pub tracing: bool,
+    /// For a case of a search, which must not hang or flood.
+    pub most_messages: Option<u64>,
 }
 
 impl Simulation {
@@ -208,6 +219,7 @@ impl Simulation {
         let limit = self.set_hold(hold_record).min(until);
         // Observers never run out, so with them each message may be the last that counts.
         let most = if may_drain && self.is_finite && self.observers > 0 { 1 } else { MESSAGES_BETWEEN_CHECKS };
+        let most = self.setup.most_messages.map_or(most, |allowed| most.min(allowed / 8));
         match self.run_kernel(limit, most.min(next_look)) {
             Ok(true) => self.check_clock().map(|()| true),
             Ok(false) if limit < until => Ok(true),
@@ -289,6 +301,9 @@ impl Simulation {
     }
 
     fn check_clock(&mut self) -> Result<()> {
+        if let Some(most) = self.setup.most_messages {
+            self.check_messages(most)?;
+        }
         if self.kernel.now() > self.moved.0 {
             self.moved = (self.kernel.now(), self.messages);
         } else if self.messages - self.moved.1 > MESSAGES_PER_INSTANT {
@@ -301,6 +316,34 @@ impl Simulation {
             return Err(self.failure.insert(error).clone());
         }
         Ok(())
+    }
+
+    fn check_messages(&mut self, most: u64) -> Result<()> {
+        beat();
+        let Some(cut_off) = self.cut_off() else { return Ok(()) };
+        let (now, who) = (self.kernel.now(), self.process_name(self.kernel.current()));
+        let (what, help) = match cut_off {
+            CutOff::Standing => {
+                ("hangs, as time stands still", "look for timers, gaps or backoffs that are always zero")
+            }
+            CutOff::Moving => ("floods", "if it is meant to be so busy, raise `explore.most_steps`"),
+        };
+        let (held, last) = (self.fullest(), self.last_records());
+        let error = Error::new(format!(
+            "the case {what}: it is cut off at {now} after {most} steps, the last by {who}{held}{last}"
+        ));
+        Err(self.failure.insert(error.with_help(help)).clone())
+    }
+
+    /// Whether it has used up the messages that it was allowed.
+    pub(crate) fn cut_off(&self) -> Option<CutOff> {
+        let most = self.setup.most_messages.filter(|most| self.messages > *most)?;
+        let has_stood = self.kernel.now() == self.moved.0 && self.messages - self.moved.1 > most / 2;
+        Some(if has_stood { CutOff::Standing } else { CutOff::Moving })
+    }
+
+    pub(crate) fn messages(&self) -> u64 {
+        self.messages
     }
 
     fn explain(&self, fault: &Fault) -> Error {

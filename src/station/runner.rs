@@ -9,6 +9,7 @@ use super::input::{Input, Timer};
 use super::local::{self, Action, Local, Misuse};
 use super::logic::{Factory, Program};
 use super::node::Node;
+pub(crate) use super::watchdog::{Pulse, beat};
 use super::{capture, watchdog};
 use crate::kernel::{Stream, Time};
 use crate::model::contents::{BytesId, Content, ContentId, TextId};
@@ -229,9 +230,12 @@ impl Runner {
     }
 }
 
+pub(crate) fn panic_message(panic: &(dyn Any + Send)) -> Option<&str> {
+    panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied())
+}
+
 fn in_words(panic: Box<dyn Any + Send>) -> String {
-    let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-    match (panic.downcast_ref::<Misuse>(), message) {
+    match (panic.downcast_ref::<Misuse>(), panic_message(&*panic)) {
         (Some(Misuse(why)), _) => why.clone(),
         (None, Some(message)) => format!("it panicked: {message}"),
         (None, None) => "it panicked".to_owned(),

@@ -5,7 +5,7 @@
 use std::cell::Cell;
 use std::io::Write;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::atomic::{AtomicU32, AtomicU64};
+use std::sync::atomic::{AtomicBool, AtomicU32, AtomicU64};
 use std::sync::{Arc, LazyLock, Mutex, MutexGuard, PoisonError, Weak};
 
 use crate::kernel::{Duration, Time};
@@ -23,6 +23,45 @@ struct Call {
     /// The high and low halves of its virtual time.
     picoseconds: [AtomicU64; 2],
     topology: Mutex<Weak<Topology>>,
+    /// Whether a search has reported it, and left its thread behind.
+    is_disowned: AtomicBool,
+}
+
+/// One thread's signs of life, for another to look at.
+pub(crate) struct Pulse(Arc<Call>);
+
+impl Pulse {
+    pub fn of_this_thread() -> Self {
+        beat();
+        Self(CALL.with(Arc::clone))
+    }
+
+    /// It changes with each [`beat`], and as each call of a station begins or ends.
+    pub fn beats(&self) -> u64 {
+        self.0.count.load(Relaxed)
+    }
+
+    /// The station that the thread is in, if any, and the time of that call.
+    pub fn station_called(&self) -> Option<(String, Time)> {
+        self.0.in_words().filter(|_| self.beats() % 2 == 1)
+    }
+
+    pub fn disown(&self) {
+        self.0.is_disowned.store(true, Relaxed);
+    }
+}
+
+/// Gives a sign of life.
+pub(crate) fn beat() {
+    CALL.with(|call| call.count.store(call.count.load(Relaxed) + 2, Relaxed));
+}
+
+impl Call {
+    fn in_words(&self) -> Option<(String, Time)> {
+        let station = lock(&self.topology).upgrade()?.station_name(StationId(self.station.load(Relaxed)));
+        let [high, low] = self.picoseconds.each_ref().map(|half| u128::from(half.load(Relaxed)));
+        Some((station, Time::ZERO + Duration::from_ps(high << 64 | low)))
+    }
 }
 
 struct Watched {
@@ -85,10 +124,7 @@ fn watch() {
 }
 
 fn tell(call: &Call) {
-    let Some(topology) = lock(&call.topology).upgrade() else { return };
-    let station = topology.station_name(StationId(call.station.load(Relaxed)));
-    let [high, low] = call.picoseconds.each_ref().map(|half| u128::from(half.load(Relaxed)));
-    let now = Time::ZERO + Duration::from_ps(high << 64 | low);
+    let Some((station, now)) = call.in_words().filter(|_| !call.is_disowned.load(Relaxed)) else { return };
     // Not `eprintln`, which a test's harness holds back until the test ends.
     _ = writeln!(
         std::io::stderr(),

@@ -123,7 +123,8 @@ pub fn pareto_shape(distribution: &Distribution) -> Option<f64> {
 pub fn frames_per_second(traffic: &Traffic, sender: usize) -> Option<f64> {
     match &traffic.timing {
         Timing::Rate { per_second, .. } => Some(per_second[sender]),
-        Timing::Gap(Distribution::Sequence(_)) | Timing::Saturated | Timing::File(_) | Timing::Application(_) => None,
+        Timing::Gap(Distribution::Sequence(_)) | Timing::Saturated => None,
+        Timing::File(_) | Timing::Listed(_) | Timing::Application(_) => None,
         Timing::Gap(gap) => Some(traffic.batch.map_or(1.0, Batch::mean) * PS_PER_SECOND / gap.mean()),
     }
     .filter(|rate| rate.is_finite())

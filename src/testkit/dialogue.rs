@@ -6,23 +6,25 @@ use std::fmt::Display;
 use std::panic::Location;
 use std::path::PathBuf;
 
-use super::pattern::{Pattern, spelt};
 use super::run::KeptRun;
 use super::{Rule, Script, or_panic, time_of, transcript};
 use crate::model::Topology;
 use crate::model::suggest::shell_path;
 use crate::trace::check::Checker;
+use crate::trace::pattern::{Pattern, spelt};
+use crate::trace::require::Judge;
 use crate::trace::why::{Explainer, Story};
 use crate::{Duration, Record, Results, Simulation, Time};
 
 /// A run that moves on as a test expects things of it. See [patterns](super#patterns).
 ///
 /// Expectations are in order: each looks only at the records after the last one's. Every record
-/// must keep the protocol invariants. Your own logic is asked once for each decision, and for none
+/// must keep the protocol invariants and the model's requirements. Your own logic is asked once for each decision, and for none
 /// past the instant that the dialogue has reached, unless a [story](Self::why) or a failure needs it.
 pub struct Dialogue {
     run: KeptRun,
     checker: Checker,
+    judge: Judge,
     forbidden: Vec<(Pattern, &'static Location<'static>)>,
     is_over: bool,
     pub(super) log: Option<PathBuf>,
@@ -62,9 +64,19 @@ impl Dialogue {
     #[track_caller]
     pub(super) fn of(simulation: Simulation, has_own_code: bool) -> Self {
         assert!(simulation.records() == 0, "the invariants must follow a run from its first record");
-        let checker = Checker::new(simulation.topology());
+        let (checker, judge) = (Checker::new(simulation.topology()), or_panic(Judge::new(simulation.topology())));
         let (forbidden, is_over, log, script, waived, reached) = Default::default();
-        Self { run: KeptRun::new(simulation, has_own_code), checker, forbidden, is_over, log, script, waived, reached }
+        Self {
+            run: KeptRun::new(simulation, has_own_code),
+            checker,
+            judge,
+            forbidden,
+            is_over,
+            log,
+            script,
+            waived,
+            reached,
+        }
     }
 
     /// Lets a rule be broken from now on.
@@ -272,6 +284,14 @@ impl Dialogue {
             let way_out = format!("If that is meant, say `.waive(Rule::{:?})`.", violation.rule());
             return Err(self.failure(format!("{violation}\n{way_out}"), violation.record().map_or(seq, Record::seq)));
         }
+        match &next {
+            Some(record) => self.judge.observe(record),
+            None => self.judge.finish(self.now(), self.run.simulation().has_come_to_rest()),
+        }
+        let missed = if self.is_over { self.judge.unmatched().next() } else { None };
+        if let Some(breach) = self.judge.take_breaches().into_iter().next().or(missed) {
+            return Err(self.failure(&breach, breach.record.as_ref().map_or(seq, Record::seq)));
+        }
         let Some(record) = next else { return Ok(None) };
         let topology = self.topology();
         match self.forbidden.iter().find(|(pattern, _)| pattern.matches(&record, topology)) {
@@ -299,8 +319,9 @@ impl Dialogue {
 impl Drop for Dialogue {
     fn drop(&mut self) {
         let has_failed = std::thread::panicking();
-        // A `never` that saw only part of the run would prove nothing.
-        let outcome = if self.forbidden.is_empty() || has_failed { Ok(()) } else { self.play_out() };
+        // A `never` or a requirement that saw only part of the run would prove nothing.
+        let is_done = self.forbidden.is_empty() && self.judge.is_empty();
+        let outcome = if is_done || has_failed { Ok(()) } else { self.play_out() };
         let logged = self.log.as_ref().map_or(Ok(()), |path| self.run.write_log(path));
         match logged {
             Err(error) if has_failed || outcome.is_err() => eprintln!("{error}"),

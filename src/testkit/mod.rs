@@ -24,6 +24,7 @@
 //!
 //! [`Script::stations`] puts [stations of your own](crate::station) on the wire, and [`conformance`] holds one to a standard.
 //! [`Script::fault`] plans a [`Fault`], and [`Dialogue::inject`] starts one midway.
+//! [`Script::require`] adds a [`Requirement`], and [`Script::explore`] searches for the smallest case that breaks one.
 //!
 //! # Patterns
 //! A pattern is words, in any order, that a record must all match:
@@ -34,6 +35,7 @@
 //! | `lan.3`, `lan.0-9`, `lan` | a station, a range, a network or a bridge's ports |
 //! | `frame=7`, `with=lan.1`, `reason=buffer` | any field of the log |
 //! | `state=idle`, `text='token lost'` | the same; quotes hold spaces |
+//! | `slots>3`, `t<=5ms` | a number or a time, with `<`, `<=`, `>` or `>=` |
 //!
 //! # Times
 //! A time is anything that prints as one: `"13.2 us"`, a [`Time`](crate::Time) or a
@@ -45,9 +47,7 @@
 
 pub mod conformance;
 mod dialogue;
-mod forced;
 mod history;
-pub(crate) mod pattern;
 mod run;
 mod script;
 mod transcript;
@@ -57,7 +57,7 @@ use std::fmt::Display;
 pub use dialogue::Dialogue;
 pub use script::Script;
 
-pub use crate::model::builder::Fault;
+pub use crate::model::builder::{Fault, Requirement};
 pub use crate::trace::check::Rule;
 
 /// The value, or else a panic at the test's line.

@@ -5,11 +5,12 @@ use std::fmt::Display;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
-use super::forced::{Forced, Standard};
-use super::{Dialogue, Fault, Rule, or_panic, time_of};
+use super::{Dialogue, Fault, Requirement, Rule, or_panic, time_of};
+use crate::methods::csma_cd::forced::Forced;
 use crate::model::{Draft, StationId, Topology};
 use crate::net::{BusLogic, RingLogic};
 use crate::run::SimulationBuilder;
+use crate::station::runner::panic_message;
 use crate::station::{App, Logic};
 use crate::trace::text::stations_named;
 use crate::{Duration, Model, Result, Simulation};
@@ -31,6 +32,8 @@ pub struct Script {
     draws: Vec<(String, Vec<u64>)>,
     waived: Vec<Rule>,
     log: Option<PathBuf>,
+    /// For a case of a search.
+    most_steps: Option<u64>,
 }
 
 impl Script {
@@ -70,18 +73,56 @@ impl Script {
         Self::of(or_panic(Draft::load(path)))
     }
 
-    fn of(draft: Draft) -> Self {
+    pub(crate) fn of(draft: Draft) -> Self {
         let (bus_logic, ring_logic, stations, applications, draws, waived) = Default::default();
-        Self { draft, frames: 0, bus_logic, ring_logic, stations, applications, draws, waived, log: None }
+        Self {
+            draft,
+            frames: 0,
+            bus_logic,
+            ring_logic,
+            stations,
+            applications,
+            draws,
+            waived,
+            log: None,
+            most_steps: None,
+        }
     }
 
     /// Sets a key as `--set` does, such as `"run.frames"`. A bare key, such as `"rate"`, is set on
     /// every network.
     #[track_caller]
     pub fn set(mut self, key: &str, value: impl Display) -> Self {
-        let section = if key.contains('.') { "" } else { "network.*." };
-        or_panic(self.draft.set(&format!("{section}{key}"), &value.to_string()));
+        or_panic(self.draft.set(&Self::full_key(key), &value.to_string()));
         self
+    }
+
+    pub(crate) fn full_key(key: &str) -> String {
+        if key.contains('.') { key.to_owned() } else { format!("network.*.{key}") }
+    }
+
+    /// The same stations, logic and applications on another model, such as a case that a [search](Self::explore) has printed.
+    #[track_caller]
+    pub fn with_model(&self, model: &str) -> Self {
+        Self { draft: or_panic(Draft::parse(model)), ..self.clone() }
+    }
+
+    pub(crate) fn for_case(&self, draft: Draft, most_steps: u64) -> Self {
+        Self { draft, log: None, most_steps: Some(most_steps), ..self.clone() }
+    }
+
+    pub(crate) fn draft(&self) -> &Draft {
+        &self.draft
+    }
+
+    pub(crate) fn waived(&self) -> &[Rule] {
+        &self.waived
+    }
+
+    /// The stations whose backoffs it or its code decides.
+    pub(crate) fn customised(&self, topology: &Topology) -> Vec<StationId> {
+        let own = self.stations.iter().flat_map(|(names, _)| stations_named(topology, names).unwrap_or_default());
+        own.chain(self.bus_stations(topology).unwrap_or_default().into_keys()).collect()
     }
 
     /// Sets the run's seed.
@@ -121,8 +162,19 @@ impl Script {
     /// Plans a fault, which records give this name. [`Dialogue::inject`] adds one midway.
     #[track_caller]
     pub fn fault(self, name: &str, fault: Fault) -> Self {
-        let keys: Vec<_> = fault.keys().iter().map(|(key, value)| format!("{key} = {value}")).collect();
-        self.set(&format!("fault.\"{name}\""), format!("{{ {} }}", keys.join(", ")))
+        self.add_section("fault", name, &fault.keys())
+    }
+
+    /// Adds a requirement, as `[require.NAME]` does. Every dialogue is held to it, to the run's end.
+    #[track_caller]
+    pub fn require(self, name: &str, requirement: Requirement) -> Self {
+        self.add_section("require", name, &requirement.keys())
+    }
+
+    #[track_caller]
+    fn add_section(self, section: &str, name: &str, keys: &serde_json::Map<String, serde_json::Value>) -> Self {
+        let keys: Vec<_> = keys.iter().map(|(key, value)| format!("{key} = {value}")).collect();
+        self.set(&format!("{section}.\"{name}\""), format!("{{ {} }}", keys.join(", ")))
     }
 
     /// Forces the next backoffs of each of these CSMA/CD stations, in slots. After them, the draws
@@ -204,11 +256,9 @@ impl Script {
             let outcome = catch_unwind(AssertUnwindSafe(|| test(&mut dialogue)));
             let complaint = match outcome {
                 Ok(()) => dialogue.play_out().err(),
-                Err(panic) => {
-                    let text =
-                        panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
-                    Some(text.and_then(|text| text.lines().next()).unwrap_or("the test panicked").into())
-                }
+                Err(panic) => Some(
+                    panic_message(&*panic).and_then(|text| text.lines().next()).unwrap_or("the test panicked").into(),
+                ),
             };
             if let Some(complaint) = complaint {
                 panic!("seed {seed} fails, after {passed} passed; `.seed({seed}).start()` repeats it\n{complaint}");
@@ -223,8 +273,11 @@ impl Script {
     }
 
     /// With its own model, or that with more faults.
-    pub(super) fn builder_of(&self, model: &Model) -> Result<SimulationBuilder<'static>> {
+    pub(crate) fn builder_of(&self, model: &Model) -> Result<SimulationBuilder<'static>> {
         let (topology, mut builder) = (Topology::new(model), Simulation::builder(model));
+        if let Some(most) = self.most_steps {
+            builder = builder.most_messages(most);
+        }
         for (station, logic) in self.bus_stations(&topology)? {
             builder = builder.bus_logic(&topology.station_name(station), logic);
         }
@@ -242,7 +295,7 @@ impl Script {
     }
 
     fn bus_stations(&self, topology: &Topology) -> Result<BTreeMap<StationId, Forced>> {
-        let (mut all, plain) = (BTreeMap::new(), || Forced { draws: Default::default(), logic: Box::new(Standard) });
+        let (mut all, plain) = (BTreeMap::new(), || Forced::new(&[], None));
         for (stations, logic) in &self.bus_logic {
             for station in stations_named(topology, stations)? {
                 all.entry(station).or_insert_with(plain).logic = logic.clone();

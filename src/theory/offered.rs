@@ -24,7 +24,7 @@ pub(crate) fn is_periodic(traffic: &Traffic) -> bool {
     let has_even_gaps = match &traffic.timing {
         Timing::Rate { arrivals, .. } => *arrivals == Arrivals::Constant,
         Timing::Gap(gap) => is_constant(gap),
-        Timing::Saturated | Timing::File(_) | Timing::Application(_) => false,
+        Timing::Saturated | Timing::File(_) | Timing::Listed(_) | Timing::Application(_) => false,
     };
     has_even_gaps
         && traffic.replies.is_none()
@@ -221,6 +221,7 @@ fn input(traffic: &Traffic, senders: Range<usize>) -> Holds<(Input, Vec<f64>)> {
     let batch = traffic.batch.map_or(1.0, Batch::mean);
     Ok(match &traffic.timing {
         Timing::File(_) => return Err("is recorded, so it follows no known distribution".into()),
+        Timing::Listed(_) => return Err("is written out, so it follows no known distribution".into()),
         Timing::Application(_) => return Err("comes from an application, so it follows no known distribution".into()),
         Timing::Saturated => (Input::Saturated, vec![0.0; senders.len()]),
         Timing::Gap(gap) => {

@@ -6,7 +6,7 @@ use crate::model::Topology;
 use crate::model::suggest::{closest, quote};
 use crate::records::field::Key;
 use crate::records::{Event, Record};
-use crate::testkit::pattern::Pattern;
+use crate::trace::pattern::Pattern;
 use crate::trace::text::{Filter, stations_named};
 use crate::{Error, Result};
 

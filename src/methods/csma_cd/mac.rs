@@ -31,7 +31,7 @@ pub(super) struct Constants {
 
 impl Constants {
     pub fn new(parameters: &Parameters, segment: Segment) -> Self {
-        Self { parameters: *parameters, preamble: segment.rate().time_of(parameters.preamble), segment }
+        Self { parameters: parameters.clone(), preamble: segment.rate().time_of(parameters.preamble), segment }
     }
 }
 

@@ -3,6 +3,7 @@
 
 mod advice;
 pub(crate) mod events;
+pub(crate) mod forced;
 mod invariants;
 pub(crate) mod keys;
 pub(crate) mod logic;
@@ -13,12 +14,12 @@ mod trouble;
 
 use std::sync::Arc;
 
+use forced::Forced;
 use keys::{Parameters, Persistence};
 use logic::BusLogic;
 use mac::{Constants, Mac};
 
-use super::method::{Carried, Kind, Method};
-use crate::Result;
+use super::method::{Carried, Kind, Method, Repertoire};
 use crate::model::profile::{EventSet, Framing, Medium, Profile, Shape};
 use crate::model::resolve::section::Section;
 use crate::model::spec::Network;
@@ -28,6 +29,7 @@ use crate::net::site::Site;
 use crate::theory::offered::Class;
 use crate::theory::solution::Solution;
 use crate::trace::check::invariants::Invariants;
+use crate::{Error, Result};
 
 pub const KINDS: &[Kind] = &[Kind {
     name: "csma-cd",
@@ -40,7 +42,7 @@ pub const KINDS: &[Kind] = &[Kind {
 }];
 
 fn read(section: &Section, wiring: &Wiring) -> Result<(Box<dyn Method>, Profile)> {
-    let parameters = Parameters::read(section, wiring.cabled().0)?;
+    let parameters = Parameters::read(section, wiring)?;
     let Parameters { slot, interframe_gap, preamble, jam, min_frame, .. } = parameters;
     let profile = Profile {
         head_in_service: true,
@@ -62,11 +64,20 @@ impl Method for Parameters {
         let (network, channel) = (site.network, site.lay_bus());
         let constants = Arc::new(Constants::new(self, site.segment.clone()));
         for station in network.members() {
+            let draws = self.backoffs.get(&site.topology.index_in_network(station));
             if site.host(station, channel, None) {
+                if draws.is_some() {
+                    let name = site.topology.station_name(station);
+                    return Err(Error::new(format!("{name} is a station of your own, which draws its own backoffs"))
+                        .with_help("take it out of `backoffs`"));
+                }
                 continue;
             }
-            let logic =
-                site.take_logic::<Box<dyn BusLogic>>(station).map(|logic| (logic, site.stream(station, "logic")));
+            let mut logic = site.take_logic::<Box<dyn BusLogic>>(station);
+            if let Some(draws) = draws {
+                logic = Some(Box::new(Forced::new(draws, logic)));
+            }
+            let logic = logic.map(|logic| (logic, site.stream(station, "logic")));
             let (admission, random) = (site.admission(station), site.stream(station, "mac"));
             let mac = Mac::new(&constants, site.tap(channel, station), admission, network.discipline, random, logic);
             site.install(site.process(station), mac);
@@ -84,6 +95,11 @@ impl Method for Parameters {
 
     fn advice(&self, network: &Network, carried: Option<Carried>) -> Vec<String> {
         advice::advice(network, self, carried)
+    }
+
+    fn repertoire(&self, _: &Network) -> Repertoire {
+        let holds_off = matches!(self.persistence, Persistence::Probability(_));
+        Repertoire { idle_events: if holds_off { Vec::new() } else { vec!["hold_off"] }, ..Repertoire::default() }
     }
 
     fn drops_at_once(&self, network: &Network) -> Option<String> {

@@ -36,7 +36,7 @@ use maintenance::keys::Timer;
 use station::Station;
 use token::Token;
 
-use super::method::{Carried, Kind, Method};
+use super::method::{Carried, Kind, Method, Repertoire};
 use crate::Result;
 use crate::kernel::Duration;
 use crate::model::profile::{
@@ -176,6 +176,22 @@ impl Method for Parameters {
             .chain(advice::absent_maintenance(network, self, carried))
             .chain(advice::outrun_timers(network, self, carried))
             .collect()
+    }
+
+    fn repertoire(&self, _: &Network) -> Repertoire {
+        let mut idle_events = Vec::new();
+        if !matches!(self.access, RingAccess::Ieee8025 { .. }) {
+            idle_events.extend(["reserve", "priority_raise", "priority_lower"]);
+        }
+        if !matches!(self.access, RingAccess::RingBus { priorities: 2.., .. }) {
+            idle_events.extend(["preempt", "await_header", "tx_abort"]);
+        }
+        let Some(timers) = &self.maintenance else {
+            idle_events.extend(["monitor", "uncopied"]);
+            return Repertoire { idle_events, ..Repertoire::default() };
+        };
+        let (states, control_types) = (maintenance::machine::STATES.into(), maintenance::frames::types());
+        Repertoire { states, control_types, idle_events, patience: timers.patience() }
     }
 
     fn longest_frame(&self) -> Option<(u64, &'static str)> {

@@ -39,17 +39,8 @@ pub fn resolve(
     let at = Time::ZERO + section.read("at", units::duration)?;
     let lasts_until = section.optional("lasting", units::some_time)?.map(|lasting| at + lasting);
     let until = section.optional("until", |text| until(text, at))?.or(lasts_until);
-    let at = at.on_tick(tick);
-    let until = until.map(|until| until.max(at + Duration::from_ps(1)).on_tick(tick));
-    Ok(Arc::new(Fault {
-        name: name.to_owned(),
-        id: FaultId::of(name),
-        kind,
-        target: names.join(", "),
-        stations,
-        at,
-        until,
-    }))
+    let (name, id, target) = (name.to_owned(), FaultId::of(name), names.join(", "));
+    Ok(Arc::new(Fault { name, id, kind, target, stations, at, until }.on_tick(tick)))
 }
 
 fn kind(section: &Section) -> Result<FaultKind> {
@@ -60,19 +51,40 @@ fn kind(section: &Section) -> Result<FaultKind> {
             return Err(section.error_at(key, error.with_help(format!("remove it; it is for `{owner}`"))));
         }
     }
-    Ok(match word {
+    Ok(match plain_kind(word) {
+        FaultKind::Drift(_) => FaultKind::Drift(section.read("ppm", parts_in_a_billion)?),
+        FaultKind::Damage(_) => FaultKind::Damage(section.get("flip").map_or(Ok(Vec::new()), flips)?),
+        kind => kind,
+    })
+}
+
+/// The kind that one of [`keys::FAULTS`] names, with no drift and no bits to flip.
+pub fn plain_kind(word: &str) -> FaultKind {
+    match word {
         "off" => FaultKind::Off,
         "unplug" => FaultKind::Unplug,
         "deaf" => FaultKind::Deaf,
         "mute" => FaultKind::Mute,
         "jabber" => FaultKind::Jabber,
-        "drift" => FaultKind::Drift(section.read("ppm", parts_in_a_billion)?),
+        "drift" => FaultKind::Drift(0),
         "cut" => FaultKind::Cut,
         "noise" => FaultKind::Noise,
-        "damage" => FaultKind::Damage(section.get("flip").map_or(Ok(Vec::new()), flips)?),
+        "damage" => FaultKind::Damage(Vec::new()),
         "lose-token" => FaultKind::LoseToken,
         _ => FaultKind::ExtraToken,
-    })
+    }
+}
+
+/// What a fault of this kind strikes, if the name is of one station, or else of a whole that the kind takes as one.
+pub fn strikes(kind: &FaultKind, name: &str, networks: &[Network], bridges: &[Bridge]) -> Option<Vec<StationId>> {
+    let takes_it = match (stations::network_named(networks, name), bridges.iter().any(|bridge| bridge.name == name)) {
+        (Ok(_), _) => kind.strikes_once() || *kind == FaultKind::Noise,
+        (_, is_bridge) => !is_bridge || *kind == FaultKind::Off,
+    };
+    let mut stations = target(name, kind, networks, bridges).ok().filter(|_| takes_it)?;
+    stations.sort_unstable();
+    let fits = |station: &StationId| check_medium(kind, &networks[network_of(networks, *station).index()]).is_ok();
+    stations.iter().all(fits).then_some(stations)
 }
 
 fn parts_in_a_billion(ppm: &str) -> Result<i64> {

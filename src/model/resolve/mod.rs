@@ -5,12 +5,15 @@ mod bridge;
 mod cable;
 mod columns;
 mod errors;
+mod explore;
 pub mod fault;
 mod network;
 pub mod reach;
 mod replies;
+pub mod require;
 mod run;
 pub mod section;
+mod sends;
 pub mod stations;
 mod traffic;
 
@@ -46,6 +49,7 @@ pub fn model(root: &Table, path: Option<&Path>, profiles: &Profiles) -> Result<M
     let bridge_sections = named(root, "bridge", limits::SECTIONS, plain(keys::BRIDGE))?;
     let traffic_sections = named(root, "traffic", limits::SECTIONS, plain(keys::TRAFFIC))?;
     let fault_sections = named(root, "fault", limits::SECTIONS, plain(keys::FAULT))?;
+    let require_sections = named(root, "require", limits::SECTIONS, plain(keys::REQUIRE))?;
     let route_sections = routes(root)?;
     require(&network_sections, "network", &format!("[network.lan] with kind = {USUAL_KIND} and stations = 20"), path)?;
 
@@ -61,6 +65,9 @@ pub fn model(root: &Table, path: Option<&Path>, profiles: &Profiles) -> Result<M
     let faults =
         fault_sections.iter().map(|(name, section)| fault::resolve(name, section, &mut networks, &bridges, run.tick));
     let faults = Faults::new(faults.collect::<Result<_>>()?);
+    let requirements = require_sections.iter().map(|(name, section)| require::resolve(name, section, &traffic));
+    let requirements = requirements.collect::<Result<_>>()?;
+    let search = Arc::new(explore::resolve(root.get("explore"), &networks, &bridges)?);
 
     // Stations may talk among themselves, with nothing but the clock or the last fault to end the run.
     if run.duration.is_none() && faults.is_empty() {
@@ -73,8 +80,8 @@ pub fn model(root: &Table, path: Option<&Path>, profiles: &Profiles) -> Result<M
     sections.insert("bridge".into(), to_json(&bridge_sections));
     sections.insert("route".into(), route_sections.iter().map(Section::to_json).collect());
     sections.insert("traffic".into(), to_json(&traffic_sections));
-    if !faults.is_empty() {
-        sections.insert("fault".into(), to_json(&fault_sections));
+    for (name, named) in [("fault", &fault_sections), ("require", &require_sections)] {
+        sections.extend((!named.is_empty()).then(|| (name.to_owned(), to_json(named))));
     }
     let mut model = Model {
         name: name(root, path)?,
@@ -84,6 +91,8 @@ pub fn model(root: &Table, path: Option<&Path>, profiles: &Profiles) -> Result<M
         traffic,
         routes,
         faults,
+        requirements,
+        search,
         warnings: Vec::new(),
         sections: Arc::new(sections),
         recordings: Arc::default(),

@@ -4,10 +4,9 @@ use serde_json::{Value as Json, json};
 
 use super::section::Section;
 use crate::kernel::Duration;
-use crate::model::source::Origin;
 use crate::model::spec::{Method, Network, Run, Traffic, Warmup};
 use crate::model::suggest::quote;
-use crate::model::tree::{Node, Table, Value};
+use crate::model::tree::Node;
 use crate::model::{keys, limits, units};
 use crate::{Error, Result};
 
@@ -27,7 +26,7 @@ const METHODS: [Method; 6] = [
 ];
 
 pub fn resolve(node: Option<&Node>, networks: &[Network], traffic: &[Traffic]) -> Result<Run> {
-    let blank = Node::new(Value::Table(Table::new()), Origin::Unknown);
+    let blank = Node::blank();
     let section = &crate::model::catalog::section("run".to_owned(), node.unwrap_or(&blank), keys::RUN)?;
     let finite = traffic.iter().all(Traffic::is_finite);
     let may_not_end = !finite || traffic.iter().any(Traffic::retries_for_ever);

@@ -49,6 +49,11 @@ impl<'a> Section<'a> {
         Ok(section)
     }
 
+    /// Such as `network.lan`.
+    pub fn path(&self) -> &str {
+        &self.path
+    }
+
     fn node(&self, name: &str) -> Option<&Node> {
         let given = self.node.as_table().and_then(|table| table.get(name));
         given.or_else(|| self.defaults.iter().find(|(key, _)| *key == name).map(|(_, node)| node))

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::reach::{FrameClass, Reach};
 use super::section::{Field, Named, Section};
 use super::stations::{self, network_of};
-use super::{columns, replies};
+use super::{columns, replies, sends};
 use crate::kernel::{Duration, Time};
 use crate::methods::method;
 use crate::model::ids::{NetworkId, StationId};
@@ -39,7 +39,13 @@ fn resolve(name: &str, section: &Section, reach: &mut Reach, folder: &Path) -> R
         let help = format!("add one of {}, such as load = 0.5", suggest::alternatives(keys::TIMINGS));
         return Err(section.error(Error::new("nothing says when frames arrive").with_help(help)));
     }
+    let priority = section.whole("priority", 0..=255)? as u8;
+    let list = |field| sends::all(field, section.path(), priority, section.get("reply").is_some(), reach);
+    let listed = section.get("sends").map(list).transpose()?;
     let from = match (section.get("from"), networks) {
+        _ if let Some(frames) = &listed => {
+            stations::disjoint(frames.iter().map(|it| it.from.0..it.from.0 + 1).collect())
+        }
         (None, [only]) => vec![stations::ordinary(only)],
         _ => group(section.need("from")?, networks)?,
     };
@@ -52,13 +58,18 @@ fn resolve(name: &str, section: &Section, reach: &mut Reach, folder: &Path) -> R
         timing: Timing::Saturated,
         batch: section.optional("batch", batch)?,
         work: work(section)?,
-        priority: section.whole("priority", 0..=255)? as u8,
+        priority,
         start,
         stop: section.optional("stop", |text| stop(text, start))?,
         count: section.optional_whole("count", 1..=u64::MAX)?,
         table: columns::table_keys(section)?,
         replies: replies::replies(section)?,
     };
+    if let Some(frames) = listed {
+        let has_cable = |station| !networks[network_of(networks, station).index()].profile.has_servers();
+        traffic.broadcast = frames.iter().any(|frame| frame.to == frame.from && has_cable(frame.from));
+        return Ok(Traffic { timing: Timing::Listed(frames.into()), ..traffic });
+    }
     let homes = networks_among(networks, &from);
     if traffic.broadcast {
         check_broadcast(section, &traffic, &homes, networks)?;
@@ -124,7 +135,7 @@ fn weights(field: Field, prefix: &str, networks: &[Network], groups: &mut Vec<De
 }
 
 fn work(section: &Section) -> Result<Option<Work>> {
-    if section.get("file").or(section.get("application")).is_some() {
+    if ["file", "application", "sends"].iter().any(|key| section.get(key).is_some()) {
         return Ok(None);
     }
     match section.optional("service_time", |text| units::distribution(text, Dimension::Time))? {

@@ -10,6 +10,5 @@ mod quantities;
 pub use call::{Call, distribution, pareto_shape};
 pub use decimal::{Decimal, Exact, to_f64};
 pub use names::Dimension;
-#[cfg(feature = "cli")]
 pub use number::Number;
 pub use quantities::*;

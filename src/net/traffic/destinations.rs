@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use crate::kernel::Stream;
 use crate::model::StationId;
-use crate::model::spec::Destination;
+use crate::model::spec::{Destination, Network, Traffic};
 
 /// The weighted groups of one traffic, shared by its senders.
 pub(crate) struct Destinations {
@@ -23,7 +23,7 @@ struct Group {
 
 /// One sender's draw. The two usual cases need no search.
 #[derive(Clone)]
-pub(super) enum Picker {
+pub(crate) enum Picker {
     Fixed(StationId),
     /// One of `count` stations from `first` on, passing over `own`.
     Run {
@@ -36,7 +36,7 @@ pub(super) enum Picker {
 }
 
 #[derive(Clone)]
-pub(super) struct Weighted {
+pub(crate) struct Weighted {
     destinations: Arc<Destinations>,
     /// The sender, unless it may send to itself.
     shunned: Option<u32>,
@@ -47,6 +47,15 @@ pub(super) struct Weighted {
 }
 
 impl Destinations {
+    /// Of a traffic's senders on this network.
+    pub fn of(traffic: &Traffic, network: &Network) -> Arc<Self> {
+        if !traffic.destinations.is_empty() {
+            return Self::new(&traffic.destinations);
+        }
+        let own = network.first_station.0..network.station(network.stations).0;
+        Self::new(&[Destination { weight: 1.0, stations: vec![own] }])
+    }
+
     pub fn new(destinations: &[Destination]) -> Arc<Self> {
         let mut cumulative = 0.0;
         let group = |Destination { weight, stations }: &Destination| {

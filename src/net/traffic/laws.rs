@@ -37,18 +37,32 @@ impl<'a> Laws<'a> {
     }
 
     /// The picoseconds between arrivals at the `nth` sender, unless it is saturated.
-    pub(super) fn gaps(&self, nth: usize, outlet: &Outlet) -> Option<Draws> {
-        let law = match &self.traffic.timing {
+    pub fn gap_law(&self, nth: usize) -> Option<Sampler> {
+        match &self.traffic.timing {
             Timing::Rate { per_second, arrivals } => {
-                gaps_at(per_second[nth] / self.traffic.batch.map_or(1.0, Batch::mean), *arrivals)
+                Some(gaps_at(per_second[nth] / self.traffic.batch.map_or(1.0, Batch::mean), *arrivals))
             }
-            _ => self.gaps.clone()?,
-        };
-        Some(Draws(law, outlet.stream("gap")))
+            _ => self.gaps.clone(),
+        }
+    }
+
+    pub fn work_law(&self) -> Sampler {
+        self.work.clone()
+    }
+
+    pub fn batch_law(&self) -> Option<Sampler> {
+        Some(match self.traffic.batch? {
+            Batch::Geometric { mean } => Sampler::geometric(1, 1.0 / mean),
+            Batch::Uniform { low, high } => Sampler::Whole { low, count: high - low + 1 },
+        })
+    }
+
+    pub(super) fn gaps(&self, nth: usize, outlet: &Outlet) -> Option<Draws> {
+        Some(Draws(self.gap_law(nth)?, outlet.stream("gap")))
     }
 
     pub(super) fn work(&self, outlet: &Outlet) -> Draws {
-        Draws(self.work.clone(), outlet.stream("size"))
+        Draws(self.work_law(), outlet.stream("size"))
     }
 
     /// Whether the sizes or service times run out.
@@ -61,11 +75,7 @@ impl<'a> Laws<'a> {
     }
 
     pub(super) fn batches(&self, outlet: &Outlet) -> Option<Draws> {
-        let law = match self.traffic.batch? {
-            Batch::Geometric { mean } => Sampler::geometric(1, 1.0 / mean),
-            Batch::Uniform { low, high } => Sampler::Whole { low, count: high - low + 1 },
-        };
-        Some(Draws(law, outlet.stream("batch")))
+        Some(Draws(self.batch_law()?, outlet.stream("batch")))
     }
 }
 

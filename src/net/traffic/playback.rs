@@ -1,11 +1,25 @@
-//! Recorded traffic, played to its senders.
+//! Recorded or listed traffic, played to its senders.
+
+use std::sync::Arc;
 
 use super::outlet::{NewFrame, Outlet};
 use crate::kernel::{Duration, Time};
 use crate::model::recorded::{Row, Rows};
-use crate::model::spec::Traffic;
+use crate::model::spec::{ListedFrame, Traffic};
 use crate::net::actor::{Actor, Inspect, View};
 use crate::net::message::{Context, Message, Sink};
+
+/// A traffic's `sends`, and how many of them have been read.
+#[derive(Clone)]
+pub(crate) struct ListedRows(pub Arc<[ListedFrame]>, pub usize);
+
+impl Rows for ListedRows {
+    fn next_row(&mut self) -> crate::Result<Option<Row>> {
+        let Some(&ListedFrame { at, from, to, bits, service, priority }) = self.0.get(self.1) else { return Ok(None) };
+        self.1 += 1;
+        Ok(Some(Row { offset: at, bits, service, from: Some(from), to: Some(to), priority }))
+    }
+}
 
 #[derive(Clone)]
 pub(crate) struct Playback {

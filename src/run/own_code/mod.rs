@@ -96,6 +96,11 @@ impl OwnCode {
 }
 
 impl Simulation {
+    /// Whether runs of its code go one at a time.
+    pub(crate) fn has_statics(&self) -> bool {
+        self.own_code.as_ref().is_some_and(|own| own.statics.is_some())
+    }
+
     /// Takes a record that has just been released.
     pub(super) fn follow_own_code(&mut self, record: &Record) {
         let Some(own) = &mut self.own_code else { return };

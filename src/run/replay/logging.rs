@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::trace::log::{Footer, Header, VERSION, Writer, refuse_overwrite};
 use crate::trace::tap::Tap;
-use crate::{Error, Result, Simulation};
+use crate::{Error, Record, Result, Simulation};
 
 impl Simulation {
     /// Starts a log of this run, compressed if the name ends in `.zst`. Then advance the run in any
@@ -42,6 +42,25 @@ impl Simulation {
         self.publisher_mut().attach(tap);
 
         Ok(writer)
+    }
+
+    /// Writes a log of this run's first records, which its caller has kept.
+    pub(crate) fn write_log(&self, path: &Path, records: &[Record]) -> Result<()> {
+        let ((writer, mut tap), mut fingerprint) = (self.create_log(path)?, crate::records::Fingerprint::default());
+        for record in records {
+            (tap.bypass)(self.topology(), record);
+            fingerprint.add(record);
+        }
+        if records.len() as u64 == self.records() {
+            return writer.finish(self);
+        }
+        let time = records.last().map(Record::time).unwrap_or_default();
+        writer.close_with(&Footer {
+            records: records.len() as u64,
+            fingerprint: fingerprint.to_string(),
+            time,
+            finished: false,
+        })
     }
 
     /// A log with this run's header, and the tap that is to fill it.

@@ -135,7 +135,7 @@ fn gap_law(traffic: &Traffic, sender: usize) -> Option<Law> {
                 }
             }
         }
-        Timing::Saturated | Timing::File(_) | Timing::Application(_) => None,
+        Timing::Saturated | Timing::File(_) | Timing::Listed(_) | Timing::Application(_) => None,
     }
 }
 

@@ -5,6 +5,7 @@ use crate::run::SimulationBuilder;
 use crate::run::injection::Amendment;
 use crate::testkit::{Fault, or_panic};
 use crate::trace::check::Checker;
+use crate::trace::require::Judge;
 use crate::{Duration, Error, Model, Result, Simulation, Time};
 
 impl Dialogue {
@@ -36,8 +37,12 @@ impl Dialogue {
         // The rules for a network depend on whether it has faults.
         let mut checker = Checker::new(self.topology());
         self.waived.iter().for_each(|rule| checker.waive(*rule));
-        self.run.review(|record| _ = checker.check(record));
-        (self.checker, self.is_over) = (checker, false);
+        let mut judge = or_panic(Judge::new(self.run.simulation().topology()));
+        self.run.review(|record| {
+            _ = checker.check(record);
+            judge.observe(record);
+        });
+        (self.checker, self.judge, self.is_over) = (checker, judge, false);
         // A run that had drained now goes on, with records that the test has asked to be past.
         while amendment.from == self.reached
             && self.reached > Time::ZERO

@@ -82,7 +82,7 @@ impl Step {
 impl Bus {
     pub fn new(topology: &Topology, network: &Network, rules: &Parameters) -> Self {
         Self {
-            rules: *rules,
+            rules: rules.clone(),
             preamble: network.rate.map_or(Duration::ZERO, |rate| rate.time_of(rules.preamble)),
             cable: Cable::new(topology, network),
             deference: Deference::new(rules.interframe_gap),

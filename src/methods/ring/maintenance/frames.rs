@@ -78,6 +78,18 @@ impl Subvector {
     }
 }
 
+/// The `type` of each.
+pub(in crate::methods::ring) fn types() -> Vec<&'static str> {
+    use MacFrame::*;
+    let report = ErrorReport(SoftErrors::default());
+    let rarer = [AddressTest, RequestInitialization, NewMonitor, NaunChange, report];
+    [Beacon(0), Claim, Purge, ActiveMonitorPresent, StandbyMonitorPresent]
+        .into_iter()
+        .chain(rarer)
+        .map(MacFrame::name)
+        .collect()
+}
+
 impl MacFrame {
     fn layout(self) -> Layout {
         use Subvector::*;

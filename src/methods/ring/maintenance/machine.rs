@@ -16,6 +16,19 @@ use crate::net::message::{Context, Sink};
 use crate::records::{DropReason, Event};
 
 pub(super) const ACTIVE_MONITOR: &str = "active monitor";
+/// All that a `state` record can give.
+pub const STATES: [&str; 10] = [
+    "out",
+    "joining",
+    "standby",
+    ACTIVE_MONITOR,
+    "purging",
+    "claiming",
+    "repeating claims",
+    "beaconing",
+    "repeating beacons",
+    "self-test",
+];
 
 #[derive(Clone)]
 pub(in crate::methods::ring) struct Maintainer {

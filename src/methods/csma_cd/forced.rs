@@ -1,9 +1,9 @@
-//! Backoff draws that a test has chosen.
+//! Backoff draws that a model or a test has chosen.
 
 use std::collections::VecDeque;
 
+use super::logic::{Access, Attempt, BusLogic, Retry};
 use crate::kernel::Stream;
-use crate::net::{Access, Attempt, BusLogic, Retry};
 
 /// Stands between a station and its logic, and swaps the standard draws for the chosen ones.
 #[derive(Clone)]
@@ -13,11 +13,15 @@ pub struct Forced {
 }
 
 #[derive(Clone)]
-pub struct Standard;
+struct Standard;
 
 impl BusLogic for Standard {}
 
 impl Forced {
+    pub fn new(draws: &[u64], logic: Option<Box<dyn BusLogic>>) -> Self {
+        Self { draws: draws.iter().copied().collect(), logic: logic.unwrap_or_else(|| Box::new(Standard)) }
+    }
+
     fn force(&mut self, drawn: Retry) -> Retry {
         match drawn {
             Retry::AfterSlots(slots) => Retry::AfterSlots(self.draws.pop_front().unwrap_or(slots)),

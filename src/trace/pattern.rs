@@ -1,6 +1,7 @@
 //! Words that describe a record, such as `lan.1 collision with=lan.0`.
 
 use std::fmt;
+use std::ops::RangeInclusive;
 
 use crate::model::{StationId, Topology, suggest};
 use crate::records::field::{Key, Value};
@@ -13,7 +14,54 @@ pub struct Pattern {
     text: String,
     event: Option<&'static str>,
     stations: Option<Vec<StationId>>,
-    fields: Vec<(Key, Value<'static>)>,
+    fields: Vec<(Key, Wanted)>,
+}
+
+/// What a field must be.
+enum Wanted {
+    Exactly(Value<'static>),
+    /// A number, or picoseconds. It is not empty.
+    Within(RangeInclusive<u128>),
+}
+
+impl Wanted {
+    fn new(key: Key, sign: &str, value: Value<'static>) -> Result<Self> {
+        let range = match (sign, magnitude(&value)) {
+            ("=", None) => return Ok(Self::Exactly(value)),
+            (_, None) => {
+                return Err(Error::new(format!("`{}` is no number or time, so it takes only `=`", key.name())));
+            }
+            ("=", Some(value)) => value..=value,
+            ("<", Some(0)) => return Err(Error::new(format!("`{}` is never below zero", key.name()))),
+            ("<", Some(value)) => 0..=value - 1,
+            ("<=", Some(value)) => 0..=value,
+            (">", Some(value)) => value + 1..=u128::MAX,
+            (_, Some(value)) => value..=u128::MAX,
+        };
+        Ok(Self::Within(range))
+    }
+
+    fn is_met_by(&self, value: &Value) -> bool {
+        match self {
+            Self::Exactly(wanted) => wanted == value,
+            Self::Within(range) => magnitude(value).is_some_and(|value| range.contains(&value)),
+        }
+    }
+
+    fn excludes(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Within(one), Self::Within(other)) => one.start().max(other.start()) > one.end().min(other.end()),
+            (Self::Exactly(value), wanted) | (wanted, Self::Exactly(value)) => !wanted.is_met_by(value),
+        }
+    }
+}
+
+fn magnitude(value: &Value) -> Option<u128> {
+    match *value {
+        Value::Number(number) => Some(number.into()),
+        Value::Picoseconds(picoseconds) => Some(picoseconds),
+        _ => None,
+    }
 }
 
 impl Pattern {
@@ -31,9 +79,19 @@ impl Pattern {
 
     fn add(&mut self, word: &str, topology: &Topology) -> Result<()> {
         let twice = |what: &str| Error::new(format!("`{word}` is a second {what}, and a record has only one"));
-        if let Some((name, value)) = word.split_once('=') {
+        if let Some(place) = word.find(['=', '<', '>']) {
+            let (name, rest) = word.split_at(place);
+            let (sign, value) = rest.split_at(if rest.starts_with("<=") || rest.starts_with(">=") { 2 } else { 1 });
+            if name.is_empty() {
+                return Err(Error::new(format!("`{word}` has no field before it"))
+                    .with_help("write a condition as one word, such as slots>3 or t<5ms"));
+            }
             let key = Key::named(name).ok_or_else(|| unknown("field", name, Key::ALL.map(Key::name)))?;
-            self.fields.push((key, value_of(key, value, topology)?));
+            let wanted = Wanted::new(key, sign, value_of(key, value, topology)?)?;
+            if self.fields.iter().any(|earlier| earlier.0 == key && earlier.1.excludes(&wanted)) {
+                return Err(Error::new(format!("`{word}` rules out what comes before it, so no record can match")));
+            }
+            self.fields.push((key, wanted));
         } else if let Some(event) = Event::NAMES.iter().copied().find(|event| *event == word) {
             self.event.replace(event).map_or(Ok(()), |_| Err(twice("event")))?;
         } else {
@@ -62,7 +120,7 @@ impl Pattern {
         }
         if unmatched > 0 {
             let mut meet = |key, value| {
-                unmatched -= self.fields.iter().filter(|wanted| wanted.0 == key && wanted.1 == value).count()
+                unmatched -= self.fields.iter().filter(|wanted| wanted.0 == key && wanted.1.is_met_by(&value)).count()
             };
             // A log leaves these out when they are false.
             let mut absent = [Key::Broadcast, Key::Unsent].map(Some);
@@ -75,6 +133,30 @@ impl Pattern {
             own.for_each(|key| meet(key, Value::Flag(false)));
         }
         unmatched == 0
+    }
+
+    /// Its event, if it names one.
+    pub fn event(&self) -> Option<&str> {
+        self.event.or_else(|| self.text_of(Key::Event))
+    }
+
+    /// The stations that it names, if any.
+    pub fn stations(&self) -> Option<&[StationId]> {
+        self.stations.as_deref()
+    }
+
+    /// The text that it wants in a field.
+    pub fn text_of(&self, key: Key) -> Option<&str> {
+        self.fields.iter().find_map(|field| match field {
+            (own, Wanted::Exactly(Value::Text(text))) if *own == key => Some(&**text),
+            _ => None,
+        })
+    }
+
+    /// Whether records of this event have every field that it names.
+    pub fn suits(&self, event: &str) -> bool {
+        let has_fields = self.fields.iter().all(|(key, _)| key.is_common() || Event::has_field(event, *key));
+        has_fields && self.event().is_none_or(|own| own == event)
     }
 
     /// Whether the record is of the pattern's event, if nothing else.
