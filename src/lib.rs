@@ -35,6 +35,7 @@
 //! | to | use |
 //! |---|---|
 //! | test protocol logic | [`testkit`] |
+//! | find the smallest case that breaks it | [`explore`] |
 //! | run your own stations and applications | [`station`] |
 //! | vary our stations' decisions, or plug in sources | [`net`], [`Simulation::builder`] |
 //! | run replications on all cores | [`run::study`] |
@@ -50,12 +51,12 @@
 #[doc(hidden)]
 pub mod cli;
 mod error;
+pub mod explore;
 mod input;
 pub mod kernel;
 mod methods;
 pub mod model;
 pub mod net;
-#[cfg(feature = "cli")]
 mod output;
 mod records;
 mod report;

@@ -1,5 +1,6 @@
 //! Writing a user's file whole or not at all.
 
+#[cfg(feature = "cli")]
 pub(crate) mod interrupt;
 
 use std::fs::{self, File};
@@ -68,9 +69,11 @@ pub(crate) fn refuse_protected(path: &Path) -> Result<()> {
 fn stand_in(path: &Path) -> io::Result<(NamedTempFile, PathBuf)> {
     let target = paths::real(path)?;
     let folder = target.parent().ok_or(io::ErrorKind::IsADirectory)?;
+    #[cfg(feature = "cli")]
     let mut temporaries = interrupt::temporaries();
     // Opened as any new file is, so that it gets the usual permissions.
     let temporary = tempfile::Builder::new().prefix(".lansim-").make_in(folder, |name| File::create_new(name))?;
+    #[cfg(feature = "cli")]
     temporaries.push(temporary.path().to_owned());
     Ok((temporary, target))
 }

@@ -8,6 +8,7 @@ mod debug;
 mod diff;
 mod escape;
 mod examples;
+mod explore;
 mod jobs;
 mod merge;
 mod model_args;
@@ -41,6 +42,7 @@ enum Command {
     Replay(replay::Args),
     Diff(diff::Args),
     Check(check::Args),
+    Explore(explore::Args),
     Why(why::Args),
     Debug(debug::Args),
     View(view::Args),
@@ -72,6 +74,7 @@ pub fn main() -> ExitCode {
         Command::Replay(args) => replay::main(args),
         Command::Diff(args) => diff::main(args),
         Command::Check(args) => check::main(args),
+        Command::Explore(args) => explore::main(args),
         Command::Why(args) => why::main(args),
         Command::Debug(args) => debug::main(args),
         Command::View(args) => view::main(args),
