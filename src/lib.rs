@@ -82,6 +82,8 @@ pub use stats::Results;
 mod manual {
     #[doc = include_str!("../README.md")]
     struct Readme;
+    #[doc = include_str!("../docs/explore.md")]
+    struct Explore;
     #[doc = include_str!("../docs/faults.md")]
     struct Faults;
     #[doc = include_str!("../docs/models.md")]

@@ -7,8 +7,8 @@
 
 from importlib.metadata import version
 
-from lansim._api import read_log, run, sweep
+from lansim._api import explore, read_log, run, sweep
 from lansim._binary import LansimError, LansimWarning
 
-__all__ = ["LansimError", "LansimWarning", "read_log", "run", "sweep"]
+__all__ = ["LansimError", "LansimWarning", "explore", "read_log", "run", "sweep"]
 __version__ = version("lansim")

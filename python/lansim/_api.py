@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from lansim._arguments import Model, StrPath, assignments, frame_ranges, model_input, options
 from lansim._binary import call
@@ -41,7 +41,7 @@ def run(
         jobs: Threads for replications; by default one for each core.
 
     Raises:
-        LansimError: If the input is bad, the run cannot go on, or an invariant is broken.
+        LansimError: If the input is bad, the run cannot go on, or an invariant or a requirement is broken.
     """
     path, text = model_input(model)
     chosen = {"seed": seed, "log": log, "html": html, "check": check, "stability": stability, "jobs": jobs}
@@ -49,6 +49,54 @@ def run(
         call(["run", "--json", *options({"set": assignments(set), **chosen}), "--", path], stdin=text)
     )
     return results
+
+
+def explore(
+    model: Model,
+    *,
+    set: Mapping[str, object] | None = None,
+    seed: int | None = None,
+    out: StrPath | None = None,
+    cases: int | None = None,
+    lasting: str | None = None,
+    exhaustive: int | None = None,
+    worst: Literal["wait", "latency", "recovery"] | None = None,
+    traffic: str | None = None,
+    until_failure: bool = False,
+    jobs: int | None = None,
+) -> dict[str, Any]:
+    """Searches for the smallest case that breaks each rule, and gives the findings of `lansim explore --json`.
+
+    A case that fails is no error. Each one in `failures` has its `rule`, its `message`, and its `model` as text.
+
+    Args:
+        model: A model file, or a dict with the same keys.
+        set: Keys to change, such as `{"explore.faults": ["off", "noise"]}`.
+        seed: Replaces the model's.
+        out: Keeps each case in this folder, with its log and its diagram. The cases there run first.
+        cases: How many cases to run; 1,000 by default.
+        lasting: Runs for so much real time instead, such as "10 min".
+        exhaustive: Tries every fault at every record, with up to so many faults in a case.
+        worst: Climbs towards the case in which this time is longest.
+        traffic: With `worst`, the only traffic whose frames count.
+        until_failure: Stops at the first case that fails.
+        jobs: Threads; by default one for each core.
+
+    Raises:
+        LansimError: If the input is bad, or a case cannot be saved.
+    """
+    path, text = model_input(model)
+    effort = {"cases": cases, "for": lasting, "until-failure": until_failure, "jobs": jobs}
+    chosen = {"set": assignments(set), "seed": seed, "exhaustive": exhaustive, "worst": worst, "traffic": traffic}
+    with TemporaryDirectory(prefix="lansim-") as scratch:
+        arguments = options({**chosen, **effort, "out": scratch if out is None else out})
+        findings: dict[str, Any] = json.loads(
+            call(["explore", "--json", *arguments, "--", path], stdin=text, may_fail=True)
+        )
+    for case in [*findings["failures"], findings["worst"]]:
+        if case is not None and out is None:
+            case["file"] = None
+    return findings
 
 
 def sweep(

@@ -16,6 +16,7 @@ from tempfile import TemporaryDirectory
 _USERS_FRAME = 3
 # Windows has the least room for a command line: 32,767 characters, once quoted.
 _LONGEST_COMMAND_LINE = 8000
+_CHECK_FAILED = 1
 
 
 class LansimError(Exception):
@@ -51,8 +52,11 @@ def _fitted(arguments: Sequence[str]) -> Iterator[Sequence[str]]:
         yield [f"@{listed}"]
 
 
-def call(arguments: Sequence[str], *, stdin: bytes = b"", folder: Path | None = None) -> bytes:
-    """Gives the command's output, and turns its warnings and errors into Python's."""
+def call(arguments: Sequence[str], *, stdin: bytes = b"", folder: Path | None = None, may_fail: bool = False) -> bytes:
+    """Gives the command's output, and turns its warnings and errors into Python's.
+
+    With `may_fail`, a failed check is no error: the output tells of it.
+    """
     with _fitted(arguments) as fitted:
         done = subprocess.run(
             [find_binary(), *fitted],
@@ -65,7 +69,7 @@ def call(arguments: Sequence[str], *, stdin: bytes = b"", folder: Path | None = 
     stderr = done.stderr.decode(errors="replace")
     parts = re.split(r"^(error|warning|note): ", stderr, flags=re.MULTILINE)[1:]
     messages = [(label, text.rstrip()) for label, text in zip(parts[::2], parts[1::2], strict=True)]
-    if done.returncode != 0:
+    if done.returncode != 0 and not (may_fail and done.returncode == _CHECK_FAILED):
         errors = "\n".join(text for label, text in messages if label == "error")
         raise LansimError(errors or f"lansim ended with status {done.returncode}\n{stderr}".rstrip())
     for label, text in messages:

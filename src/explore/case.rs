@@ -14,6 +14,9 @@ use crate::{Duration, Model, Result, Time};
 /// The keys of a traffic that still apply once its frames are written out.
 const KEPT_KEYS: [&str; 6] = ["priority", "reply", "reply_delay", "window", "timeout", "retries"];
 
+/// The key of a network that forces its stations' draws.
+pub const BACKOFFS: &str = "backoffs";
+
 /// What many cases share: their networks, their requirements and the keys of their traffic.
 pub struct Stage {
     /// A model with no fault, and no `[run]`.

@@ -4,11 +4,12 @@ use indexmap::IndexMap;
 use rustc_hash::FxHashSet;
 
 use super::trial::Signature;
+use crate::methods::hosted::Hosted;
 use crate::methods::method;
 use crate::model::Topology;
 use crate::model::fault::FaultKind;
 use crate::model::profile::EventSet;
-use crate::model::spec::Network;
+use crate::model::spec::{Network, Traffic};
 use crate::{Event, Record};
 
 /// A station may put a counter in its state's name, so one case keeps only so many.
@@ -100,15 +101,31 @@ fn events<'a>(topology: &'a Topology, network: &'a Network) -> impl Iterator<Ite
     if !kinds.is_empty() {
         profile.admit_faults();
     }
+    let sends_here = |traffic: &&Traffic| is_here(&traffic.senders);
+    let has_requests = model.traffic.iter().filter(sends_here).any(|traffic| traffic.replies.is_some());
+    let has_arrivals = model.traffic.iter().any(|traffic| sends_here(&traffic) || traffic.replies.is_some());
+    let is_hosted = method::is::<Hosted>(network);
     let has_occasion = move |event: &&str| match *event {
         // States and control frames are listed by name, and nobody has to make a note.
         "note" | "state" | "control" => false,
+        // Nor need a station on the public interface do any of this.
+        "defer" | "backoff" | "hold_off" | "jam_end" | "reserve" | "priority_raise" | "priority_lower" | "preempt"
+        | "await_header" | "tx_abort" | "monitor" | "uncopied"
+            if is_hosted =>
+        {
+            false
+        }
+        "tx_start" | "tx_end" | "deliver" | "drop" | "abort" if model.traffic.is_empty() => false,
+        "abort" if profile.has_servers() => false,
+        "arrive" => has_arrivals,
+        "request" | "answer" | "timeout" => has_requests,
+        "observe" => profile.is_observed(),
         "receive" | "forward" => !network.ports.is_empty(),
         "bit_error" => network.bit_errors.is_some(),
         "fault_start" | "fault_end" => !kinds.is_empty(),
         "stray_token" => kinds.contains(&&FaultKind::ExtraToken),
         "tx_fail" => profile.own_stations && profile.contention,
-        "collision" | "jam_end" | "defer" | "backoff" | "hold_off" if !profile.contention => false,
+        "collision" => profile.contention,
         event => Event::code_named(event).is_some_and(|code| profile.events.has(code)),
     };
     Event::NAMES.iter().copied().filter(has_occasion)

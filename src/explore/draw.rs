@@ -1,5 +1,6 @@
 //! Drawing a case at random.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use super::case::Case;
@@ -16,6 +17,8 @@ use crate::{Duration, Event, Record, Result, Time};
 
 /// Seeds stay short, since people read them in the saved cases.
 const SEEDS: u64 = 999_999;
+/// Records, in the search for one to aim at.
+const MOST_LOOKED_AT: usize = 1000;
 const PICOSECOND: Duration = Duration::from_ps(1);
 
 /// The choices of one case.
@@ -57,8 +60,12 @@ impl Dice {
 
     /// The very instant, in which a fault comes first, or a picosecond either side.
     pub fn beside(&mut self, time: Time) -> Time {
-        (time + PICOSECOND * self.0.below(3)).saturating_sub(PICOSECOND)
+        beside(time, self.0.below(3))
     }
+}
+
+fn beside(time: Time, side: u64) -> Time {
+    (time + PICOSECOND * side).saturating_sub(PICOSECOND)
 }
 
 /// The case of this number, counted from 1. The first has only the model's own faults.
@@ -89,6 +96,17 @@ struct Drawing<'a> {
     case: Case,
 }
 
+/// What one fault is to be, whenever it comes.
+#[derive(Clone, Copy)]
+struct Choice<'a> {
+    kind: &'a FaultKind,
+    target: &'a Target,
+    lasting: Duration,
+    /// The record that it is aimed at, and at which side of that.
+    mark: Option<Record>,
+    side: u64,
+}
+
 impl Drawing<'_> {
     fn add_faults(&mut self) {
         let (Variant { search, shortest, longest, .. }, dice) = (self.variant, &mut self.dice);
@@ -100,18 +118,26 @@ impl Drawing<'_> {
             true => dice.length(*shortest, *longest),
             false => dice.length(Duration::from_ps(pace.as_ps() / 30).max(*shortest), (pace * 3).min(*longest)),
         };
-        let mut time = self.first_time();
+        let (mut time, mut last) = (self.first_time(), None);
         for _ in 0..=self.dice.0.below(search.most_faults) {
-            let (kind, targets) = &search.faults[kinds[self.dice.index(kinds.len())]];
-            let aim = if self.dice.one_in(2) { self.aim(time) } else { None };
-            let at = aim.map_or(time, |(record, _)| self.dice.beside(record.time()).max(self.frozen));
-            self.frozen = if aim.is_some() { at } else { self.frozen };
-            let target = self.target(targets, aim.map(|(record, _)| record));
-            let lasting = length(&mut self.dice);
+            // What is mended wrongly, or counted, shows when the same thing happens again.
+            let echo: Option<Choice> = last.filter(|_| self.dice.one_in(4));
+            let is_aimed = echo.map_or_else(|| self.dice.one_in(2), |echo| echo.mark.is_some());
+            let aim = if is_aimed { self.aim(time, echo.and_then(|echo| echo.mark)) } else { None };
+            let mark = aim.map(|(record, _)| record);
+            let choice = echo.unwrap_or_else(|| {
+                let (kind, targets) = &search.faults[kinds[self.dice.index(kinds.len())]];
+                let (target, lasting) = (self.target(targets, mark), length(&mut self.dice));
+                Choice { kind, target, lasting, mark, side: self.dice.0.below(3) }
+            });
+            let at = mark.map_or(time, |mark| beside(mark.time(), choice.side).max(self.frozen));
+            self.frozen = if mark.is_some() { at } else { self.frozen };
+            let Choice { kind, target, lasting, .. } = choice;
             let fault = fault(self.variant, kind, target, (at, lasting), aim.and_then(|it| it.1), &mut self.dice);
             [Some(at), fault.until].into_iter().flatten().for_each(|edge| self.open_beside(edge));
             time = fault.until.filter(|_| self.dice.one_in(2)).unwrap_or(at) + length(&mut self.dice);
             self.case.add_fault(fault);
+            last = Some(choice);
         }
     }
 
@@ -132,22 +158,28 @@ impl Drawing<'_> {
     }
 
     /// A record of the run so far, from this time on, with the bits of the next transmission from there.
-    /// A rare kind of record is as likely as a common one.
-    fn aim(&mut self, from: Time) -> Option<(Record, Option<u64>)> {
+    /// It is `like` another, at the same station, if that is given. If not, a rare kind is as likely as a common one.
+    fn aim(&mut self, from: Time, like: Option<Record>) -> Option<(Record, Option<u64>)> {
         self.open_beside(from);
         self.case.frames = self.variant.draw_frames(&self.windows, &self.traffic);
         self.case.end = self.variant.end_of(&self.case).max(from + self.variant.tail);
-        let wanted = self.dice.logarithmic(4.0, 256.0) as usize;
-        let mut records = Vec::new();
+        // Where the user's stations are among ours, it is theirs that are on trial.
+        let own = if self.dice.one_in(2) { &self.variant.own[..] } else { &[] };
+        let is_candidate = |record: &Record| match like {
+            Some(like) => (Signature::of(record), record.entity()) == (Signature::of(&like), like.entity()),
+            None => own.is_empty() || own.contains(&record.entity()),
+        };
+        let wanted = if like.is_some() { 2 } else { self.dice.logarithmic(4.0, 256.0) as usize };
+        let (mut records, mut places) = (Vec::new(), Vec::new());
         trial::peek(self.subject, &self.case, from, |record| {
+            places.extend(is_candidate(record).then_some(records.len()));
             records.push(*record);
-            records.len() < wanted
+            places.len() < wanted && records.len() < MOST_LOOKED_AT
         });
-        let mut kinds: Vec<_> = records.iter().map(Signature::of).collect();
-        kinds.sort_unstable();
-        kinds.dedup();
+        let kind_at = |place: &usize| Signature::of(&records[*place]);
+        let kinds: Vec<_> = places.iter().map(kind_at).collect::<BTreeSet<_>>().into_iter().collect();
         let kind = *self.dice.pick(&kinds)?;
-        let places: Vec<_> = (0..records.len()).filter(|place| Signature::of(&records[*place]) == kind).collect();
+        places.retain(|place| kind_at(place) == kind);
         let place = if self.dice.one_in(2) { places[0] } else { *self.dice.pick(&places)? };
         let bits = records[place..].iter().find_map(|record| match *record.event() {
             Event::TxStart { wire_bits, .. } | Event::Control { wire_bits, .. } => Some(wire_bits),

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value as Json, json};
 
-use super::case::{Case, list_frames, with_settings};
+use super::case::{BACKOFFS, Case, list_frames, with_settings};
 use super::subject::{Subject, plain_keys, remove};
 use crate::model::Draft;
 use crate::model::spec::Timing;
@@ -86,6 +86,14 @@ impl Saved {
     /// Its frames, faults and seed, on the user's model as that now is. So a model that has been mended passes.
     pub fn on(&self, subject: &Subject) -> Result<Case> {
         let mut keys = with_settings(&plain_keys(&subject.draft, &subject.model), &self.changed)?;
+        for (name, network) in keys["network"].as_object_mut().into_iter().flatten() {
+            let draws = &self.keys["network"][name][BACKOFFS];
+            network
+                .as_object_mut()
+                .into_iter()
+                .filter(|_| !draws.is_null())
+                .for_each(|it| _ = it.insert(BACKOFFS.into(), draws.clone()));
+        }
         let mut saved_traffic = self.keys["traffic"].clone();
         for traffic in &subject.model.traffic {
             let mut saved = remove(&mut saved_traffic, &traffic.name).unwrap_or_default();
@@ -118,7 +126,9 @@ impl Saved {
 
 /// A case as a model file that says what it was saved for.
 pub fn text(case: &Case, found: &str) -> Result<String> {
-    let (mut keys, changed) = (case.keys(), &case.stage.changed);
+    let (mut keys, draws) = (case.keys(), format!(".{BACKOFFS}={{"));
+    // The draws stand in its networks' keys.
+    let changed: Vec<_> = case.stage.changed.iter().filter(|setting| !setting.contains(&draws)).collect();
     keys["explore"] = json!({ "found": found, "changed": (!changed.is_empty()).then_some(changed) });
     Ok(Draft::from_json(&keys)?.to_string())
 }

@@ -8,6 +8,7 @@ use super::case::{Case, is_listed};
 use super::findings::{Failure, Worst};
 use super::flaw::{Flaw, Rule};
 use super::folder::{self, ENDINGS, Folder};
+use super::panics;
 use super::subject::Subject;
 use super::trial::{Goal, Outcome, Trial};
 use crate::model::Topology;
@@ -44,7 +45,7 @@ impl Reporter<'_> {
     pub fn failure(&self, case: &Case, flaw: &Flaw, number: Option<u64>) -> Result<Option<Failure>> {
         let text = folder::text(case, flaw.rule.name())?;
         let trial = Trial { wanted: Some(&flaw.rule), ..Trial::new(self.subject) };
-        let Some(rerun) = self.rerun(trial, case, &text) else { return Ok(None) };
+        let (Some(rerun), callers) = panics::with_callers(|| self.rerun(trial, case, &text)) else { return Ok(None) };
         let missed = rerun.outcome.unmatched.iter().map(Flaw::of_breach).find(|missed| missed.rule == flaw.rule);
         let Some(flaw) = rerun.outcome.flaw(&flaw.rule).or(missed.as_ref().map(|_| flaw)) else { return Ok(None) };
         let mut failure = self.unverified(case, flaw, number)?;
@@ -53,6 +54,9 @@ impl Reporter<'_> {
         // The other messages bring their own records.
         let shows_records = missed.is_none() && matches!(flaw.rule, Rule::Requirement(_) | Rule::Invariant(_));
         failure.details = if shows_records { rerun.last_records(flaw.time) } else { String::new() };
+        if matches!(flaw.rule, Rule::Panic(_)) && !callers.is_empty() {
+            failure.details += &format!("The panic comes through:\n  {}\n\n", callers.join("\n  "));
+        }
         failure.details += &rerun.story(flaw.frame);
         failure.details += &self.draw(failure.file.as_deref(), &rerun, flaw.frame, flaw.time)?;
         failure.details += &self.how_to_repeat(failure.file.as_deref(), &flaw.rule);

@@ -11,6 +11,7 @@ use super::frames::{self, Sender, Windows};
 use super::subject::{Subject, lock, plain_keys};
 use crate::kernel::{Seeds, Stream};
 use crate::methods::method;
+use crate::model::StationId;
 use crate::model::fault::Fault;
 use crate::model::requirement::{Demand, Measure};
 use crate::model::search::Search;
@@ -31,6 +32,8 @@ pub struct Variant {
     pub faults: Vec<Fault>,
     pub senders: Vec<Sender>,
     pub items: Vec<Item>,
+    /// The stations that run the user's code.
+    pub own: Vec<StationId>,
     /// About how many frames a case has, and how long they take to arrive.
     pub frames: u64,
     pub span: Duration,
@@ -100,12 +103,15 @@ impl Variant {
     fn new(subject: &Subject, choice: &[usize], usual_frames: u64) -> Result<Self> {
         let (mut keys, model, changed) = varied_model(subject, choice)?;
         let bit = model.networks.iter().filter(|it| it.cable.is_some()).map(|it| it.time_of(1)).min();
+        let topology = Arc::clone(subject.simulation(&model, u64::MAX)?.topology());
+        let own = subject.script().customised(&topology);
         let mut variant = Self {
             stage: Stage::new(keys.clone(), changed.clone(), model.run.tick)?,
             search: Arc::clone(&model.search),
             faults: model.faults.iter().map(|fault| Fault::clone(fault)).collect(),
             senders: frames::senders(&model),
-            items: coverage::items(subject.simulation(&model, u64::MAX)?.topology()),
+            items: coverage::items(&topology),
+            own,
             frames: usual_frames,
             span: Duration::ZERO,
             duration: model.run.duration,
@@ -173,7 +179,8 @@ impl Variant {
         let patiences = model.networks.iter().map(|it| method::of(it).repertoire(it).patience);
         let patience = patiences.max().filter(|_| !has_application).unwrap_or_default();
         let share = Duration::from_ps(self.span.as_ps() / 4);
-        self.longest = self.search.longest.unwrap_or(patience.max(limit).max(share));
+        // The patience allows for every timer, one after another. A fault need only outlast the longest few.
+        self.longest = self.search.longest.unwrap_or(Duration::from_ps(patience.as_ps() / 3).max(share));
         self.tail = self.search.then.unwrap_or(patience.max(share)).max(limit) + PICOSECOND;
     }
 
@@ -233,7 +240,7 @@ impl Variant {
     }
 
     /// The laws of a frame's sender, unless its traffic is written out.
-    pub fn sender(&self, traffic: usize, station: crate::model::StationId) -> Option<&Sender> {
+    pub fn sender(&self, traffic: usize, station: StationId) -> Option<&Sender> {
         let place = self.senders.binary_search_by_key(&(traffic, station), |sender| (sender.traffic, sender.station));
         place.ok().map(|place| &self.senders[place])
     }

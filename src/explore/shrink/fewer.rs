@@ -6,7 +6,7 @@ use super::Shrinker;
 use crate::Time;
 use crate::explore::case::{Case, is_listed};
 use crate::model::StationId;
-use crate::model::resolve::stations::network_of;
+use crate::model::resolve::stations::{self, network_of};
 
 /// With more frames than this, there is still plenty to take away without a search.
 const FEW_FRAMES: usize = 24;
@@ -75,21 +75,25 @@ impl Shrinker<'_> {
         if network_of(&model.networks, to) != home {
             return None;
         }
-        let swap = |station: StationId| if station == from { to } else { station };
+        let parts = self.best.parts();
         for (traffic, frame) in case.frames.iter_mut().filter(|(_, frame)| frame.from == from || frame.to == from) {
             let laws = &model.traffic[self.origin(*traffic)?];
-            let is_destination = match &laws.destinations[..] {
-                [] => to.0 < model.networks[home.index()].first_station.0 + model.networks[home.index()].stations,
-                groups => groups.iter().flat_map(|group| &group.stations).any(|range| range.contains(&to.0)),
+            let is_destination = |station: &StationId| match &laws.destinations[..] {
+                [] => stations::ordinary(&model.networks[home.index()]).contains(&station.0),
+                groups => groups.iter().flat_map(|group| &group.stations).any(|range| range.contains(&station.0)),
             };
-            let may_send = frame.from != from || self.is_free(*traffic) && laws.senders.contains(&to);
-            let may_receive = frame.to != from || frame.to == frame.from || laws.work.is_some() && is_destination;
-            // A frame between the two is answered by the other part, if there is one.
-            let collapses = frame.from != frame.to && swap(frame.from) == swap(frame.to);
-            if !may_send || !may_receive || collapses {
+            let (sender, is_local) = (if frame.from == from { to } else { frame.from }, frame.to == frame.from);
+            if sender != frame.from && !(self.is_free(*traffic) && laws.senders.contains(&sender)) {
                 return None;
             }
-            (frame.from, frame.to) = (swap(frame.from), swap(frame.to));
+            // A frame between the two goes to some other part instead.
+            let mut others = [to].into_iter().chain(parts.iter().copied()).filter(|it| ![from, sender].contains(it));
+            frame.to = match frame.to {
+                _ if is_local => sender,
+                kept if kept != from && kept != sender => kept,
+                _ => others.find(is_destination).filter(|_| laws.work.is_some())?,
+            };
+            frame.from = sender;
         }
         for fault in case.faults.iter_mut().filter(|fault| fault.stations == [from]) {
             self.retarget(fault, to)?;

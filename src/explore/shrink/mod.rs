@@ -152,8 +152,15 @@ impl<'a> Shrinker<'a> {
         // The last steps are few, and a case is not done without them.
         self.spent = self.spent.min(BUDGET / 2);
         self.tidy();
+        self.free_places();
         steps.push(self.best.clone());
-        self.write_out_backoffs();
+        if self.write_out_backoffs() && is_failure {
+            // What only kept the draws as they were can go now.
+            self.round_times(true);
+            self.round_sizes();
+            self.free_places();
+            self.write_out_backoffs();
+        }
         self.end_soon();
         steps.push(self.best);
         steps

@@ -1,5 +1,7 @@
 //! Fewer networks, bridges and stations.
 
+use std::sync::Arc;
+
 use serde_json::{Value as Json, json};
 
 use super::Shrinker;
@@ -40,6 +42,19 @@ impl Shrinker<'_> {
             self.remove_stations(&name, 1);
             if self.best.stations() <= FEW_STATIONS {
                 self.remove_stations(&name, 2);
+            }
+        }
+    }
+
+    /// Spaces the stations evenly again, wherever they were kept in their places as others went.
+    pub(super) fn free_places(&mut self) {
+        for name in self.names(|model| model.networks.iter().map(|it| it.name.clone()).collect()) {
+            let (setting, own) =
+                (format!("{}.placement=", path("network", &name)), &self.variant.stage.keys["network"][&name]);
+            if own["placement"].is_null() && self.best.stage.changed.iter().any(|it| it.starts_with(&setting)) {
+                let Some(mut case) = self.best.without(&[], vec![setting.clone()]) else { continue };
+                Arc::get_mut(&mut case.stage).into_iter().for_each(|stage| stage.changed.retain(|it| *it != setting));
+                self.attempt_with(case, 1);
             }
         }
     }

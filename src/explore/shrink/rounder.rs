@@ -153,6 +153,9 @@ impl Shrinker<'_> {
                 continue;
             };
             let (work, unit) = if frame.bits > 0 { (frame.bits.into(), 8) } else { (frame.service.as_ps(), 1) };
+            if work == law.least() {
+                continue;
+            }
             let near = rounder(work / unit).into_iter().chain([work / unit, work.div_ceil(unit)]).map(|it| it * unit);
             let least = [law.least()].into_iter().filter(|least| (1..work).contains(least));
             let mut works = least.chain(near.take_while(|it| *it != work)).filter(|it| *it > 0 && law.allows(*it));

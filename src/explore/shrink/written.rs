@@ -6,7 +6,7 @@ use serde_json::Value as Json;
 
 use super::networks::path;
 use super::{SETTING_UP, Shrinker};
-use crate::explore::case::{Case, list_frames};
+use crate::explore::case::{BACKOFFS, Case, list_frames};
 use crate::explore::trial;
 use crate::methods::kinds;
 use crate::model::StationId;
@@ -17,7 +17,6 @@ use crate::{Duration, Event, Record, Time};
 
 /// The bits of a frame that are tried for the one that was drawn.
 const MOST_FLIPS: u64 = 256;
-const BACKOFFS: &str = "backoffs";
 
 impl Shrinker<'_> {
     /// Shows the best case's records, up to its failure.
@@ -86,8 +85,8 @@ impl Shrinker<'_> {
         }
     }
 
-    /// Pins our stations' backoffs, so that the case does not hang on a generator.
-    pub(super) fn write_out_backoffs(&mut self) {
+    /// Pins our stations' backoffs, so that the case does not hang on a generator. Says whether it has.
+    pub(super) fn write_out_backoffs(&mut self) -> bool {
         let mut draws: BTreeMap<StationId, Vec<u64>> = BTreeMap::new();
         self.review(|record| {
             if let Event::Backoff { slots, .. } = *record.event() {
@@ -112,11 +111,10 @@ impl Shrinker<'_> {
             let key = format!("{}.{BACKOFFS}", path("network", &network.name));
             settings.extend((!entries.is_empty()).then(|| format!("{key}={{ {} }}", entries.join(", "))));
         }
-        if !settings.is_empty()
-            && self.best.without(&[], settings).is_some_and(|case| self.attempt(case))
-            && self.best.seed != 1
-        {
+        let is_pinned = !settings.is_empty() && self.best.without(&[], settings).is_some_and(|case| self.attempt(case));
+        if is_pinned && self.best.seed != 1 {
             self.attempt_change(|case| case.seed = 1);
         }
+        is_pinned
     }
 }

@@ -1,9 +1,10 @@
-//! All that lies between the PROFIBUS stack `profirust`, unchanged, and lansim's serial bus.
+// All that lies between the PROFIBUS stack `profirust`, unchanged, and lansim's serial bus.
 
 use lansim::station::{Control, Input, Listen, Logic, Nic, Station};
-use profirust::fdl::{FdlActiveStation, Parameters};
-use profirust::phy::ProfibusPhy;
-use profirust::time::Instant;
+
+use super::profirust::fdl::{FdlActiveStation, Parameters};
+use super::profirust::phy::ProfibusPhy;
+use super::profirust::time::Instant;
 
 /// Wireshark's number for PROFIBUS.
 const LINK_TYPE: u16 = 257;

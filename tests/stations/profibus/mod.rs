@@ -4,8 +4,8 @@ mod adapter;
 
 use lansim::Event;
 use lansim::testkit::Script;
-use profirust::Baudrate;
 use profirust::fdl::ParametersBuilder;
+use profirust::{self, Baudrate};
 
 use crate::at;
 
