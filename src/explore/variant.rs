@@ -180,7 +180,10 @@ impl Variant {
         let patience = patiences.max().filter(|_| !has_application).unwrap_or_default();
         let share = Duration::from_ps(self.span.as_ps() / 4);
         // The patience allows for every timer, one after another. A fault need only outlast the longest few.
-        self.longest = self.search.longest.unwrap_or(Duration::from_ps(patience.as_ps() / 3).max(share));
+        let timers = Duration::from_ps(patience.as_ps() / 3);
+        let waits = model.requirements.iter().filter(|it| !matches!(it.demand, Demand::Bound(Measure::Recovery, _)));
+        let wait = waits.filter_map(|it| it.limit()).max().unwrap_or_default();
+        self.longest = self.search.longest.unwrap_or(timers.max(share).max(wait * 2));
         self.tail = self.search.then.unwrap_or(patience.max(share)).max(limit) + PICOSECOND;
     }
 
