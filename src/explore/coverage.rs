@@ -94,7 +94,8 @@ pub fn items(topology: &Topology) -> Vec<Item> {
 /// The events that a network's profile allows, less those for which the model gives no occasion.
 fn events<'a>(topology: &'a Topology, network: &'a Network) -> impl Iterator<Item = &'static str> + 'a {
     let (model, mut profile) = (topology.model(), network.profile.clone());
-    let is_here = |stations: &[_]| network.members().any(|member| stations.contains(&member));
+    let members = network.first_station..network.station(network.station_count());
+    let is_here = |stations: &[_]| stations.iter().any(|station| members.contains(station));
     let drawn = model.search.faults.iter().filter(|(_, targets)| targets.iter().any(|it| is_here(&it.stations)));
     let own = model.faults.iter().filter(|fault| is_here(&fault.stations)).map(|fault| &fault.kind);
     let kinds: Vec<_> = drawn.map(|(kind, _)| kind).chain(own).collect();

@@ -135,10 +135,18 @@ impl Variant {
     fn measure(&mut self, subject: &Subject, model: &Model) {
         let most =
             self.search.frames.unwrap_or(self.frames * WHOLE_UP_TO + 1).min(model.run.frames.unwrap_or(u64::MAX));
-        let (mut windows, end) = (Windows::default(), self.duration.map_or(Time::MAX, |it| Time::ZERO + it));
-        windows.open(Time::ZERO..end + PICOSECOND);
-        let random = Seeds::new(model.run.seed, 0).stream("pilot");
-        let mut frames = frames::draw((model, &self.senders), &windows, most as usize, random);
+        let end = self.duration.map_or(Time::MAX, |it| Time::ZERO + it);
+        let (random, mut reach) = (Seeds::new(model.run.seed, 0).stream("pilot"), Duration::from_nanos(1));
+        // In growing windows, or each of a great many senders would draw all that they have between them.
+        let mut frames = loop {
+            let mut windows = Windows::default();
+            windows.open(Time::ZERO..(Time::ZERO + reach).min(end) + PICOSECOND);
+            let frames = frames::draw((model, &self.senders), &windows, most as usize, random.clone());
+            if frames.len() as u64 >= most || reach >= end.since_start() {
+                break frames;
+            }
+            reach = reach * 8;
+        };
         frames.truncate(most as usize);
         let mut arrivals: Vec<_> = frames.iter().map(|(_, frame)| frame.at).collect();
         let mut busy_until = Duration::ZERO;

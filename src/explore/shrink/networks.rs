@@ -119,12 +119,12 @@ impl Shrinker<'_> {
 }
 
 impl Case {
-    /// Without these ordinary stations of one network. The rest close ranks, or else `stay` where they are.
+    /// Without these ordinary stations of one network, which ascend. The rest close ranks, or else `stay` where they are.
     fn without_stations(&self, gone: &[StationId], stay: bool) -> Option<Self> {
         let model = self.model();
         let network = &model.networks[network_of(&model.networks, gone[0]).index()];
         let (keys, kind) = (&self.stage.keys["network"][&network.name], kinds::named(&network.kind).ok()?);
-        let is_left = |index: &usize| !gone.contains(&network.station(*index as u32));
+        let is_left = |index: &usize| gone.binary_search(&network.station(*index as u32)).is_err();
         let left: Vec<_> = (0..network.stations as usize).filter(is_left).collect();
         let mut values = vec![("stations".to_owned(), json!(left.len()))];
         for (key, items) in keys.as_object()?.iter().filter_map(|(key, value)| Some((key, value.as_array()?))) {
@@ -160,10 +160,12 @@ impl Case {
     /// The case after these settings, which take those stations and ports away.
     pub(super) fn without(&self, gone: &[StationId], settings: Vec<String>) -> Option<Self> {
         let networks = &self.stage.model.networks;
+        let mut gone = gone.to_vec();
+        gone.sort_unstable();
         let rename = |station: StationId| {
             let network = &networks[network_of(networks, station).index()];
-            let before = (network.first_station.0..station.0).filter(|other| !gone.contains(&StationId(*other)));
-            (!gone.contains(&station)).then(|| format!("{}.{}", network.name, before.count()))
+            let gone_before = gone.binary_search(&station).err()? - gone.partition_point(|it| *it < network.first_station);
+            Some(format!("{}.{}", network.name, station.0 - network.first_station.0 - gone_before as u32))
         };
         let keys = with_settings(&self.keys_renamed(&rename), &settings).ok()?;
         // A setting replaces an earlier one of its key, or of any key in a section that it removes.
