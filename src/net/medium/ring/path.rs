@@ -79,6 +79,16 @@ impl<T: Copy> RingPath<T> {
         position.checked_sub(1).unwrap_or(self.len() - 1)
     }
 
+    /// Every position, from the next one downstream. It is itself the last.
+    pub fn downstream(&self, position: Position) -> impl Iterator<Item = Position> + use<T> {
+        (position + 1..self.len()).chain(0..=position)
+    }
+
+    /// The same, from the next one upstream.
+    pub fn upstream(&self, position: Position) -> impl Iterator<Item = Position> + use<T> {
+        (0..position).rev().chain((position..self.len()).rev())
+    }
+
     /// The one walk that leaves a position.
     #[inline]
     pub fn step(&self, from: Position) -> Duration {

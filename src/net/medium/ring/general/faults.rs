@@ -130,9 +130,9 @@ impl GeneralRing {
         }
         for index in 0..self.signals.len() {
             let from = self.signals[index].from;
-            let mut way = std::iter::successors(Some(self.path.after(from)), |at| Some(self.path.after(*at)))
-                .take(self.path.len() as usize);
-            if let Some(passed) = way.position(|at| self.tail_reaches(index, at) > Some(cx.now())) {
+            if let Some(passed) =
+                self.path.downstream(from).position(|at| self.tail_reaches(index, at) > Some(cx.now()))
+            {
                 self.harm_beyond(index, passed as u32, DropReason::Damaged, cx);
             }
         }
@@ -209,9 +209,7 @@ impl GeneralRing {
 
     /// Tells this station and the next one in the ring if their signal has come or gone.
     fn review_signal(&mut self, at: Position, cx: &mut Context<impl Sink>) {
-        let mut downstream = std::iter::successors(Some(self.path.after(at)), |at| Some(self.path.after(*at)))
-            .take(self.path.len() as usize);
-        let next = downstream.find(|at| !self.post(*at).is_bypassed);
+        let next = self.path.downstream(at).find(|at| !self.post(*at).is_bypassed);
         for at in [at].into_iter().chain(next) {
             let post = self.post(at);
             if post.is_bypassed || post.lacks_signal != self.receives_signal(at) {
@@ -230,8 +228,7 @@ impl GeneralRing {
 
     /// Every station that is in sends a signal on, whether or not it receives one.
     fn receives_signal(&self, at: Position) -> bool {
-        let mut upstream =
-            std::iter::successors(Some(self.path.before(at)), |at| Some(self.path.before(*at))).map(|at| self.post(at));
+        let mut upstream = self.path.upstream(at).map(|at| self.post(at));
         let source =
             upstream.find(|post| post.condition.is_cut || !post.is_bypassed).expect("it is in the ring itself");
         !self.post(at).condition.is_deaf && !source.condition.is_cut && !source.condition.is_mute

@@ -44,7 +44,7 @@ impl Passes {
     /// It must come before any walk changes.
     pub fn settle(&mut self, path: &RingPath<ProcessId>) {
         for Leg { count, last, time } in self.legs.drain(..) {
-            for at in std::iter::successors(Some(last), |at| Some(path.before(*at))).take(count as usize) {
+            for at in path.upstream(path.after(last)).take(count as usize) {
                 let latest = &mut self.latest[at as usize];
                 *latest = time.saturating_sub(path.walk(at, last)).max(*latest);
             }

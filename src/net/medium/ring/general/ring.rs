@@ -218,9 +218,8 @@ impl GeneralRing {
 
     /// Our own stations that are in the ring, from a position upstream. It is itself the last.
     pub fn ours_upstream(&self, at: Position) -> impl Iterator<Item = StationId> {
-        let upstream = std::iter::successors(Some(self.path.before(at)), |at| Some(self.path.before(*at)));
         let is_in = |at: &Position| self.post(*at).is_ours && !self.post(*at).is_bypassed;
-        upstream.take(self.path.len() as usize).filter(is_in).map(|at| self.path.station(at))
+        self.path.upstream(at).filter(is_in).map(|at| self.path.station(at))
     }
 
     /// The lowest-numbered of them.
