@@ -17,11 +17,14 @@ fn main() {
         std::fs::write(folder.path().join("ring.toml"), RING).expect("it can be written");
         let line = format!(
             "explore ring.toml --out cases --json --jobs 1 --cases {cases} --seed {seed} \
-            --set require.heals.recovers_within=60s --set explore.faults={faults}"
+            --set explore.frames=445 --set require.heals.recovers_within=60s --set explore.faults={faults}"
         );
         measure(on_first_core(env!("CARGO_BIN_EXE_lansim")).args(line.split_whitespace()).current_dir(folder.path()))
     };
-    println!("IEEE 802.5 with maintenance, 6 stations, 500 frames a case and more beside its faults");
+    // The frames beside its faults bring a case to 500.
+    let findings: serde_json::Value = serde_json::from_str(&search("all", 1000, 1).stdout).expect("JSON");
+    let frames = findings["frames"].as_f64().expect("a number") / 1000.0;
+    println!("IEEE 802.5 with maintenance, 6 stations, {frames:.0} frames a case");
     for faults in ["[off,noise,lose-token]", "all"] {
         let rates = (1..=ROUNDS).map(|seed| 1000.0 / search(faults, 1000, seed).cpu_s);
         at_least(&format!("cases on one core, with faults = {faults}"), median(rates), 500.0, "a second");

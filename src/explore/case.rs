@@ -6,7 +6,7 @@ use serde_json::{Map, Value as Json, json};
 
 use super::subject::remove;
 use crate::model::fault::{Fault, FaultId, FaultKind, Faults};
-use crate::model::resolve::stations::{name_of, network_of};
+use crate::model::resolve::stations::{self, name_of, network_of};
 use crate::model::spec::{ListedFrame, Timing, Traffic};
 use crate::model::{Draft, StationId};
 use crate::{Duration, Model, Result, Time};
@@ -50,6 +50,12 @@ pub fn is_listed(traffic: &Traffic) -> bool {
 /// A time as a model file spells it, in letters that any keyboard has.
 pub fn spelt(time: impl std::fmt::Display) -> String {
     time.to_string().replace('µ', "u")
+}
+
+/// The least time of so many significant digits that is no earlier.
+pub fn above(time: Time, digits: u32) -> Time {
+    let unit = 10_u128.pow((time.as_ps().max(1).ilog10() + 1).saturating_sub(digits));
+    Time::from_ps(time.as_ps().next_multiple_of(unit).max(1)).min(Time::MAX)
 }
 
 impl Stage {
@@ -158,6 +164,15 @@ impl Case {
             let own = self.frames.iter().filter(|(traffic, _)| *traffic == index);
             let sends = own.filter_map(|(_, frame)| self.frame_keys(frame, rename)).collect();
             list_frames(&mut keys, &traffic.name, sends);
+        }
+        for network in &model.networks {
+            if let Some(Json::Object(draws)) = keys["network"][&network.name].get_mut(BACKOFFS) {
+                let renamed = |(name, draws): (String, Json)| match stations::named_with_ports(&model.networks, &name) {
+                    Ok(one) if name != network.name => Some((rename(StationId(one.start))?, draws)),
+                    _ => Some((name, draws)),
+                };
+                *draws = std::mem::take(draws).into_iter().filter_map(renamed).collect();
+            }
         }
         let requirements = remove(&mut keys, "require");
         let fault = |fault: &Fault| Some((fault.name.clone(), self.fault_keys(fault, rename)?));

@@ -7,6 +7,9 @@ use serde::Serialize;
 use crate::Duration;
 use crate::report::text::format::{count, time};
 
+/// Lines of a worst case that has been saved. A failure is always shown whole.
+const LONGEST_SHOWN: usize = 60;
+
 /// What a search did, and what it found. It prints as `lansim explore` does.
 #[derive(Clone, Debug, Default, Serialize)]
 #[non_exhaustive]
@@ -118,7 +121,8 @@ impl fmt::Display for Findings {
         self.failures.iter().try_for_each(|failure| write!(f, "{failure}"))?;
         if let Some(worst) = &self.worst {
             writeln!(f, "{}\n", worst.headline)?;
-            write_case(f, &worst.model, &worst.details)?;
+            let is_long = worst.file.is_some() && worst.model.lines().count() > LONGEST_SHOWN;
+            write_case(f, if is_long { "(too long to show)" } else { &worst.model }, &worst.details)?;
         }
         let rules: Vec<_> = self.failures.iter().map(|failure| format!("`{}`", failure.rule)).collect();
         let verdict =

@@ -1,9 +1,10 @@
 //! What can be wrong with a case, and when two cases have the same thing wrong.
 
+use crate::records::DropReason;
 use crate::run::CutOff;
 use crate::trace::check::Violation;
 use crate::trace::require::Breach;
-use crate::{Error, Record, Simulation, Time};
+use crate::{Error, Event, Record, Simulation, Time};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Rule {
@@ -46,17 +47,31 @@ pub struct Flaw {
     pub time: Time,
     /// The frame whose story would explain it.
     pub frame: Option<u64>,
+    /// Whether it is a record that must never come, of a kind that unlucky backoffs alone bring about.
+    pub is_of_contention: bool,
 }
 
 impl Flaw {
     pub fn of_violation(violation: &Violation, now: Time) -> Self {
-        Self { rule: Rule::Invariant(violation.rule().name()), message: violation.to_string(), time: now, frame: None }
+        Self {
+            rule: Rule::Invariant(violation.rule().name()),
+            message: violation.to_string(),
+            time: now,
+            frame: None,
+            is_of_contention: false,
+        }
     }
 
     pub fn of_breach(breach: &Breach) -> Self {
         let frame = breach.record.as_ref().and_then(Record::frame).filter(|_| breach.requirement.limit().is_some());
         let rule = Rule::Requirement(breach.requirement.name.clone());
-        Self { rule, message: breach.to_string(), time: breach.time, frame }
+        let is_of_contention = breach.requirement.limit().is_none()
+            && breach.record.is_some_and(|record| match *record.event() {
+                Event::TxStart { attempt, .. } => attempt > 2,
+                Event::Drop { reason, .. } => reason == DropReason::Attempts,
+                _ => false,
+            });
+        Self { rule, message: breach.to_string(), time: breach.time, frame, is_of_contention }
     }
 
     /// `place` is where the run's last panic was raised, if it had one.
@@ -74,7 +89,7 @@ impl Flaw {
             // What follows the station and the time.
             _ => Rule::Error(gist(headline.split_once(": ").map_or(headline, |(_, reason)| reason))),
         };
-        Self { rule, message, time, frame: None }
+        Self { rule, message, time, frame: None, is_of_contention: false }
     }
 
     /// Outside a station's code: in the user's logic or assertions, or in lansim itself.
@@ -84,7 +99,7 @@ impl Flaw {
         let text = format!("{what} at {place}: {}", message.trim_end());
         let rule =
             if is_assertion { Rule::Assertion(format!("{place} {}", gist(message))) } else { Rule::Panic(place) };
-        Self { rule, message: text, time, frame: None }
+        Self { rule, message: text, time, frame: None, is_of_contention: false }
     }
 }
 

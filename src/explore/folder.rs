@@ -126,9 +126,7 @@ impl Saved {
 
 /// A case as a model file that says what it was saved for.
 pub fn text(case: &Case, found: &str) -> Result<String> {
-    let (mut keys, draws) = (case.keys(), format!(".{BACKOFFS}={{"));
-    // The draws stand in its networks' keys.
-    let changed: Vec<_> = case.stage.changed.iter().filter(|setting| !setting.contains(&draws)).collect();
+    let (mut keys, changed) = (case.keys(), &case.stage.changed);
     keys["explore"] = json!({ "found": found, "changed": (!changed.is_empty()).then_some(changed) });
     Ok(Draft::from_json(&keys)?.to_string())
 }

@@ -84,7 +84,7 @@ impl Reporter<'_> {
         let found = name_of(goal);
         let model = folder::text(case, &found)?;
         let rerun = self.rerun(Trial { goal: Some(goal), ..Trial::new(self.subject) }, case, &model);
-        let Some((longest, rerun)) = rerun.and_then(|rerun| Some((rerun.outcome.longest?, rerun))) else {
+        let Some((longest, rerun)) = rerun.and_then(|rerun| Some((rerun.outcome.worst()?, rerun))) else {
             return Ok(None);
         };
         let (file, frame) = (self.save(case, &found, &model)?, longest.lap.arrival.frame());

@@ -89,5 +89,5 @@ fn hung(subject: &Subject, silences: &mut FxHashMap<ThreadId, (u64, u32)>) -> Op
     case.frames.retain(|(_, frame)| Time::ZERO + frame.at <= time);
     case.faults.retain(|fault| fault.at <= time);
     case.end = case.end.min(time + crate::Duration::from_ps(1));
-    Some((case, Flaw { rule: Rule::Hang, message, time, frame: None }))
+    Some((case, Flaw { rule: Rule::Hang, message, time, frame: None, is_of_contention: false }))
 }

@@ -54,8 +54,9 @@ pub struct Outcome {
     pub records: u64,
     pub steps: u64,
     pub reached: Time,
-    /// Of the goal.
+    /// Of the goal's times: the longest that has ended, and the longest that has not when the case does.
     pub longest: Option<Longest>,
+    pub running: Option<Longest>,
 }
 
 #[derive(Clone, Copy)]
@@ -65,13 +66,6 @@ pub struct Longest {
     pub length: Duration,
     /// When that was known: a wait is only once its frame is delivered.
     pub ended: Time,
-}
-
-impl Longest {
-    /// One that never ends is worse than any that does, and as bad as any other such.
-    pub fn rank(longest: Option<&Self>) -> Option<(bool, Duration)> {
-        longest.map(|it| it.lap.until.map_or((true, Duration::ZERO), |_| (false, it.length)))
-    }
 }
 
 impl<'a> Trial<'a> {
@@ -99,7 +93,7 @@ impl<'a> Trial<'a> {
                 outcome.seen.add(record, &topology);
                 outcome.frames += u64::from(matches!(record.event(), Event::Arrive { .. }));
                 if let Some(lap) = stopwatch.as_mut().and_then(|stopwatch| stopwatch.observe(record)) {
-                    outcome.take_lap(lap, lap.until, record.time());
+                    outcome.take_lap(lap, record.time());
                 }
                 if let Err(violation) = checker.check(record) {
                     outcome.flaws.push(Flaw::of_violation(&violation, record.time()));
@@ -115,10 +109,8 @@ impl<'a> Trial<'a> {
                 outcome.flaws.extend(verdict.err().map(|violation| Flaw::of_violation(&violation, simulation.now())));
                 judge.finish(simulation.now(), false);
                 is_over = self.take_breaches(&mut judge, &mut outcome);
-                stopwatch
-                    .iter()
-                    .flat_map(Stopwatch::oldest)
-                    .for_each(|lap| outcome.take_lap(lap, Some(case.end), case.end));
+                let running = stopwatch.as_ref().and_then(Stopwatch::oldest);
+                outcome.running = running.map(|lap| Longest { lap, length: case.end - lap.since, ended: Time::MAX });
             }
             Ok::<_, Error>(())
         });
@@ -165,12 +157,21 @@ impl<'a> Trial<'a> {
 }
 
 impl Outcome {
-    /// `until` is `None` if its frame is lost, which is no time.
-    fn take_lap(&mut self, lap: Lap, until: Option<Time>, ended: Time) {
-        let longest = until.map(|until| Longest { lap, length: until - lap.since, ended });
-        if Longest::rank(longest.as_ref()) > Longest::rank(self.longest.as_ref()) {
-            self.longest = longest;
+    /// The lap of a frame that is lost is no time.
+    fn take_lap(&mut self, lap: Lap, ended: Time) {
+        let length = lap.until.map(|until| until - lap.since);
+        if let Some(length) = length.filter(|length| Some(*length) > self.longest.map(|longest| longest.length)) {
+            self.longest = Some(Longest { lap, length, ended });
         }
+    }
+
+    pub fn worst(&self) -> Option<Longest> {
+        self.running.or(self.longest)
+    }
+
+    /// A time that never ends is worse than any that does, and as bad as any other such.
+    pub fn rank(&self) -> Option<(bool, Duration)> {
+        self.running.map(|_| (true, Duration::ZERO)).or(self.longest.map(|longest| (false, longest.length)))
     }
 
     pub fn flaw(&self, rule: &Rule) -> Option<&Flaw> {

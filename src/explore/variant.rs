@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use rustc_hash::FxHashMap;
 use serde_json::json;
 
-use super::case::{Case, Stage, is_listed, spelt};
+use super::case::{Case, Stage, above, is_listed, spelt};
 use super::coverage::{self, Item};
 use super::frames::{self, Sender, Windows};
 use super::subject::{Subject, lock, plain_keys};
@@ -191,7 +191,8 @@ impl Variant {
         let timers = Duration::from_ps(patience.as_ps() / 3);
         let waits = model.requirements.iter().filter(|it| !matches!(it.demand, Demand::Bound(Measure::Recovery, _)));
         let wait = waits.filter_map(|it| it.limit()).max().unwrap_or_default();
-        self.longest = self.search.longest.unwrap_or(timers.max(share).max(wait * 2));
+        self.longest =
+            self.search.longest.unwrap_or(above(Time::ZERO + timers.max(share).max(wait * 2), 2).since_start());
         self.tail = self.search.then.unwrap_or(patience.max(share)).max(limit) + PICOSECOND;
     }
 

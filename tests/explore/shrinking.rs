@@ -9,9 +9,9 @@ fn ethernet(traffic: &str) -> Script {
 }
 
 #[test]
-fn a_third_collision_takes_two_frames_and_its_backoffs_are_written_out() {
+fn an_eighth_collision_takes_two_frames_and_its_backoffs_are_written_out() {
     let script =
-        ethernet("load = 0.5, size = 'uniform(64 B, 1500 B)'").require("few", Requirement::never("tx_start attempt>3"));
+        ethernet("load = 0.5, size = 'uniform(64 B, 1500 B)'").require("few", Requirement::never("tx_start attempt>8"));
     let failure = only_failure(script.explore().until_failure().run());
     assert_eq!(size_of(&failure), ("few", 2, 0, 2), "{failure}");
     assert_has(&failure.model, &["backoffs = { \"lan.0\" = [", "size = \"64 B\""]);

@@ -65,3 +65,18 @@ fn the_worst_recovery_is_saved_and_never_replaced_by_a_lesser() {
     assert_has(&scratch.lansim(2, &format!("{explore} --traffic dta")).1, &["did you mean `data`?"]);
     assert_has(&scratch.lansim(2, &format!("{explore} --set explore.faults=")).1, &["no fault to recover from"]);
 }
+
+#[test]
+fn a_case_runs_on_until_its_backlog_has_cleared() {
+    // Five jobs come within far less time than one takes, and the last of them waits for the other four.
+    let desk = Script::new(
+        "network.desk.kind = 'queue'\ntraffic.jobs = { per_second = 100, service_time = '1 s' }\nexplore.frames = 5",
+    );
+    let found = desk.explore().worst(Measure::Wait, None).cases(100).run().unwrap().worst.unwrap();
+    let ahead = found.model.matches("at = ").count() as u64 - 1;
+    assert!(found.ends && found.value == Duration::from_secs(ahead) && ahead >= 4, "{found:?}");
+
+    let stalled =
+        Script::lan("token-ring", 3).set("rate", "4 Mb/s").set("traffic.data", "{ load = 0.1, size = '64 B' }");
+    assert!(!stalled.explore().faults(["lose-token"]).worst(Measure::Wait, None).run().unwrap().worst.unwrap().ends);
+}

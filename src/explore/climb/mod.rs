@@ -9,7 +9,7 @@ use std::sync::Arc;
 use super::case::Case;
 use super::draw::{self, Dice};
 use super::search::{Search, Tried};
-use super::trial::{Goal, Longest, Trial};
+use super::trial::{Goal, Trial};
 use super::variant::Variant;
 use super::{report, shrink};
 use crate::model::requirement::Measure;
@@ -20,6 +20,8 @@ use crate::{Duration, Error, Model, Result, Time};
 const GENERATION: u64 = 16;
 /// Up to each share of the search, so many climbers are kept. At first, all cases are random.
 const CLIMBERS: [(f64, usize); 4] = [(0.08, 8), (0.3, 8), (0.55, 3), (1.0, 1)];
+/// How often a case runs on for eight times as long, before a time is taken never to end.
+const EXTENSIONS: usize = 4;
 
 pub fn check(model: &Model, measure: Measure, traffic: Option<&str>) -> Result<()> {
     traffic.map(|name| traffic_named(name, &model.traffic)).transpose()?;
@@ -45,17 +47,30 @@ impl AsRef<Tried> for Climber {
 }
 
 impl Climber {
-    fn new(trial: Trial, (variant, case): (Arc<Variant>, Case)) -> Result<Self> {
-        let mut instants = Vec::new();
-        let outcome = trial.run(&case, &mut |record| instants.push(record.time()))?;
-        let near = outcome.longest.map_or(Time::ZERO..=Time::MAX, |it| moves::neighbourhood(&variant, &it));
+    fn new(trial: Trial, (variant, mut case): (Arc<Variant>, Case)) -> Result<Self> {
+        let run = |case: &Case| {
+            let mut instants = Vec::new();
+            trial.run(case, &mut |record| instants.push(record.time())).map(|outcome| (outcome, instants))
+        };
+        let (mut outcome, mut instants) = run(&case)?;
+        // A time that is still running may only need longer, as behind a backlog.
+        for _ in 0..EXTENSIONS {
+            let longer =
+                Case { end: (case.end + (case.end - case.last_activity()) * 7).min(Time::MAX), ..case.clone() };
+            let Some(again) = outcome.running.map(|_| run(&longer)).transpose()? else { break };
+            if again.0.flaws.iter().any(|flaw| flaw.rule.is_endless()) {
+                break;
+            }
+            (case, (outcome, instants)) = (longer, again);
+        }
+        let near = outcome.worst().map_or(Time::ZERO..=Time::MAX, |it| moves::neighbourhood(&variant, &it));
         instants.retain(|time| near.contains(time));
         instants.dedup();
         Ok(Self { tried: Tried { variant, case, outcome }, instants })
     }
 
     fn rank(&self) -> Option<(bool, Duration)> {
-        Longest::rank(self.tried.outcome.longest.as_ref())
+        self.tried.outcome.rank()
     }
 }
 

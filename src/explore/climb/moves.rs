@@ -34,7 +34,7 @@ struct Mover<'a> {
 
 /// The parent's case with one change or a few. `instants` are those of its records that matter.
 pub fn vary(Tried { variant, case, outcome }: &Tried, instants: &[Time], dice: &mut Dice) -> Case {
-    let arrival = outcome.longest.map(|longest| longest.lap.arrival);
+    let arrival = outcome.worst().map(|longest| longest.lap.arrival);
     let is_victim = |(traffic, frame): &(usize, ListedFrame)| {
         let is_its_traffic =
             |event| matches!(event, crate::Event::Arrive { traffic: own, .. } if own as usize == *traffic);
@@ -43,7 +43,7 @@ pub fn vary(Tried { variant, case, outcome }: &Tried, instants: &[Time], dice: &
         })
     };
     let mut mover = Mover {
-        near: outcome.longest.map_or(Time::ZERO..=Time::ZERO + variant.span, |it| neighbourhood(variant, &it)),
+        near: outcome.worst().map_or(Time::ZERO..=Time::ZERO + variant.span, |it| neighbourhood(variant, &it)),
         victim: case.frames.iter().rposition(is_victim),
         arrival: arrival.map_or(Time::ZERO, |arrival| arrival.time()),
         case: case.clone(),

@@ -9,12 +9,12 @@ mod reaim;
 mod rounder;
 mod written;
 
-use super::case::Case;
+use super::case::{Case, above};
 use super::draw::Dice;
 use super::flaw::{Flaw, Rule};
 use super::search::Tried;
 use super::subject::{Subject, remove};
-use super::trial::{Goal, Longest, Outcome, Trial};
+use super::trial::{Goal, Outcome, Trial};
 use super::variant::Variant;
 use crate::{Duration, Time};
 
@@ -38,6 +38,8 @@ struct Shrinker<'a> {
     onlooker: Onlooker<'a>,
     /// Whether the case must pass without its faults, as it did when it was found.
     needs_faults: bool,
+    /// Whether the failure lies in the very draws of contending stations, so that any others will do as well.
+    is_of_contention: bool,
     best: Case,
     time: Time,
     /// How many smaller cases it has kept.
@@ -73,6 +75,7 @@ pub fn failure(subject: &Subject, variant: &Variant, case: &Case, flaw: &Flaw, o
         // An assertion can also fail for want of frames, which would be another failure.
         let is_sound = |it: &mut Shrinker| it.time_shown(&Case { faults: Vec::new(), ..case.clone() }).is_none();
         shrinker.needs_faults = matches!(flaw.rule, Rule::Assertion(_)) && is_sound(&mut shrinker);
+        shrinker.is_of_contention = flaw.is_of_contention;
         shrinker.run(true)
     };
     if flaw.rule.is_endless() {
@@ -88,10 +91,10 @@ pub fn failure(subject: &Subject, variant: &Variant, case: &Case, flaw: &Flaw, o
 
 /// Smaller and smaller cases on the same networks, in which the time is no shorter.
 pub fn worst(subject: &Subject, tried: &Tried, goal: &Goal, onlooker: Onlooker) -> Vec<Case> {
-    let least = Longest::rank(tried.outcome.longest.as_ref());
+    let least = tried.outcome.rank();
     let shows = |outcome: &Outcome| {
-        let longest = outcome.longest.filter(|longest| Longest::rank(Some(longest)) >= least)?;
-        Some(longest.lap.until.map_or(Time::MAX, |_| longest.ended))
+        let is_as_bad = outcome.rank() >= least && outcome.running.is_some() == tried.outcome.running.is_some();
+        outcome.worst().filter(|_| is_as_bad).map(|worst| worst.ended)
     };
     let trial = Trial { goal: Some(goal), ..Trial::new(subject) };
     let start = (only_for_goal(&tried.case), shows(&tried.outcome).unwrap_or(Time::MAX));
@@ -113,6 +116,7 @@ impl<'a> Shrinker<'a> {
             shows,
             onlooker,
             needs_faults: false,
+            is_of_contention: false,
             best,
             time,
             kept: 0,
@@ -128,6 +132,9 @@ impl<'a> Shrinker<'a> {
         self.cut_off_the_rest();
         self.write_out_traffic();
         self.write_out_flips();
+        if self.is_of_contention {
+            self.draw_no_backoff();
+        }
         self.remove_faults_and_frames();
         if is_failure {
             self.share_stations();
@@ -156,6 +163,7 @@ impl<'a> Shrinker<'a> {
         steps.push(self.best.clone());
         if self.write_out_backoffs() && is_failure {
             // What only kept the draws as they were can go now.
+            self.remove_networks();
             self.round_times(true);
             self.round_sizes();
             self.free_places();
@@ -179,7 +187,9 @@ impl<'a> Shrinker<'a> {
     /// Keeps the case, with the time that it needs to be judged, if it still shows the thing.
     fn attempt(&mut self, mut case: Case) -> bool {
         case.sort();
-        case.end = self.variant.end_of(&case).max(self.time.min(self.best.end));
+        // In a worst case, every frame must have the time to get through.
+        let least = if self.trial.goal.is_some() { self.best.end } else { self.time.min(self.best.end) };
+        case.end = self.variant.end_of(&case).max(least);
         self.attempt_as_it_is(case)
     }
 
@@ -231,8 +241,9 @@ impl<'a> Shrinker<'a> {
     /// Ends the run at the first round time after the failure. A dialogue may look as far as the run goes.
     fn end_soon(&mut self) {
         let is_open = self.trial.wanted.is_some_and(|rule| rule.is_endless() || matches!(rule, Rule::Assertion(_)));
-        let least = if is_open { self.best.end } else { self.time.min(self.best.end) + Duration::from_ps(1) };
-        let ends = [rounder::above(least, if is_open { 2 } else { 1 }), rounder::above(self.best.end, 2)];
+        let is_open = is_open || self.time > self.best.end;
+        let least = if is_open { self.best.end } else { self.time + Duration::from_ps(1) };
+        let ends = [above(least, if is_open { 2 } else { 1 }), above(self.best.end, 2)];
         _ = ends.into_iter().any(|end| self.attempt_as_it_is(Case { end, ..self.best.clone() }));
     }
 }

@@ -19,7 +19,7 @@ const NEEDLESS_KEYS: [&str; 3] = ["error_bursts", "bit_error_rate", "backoffs"];
 const FEW_STATIONS: u64 = 8;
 
 /// The start of a setting in this section, such as `network.lan`.
-pub fn path(section: &str, name: &str) -> String {
+fn path(section: &str, name: &str) -> String {
     if name.contains('.') { format!("{section}.\"{name}\"") } else { format!("{section}.{name}") }
 }
 
@@ -164,7 +164,8 @@ impl Case {
         gone.sort_unstable();
         let rename = |station: StationId| {
             let network = &networks[network_of(networks, station).index()];
-            let gone_before = gone.binary_search(&station).err()? - gone.partition_point(|it| *it < network.first_station);
+            let gone_before =
+                gone.binary_search(&station).err()? - gone.partition_point(|it| *it < network.first_station);
             Some(format!("{}.{}", network.name, station.0 - network.first_station.0 - gone_before as u32))
         };
         let keys = with_settings(&self.keys_renamed(&rename), &settings).ok()?;

@@ -1,7 +1,7 @@
 //! Rounder and shorter times, and rounder sizes.
 
 use super::Shrinker;
-use crate::explore::case::Case;
+use crate::explore::case::{Case, above};
 use crate::model::fault::FaultKind;
 use crate::model::spec::{Timing, Work};
 use crate::{Duration, Time};
@@ -14,12 +14,6 @@ const MOST_ROUNDED: usize = 60;
 enum Item {
     Frame(usize),
     Fault(usize),
-}
-
-/// The least time of so many significant digits that is no earlier.
-pub fn above(time: Time, digits: u32) -> Time {
-    let unit = 10_u128.pow((time.as_ps().max(1).ilog10() + 1).saturating_sub(digits));
-    Time::from_ps(time.as_ps().next_multiple_of(unit).max(1)).min(Time::MAX)
 }
 
 /// Numbers near this one with fewer significant digits, the roundest first.

@@ -2,21 +2,22 @@
 
 use std::collections::BTreeMap;
 
-use serde_json::Value as Json;
+use serde_json::Map;
 
-use super::networks::path;
 use super::{SETTING_UP, Shrinker};
 use crate::explore::case::{BACKOFFS, Case, list_frames};
 use crate::explore::trial;
 use crate::methods::kinds;
-use crate::model::StationId;
 use crate::model::fault::FaultKind;
 use crate::model::resolve::stations::network_of;
-use crate::model::spec::{ListedFrame, Timing};
+use crate::model::spec::{ListedFrame, Network, Timing};
+use crate::model::{StationId, Topology};
 use crate::{Duration, Event, Record, Time};
 
 /// The bits of a frame that are tried for the one that was drawn.
 const MOST_FLIPS: u64 = 256;
+/// Enough for a few frames to reach 802.3's limit of attempts.
+const ZERO_DRAWS: usize = 64;
 
 impl Shrinker<'_> {
     /// Shows the best case's records, up to its failure.
@@ -93,28 +94,33 @@ impl Shrinker<'_> {
                 draws.entry(record.entity()).or_default().push(slots);
             }
         });
-        let (stage, subject) = (&self.best.stage, self.trial.subject);
-        // What users' own code decides is theirs to repeat.
-        let customised = subject.script().customised(&crate::model::Topology::new(&stage.model));
-        let mut settings = Vec::new();
-        for network in stage
-            .model
-            .networks
-            .iter()
-            .filter(|it| kinds::named(&it.kind).is_ok_and(|kind| kind.key(BACKOFFS).is_some()))
-        {
-            let ours = network.members().filter(|station| !customised.contains(station));
-            let entry = |station| {
-                Some(format!("{} = {}", Json::from(stage.name_of(station)), Json::from(draws.remove(&station)?)))
-            };
-            let entries: Vec<_> = ours.filter_map(entry).collect();
-            let key = format!("{}.{BACKOFFS}", path("network", &network.name));
-            settings.extend((!entries.is_empty()).then(|| format!("{key}={{ {} }}", entries.join(", "))));
-        }
-        let is_pinned = !settings.is_empty() && self.best.without(&[], settings).is_some_and(|case| self.attempt(case));
+        let is_pinned = self.with_backoffs(|station| draws.remove(&station)).is_some_and(|case| self.attempt(case));
         if is_pinned && self.best.seed != 1 {
             self.attempt_change(|case| case.seed = 1);
         }
         is_pinned
+    }
+
+    /// Has every backoff be zero, so that two frames collide as often as many do by chance.
+    pub(super) fn draw_no_backoff(&mut self) {
+        let parts = self.best.parts();
+        let zeros = |station| parts.binary_search(&station).is_ok().then(|| vec![0; ZERO_DRAWS]);
+        _ = self.with_backoffs(zeros).is_some_and(|case| self.attempt(case));
+    }
+
+    /// The best case with these draws for our stations, and no others. `None` if no station has any.
+    fn with_backoffs(&self, mut draws: impl FnMut(StationId) -> Option<Vec<u64>>) -> Option<Case> {
+        let (stage, mut keys, mut has_any) = (&self.best.stage, self.best.keys(), false);
+        // What users' own code decides is theirs to repeat.
+        let customised = self.trial.subject.script().customised(&Topology::new(&stage.model));
+        let takes_them =
+            |network: &&Network| kinds::named(&network.kind).is_ok_and(|kind| kind.key(BACKOFFS).is_some());
+        for network in stage.model.networks.iter().filter(takes_them) {
+            let ours = network.members().filter(|station| !customised.contains(station));
+            let table: Map<_, _> = ours.filter_map(|it| Some((stage.name_of(it), draws(it)?.into()))).collect();
+            has_any |= !table.is_empty();
+            keys["network"][&network.name][BACKOFFS] = (!table.is_empty()).then_some(table).into();
+        }
+        Case::read(keys, stage.changed.clone()).ok().filter(|_| has_any)
     }
 }

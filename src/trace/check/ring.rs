@@ -79,8 +79,12 @@ impl Geometry {
     pub fn walk(&self, from: usize, hops: usize) -> Duration {
         let count = self.stations.len();
         let stretch = |from: usize, to: usize| {
-            let delayed = if self.delayed.is_empty() { 0 } else { self.delayed.range(from..to).count() };
-            self.offsets[to] - self.offsets[from] + self.delay * delayed as u64
+            let plain = self.offsets[to] - self.offsets[from];
+            if self.delayed.is_empty() {
+                plain
+            } else {
+                plain + self.delay * self.delayed.range(from..to).count() as u64
+            }
         };
         match (from + hops).checked_sub(count) {
             Some(beyond) => stretch(from, count) + stretch(0, beyond),
