@@ -79,6 +79,7 @@ fn read(kind: &Kind, section: &Section, wiring: &Wiring) -> Result<(Box<dyn Meth
             Profile {
                 head_in_service: true,
                 contention: !is_serial,
+                line_signals: kind.has_line_signals && !is_serial,
                 preamble: bits("preamble")?,
                 min_frame: bits("min_frame")?,
                 slot: keys.read("slot")?.unwrap_or_default(),
@@ -155,7 +156,9 @@ impl Method for Hosted {
     }
 
     fn repertoire(&self, _: &Network) -> Repertoire {
-        self.repertoire.clone()
+        let mut repertoire = self.repertoire.clone();
+        self.protocol().into_iter().for_each(|protocol| protocol.adapt(&mut repertoire));
+        repertoire
     }
 
     fn protocol(&self) -> Option<&dyn Protocol> {

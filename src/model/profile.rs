@@ -40,6 +40,12 @@ pub struct Profile {
     pub keeps_rules: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub serial: Option<Serial>,
+    /// Whether its bus carries signals that make no records.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub line_signals: bool,
+    /// On a bus, what stations' transceivers add to their stubs.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub transceivers: Vec<ExtraDelay>,
     /// Whether anything can go wrong on it: it has a fault, bit errors or maintenance.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub fallible: bool,
@@ -192,6 +198,8 @@ impl Profile {
             own_stations: false,
             keeps_rules: false,
             serial: None,
+            line_signals: false,
+            transceivers: Vec::new(),
             fallible: false,
             events,
             is_foreign: false,

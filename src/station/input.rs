@@ -2,6 +2,7 @@
 
 use std::ops::BitOr;
 
+use super::line::Line;
 use super::packet::{Packet, Status};
 use crate::records::{DropReason, TokenBits};
 
@@ -25,6 +26,9 @@ pub enum Input {
     Collision,
     /// With [`Listen::CARRIER`]: carrier comes on or goes off. Its own signal counts.
     Carrier(bool),
+    /// With [`Listen::LINE`]: what is at the station has changed. It comes too, with no change, when a fault starts or
+    /// ends on its bus, and when the repeats stop through which it [rests](super::Nic::rest).
+    Line(Line),
     /// With [`Listen::FRAMES`] or [`Listen::ALL_FRAMES`]: the last bit of a whole frame has come.
     /// To an application: a frame has been delivered to its station.
     Received(Packet),
@@ -84,7 +88,7 @@ impl Sent {
 /// What a station is told of, beyond its own frames, signals and timers. It pays for nothing else.
 /// Join several with `|`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Listen(u8);
+pub struct Listen(u16);
 
 impl Listen {
     /// As a station starts.
@@ -105,6 +109,8 @@ impl Listen {
     pub const SIGNAL: Self = Self(64);
     /// On a ring: [`Input::Returned`].
     pub const RETURNS: Self = Self(128);
+    /// On a bus with [line signals](super::Kind::with_line_signals): [`Input::Line`].
+    pub const LINE: Self = Self(256);
 
     pub(crate) fn has_any(self, of: Self) -> bool {
         self.0 & of.0 != 0

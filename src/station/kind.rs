@@ -45,6 +45,7 @@ pub struct Kind {
     pub(crate) aliases: Vec<&'static str>,
     pub(crate) shape: Shape,
     pub(crate) is_serial: bool,
+    pub(crate) has_line_signals: bool,
     /// `None` if each run brings its own.
     pub(crate) logic: Option<Logic>,
     pub(crate) keys: Vec<Key>,
@@ -85,6 +86,7 @@ impl Kind {
             aliases,
             shape: Shape::Bus,
             is_serial: false,
+            has_line_signals: false,
             logic: None,
             keys,
             defaults,
@@ -124,6 +126,13 @@ impl Kind {
     pub fn list<T: Setting>(mut self, name: &'static str, example: &'static str, about: &'static str) -> Self {
         self.keys.push(keys::key(name, Form::List, example, about));
         self.require(name, "", |_: &T| true)
+    }
+
+    /// On a [`bus`](Self::bus): lets its stations send [line signals](super::Nic::signal), and hear what is on the
+    /// [`Line`](super::Line). These make no records, so the invariants then accept a collision whose other side they
+    /// cannot see.
+    pub fn with_line_signals(self) -> Self {
+        Self { has_line_signals: true, ..self }
     }
 
     /// Gives it another name that models may use.

@@ -2,11 +2,12 @@
 
 use super::input::{Listen, Sent};
 use super::packet::{Frame, Origin, Packet};
-use crate::kernel::Time;
+use crate::kernel::{Duration, Time};
 use crate::model::Topology;
 use crate::model::contents::Content;
 use crate::model::spec::Network;
 use crate::net::frame;
+use crate::net::medium::bus::general::repeats::LineAction;
 use crate::net::medium::bus::general::signals::Signals;
 use crate::net::medium::receivers::Delivery;
 use crate::net::medium::wire::RingAction;
@@ -57,6 +58,11 @@ pub(crate) enum PortAction {
         framed: bool,
         wire_bits: u64,
     },
+    Signal {
+        kind: &'static str,
+        length: Duration,
+    },
+    Line(LineAction),
     /// The frame that is being sent gives way to a jam, until then.
     Jam(Time),
     Abort(Option<Box<frame::Frame>>),

@@ -2,6 +2,7 @@
 
 use std::any::Any;
 
+use super::repertoire::Repertoire;
 use crate::Result;
 use crate::model::Rate;
 use crate::model::Topology;
@@ -42,6 +43,25 @@ pub trait Protocol: Any + Send + Sync {
     /// What formulas say of the network without faults, even where its traffic is beyond them.
     fn figures(&self, _: &Topology, _: &Network) -> Vec<Extra> {
         Vec::new()
+    }
+
+    /// Fits what its kind says that its stations can do to these keys.
+    fn adapt(&self, _: &mut Repertoire) {}
+
+    /// What a station's first frame does while the station is in this state, to follow "it"; if it waits for that.
+    fn waits_in(&self, _state: &str) -> Option<&'static str> {
+        None
+    }
+
+    /// Works out its line signals from records, which are all there from the time `from`.
+    #[cfg(feature = "cli")]
+    fn line_signals(
+        &self,
+        _: &Topology,
+        _: &Network,
+        _from: crate::Time,
+    ) -> Option<Box<dyn crate::trace::wire::LineSignals>> {
+        None
     }
 
     /// Warnings about what is legal, but seldom meant.

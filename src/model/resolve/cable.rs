@@ -5,6 +5,7 @@ use num_traits::CheckedMul;
 use super::section::{Field, Section};
 use crate::kernel::Duration;
 use crate::model::keys;
+use crate::model::profile::Profile;
 use crate::model::spec::{Cable, Placement, Stubs};
 use crate::model::suggest::quote;
 use crate::model::units::{self, Exact};
@@ -80,5 +81,16 @@ impl Layout {
             return Err(field.error(error.with_help("list each ordinary station; a bridge's `at` places its ports")));
         }
         items.iter().map(|item| item.read(|text| self.place(text))).collect::<Result<_>>().map(Placement::Listed)
+    }
+}
+
+/// A transceiver delays what a station sends and what it hears, just as a longer stub would.
+pub fn add_transceivers(cable: &mut Cable, profile: &Profile, members: u32) {
+    if !profile.transceivers.is_empty() {
+        let mut stubs: Vec<_> = (0..members).map(|index| cable.stubs.of(index)).collect();
+        for transceiver in &profile.transceivers {
+            stubs.get_mut(transceiver.station as usize).into_iter().for_each(|stub| *stub += transceiver.delay);
+        }
+        cable.stubs = Stubs::Listed(stubs);
     }
 }

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 use serde_json::Value as Json;
 
-use super::cable::Layout;
+use super::cable::{Layout, add_transceivers};
 use super::errors;
 use super::section::{Named, Section};
 use crate::methods::kinds::{self, Listed};
@@ -79,10 +79,11 @@ fn resolve(name: &str, section: &Section, ports: u32, logged: Option<&Profile>) 
         let (rate, stations) = (section.read("rate", units::rate)?, stations(section, ports)?);
         (Some(rate), stations, Some(Layout::new(section, kind.shape.stretches(stations + ports))?))
     };
-    let cable = layout.map(|layout| layout.cable(section, stations)).transpose()?;
+    let mut cable = layout.map(|layout| layout.cable(section, stations)).transpose()?;
     let (method, profile) =
         (kind.read)(section, &Wiring { rate, cable: cable.as_ref(), stations: stations + ports, ports })?;
     let (kind, mut profile) = logged.map_or((kind.name.to_owned(), profile), |logged| (word, logged.clone()));
+    cable.iter_mut().for_each(|cable| add_transceivers(cable, &profile, stations + ports));
     let bit_errors = rate.filter(|_| cable.is_some()).map_or(Ok(None), |rate| errors::bit_errors(section, rate))?;
     if bit_errors.is_some() {
         profile.admit_faults();

@@ -41,6 +41,12 @@ impl Clock {
         stretch.from + Duration::from_ps(ahead.div_ceil(stretch.rate))
     }
 
+    /// The true time that it takes to count so long, at its present rate.
+    pub fn lasts(&self, length: Duration) -> Duration {
+        let true_length = |stretch: &Stretch| length.as_ps().saturating_mul(TRUE_RATE).div_ceil(stretch.rate);
+        self.0.last().map_or(length, |stretch| Duration::from_ps(true_length(stretch)))
+    }
+
     /// When a timer of this length ends.
     pub fn after(&self, start: Time, length: Duration) -> Time {
         self.when(self.reading(start) + length).max(start)

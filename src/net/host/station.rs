@@ -7,6 +7,7 @@ use crate::net::admission::{Admission, Fill};
 use crate::net::emit::emit;
 use crate::net::fault::strike::{Change, Condition, Strike};
 use crate::net::frame::Frame;
+use crate::net::medium::bus::general::repeats::LineAction;
 use crate::net::medium::bus::notice::Notice;
 use crate::net::medium::receivers::Delivery;
 use crate::net::medium::wire::{Outgoing, ToStation, Wire};
@@ -37,14 +38,19 @@ pub(crate) struct Attachment {
     /// Of its latest signal: the start, and the message of its end.
     started: Time,
     end: Timer,
+    /// Whether that is a line signal, which makes no records.
+    is_unrecorded: bool,
 }
 
 impl HostedStation {
     pub fn new(runner: Runner, medium: ProcessId, admission: Admission) -> Self {
         let index = runner.topology.index_in_network(runner.station);
         let is_on_ring = runner.topology.network(runner.station).profile.ring().is_some();
-        let (started, end) = Default::default();
-        Self { runner, attachment: Attachment { medium, index, is_on_ring, is_off: false, admission, started, end } }
+        let (started, end, is_unrecorded) = Default::default();
+        Self {
+            runner,
+            attachment: Attachment { medium, index, is_on_ring, is_off: false, admission, started, end, is_unrecorded },
+        }
     }
 
     #[inline(never)]
@@ -83,6 +89,7 @@ impl HostedStation {
 
     fn call(&mut self, input: Input, wire: &mut impl Wire, cx: &mut Context<impl Sink>) -> Result<(), String> {
         let (was_alive, index) = (!self.runner.has_returned(), self.attachment.index);
+        wire.before_call(index, cx.now());
         let port = self.port();
         port.passing = match input {
             Input::Token(_) => Some(Passing::Token),
@@ -166,7 +173,7 @@ impl HostedStation {
         let port = self.port();
         let sending = port.sending.as_mut()?;
         sending.collided = true;
-        cx.set_cause(Some(cause));
+        cx.set_cause(cause);
         match port.in_service.as_ref().filter(|_| sending.carries_frame) {
             Some(frame) => _ = frame.emit(event, cx),
             None => emit(station, event, cx),
@@ -226,7 +233,7 @@ impl Attachment {
                 let record = start_record(runner, frame.as_deref(), (&packet, framed, wire_bits), cx);
                 let duration = runner.topology.network(runner.station).time_of(wire_bits);
                 let is_jam = packet.control() == Some(JAM);
-                self.started = cx.now();
+                (self.started, self.is_unrecorded) = (cx.now(), false);
                 self.end_at(cx.now() + duration, cx);
                 let packet = Some(packet).filter(|_| !is_jam);
                 wire.start(
@@ -235,6 +242,14 @@ impl Attachment {
                     cx,
                 );
             }
+            PortAction::Signal { kind, length } => {
+                (self.started, self.is_unrecorded) = (cx.now(), true);
+                self.end_at(cx.now() + length, cx);
+                let (packet, wire_bits, record, detects_collision) = Default::default();
+                wire.start(self.index, Outgoing { packet, duration: length, wire_bits, record, detects_collision }, cx);
+                wire.act_on_line(self.index, LineAction::Mark(kind), cx);
+            }
+            PortAction::Line(action) => wire.act_on_line(self.index, action, cx),
             PortAction::Jam(end) => {
                 cx.cancel(self.end);
                 self.end_at(end, cx);
@@ -243,6 +258,7 @@ impl Attachment {
             PortAction::Abort(frame) => {
                 match frame {
                     Some(frame) => _ = frame.emit(Event::Abort, cx),
+                    None if self.is_unrecorded => {}
                     None => emit(runner.station, Event::Abort, cx),
                 }
                 cx.cancel(self.end);

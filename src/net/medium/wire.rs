@@ -1,5 +1,6 @@
 //! What a station on the public interface needs of its medium.
 
+use super::bus::general::repeats::LineAction;
 use super::bus::general::signals::Signals;
 use super::receivers::Receivers;
 use crate::kernel::{Duration, Time};
@@ -14,6 +15,8 @@ own_messages! {
     pub(crate) enum ToStation {
         /// Its carrier may come on or go off.
         Carrier,
+        /// A signal may begin at it, or else end.
+        Line { begins: bool },
         /// An octet may end.
         Octet,
         /// A signal's last bit reaches it. That is known by the low bits of its number.
@@ -33,6 +36,7 @@ impl ToStation {
     pub fn meaning(self) -> &'static str {
         match self {
             Self::Carrier => "its carrier may change",
+            Self::Line { .. } => "what is on its line may change",
             Self::Octet => "an octet may end",
             Self::Heard { .. } => "a frame's last bit reaches it",
             Self::Passes { .. } => "a token or a frame reaches it",
@@ -93,9 +97,15 @@ pub(crate) trait Wire {
         None
     }
 
-    fn rival(&mut self, _index: u32, _now: Time) -> Option<(u32, u64)> {
+    fn rival(&mut self, _index: u32, _now: Time) -> Option<(u32, Option<u64>)> {
         None
     }
+
+    /// On a bus with line signals.
+    fn act_on_line(&mut self, _index: u32, _: LineAction, _: &mut Context<impl Sink>) {}
+
+    /// The station is about to be called.
+    fn before_call(&mut self, _index: u32, _now: Time) {}
 
     /// On a ring: the station switches in or out.
     fn attach(&mut self, _index: u32, _is_on_cable: bool, _: &mut Context<impl Sink>) {}
@@ -103,6 +113,6 @@ pub(crate) trait Wire {
     /// On a ring.
     fn act(&mut self, _index: u32, _: RingAction, _: &mut Context<impl Sink>) {}
 
-    /// On a ring: the station has had its say on whatever is at it.
+    /// The station has had its say on whatever is at it.
     fn pass_on(&mut self, _index: u32, _: &mut Context<impl Sink>) {}
 }

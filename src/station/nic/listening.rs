@@ -17,6 +17,9 @@ impl Nic {
         if listen.has_any(Listen::CARRIER) {
             self.require(!self.is_on_ring(), "listens for carrier", "a bus");
         }
+        if listen.has_any(Listen::LINE) {
+            self.require_line_signals("listens to the line");
+        }
         if listen.has_any(Listen::OCTETS) {
             self.require(self.network().profile.serial.is_some(), "listens for octets", "a serial bus");
         }

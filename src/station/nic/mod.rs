@@ -1,5 +1,6 @@
 //! What a station can do with its queue and its medium.
 
+mod line;
 mod listening;
 mod ring;
 mod sending;

@@ -229,7 +229,8 @@ impl RunState {
         match (record.event(), frame.garbled_by.filter(|_| frame.harm.garbled == Known::No)) {
             _ if is_judged => {}
             (Event::Drop { .. }, None) if is_garbled => {
-                report!(self, Overlap, station, "finds frame {number} garbled, but it met no other signal")
+                let may_be = self.topology.network(station).profile.line_signals;
+                require!(self, may_be, Overlap, station, "finds frame {number} garbled, but it met no other signal")
             }
             (Event::Drop { .. }, None) if !by_hand => {
                 report!(self, Conservation, station, "discards frame {number}, which has come whole and must be taken")

@@ -38,6 +38,7 @@ impl Speller {
                         row[Key::Type as usize] =
                             topology.text(kind).map_or(Value::Null, |kind| Value::Text(kind.into()))
                     }
+                    Carried::Line(kind) => row[Key::Type as usize] = kind.into(),
                     Carried::Jabber(fault) => {
                         row[Key::Type as usize] = "jabber".into();
                         row[Key::Fault as usize] = topology.fault_name(fault).map_or(Value::Null, Value::from);

@@ -100,6 +100,7 @@ impl Lines {
         let signal = |carried, sender| match carried {
             Carried::Frame(frame) => format!("frame {frame} from {}", words.name(sender)),
             Carried::Control(kind) => format!("{} from {}", words.text(kind), words.name(sender)),
+            Carried::Line(kind) => format!("{kind} from {}", words.name(sender)),
             Carried::Jabber(_) => format!("jabber from {}", words.name(sender)),
         };
         let words = fmt::from_fn(|f| match detail.passing {

@@ -141,6 +141,11 @@ pub(super) enum What {
     ControlFrames(Rival, u64),
     Hindered(Obstacle),
     Turn(Option<Stay>),
+    /// A wait in a state of its station, with the protocol's words for that.
+    Stage {
+        state: Arc<str>,
+        words: &'static str,
+    },
     Deferring(Deference),
     Collision {
         attempt: Try,
@@ -211,7 +216,7 @@ impl Part {
             What::ControlFrames(..) => Kind::Control,
             What::Hindered(Obstacle::Outage(_)) => Kind::Recovery,
             What::Hindered(Obstacle::Absence(_)) => Kind::Absent,
-            What::Turn(_) => Kind::Turn,
+            What::Turn(_) | What::Stage { .. } => Kind::Turn,
             What::Aborted(_) => Kind::Aborted,
             What::AtReceiver(_) => Kind::Receiver,
             What::Deferring(_) => Kind::Deferring,
@@ -267,6 +272,7 @@ impl Part {
     pub fn state(&self) -> Option<&str> {
         match &self.what {
             What::Turn(stay) | What::AtReceiver(stay) => stay.as_ref().map(|stay| &*stay.state),
+            What::Stage { state, .. } => Some(state),
             _ => None,
         }
     }

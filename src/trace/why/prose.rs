@@ -179,6 +179,8 @@ impl Story {
                 let others = frames.map_or(String::new(), |frames| format!(", while others send {frames}"));
                 format!("waits for its station's turn{}{others}", in_state(stay.as_ref()))
             }
+            (What::Stage { words, .. }, Some(frames)) => format!("{words}, while others send {frames}"),
+            (&What::Stage { words, .. }, None) => words.into(),
             (What::Deferring(deference), frames) => self.deferral(part.station, deference, frames),
             (What::Collision { attempt, with, after, late, reaction }, _) => {
                 self.collision(*attempt, with, *after, *late) + reaction_words(*reaction)

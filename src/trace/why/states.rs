@@ -1,6 +1,7 @@
 //! The states that a station has been in lately.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::part::{Extent, Stay};
@@ -20,10 +21,16 @@ impl States {
         self.0.push_back((now, state));
     }
 
-    pub fn during(&self, from: Time, until: Time) -> Option<Stay> {
+    /// Each that fills any of the time between these two, with its share of that.
+    pub fn between(&self, from: Time, until: Time) -> impl Iterator<Item = (&Arc<str>, Range<Time>)> {
         let ends = self.0.iter().skip(1).map(|(start, _)| *start).chain([until]);
-        let shares = self.0.iter().zip(ends).map(|((start, state), end)| (state, end.min(until) - from.max(*start)));
-        let shares: Vec<_> = shares.filter(|(_, share)| !share.is_zero()).collect();
+        let shares =
+            self.0.iter().zip(ends).map(move |((start, state), end)| (state, from.max(*start)..end.min(until)));
+        shares.filter(|(_, share)| !share.is_empty())
+    }
+
+    pub fn during(&self, from: Time, until: Time) -> Option<Stay> {
+        let shares: Vec<_> = self.between(from, until).map(|(state, share)| (state, share.end - share.start)).collect();
         let total = |name: &str| shares.iter().filter(|(state, _)| &***state == name).map(|(_, share)| *share).sum();
         let totals = shares.iter().map(|(state, _)| (*state, total(state)));
         let (state, extent) = match totals.max_by_key(|(_, total): &(_, Duration)| *total)? {

@@ -4,6 +4,7 @@
 //! frames wait.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::hindrance::Hindrance;
@@ -249,6 +250,21 @@ impl Surroundings {
         self.standings[station.index()].states.during(from, self.now).filter(|_| self.is_known(station, from))
     }
 
+    /// A station's states from then until now, in order.
+    pub fn stages(&self, station: StationId, from: Time) -> Vec<(Arc<str>, Range<Time>)> {
+        let stages = self.standings[station.index()].states.between(from, self.now);
+        stages.filter(|_| self.is_known(station, from)).map(|(state, during)| (state.clone(), during)).collect()
+    }
+
+    /// On a bus: the frames of other stations that were at this one within a time.
+    pub fn sent_by_others(&self, station: StationId, during: Range<Time>) -> Frames {
+        let signals = self.signals(station).sensed_at(&self.topology, station, during.start);
+        let share = |it: &Sensed| Some((it.sender.frame?, it.end.min(during.end) - it.start.max(during.start)));
+        let shares = signals.iter().filter(|signal| signal.sender.station != station).filter_map(share);
+        let shares: Vec<_> = shares.filter(|(_, share)| !share.is_zero()).collect();
+        name(shares.iter().copied(), shares.len() as u64)
+    }
+
     pub fn signals(&self, station: StationId) -> &Signals {
         &self.activity(station).signals
     }
@@ -302,14 +318,13 @@ impl Surroundings {
     }
 
     /// The other stations' frames whose carrier, or the gap after it, has kept a station waiting
-    /// since `from`; and what else has.
-    pub fn deferred_to(&self, station: StationId, from: Time) -> (Frames, Deference) {
+    /// from `from` to `until`; and what else has.
+    pub fn deferred_to(&self, station: StationId, from: Time, until: Time) -> (Frames, Deference) {
         let gap = self.profile(station).interframe_gap;
-        let heeded = |signal: &Sensed| signal.end + gap > from && signal.start < self.now;
+        let heeded = |signal: &Sensed| signal.end + gap > from && signal.start < until;
         // Carrier that appears within the last gap delays nobody.
-        let ended = |signal: &Sensed| {
-            signal.end + gap <= self.now || signal.sender.jabber.is_some() && signal.start + gap < self.now
-        };
+        let ended =
+            |signal: &Sensed| signal.end + gap <= until || signal.sender.jabber.is_some() && signal.start + gap < until;
         let mut signals = self.signals(station).sensed_at(&self.topology, station, from.saturating_sub(gap));
         signals.retain(heeded);
         if signals.iter().any(ended) {
@@ -323,7 +338,7 @@ impl Surroundings {
         let controls: Vec<_> = signals.extract_if(.., |signal| signal.sender.control.is_some()).collect();
         let control = controls.first().map(|last| (last.sender.clone(), controls.len() as u64));
         let share =
-            |signal: &Sensed| Some((signal.sender.frame?, signal.end.min(self.now).max(from) - signal.start.max(from)));
+            |signal: &Sensed| Some((signal.sender.frame?, signal.end.min(until).max(from) - signal.start.max(from)));
         (name(signals.iter().filter_map(share), signals.len() as u64), Deference { own_gap, control, jabbers })
     }
 

@@ -7,12 +7,14 @@ use std::sync::Arc;
 use super::cable::Cable;
 use super::detail::{Carried, Detail, Passing};
 use super::harm::LastingFaults;
+use super::line_signals::{LineEdge, LineSignals, LineTurn};
 use crate::kernel::{Duration, Time};
 use crate::model::contents::Content;
 use crate::model::fault::{Fault, FaultKind};
 use crate::model::spec::Network;
 use crate::model::{StationId, Topology};
 use crate::records::{Event, Record};
+use crate::trace::log::Slice;
 
 pub struct Carrier {
     topology: Arc<Topology>,
@@ -27,6 +29,7 @@ pub struct Carrier {
     started: u64,
     /// The edges of the latest instant, since a fault's front can coincide with a signal's own.
     told: BTreeSet<Front>,
+    line_signals: Option<Box<dyn LineSignals>>,
 }
 
 #[derive(Clone, Copy)]
@@ -71,14 +74,16 @@ enum Leg {
 }
 
 impl Carrier {
-    pub fn new(topology: &Arc<Topology>, network: &Network) -> Self {
+    pub fn new(topology: &Arc<Topology>, network: &Network, slice: Option<&Slice>) -> Self {
         let tap = |station| Tap { station, place: topology.place(station), stub: topology.stub(station) };
         let taps = topology.along_cable(network).into_iter().map(tap).collect();
         let (faults, (signals, fronts, told)) = (LastingFaults::of(topology, network), Default::default());
-        Self { topology: topology.clone(), faults, taps, span: network.span(), signals, fronts, started: 0, told }
+        let (span, line_signals) = (network.span(), <dyn LineSignals>::of(topology, network, slice));
+        Self { topology: topology.clone(), faults, taps, span, signals, fronts, started: 0, told, line_signals }
     }
 
     pub fn observe(&mut self, record: &Record) {
+        self.line_signals.iter_mut().for_each(|line_signals| line_signals.observe(record));
         let (time, sender) = (record.time(), record.entity());
         let begun = match *record.event() {
             Event::TxStart { .. } => Some((Carried::Frame(record.frame().unwrap_or_default()), None)),
@@ -89,7 +94,9 @@ impl Carrier {
             _ => return,
         };
         // Even in a damaged log, a station has one signal at a time, but for its jabbers.
-        self.end(time, |signal| signal.sender.station == sender && !signal.is_jabber());
+        self.end(time, |signal| {
+            signal.sender.station == sender && matches!(signal.carried, Carried::Frame(_) | Carried::Control(_))
+        });
         if let Some((carried, end)) = begun {
             self.begin(record, carried, end);
         }
@@ -119,8 +126,25 @@ impl Carrier {
     }
 
     fn begin(&mut self, record: &Record, carried: Carried, end: Option<Time>) {
-        let (signal, position, start) = (self.started, self.position(record.entity()), record.time());
-        let (sender, _contents) = (self.taps[position], record.contents(&self.topology));
+        self.begin_at(record.entity(), record.time(), (carried, record.contents(&self.topology)), end);
+    }
+
+    fn follow_line(&mut self, LineEdge { time, station, kind, turn }: LineEdge) {
+        self.end(time, |signal| signal.sender.station == station && signal.carried == Carried::Line(kind));
+        if let LineTurn::Starts { end } = turn {
+            self.begin_at(station, time, (Carried::Line(kind), Vec::new()), end);
+        }
+    }
+
+    fn begin_at(
+        &mut self,
+        station: StationId,
+        start: Time,
+        (carried, _contents): (Carried, Vec<Content>),
+        end: Option<Time>,
+    ) {
+        let (signal, position) = (self.started, self.position(station));
+        let sender = self.taps[position];
         self.started += 1;
         self.signals.insert(signal, TracedSignal { sender, carried, _contents, start, end });
         self.launch(Front { time: start, begins: true, signal, position, leg: Leg::Unsent });
@@ -165,11 +189,18 @@ impl Carrier {
     }
 
     pub fn due(&self) -> Option<Time> {
-        self.fronts.peek().map(|front| front.0.time)
+        let line = self.line_signals.as_ref().and_then(|line_signals| line_signals.due());
+        self.fronts.peek().map(|front| front.0.time).into_iter().chain(line).min()
     }
 
     /// Takes the earliest front one leg on. At a station that is an edge, unless another signal covers it.
     pub fn advance(&mut self) -> Option<Detail> {
+        let due = self.due();
+        if let Some(line_signals) = self.line_signals.as_mut().filter(|line_signals| line_signals.due() == due) {
+            let edge = line_signals.advance()?;
+            self.follow_line(edge);
+            return None;
+        }
         let Reverse(front) = self.fronts.pop()?;
         let tap = self.reach(front)?;
         let signal = self.signals.get(&front.signal)?;
@@ -193,6 +224,17 @@ impl Carrier {
 
     /// Passes over the edges before `time`.
     pub fn skip_to(&mut self, time: Time) {
+        let wanted = time.saturating_sub(self.span);
+        while let Some(edge) =
+            self.line_signals.as_mut().and_then(|line_signals| line_signals.next_before(time, wanted))
+        {
+            self.skip_fronts(edge.time.saturating_sub(self.span));
+            self.follow_line(edge);
+        }
+        self.skip_fronts(time);
+    }
+
+    fn skip_fronts(&mut self, time: Time) {
         while let Some(Reverse(front)) = self.fronts.peek().copied().filter(|front| front.0.time < time) {
             self.fronts.pop();
             if front.time + self.span >= time {

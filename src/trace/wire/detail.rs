@@ -31,6 +31,8 @@ pub enum Carried {
     Frame(u64),
     /// By its type.
     Control(TextId),
+    /// A line signal, by its type.
+    Line(&'static str),
     Jabber(FaultId),
 }
 

@@ -32,7 +32,7 @@ impl Wire {
             let medium = match network.profile.shape() {
                 Shape::Servers => return None,
                 Shape::Ring => Medium::Ring(Hops(FreeTokens::of(topology, network, slice)?)),
-                Shape::Bus => Medium::Bus(Carrier::new(topology, network)),
+                Shape::Bus => Medium::Bus(Carrier::new(topology, network, slice)),
             };
             Some((id, medium))
         });

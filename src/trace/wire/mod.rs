@@ -15,6 +15,8 @@ mod follower;
 pub mod free_tokens;
 mod harm;
 mod hazards;
+#[cfg(feature = "cli")]
+mod line_signals;
 mod passage;
 #[cfg(feature = "cli")]
 mod token;
@@ -28,3 +30,5 @@ pub use detail::{Carried, Detail, Passing};
 pub use follower::Wire;
 pub use harm::{Harm, LastingFaults, Phase, blame};
 pub use hazards::{Hazards, Sent};
+#[cfg(feature = "cli")]
+pub use line_signals::{LineEdge, LineSignals, LineTurn};

@@ -5,6 +5,7 @@
 
 mod data;
 mod fates;
+mod line_signals;
 mod script;
 mod tokens;
 mod window;
@@ -38,6 +39,7 @@ impl Window {
             header {
                 h1 { (name) }
                 p #window .muted { (self.extent()) @if let Some(advice) = self.advice() { " " (advice) } }
+                @if self.lacks_line_signals { p.muted { "It has too many beacons and other line signals to draw; pick a shorter one to see them." } }
                 @for warning in warnings.iter().take(3) { p.warning { (warning) } }
             }
             noscript { "This page draws its diagram with JavaScript." }

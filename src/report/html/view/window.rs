@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::fates::{Fate, Fates};
+use super::line_signals::LineSpans;
 use super::tokens::{Tokens, Walk};
 use crate::kernel::{Duration, Time};
 use crate::model::contents::Content;
@@ -40,6 +41,8 @@ pub(crate) struct Window {
     contents: Vec<Content>,
     pub(super) queues_before: Queues,
     pub(super) spans: Vec<Span>,
+    /// Whether the spans lack the signals that make no records, for there being too many.
+    pub(super) lacks_line_signals: bool,
     pub(super) walks: Vec<Walk>,
     /// By the record that starts a transmission: the pre-empted stations that then delay its header.
     pub(super) delayed: BTreeMap<u64, Vec<StationId>>,
@@ -67,6 +70,7 @@ struct Gatherer<'a> {
     window: Window,
     limit: usize,
     spans: Spans<'a>,
+    line_spans: LineSpans,
     tokens: Tokens,
     fates: Fates,
     queues: Queues,
@@ -86,6 +90,7 @@ impl Window {
             window: Self::empty(log, choice),
             limit: choice.limit,
             spans: Spans::new(topology, slice),
+            line_spans: LineSpans::new(topology, slice),
             tokens: Tokens::new(topology, slice),
             fates: Fates::new(topology, slice),
             queues: Queues::new(topology),
@@ -114,6 +119,7 @@ impl Window {
             contents: Vec::new(),
             queues_before: Queues::new(topology),
             spans: Vec::new(),
+            lacks_line_signals: false,
             walks: Vec::new(),
             delayed: BTreeMap::new(),
             fates: BTreeMap::new(),
@@ -184,6 +190,10 @@ impl Window {
 impl Gatherer<'_> {
     fn observe(&mut self, record: &Record) {
         self.place(record);
+        if self.window.log.next.is_none() {
+            self.line_spans.advance(&self.window.topology, record.time(), self.window.from);
+            self.line_spans.observe(&self.window.topology, record);
+        }
         self.note_preemption(record);
         for span in self.spans.observe(record, true) {
             self.frames.extend(self.window.keep_span(span, &mut self.fates));
@@ -245,11 +255,15 @@ impl Gatherer<'_> {
     }
 
     fn finish(self) -> Window {
-        let Self { mut window, spans, tokens, mut fates, explainer, mut frames, .. } = self;
+        let Self { mut window, spans, mut line_spans, tokens, mut fates, explainer, mut frames, .. } = self;
         window.until = window.until.min(window.log.end);
         for span in spans.finish() {
             frames.extend(window.keep_span(span, &mut fates));
         }
+        line_spans.advance(&window.topology, window.until + Duration::from_ps(1), window.from);
+        let line_spans = line_spans.finish(&window.topology, window.until);
+        window.lacks_line_signals = line_spans.is_none();
+        window.spans.extend(line_spans.into_iter().flatten());
         window.fates = fates.finish(&window.topology);
         tokens.finish(window.log.end).for_each(|walk| window.keep_walk(walk));
         window.stories.extend(explainer.finish().into_iter().filter(|story| frames.contains(&story.frame())));

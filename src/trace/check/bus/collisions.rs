@@ -50,7 +50,10 @@ impl Cable {
         self.check_undisturbed(run, Signal { end: now, ..signal });
         require!(run, now < signal.end, CollisionDetection, station, "collides after its last bit has left");
         let is_here = run.topology.network_of(with) == run.topology.network_of(station);
+        let has_line_signals = run.topology.network(station).profile.line_signals;
         match is_here.then(|| self.signal_of(self.index(with), signal.sender, now)).flatten() {
+            // A line signal has no record to be the cause.
+            _ if has_line_signals && is_here && with != station && record.cause().is_none() => {}
             None => {
                 report!(run, CollisionDetection, station, "collides with {}, whose signal is not there", run.name(with))
             }

@@ -78,18 +78,24 @@ impl Journey {
     }
 
     fn close_turn(&mut self, around: &Surroundings) {
+        self.close_stages(around, false);
         if self.since < around.now {
             self.add(What::Turn(around.stay(self.station, self.since)), around.now, Frames::default());
         }
     }
 
     fn close_deferral(&mut self, around: &Surroundings) {
-        if self.since < around.now {
+        self.close_stages(around, true);
+        self.defer_until(around.now, around);
+    }
+
+    pub(super) fn defer_until(&mut self, until: Time, around: &Surroundings) {
+        if self.since < until {
             let is_known = around.is_known(self.station, self.since);
             let (frames, deference) =
-                if is_known { around.deferred_to(self.station, self.since) } else { Default::default() };
+                if is_known { around.deferred_to(self.station, self.since, until) } else { Default::default() };
             let faults = deference.jabbers.iter().filter_map(|rival| rival.jabber).collect();
-            self.add_blaming(What::Deferring(deference), around.now, frames, faults);
+            self.add_blaming(What::Deferring(deference), until, frames, faults);
         }
     }
 
@@ -138,7 +144,7 @@ impl Journey {
         self.since = around.now;
     }
 
-    fn add(&mut self, what: What, until: Time, frames: Frames) {
+    pub(super) fn add(&mut self, what: What, until: Time, frames: Frames) {
         self.add_blaming(what, until, frames, Vec::new());
     }
 

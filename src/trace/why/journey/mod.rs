@@ -1,6 +1,7 @@
 //! One frame on its way. Each of its records closes a part, so no instant is lost or counted twice.
 
 mod closing;
+mod stages;
 
 use super::blame::Mishaps;
 use super::chain::Chain;

@@ -6,9 +6,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::alarm::Alarm;
+use super::followers::Follower;
 use super::octets::Octets;
 use super::outages::Place;
-use super::signals::{Signal, Signals};
+use super::repeats::LineAction;
+use super::signals::{Mark, Signal, Signals};
 use crate::kernel::{Duration, ProcessId, Time};
 use crate::model::Topology;
 use crate::model::spec::Network;
@@ -28,7 +30,7 @@ const LENT: &str = "a station has them for one call only";
 /// Stations go by their tap: their index in the network.
 #[derive(Clone)]
 pub(crate) struct GeneralBus {
-    me: ProcessId,
+    pub(super) me: ProcessId,
     pub(super) topology: Arc<Topology>,
     /// `None` while a station is being called.
     signals: Option<Box<Signals>>,
@@ -44,6 +46,9 @@ pub(crate) struct GeneralBus {
     pub(super) deferring: BTreeSet<u32>,
     /// By sender, once it has broadcast.
     pub(super) last_receivers: FxHashMap<u32, u32>,
+    /// By tap, on a bus with line signals.
+    pub(super) followers: Vec<Follower>,
+    pub(super) next_repeat: Alarm,
 }
 
 #[derive(Clone, Default)]
@@ -88,6 +93,8 @@ impl GeneralBus {
             hearing_octets,
             deferring,
             last_receivers,
+            followers: vec![Follower::default(); if network.profile.line_signals { processes.len() } else { 0 }],
+            next_repeat: Alarm::default(),
         }
     }
 
@@ -105,6 +112,28 @@ impl GeneralBus {
         self.sensing.iter().for_each(|tap| self.taps[*tap as usize].look_at_carrier(cx.now(), cx));
         self.deferring.iter().for_each(|tap| self.taps[*tap as usize].look_at_gap(cx.now(), cx));
         self.replan_cut_octets(cx.now().saturating_sub(Duration::from_ps(1)), cx);
+    }
+
+    /// Tells those that send or sense carrier of a signal that has just started.
+    pub(super) fn announce(&mut self, tap: u32, cx: &mut Context<impl Sink>) {
+        let (signals, start) = (self.signals.as_ref().expect(LENT), cx.now());
+        let is_sound = signals.is_sound();
+        for other in self.detecting.iter().filter(|other| is_sound && **other != tap) {
+            self.taps[*other as usize].collide_at(start + signals.distance(tap, *other), cx);
+        }
+        for listener in &self.sensing {
+            let listening = &mut self.taps[*listener as usize];
+            if !listening.has_carrier {
+                listening.look_at_carrier(start + signals.distance(tap, *listener), cx);
+            }
+        }
+        if !is_sound {
+            self.replan_collisions(cx);
+        }
+    }
+
+    pub(super) fn has_carrier_listeners(&self) -> bool {
+        !self.detecting.is_empty() || !self.sensing.is_empty()
     }
 
     fn replan_collisions(&mut self, cx: &mut Context<impl Sink>) {
@@ -167,7 +196,7 @@ impl GeneralBus {
         let has_carrier = self.cable().has_carrier(tap, now);
         let edge = |(_, begin, end): &(&Signal, Time, Time)| now == if has_carrier { *begin } else { *end };
         if let Some((signal, ..)) = self.cable().at(tap).find(edge) {
-            cx.set_cause(Some(signal.record));
+            cx.set_cause(signal.cause());
         }
         self.taps[tap as usize].carrier.has_rung();
         self.taps[tap as usize].has_carrier = has_carrier;
@@ -275,21 +304,14 @@ impl Wire for GeneralBus {
             packet,
             damage,
             is_jabber: false,
+            mark: None,
         };
+        let followed = (!self.followers.is_empty()).then(|| signal.clone());
         let number = signals.add(signal, self.taps[tap as usize].latest.map(|(number, _)| number));
         self.taps[tap as usize].latest = Some((number, end));
-        let is_sound = signals.is_sound();
-        for other in self.detecting.iter().filter(|_| is_sound) {
-            self.taps[*other as usize].collide_at(start + signals.distance(tap, *other), cx);
-        }
-        for listener in &self.sensing {
-            let listening = &mut self.taps[*listener as usize];
-            if !listening.has_carrier {
-                listening.look_at_carrier(start + signals.distance(tap, *listener), cx);
-            }
-        }
-        if !is_sound {
-            self.replan_collisions(cx);
+        self.announce(tap, cx);
+        if let Some(signal) = followed {
+            self.tell_followers(&signal, cx);
         }
         self.replan_octets(cx);
         if detects_collision && self.octets.is_none() {
@@ -320,6 +342,7 @@ impl Wire for GeneralBus {
         for other in &self.deferring {
             self.taps[*other as usize].look_at_gap(ends_at(other) + signals.gap(), cx);
         }
+        self.tell_of_end(tap, end, cx);
         // An octet that is cut off at a tap within this very instant is an error there too.
         let after = if end == cx.now() { cx.now().saturating_sub(Duration::from_ps(1)) } else { cx.now() };
         self.replan_cut_octets(after, cx);
@@ -346,6 +369,7 @@ impl Wire for GeneralBus {
     }
 
     fn listen(&mut self, tap: u32, listen: Listen, cx: &mut Context<impl Sink>) {
+        self.follow(tap, listen.has_any(Listen::LINE), cx);
         let [carrier, octets] = [Listen::CARRIER, Listen::OCTETS].map(|what| listen.has_any(what));
         if set_member(&mut self.sensing, tap, carrier) {
             self.taps[tap as usize].carrier.clear(cx);
@@ -365,6 +389,7 @@ impl Wire for GeneralBus {
     fn input(&mut self, tap: u32, message: ToStation, cx: &mut Context<impl Sink>) -> Option<Input> {
         match message {
             ToStation::Carrier => self.carrier_changes(tap, cx),
+            ToStation::Line { begins } => self.look_at_line(tap, begins, cx),
             ToStation::Heard { signal } => self.hear(tap, signal, cx),
             ToStation::Octet => {
                 self.taps[tap as usize].octet.has_rung();
@@ -381,24 +406,47 @@ impl Wire for GeneralBus {
         }
     }
 
+    fn act_on_line(&mut self, tap: u32, action: LineAction, cx: &mut Context<impl Sink>) {
+        match action {
+            LineAction::Mark(kind) => self.latest(tap).mark = Some(Mark { kind, train: None }),
+            LineAction::Repeat(repeat) => self.repeat(tap, repeat, cx),
+            LineAction::StopRepeating => self.stop_repeating(tap, cx),
+            LineAction::Rest => self.let_rest(tap),
+        }
+    }
+
+    fn before_call(&mut self, tap: u32, now: Time) {
+        if !self.followers.is_empty() {
+            self.rouse(tap, now);
+        }
+    }
+
+    fn pass_on(&mut self, tap: u32, cx: &mut Context<impl Sink>) {
+        if !self.followers.is_empty() {
+            self.plan_line(tap, cx);
+        }
+    }
+
     fn signals(&mut self) -> Option<&mut Option<Box<Signals>>> {
         Some(&mut self.signals)
     }
 
-    fn rival(&mut self, tap: u32, now: Time) -> Option<(u32, u64)> {
+    fn rival(&mut self, tap: u32, now: Time) -> Option<(u32, Option<u64>)> {
         self.taps[tap as usize].collision.has_rung();
         self.detecting.remove(&tap);
         self.latest(tap).has_collided = true;
         self.signals.as_mut().expect(LENT).sense_starts(tap, now);
         let present = self.cable().lasting_at(tap, now).filter(|(signal, begin, _)| signal.tap != tap && *begin <= now);
-        present.min_by_key(|(_, begin, _)| *begin).map(|(signal, ..)| (signal.tap, signal.record))
+        present.min_by_key(|(_, begin, _)| *begin).map(|(signal, ..)| (signal.tap, signal.cause()))
     }
 }
 
 impl Actor for GeneralBus {
     #[inline(never)]
     fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
+        self.catch_up(cx.now());
         match message {
+            Message::Timer(_) => self.repeat_on_time(cx),
             Message::Land(frame) => self.land(frame, cx),
             Message::Forget { frame } => self.receivers.reassembly.forget(frame),
             Message::Strike(strike) => self.meet(*strike, cx),
@@ -414,15 +462,30 @@ impl Inspect for GeneralBus {
         let mut lines: Vec<_> = on_cable
             .map(|it| match it.end {
                 Time::OPEN_END => format!("jabber of {} from {}", name(it.tap), it.start),
-                end => format!("signal of {} from {} to {end}", name(it.tap), it.start),
+                end => format!(
+                    "{} of {} from {} to {end}",
+                    it.mark.map_or("signal", |mark| mark.kind),
+                    name(it.tap),
+                    it.start
+                ),
             })
             .collect();
         if lines.is_empty() {
             lines.push("no signal on the cable".to_owned());
         }
+        lines.extend(
+            self.cable()
+                .trains
+                .iter()
+                .map(|it| format!("{} of {} every {} from {}", it.kind, name(it.tap), it.period, it.first)),
+        );
         let waiting: Vec<_> = self.deferring.union(&self.sensing).map(|tap| name(*tap)).collect();
         lines.push(format!("sensing carrier: {}", if waiting.is_empty() { "none".into() } else { waiting.join(", ") }));
         lines
+    }
+
+    fn meaning(&self, _: &Message, _: &Topology) -> String {
+        "a line signal is due again".to_owned()
     }
 
     fn frames_held(&self) -> usize {

@@ -10,6 +10,9 @@ use crate::net::message::{Context, Sink};
 impl GeneralBus {
     #[cold]
     pub(super) fn meet(&mut self, strike: Strike, cx: &mut Context<impl Sink>) {
+        if let Strike::Station(_) | Strike::Noise(_) = strike {
+            self.stir_followers(cx);
+        }
         match strike {
             Strike::Station(change) => self.change(&change, cx),
             Strike::Noise(true) => {
@@ -45,6 +48,9 @@ impl GeneralBus {
             }
             None => {}
         }
+        if change.of(|it| it.is_off) == Some(true) {
+            self.break_off_repeats(tap, cx);
+        }
         if let Some(is_present) = change.of(Condition::is_on_cable) {
             self.receivers.set_present(tap, is_present, now);
             self.last_receivers.clear();
@@ -54,7 +60,6 @@ impl GeneralBus {
 }
 
 fn jabber(tap: u32, cx: &Context<impl Sink>) -> Signal {
-    let (spoilt, has_collided, continues, packet, damage) = Default::default();
-    let (start, record) = (cx.now(), cx.cause().expect("its fault has been recorded"));
-    Signal { tap, start, end: Time::OPEN_END, spoilt, has_collided, continues, record, packet, damage, is_jabber: true }
+    let record = cx.cause().expect("its fault has been recorded");
+    Signal { record, is_jabber: true, ..Signal::noise(tap, cx.now(), Time::OPEN_END) }
 }

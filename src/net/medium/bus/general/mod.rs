@@ -5,7 +5,9 @@
 mod alarm;
 pub(crate) mod bus;
 mod faults;
+mod followers;
 mod octets;
 mod outages;
+pub(crate) mod repeats;
 pub(crate) mod signals;
 pub(crate) mod transceiver;

@@ -6,10 +6,11 @@ use std::sync::Arc;
 use either::Either;
 
 use super::outages::{Outages, Place, Way};
+use super::repeats::Train;
 use crate::kernel::{Duration, Time};
 use crate::net::medium::harm::Damage;
 use crate::net::own_messages::Packed;
-use crate::station::Packet;
+use crate::station::{Packet, Repeats};
 
 /// Signals that have left the cable are kept back to a signal or a silence that outlasted the gap, and at most so many.
 const MOST_PAST: usize = 256;
@@ -31,6 +32,28 @@ pub(super) struct Signal {
     pub damage: Option<Arc<Damage>>,
     /// Whether it is a fault's, and none of its station's own doing.
     pub is_jabber: bool,
+    /// A line signal has one, and no record.
+    pub mark: Option<Mark>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Mark {
+    pub kind: &'static str,
+    /// For a repeat, when its train's first started.
+    pub train: Option<Time>,
+}
+
+impl Signal {
+    /// One that carries nothing.
+    pub fn noise(tap: u32, start: Time, end: Time) -> Self {
+        let (spoilt, has_collided, continues, record, packet, damage, is_jabber, mark) = Default::default();
+        Self { tap, start, end, spoilt, has_collided, continues, record, packet, damage, is_jabber, mark }
+    }
+
+    /// The record of its start, if it has one.
+    pub fn cause(&self) -> Option<u64> {
+        self.mark.is_none().then_some(self.record)
+    }
 }
 
 #[derive(Clone)]
@@ -49,6 +72,9 @@ pub(crate) struct Signals {
     pub(super) jabbers: Vec<Signal>,
     /// When each began and ended, and a number that its effect on octets follows from.
     pub(super) noises: Vec<(Time, Time, u64)>,
+    pub(super) trains: Vec<Train>,
+    /// By the station that is being called.
+    pub missed: Option<Repeats>,
 }
 
 impl Signals {
@@ -63,6 +89,8 @@ impl Signals {
             outages: Outages::default(),
             jabbers: Vec::new(),
             noises: Vec::new(),
+            trains: Vec::new(),
+            missed: None,
         }
     }
 
@@ -145,9 +173,25 @@ impl Signals {
         self.noises.iter().find(|(start, end, _)| *start < until && *end > from).map(|(.., key)| *key)
     }
 
+    pub(super) fn is_noisy(&self, now: Time) -> bool {
+        self.noises.iter().any(|(_, end, _)| *end > now)
+    }
+
+    pub(super) fn first_piece(&self, way: Way, during: (Time, Time)) -> Option<(Time, Time)> {
+        self.outages.first_piece(way, during, &self.places)
+    }
+
+    /// Ends any repeat that a tap has under way.
+    pub(super) fn cut_repeats(&mut self, tap: u32, now: Time) {
+        let repeats = self.recent.iter_mut().filter(|it| it.tap == tap && it.mark.is_some_and(|it| it.train.is_some()));
+        repeats.for_each(|signal| signal.end = signal.end.min(now));
+    }
+
     /// A sender's signal that ended then.
     pub(super) fn ended(&self, sender: u32, end: Time) -> Option<&Signal> {
-        self.recent.iter().rfind(|signal| signal.tap == sender && signal.end == end && signal.start < end)
+        self.recent
+            .iter()
+            .rfind(|signal| signal.tap == sender && signal.end == end && signal.start < end && signal.mark.is_none())
     }
 
     pub(super) fn all(&self) -> impl Iterator<Item = &Signal> {

@@ -65,7 +65,7 @@ impl Transceiver for GeneralTransceiver<'_> {
     fn collision(&mut self, now: Time) -> Collision<()> {
         let (rival, cause) = self.bus.rival(self.tap, now).expect("its signal has reached the sender");
         let (with, started) = (self.bus.receivers.segment.station(rival), self.bus.latest(self.tap).start);
-        Collision { with, cause, started, signal: () }
+        Collision { with, cause: cause.expect("its network has no line signals"), started, signal: () }
     }
 
     fn stop_at(&mut self, _: Collision<()>, end: Time, cx: &mut Context<impl Sink>) {

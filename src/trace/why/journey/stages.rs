@@ -1,0 +1,24 @@
+//! Dividing a wait by its station's states, where the protocol has words for them.
+
+use super::Journey;
+use crate::methods::method;
+use crate::trace::why::part::{Frames, What};
+use crate::trace::why::surroundings::Surroundings;
+
+impl Journey {
+    /// Accounts for the wait up to the end of the last such state. Time in any other before that is a deferral if
+    /// the frame `defers`.
+    pub(super) fn close_stages(&mut self, around: &Surroundings, defers: bool) {
+        let network = around.topology.network(self.station);
+        let Some(protocol) = method::protocol(network).filter(|_| network.profile.keeps_rules) else { return };
+        for (state, during) in around.stages(self.station, self.since) {
+            let Some(words) = protocol.waits_in(&state) else { continue };
+            if defers {
+                self.defer_until(during.start, around);
+            } else if self.since < during.start {
+                self.add(What::Turn(None), during.start, Frames::default());
+            }
+            self.add(What::Stage { state, words }, during.end, around.sent_by_others(self.station, during));
+        }
+    }
+}
