@@ -5,8 +5,8 @@ use super::keys::{
     SHORTEST_FRAME, STATUS_TIMER, Segment, bits,
 };
 use crate::kernel::Duration;
-use crate::model::{StationId, Topology};
 use crate::model::spec::{Network, Work};
+use crate::model::{StationId, Topology};
 use crate::theory::solution::Extra;
 
 pub struct Times {
@@ -103,7 +103,8 @@ impl Times {
     /// For an orderly segment with this coordinator.
     pub fn figures(&self, topology: &Topology, coordinator: StationId) -> Vec<Extra> {
         let senders = || [coordinator].into_iter().chain(self.turns.iter().map(|turn| turn.station));
-        let handovers = senders().zip(senders().skip(1).chain([coordinator])).map(|(from, to)| topology.distance(from, to));
+        let handovers =
+            senders().zip(senders().skip(1).chain([coordinator])).map(|(from, to)| topology.distance(from, to));
         let saturated = self.overhead() + self.turns.iter().map(Turn::saturated).chain(handovers).sum();
         // A node that has just sent needs so long to be pending again, or else it misses every other cycle.
         let rearming = GAP + PREAMBLE + JAM + PENDING_TIMER;
@@ -116,7 +117,12 @@ impl Times {
             time("one_cycle_wait_s", self.one_cycle(), true, "the usual bound, which is not safe"),
             time("wait_bound_s", bound, true, "safe bound, from the head of the queue to the wire"),
             time("latency_bound_s", bound + self.longest_frame() + self.span, true, "the same, to delivery"),
-            time("fall_back_s", self.to_timer * MOST_OPPORTUNITIES + STATUS_TIMER, true, "from the last beacon, on a silent wire"),
+            time(
+                "fall_back_s",
+                self.to_timer * MOST_OPPORTUNITIES + STATUS_TIMER,
+                true,
+                "from the last beacon, on a silent wire",
+            ),
         ]
     }
 }
