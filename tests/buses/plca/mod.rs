@@ -1,6 +1,7 @@
 //! 10BASE-T1S with PLCA.
 
 mod commands;
+mod explore;
 mod faults;
 mod line_signals;
 mod mistakes;
