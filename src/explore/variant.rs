@@ -11,6 +11,7 @@ use super::frames::{self, Sender, Windows};
 use super::subject::{Subject, lock, plain_keys};
 use crate::kernel::{Seeds, Stream};
 use crate::methods::method;
+use crate::model::StationId;
 use crate::model::fault::Fault;
 use crate::model::requirement::{Demand, Measure};
 use crate::model::search::Search;
@@ -31,6 +32,8 @@ pub struct Variant {
     pub faults: Vec<Fault>,
     pub senders: Vec<Sender>,
     pub items: Vec<Item>,
+    /// The stations that run the user's code.
+    pub own: Vec<StationId>,
     /// About how many frames a case has, and how long they take to arrive.
     pub frames: u64,
     pub span: Duration,
@@ -100,12 +103,15 @@ impl Variant {
     fn new(subject: &Subject, choice: &[usize], usual_frames: u64) -> Result<Self> {
         let (mut keys, model, changed) = varied_model(subject, choice)?;
         let bit = model.networks.iter().filter(|it| it.cable.is_some()).map(|it| it.time_of(1)).min();
+        let topology = Arc::clone(subject.simulation(&model, u64::MAX)?.topology());
+        let own = subject.script().customised(&topology);
         let mut variant = Self {
             stage: Stage::new(keys.clone(), changed.clone(), model.run.tick)?,
             search: Arc::clone(&model.search),
             faults: model.faults.iter().map(|fault| Fault::clone(fault)).collect(),
             senders: frames::senders(&model),
-            items: coverage::items(subject.simulation(&model, u64::MAX)?.topology()),
+            items: coverage::items(&topology),
+            own,
             frames: usual_frames,
             span: Duration::ZERO,
             duration: model.run.duration,
@@ -129,10 +135,18 @@ impl Variant {
     fn measure(&mut self, subject: &Subject, model: &Model) {
         let most =
             self.search.frames.unwrap_or(self.frames * WHOLE_UP_TO + 1).min(model.run.frames.unwrap_or(u64::MAX));
-        let (mut windows, end) = (Windows::default(), self.duration.map_or(Time::MAX, |it| Time::ZERO + it));
-        windows.open(Time::ZERO..end + PICOSECOND);
-        let random = Seeds::new(model.run.seed, 0).stream("pilot");
-        let mut frames = frames::draw((model, &self.senders), &windows, most as usize, random);
+        let end = self.duration.map_or(Time::MAX, |it| Time::ZERO + it);
+        let (random, mut reach) = (Seeds::new(model.run.seed, 0).stream("pilot"), Duration::from_nanos(1));
+        // In growing windows, or each of a great many senders would draw all that they have between them.
+        let mut frames = loop {
+            let mut windows = Windows::default();
+            windows.open(Time::ZERO..(Time::ZERO + reach).min(end) + PICOSECOND);
+            let frames = frames::draw((model, &self.senders), &windows, most as usize, random.clone());
+            if frames.len() as u64 >= most || reach >= end.since_start() {
+                break frames;
+            }
+            reach = reach * 8;
+        };
         frames.truncate(most as usize);
         let mut arrivals: Vec<_> = frames.iter().map(|(_, frame)| frame.at).collect();
         let mut busy_until = Duration::ZERO;
@@ -173,7 +187,11 @@ impl Variant {
         let patiences = model.networks.iter().map(|it| method::of(it).repertoire(it).patience);
         let patience = patiences.max().filter(|_| !has_application).unwrap_or_default();
         let share = Duration::from_ps(self.span.as_ps() / 4);
-        self.longest = self.search.longest.unwrap_or(patience.max(limit).max(share));
+        // The patience allows for every timer, one after another. A fault need only outlast the longest few.
+        let timers = Duration::from_ps(patience.as_ps() / 3);
+        let waits = model.requirements.iter().filter(|it| !matches!(it.demand, Demand::Bound(Measure::Recovery, _)));
+        let wait = waits.filter_map(|it| it.limit()).max().unwrap_or_default();
+        self.longest = self.search.longest.unwrap_or(timers.max(share).max(wait * 2));
         self.tail = self.search.then.unwrap_or(patience.max(share)).max(limit) + PICOSECOND;
     }
 
@@ -233,7 +251,7 @@ impl Variant {
     }
 
     /// The laws of a frame's sender, unless its traffic is written out.
-    pub fn sender(&self, traffic: usize, station: crate::model::StationId) -> Option<&Sender> {
+    pub fn sender(&self, traffic: usize, station: StationId) -> Option<&Sender> {
         let place = self.senders.binary_search_by_key(&(traffic, station), |sender| (sender.traffic, sender.station));
         place.ok().map(|place| &self.senders[place])
     }
