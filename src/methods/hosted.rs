@@ -77,7 +77,7 @@ fn read(kind: &Kind, section: &Section, wiring: &Wiring) -> Result<(Box<dyn Meth
             let serial = keys.read("octet_bits")?.zip(keys.read("echo")?).filter(|_| is_serial);
             let bits = |key| Ok::<_, Error>(keys.read(key)?.filter(|_| !is_serial).map_or(0, |Bits(bits)| bits));
             Profile {
-                head_in_service: true,
+                head_in_service: !kind.in_any_order,
                 contention: !is_serial,
                 line_signals: kind.has_line_signals && !is_serial,
                 preamble: bits("preamble")?,

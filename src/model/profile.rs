@@ -40,6 +40,8 @@ pub struct Profile {
     pub keeps_rules: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub serial: Option<Serial>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub token_bus: Option<TokenPassing>,
     /// Whether its bus carries signals that make no records.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub line_signals: bool,
@@ -79,6 +81,18 @@ pub struct Serial {
     pub octet_bits: u8,
     /// Whether a station hears while it sends.
     pub echo: bool,
+}
+
+/// A bus on which stations take turns, by control frames of type `token`.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct TokenPassing {
+    /// So long a silence means that nobody has the token.
+    #[serde(with = "seconds")]
+    pub lost_after: Duration,
+}
+
+impl TokenPassing {
+    pub const TOKEN: &str = "token";
 }
 
 /// What a ring's stations add to its cable's delay.
@@ -198,6 +212,7 @@ impl Profile {
             own_stations: false,
             keeps_rules: false,
             serial: None,
+            token_bus: None,
             line_signals: false,
             transceivers: Vec::new(),
             fallible: false,

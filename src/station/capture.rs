@@ -17,7 +17,7 @@ static NOTES: LazyLock<[Dispatch; 2]> = LazyLock::new(|| [Dispatch::new(Notes), 
 
 /// Makes a call whose events become notes.
 pub(crate) fn as_notes<T>(call: impl FnOnce() -> T) -> T {
-    dispatcher::with_default(&NOTES[0], call)
+    if local::with(|local| local.is_untraced) { call() } else { dispatcher::with_default(&NOTES[0], call) }
 }
 
 struct Notes;

@@ -2,8 +2,10 @@
 
 use std::ops::BitOr;
 
+use super::doze::Overheard;
 use super::line::Line;
 use super::packet::{Packet, Status};
+use crate::net::fault::clock::Clock;
 use crate::records::{DropReason, TokenBits};
 
 /// One thing that happens to a station or an application.
@@ -50,6 +52,8 @@ pub enum Input {
     Delivered(Packet),
     /// To an application: a frame from its station is lost.
     Dropped(Packet, DropReason),
+    /// Its [doze](super::Nic::doze) is over, and it hears each octet again. This is what it has missed.
+    Woken(Box<Overheard>),
 }
 
 impl Input {
@@ -63,7 +67,16 @@ impl Input {
                 | Self::Returned(..)
                 | Self::Delivered(_)
                 | Self::Dropped(..)
+                | Self::Woken(_)
         )
+    }
+
+    /// With any times in it as a station's own clock reads them.
+    pub(crate) fn by(self, clock: &Clock) -> Self {
+        match self {
+            Self::Woken(overheard) => Self::Woken(Box::new(overheard.by_clock(|time| clock.reading(time)))),
+            input => input,
+        }
     }
 }
 

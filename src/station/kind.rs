@@ -45,6 +45,7 @@ pub struct Kind {
     pub(crate) aliases: Vec<&'static str>,
     pub(crate) shape: Shape,
     pub(crate) is_serial: bool,
+    pub(crate) in_any_order: bool,
     pub(crate) has_line_signals: bool,
     /// `None` if each run brings its own.
     pub(crate) logic: Option<Logic>,
@@ -86,6 +87,7 @@ impl Kind {
             aliases,
             shape: Shape::Bus,
             is_serial: false,
+            in_any_order: false,
             has_line_signals: false,
             logic: None,
             keys,
@@ -126,6 +128,12 @@ impl Kind {
     pub fn list<T: Setting>(mut self, name: &'static str, example: &'static str, about: &'static str) -> Self {
         self.keys.push(keys::key(name, Form::List, example, about));
         self.require(name, "", |_: &T| true)
+    }
+
+    /// On a bus: lets stations send any of their frames, as on a ring, so that a reply need not wait behind the
+    /// head. No frame is then in service until it is sent, so none can [`defer`](super::Nic::defer) or back off.
+    pub fn in_any_order(self) -> Self {
+        Self { in_any_order: true, ..self }
     }
 
     /// On a [`bus`](Self::bus): lets its stations send [line signals](super::Nic::signal), and hear what is on the

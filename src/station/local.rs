@@ -45,6 +45,8 @@ pub(crate) struct Local {
     /// Earlier ones that keep. Once it has overflowed, the body may ask for none again.
     inbox: VecDeque<Input>,
     has_overflowed: bool,
+    /// Whether its code has said that it emits no `tracing` events.
+    pub is_untraced: bool,
     /// An application has none.
     pub port: Option<Port>,
     requests: u32,

@@ -88,6 +88,16 @@ impl<H: Handle> Logic<H> {
         self
     }
 
+    /// Says that the code emits no `tracing` events. They then need not be turned into notes, which makes each call cheaper.
+    pub fn without_tracing(mut self) -> Self {
+        let make = self.factory.make;
+        self.factory.make = Arc::new(move |node| {
+            local::with(|local| local.is_untraced = true);
+            make(node)
+        });
+        self
+    }
+
     fn new(make: impl Fn(Node) -> Box<dyn Program> + Send + Sync + 'static) -> Self {
         let factory = Factory { make: Arc::new(make), has_snapshots: false, has_statics: false };
         Self { factory, link_type: None, handle: PhantomData }

@@ -34,6 +34,7 @@
 mod app;
 mod body;
 mod capture;
+mod doze;
 mod input;
 pub(crate) mod kind;
 mod line;
@@ -49,6 +50,7 @@ mod wait;
 mod watchdog;
 
 pub use app::App;
+pub use doze::{Addressee, Doze, Overheard};
 pub use input::{Input, Listen, Sent, Timer};
 pub use kind::{Kind, register, register_application};
 pub use line::{Line, Repeats};

@@ -14,6 +14,7 @@ pub struct Frame {
     pub(crate) priority: u8,
     pub(crate) attempt: u32,
     pub(crate) duration: Duration,
+    pub(crate) is_request: bool,
 }
 
 impl Frame {
@@ -50,6 +51,11 @@ impl Frame {
     /// Which attempt the next was when this description was taken, counted from 1.
     pub fn attempt(&self) -> u32 {
         self.attempt
+    }
+
+    /// Whether its receiver is to answer it: its traffic has `reply`, and no fragment of it follows.
+    pub fn is_request(&self) -> bool {
+        self.is_request
     }
 
     /// How long [`send`](super::Nic::send) takes over it.

@@ -1,5 +1,6 @@
 //! A station's side of its medium: its transmit queue, and the signal that it is sending.
 
+use super::doze::Doze;
 use super::input::{Listen, Sent};
 use super::packet::{Frame, Origin, Packet};
 use crate::kernel::{Duration, Time};
@@ -19,7 +20,7 @@ pub(crate) struct Port {
     pub queue: TransmitQueue,
     /// On a bus, the head. On a ring, the frame that is being sent.
     pub in_service: Option<Box<frame::Frame>>,
-    head_in_service: bool,
+    pub head_in_service: bool,
     /// Whether a frame has moved up to the head since the station was last told.
     pub has_new_head: bool,
     pub sending: Option<Sending>,
@@ -28,6 +29,10 @@ pub(crate) struct Port {
     pub listen: Listen,
     pub delivery: Delivery,
     pub is_unplugged: bool,
+    /// The latest frame to arrive, if it answers the last request.
+    pub new_reply: Option<u64>,
+    /// Whether a `lose-token` fault waits, in this call.
+    pub is_token_doomed: bool,
     /// Whether a token or a frame is at the station, in this call.
     pub passing: Option<Passing>,
     /// A bus lends its signals for each call.
@@ -74,6 +79,9 @@ pub(crate) enum PortAction {
         frame: u64,
         deliver: bool,
     },
+    Doze(Doze),
+    Accept,
+    LoseToken,
     Ring(RingAction),
 }
 
@@ -89,6 +97,8 @@ impl Port {
             listen: Listen::NOTHING,
             delivery: Delivery::Automatic,
             is_unplugged: false,
+            new_reply: None,
+            is_token_doomed: false,
             passing: None,
             signals: None,
         }
@@ -178,6 +188,7 @@ pub(crate) fn describe(frame: &frame::Frame, topology: &Topology) -> Frame {
         number: frame.number,
         priority: frame.priority,
         attempt: frame.fragment.failures.saturating_add(1),
+        is_request: frame.exchange.is_some_and(|exchange| !exchange.is_reply()) && !frame.fragment.more,
         duration: network.time_of(wire_bits(network, frame.fragment.bits.saturating_add(network.overhead))),
     }
 }

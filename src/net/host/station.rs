@@ -65,7 +65,7 @@ impl HostedStation {
             Message::Notice(Notice::Collision) => self.collide(wire, cx),
             message => match ToStation::read(&message) {
                 Some(ToStation::Sent) => Some(Input::Sent(self.port().fall_silent())),
-                Some(message) => wire.input(index, message, cx),
+                Some(message) => wire.input(index, message, cx).map(|input| input.by(&self.runner.local().clock)),
                 None => return cx.unexpected(message, "a station on the public interface"),
             },
         };
@@ -96,6 +96,7 @@ impl HostedStation {
             Input::Passing(_) => Some(Passing::Frame),
             _ => None,
         };
+        port.is_token_doomed = wire.harm().is_some_and(|harm| harm.dooms_token());
         port.signals = wire.signals().and_then(Option::take);
         let outcome = self.runner.call(input, cx.now());
         if let Some(signals) = wire.signals() {
@@ -158,10 +159,12 @@ impl HostedStation {
 
     fn arrive(&mut self, frame: Box<Frame>, wire: &mut impl Wire, cx: &mut Context<impl Sink>) -> Option<Input> {
         let port = self.runner.local_mut().port();
-        // On a ring every frame waits, if only for an instant.
-        let waiting = if self.attachment.is_on_ring { port.queue.len() + 1 } else { port.held() };
+        // Where no head is in service, as on a ring, every frame waits, if only for an instant.
+        let waiting = if port.head_in_service { port.held() } else { port.queue.len() + 1 };
         let fill = Fill { held: port.held() + 1, waiting };
-        port.push(self.attachment.admission.admit(frame, || fill, &wire.receivers().segment, cx)?);
+        let frame = self.attachment.admission.admit(frame, || fill, &wire.receivers().segment, cx)?;
+        port.new_reply = wire.receivers().is_awaited_reply(self.attachment.index, &frame).then_some(frame.number);
+        port.push(frame);
         Some(Input::FrameWaiting)
     }
 
@@ -280,6 +283,9 @@ impl Attachment {
                 wire.listen(self.index, listen, cx);
             }
             PortAction::Decide { frame, deliver } => wire.receivers().decide(self.index, frame, deliver, cx),
+            PortAction::Doze(terms) => wire.doze(self.index, terms, cx),
+            PortAction::Accept => wire.receivers().accept(self.index, cx.now()),
+            PortAction::LoseToken => wire.harm().into_iter().for_each(|harm| harm.strike_token(cx)),
             PortAction::Ring(action) => wire.act(self.index, action, cx),
         }
     }

@@ -62,6 +62,14 @@ impl Harm {
         !self.armed.is_empty()
     }
 
+    pub fn dooms_token(&self) -> bool {
+        self.armed.iter().any(|fault| fault.kind == FaultKind::LoseToken)
+    }
+
+    pub fn strike_token(&mut self, cx: &mut Context<impl Sink>) {
+        self.spend(|fault| fault.kind == FaultKind::LoseToken, None, cx);
+    }
+
     pub fn arm(&mut self, fault: Arc<Fault>) {
         self.armed.push(fault);
     }

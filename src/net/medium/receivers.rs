@@ -3,9 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use super::reassembly::Reassembly;
-use crate::kernel::Time;
+use crate::kernel::{Phase, Time};
 use crate::net::frame::Frame;
-use crate::net::message::{Context, Sink};
+use crate::net::message::{Context, Sink, phase};
 use crate::net::segment::Segment;
 use crate::records::{DropReason, Event};
 use crate::station::{Listen, Packet};
@@ -15,6 +15,8 @@ use crate::station::{Listen, Packet};
 pub(crate) enum Delivery {
     Automatic,
     ByHand,
+    /// It hears octets, and says when they have made a frame.
+    IfAccepted,
     /// It is dead.
     Never,
 }
@@ -32,6 +34,15 @@ pub(crate) struct Receivers {
     pub reassembly: Reassembly,
     /// By number: the frames that wait for their receiver's word.
     undecided: BTreeMap<u64, Box<Frame>>,
+    /// For those that have accepted any frame. It is empty on most networks.
+    accepted: Vec<Accepted>,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Accepted {
+    at: Option<Time>,
+    /// The traffic and the number of the last request.
+    request: Option<(u32, u64)>,
 }
 
 /// Adds a member to a set, or takes it out. Returns whether that is a change.
@@ -50,6 +61,7 @@ impl Receivers {
             present_since: vec![Time::ZERO; stations],
             reassembly,
             undecided,
+            accepted: Vec::new(),
         }
     }
 
@@ -92,6 +104,23 @@ impl Receivers {
         self.hearing.contains(&index)
     }
 
+    /// A station has made a frame of the octets that end now.
+    pub fn accept(&mut self, index: u32, now: Time) {
+        self.accepted.resize(self.delivery.len(), Accepted::default());
+        self.accepted[index as usize] = Accepted { at: Some(now), request: None };
+    }
+
+    /// Whether a frame answers the request that its station has accepted last.
+    pub fn is_awaited_reply(&self, index: u32, frame: &Frame) -> bool {
+        let answers = frame.exchange.filter(|it| it.is_reply()).map(|it| (frame.traffic, it.request()));
+        answers.is_some() && self.accepted.get(index as usize).is_some_and(|accepted| accepted.request == answers)
+    }
+
+    /// A receiver that must accept a frame hears its last octet first.
+    pub fn landing_phase(&self, frame: &Frame) -> Phase {
+        if self.delivery[self.segment.index(frame.hop)] == Delivery::IfAccepted { phase::ARRIVE } else { phase::LAND }
+    }
+
     /// A last bit reaches its receiver.
     pub fn land(&mut self, frame: Box<Frame>, loss: Option<DropReason>, cx: &mut Context<impl Sink>) {
         let first_bit = cx.now().saturating_sub(frame.fragment.duration);
@@ -105,6 +134,14 @@ impl Receivers {
         match if frame.broadcast { Delivery::Automatic } else { self.delivery[self.segment.index(frame.hop)] } {
             Delivery::Automatic => self.segment.hand_over(frame, cx),
             Delivery::ByHand => _ = self.undecided.insert(frame.number, frame),
+            Delivery::IfAccepted => match self.accepted.get_mut(self.segment.index(frame.hop)) {
+                Some(accepted) if accepted.at == Some(cx.now()) => {
+                    accepted.request =
+                        frame.exchange.filter(|it| !it.is_reply()).map(|it| (frame.traffic, it.request()));
+                    self.segment.hand_over(frame, cx)
+                }
+                _ => discard(frame, cx),
+            },
             Delivery::Never => discard(frame, cx),
         }
     }

@@ -2,6 +2,7 @@
 
 use super::bus::general::repeats::LineAction;
 use super::bus::general::signals::Signals;
+use super::harm::Harm;
 use super::receivers::Receivers;
 use crate::kernel::{Duration, Time};
 use crate::model::contents::Content;
@@ -9,7 +10,7 @@ use crate::net::frame::Frame;
 use crate::net::message::{Context, Sink};
 use crate::net::own_messages::own_messages;
 use crate::records::TokenBits;
-use crate::station::{Input, Listen, Packet};
+use crate::station::{Doze, Input, Listen, Packet};
 
 own_messages! {
     pub(crate) enum ToStation {
@@ -98,6 +99,14 @@ pub(crate) trait Wire {
     }
 
     fn rival(&mut self, _index: u32, _now: Time) -> Option<(u32, Option<u64>)> {
+        None
+    }
+
+    /// On a serial bus: the station has begun to doze.
+    fn doze(&mut self, _index: u32, _: Doze, _: &mut Context<impl Sink>) {}
+
+    /// On a bus, whose tokens are its stations' affair: the faults that wait for their chance.
+    fn harm(&mut self) -> Option<&mut Harm> {
         None
     }
 

@@ -119,7 +119,7 @@ fn has_carrier(local: &mut Local, tap: u32) -> bool {
     port.sending.is_some() || port.signals.as_ref().is_some_and(|signals| signals.has_carrier(tap, now))
 }
 
-fn retune(change: impl FnOnce(&mut Port)) {
+pub(super) fn retune(change: impl FnOnce(&mut Port)) {
     local::with(|local| {
         let port = local.port();
         let before = (port.listen, port.delivery);

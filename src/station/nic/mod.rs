@@ -4,6 +4,7 @@ mod line;
 mod listening;
 mod ring;
 mod sending;
+mod serial;
 
 use std::ops::{Deref, DerefMut};
 

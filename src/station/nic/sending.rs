@@ -12,7 +12,8 @@ use crate::station::wait::Transmission;
 
 /// # Sending
 impl Nic {
-    /// Starts to send a frame, whatever is on the wire. On a bus it must be the head.
+    /// Starts to send a frame, whatever is on the wire. On a bus it must be the head, unless frames go
+    /// [in any order](crate::station::Kind::in_any_order).
     ///
     /// A frame or a fragment that has gone already goes again as a control frame of type `copy`: it is heard, and counts for nothing.
     #[track_caller]

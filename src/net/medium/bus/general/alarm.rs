@@ -27,6 +27,10 @@ impl Alarm {
         }
     }
 
+    pub fn is_set(&self) -> bool {
+        self.0.is_some()
+    }
+
     pub fn has_rung(&mut self) {
         self.0 = None;
     }

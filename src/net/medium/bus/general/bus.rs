@@ -6,6 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::alarm::Alarm;
+use super::dozing::{Dozing, SILENCE};
 use super::followers::Follower;
 use super::octets::Octets;
 use super::outages::Place;
@@ -23,7 +24,7 @@ use crate::net::medium::wire::{Outgoing, ToStation, Wire};
 use crate::net::message::{Context, Message, Sink, phase};
 use crate::net::segment::Segment;
 use crate::records::DropReason;
-use crate::station::{Input, Listen, Packet};
+use crate::station::{Doze, Input, Listen, Packet};
 
 const LENT: &str = "a station has them for one call only";
 
@@ -33,7 +34,7 @@ pub(crate) struct GeneralBus {
     pub(super) me: ProcessId,
     pub(super) topology: Arc<Topology>,
     /// `None` while a station is being called.
-    signals: Option<Box<Signals>>,
+    pub(super) signals: Option<Box<Signals>>,
     pub(super) taps: Vec<Tap>,
     ordinary: u32,
     pub(super) receivers: Receivers,
@@ -42,7 +43,7 @@ pub(crate) struct GeneralBus {
     /// The taps that send and have sensed no other signal yet; that listen for carrier; for octets; and that defer.
     detecting: BTreeSet<u32>,
     sensing: BTreeSet<u32>,
-    hearing_octets: BTreeSet<u32>,
+    pub(super) hearing_octets: BTreeSet<u32>,
     pub(super) deferring: BTreeSet<u32>,
     /// By sender, once it has broadcast.
     pub(super) last_receivers: FxHashMap<u32, u32>,
@@ -60,9 +61,9 @@ pub(super) struct Tap {
     has_carrier: bool,
     carrier: Alarm,
     collision: Alarm,
-    octet: Alarm,
+    pub octet: Alarm,
     /// It has been told of the octets that ended by then.
-    heard_until: Time,
+    pub heard_until: Time,
     /// For one of our own stations: the end of its interframe gap, or of its frame.
     pub own: Alarm,
 }
@@ -79,11 +80,14 @@ impl GeneralBus {
     ) -> Self {
         let places = network.members().map(|it| Place { along: topology.place(it), stub: topology.stub(it) }).collect();
         let (detecting, sensing, hearing_octets, deferring, last_receivers) = Default::default();
+        let octets = network.profile.serial.map(|serial| Octets { serial, rate: segment.rate() });
+        let mut signals = Box::new(Signals::new(places, network.span(), network.profile.interframe_gap));
+        signals.dozing = Dozing::new(octets, processes.len());
         Self {
             me,
             topology: Arc::clone(topology),
-            signals: Some(Box::new(Signals::new(places, network.span(), network.profile.interframe_gap))),
-            octets: network.profile.serial.map(|serial| Octets { serial, rate: segment.rate() }),
+            signals: Some(signals),
+            octets,
             receivers: Receivers::new(segment, processes.len()),
             taps: processes.iter().map(|&process| Tap { process, ..Tap::default() }).collect(),
             ordinary: network.stations,
@@ -174,7 +178,7 @@ impl GeneralBus {
         edge.into_iter().for_each(|edge| self.taps[tap as usize].look_at_carrier(edge, cx));
     }
 
-    fn plan_octet(&mut self, tap: u32, after: Time, cx: &mut Context<impl Sink>) {
+    pub(super) fn plan_octet(&mut self, tap: u32, after: Time, cx: &mut Context<impl Sink>) {
         if let Some(end) = self.octets.and_then(|octets| octets.next_end(self.cable(), tap, after)) {
             let Tap { process, octet, .. } = &mut self.taps[tap as usize];
             octet.bring_forward(end, (*process, phase::LAND, ToStation::Octet.into()), cx);
@@ -313,6 +317,7 @@ impl Wire for GeneralBus {
         if let Some(signal) = followed {
             self.tell_followers(&signal, cx);
         }
+        self.start_past_dozers(tap, cx);
         self.replan_octets(cx);
         if detects_collision && self.octets.is_none() {
             self.detecting.insert(tap);
@@ -321,6 +326,7 @@ impl Wire for GeneralBus {
     }
 
     fn spoil(&mut self, tap: u32, end: Time, cx: &mut Context<impl Sink>) {
+        self.spoil_for_dozers(end, cx);
         let signal = self.latest(tap);
         (signal.end, signal.spoilt) = (end, signal.spoilt.or(Some(cx.now())));
         let sender = &mut self.taps[tap as usize];
@@ -350,13 +356,14 @@ impl Wire for GeneralBus {
 
     fn finish(&mut self, tap: u32, frame: Option<Box<Frame>>, cx: &mut Context<impl Sink>) {
         self.detecting.remove(&tap);
+        self.finish_for_dozers(tap, cx);
         if let Some(mut frame) = frame {
             if frame.broadcast {
                 let last = self.last_receiver(tap);
                 frame.end_at(self.receivers.segment.station(last));
             }
             let distance = self.cable().distance(tap, self.receivers.segment.index(frame.hop) as u32);
-            cx.send(self.me, cx.now() + distance, phase::LAND, Message::Land(frame));
+            cx.send(self.me, cx.now() + distance, self.receivers.landing_phase(&frame), Message::Land(frame));
         }
         let (number, _) = self.taps[tap as usize].latest.expect("it has sent");
         let signal = self.latest(tap);
@@ -378,7 +385,10 @@ impl Wire for GeneralBus {
                 self.plan_carrier(tap, cx);
             }
         }
-        if set_member(&mut self.hearing_octets, tap, octets) {
+        if !octets {
+            self.forget_doze(tap, cx);
+        }
+        if !self.is_resting(tap) && set_member(&mut self.hearing_octets, tap, octets) {
             self.taps[tap as usize].octet.clear(cx);
             if octets {
                 self.plan_octet(tap, cx.now(), cx);
@@ -391,6 +401,7 @@ impl Wire for GeneralBus {
             ToStation::Carrier => self.carrier_changes(tap, cx),
             ToStation::Line { begins } => self.look_at_line(tap, begins, cx),
             ToStation::Heard { signal } => self.hear(tap, signal, cx),
+            ToStation::Octet if self.is_resting(tap) => self.tell_dozer(tap, cx),
             ToStation::Octet => {
                 self.taps[tap as usize].octet.has_rung();
                 self.taps[tap as usize].heard_until = cx.now();
@@ -404,6 +415,14 @@ impl Wire for GeneralBus {
                 None
             }
         }
+    }
+
+    fn doze(&mut self, tap: u32, terms: Doze, cx: &mut Context<impl Sink>) {
+        self.let_doze(tap, terms, cx);
+    }
+
+    fn harm(&mut self) -> Option<&mut Harm> {
+        Some(&mut self.harm)
     }
 
     fn act_on_line(&mut self, tap: u32, action: LineAction, cx: &mut Context<impl Sink>) {
@@ -446,6 +465,7 @@ impl Actor for GeneralBus {
     fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
         self.catch_up(cx.now());
         match message {
+            Message::Timer(SILENCE) => self.review_silence(cx),
             Message::Timer(_) => self.repeat_on_time(cx),
             Message::Land(frame) => self.land(frame, cx),
             Message::Forget { frame } => self.receivers.reassembly.forget(frame),

@@ -10,6 +10,7 @@ use crate::net::message::{Context, Sink};
 impl GeneralBus {
     #[cold]
     pub(super) fn meet(&mut self, strike: Strike, cx: &mut Context<impl Sink>) {
+        self.wake_dozers(cx);
         if let Strike::Station(_) | Strike::Noise(_) = strike {
             self.stir_followers(cx);
         }

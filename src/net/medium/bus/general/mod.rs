@@ -4,6 +4,7 @@
 
 mod alarm;
 pub(crate) mod bus;
+mod dozing;
 mod faults;
 mod followers;
 mod octets;

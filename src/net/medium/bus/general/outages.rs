@@ -51,6 +51,20 @@ impl Outages {
         self.0.iter().any(|(barrier, _, until)| *barrier == Barrier::Reaching(tap) && *until == now)
     }
 
+    /// Whether, from this time on, a tap may miss a signal that the others hear, or hear one that is a fault's.
+    pub fn may_shield(&self, tap: u32, from: Time) -> bool {
+        self.0.iter().filter(|(.., until)| *until > from).any(|(barrier, ..)| match *barrier {
+            Barrier::Reaching(deaf) => deaf == tap,
+            Barrier::Cut(_) | Barrier::Drowning(_) => true,
+            Barrier::Leaving(_) => false,
+        })
+    }
+
+    /// Whether a tap's signal may fail to leave it, from this time on.
+    pub fn may_silence(&self, tap: u32, from: Time) -> bool {
+        self.0.iter().any(|(barrier, _, until)| *barrier == Barrier::Leaving(tap) && *until > from)
+    }
+
     pub fn forget_until(&mut self, time: Time) {
         self.0.retain(|(.., until)| *until >= time);
     }
