@@ -39,6 +39,7 @@ mod states;
 mod story;
 mod surroundings;
 mod tables;
+mod token_bus;
 mod trouble_words;
 pub(crate) mod troubles;
 

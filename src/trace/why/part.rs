@@ -137,6 +137,8 @@ pub(super) enum What {
     Queueing,
     OthersSend,
     TokenWalks,
+    /// A token bus is silent, since nobody has the token.
+    NoToken,
     /// The last of the control frames, and how many there were.
     ControlFrames(Rival, u64),
     Hindered(Obstacle),
@@ -214,7 +216,7 @@ impl Part {
             What::Queueing => Kind::Queueing,
             What::OthersSend | What::TokenWalks => Kind::Token,
             What::ControlFrames(..) => Kind::Control,
-            What::Hindered(Obstacle::Outage(_)) => Kind::Recovery,
+            What::Hindered(Obstacle::Outage(_)) | What::NoToken => Kind::Recovery,
             What::Hindered(Obstacle::Absence(_)) => Kind::Absent,
             What::Turn(_) | What::Stage { .. } => Kind::Turn,
             What::Aborted(_) => Kind::Aborted,

@@ -167,6 +167,7 @@ impl Story {
             (What::OthersSend, Some(frames)) => format!("waits for the token while others send {frames}"),
             (What::OthersSend, None) => "waits for the token while others send".into(),
             (What::TokenWalks, _) => "waits for the token to come round".into(),
+            (What::NoToken, _) => format!("waits {} in silence, as nobody has the token", roughly(part.duration)),
             (What::ControlFrames(last, count), _) => {
                 let (time, last) = (roughly(part.duration), self.rival(last));
                 match count {
@@ -240,9 +241,6 @@ impl Story {
                 format!("defers to {signals}{}", clause(has_gap, " and the gap that follows"))
             }
             (_, true) => "waits out the gap after its own station's signal".into(),
-            (_, false) if self.topology.network(station).profile.line_signals => {
-                "waits out the gap after carrier that is no frame".into()
-            }
             (_, false) => "defers to the carrier".into(),
         }
     }

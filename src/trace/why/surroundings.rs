@@ -12,6 +12,7 @@ use super::part::{Deference, Frames, Rival, Stay};
 use super::requests::Requests;
 use super::signals::{Sensed, Signals};
 use super::states::States;
+use super::token_bus::{self, Shares, TokenBus};
 use super::troubles::Troubles;
 use crate::kernel::{Duration, Time};
 use crate::model::profile::{Profile, Shape};
@@ -51,6 +52,7 @@ struct Activity {
     control: Option<(Rival, Time, Time)>,
     signals: Signals,
     troubles: Option<Troubles>,
+    token_bus: Option<TokenBus>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -78,6 +80,7 @@ pub struct Reading {
     all: Totals,
     /// The control frames that have ended, and the time of these and of any under way.
     control: Totals,
+    token_bus: token_bus::Totals,
 }
 
 /// What a station, or all the others, did while a frame waited.
@@ -100,6 +103,7 @@ impl Surroundings {
         let activity = |network| Activity {
             signals: Signals::new(&topology, network),
             troubles: Troubles::of(&topology, network, slice),
+            token_bus: TokenBus::new(network),
             ..Activity::default()
         };
         let sees_all = slice.is_none_or(|slice| slice.is_gapless() && slice.from == Time::ZERO);
@@ -160,7 +164,9 @@ impl Surroundings {
                 self.standings[station.index()].states.enter(self.now, printable(&self.topology, state).into());
             }
             _ if shape == Shape::Bus || own_stations => {
-                self.networks[self.topology.network_of(station).index()].signals.note(&self.topology, record, self.now);
+                let activity = &mut self.networks[self.topology.network_of(station).index()];
+                activity.signals.note(&self.topology, record, self.now);
+                activity.token_bus.iter_mut().for_each(|bus| bus.note(&self.topology, record, self.now));
             }
             Event::Control { kind, wire_bits, .. } if on_ring => {
                 let sender =
@@ -253,10 +259,7 @@ impl Surroundings {
     /// A station's states from then until now, in order.
     pub fn stages(&self, station: StationId, from: Time) -> Vec<(Arc<str>, Range<Time>)> {
         let stages = self.standings[station.index()].states.between(from, self.now);
-        stages
-            .filter(|(_, during)| during.end >= from && self.is_known(station, from))
-            .map(|(state, during)| (state.clone(), during))
-            .collect()
+        stages.filter(|_| self.is_known(station, from)).map(|(state, during)| (state.clone(), during)).collect()
     }
 
     /// On a bus: the frames of other stations that were at this one within a time.
@@ -275,7 +278,8 @@ impl Surroundings {
     pub fn reading(&self, station: StationId) -> Reading {
         let activity = self.activity(station);
         let (own, control) = (self.stations[self.line_of(station).index()], activity.control_at(self.now));
-        let mut reading = Reading { time: self.now, own, all: activity.totals, control };
+        let token_bus = activity.token_bus.as_ref().map(|bus| bus.reading(station, self.now)).unwrap_or_default();
+        let mut reading = Reading { time: self.now, own, all: activity.totals, control, token_bus };
         if let Some((sender, since)) = activity.sender {
             reading.all.sending += self.now - since;
             if sender == station {
@@ -296,12 +300,17 @@ impl Surroundings {
         let (count, sending) = if own { mine } else { (all.0 - mine.0, all.1 - mine.1) };
         let latest = self.activity(station).departures.iter().rev().take(all.0 as usize);
         // Each took up the time since the departure before it: on a ring anyone's, and elsewhere its own line's.
-        let takes_turns = self.profile(station).shape() == Shape::Ring;
+        let takes_turns = self.profile(station).shape() == Shape::Ring || self.profile(station).token_bus.is_some();
         let turns = latest.filter(|(sender, ..)| takes_turns || *sender == line);
         let starts = turns.clone().skip(1).map(|(.., time)| *time).chain([before.time]);
         let latest = turns.zip(starts).filter(|((sender, ..), _)| (*sender == line) == own);
         let latest = latest.map(|((_, frame, end), start)| (*frame, *end - start));
         Meanwhile { sending, frames: name(latest, count) }
+    }
+
+    /// On a token bus: what the wire's time has gone on since a reading, unless on nothing but this station's turnaround.
+    pub fn shares_since(&self, before: Reading, station: StationId) -> Option<Shares> {
+        self.activity(station).token_bus.as_ref()?.since(before.token_bus, station, self.now)
     }
 
     /// The last of a ring's control frames since a reading, their number, and their time.

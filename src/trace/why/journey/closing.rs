@@ -8,6 +8,7 @@ use crate::trace::why::hindrance::Hindrance;
 use crate::trace::why::part::{Frames, Part, Reaction, What};
 use crate::trace::why::story::Gaps;
 use crate::trace::why::surroundings::{Reading, Surroundings};
+use crate::trace::why::token_bus::Shares;
 
 /// Beyond so many parts, the rest are summed by kind.
 const MOST_PARTS: usize = 200;
@@ -110,6 +111,21 @@ impl Journey {
         // On a ring its own last fragment, which ended as it began to wait, counts as a departure.
         own.frames.count -= own.frames.named.extract_if(.., |frame| *frame == self.birth.frame).count() as u64;
         own.frames.chief.take_if(|frame| *frame == self.birth.frame);
+        if let Some(Shares { own: sending, others, control, lost }) = around.shares_since(joined, self.station) {
+            let control =
+                control.map(|(last, count, time)| (What::ControlFrames(last, count), time, Frames::default()));
+            let walking = (around.now - self.since)
+                - sending
+                - others
+                - lost
+                - control.as_ref().map_or(Duration::ZERO, |it| it.1);
+            let others = (What::OthersSend, others, around.since(joined, self.station, false).frames);
+            let rest = [(What::TokenWalks, walking, Frames::default()), (What::Queueing, sending, own.frames)];
+            return self.add_shares(
+                [(What::NoToken, lost, Frames::default()), others].into_iter().chain(control).chain(rest),
+                around,
+            );
+        }
         if !on_ring {
             let first_since = match ahead {
                 _ if !own_stations => around.now,
@@ -137,6 +153,11 @@ impl Journey {
             }
         };
         shares.push((What::Queueing, own.sending, own.frames));
+        self.add_shares(shares, around);
+    }
+
+    /// The stretches of a wait alternate, so only the first of these sums has a start.
+    fn add_shares(&mut self, shares: impl IntoIterator<Item = (What, Duration, Frames)>, around: &Surroundings) {
         let mut start = Some(self.since);
         for (what, duration, frames) in shares.into_iter().filter(|share| !share.1.is_zero()) {
             self.push(Part { what, station: self.station, start: start.take(), duration, frames, faults: Vec::new() });
@@ -148,7 +169,7 @@ impl Journey {
         self.add_blaming(what, until, frames, Vec::new());
     }
 
-    pub(super) fn add_blaming(&mut self, what: What, until: Time, frames: Frames, faults: Vec<FaultId>) {
+    fn add_blaming(&mut self, what: What, until: Time, frames: Frames, faults: Vec<FaultId>) {
         self.push(Part {
             what,
             station: self.station,
