@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use super::console;
 use super::outcome::Outcome;
+use super::show::capture;
 use crate::trace::check::{Checker, Rule, Violation};
 use crate::trace::log::Reader;
 use crate::trace::text::counted;
@@ -12,12 +13,13 @@ use crate::{Error, Result, Time};
 /// Apply the protocol invariants to a log
 ///
 /// It stops at the first violation, names the rule, the record and its causes, and exits with 1.
+/// Of a capture it tells all lost and repeated tokens, silent stations and bad frames, and exits with 1 if there are any.
 #[derive(clap::Args)]
 #[command(
     after_help = "Example:\n  lansim run models/campus.toml --log campus.jsonl.zst\n  lansim check campus.jsonl.zst"
 )]
 pub struct Args {
-    /// A log from `lansim run --log`
+    /// A log from `lansim run --log`, or a capture of BACnet MS/TP
     #[arg(required_unless_present = "rules")]
     log: Option<PathBuf>,
     /// Let this rule be broken, for a run whose stations depart from the standard on purpose
@@ -34,7 +36,16 @@ pub struct Args {
 pub fn main(args: Args) -> Result<Outcome> {
     let Some(log) = &args.log else { return list_rules() };
     let waived = args.waive.iter().map(|name| name.parse()).collect::<Result<Vec<Rule>>>()?;
-    let mut reader = Reader::open(log)?;
+    let (mut reader, survey) = capture::open(log)?;
+    if let Some(survey) = survey {
+        if !waived.is_empty() {
+            return Err(
+                Error::new("a capture is not held to the rules, so none can be waived").with_help("remove --waive")
+            );
+        }
+        console::print(capture::verdict(&survey))?;
+        return Ok(if survey.troubles.is_empty() { Outcome::Done } else { Outcome::CheckFailed });
+    }
     refuse_gaps(&reader)?;
     let mut checker = Checker::new(reader.topology());
     // The reader sees to the numbering, since it knows which events it has passed over.

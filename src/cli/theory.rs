@@ -43,8 +43,8 @@ fn as_text(theory: &Theory) -> String {
             [_, .., last] => format!("{name}-{}", index(last).unwrap_or_default()),
             _ => name.clone(),
         };
-        let (figure, value) = match metric.split_once("_s").filter(|(time, _)| ["wait", "latency"].contains(time)) {
-            Some((time, part)) => (format!("{time}{part}"), format::time(*value)),
+        let (figure, value) = match metric.strip_suffix("_s").map(|time| (time, "")).or(metric.split_once("_s_")) {
+            Some((time, part)) => (format!("{time} {part}").trim_end().to_owned(), format::time(*value)),
             None => (metric.clone(), format::number(*value)),
         };
         let (value, formula) = if *exact {

@@ -3,9 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::outcome::Outcome;
+use super::show::capture;
 use super::{console, output_name};
 use crate::report::html::view::{Choice, Window};
-use crate::trace::log::{Reader, refuse_overwrite};
+use crate::trace::log::refuse_overwrite;
 use crate::{Error, Result, Time, output};
 
 /// Draw a log as an interactive space-time diagram
@@ -14,7 +15,7 @@ use crate::{Error, Result, Time, output};
     after_help = "Example:\n  lansim view run.jsonl -o run.html\n  lansim view run.jsonl --from 2s --until 2.1s -o part.html"
 )]
 pub struct Args {
-    /// The log, from `lansim run --log`
+    /// The log, from `lansim run --log`, or a capture of BACnet MS/TP
     log: PathBuf,
     /// The page to write, or - for standard output
     #[arg(short, long, value_name = "FILE.html")]
@@ -44,13 +45,14 @@ pub fn main(args: Args) -> Result<Outcome> {
     if until < from {
         return Err(Error::new(format!("--until {until} is before the window's start, {from}")));
     }
-    let mut reader = Reader::open(&args.log)?;
+    let (mut reader, survey) = capture::open(&args.log)?;
     let window = Window::gather(&mut reader, Choice { from, until, limit: args.limit as usize })?;
     super::show::warn_of(&reader);
     let gaps = super::show::gaps_in(&reader);
     gaps.iter().for_each(console::warn);
     let flaws = reader.flaws().iter().map(ToString::to_string);
-    let warnings: Vec<_> = gaps.into_iter().chain(flaws).chain(reader.warnings()).collect();
+    let found = survey.iter().flat_map(capture::summary);
+    let warnings: Vec<_> = gaps.into_iter().chain(found).chain(flaws).chain(reader.warnings()).collect();
     let page = window.page(args.frame, &warnings);
     if output_name::is_stdout(&args.output) {
         console::print(page)?;
@@ -65,7 +67,7 @@ pub fn main(args: Args) -> Result<Outcome> {
 
 fn arrival(log: &Path, frame: u64) -> Result<Time> {
     let mut last = None;
-    for record in Reader::open(log)? {
+    for record in capture::open(log)?.0 {
         let record = record?;
         if record.frame() == Some(frame) {
             return Ok(record.time());

@@ -5,6 +5,8 @@ use super::spec::Cable;
 
 /// What the common keys have said by the time that a kind's own are read.
 pub struct Wiring<'a> {
+    /// The network's.
+    pub name: &'a str,
     /// Always there with a cable.
     pub rate: Option<Rate>,
     pub cable: Option<&'a Cable>,

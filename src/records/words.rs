@@ -3,6 +3,7 @@
 use std::fmt::{self, Display};
 
 use super::token_bits::TokenBits;
+use crate::methods::method;
 use crate::model::contents::{BytesId, TextId};
 use crate::model::fault::{Fault, FaultId};
 use crate::model::profile::Profile;
@@ -57,7 +58,9 @@ impl Words<'_> {
     pub fn bytes(&self, bytes: Option<BytesId>) -> impl Display {
         const SHOWN: usize = 16;
         let bytes = bytes.and_then(|bytes| self.topology.bytes(bytes)).unwrap_or_default();
+        let meaning = method::protocol(self.topology.network(self.entity)).and_then(|it| it.describe(&bytes));
         fmt::from_fn(move |f| {
+            meaning.iter().try_for_each(|meaning| write!(f, " ({meaning})"))?;
             write!(f, "{}", clause(!bytes.is_empty(), ":"))?;
             bytes.iter().take(SHOWN).try_for_each(|byte| write!(f, " {byte:02x}"))?;
             write!(f, "{}", clause(bytes.len() > SHOWN, " …"))

@@ -1,6 +1,6 @@
 //! The results as one flat list, for tables and for theory to key on.
 
-use super::{Delay, Estimate, NetworkResults, Results, TrafficResults};
+use super::{Delay, Estimate, NetworkResults, Results, TrafficResults, WireShares};
 use crate::methods::kinds;
 use crate::model::profile::Shape;
 use crate::theory::{Scope, direction_name, priority_name};
@@ -43,6 +43,16 @@ const ROUND_TRIP: [&str; 8] = [
     "round_trip_s_p999",
     "round_trip_s_max",
 ];
+const ROTATION: [&str; 8] = [
+    "rotation_s",
+    "rotation_s_stddev",
+    "rotation_s_min",
+    "rotation_s_p50",
+    "rotation_s_p90",
+    "rotation_s_p99",
+    "rotation_s_p999",
+    "rotation_s_max",
+];
 
 impl Results {
     /// Every figure: of the run, then each network with its priorities and stations, then bridges,
@@ -60,13 +70,15 @@ impl Results {
                 let metrics = [delay(WAIT, &level.wait_s), delay(LATENCY, &level.latency_s)].concat();
                 add(Scope::Priority, &priority_name(name, priority), metrics);
             }
-            for station in &network.stations {
-                let metrics = [
+            for (index, station) in network.stations.iter().enumerate() {
+                let mut metrics = vec![
                     ("sent", count(station.sent)),
                     ("wait_s", station.wait_s),
                     ("max_queue", count(station.max_queue)),
                 ];
-                add(Scope::Station, &station.name, metrics.into());
+                let on_token_bus = network.token_bus.as_ref().and_then(|bus| bus.stations.get(index));
+                metrics.extend(on_token_bus.map(|station| ("join_s", Estimate::point(station.join_s))));
+                add(Scope::Station, &station.name, metrics);
             }
         }
         for (bridge, ports) in &self.bridges {
@@ -146,6 +158,13 @@ impl NetworkResults {
         if self.is_on_bus() {
             metrics.push(("collisions_per_frame", Estimate::point(self.collisions_per_frame())));
             metrics.push(("efficiency", Estimate::point(self.efficiency())));
+        }
+        if let Some(bus) = &self.token_bus {
+            let WireShares { tokens, polls, data, lost } = bus.shares;
+            let shares = [("share_tokens", tokens), ("share_polls", polls), ("share_data", data), ("share_lost", lost)];
+            metrics.extend(delay(ROTATION, &bus.rotation_s));
+            metrics.extend(shares.map(|(metric, share)| (metric, Estimate::point(share))));
+            metrics.extend([("lost_tokens", count(bus.lost_tokens)), ("repeated_tokens", count(bus.repeated_tokens))]);
         }
         if let Some(observer) = &self.observer {
             metrics.extend([("observer_in_system", observer.in_system), ("observer_idle", observer.idle)]);

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::sample::{Grain, Sample};
 use super::steadiness::Trouble;
+use super::token_bus::TokenBusSums;
 use super::track::{CellRow, Merge, NetworkRow, RecoveryRow, StationRow, Track};
 use super::{Results, Series};
 use crate::model::Topology;
@@ -102,6 +103,8 @@ pub struct MeasuredNetwork {
     pub series: Series,
     /// Why it had no steady state, and in how many replications.
     pub trouble: Option<(Trouble, u64)>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub token_bus: Option<Box<TokenBusSums>>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -155,6 +158,7 @@ impl Measurements {
         add_head(&mut self.head, next.head);
         for (network, next) in self.networks.iter_mut().zip(next.networks) {
             network.track.absorb(next.track, slice);
+            network.token_bus.iter_mut().zip(&next.token_bus).for_each(|(sums, next)| sums.join(next));
             if let Some((trouble, runs)) = next.trouble {
                 network.trouble.get_or_insert((trouble, 0)).1 += runs;
             }

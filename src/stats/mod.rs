@@ -16,6 +16,7 @@ mod measured;
 mod results;
 mod sample;
 mod steadiness;
+pub(crate) mod token_bus;
 mod track;
 mod warmup;
 
@@ -26,6 +27,7 @@ pub use fault_results::{Deliveries, FaultResults};
 pub use figures::Figure;
 pub(crate) use measured::Measurements;
 pub use results::*;
+pub use token_bus::{Mistake, TokenBusResults, TokenBusStation, WireShares};
 
 use crate::kernel::Time;
 use crate::model::StationId;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Deliveries, Drops, FaultResults};
+use super::{Deliveries, Drops, FaultResults, TokenBusResults};
 use crate::theory::Theory;
 
 /// The figures of a run, or of all its replications.
@@ -192,6 +192,9 @@ pub struct NetworkResults {
     /// With `observer_rate`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub observer: Option<Observer>,
+    /// On a bus that passes a token.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub token_bus: Option<TokenBusResults>,
     /// Waits and latencies by percentile, as far into the tail as the frames reach.
     pub percentiles: Percentiles,
     /// Frames in the system over the whole run, warm-up included; of the first replication.

@@ -1,5 +1,6 @@
 //! `lansim show`.
 
+pub mod capture;
 pub mod choice;
 pub mod listing;
 
@@ -22,7 +23,7 @@ use crate::{Error, Result, Time, output};
                         lansim show lan.jsonl.zst --from 2ms --until 3ms --format log -o part.jsonl\n  \
                         lansim show lan.jsonl.zst --format pcapng -o lan.pcapng")]
 pub struct Args {
-    /// The log, plain or compressed
+    /// The log, plain or compressed, or a capture of BACnet MS/TP
     log: PathBuf,
     /// What to write [default: what the file's name ends in, or text]
     #[arg(long, value_enum)]
@@ -76,7 +77,7 @@ pub fn main(mut args: Args) -> Result<Outcome> {
     if args.format.is_none() {
         args.format = args.output.as_deref().map(Format::of).transpose()?;
     }
-    let mut log = Reader::open(&args.log)?;
+    let (mut log, survey) = capture::open(&args.log)?;
     args.check_detail(&log)?;
     match &args.output {
         Some(path) => args.save(&mut log, path)?,
@@ -90,6 +91,7 @@ pub fn main(mut args: Args) -> Result<Outcome> {
         }
     }
     warn_of(&log);
+    survey.iter().flat_map(capture::summary).for_each(console::note);
     if matches!(args.format, Some(Format::Pcapng | Format::Perfetto)) {
         gaps_in(&log).into_iter().for_each(console::warn);
     }

@@ -10,6 +10,8 @@ use crate::model::profile::Profile;
 use crate::model::resolve::section::Section;
 use crate::model::spec::Network;
 use crate::model::wiring::Wiring;
+use crate::stats::TokenBusResults;
+use crate::stats::token_bus::{Meter, TokenBusSums};
 use crate::theory::offered::Class;
 use crate::theory::solution::{Extra, Solution};
 use crate::trace::check::invariants::OwnRules;
@@ -26,14 +28,6 @@ pub struct Carried {
     pub longest: u64,
     /// Whether more than one station may send.
     pub contend: bool,
-}
-
-/// A part of a frame's wait.
-pub struct Stage {
-    /// To follow "it".
-    pub words: &'static str,
-    /// Whether it is the doing of the faults in force at its end.
-    pub is_stall: bool,
 }
 
 /// A protocol, with the parameters that one network gives it.
@@ -53,11 +47,36 @@ pub trait Protocol: Any + Send + Sync {
         Vec::new()
     }
 
+    /// Whether a station, by its index, can send nothing but replies.
+    fn only_answers(&self, _: u32) -> bool {
+        false
+    }
+
+    /// A station's address in the protocol's frames, and so in its captures.
+    fn address(&self, _: u32) -> Option<u8> {
+        None
+    }
+
+    /// What a frame's bytes say that its record does not, in a few words.
+    fn describe(&self, _: &[u8]) -> Option<String> {
+        None
+    }
+
+    /// If it passes a token: what follows a run's frames.
+    fn meter(&self, _: &Network) -> Option<Box<dyn Meter>> {
+        None
+    }
+
+    /// What its meter's sums come to.
+    fn token_bus(&self, _: &Topology, _: &Network, _: &TokenBusSums) -> Option<TokenBusResults> {
+        None
+    }
+
     /// Fits what its kind says that its stations can do to these keys.
     fn adapt(&self, _: &mut Repertoire) {}
 
-    /// What a station's first frame does in a state that the `next` follows, if it waits for that.
-    fn waits_in(&self, _state: &str, _next: Option<&str>) -> Option<Stage> {
+    /// What a station's first frame does while the station is in this state, to follow "it"; if it waits for that.
+    fn waits_in(&self, _state: &str) -> Option<&'static str> {
         None
     }
 

@@ -15,6 +15,8 @@ pub enum Party<'a> {
     Hardware([u8; 6]),
     /// The same, from a capture that has no hardware addresses.
     Ip(IpAddr),
+    /// The same, on a field bus.
+    Node(u8),
     /// From a table: stations, an index or a network address.
     Name(&'a str),
     /// From a table: any of those, or else a host's name.

@@ -5,7 +5,7 @@
 //! and a place in the stream is a few numbers that any snapshot can copy.
 
 mod addresses;
-mod capture;
+pub mod capture;
 mod frame;
 mod oversize;
 mod parties;

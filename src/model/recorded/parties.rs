@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::addresses::{self, Family};
 use super::frame::{Frame, Party, Work};
+use crate::methods::method;
 use crate::model::ids::{NetworkId, StationId};
 use crate::model::limits;
 use crate::model::resolve::reach::{FrameClass, Reach};
@@ -130,7 +131,8 @@ impl<'a> Parties<'a> {
                 return self.captured(Party::Hardware(address), spell);
             }
             Party::Ip(address) if mapped => return self.captured(Party::Ip(address), || address.to_string()),
-            Party::Unknown | Party::Hardware(_) | Party::Ip(_) => return Ok(Meaning::Anyone),
+            Party::Node(address) if mapped => return self.node(address),
+            Party::Unknown | Party::Hardware(_) | Party::Ip(_) | Party::Node(_) => return Ok(Meaning::Anyone),
             Party::Name(text) => (text, false),
             Party::Label(text) => (text, true),
         };
@@ -201,6 +203,24 @@ impl<'a> Parties<'a> {
         let station = self.map(spell())?;
         self.captured.insert(address, station);
         Ok(Meaning::Mapped(station))
+    }
+
+    /// It goes to the sender that has that address, or else to the first that is free.
+    fn node(&mut self, address: u8) -> Result<Meaning> {
+        if !self.captured.contains_key(&Party::Node(address)) {
+            let has_it = |station: &StationId| {
+                let network = &self.model.networks[self.network_of(*station).index()];
+                method::protocol(network).and_then(|it| it.address(station.0 - network.first_station.0))
+                    == Some(address)
+            };
+            let mut free =
+                self.traffic.senders.iter().copied().filter(|it| self.addresses.iter().all(|(_, taken)| taken != it));
+            if let Some(station) = free.clone().find(has_it).or_else(|| free.next()) {
+                self.captured.insert(Party::Node(address), station);
+                self.addresses.push((address.to_string(), station));
+            }
+        }
+        self.captured(Party::Node(address), || address.to_string())
     }
 
     /// Gives a new address the next of the senders.

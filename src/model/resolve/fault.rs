@@ -175,6 +175,10 @@ fn check_count(field: Field, kind: &FaultKind, (names, stations): (usize, usize)
 
 fn check_medium(kind: &FaultKind, network: &Network) -> Result<()> {
     let (lacks, help) = match (kind, network.profile.shape()) {
+        (FaultKind::LoseToken, _) if network.profile.token_bus.is_some() => return Ok(()),
+        (FaultKind::ExtraToken, _) if network.profile.token_bus.is_some() => {
+            ("no token apart from its stations", "a master that is `deaf` for a while makes a second token")
+        }
         (FaultKind::LoseToken | FaultKind::ExtraToken, Shape::Bus | Shape::Servers) => ("no token", "it is for rings"),
         (FaultKind::Off, _) | (_, Shape::Bus | Shape::Ring) => return Ok(()),
         (_, Shape::Servers) => ("no cable and no timers", "a queue can only be `off`"),

@@ -81,7 +81,7 @@ fn resolve(name: &str, section: &Section, ports: u32, logged: Option<&Profile>) 
     };
     let mut cable = layout.map(|layout| layout.cable(section, stations)).transpose()?;
     let (method, profile) =
-        (kind.read)(section, &Wiring { rate, cable: cable.as_ref(), stations: stations + ports, ports })?;
+        (kind.read)(section, &Wiring { name, rate, cable: cable.as_ref(), stations: stations + ports, ports })?;
     let (kind, mut profile) = logged.map_or((kind.name.to_owned(), profile), |logged| (word, logged.clone()));
     cable.iter_mut().for_each(|cable| add_transceivers(cable, &profile, stations + ports));
     let bit_errors = rate.filter(|_| cable.is_some()).map_or(Ok(None), |rate| errors::bit_errors(section, rate))?;

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use crate::methods::method;
 use crate::model::ids::{NetworkId, StationId};
 use crate::model::spec::Network;
 use crate::model::suggest::{self, quote};
@@ -89,4 +90,28 @@ pub fn disjoint(mut ranges: Vec<Range<u32>>) -> Vec<Range<u32>> {
         overlaps
     });
     ranges
+}
+
+/// Leaves out of whole networks the stations that can only answer, and refuses one that is named.
+pub fn able_to_send(networks: &[Network], senders: Vec<Range<u32>>) -> Result<Vec<Range<u32>>> {
+    let mut able = Vec::new();
+    for range in senders {
+        let network = &networks[network_of(networks, StationId(range.start)).index()];
+        let only_answers = |station: &u32| {
+            method::protocol(network).is_some_and(|it| it.only_answers(station - network.first_station.0))
+        };
+        let Some(first) = method::protocol(network).and_then(|_| range.clone().find(only_answers)) else {
+            able.push(range);
+            continue;
+        };
+        if range != ordinary(network) || range.clone().all(|station| only_answers(&station)) {
+            let error = Error::new(format!(
+                "`{}` is a slave, which sends nothing but replies",
+                name_of(networks, StationId(first))
+            ));
+            return Err(error.with_help("have a master send to it, and give that traffic a `reply`"));
+        }
+        able.extend(range.filter(|station| !only_answers(station)).map(|station| station..station + 1));
+    }
+    Ok(able)
 }

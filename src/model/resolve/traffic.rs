@@ -49,6 +49,8 @@ fn resolve(name: &str, section: &Section, reach: &mut Reach, folder: &Path) -> R
         (None, [only]) => vec![stations::ordinary(only)],
         _ => group(section.need("from")?, networks)?,
     };
+    let key = if listed.is_some() { "sends" } else { "from" };
+    let from = stations::able_to_send(networks, from).map_err(|error| section.error_at(key, error))?;
     let start = Time::ZERO + section.read("start", units::duration)?;
     let mut traffic = Traffic {
         name: name.to_owned(),

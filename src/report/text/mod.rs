@@ -9,6 +9,7 @@ mod paths;
 mod section;
 mod studies;
 mod table;
+pub(crate) mod token_buses;
 
 pub(crate) use table::Table;
 
@@ -32,6 +33,7 @@ pub fn render(results: &Results, options: Options) -> String {
         networks::delays(&report),
         networks::collisions(&report),
         networks::drops(&report),
+        token_buses::tables(&report),
         faults::table(&report),
         networks::observers(&report),
         networks::priorities(&report),

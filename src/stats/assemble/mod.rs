@@ -1,6 +1,6 @@
 //! From measurements to results.
 
-mod delays;
+pub(super) mod delays;
 mod faults;
 mod networks;
 mod traffic;

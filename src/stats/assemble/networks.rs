@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use super::delays::{FEWEST_FRAMES, FEWEST_LOSSES, in_seconds, percentiles, samples, shape, with_mean};
 use super::{Assembler, Group, can_lose};
 use crate::kernel::Time;
+use crate::methods::method;
 use crate::model::StationId;
 use crate::model::spec::{Method, Network, QueueLimit};
 use crate::stats::demand::servers;
@@ -70,6 +71,8 @@ impl<'a> Assembler<'a> {
                 in_system: self.backlog(index, |row| (row.seen, row.looks), &subject),
                 idle: self.share(&self.parts(index, |row| (row.seen_idle, row.looks)), ""),
             }),
+            token_bus: (self.measured.networks[index].token_bus.as_ref())
+                .and_then(|sums| method::protocol(network)?.token_bus(self.topology, network, sums)),
             percentiles: percentiles(wait_s.count, &rankings),
             in_system_series: self.measured.networks[index].series.clone(),
             wait_s,

@@ -91,15 +91,17 @@ impl Collector {
         let model = self.topology.model();
         self.settle_last_arrival(&mut sums, now);
         // The warm-up may have ended since the last record, or not at all.
-        let mut warmup = self.warmed_up;
+        let (mut warmup, mut token_buses) = (self.warmed_up, self.token_buses.clone());
         if self.warmup != Threshold::NEVER {
             warmup = (now.min(self.warmup.time), self.counts.generated);
             sums.restart(warmup.0, warmup.1);
+            token_buses.restart(warmup.0);
         }
         sums.close(now, self.counts.generated);
         let mut history = self.history.clone();
         history.advance(now, &sums.networks, self.counts.delivered);
         let mut networks = self.measure_networks(&mut sums, &history, now);
+        networks.iter_mut().enumerate().for_each(|(index, network)| network.token_bus = token_buses.take(index, now));
 
         let (rule, slices) = (WarmupRule::of(&model.run), sums.slice + 1);
         let cut = if rule == WarmupRule::Auto { self.cut(&networks, slices, sums.width > FIRST_WIDTH) } else { 0 };
@@ -184,7 +186,7 @@ impl Collector {
                 demand: &demands[index],
             };
             let trouble = find_trouble(model, network, &evidence).map(|trouble| (trouble, 1));
-            MeasuredNetwork { track, series, trouble }
+            MeasuredNetwork { track, series, trouble, token_bus: None }
         });
         measured.collect()
     }

@@ -11,6 +11,7 @@ mod meters;
 mod mishaps;
 mod recoveries;
 mod sums;
+mod token_buses;
 
 use std::sync::Arc;
 
@@ -21,6 +22,7 @@ use history::{History, TickCounter};
 use meters::{NetworkMeter, RECENT_CELLS, StationMeter};
 use recoveries::Recoveries;
 use sums::{FIRST_WIDTH, Sums};
+use token_buses::TokenBuses;
 
 use super::measured::Class;
 use super::warmup::Threshold;
@@ -49,6 +51,7 @@ pub(crate) struct Collector {
     last_arrival: Time,
     history: History,
     recoveries: Recoveries,
+    token_buses: TokenBuses,
     ticks: Option<Box<TickCounter>>,
     /// Whether there are ticks to count or control frames under way. A plain run tests only this for both.
     has_extras: bool,
@@ -82,6 +85,7 @@ impl Collector {
             last_arrival: Time::ZERO,
             history: History::new(model),
             recoveries: Recoveries::new(model),
+            token_buses: TokenBuses::new(model),
             ticks: model.run.tick.map(|tick| Box::new(TickCounter::new(tick))),
             has_extras: model.run.tick.is_some(),
             controlled: Vec::new(),
@@ -119,6 +123,9 @@ impl Collector {
         let number = record.frame().unwrap_or(u64::MAX);
         if (may_open_instant(record.event()) || silences(record.event())) && self.has_extras {
             self.follow_extras(now, station);
+        }
+        if let Event::Control { .. } | Event::TxStart { bytes: Some(_), .. } | Event::FaultEnd { .. } = record.event() {
+            self.token_buses.observe(&self.topology, *record);
         }
         match *record.event() {
             Event::Arrive { traffic, bits, service, priority, to, .. } => {
@@ -217,6 +224,7 @@ impl Collector {
     #[cold]
     fn end_warmup(&mut self, now: Time) {
         self.sums.restart(now, self.counts.generated);
+        self.token_buses.restart(now);
         (self.slice_end, self.frame_alarm) = (self.slice_clock() + FIRST_WIDTH, 0);
         self.warmup = Threshold::NEVER;
         self.warmed_up = (now, self.counts.generated);

@@ -38,7 +38,7 @@ macro_rules! declare_rules {
 
 /// These are no one method's, and come last only because a released rule keeps its number and its place.
 macro_rules! with_later_rules {
-    ($($rules:tt)*) => { crate::methods::gather! { @next rules declare_rules [plca] $($rules)*
+    ($($rules:tt)*) => { crate::methods::gather! { @next rules declare_rules [mstp plca] $($rules)*
         Overlap = 30, "overlap" "No two good frames overlap: a frame is garbled exactly if it meets another signal at its receiver.",
         FaultTiming = 31, "fault-timing" "A fault starts, strikes and ends exactly when the model says.",
         Damage = 32, "damage" "A frame is lost as damaged exactly if a fault or a bit error touches it.",

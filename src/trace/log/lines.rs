@@ -27,8 +27,11 @@ pub enum Line<'a> {
 
 impl LineReader {
     pub fn open(path: &Path) -> io::Result<Self> {
-        let source = Input::unpack(File::open(path)?)?.narrowed();
-        Ok(Self { source, buffer: vec![0; CHUNK], unread: 0..0, number: 0 })
+        Ok(Self::new(Input::unpack(File::open(path)?)?.narrowed()))
+    }
+
+    pub fn new(source: Box<dyn Read + Send>) -> Self {
+        Self { source, buffer: vec![0; CHUNK], unread: 0..0, number: 0 }
     }
 
     /// The number, from 1, of the line last handed out.

@@ -11,6 +11,8 @@ pub(crate) mod json;
 #[cfg(feature = "cli")]
 mod lead_in;
 mod lines;
+#[cfg(feature = "cli")]
+pub(crate) mod made;
 mod profiles;
 mod reader;
 #[cfg(feature = "cli")]

@@ -56,8 +56,17 @@ impl Reader {
     /// If the file cannot be read, is no log, or is in a newer format.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
+        Self::from_lines(path, LineReader::open(path).map_err(|cause| Error::io("read", path, &cause))?)
+    }
+
+    /// For a file that has been opened already.
+    #[cfg(feature = "cli")]
+    pub(crate) fn from_source(path: &Path, source: Box<dyn std::io::Read + Send>) -> Result<Self> {
+        Self::from_lines(path, LineReader::new(source))
+    }
+
+    fn from_lines(path: &Path, mut lines: LineReader) -> Result<Self> {
         let failed = |cause| Error::io("read", path, &cause);
-        let mut lines = LineReader::open(path).map_err(failed)?;
         let header = match lines.next(LONGEST_HEADER).map_err(failed)? {
             Line::Last([]) => Err(Error::new("the log is empty, or cut short within its header")),
             Line::Whole(line) | Line::Last(line) => Header::parse(line.strip_prefix(b"\xef\xbb\xbf").unwrap_or(line)),

@@ -4,6 +4,7 @@
 
 use std::net::IpAddr;
 
+use crate::methods::mstp::frame as mstp;
 use crate::model::recorded::addresses::is_ip_group;
 use crate::model::recorded::frame::Party;
 
@@ -18,8 +19,11 @@ pub struct Unwrapped {
     pub to: Party<'static>,
 }
 
-/// `length` is the packet's original length, of which `data` may be only the start.
-pub fn unwrap(mut link_type: u32, mut length: u64, mut data: &[u8]) -> Unwrapped {
+/// `length` is the packet's original length, of which `data` may be only the start. `None` for one that is no traffic.
+pub fn unwrap(mut link_type: u32, mut length: u64, mut data: &[u8]) -> Option<Unwrapped> {
+    if link_type == u32::from(mstp::LINK_TYPE) {
+        return mstp_data(data);
+    }
     // Wrappers that name the link within them.
     const PPI: u32 = 192;
     const PKTAP: u32 = 258;
@@ -46,7 +50,20 @@ pub fn unwrap(mut link_type: u32, mut length: u64, mut data: &[u8]) -> Unwrapped
         named => named,
     };
     let added = if has_own_header { 0 } else { ETHERNET_HEADER as u64 };
-    Unwrapped { link, bytes: length.saturating_sub(header as u64) + added, from, to }
+    Some(Unwrapped { link, bytes: length.saturating_sub(header as u64) + added, from, to })
+}
+
+/// A trunk makes its own tokens and polls, and frames the data anew.
+fn mstp_data(frame: &[u8]) -> Option<Unwrapped> {
+    use mstp::FrameType::{Data, Other, Request};
+
+    let header = mstp::Header::read(frame).filter(|header| matches!(header.kind, Data | Request | Other(_)))?;
+    Some(Unwrapped {
+        link: "BACnet MS/TP, its data alone",
+        bytes: header.data_octets(frame) as u64,
+        from: Party::Node(header.from),
+        to: if header.to == mstp::BROADCAST { Party::Group } else { Party::Node(header.to) },
+    })
 }
 
 /// The link's description, the bytes that were never on a wire, and whether a link's header follows

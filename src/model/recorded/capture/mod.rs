@@ -32,13 +32,35 @@ impl Format {
     }
 }
 
+/// Passes on each packet. Gives a warning if the capture is cut short.
+pub fn packets(format: Format, input: impl Read, name: &str, each: &mut Packets) -> Result<Option<String>> {
+    let mut count = 0_u64;
+    let each = &mut |packet: Packet| each(packet).map(|()| count += 1);
+    let outcome = match format {
+        Format::Pcap => read_pcap(input, each),
+        Format::Pcapng => pcapng::read(input, each),
+    };
+    match outcome {
+        Ok(()) => Ok(None),
+        Err(Stop::CutShort) if count == 0 => {
+            Err(Error::new("the capture is cut short before its first packet").at(name))
+        }
+        Err(Stop::CutShort) => {
+            Ok(Some(format!("the capture is cut short after packet {count}, where its traffic ends")))
+        }
+        Err(Stop::Failed(error)) => Err(error.at(format!("{name}, packet {}", count + 1))),
+    }
+}
+
 /// Passes each packet on as a frame.
-pub fn read(format: Format, input: impl Read, name: &str, sink: &mut Sink) -> Result<Reading> {
-    let (mut count, mut empty) = (0_u64, 0_u64);
-    let (mut links, mut has_checksums) = (Vec::new(), false);
-    let each = &mut |packet: Packet| {
+pub(super) fn read(format: Format, input: impl Read, name: &str, sink: &mut Sink) -> Result<Reading> {
+    let (mut links, mut empty, mut has_checksums) = (Vec::new(), 0_u64, false);
+    let cut_short = packets(format, input, name, &mut |packet: Packet| {
         let length = u64::from(packet.length).max(packet.data.len() as u64);
-        let links::Unwrapped { link, bytes, from, to } = links::unwrap(packet.link_type, length, packet.data);
+        let Some(links::Unwrapped { link, bytes, from, to }) = links::unwrap(packet.link_type, length, packet.data)
+        else {
+            return Ok(());
+        };
         if length == 0 || bytes == 0 {
             empty += 1;
         } else {
@@ -47,25 +69,11 @@ pub fn read(format: Format, input: impl Read, name: &str, sink: &mut Sink) -> Re
             links.extend(Some(link).filter(|link| !links.contains(link)));
             has_checksums |= checksum_bits > 0;
         }
-        count += 1;
         Ok(())
-    };
-    let outcome = match format {
-        Format::Pcap => read_pcap(input, each),
-        Format::Pcapng => pcapng::read(input, each),
-    };
-    let mut warnings = Vec::from_iter((empty > 0).then(|| format!("packets of no length were left out: {empty}")));
-    match outcome {
-        Ok(()) => {}
-        Err(Stop::CutShort) if count == 0 => {
-            return Err(Error::new("the capture is cut short before its first packet").at(name));
-        }
-        Err(Stop::CutShort) => {
-            warnings.push(format!("the capture is cut short after packet {count}, where its traffic ends"))
-        }
-        Err(Stop::Failed(error)) => return Err(error.at(format!("{name}, packet {}", count + 1))),
-    }
+    })?;
+    let empty = (empty > 0).then(|| format!("packets of no length were left out: {empty}"));
     let checksums = if has_checksums { "; its checksums count once, whatever the `overhead`" } else { "" };
+    let warnings = empty.into_iter().chain(cut_short).collect();
     Ok(Reading { how: format!("a capture of {}{checksums}", links.join(" and of ")), warnings, origin: None })
 }
 
@@ -83,7 +91,7 @@ fn read_pcap(input: impl Read, each: &mut Packets) -> Result<(), Stop> {
             return Err(damaged("a stamp's fraction is more than a second"));
         }
         let stamp = i128::from(packet.ts_sec) * PS_PER_SECOND + fraction;
-        each(Packet { stamp, link_type, length: packet.orig_len, data: &packet.data, checksum })?;
+        each(Packet { stamp, link_type, interface: 0, length: packet.orig_len, data: &packet.data, checksum })?;
     }
     Ok(())
 }

@@ -12,6 +12,9 @@ pub struct Packet<'a> {
     /// Picoseconds.
     pub stamp: i128,
     pub link_type: u32,
+    /// Its number in its section.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "traffic comes from all alike"))]
+    pub interface: u64,
     /// Bytes on the wire, of which `data` may be only the first.
     pub length: u32,
     pub data: &'a [u8],

@@ -136,9 +136,9 @@ impl Interface {
     }
 }
 
-fn packet<'a>(body: Fields<'a>, interface: u64, interfaces: &[Interface]) -> Result<Packet<'a>, Stop> {
+fn packet<'a>(body: Fields<'a>, number: u64, interfaces: &[Interface]) -> Result<Packet<'a>, Stop> {
     let interface =
-        interfaces.get(interface as usize).ok_or_else(|| damaged("a packet's interface was never described"))?;
+        interfaces.get(number as usize).ok_or_else(|| damaged("a packet's interface was never described"))?;
     let (data, mut checksum) = (body.slice(20, body.number(12, 4)? as usize)?, interface.checksum);
     // A packet's flags may give its own checksum's length. Damaged options do not spoil the packet.
     _ = body.options(20 + data.len().next_multiple_of(4), |code, at| {
@@ -150,6 +150,7 @@ fn packet<'a>(body: Fields<'a>, interface: u64, interfaces: &[Interface]) -> Res
     Ok(Packet {
         stamp: interface.stamp(body.number(4, 4)? << 32 | body.number(8, 4)?),
         link_type: interface.link_type,
+        interface: number,
         length: body.number(16, 4)? as u32,
         data,
         checksum,

@@ -4,6 +4,7 @@ mod faults;
 mod map;
 mod plots;
 mod tables;
+mod token_buses;
 
 use maud::{Markup, html};
 
@@ -20,6 +21,7 @@ pub(crate) fn run_page(model: &Model, results: &Results, source: &str) -> Result
         @for (traffic, how) in &results.files { p.muted { "Traffic " (traffic) " plays " (how) } }
         section #topology { h2 { "Topology" } div.scroll { (map::draw(model, results)) } }
         (tables::sections(results))
+        (token_buses::section(results))
         (faults::section(model, results)?)
         (plots::sections(results)?)
         (page::reproduce(&format!("lansim run model.toml --seed {}{stability}", results.seed), source))
