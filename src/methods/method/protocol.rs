@@ -30,6 +30,14 @@ pub struct Carried {
     pub contend: bool,
 }
 
+/// A part of a frame's wait.
+pub struct Stage {
+    /// To follow "it".
+    pub words: &'static str,
+    /// Whether it is the doing of the faults in force at its end.
+    pub is_stall: bool,
+}
+
 /// A protocol, with the parameters that one network gives it.
 pub trait Protocol: Any + Send + Sync {
     /// Its rules, which hold beside the general ones unless a program has put stations of its own on the network.
@@ -75,8 +83,8 @@ pub trait Protocol: Any + Send + Sync {
     /// Fits what its kind says that its stations can do to these keys.
     fn adapt(&self, _: &mut Repertoire) {}
 
-    /// What a station's first frame does while the station is in this state, to follow "it"; if it waits for that.
-    fn waits_in(&self, _state: &str) -> Option<&'static str> {
+    /// What a station's first frame does in a state that the `next` follows, if it waits for that.
+    fn waits_in(&self, _state: &str, _next: Option<&str>) -> Option<Stage> {
         None
     }
 

@@ -44,8 +44,8 @@ pub mod state {
     pub const COMMITTED: &str = "committed";
     pub const SENDING: &str = "sending";
     pub const BURSTING: &str = "bursting";
-    pub const FALLEN_BACK: &str = "fallen back";
-    pub const ALL: [&str; 9] = [IDLE, HELD, COLLIDED, BLIND, PENDING, COMMITTED, SENDING, BURSTING, FALLEN_BACK];
+    pub const FALLBACK: &str = "fallback";
+    pub const ALL: [&str; 9] = [IDLE, HELD, COLLIDED, BLIND, PENDING, COMMITTED, SENDING, BURSTING, FALLBACK];
 }
 
 #[derive(Clone, Copy, Debug)]

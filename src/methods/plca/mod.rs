@@ -13,6 +13,7 @@ mod theory;
 use keys::{FRAMING, GAP, JAM, LONGEST_FRAME, PLAIN, SHORTEST_FRAME, SLOT, STATUS_TIMER, Segment, Source, bits, state};
 use theory::Times;
 
+use super::method::protocol::Stage;
 use super::method::{Carried, Protocol, Repertoire};
 use crate::model::Topology;
 use crate::model::profile::{ExtraDelay, Profile};
@@ -136,15 +137,18 @@ impl Protocol for Segment {
         repertoire.patience = (slowest * keys::MOST_OPPORTUNITIES + STATUS_TIMER) * 3;
     }
 
-    fn waits_in(&self, name: &str) -> Option<&'static str> {
-        Some(match name {
+    fn waits_in(&self, name: &str, next: Option<&str>) -> Option<Stage> {
+        let is_stall = (name, next) == (state::PENDING, Some(state::FALLBACK));
+        let words = match name {
+            _ if is_stall => "is pending for an opportunity that does not come, until its node falls back to CSMA/CD",
             state::HELD => "is held in the delay line for its node's opportunity",
             state::COLLIDED => "collides logically, and jams with nothing on the wire",
             state::BLIND => "waits out the pending timer, for which its node takes no opportunity",
             state::PENDING => "is pending for its node's opportunity",
             state::COMMITTED => "waits out the gap, while COMMIT keeps its node's opportunity",
             _ => return None,
-        })
+        };
+        Some(Stage { words, is_stall })
     }
 
     #[cfg(feature = "cli")]

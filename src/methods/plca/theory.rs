@@ -5,7 +5,7 @@ use super::keys::{
     SHORTEST_FRAME, STATUS_TIMER, Segment, bits,
 };
 use crate::kernel::Duration;
-use crate::model::spec::{Network, Work};
+use crate::model::spec::{Network, Timing, Work};
 use crate::model::{StationId, Topology};
 use crate::theory::solution::Extra;
 
@@ -47,7 +47,11 @@ impl Turn {
 fn greatest_size(topology: &Topology, station: StationId) -> Option<u128> {
     let sizes = topology.model().traffic.iter().flat_map(|traffic| {
         let sends = topology.bridge_of(station).is_some() || traffic.senders.binary_search(&station).is_ok();
-        let size = if let Some(Work::Size(size)) = &traffic.work { size.greatest() } else { None };
+        let size = match (&traffic.work, &traffic.timing) {
+            (Some(Work::Size(size)), _) => size.greatest(),
+            (_, Timing::Listed(frames)) => frames.iter().map(|frame| frame.bits.into()).max(),
+            _ => None,
+        };
         sends.then_some(size).into_iter().chain(traffic.replies.iter().map(|replies| replies.size.greatest()))
     });
     sizes.map(|size| size.unwrap_or(u128::MAX)).max()

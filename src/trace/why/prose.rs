@@ -241,6 +241,9 @@ impl Story {
                 format!("defers to {signals}{}", clause(has_gap, " and the gap that follows"))
             }
             (_, true) => "waits out the gap after its own station's signal".into(),
+            (_, false) if self.topology.network(station).profile.line_signals => {
+                "waits out the gap after carrier that is no frame".into()
+            }
             (_, false) => "defers to the carrier".into(),
         }
     }

@@ -21,16 +21,15 @@ impl States {
         self.0.push_back((now, state));
     }
 
-    /// Each that fills any of the time between these two, with its share of that.
+    /// Each, with its share of the time between these two, which may be empty.
     pub fn between(&self, from: Time, until: Time) -> impl Iterator<Item = (&Arc<str>, Range<Time>)> {
         let ends = self.0.iter().skip(1).map(|(start, _)| *start).chain([until]);
-        let shares =
-            self.0.iter().zip(ends).map(move |((start, state), end)| (state, from.max(*start)..end.min(until)));
-        shares.filter(|(_, share)| !share.is_empty())
+        self.0.iter().zip(ends).map(move |((start, state), end)| (state, from.max(*start)..end.min(until)))
     }
 
     pub fn during(&self, from: Time, until: Time) -> Option<Stay> {
-        let shares: Vec<_> = self.between(from, until).map(|(state, share)| (state, share.end - share.start)).collect();
+        let shares = self.between(from, until).filter(|(_, share)| !share.is_empty());
+        let shares: Vec<_> = shares.map(|(state, share)| (state, share.end - share.start)).collect();
         let total = |name: &str| shares.iter().filter(|(state, _)| &***state == name).map(|(_, share)| *share).sum();
         let totals = shares.iter().map(|(state, _)| (*state, total(state)));
         let (state, extent) = match totals.max_by_key(|(_, total): &(_, Duration)| *total)? {

@@ -259,7 +259,10 @@ impl Surroundings {
     /// A station's states from then until now, in order.
     pub fn stages(&self, station: StationId, from: Time) -> Vec<(Arc<str>, Range<Time>)> {
         let stages = self.standings[station.index()].states.between(from, self.now);
-        stages.filter(|_| self.is_known(station, from)).map(|(state, during)| (state.clone(), during)).collect()
+        stages
+            .filter(|(_, during)| during.end >= from && self.is_known(station, from))
+            .map(|(state, during)| (state.clone(), during))
+            .collect()
     }
 
     /// On a bus: the frames of other stations that were at this one within a time.

@@ -63,8 +63,8 @@ impl Layer {
             (self.deadline().is_none_or(|end| now == end), self.deadline().is_none_or(|end| now < end));
         let is_due = match (state, next) {
             (_, IDLE) if self.absences > 0 => Some(true),
-            (IDLE, IDLE | HELD | COLLIDED) | (FALLEN_BACK, IDLE) | (PENDING, COMMITTED) => Some(true),
-            (IDLE | COLLIDED | BLIND | PENDING, FALLEN_BACK) | (HELD | BLIND | PENDING, COLLIDED) => Some(true),
+            (IDLE, IDLE | HELD | COLLIDED) | (FALLBACK, IDLE) | (PENDING, COMMITTED) => Some(true),
+            (IDLE | COLLIDED | BLIND | PENDING, FALLBACK) | (HELD | BLIND | PENDING, COLLIDED) => Some(true),
             (COLLIDED, BLIND) => Some(self.has_drifted || now >= self.since + JAM),
             (BLIND, PENDING) | (COMMITTED | BURSTING, IDLE) => Some(timed_out),
             (HELD | COMMITTED | BURSTING, SENDING) => Some(in_time),
@@ -91,7 +91,7 @@ impl Layer {
             "is {next} after being {state} for {}",
             now - self.since
         );
-        if let Some(active) = self.active_at.filter(|_| next == FALLEN_BACK && !self.has_drifted) {
+        if let Some(active) = self.active_at.filter(|_| next == FALLBACK && !self.has_drifted) {
             let quiet = now - active;
             require!(
                 run,
@@ -101,7 +101,7 @@ impl Layer {
                 "falls back only {quiet} after its last part in the cycle"
             );
         }
-        if next == COMMITTED || matches!((state, next), (HELD, SENDING) | (FALLEN_BACK, IDLE)) {
+        if next == COMMITTED || matches!((state, next), (HELD, SENDING) | (FALLBACK, IDLE)) {
             (self.frames, self.active_at) = (0, Some(now));
         }
         self.frames += u32::from(next == SENDING);
@@ -110,7 +110,7 @@ impl Layer {
     }
 
     pub fn check_start(&self, run: &mut RunState) {
-        let may_start = self.state == FALLEN_BACK || (self.state, self.since) == (SENDING, run.now);
+        let may_start = self.state == FALLBACK || (self.state, self.since) == (SENDING, run.now);
         require!(run, may_start, PlcaLayer, self.station, "starts a frame while it is {}", self.state);
     }
 

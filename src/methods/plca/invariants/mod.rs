@@ -9,7 +9,7 @@ mod turns;
 use layer::Layer;
 use turns::Turns;
 
-use super::keys::state::{self, COLLIDED, COMMITTED, FALLEN_BACK, HELD, IDLE, PENDING, SENDING};
+use super::keys::state::{self, COLLIDED, COMMITTED, FALLBACK, HELD, IDLE, PENDING, SENDING};
 use super::keys::{COORDINATOR, DELAY_LINE, GAP, MOST_OPPORTUNITIES, PLAIN, STATUS_TIMER, Segment};
 use crate::kernel::{Duration, Time};
 use crate::model::StationId;
@@ -155,7 +155,7 @@ impl Rules {
             (COMMITTED, _) if next != SENDING || now != since + GAP => {
                 report!(run, Opportunity, station, "does not start its frame one gap after it commits")
             }
-            (_, FALLEN_BACK) => report!(run, FallBack, station, "falls back, though beacons reach it"),
+            (_, FALLBACK) => report!(run, FallBack, station, "falls back, though beacons reach it"),
             (_, IDLE) => turns.end(station, now),
             _ => {}
         }
@@ -238,7 +238,7 @@ impl OwnRules for Rules {
         let has_frame = run.queues[station.index()].served > 0;
         require!(run, !(is_late && has_frame), WaitBound, station, "has not started its first frame after {bound}");
         if self.fall_back_due.take_if(|time| *time == due).is_some()
-            && let Some(layer) = self.layers.iter().find(|layer| layer.absences == 0 && layer.state != FALLEN_BACK)
+            && let Some(layer) = self.layers.iter().find(|layer| layer.absences == 0 && layer.state != FALLBACK)
         {
             report!(run, FallBack, layer.station, "has not fallen back by {due}, though its coordinator is off");
         }

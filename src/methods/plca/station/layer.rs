@@ -38,7 +38,7 @@ pub enum Layer {
 impl Layer {
     pub fn name(self) -> &'static str {
         match self {
-            Self::Transparent => state::FALLEN_BACK,
+            Self::Transparent => state::FALLBACK,
             Self::Idle => state::IDLE,
             Self::Held { .. } => state::HELD,
             Self::Collided => state::COLLIDED,

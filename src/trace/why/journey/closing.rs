@@ -169,7 +169,7 @@ impl Journey {
         self.add_blaming(what, until, frames, Vec::new());
     }
 
-    fn add_blaming(&mut self, what: What, until: Time, frames: Frames, faults: Vec<FaultId>) {
+    pub(super) fn add_blaming(&mut self, what: What, until: Time, frames: Frames, faults: Vec<FaultId>) {
         self.push(Part {
             what,
             station: self.station,

@@ -2,6 +2,7 @@
 
 use super::Journey;
 use crate::methods::method;
+use crate::methods::method::protocol::Stage;
 use crate::trace::why::part::{Frames, What};
 use crate::trace::why::surroundings::Surroundings;
 
@@ -11,14 +12,25 @@ impl Journey {
     pub(super) fn close_stages(&mut self, around: &Surroundings, defers: bool) {
         let network = around.topology.network(self.station);
         let Some(protocol) = method::protocol(network).filter(|_| network.profile.keeps_rules) else { return };
-        for (state, during) in around.stages(self.station, self.since) {
-            let Some(words) = protocol.waits_in(&state) else { continue };
+        let mut stages = around.stages(self.station, self.since).into_iter().peekable();
+        while let Some((state, during)) = stages.next() {
+            let next = stages.peek().map(|(next, _)| &**next);
+            let Some(Stage { words, is_stall }) = protocol.waits_in(&state, next).filter(|_| !during.is_empty()) else {
+                continue;
+            };
             if defers {
                 self.defer_until(during.start, around);
             } else if self.since < during.start {
                 self.add(What::Turn(None), during.start, Frames::default());
             }
-            self.add(What::Stage { state, words }, during.end, around.sent_by_others(self.station, during));
+            let troubles = around.troubles(self.station).filter(|_| is_stall);
+            let faults = troubles.into_iter().flat_map(|it| it.hazards.faults.at(during.end)).map(|it| it.id).collect();
+            self.add_blaming(
+                What::Stage { state, words },
+                during.end,
+                around.sent_by_others(self.station, during),
+                faults,
+            );
         }
     }
 }

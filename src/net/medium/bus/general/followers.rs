@@ -218,6 +218,8 @@ impl GeneralBus {
                 Reach::Clear(train) => rest(Some(train)),
                 Reach::Unclear => None,
             };
+            // A repeat that is on its way already would wake it, and so have the next one sent on time too.
+            follower.begins.clear(cx);
         }
         let follower = &self.followers[tap as usize];
         let is_watched = follower.listens && follower.rest.is_none() && !matches!(reach, Reach::None);
