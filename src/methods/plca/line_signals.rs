@@ -8,7 +8,7 @@ use std::ops::Range;
 use super::cycle::{Cycle, Run};
 use super::keys::{BEACON, BEACON_LENGTH, COMMIT, COORDINATOR, Segment, state};
 use crate::kernel::{Duration, Time};
-use crate::model::fault::FaultKind;
+use crate::model::fault::{Fault, FaultKind};
 use crate::model::spec::Network;
 use crate::model::{StationId, Topology};
 use crate::net::fault::clock::Clock;
@@ -90,9 +90,18 @@ impl Wire {
             .min()
     }
 
-    /// Whether carrier goes on unbroken at a station through this instant.
+    /// Whether a station has carrier in this instant, before new signals begin. One that listens again hears at once.
     fn goes_on(&self, at: StationId, now: Time) -> bool {
-        self.at(at).any(|(signal, there)| there.contains(&now) && (there.start < now || signal.continues))
+        let deafened = |fault: &Fault| matches!(fault.kind, FaultKind::Off | FaultKind::Unplug | FaultKind::Deaf);
+        let mut before = self.faults.at(now.saturating_sub(INSTANT));
+        let listens_again = before.any(|fault| deafened(fault) && fault.concerns(at));
+        self.at(at).filter(|(_, there)| there.contains(&now)).any(|(signal, there)| {
+            there.start < now || if self.is_first_bit(signal, at, now) { signal.continues } else { listens_again }
+        })
+    }
+
+    fn is_first_bit(&self, signal: &Signal, at: StationId, now: Time) -> bool {
+        signal.sent.start + self.topology.distance(signal.sender, at) == now
     }
 
     /// What a station takes the carrier for that begins there now, and the opportunity that it is known to be.
@@ -100,7 +109,7 @@ impl Wire {
         let there: Vec<_> = self.at(at).filter(|(_, there)| there.contains(&now)).map(|(signal, _)| signal).collect();
         let is_clear = |signal: &Signal| {
             let is_noisy = self.faults.at(now).any(|fault| fault.kind == FaultKind::Noise);
-            there.len() == 1 && !is_noisy && signal.sent.start + self.topology.distance(signal.sender, at) == now
+            there.len() == 1 && !is_noisy && self.is_first_bit(signal, at, now)
         };
         let first = there.iter().find(|signal| signal.sender == at).or(there.first())?;
         let is_recognised = matches!(first.form, Form::Commit | Form::Frame) && (first.sender == at || is_clear(first));
@@ -128,7 +137,8 @@ impl Coordinator {
             self.beacon_due = None;
             return false;
         };
-        let ends = cycle.run().is_some() && !wire.goes_on(self.station, now);
+        let is_silent = !wire.goes_on(self.station, now);
+        let ends = cycle.run().is_some() && is_silent;
         if ends {
             cycle.end(reading);
         }
@@ -136,7 +146,7 @@ impl Coordinator {
             self.beacon_due = cycle.beacon_due().map(|due| now + self.clock.lasts(due - reading));
         }
         let has_turn = |it: &Signal| it.sender == self.station && it.sent.start == now && it.opportunity.is_some();
-        let starts = self.beacon_due == Some(now) && !wire.signals.iter().any(has_turn);
+        let starts = is_silent && self.beacon_due == Some(now) && !wire.signals.iter().any(has_turn);
         if starts {
             cycle.begin(Run::OwnBeacon, reading);
             self.beacon_due = None;
@@ -149,9 +159,9 @@ impl Coordinator {
         let (Some(cycle), Some((run, opportunity))) = (&mut self.cycle, wire.beginning(self.station, now)) else {
             return;
         };
-        match opportunity.filter(|id| {
-            self.is_lost || *id == COORDINATOR && cycle.opening().is_some() && cycle.beacon_due() == cycle.opening()
-        }) {
+        // With a `to_timer` of zero, time cannot tell its own opportunity from the cycle's end.
+        let is_own = |id: &u8| *id == COORDINATOR && cycle.opening().is_some_and(|it| Some(it) == cycle.beacon_due());
+        match opportunity.filter(|id| self.is_lost || is_own(id)) {
             Some(id) => cycle.take(id, self.clock.reading(now)),
             None if self.is_lost => return,
             None => cycle.begin(run, self.clock.reading(now)),
@@ -222,9 +232,9 @@ impl Derived {
         self.wire.signals.iter_mut().find(is_it).map(|signal| signal.sent.end = now).is_some()
     }
 
-    fn stop_commit(&mut self, station: StationId, time: Time) {
-        if self.stop(station, Form::Commit, time) {
-            self.edges.push_back(LineEdge { time, station, kind: COMMIT, turn: LineTurn::Stops });
+    fn stop_line_signal(&mut self, station: StationId, (form, kind): (Form, &'static str), time: Time) {
+        if self.stop(station, form, time) {
+            self.edges.push_back(LineEdge { time, station, kind, turn: LineTurn::Stops });
         }
     }
 
@@ -232,8 +242,8 @@ impl Derived {
         let is_upset = self.upsets.pop_if(|upset| *upset == now).is_some();
         let goes_off = self.wire.faults.at(now).filter(|it| is_upset && it.at == now && it.kind == FaultKind::Off);
         for station in goes_off.flat_map(|fault| fault.stations.clone()).collect::<Vec<_>>() {
-            self.stop_commit(station, now);
-            self.stop(station, Form::Beacon, now);
+            self.stop_line_signal(station, (Form::Commit, COMMIT), now);
+            self.stop_line_signal(station, (Form::Beacon, BEACON), now);
         }
         for index in 0..self.coordinators.len() {
             if self.coordinators[index].decide(&self.wire, &self.segment, now, is_upset) {
@@ -262,7 +272,7 @@ impl LineSignals for Derived {
                 }
                 let commits = matches!(&*name, state::COMMITTED | state::BURSTING);
                 self.has_turn[station.index() - self.first_station.index()] = commits || name == state::SENDING;
-                self.stop_commit(station, time);
+                self.stop_line_signal(station, (Form::Commit, COMMIT), time);
                 if commits {
                     self.start(station, Form::Commit, time);
                     self.edges.push_back(LineEdge {

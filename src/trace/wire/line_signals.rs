@@ -18,7 +18,7 @@ pub struct LineEdge {
 
 #[derive(Clone, Copy, Debug)]
 pub enum LineTurn {
-    /// If its end is given, no other edge tells of that.
+    /// If its end is given, another edge tells only of an earlier one.
     Starts {
         end: Option<Time>,
     },

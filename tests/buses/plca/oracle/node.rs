@@ -225,6 +225,8 @@ impl Node {
         self.hears = hears;
         if let Some(kind) = hears.filter(|_| self.keys.id != 255 && !matches!(self.control, Control::Carrier(..))) {
             let kind = if kind == Kind::Beacon && self.keys.id == 0 { Kind::Mess } else { kind };
+            // A node that is plugged in again hears at once, but still counts an opportunity that is over.
+            self.counter = self.counter.map(|counter| counter + u32::from(self.control == Control::Open(self.now)));
             self.control = Control::Carrier(kind, self.now);
             if kind == Kind::Beacon {
                 self.activate();

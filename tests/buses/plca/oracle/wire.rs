@@ -114,7 +114,8 @@ impl<'a> Wire<'a> {
             (was_there || is_linked && signal.kind == Kind::Commit || !is_whole && listens_again)
                 .then_some((signal, is_whole))
         });
-        self.read(to, now, staying).or(before.filter(|_| commit_goes_on))
+        let staying: Vec<_> = staying.collect();
+        if commit_goes_on { before } else { self.read(to, now, staying.into_iter()) }
     }
 
     /// What it hears at the instant's end.

@@ -47,7 +47,7 @@ fn concerns(signal: &Signal, tap: u32) -> bool {
 
 impl Signals {
     /// What is at a tap, and the record that started it. Until `has_begun`, signals that begin in this instant do not
-    /// count; so there is no answer while a frame is about to take over from its sender's line signal.
+    /// count; and there is no answer while a frame is about to take over from its sender's line signal.
     fn line_at(&self, tap: u32, now: Time, has_begun: bool) -> Option<(Line, Option<u64>)> {
         let (mut line, mut cause, mut is_taken_over) = (Line::Silent, None, false);
         for (signal, begin, _) in self.lasting_at(tap, now).filter(|(it, begin, _)| *begin <= now && concerns(it, tap))
@@ -71,7 +71,7 @@ impl Signals {
             cause = signal.cause();
         }
         let ended = || self.at(tap).find(|(.., end)| *end == now).and_then(|(signal, ..)| signal.cause());
-        (line != Line::Silent || !is_taken_over).then(|| (line, cause.or_else(ended)))
+        (!is_taken_over).then(|| (line, cause.or_else(ended)))
     }
 }
 
