@@ -15,7 +15,7 @@ use super::signals::{Mark, Signal, Signals};
 use crate::kernel::{Duration, ProcessId, Time};
 use crate::model::Topology;
 use crate::model::spec::Network;
-use crate::net::actor::{Actor, Inspect, View};
+use crate::net::actor::Actor;
 use crate::net::frame::Frame;
 use crate::net::medium::bus::notice::Notice;
 use crate::net::medium::harm::Harm;
@@ -23,10 +23,9 @@ use crate::net::medium::receivers::{Receivers, set_member};
 use crate::net::medium::wire::{Outgoing, ToStation, Wire};
 use crate::net::message::{Context, Message, Sink, phase};
 use crate::net::segment::Segment;
-use crate::records::DropReason;
 use crate::station::{Doze, Input, Listen, Packet};
 
-const LENT: &str = "a station has them for one call only";
+pub(super) const LENT: &str = "a station has them for one call only";
 
 /// Stations go by their tap: their index in the network.
 #[derive(Clone)]
@@ -36,13 +35,13 @@ pub(crate) struct GeneralBus {
     /// `None` while a station is being called.
     pub(super) signals: Option<Box<Signals>>,
     pub(super) taps: Vec<Tap>,
-    ordinary: u32,
+    pub(super) ordinary: u32,
     pub(super) receivers: Receivers,
     pub(super) harm: Harm,
-    octets: Option<Octets>,
+    pub(super) octets: Option<Octets>,
     /// The taps that send and have sensed no other signal yet; that listen for carrier; for octets; and that defer.
     detecting: BTreeSet<u32>,
-    sensing: BTreeSet<u32>,
+    pub(super) sensing: BTreeSet<u32>,
     pub(super) hearing_octets: BTreeSet<u32>,
     pub(super) deferring: BTreeSet<u32>,
     /// By sender, once it has broadcast.
@@ -206,53 +205,6 @@ impl GeneralBus {
         self.taps[tap as usize].has_carrier = has_carrier;
         self.plan_carrier(tap, cx);
         (has_carrier != had_carrier).then_some(Input::Carrier(has_carrier))
-    }
-
-    fn hear(&mut self, tap: u32, number: u32, cx: &mut Context<impl Sink>) -> Option<Input> {
-        let signals = self.signals.as_mut().expect(LENT);
-        let signal = signals.get(number.into()).filter(|_| self.receivers.still_hears(tap))?.clone();
-        let during = (signal.start + signals.distance(signal.tap, tap), cx.now());
-        let others = || signals.overlapping(tap, signal.tap, during);
-        if self.octets.is_some_and(|octets| !octets.serial.echo) && others().any(|sender| sender == tap) {
-            return None;
-        }
-        let is_whole = signals.reaches(&signal, tap)?
-            && signal.spoilt.is_none()
-            && !signal.has_collided
-            && others().next().is_none();
-        cx.set_cause(Some(signal.record));
-        Some(signal.packet.filter(|_| is_whole).map_or(Input::ReceiveError, Input::Received))
-    }
-
-    fn last_receiver(&mut self, sender: u32) -> u32 {
-        let signals = self.signals.as_ref().expect(LENT);
-        let rank = |tap: &u32| (self.receivers.is_present_since(*tap, Time::MAX), signals.distance(sender, *tap));
-        let farthest = || (0..self.ordinary).filter(|tap| *tap != sender).max_by_key(rank);
-        *self.last_receivers.entry(sender).or_insert_with(|| farthest().expect("a broadcast has a receiver"))
-    }
-
-    /// A last bit reaches its receiver, or a broadcast's its last.
-    fn land(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
-        let [sender, last] = [frame.at, frame.hop].map(|station| self.receivers.segment.index(station) as u32);
-        let (signals, length) = (self.cable(), frame.fragment.duration);
-        let start = cx.now().saturating_sub(signals.distance(sender, last) + length);
-        let is_garbled_at = |tap: u32| {
-            let begin = start + signals.distance(sender, tap);
-            signals.overlapping(tap, sender, (begin, begin + length)).next().is_some()
-        };
-        let receivers = if frame.broadcast { 0..self.ordinary } else { last..last + 1 };
-        // One beyond the last has come back since the frame ended.
-        let is_within = |tap: u32| signals.distance(sender, tap) <= signals.distance(sender, last);
-        let mut receivers = receivers
-            .filter(|tap| *tap != sender && self.receivers.is_present_since(*tap, cx.now()) && is_within(*tap));
-        let signal = signals.ended(sender, start + length);
-        let is_damaged = signal.is_some_and(|signal| {
-            let may_be = signal.damage.is_some() || !signals.is_sound() || !signals.noises.is_empty();
-            may_be && receivers.clone().any(|tap| signals.reaches(signal, tap) != Some(true))
-        });
-        let mut is_garbled = || signals.has_rivals(sender, (start, cx.now())) && receivers.any(is_garbled_at);
-        let loss = if is_damaged { Some(DropReason::Damaged) } else { is_garbled().then_some(DropReason::Garbled) };
-        self.receivers.land(frame, loss, cx);
     }
 }
 
@@ -472,43 +424,5 @@ impl Actor for GeneralBus {
             Message::Strike(strike) => self.meet(*strike, cx),
             message => cx.unexpected(message, "a cable"),
         }
-    }
-}
-
-impl Inspect for GeneralBus {
-    fn state(&self, view: &View) -> Vec<String> {
-        let name = |tap| view.topology.station_name(self.receivers.segment.station(tap));
-        let on_cable = self.cable().all().filter(|signal| signal.end + self.cable().span() > view.now);
-        let mut lines: Vec<_> = on_cable
-            .map(|it| match it.end {
-                Time::OPEN_END => format!("jabber of {} from {}", name(it.tap), it.start),
-                end => format!(
-                    "{} of {} from {} to {end}",
-                    it.mark.map_or("signal", |mark| mark.kind),
-                    name(it.tap),
-                    it.start
-                ),
-            })
-            .collect();
-        if lines.is_empty() {
-            lines.push("no signal on the cable".to_owned());
-        }
-        lines.extend(
-            self.cable()
-                .trains
-                .iter()
-                .map(|it| format!("{} of {} every {} from {}", it.kind, name(it.tap), it.period, it.first)),
-        );
-        let waiting: Vec<_> = self.deferring.union(&self.sensing).map(|tap| name(*tap)).collect();
-        lines.push(format!("sensing carrier: {}", if waiting.is_empty() { "none".into() } else { waiting.join(", ") }));
-        lines
-    }
-
-    fn meaning(&self, _: &Message, _: &Topology) -> String {
-        "a line signal is due again".to_owned()
-    }
-
-    fn frames_held(&self) -> usize {
-        self.receivers.frames_held()
     }
 }
