@@ -1,9 +1,9 @@
 //! The figures of a bus on which a token is passed. Its protocol reads the frames, and adds them up here.
 
-use std::collections::BTreeMap;
 use std::panic::{RefUnwindSafe, UnwindSafe};
 
 use dyn_clone::DynClone;
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::assemble::delays::shape;
@@ -109,7 +109,7 @@ pub(crate) struct TokenBusSums {
     rotations: Sample,
     /// Those that are not in `rotations` yet, with their counts.
     #[serde(skip)]
-    unpacked: BTreeMap<Duration, u64>,
+    unpacked: FxHashMap<Duration, u64>,
     tokens: f64,
     /// By address.
     polls: Vec<f64>,
@@ -154,8 +154,9 @@ impl TokenBusSums {
 
     /// It must come before the sums are stored or read.
     pub fn pack(&mut self) {
-        let entries: Vec<_> =
+        let mut entries: Vec<_> =
             std::mem::take(&mut self.unpacked).into_iter().map(|(time, count)| (time.as_ps_f64(), count)).collect();
+        entries.sort_unstable_by(|one, other| one.0.total_cmp(&other.0).then(one.1.cmp(&other.1)));
         let (Some(&(min, _)), Some(&(max, _))) = (entries.first(), entries.last()) else { return };
         let mut sample = Sample::default();
         (sample.min, sample.max) = (min, max);

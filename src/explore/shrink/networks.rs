@@ -164,7 +164,8 @@ impl Case {
         gone.sort_unstable();
         let rename = |station: StationId| {
             let network = &networks[network_of(networks, station).index()];
-            let gone_before = gone.binary_search(&station).err()? - gone.partition_point(|it| *it < network.first_station);
+            let gone_before =
+                gone.binary_search(&station).err()? - gone.partition_point(|it| *it < network.first_station);
             Some(format!("{}.{}", network.name, station.0 - network.first_station.0 - gone_before as u32))
         };
         let keys = with_settings(&self.keys_renamed(&rename), &settings).ok()?;

@@ -123,16 +123,14 @@ fn timeouts(trunk: &Trunk, network: &Network) -> Vec<Mistake> {
     let late = those(trunk, |index, station| is_late(network, station.postpone_after, patience(index)));
     let longest = |station: &Settings| station.usage_timeout.max(station.reply_timeout).max(station.response_time());
     let endless = those(trunk, |_, station| station.is_master && longest(station) >= NO_TOKEN);
-    let says: [(_, fn(&str) -> String); 2] = [
-        (late, |names| {
-            format!(
-                "a late reply of {names} can collide: `postpone_after` must be below every master's `reply_timeout`"
-            )
-        }),
-        (endless, |names| format!("{names} can wait for 500 ms or more, when others take the token for lost")),
-    ];
-    let found = says.into_iter().filter(|(stations, _)| !stations.is_empty());
-    found.map(|(stations, says)| mistake(BAD_TIMEOUT, network, &stations, says)).collect()
+    let found = |stations: &[usize], says: &str| {
+        (!stations.is_empty()).then(|| mistake(BAD_TIMEOUT, network, stations, |names| format!("{names} {says}")))
+    };
+    let late =
+        found(&late, "can answer too late, and collide: `postpone_after` must be below every master's `reply_timeout`");
+    late.into_iter()
+        .chain(found(&endless, "can wait for 500 ms or more, when others take the token for lost"))
+        .collect()
 }
 
 fn rounded(seconds: f64) -> String {

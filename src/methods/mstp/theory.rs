@@ -76,12 +76,15 @@ pub fn figures(trunk: &Trunk, topology: &Topology, network: &Network) -> Vec<Ext
     let Some(ring) = IdleRing::placed(trunk, topology, network, u8::MAX) else { return Vec::new() };
     let extra = |metric, value, formula| Extra { metric, value, exact: true, formula };
     let mut extras = vec![
-        extra("least_rotation_s", ring.least, "a token and a turnaround for each master"),
-        extra("idle_rotation_s", ring.mean(), "the same, and a poll in g of every g + poll_rest visits"),
+        extra("least_rotation_s", ring.least, "the least rotation is a token and a turnaround for each master"),
+        extra("idle_rotation_s", ring.mean(), "g empty addresses add a poll to g of every g + poll_rest visits"),
     ];
     let is_idle = topology.model().traffic.is_empty();
     extras.extend(is_idle.then(|| extra("rotation_s", ring.mean(), "tokens and polls, with no traffic")));
-    extras.extend(ring.longest_join().map(|time| extra("poll_interval_bound_s", time, "g + poll_rest idle rotations")));
+    extras.extend(
+        ring.longest_join()
+            .map(|time| extra("poll_interval_bound_s", time, "each is polled once in g + poll_rest idle rotations")),
+    );
     extras
 }
 

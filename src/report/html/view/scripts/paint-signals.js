@@ -198,6 +198,8 @@ function labelSignal({ view, label }, band, signal) {
   const number = `${signal.frame}${signal.fragment === null ? "" : `.${signal.fragment}`}`;
   const names = signal.control === null ? [`frame ${number}`, number] : [signal.control, shortened(signal.control, 4)];
   if (signal.broadcast && signal.control === null) names.unshift(`frame ${number} to all`);
+  if (!signal.broadcast && signal.control !== null && shape === "bus")
+    names.unshift(`${signal.control} to ${signal.to.name}`);
   const text = names.find((text) => text.length * 6.2 + 4 < right - left);
   if (text) label(text, (left + right) / 2, y, INK);
 }
