@@ -29,6 +29,7 @@ const USAGE_TIMEOUT: (&str, &str) = ("usage_timeout", "20 ms");
 const REPLY_TIMEOUT: (&str, &str) = ("reply_timeout", "255 ms");
 const POSTPONE_AFTER: (&str, &str) = ("postpone_after", "250 ms");
 const FRAME_ABORT: (&str, &str) = ("frame_abort", "60 bit");
+const JITTER: (&str, &str) = ("jitter", "0 s");
 const REACTION: (&str, &str) = ("reaction", "0 s");
 
 pub fn declare(kind: Kind) -> Kind {
@@ -56,6 +57,8 @@ pub fn declare(kind: Kind) -> Kind {
     let kind = timer(kind, FRAME_ABORT, "The silence within a frame that voids it.");
     kind.key::<Duration>(POSTPONE_AFTER.0, POSTPONE_AFTER.1, "The longest that a station waits for its own reply.")
         .key::<Duration>(REACTION.0, REACTION.1, "What a station's slowness adds to its turnaround.")
+        .key::<Duration>(JITTER.0, JITTER.1, "The most by which each `usage_timeout` runs over, at random.")
+        .require(JITTER.0, "below 1 s", |time: &Duration| *time < Duration::from_secs(1))
 }
 
 /// One station's.
@@ -72,12 +75,18 @@ pub struct Settings {
     pub frame_abort: Duration,
     pub turnaround: Duration,
     pub reaction: Duration,
+    pub jitter: Duration,
 }
 
 impl Settings {
     /// From the last octet that it hears to the start of its answer.
     pub fn response_time(&self) -> Duration {
         self.turnaround + self.reaction
+    }
+
+    /// The longest that it leaves the line silent after an unanswered poll or an unused token.
+    pub fn longest_usage_wait(&self) -> Duration {
+        (self.usage_timeout + self.jitter).max(self.response_time())
     }
 }
 
@@ -148,6 +157,7 @@ pub fn settings(source: &impl Source, index: usize, address: u8) -> Settings {
         frame_abort: own(source, FRAME_ABORT, index),
         turnaround: source.value(&format!("{TURNAROUND_BITS} bit")),
         reaction: own(source, REACTION, index),
+        jitter: own(source, JITTER, index),
     }
 }
 

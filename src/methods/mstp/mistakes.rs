@@ -121,7 +121,7 @@ fn slow_stations(trunk: &Trunk, network: &Network) -> Vec<Mistake> {
 fn timeouts(trunk: &Trunk, network: &Network) -> Vec<Mistake> {
     let patience = |index| least_patience(trunk, index, |master| master.reply_timeout);
     let late = those(trunk, |index, station| is_late(network, station.postpone_after, patience(index)));
-    let longest = |station: &Settings| station.usage_timeout.max(station.reply_timeout).max(station.response_time());
+    let longest = |station: &Settings| station.longest_usage_wait().max(station.reply_timeout);
     let endless = those(trunk, |_, station| station.is_master && longest(station) >= NO_TOKEN);
     let found = |stations: &[usize], says: &str| {
         (!stations.is_empty()).then(|| mistake(BAD_TIMEOUT, network, stations, |names| format!("{names} {says}")))

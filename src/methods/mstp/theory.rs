@@ -24,6 +24,8 @@ struct Gap {
     rest: f64,
     /// What an unanswered poll adds to a rotation.
     poll: f64,
+    /// The same at the most.
+    longest_poll: f64,
 }
 
 impl IdleRing {
@@ -43,11 +45,14 @@ impl IdleRing {
             least += frame + flight(index, next_index) + next.response_time();
             let count = u32::from(master.max_master.min(ceiling)) + 1;
             let addresses = (u32::from(next.address) + count - u32::from(master.address) - 1) % count;
-            let poll = (frame + master.usage_timeout.max(master.response_time())).as_secs_f64();
+            let shortest_poll = (frame + master.usage_timeout.max(master.response_time())).as_secs_f64();
+            let longest_poll = (frame + master.longest_usage_wait()).as_secs_f64();
+            let poll = shortest_poll.midpoint(longest_poll);
             gaps.extend((addresses > 0).then_some(Gap {
                 addresses: addresses.into(),
                 rest: master.poll_rest.into(),
                 poll,
+                longest_poll,
             }));
         }
         Some(Self { least: least.as_secs_f64(), gaps })
@@ -65,9 +70,10 @@ impl IdleRing {
 
     /// An address is polled once in g + `poll_rest` rotations, in each of which every other master may poll too.
     fn longest_join(&self) -> Option<f64> {
-        let all_polls: f64 = self.gaps.iter().map(|gap| gap.poll).sum();
-        let cycle =
-            |gap: &Gap| (gap.addresses + gap.rest) * (self.least + all_polls - gap.poll) + gap.addresses * gap.poll;
+        let all_polls: f64 = self.gaps.iter().map(|gap| gap.longest_poll).sum();
+        let cycle = |gap: &Gap| {
+            (gap.addresses + gap.rest) * (self.least + all_polls - gap.longest_poll) + gap.addresses * gap.longest_poll
+        };
         self.gaps.iter().map(cycle).reduce(f64::max)
     }
 }
@@ -129,8 +135,7 @@ pub fn longest_recovery(trunk: &Trunk) -> Duration {
     let masters = || trunk.masters().map(|(_, master)| master);
     let most = |figure: fn(&Settings) -> u8| u64::from(masters().map(figure).max().unwrap_or(0));
     // A frame with no data takes two turnarounds.
-    let poll =
-        masters().map(|it| it.turnaround * 2 + it.usage_timeout.max(it.response_time())).max().unwrap_or_default();
+    let poll = masters().map(|it| it.turnaround * 2 + it.longest_usage_wait()).max().unwrap_or_default();
     let rotation: Duration = masters().map(|it| it.turnaround * 2 + it.response_time()).sum();
     let addresses = most(|it| it.max_master) + 1;
     NO_TOKEN + SLOT * most(|it| it.address) + poll * (2 * addresses) + rotation * (most(|it| it.poll_rest) + addresses)

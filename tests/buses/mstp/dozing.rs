@@ -34,6 +34,7 @@ fn script() -> impl Strategy<Value = Vec<(String, String)>> {
         each(vec![1, 2, 5]),
         each(vec![1, 3, 49]),
         each(vec!["20 ms", "35 ms"]),
+        each(vec!["0 s", "0 s", "5 ms"]),
         each(vec!["60 bit", "100 ms"]),
         proptest::sample::select(vec!["0 m", "1200 m"]),
         proptest::sample::select(vec!["0", "0", "0", "1e-4"]),
@@ -41,7 +42,7 @@ fn script() -> impl Strategy<Value = Vec<(String, String)>> {
     let traffic = (proptest::sample::select(vec!["0 s", "5 ms", "250 ms", "300 ms"]), any::<bool>(), any::<u32>());
     (settings, traffic, proptest::collection::vec(fault(), 0..4)).prop_map(
         |(settings, (delay, has_slave, seed), faults)| {
-            let (addresses, max_master, reaction, frames, rest, usage, abort, length, errors) = settings;
+            let (addresses, max_master, reaction, frames, rest, usage, jitter, abort, length, errors) = settings;
             let keys = [
                 ("addresses", addresses),
                 ("max_master", max_master),
@@ -49,6 +50,7 @@ fn script() -> impl Strategy<Value = Vec<(String, String)>> {
                 ("max_info_frames", frames),
                 ("poll_rest", rest),
                 ("usage_timeout", usage),
+                ("jitter", jitter),
                 ("frame_abort", abort),
                 ("length", length.to_owned()),
                 ("bit_error_rate", errors.to_owned()),

@@ -114,3 +114,14 @@ fn replications_add_up_and_a_fixed_warm_up_is_cut() {
     // A visit every 3.125 ms.
     assert_eq!((bus.rotation_s.count, bus.shares.tokens, bus.stations[0].join_s), (3 * 320, 1.0, Some(0.5)));
 }
+
+#[test]
+fn two_tokens_that_collide_stay_in_step_unless_timers_have_jitter() {
+    // Each side of the cut has a token. Mended, 4 and 7 hear the same last octet, and so poll at once for ever.
+    let cut = "{ kind = 'cut', target = 'lan.1', at = '100 ms', lasting = '1.2 s' }";
+    let script = trunk(&[0, 4, 7], "6 s").set("length", "1 km").set("max_master", 7).set("fault.cut", cut);
+    let passes_a_token =
+        |script: &lansim::testkit::Script| Run::of(script).after(5000).iter().any(|it| it.is().0 == TOKEN);
+    assert!(!passes_a_token(&script));
+    assert!((1..=5).all(|seed| passes_a_token(&script.clone().set("jitter", "5 ms").seed(seed))));
+}

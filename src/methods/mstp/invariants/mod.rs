@@ -65,7 +65,7 @@ fn can_settle(stations: &[Settings], network: &Network) -> bool {
         match one.is_master {
             true => {
                 one.max_master > 0
-                    && one.usage_timeout.max(one.reply_timeout).max(one.response_time()) + way < NO_TOKEN
+                    && one.longest_usage_wait().max(one.reply_timeout) + way < NO_TOKEN
                     && others.all(|other| suits(one, other))
             }
             false => others.all(|other| other.address != one.address),

@@ -66,13 +66,17 @@ pub fn turns(members: &[Member], topology: &Topology, last: Option<LastFrame>) -
         let addressed = addressed.filter(|index| was_there(*index, reaches(start, *index)));
         let master = addressed.filter(|index| members[*index].settings.is_master);
         let at_once = |station, right| after(station, right, Duration::ZERO);
-        let Settings { usage_timeout, reply_timeout, .. } = members[sender].settings;
+        let Settings { usage_timeout, reply_timeout, jitter, .. } = members[sender].settings;
         let own = |right, wait| was_there(sender, start).then(|| after(sender, right, wait));
+        let unanswered = |right| {
+            let latest = after(sender, right, usage_timeout + jitter).latest;
+            own(right, usage_timeout).map(|turn| Turn { latest, ..turn })
+        };
         // An answer is of use only to one that has been there since it asked.
         let asker = master.filter(|index| answers.is_some_and(|asked| was_there(*index, asked)));
         let (answer, otherwise) = match fields.code {
-            TOKEN => (master.map(|it| at_once(it, Right::Token(heard(it)))), own(Right::UnusedToken, usage_timeout)),
-            POLL => (master.map(|it| at_once(it, Right::Poll)), own(Right::UnansweredPoll, usage_timeout)),
+            TOKEN => (master.map(|it| at_once(it, Right::Token(heard(it)))), unanswered(Right::UnusedToken)),
+            POLL => (master.map(|it| at_once(it, Right::Poll)), unanswered(Right::UnansweredPoll)),
             POLL_REPLY => (asker.map(|it| at_once(it, Right::AnsweredPoll)), None),
             _ if answers.is_some() => (asker.map(|it| at_once(it, Right::GoesOn)), None),
             _ if fields.is_request() => {

@@ -9,8 +9,8 @@ use super::frame::{BROADCAST, FrameType, HEADER_OCTETS, Header};
 use super::keys::{self, NO_TOKEN, SLOT, Settings};
 use super::receiver::{Receiver, Reception};
 use super::token::Ring;
-use crate::Time;
 use crate::station::{Addressee, Bits, Doze, Frame, Input, Listen, Nic, Station, Timer};
+use crate::{Duration, Time};
 
 /// Nmin_octets: more octets or errors than this show that the line is in use.
 const MIN_OCTETS: usize = 4;
@@ -36,6 +36,8 @@ pub struct Mstp {
     dozing: Option<bool>,
     /// It is never late, but may be early: most deadlines move on before they come.
     timer: Option<(Time, Timer)>,
+    /// What its present `usage_timeout` runs over by.
+    overrun: Duration,
     standing: &'static str,
 }
 
@@ -92,6 +94,9 @@ enum Sequel {
 
 impl Station for Mstp {
     fn on(&mut self, input: Input, nic: &mut Nic) {
+        if matches!(input, Input::Sent(_)) && !self.settings.jitter.is_zero() {
+            self.overrun = Duration::from_ps(nic.random().below(self.settings.jitter.as_ps() as u64 + 1).into());
+        }
         let (nic, now) = (&*nic, nic.now());
         match input {
             Input::Start | Input::Plugged(_) => self.start(nic, now),
@@ -129,7 +134,7 @@ impl Mstp {
         let (addresses, index) = (keys::addresses(nic, nic.stations()), nic.index() as usize);
         let settings = keys::settings(nic, index, addresses[index]);
         let (ring, addresses, overhead) = (Ring::new(&settings), addresses.into(), nic.setting("overhead"));
-        let (receiver, silent_since, dozing, timer, standing) = Default::default();
+        let (receiver, silent_since, dozing, timer, overrun, standing) = Default::default();
         Self {
             settings,
             addresses,
@@ -140,6 +145,7 @@ impl Mstp {
             silent_since,
             dozing,
             timer,
+            overrun,
             standing,
         }
     }
@@ -188,7 +194,7 @@ impl Mstp {
             State::Answering(_) => settings.postpone_after,
             State::TurningRound(_) => settings.turnaround,
             State::AwaitingReply => settings.reply_timeout,
-            State::Passing { .. } | State::Polling => settings.usage_timeout,
+            State::Passing { .. } | State::Polling => settings.usage_timeout + self.overrun,
             State::Reacting(_, time) | State::Lingering(time) => return Some(time),
             State::Idle | State::Sending(_) | State::Holding | State::Unplugged => return None,
         };
