@@ -77,8 +77,9 @@ fn read(kind: &Kind, section: &Section, wiring: &Wiring) -> Result<(Box<dyn Meth
             let serial = keys.read("octet_bits")?.zip(keys.read("echo")?).filter(|_| is_serial);
             let bits = |key| Ok::<_, Error>(keys.read(key)?.filter(|_| !is_serial).map_or(0, |Bits(bits)| bits));
             Profile {
-                head_in_service: true,
+                head_in_service: !kind.in_any_order,
                 contention: !is_serial,
+                line_signals: kind.has_line_signals && !is_serial,
                 preamble: bits("preamble")?,
                 min_frame: bits("min_frame")?,
                 slot: keys.read("slot")?.unwrap_or_default(),
@@ -155,7 +156,9 @@ impl Method for Hosted {
     }
 
     fn repertoire(&self, _: &Network) -> Repertoire {
-        self.repertoire.clone()
+        let mut repertoire = self.repertoire.clone();
+        self.protocol().into_iter().for_each(|protocol| protocol.adapt(&mut repertoire));
+        repertoire
     }
 
     fn protocol(&self) -> Option<&dyn Protocol> {

@@ -2,7 +2,10 @@
 
 use std::ops::BitOr;
 
+use super::doze::Overheard;
+use super::line::Line;
 use super::packet::{Packet, Status};
+use crate::net::fault::clock::Clock;
 use crate::records::{DropReason, TokenBits};
 
 /// One thing that happens to a station or an application.
@@ -25,6 +28,9 @@ pub enum Input {
     Collision,
     /// With [`Listen::CARRIER`]: carrier comes on or goes off. Its own signal counts.
     Carrier(bool),
+    /// With [`Listen::LINE`]: what is at the station has changed. It comes too, with no change, when a fault starts or
+    /// ends on its bus, and when the repeats stop through which it [rests](super::Nic::rest).
+    Line(Line),
     /// With [`Listen::FRAMES`] or [`Listen::ALL_FRAMES`]: the last bit of a whole frame has come.
     /// To an application: a frame has been delivered to its station.
     Received(Packet),
@@ -46,6 +52,8 @@ pub enum Input {
     Delivered(Packet),
     /// To an application: a frame from its station is lost.
     Dropped(Packet, DropReason),
+    /// Its [doze](super::Nic::doze) is over, and it hears each octet again. This is what it has missed.
+    Woken(Box<Overheard>),
 }
 
 impl Input {
@@ -59,7 +67,16 @@ impl Input {
                 | Self::Returned(..)
                 | Self::Delivered(_)
                 | Self::Dropped(..)
+                | Self::Woken(_)
         )
+    }
+
+    /// With any times in it as a station's own clock reads them.
+    pub(crate) fn by(self, clock: &Clock) -> Self {
+        match self {
+            Self::Woken(overheard) => Self::Woken(Box::new(overheard.by_clock(|time| clock.reading(time)))),
+            input => input,
+        }
     }
 }
 
@@ -84,7 +101,7 @@ impl Sent {
 /// What a station is told of, beyond its own frames, signals and timers. It pays for nothing else.
 /// Join several with `|`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Listen(u8);
+pub struct Listen(u16);
 
 impl Listen {
     /// As a station starts.
@@ -105,6 +122,8 @@ impl Listen {
     pub const SIGNAL: Self = Self(64);
     /// On a ring: [`Input::Returned`].
     pub const RETURNS: Self = Self(128);
+    /// On a bus with [line signals](super::Kind::with_line_signals): [`Input::Line`].
+    pub const LINE: Self = Self(256);
 
     pub(crate) fn has_any(self, of: Self) -> bool {
         self.0 & of.0 != 0

@@ -34,8 +34,10 @@
 mod app;
 mod body;
 mod capture;
+mod doze;
 mod input;
 pub(crate) mod kind;
+mod line;
 pub(crate) mod local;
 pub(crate) mod logic;
 pub(crate) mod nic;
@@ -48,8 +50,10 @@ mod wait;
 mod watchdog;
 
 pub use app::App;
+pub use doze::{Addressee, Doze, Overheard};
 pub use input::{Input, Listen, Sent, Timer};
 pub use kind::{Kind, register, register_application};
+pub use line::{Line, Repeats};
 pub use logic::{Application, Handle, Logic, Station};
 pub use nic::Nic;
 pub use node::Node;

@@ -2,6 +2,7 @@
 
 use std::any::Any;
 
+use super::repertoire::Repertoire;
 use crate::Result;
 use crate::model::Rate;
 use crate::model::Topology;
@@ -9,6 +10,8 @@ use crate::model::profile::Profile;
 use crate::model::resolve::section::Section;
 use crate::model::spec::Network;
 use crate::model::wiring::Wiring;
+use crate::stats::TokenBusResults;
+use crate::stats::token_bus::{Meter, TokenBusSums};
 use crate::theory::offered::Class;
 use crate::theory::solution::{Extra, Solution};
 use crate::trace::check::invariants::OwnRules;
@@ -27,6 +30,14 @@ pub struct Carried {
     pub contend: bool,
 }
 
+/// A part of a frame's wait.
+pub struct Stage {
+    /// To follow "it".
+    pub words: &'static str,
+    /// Whether it is the doing of the faults in force at its end.
+    pub is_stall: bool,
+}
+
 /// A protocol, with the parameters that one network gives it.
 pub trait Protocol: Any + Send + Sync {
     /// Its rules, which hold beside the general ones unless a program has put stations of its own on the network.
@@ -42,6 +53,50 @@ pub trait Protocol: Any + Send + Sync {
     /// What formulas say of the network without faults, even where its traffic is beyond them.
     fn figures(&self, _: &Topology, _: &Network) -> Vec<Extra> {
         Vec::new()
+    }
+
+    /// Whether a station, by its index, can send nothing but replies.
+    fn only_answers(&self, _: u32) -> bool {
+        false
+    }
+
+    /// A station's address in the protocol's frames, and so in its captures.
+    fn address(&self, _: u32) -> Option<u8> {
+        None
+    }
+
+    /// What a frame's bytes say that its record does not, in a few words.
+    fn describe(&self, _: &[u8]) -> Option<String> {
+        None
+    }
+
+    /// If it passes a token: what follows a run's frames.
+    fn meter(&self, _: &Network) -> Option<Box<dyn Meter>> {
+        None
+    }
+
+    /// What its meter's sums come to.
+    fn token_bus(&self, _: &Topology, _: &Network, _: &TokenBusSums) -> Option<TokenBusResults> {
+        None
+    }
+
+    /// Fits what its kind says that its stations can do to these keys.
+    fn adapt(&self, _: &mut Repertoire) {}
+
+    /// What a station's first frame does in a state that the `next` follows, if it waits for that.
+    fn waits_in(&self, _state: &str, _next: Option<&str>) -> Option<Stage> {
+        None
+    }
+
+    /// Works out its line signals from records, which are all there from the time `from`.
+    #[cfg(feature = "cli")]
+    fn line_signals(
+        &self,
+        _: &Topology,
+        _: &Network,
+        _from: crate::Time,
+    ) -> Option<Box<dyn crate::trace::wire::LineSignals>> {
+        None
     }
 
     /// Warnings about what is legal, but seldom meant.

@@ -7,6 +7,7 @@ use crate::net::admission::{Admission, Fill};
 use crate::net::emit::emit;
 use crate::net::fault::strike::{Change, Condition, Strike};
 use crate::net::frame::Frame;
+use crate::net::medium::bus::general::repeats::LineAction;
 use crate::net::medium::bus::notice::Notice;
 use crate::net::medium::receivers::Delivery;
 use crate::net::medium::wire::{Outgoing, ToStation, Wire};
@@ -37,14 +38,19 @@ pub(crate) struct Attachment {
     /// Of its latest signal: the start, and the message of its end.
     started: Time,
     end: Timer,
+    /// Whether that is a line signal, which makes no records.
+    is_unrecorded: bool,
 }
 
 impl HostedStation {
     pub fn new(runner: Runner, medium: ProcessId, admission: Admission) -> Self {
         let index = runner.topology.index_in_network(runner.station);
         let is_on_ring = runner.topology.network(runner.station).profile.ring().is_some();
-        let (started, end) = Default::default();
-        Self { runner, attachment: Attachment { medium, index, is_on_ring, is_off: false, admission, started, end } }
+        let (started, end, is_unrecorded) = Default::default();
+        Self {
+            runner,
+            attachment: Attachment { medium, index, is_on_ring, is_off: false, admission, started, end, is_unrecorded },
+        }
     }
 
     #[inline(never)]
@@ -59,7 +65,7 @@ impl HostedStation {
             Message::Notice(Notice::Collision) => self.collide(wire, cx),
             message => match ToStation::read(&message) {
                 Some(ToStation::Sent) => Some(Input::Sent(self.port().fall_silent())),
-                Some(message) => wire.input(index, message, cx),
+                Some(message) => wire.input(index, message, cx).map(|input| input.by(&self.runner.local().clock)),
                 None => return cx.unexpected(message, "a station on the public interface"),
             },
         };
@@ -83,12 +89,14 @@ impl HostedStation {
 
     fn call(&mut self, input: Input, wire: &mut impl Wire, cx: &mut Context<impl Sink>) -> Result<(), String> {
         let (was_alive, index) = (!self.runner.has_returned(), self.attachment.index);
+        wire.before_call(index, cx.now());
         let port = self.port();
         port.passing = match input {
             Input::Token(_) => Some(Passing::Token),
             Input::Passing(_) => Some(Passing::Frame),
             _ => None,
         };
+        port.is_token_doomed = wire.harm().is_some_and(|harm| harm.dooms_token());
         port.signals = wire.signals().and_then(Option::take);
         let outcome = self.runner.call(input, cx.now());
         if let Some(signals) = wire.signals() {
@@ -151,10 +159,12 @@ impl HostedStation {
 
     fn arrive(&mut self, frame: Box<Frame>, wire: &mut impl Wire, cx: &mut Context<impl Sink>) -> Option<Input> {
         let port = self.runner.local_mut().port();
-        // On a ring every frame waits, if only for an instant.
-        let waiting = if self.attachment.is_on_ring { port.queue.len() + 1 } else { port.held() };
+        // Where no head is in service, as on a ring, every frame waits, if only for an instant.
+        let waiting = if port.head_in_service { port.held() } else { port.queue.len() + 1 };
         let fill = Fill { held: port.held() + 1, waiting };
-        port.push(self.attachment.admission.admit(frame, || fill, &wire.receivers().segment, cx)?);
+        let frame = self.attachment.admission.admit(frame, || fill, &wire.receivers().segment, cx)?;
+        port.new_reply = wire.receivers().is_awaited_reply(self.attachment.index, &frame).then_some(frame.number);
+        port.push(frame);
         Some(Input::FrameWaiting)
     }
 
@@ -166,7 +176,7 @@ impl HostedStation {
         let port = self.port();
         let sending = port.sending.as_mut()?;
         sending.collided = true;
-        cx.set_cause(Some(cause));
+        cx.set_cause(cause);
         match port.in_service.as_ref().filter(|_| sending.carries_frame) {
             Some(frame) => _ = frame.emit(event, cx),
             None => emit(station, event, cx),
@@ -226,7 +236,7 @@ impl Attachment {
                 let record = start_record(runner, frame.as_deref(), (&packet, framed, wire_bits), cx);
                 let duration = runner.topology.network(runner.station).time_of(wire_bits);
                 let is_jam = packet.control() == Some(JAM);
-                self.started = cx.now();
+                (self.started, self.is_unrecorded) = (cx.now(), false);
                 self.end_at(cx.now() + duration, cx);
                 let packet = Some(packet).filter(|_| !is_jam);
                 wire.start(
@@ -235,6 +245,14 @@ impl Attachment {
                     cx,
                 );
             }
+            PortAction::Signal { kind, length } => {
+                (self.started, self.is_unrecorded) = (cx.now(), true);
+                self.end_at(cx.now() + length, cx);
+                let (packet, wire_bits, record, detects_collision) = Default::default();
+                wire.start(self.index, Outgoing { packet, duration: length, wire_bits, record, detects_collision }, cx);
+                wire.act_on_line(self.index, LineAction::Mark(kind), cx);
+            }
+            PortAction::Line(action) => wire.act_on_line(self.index, action, cx),
             PortAction::Jam(end) => {
                 cx.cancel(self.end);
                 self.end_at(end, cx);
@@ -243,6 +261,7 @@ impl Attachment {
             PortAction::Abort(frame) => {
                 match frame {
                     Some(frame) => _ = frame.emit(Event::Abort, cx),
+                    None if self.is_unrecorded => {}
                     None => emit(runner.station, Event::Abort, cx),
                 }
                 cx.cancel(self.end);
@@ -264,6 +283,9 @@ impl Attachment {
                 wire.listen(self.index, listen, cx);
             }
             PortAction::Decide { frame, deliver } => wire.receivers().decide(self.index, frame, deliver, cx),
+            PortAction::Doze(terms) => wire.doze(self.index, terms, cx),
+            PortAction::Accept => wire.receivers().accept(self.index, cx.now()),
+            PortAction::LoseToken => wire.harm().into_iter().for_each(|harm| harm.strike_token(cx)),
             PortAction::Ring(action) => wire.act(self.index, action, cx),
         }
     }

@@ -17,6 +17,9 @@ impl Nic {
         if listen.has_any(Listen::CARRIER) {
             self.require(!self.is_on_ring(), "listens for carrier", "a bus");
         }
+        if listen.has_any(Listen::LINE) {
+            self.require_line_signals("listens to the line");
+        }
         if listen.has_any(Listen::OCTETS) {
             self.require(self.network().profile.serial.is_some(), "listens for octets", "a serial bus");
         }
@@ -116,7 +119,7 @@ fn has_carrier(local: &mut Local, tap: u32) -> bool {
     port.sending.is_some() || port.signals.as_ref().is_some_and(|signals| signals.has_carrier(tap, now))
 }
 
-fn retune(change: impl FnOnce(&mut Port)) {
+pub(super) fn retune(change: impl FnOnce(&mut Port)) {
     local::with(|local| {
         let port = local.port();
         let before = (port.listen, port.delivery);

@@ -1,8 +1,10 @@
 //! What a station can do with its queue and its medium.
 
+mod line;
 mod listening;
 mod ring;
 mod sending;
+mod serial;
 
 use std::ops::{Deref, DerefMut};
 

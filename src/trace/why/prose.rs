@@ -167,6 +167,7 @@ impl Story {
             (What::OthersSend, Some(frames)) => format!("waits for the token while others send {frames}"),
             (What::OthersSend, None) => "waits for the token while others send".into(),
             (What::TokenWalks, _) => "waits for the token to come round".into(),
+            (What::NoToken, _) => format!("waits {} in silence, as nobody has the token", roughly(part.duration)),
             (What::ControlFrames(last, count), _) => {
                 let (time, last) = (roughly(part.duration), self.rival(last));
                 match count {
@@ -179,6 +180,8 @@ impl Story {
                 let others = frames.map_or(String::new(), |frames| format!(", while others send {frames}"));
                 format!("waits for its station's turn{}{others}", in_state(stay.as_ref()))
             }
+            (What::Stage { words, .. }, Some(frames)) => format!("{words}, while others send {frames}"),
+            (&What::Stage { words, .. }, None) => words.into(),
             (What::Deferring(deference), frames) => self.deferral(part.station, deference, frames),
             (What::Collision { attempt, with, after, late, reaction }, _) => {
                 self.collision(*attempt, with, *after, *late) + reaction_words(*reaction)
@@ -238,6 +241,9 @@ impl Story {
                 format!("defers to {signals}{}", clause(has_gap, " and the gap that follows"))
             }
             (_, true) => "waits out the gap after its own station's signal".into(),
+            (_, false) if self.topology.network(station).profile.line_signals => {
+                "waits out the gap after carrier that is no frame".into()
+            }
             (_, false) => "defers to the carrier".into(),
         }
     }

@@ -4,6 +4,7 @@
 //! frames wait.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::hindrance::Hindrance;
@@ -11,6 +12,7 @@ use super::part::{Deference, Frames, Rival, Stay};
 use super::requests::Requests;
 use super::signals::{Sensed, Signals};
 use super::states::States;
+use super::token_bus::{self, Shares, TokenBus};
 use super::troubles::Troubles;
 use crate::kernel::{Duration, Time};
 use crate::model::profile::{Profile, Shape};
@@ -50,6 +52,7 @@ struct Activity {
     control: Option<(Rival, Time, Time)>,
     signals: Signals,
     troubles: Option<Troubles>,
+    token_bus: Option<TokenBus>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -77,6 +80,7 @@ pub struct Reading {
     all: Totals,
     /// The control frames that have ended, and the time of these and of any under way.
     control: Totals,
+    token_bus: token_bus::Totals,
 }
 
 /// What a station, or all the others, did while a frame waited.
@@ -99,6 +103,7 @@ impl Surroundings {
         let activity = |network| Activity {
             signals: Signals::new(&topology, network),
             troubles: Troubles::of(&topology, network, slice),
+            token_bus: TokenBus::new(network),
             ..Activity::default()
         };
         let sees_all = slice.is_none_or(|slice| slice.is_gapless() && slice.from == Time::ZERO);
@@ -159,7 +164,9 @@ impl Surroundings {
                 self.standings[station.index()].states.enter(self.now, printable(&self.topology, state).into());
             }
             _ if shape == Shape::Bus || own_stations => {
-                self.networks[self.topology.network_of(station).index()].signals.note(&self.topology, record, self.now);
+                let activity = &mut self.networks[self.topology.network_of(station).index()];
+                activity.signals.note(&self.topology, record, self.now);
+                activity.token_bus.iter_mut().for_each(|bus| bus.note(&self.topology, record, self.now));
             }
             Event::Control { kind, wire_bits, .. } if on_ring => {
                 let sender =
@@ -249,6 +256,24 @@ impl Surroundings {
         self.standings[station.index()].states.during(from, self.now).filter(|_| self.is_known(station, from))
     }
 
+    /// A station's states from then until now, in order.
+    pub fn stages(&self, station: StationId, from: Time) -> Vec<(Arc<str>, Range<Time>)> {
+        let stages = self.standings[station.index()].states.between(from, self.now);
+        stages
+            .filter(|(_, during)| during.end >= from && self.is_known(station, from))
+            .map(|(state, during)| (state.clone(), during))
+            .collect()
+    }
+
+    /// On a bus: the frames of other stations that were at this one within a time.
+    pub fn sent_by_others(&self, station: StationId, during: Range<Time>) -> Frames {
+        let signals = self.signals(station).sensed_at(&self.topology, station, during.start);
+        let share = |it: &Sensed| Some((it.sender.frame?, it.end.min(during.end) - it.start.max(during.start)));
+        let shares = signals.iter().filter(|signal| signal.sender.station != station).filter_map(share);
+        let shares: Vec<_> = shares.filter(|(_, share)| !share.is_zero()).collect();
+        name(shares.iter().copied(), shares.len() as u64)
+    }
+
     pub fn signals(&self, station: StationId) -> &Signals {
         &self.activity(station).signals
     }
@@ -256,7 +281,8 @@ impl Surroundings {
     pub fn reading(&self, station: StationId) -> Reading {
         let activity = self.activity(station);
         let (own, control) = (self.stations[self.line_of(station).index()], activity.control_at(self.now));
-        let mut reading = Reading { time: self.now, own, all: activity.totals, control };
+        let token_bus = activity.token_bus.as_ref().map(|bus| bus.reading(station, self.now)).unwrap_or_default();
+        let mut reading = Reading { time: self.now, own, all: activity.totals, control, token_bus };
         if let Some((sender, since)) = activity.sender {
             reading.all.sending += self.now - since;
             if sender == station {
@@ -277,12 +303,17 @@ impl Surroundings {
         let (count, sending) = if own { mine } else { (all.0 - mine.0, all.1 - mine.1) };
         let latest = self.activity(station).departures.iter().rev().take(all.0 as usize);
         // Each took up the time since the departure before it: on a ring anyone's, and elsewhere its own line's.
-        let takes_turns = self.profile(station).shape() == Shape::Ring;
+        let takes_turns = self.profile(station).shape() == Shape::Ring || self.profile(station).token_bus.is_some();
         let turns = latest.filter(|(sender, ..)| takes_turns || *sender == line);
         let starts = turns.clone().skip(1).map(|(.., time)| *time).chain([before.time]);
         let latest = turns.zip(starts).filter(|((sender, ..), _)| (*sender == line) == own);
         let latest = latest.map(|((_, frame, end), start)| (*frame, *end - start));
         Meanwhile { sending, frames: name(latest, count) }
+    }
+
+    /// On a token bus: what the wire's time has gone on since a reading, unless on nothing but this station's turnaround.
+    pub fn shares_since(&self, before: Reading, station: StationId) -> Option<Shares> {
+        self.activity(station).token_bus.as_ref()?.since(before.token_bus, station, self.now)
     }
 
     /// The last of a ring's control frames since a reading, their number, and their time.
@@ -302,14 +333,13 @@ impl Surroundings {
     }
 
     /// The other stations' frames whose carrier, or the gap after it, has kept a station waiting
-    /// since `from`; and what else has.
-    pub fn deferred_to(&self, station: StationId, from: Time) -> (Frames, Deference) {
+    /// from `from` to `until`; and what else has.
+    pub fn deferred_to(&self, station: StationId, from: Time, until: Time) -> (Frames, Deference) {
         let gap = self.profile(station).interframe_gap;
-        let heeded = |signal: &Sensed| signal.end + gap > from && signal.start < self.now;
+        let heeded = |signal: &Sensed| signal.end + gap > from && signal.start < until;
         // Carrier that appears within the last gap delays nobody.
-        let ended = |signal: &Sensed| {
-            signal.end + gap <= self.now || signal.sender.jabber.is_some() && signal.start + gap < self.now
-        };
+        let ended =
+            |signal: &Sensed| signal.end + gap <= until || signal.sender.jabber.is_some() && signal.start + gap < until;
         let mut signals = self.signals(station).sensed_at(&self.topology, station, from.saturating_sub(gap));
         signals.retain(heeded);
         if signals.iter().any(ended) {
@@ -323,7 +353,7 @@ impl Surroundings {
         let controls: Vec<_> = signals.extract_if(.., |signal| signal.sender.control.is_some()).collect();
         let control = controls.first().map(|last| (last.sender.clone(), controls.len() as u64));
         let share =
-            |signal: &Sensed| Some((signal.sender.frame?, signal.end.min(self.now).max(from) - signal.start.max(from)));
+            |signal: &Sensed| Some((signal.sender.frame?, signal.end.min(until).max(from) - signal.start.max(from)));
         (name(signals.iter().filter_map(share), signals.len() as u64), Deference { own_gap, control, jabbers })
     }
 

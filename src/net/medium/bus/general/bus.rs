@@ -6,13 +6,16 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::alarm::Alarm;
+use super::dozing::{Dozing, SILENCE};
+use super::followers::Follower;
 use super::octets::Octets;
 use super::outages::Place;
-use super::signals::{Signal, Signals};
+use super::repeats::LineAction;
+use super::signals::{Mark, Signal, Signals};
 use crate::kernel::{Duration, ProcessId, Time};
 use crate::model::Topology;
 use crate::model::spec::Network;
-use crate::net::actor::{Actor, Inspect, View};
+use crate::net::actor::Actor;
 use crate::net::frame::Frame;
 use crate::net::medium::bus::notice::Notice;
 use crate::net::medium::harm::Harm;
@@ -20,30 +23,32 @@ use crate::net::medium::receivers::{Receivers, set_member};
 use crate::net::medium::wire::{Outgoing, ToStation, Wire};
 use crate::net::message::{Context, Message, Sink, phase};
 use crate::net::segment::Segment;
-use crate::records::DropReason;
-use crate::station::{Input, Listen, Packet};
+use crate::station::{Doze, Input, Listen, Packet};
 
-const LENT: &str = "a station has them for one call only";
+pub(super) const LENT: &str = "a station has them for one call only";
 
 /// Stations go by their tap: their index in the network.
 #[derive(Clone)]
 pub(crate) struct GeneralBus {
-    me: ProcessId,
+    pub(super) me: ProcessId,
     pub(super) topology: Arc<Topology>,
     /// `None` while a station is being called.
-    signals: Option<Box<Signals>>,
+    pub(super) signals: Option<Box<Signals>>,
     pub(super) taps: Vec<Tap>,
-    ordinary: u32,
+    pub(super) ordinary: u32,
     pub(super) receivers: Receivers,
     pub(super) harm: Harm,
-    octets: Option<Octets>,
+    pub(super) octets: Option<Octets>,
     /// The taps that send and have sensed no other signal yet; that listen for carrier; for octets; and that defer.
     detecting: BTreeSet<u32>,
-    sensing: BTreeSet<u32>,
-    hearing_octets: BTreeSet<u32>,
+    pub(super) sensing: BTreeSet<u32>,
+    pub(super) hearing_octets: BTreeSet<u32>,
     pub(super) deferring: BTreeSet<u32>,
     /// By sender, once it has broadcast.
     pub(super) last_receivers: FxHashMap<u32, u32>,
+    /// By tap, on a bus with line signals.
+    pub(super) followers: Vec<Follower>,
+    pub(super) next_repeat: Alarm,
 }
 
 #[derive(Clone, Default)]
@@ -55,9 +60,9 @@ pub(super) struct Tap {
     has_carrier: bool,
     carrier: Alarm,
     collision: Alarm,
-    octet: Alarm,
+    pub octet: Alarm,
     /// It has been told of the octets that ended by then.
-    heard_until: Time,
+    pub heard_until: Time,
     /// For one of our own stations: the end of its interframe gap, or of its frame.
     pub own: Alarm,
 }
@@ -74,11 +79,14 @@ impl GeneralBus {
     ) -> Self {
         let places = network.members().map(|it| Place { along: topology.place(it), stub: topology.stub(it) }).collect();
         let (detecting, sensing, hearing_octets, deferring, last_receivers) = Default::default();
+        let octets = network.profile.serial.map(|serial| Octets { serial, rate: segment.rate() });
+        let mut signals = Box::new(Signals::new(places, network.span(), network.profile.interframe_gap));
+        signals.dozing = Dozing::new(octets, processes.len());
         Self {
             me,
             topology: Arc::clone(topology),
-            signals: Some(Box::new(Signals::new(places, network.span(), network.profile.interframe_gap))),
-            octets: network.profile.serial.map(|serial| Octets { serial, rate: segment.rate() }),
+            signals: Some(signals),
+            octets,
             receivers: Receivers::new(segment, processes.len()),
             taps: processes.iter().map(|&process| Tap { process, ..Tap::default() }).collect(),
             ordinary: network.stations,
@@ -88,6 +96,8 @@ impl GeneralBus {
             hearing_octets,
             deferring,
             last_receivers,
+            followers: vec![Follower::default(); if network.profile.line_signals { processes.len() } else { 0 }],
+            next_repeat: Alarm::default(),
         }
     }
 
@@ -105,6 +115,28 @@ impl GeneralBus {
         self.sensing.iter().for_each(|tap| self.taps[*tap as usize].look_at_carrier(cx.now(), cx));
         self.deferring.iter().for_each(|tap| self.taps[*tap as usize].look_at_gap(cx.now(), cx));
         self.replan_cut_octets(cx.now().saturating_sub(Duration::from_ps(1)), cx);
+    }
+
+    /// Tells those that send or sense carrier of a signal that has just started.
+    pub(super) fn announce(&mut self, tap: u32, cx: &mut Context<impl Sink>) {
+        let (signals, start) = (self.signals.as_ref().expect(LENT), cx.now());
+        let is_sound = signals.is_sound();
+        for other in self.detecting.iter().filter(|other| is_sound && **other != tap) {
+            self.taps[*other as usize].collide_at(start + signals.distance(tap, *other), cx);
+        }
+        for listener in &self.sensing {
+            let listening = &mut self.taps[*listener as usize];
+            if !listening.has_carrier {
+                listening.look_at_carrier(start + signals.distance(tap, *listener), cx);
+            }
+        }
+        if !is_sound {
+            self.replan_collisions(cx);
+        }
+    }
+
+    pub(super) fn has_carrier_listeners(&self) -> bool {
+        !self.detecting.is_empty() || !self.sensing.is_empty()
     }
 
     fn replan_collisions(&mut self, cx: &mut Context<impl Sink>) {
@@ -145,7 +177,7 @@ impl GeneralBus {
         edge.into_iter().for_each(|edge| self.taps[tap as usize].look_at_carrier(edge, cx));
     }
 
-    fn plan_octet(&mut self, tap: u32, after: Time, cx: &mut Context<impl Sink>) {
+    pub(super) fn plan_octet(&mut self, tap: u32, after: Time, cx: &mut Context<impl Sink>) {
         if let Some(end) = self.octets.and_then(|octets| octets.next_end(self.cable(), tap, after)) {
             let Tap { process, octet, .. } = &mut self.taps[tap as usize];
             octet.bring_forward(end, (*process, phase::LAND, ToStation::Octet.into()), cx);
@@ -167,59 +199,12 @@ impl GeneralBus {
         let has_carrier = self.cable().has_carrier(tap, now);
         let edge = |(_, begin, end): &(&Signal, Time, Time)| now == if has_carrier { *begin } else { *end };
         if let Some((signal, ..)) = self.cable().at(tap).find(edge) {
-            cx.set_cause(Some(signal.record));
+            cx.set_cause(signal.cause());
         }
         self.taps[tap as usize].carrier.has_rung();
         self.taps[tap as usize].has_carrier = has_carrier;
         self.plan_carrier(tap, cx);
         (has_carrier != had_carrier).then_some(Input::Carrier(has_carrier))
-    }
-
-    fn hear(&mut self, tap: u32, number: u32, cx: &mut Context<impl Sink>) -> Option<Input> {
-        let signals = self.signals.as_mut().expect(LENT);
-        let signal = signals.get(number.into()).filter(|_| self.receivers.still_hears(tap))?.clone();
-        let during = (signal.start + signals.distance(signal.tap, tap), cx.now());
-        let others = || signals.overlapping(tap, signal.tap, during);
-        if self.octets.is_some_and(|octets| !octets.serial.echo) && others().any(|sender| sender == tap) {
-            return None;
-        }
-        let is_whole = signals.reaches(&signal, tap)?
-            && signal.spoilt.is_none()
-            && !signal.has_collided
-            && others().next().is_none();
-        cx.set_cause(Some(signal.record));
-        Some(signal.packet.filter(|_| is_whole).map_or(Input::ReceiveError, Input::Received))
-    }
-
-    fn last_receiver(&mut self, sender: u32) -> u32 {
-        let signals = self.signals.as_ref().expect(LENT);
-        let rank = |tap: &u32| (self.receivers.is_present_since(*tap, Time::MAX), signals.distance(sender, *tap));
-        let farthest = || (0..self.ordinary).filter(|tap| *tap != sender).max_by_key(rank);
-        *self.last_receivers.entry(sender).or_insert_with(|| farthest().expect("a broadcast has a receiver"))
-    }
-
-    /// A last bit reaches its receiver, or a broadcast's its last.
-    fn land(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
-        let [sender, last] = [frame.at, frame.hop].map(|station| self.receivers.segment.index(station) as u32);
-        let (signals, length) = (self.cable(), frame.fragment.duration);
-        let start = cx.now().saturating_sub(signals.distance(sender, last) + length);
-        let is_garbled_at = |tap: u32| {
-            let begin = start + signals.distance(sender, tap);
-            signals.overlapping(tap, sender, (begin, begin + length)).next().is_some()
-        };
-        let receivers = if frame.broadcast { 0..self.ordinary } else { last..last + 1 };
-        // One beyond the last has come back since the frame ended.
-        let is_within = |tap: u32| signals.distance(sender, tap) <= signals.distance(sender, last);
-        let mut receivers = receivers
-            .filter(|tap| *tap != sender && self.receivers.is_present_since(*tap, cx.now()) && is_within(*tap));
-        let signal = signals.ended(sender, start + length);
-        let is_damaged = signal.is_some_and(|signal| {
-            let may_be = signal.damage.is_some() || !signals.is_sound() || !signals.noises.is_empty();
-            may_be && receivers.clone().any(|tap| signals.reaches(signal, tap) != Some(true))
-        });
-        let mut is_garbled = || signals.has_rivals(sender, (start, cx.now())) && receivers.any(is_garbled_at);
-        let loss = if is_damaged { Some(DropReason::Damaged) } else { is_garbled().then_some(DropReason::Garbled) };
-        self.receivers.land(frame, loss, cx);
     }
 }
 
@@ -275,22 +260,16 @@ impl Wire for GeneralBus {
             packet,
             damage,
             is_jabber: false,
+            mark: None,
         };
+        let followed = (!self.followers.is_empty()).then(|| signal.clone());
         let number = signals.add(signal, self.taps[tap as usize].latest.map(|(number, _)| number));
         self.taps[tap as usize].latest = Some((number, end));
-        let is_sound = signals.is_sound();
-        for other in self.detecting.iter().filter(|_| is_sound) {
-            self.taps[*other as usize].collide_at(start + signals.distance(tap, *other), cx);
+        self.announce(tap, cx);
+        if let Some(signal) = followed {
+            self.tell_followers(&signal, cx);
         }
-        for listener in &self.sensing {
-            let listening = &mut self.taps[*listener as usize];
-            if !listening.has_carrier {
-                listening.look_at_carrier(start + signals.distance(tap, *listener), cx);
-            }
-        }
-        if !is_sound {
-            self.replan_collisions(cx);
-        }
+        self.start_past_dozers(tap, cx);
         self.replan_octets(cx);
         if detects_collision && self.octets.is_none() {
             self.detecting.insert(tap);
@@ -299,6 +278,7 @@ impl Wire for GeneralBus {
     }
 
     fn spoil(&mut self, tap: u32, end: Time, cx: &mut Context<impl Sink>) {
+        self.spoil_for_dozers(end, cx);
         let signal = self.latest(tap);
         (signal.end, signal.spoilt) = (end, signal.spoilt.or(Some(cx.now())));
         let sender = &mut self.taps[tap as usize];
@@ -320,6 +300,7 @@ impl Wire for GeneralBus {
         for other in &self.deferring {
             self.taps[*other as usize].look_at_gap(ends_at(other) + signals.gap(), cx);
         }
+        self.tell_of_end(tap, end, cx);
         // An octet that is cut off at a tap within this very instant is an error there too.
         let after = if end == cx.now() { cx.now().saturating_sub(Duration::from_ps(1)) } else { cx.now() };
         self.replan_cut_octets(after, cx);
@@ -327,13 +308,14 @@ impl Wire for GeneralBus {
 
     fn finish(&mut self, tap: u32, frame: Option<Box<Frame>>, cx: &mut Context<impl Sink>) {
         self.detecting.remove(&tap);
+        self.finish_for_dozers(tap, cx);
         if let Some(mut frame) = frame {
             if frame.broadcast {
                 let last = self.last_receiver(tap);
                 frame.end_at(self.receivers.segment.station(last));
             }
             let distance = self.cable().distance(tap, self.receivers.segment.index(frame.hop) as u32);
-            cx.send(self.me, cx.now() + distance, phase::LAND, Message::Land(frame));
+            cx.send(self.me, cx.now() + distance, self.receivers.landing_phase(&frame), Message::Land(frame));
         }
         let (number, _) = self.taps[tap as usize].latest.expect("it has sent");
         let signal = self.latest(tap);
@@ -346,6 +328,7 @@ impl Wire for GeneralBus {
     }
 
     fn listen(&mut self, tap: u32, listen: Listen, cx: &mut Context<impl Sink>) {
+        self.follow(tap, listen.has_any(Listen::LINE), cx);
         let [carrier, octets] = [Listen::CARRIER, Listen::OCTETS].map(|what| listen.has_any(what));
         if set_member(&mut self.sensing, tap, carrier) {
             self.taps[tap as usize].carrier.clear(cx);
@@ -354,7 +337,10 @@ impl Wire for GeneralBus {
                 self.plan_carrier(tap, cx);
             }
         }
-        if set_member(&mut self.hearing_octets, tap, octets) {
+        if !octets {
+            self.forget_doze(tap, cx);
+        }
+        if !self.is_resting(tap) && set_member(&mut self.hearing_octets, tap, octets) {
             self.taps[tap as usize].octet.clear(cx);
             if octets {
                 self.plan_octet(tap, cx.now(), cx);
@@ -365,7 +351,9 @@ impl Wire for GeneralBus {
     fn input(&mut self, tap: u32, message: ToStation, cx: &mut Context<impl Sink>) -> Option<Input> {
         match message {
             ToStation::Carrier => self.carrier_changes(tap, cx),
+            ToStation::Line { begins } => self.look_at_line(tap, begins, cx),
             ToStation::Heard { signal } => self.hear(tap, signal, cx),
+            ToStation::Octet if self.is_resting(tap) => self.tell_dozer(tap, cx),
             ToStation::Octet => {
                 self.taps[tap as usize].octet.has_rung();
                 self.taps[tap as usize].heard_until = cx.now();
@@ -381,51 +369,60 @@ impl Wire for GeneralBus {
         }
     }
 
+    fn doze(&mut self, tap: u32, terms: Doze, cx: &mut Context<impl Sink>) {
+        self.let_doze(tap, terms, cx);
+    }
+
+    fn harm(&mut self) -> Option<&mut Harm> {
+        Some(&mut self.harm)
+    }
+
+    fn act_on_line(&mut self, tap: u32, action: LineAction, cx: &mut Context<impl Sink>) {
+        match action {
+            LineAction::Mark(kind) => self.latest(tap).mark = Some(Mark { kind, train: None }),
+            LineAction::Repeat(repeat) => self.repeat(tap, repeat, cx),
+            LineAction::StopRepeating => self.stop_repeating(tap, cx),
+            LineAction::Rest => self.let_rest(tap),
+        }
+    }
+
+    fn before_call(&mut self, tap: u32, now: Time) {
+        if !self.followers.is_empty() {
+            self.rouse(tap, now);
+        }
+    }
+
+    fn pass_on(&mut self, tap: u32, cx: &mut Context<impl Sink>) {
+        if !self.followers.is_empty() {
+            self.plan_line(tap, cx);
+        }
+    }
+
     fn signals(&mut self) -> Option<&mut Option<Box<Signals>>> {
         Some(&mut self.signals)
     }
 
-    fn rival(&mut self, tap: u32, now: Time) -> Option<(u32, u64)> {
+    fn rival(&mut self, tap: u32, now: Time) -> Option<(u32, Option<u64>)> {
         self.taps[tap as usize].collision.has_rung();
         self.detecting.remove(&tap);
         self.latest(tap).has_collided = true;
         self.signals.as_mut().expect(LENT).sense_starts(tap, now);
         let present = self.cable().lasting_at(tap, now).filter(|(signal, begin, _)| signal.tap != tap && *begin <= now);
-        present.min_by_key(|(_, begin, _)| *begin).map(|(signal, ..)| (signal.tap, signal.record))
+        present.min_by_key(|(_, begin, _)| *begin).map(|(signal, ..)| (signal.tap, signal.cause()))
     }
 }
 
 impl Actor for GeneralBus {
     #[inline(never)]
     fn handle(&mut self, message: Message, cx: &mut Context<impl Sink>) {
+        self.catch_up(cx.now());
         match message {
+            Message::Timer(SILENCE) => self.review_silence(cx),
+            Message::Timer(_) => self.repeat_on_time(cx),
             Message::Land(frame) => self.land(frame, cx),
             Message::Forget { frame } => self.receivers.reassembly.forget(frame),
             Message::Strike(strike) => self.meet(*strike, cx),
             message => cx.unexpected(message, "a cable"),
         }
-    }
-}
-
-impl Inspect for GeneralBus {
-    fn state(&self, view: &View) -> Vec<String> {
-        let name = |tap| view.topology.station_name(self.receivers.segment.station(tap));
-        let on_cable = self.cable().all().filter(|signal| signal.end + self.cable().span() > view.now);
-        let mut lines: Vec<_> = on_cable
-            .map(|it| match it.end {
-                Time::OPEN_END => format!("jabber of {} from {}", name(it.tap), it.start),
-                end => format!("signal of {} from {} to {end}", name(it.tap), it.start),
-            })
-            .collect();
-        if lines.is_empty() {
-            lines.push("no signal on the cable".to_owned());
-        }
-        let waiting: Vec<_> = self.deferring.union(&self.sensing).map(|tap| name(*tap)).collect();
-        lines.push(format!("sensing carrier: {}", if waiting.is_empty() { "none".into() } else { waiting.join(", ") }));
-        lines
-    }
-
-    fn frames_held(&self) -> usize {
-        self.receivers.frames_held()
     }
 }

@@ -4,8 +4,13 @@
 
 mod alarm;
 pub(crate) mod bus;
+mod dozing;
 mod faults;
+mod followers;
+mod inspect;
 mod octets;
 mod outages;
+mod reception;
+pub(crate) mod repeats;
 pub(crate) mod signals;
 pub(crate) mod transceiver;
