@@ -57,6 +57,7 @@ mod tree;
 pub(crate) mod units;
 pub(crate) mod wiring;
 
+#[cfg(feature = "cli")]
 pub(crate) use axis::Axis;
 pub(crate) use distribution::Distribution;
 pub use draft::Draft;

@@ -105,6 +105,10 @@ fn the_schema_and_the_reference_cover_every_key() {
         include_str!("../../docs/faults.md"),
         include_str!("../../docs/ring-recovery.md"),
         include_str!("../../docs/replies.md"),
+        include_str!("../../docs/mstp.md"),
+        include_str!("../../docs/10base-t1s.md"),
+        include_str!("../../docs/explore.md"),
+        include_str!("../../docs/requirements.md"),
     ];
     let tables = pages.iter().flat_map(|page| page.split("\n\n")).filter(|block| block.starts_with("| key "));
     let reference: String = tables.flat_map(str::lines).filter_map(|row| row.split('|').nth(1)).collect();
@@ -114,6 +118,7 @@ fn the_schema_and_the_reference_cover_every_key() {
         "bridge/additionalProperties",
         "traffic/additionalProperties",
         "route/items",
+        "explore",
     ];
     for section in sections {
         for (key, shape) in schema.pointer(&format!("/properties/{section}/properties")).unwrap().as_object().unwrap() {
