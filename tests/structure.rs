@@ -93,7 +93,9 @@ fn the_invariants_share_nothing_with_the_processes() {
 fn outside_its_folder_three_files_at_most_name_a_method() {
     // These offer each released method to users by name, or hold its published values.
     // In the traffic files that the last reads, "Ethernet" is a link type or a column's heading.
-    const ASIDE: [&str; 5] = ["model::builder", "run::builder", "testkit", "run::validate", "model::recorded"];
+    // PLCA has a CSMA/CD MAC of its own, and its messages say so.
+    const ASIDE: [&str; 6] =
+        ["methods::plca", "model::builder", "run::builder", "testkit", "run::validate", "model::recorded"];
     let all = modules();
     for (folder, names) in [
         ("methods::csma_cd", &["csma", "\"ethernet\"", "802.3"][..]),

@@ -9,7 +9,7 @@ use crate::model::fault::{Fault, FaultId, FaultKind, Faults};
 use crate::model::resolve::stations::{self, name_of, network_of};
 use crate::model::spec::{ListedFrame, Timing, Traffic};
 use crate::model::{Draft, StationId};
-use crate::{Duration, Model, Result, Time};
+use crate::{Duration, Event, Model, Record, Result, Time};
 
 /// The keys of a traffic that still apply once its frames are written out.
 const KEPT_KEYS: [&str; 6] = ["priority", "reply", "reply_delay", "window", "timeout", "retries"];
@@ -45,6 +45,25 @@ pub type Rename<'a> = &'a dyn Fn(StationId) -> Option<String>;
 /// Whether a case lists this traffic's frames. The others' come from a file, or depend on the run.
 pub fn is_listed(traffic: &Traffic) -> bool {
     matches!(traffic.timing, Timing::Rate { .. } | Timing::Gap(_) | Timing::Listed(_))
+}
+
+/// The frame that a record brings from its source, with its traffic's number. With replies, a traffic's arrivals
+/// include answers and copies, so its requests stand for it.
+pub fn listed_frame(record: &Record, model: &Model) -> Option<(usize, ListedFrame)> {
+    let (traffic, bits, service, priority, to) = match *record.event() {
+        Event::Request { traffic, bits, priority, to, .. } => (traffic, bits, Duration::ZERO, priority, to),
+        Event::Arrive { traffic, bits, service, priority, to, .. }
+            if model.traffic[traffic as usize].replies.is_none() =>
+        {
+            (traffic, bits, service, priority, to)
+        }
+        _ => return None,
+    };
+    let priority = (priority != model.traffic[traffic as usize].priority).then_some(priority);
+    Some((
+        traffic as usize,
+        ListedFrame { at: record.time().since_start(), from: record.entity(), to, bits, service, priority },
+    ))
 }
 
 /// A time as a model file spells it, in letters that any keyboard has.

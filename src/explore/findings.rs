@@ -34,7 +34,7 @@ pub struct Findings {
     pub records: u64,
     /// Their virtual time.
     pub simulated_s: f64,
-    /// Of an exhaustive search: exactly what it has covered.
+    /// What its cases cover; for an exhaustive search, exactly.
     pub covered: Option<String>,
     /// False if it was interrupted, or if code that never returned ended it.
     pub complete: bool,

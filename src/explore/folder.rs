@@ -8,8 +8,8 @@ use serde_json::{Value as Json, json};
 use super::case::{BACKOFFS, Case, list_frames, with_settings};
 use super::subject::{Subject, plain_keys, remove};
 use crate::model::Draft;
-use crate::model::spec::Timing;
-use crate::{Error, Result, output};
+use crate::model::spec::{ListedFrame, Timing, Work};
+use crate::{Error, Model, Result, output};
 
 /// Of a case's model, its log and its diagram.
 pub const ENDINGS: [&str; 3] = ["toml", "jsonl", "html"];
@@ -108,6 +108,14 @@ impl Saved {
             return Err(Error::new(format!("the model has no traffic `{name}`")));
         }
         (keys["run"], keys["fault"]) = (self.keys["run"].clone(), self.keys["fault"].clone());
+        // A fault that was drawn is named after its kind. Any other was the model's own, and goes if the model has lost it.
+        let stays = |name: &String, fault: &mut Json| {
+            let is_drawn = fault["kind"]
+                .as_str()
+                .is_some_and(|kind| name.trim_end_matches(char::is_numeric).trim_end_matches('-') == kind);
+            is_drawn || subject.model.faults.iter().any(|own| own.name == *name)
+        };
+        keys["fault"].as_object_mut().into_iter().for_each(|faults| faults.retain(stays));
         // Another requirement may name a traffic or a station that the case has lost.
         let all = keys["require"].take();
         let read = |keys: &Json| {
@@ -120,8 +128,30 @@ impl Saved {
                 remove(&mut keys["require"], name);
             }
         }
-        Ok(Case { saved_as: Some(self.stem.as_str().into()), ..read(&keys)? })
+        let case = Case { saved_as: Some(self.stem.as_str().into()), ..read(&keys)? };
+        misfit(&case, &subject.model).map_or(Ok(case), |why| Err(Error::new(why)))
     }
+}
+
+/// What a saved case has that no case of this model could.
+fn misfit(case: &Case, model: &Model) -> Option<String> {
+    let varies = |key: &str| model.search.vary.iter().any(|axis| axis.key.ends_with(key));
+    let own = &case.stage.model;
+    let larger = own
+        .networks
+        .iter()
+        .find(|it| model.networks.iter().any(|now| now.name == it.name && now.stations < it.stations));
+    if let Some(network) = larger.filter(|_| !varies(".stations")) {
+        return Some(format!("it has more stations on `{}`", network.name));
+    }
+    let is_outside = |(traffic, frame): &&(usize, ListedFrame)| {
+        let now =
+            model.traffic.iter().find(|now| now.name == own.traffic[*traffic].name).and_then(|now| now.work.as_ref());
+        let work = if frame.bits > 0 { frame.bits.into() } else { frame.service.as_ps() };
+        now.is_some_and(|(Work::Size(law) | Work::ServiceTime(law))| !law.allows(work))
+    };
+    let (traffic, _) = case.frames.iter().find(is_outside).filter(|_| !varies(".size") && !varies(".service_time"))?;
+    Some(format!("it has a frame of a size that `{}` does not send", own.traffic[*traffic].name))
 }
 
 /// A case as a model file that says what it was saved for.

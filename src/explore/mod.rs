@@ -32,6 +32,7 @@ mod findings;
 mod flaw;
 mod folder;
 mod frames;
+mod own_run;
 mod panics;
 mod report;
 mod search;

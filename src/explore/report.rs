@@ -2,6 +2,7 @@
 
 use std::collections::VecDeque;
 use std::fmt::Write;
+use std::path::Path;
 use std::sync::Arc;
 
 use super::case::{Case, is_listed};
@@ -40,12 +41,22 @@ struct Rerun {
     simulation: crate::Simulation,
 }
 
+/// What a diagram opens on.
+#[derive(Clone, Copy)]
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only that feature draws"))]
+struct Focus<'a> {
+    headline: &'a str,
+    frame: Option<u64>,
+    time: Time,
+}
+
 impl Reporter<'_> {
     /// `None` if the case, run from its text, does not break the rule.
     pub fn failure(&self, case: &Case, flaw: &Flaw, number: Option<u64>) -> Result<Option<Failure>> {
-        let text = folder::text(case, flaw.rule.name())?;
         let trial = Trial { wanted: Some(&flaw.rule), ..Trial::new(self.subject) };
-        let (Some(rerun), callers) = panics::with_callers(|| self.rerun(trial, case, &text)) else { return Ok(None) };
+        let (Some(rerun), callers) = panics::with_callers(|| self.rerun(trial, case, flaw.rule.name())) else {
+            return Ok(None);
+        };
         let missed = rerun.outcome.unmatched.iter().map(Flaw::of_breach).find(|missed| missed.rule == flaw.rule);
         let Some(flaw) = rerun.outcome.flaw(&flaw.rule).or(missed.as_ref().map(|_| flaw)) else { return Ok(None) };
         let mut failure = self.unverified(case, flaw, number)?;
@@ -58,7 +69,9 @@ impl Reporter<'_> {
             failure.details += &format!("The panic comes through:\n  {}\n\n", callers.join("\n  "));
         }
         failure.details += &rerun.story(flaw.frame);
-        failure.details += &self.draw(failure.file.as_deref(), &rerun, flaw.frame, flaw.time)?;
+        let headline = flaw.message.lines().next().unwrap_or_default();
+        failure.details +=
+            &self.draw(failure.file.as_deref(), &rerun, Focus { headline, frame: flaw.frame, time: flaw.time })?;
         failure.details += &self.how_to_repeat(failure.file.as_deref(), &flaw.rule);
         Ok(Some(failure))
     }
@@ -83,7 +96,7 @@ impl Reporter<'_> {
     pub fn worst(&self, case: &Case, goal: &Goal) -> Result<Option<Worst>> {
         let found = name_of(goal);
         let model = folder::text(case, &found)?;
-        let rerun = self.rerun(Trial { goal: Some(goal), ..Trial::new(self.subject) }, case, &model);
+        let rerun = self.rerun(Trial { goal: Some(goal), ..Trial::new(self.subject) }, case, &found);
         let Some((longest, rerun)) = rerun.and_then(|rerun| Some((rerun.outcome.worst()?, rerun))) else {
             return Ok(None);
         };
@@ -95,13 +108,16 @@ impl Reporter<'_> {
             true => format!("The longest {measure} found is {value}, for {whose}:"),
             false => format!("The {measure} of {whose} does not end: it is {value} when this case does."),
         };
-        let details = rerun.story(frame) + &self.draw(file.as_deref(), &rerun, frame, longest.lap.since)?;
+        let focus = Focus { headline: headline.trim_end_matches(':'), frame, time: longest.lap.since };
+        let details = rerun.story(frame) + &self.draw(file.as_deref(), &rerun, focus)?;
         let (value_s, frame) = (value.as_secs_f64(), frame.unwrap_or_default());
         Ok(Some(Worst { value_s, file, value, ends, frame, model, headline, details }))
     }
 
-    fn rerun(&self, trial: Trial, case: &Case, text: &str) -> Option<Rerun> {
-        let mut simulation = self.subject.simulation(&text.parse::<Model>().ok()?, trial.most_steps).ok()?;
+    fn rerun(&self, trial: Trial, case: &Case, found: &str) -> Option<Rerun> {
+        let mut model: Model = folder::text(case, found).and_then(|text| text.parse()).ok()?;
+        model.name = found.to_owned();
+        let mut simulation = self.subject.simulation(&model, trial.most_steps).ok()?;
         let (topology, mut records) = (Arc::clone(simulation.topology()), Vec::new());
         topology.contents().keep_all();
         let keep = &mut |record: &Record| records.extend((records.len() < MOST_RECORDS).then_some(*record));
@@ -127,14 +143,14 @@ impl Reporter<'_> {
     }
 
     /// Writes the log and the diagram beside a saved case, and says where they are.
-    fn draw(&self, file: Option<&str>, rerun: &Rerun, frame: Option<u64>, time: Time) -> Result<String> {
+    fn draw(&self, file: Option<&str>, rerun: &Rerun, focus: Focus) -> Result<String> {
         let (Some(folder), Some((stem, _))) = (self.folder, file.and_then(|file| file.rsplit_once('.'))) else {
             return Ok(String::new());
         };
         let [case, log, page] = ENDINGS.map(|ending| folder.path(stem, ending));
         rerun.simulation.write_log(&log, &rerun.records)?;
         let [case, log_name, page_name] = [&case, &log, &page].map(|path| shell_path(path));
-        let drawn = match write_page(&log, &page, rerun, frame, time)? {
+        let drawn = match write_page(&log, &page, rerun, focus)? {
             true => page_name,
             false => format!("lansim view {log_name} -o {page_name}"),
         };
@@ -166,13 +182,7 @@ pub fn name_of((measure, traffic): &Goal) -> String {
 
 /// Says whether this build can.
 #[cfg(feature = "cli")]
-fn write_page(
-    log: &std::path::Path,
-    page: &std::path::Path,
-    rerun: &Rerun,
-    frame: Option<u64>,
-    time: Time,
-) -> Result<bool> {
+fn write_page(log: &Path, page: &Path, rerun: &Rerun, Focus { headline, frame, time }: Focus) -> Result<bool> {
     use crate::report::html::view::{Choice, Window};
     /// Records before the failure. A page of so many opens at once.
     const DRAWN: usize = 5000;
@@ -180,12 +190,11 @@ fn write_page(
     let from = reached.checked_sub(DRAWN).map_or(Time::ZERO, |first| rerun.records[first].time());
     let choice = Choice { from, until: Time::MAX, limit: 2 * DRAWN };
     let window = Window::gather(&mut crate::trace::log::Reader::open(log)?, choice)?;
-    output::write_bytes(page, window.page(frame, &[]).as_bytes()).map(|()| true)
+    output::write_bytes(page, window.page(frame, &[headline.to_owned()]).as_bytes()).map(|()| true)
 }
 
 #[cfg(not(feature = "cli"))]
-#[expect(clippy::unnecessary_wraps, reason = "as with the feature")]
-fn write_page(_: &std::path::Path, _: &std::path::Path, _: &Rerun, _: Option<u64>, _: Time) -> Result<bool> {
+fn write_page(_: &Path, _: &Path, _: &Rerun, _: Focus) -> Result<bool> {
     Ok(false)
 }
 

@@ -15,9 +15,10 @@ use super::subject::{Subject, lock};
 use super::supervisor::Progress;
 use super::trial::{Outcome, Trial};
 use super::variant::{Variant, Variants};
-use super::{climb, draw, exhaustive, shrink};
+use super::{climb, draw, exhaustive, own_run, shrink};
 use crate::Result;
 use crate::model::requirement::{Demand, Measure};
+use crate::report::text::format;
 use crate::run::study::pool;
 
 const USUAL_FRAMES: u64 = 500;
@@ -113,11 +114,9 @@ impl Search {
         match &self.plan.strategy {
             Strategy::Random => {
                 let trial = Trial::new(&self.subject);
-                self.run_all(
-                    1..,
-                    |number| self.try_case(trial, draw::case(&self.subject, &self.variants, number)?),
-                    drop,
-                )?;
+                self.run_own(|case| self.try_case(trial, case))?;
+                let work = |number| self.try_case(trial, draw::case(&self.subject, &self.variants, number)?);
+                self.run_all(self.done() + 1.., work, drop)?;
             }
             Strategy::Exhaustive(depth) => exhaustive::run(self, *depth, announce)?,
             Strategy::Worst(measure, traffic) => climb::run(self, (*measure, traffic.clone()), saved)?,
@@ -133,7 +132,7 @@ impl Search {
                 Ok(case) => case,
                 Err(error) => {
                     let warning = format!(
-                        "{}.toml no longer fits the model, and is passed over: {}",
+                        "{}.toml no longer fits the model, so it is passed over and can be deleted: {}",
                         saved.stem,
                         error.message()
                     );
@@ -141,7 +140,7 @@ impl Search {
                     continue;
                 }
             };
-            let (variant, saved_end) = (self.first_variant()?, case.end);
+            let (variant, saved_end) = (self.plain_variant()?, case.end);
             // The model may now allow longer than the case used to run.
             case.end = saved_end.max(variant.end_of(&case));
             let outcome = Trial::new(&self.subject).run(&case, &mut |_| {})?;
@@ -158,8 +157,29 @@ impl Search {
         Ok(fitting)
     }
 
-    pub fn first_variant(&self) -> Result<Arc<Variant>> {
-        self.variants.get(&self.subject, &vec![0; self.subject.model.search.vary.len()])
+    /// Runs the model's own run as the first case, if it has one, and says what the cases cover.
+    pub fn run_own<T: AsRef<Tried>>(&self, work: impl FnOnce((Arc<Variant>, Case)) -> Result<T>) -> Result<Option<T>> {
+        if !self.goes_on() {
+            return Ok(None);
+        }
+        let (own, usual) = (own_run::of(&self.subject, &self.variants)?, self.plain_variant()?);
+        let first = match own.as_ref().map(|own| own.cut_at) {
+            None => "Each case has".to_owned(),
+            Some(None) => "The first case is the model's own run. Each other has".to_owned(),
+            Some(Some(cut)) => format!("The first case is the model's own run, as far as {cut}. Each other has"),
+        };
+        let span = format::time(usual.span.as_secs_f64());
+        let covered =
+            format!("{first} about {span} of the model, and more beside its faults; `explore.frames` sets that.");
+        self.amend(|findings| findings.covered = Some(covered).filter(|_| usual.frames > 0));
+        let tried = own.map(|own| work((own.variant, own.case))).transpose()?;
+        tried.iter().try_for_each(|tried| self.take(tried.as_ref()))?;
+        Ok(tried)
+    }
+
+    /// The model with none of its keys varied.
+    pub fn plain_variant(&self) -> Result<Arc<Variant>> {
+        self.variants.get(&self.subject, &[])
     }
 
     pub fn try_case(&self, trial: Trial, (variant, case): (Arc<Variant>, Case)) -> Result<Tried> {

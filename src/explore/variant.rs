@@ -26,6 +26,8 @@ const PICOSECOND: Duration = Duration::from_ps(1);
 
 pub struct Variant {
     pub stage: Arc<Stage>,
+    /// The same, with the traffic that is not listed going on for as long as the model says.
+    endless: Arc<Stage>,
     /// With the targets that these networks have.
     pub search: Arc<Search>,
     /// The model's own.
@@ -75,7 +77,7 @@ impl Variants {
         Ok(())
     }
 
-    /// `choice` has the number of a value for each key that is varied.
+    /// `choice` has the number of a value for each key that is varied; or none, for the model as it is.
     pub fn get(&self, subject: &Subject, choice: &[usize]) -> Result<Arc<Variant>> {
         if let Some(variant) = lock(&self.kept).get(choice) {
             return Ok(Arc::clone(variant));
@@ -101,12 +103,14 @@ fn varied_model(subject: &Subject, choice: &[usize]) -> Result<(serde_json::Valu
 
 impl Variant {
     fn new(subject: &Subject, choice: &[usize], usual_frames: u64) -> Result<Self> {
-        let (mut keys, model, changed) = varied_model(subject, choice)?;
+        let (keys, model, changed) = varied_model(subject, choice)?;
         let bit = model.networks.iter().filter(|it| it.cable.is_some()).map(|it| it.time_of(1)).min();
         let topology = Arc::clone(subject.simulation(&model, u64::MAX)?.topology());
         let own = subject.script().customised(&topology);
+        let endless = Stage::new(keys, changed, model.run.tick)?;
         let mut variant = Self {
-            stage: Stage::new(keys.clone(), changed.clone(), model.run.tick)?,
+            stage: Arc::clone(&endless),
+            endless,
             search: Arc::clone(&model.search),
             faults: model.faults.iter().map(|fault| Fault::clone(fault)).collect(),
             senders: frames::senders(&model),
@@ -124,11 +128,17 @@ impl Variant {
         variant.shortest = bit.unwrap_or(Duration::from_ps(variant.frame_gap().as_ps() / 100)).max(PICOSECOND);
         variant.span = variant.span.max(variant.shortest * 1000);
         variant.scale(&model);
+        Ok(Self { stage: variant.stage_until(Time::ZERO + variant.span + PICOSECOND)?, ..variant })
+    }
+
+    /// Its stage, with saturated and recorded traffic stopping then, unless that has hardly begun.
+    pub fn stage_until(&self, time: Time) -> Result<Arc<Stage>> {
+        let (Stage { changed, model, .. }, mut keys) = (&*self.endless, self.endless.keys.clone());
         for traffic in model.traffic.iter().filter(|it| matches!(it.timing, Timing::Saturated | Timing::File(_))) {
-            let stop = (Time::ZERO + variant.span).max(traffic.start + variant.margin()) + PICOSECOND;
+            let stop = time.max(traffic.start + self.margin() + PICOSECOND);
             keys["traffic"][&traffic.name]["stop"] = json!(spelt(traffic.stop.map_or(stop, |own| own.min(stop))));
         }
-        Ok(Self { stage: Stage::new(keys, changed, model.run.tick)?, ..variant })
+        Stage::new(keys, changed.clone(), model.run.tick)
     }
 
     /// Finds how many frames a case has, and how long they take.

@@ -49,7 +49,7 @@ impl Distribution {
     pub(crate) fn allows(&self, value: u128) -> bool {
         match self {
             Self::Pmf(masses) => masses.iter().any(|(own, mass)| *own == value && *mass > 0.0),
-            Self::Sequence(_) => false,
+            Self::Sequence(values) => values.contains(&value),
             _ => value >= self.least() && self.greatest().is_none_or(|greatest| value <= greatest),
         }
     }

@@ -135,3 +135,37 @@ fn ctrl_c_keeps_what_was_found() {
     );
     scratch.lansim(1, "run cases/heals.toml");
 }
+
+#[test]
+fn the_first_case_is_the_models_own_run() {
+    // The other cases end within a second.
+    let scratch = Scratch::new(
+        "run.frames = 4000\nnetwork.desk.kind = 'queue'\ntraffic.jobs = { gap = '1 ms', service_time = '0.5 ms' }
+        require.late.sometimes = 'deliver t>3.5s'\nrequire.few.never = 'deliver t>3.9s'",
+    );
+    let findings = scratch.json(1, "explore model.toml --out cases --cases 3");
+    let failures = findings["failures"].as_array().unwrap();
+    assert_eq!(
+        (failures.len(), &failures[0]["rule"], &failures[0]["case"], &failures[0]["frames"]),
+        (1, &"few".into(), &1.into(), &1.into())
+    );
+
+    let (report, _) =
+        scratch.lansim(0, "explore model.toml --out cut --cases 3 --set require.late= --set explore.most_steps=10000");
+    assert_has(&report, &["the model's own run, as far as", "`explore.frames`"]);
+}
+
+#[test]
+fn a_saved_case_that_the_model_no_longer_allows_is_passed_over() {
+    let scratch = Scratch::new(
+        "network.lan = { kind = 'csma-cd', stations = 3 }\ntraffic.data = { load = 0.1, size = '1500 B' }
+        fault.hum = { kind = 'noise', target = 'lan', lasting = '50 ms' }
+        require.quick.latency_below = '1 ms'\nrequire.whole.never = 'drop'",
+    );
+    let explore = "explore model.toml --out cases";
+    assert_eq!(scratch.json(1, &format!("{explore} --cases 3"))["failures"].as_array().unwrap().len(), 2);
+    let mended = scratch.json(0, &format!("{explore} --cases 0 --set fault.hum= --set require.quick="));
+    assert_eq!(mended["saved"], 2);
+    let (_, warnings) = scratch.lansim(0, &format!("{explore} --cases 0 --set traffic.data.size=64B"));
+    assert_has(&warnings, &["quick.toml no longer fits", "a size that `data` does not send"]);
+}

@@ -77,6 +77,7 @@ fn mistakes_are_refused_with_their_line() {
         ("explore.faults = ['lose-token']".into(), "nothing that a fault of kind `lose-token` can strike"),
         ("explore = { faults = 'noise', targets = 'lan.1' }".into(), "nothing that a fault of kind `noise` can strike"),
         ("explore = { faults = 'off', targets = 'lan.7' }".into(), "lan.0 to lan.2"),
+        ("explore = { faults = 'all', targets = [] }".into(), "names nothing"),
         ("explore.most_faults = 0".into(), "most_faults"),
         ("explore.vary = { 'network.lan.statons' = '2..4' }".into(), "did you mean `stations`?"),
         ("explore.vary = { 'network.lan.stations' = '0..4' }".into(), "network.lan.stations=0"),

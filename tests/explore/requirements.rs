@@ -101,6 +101,17 @@ fn nothing_is_owed_to_a_sender_that_cannot_reach_its_station() {
 }
 
 #[test]
+fn a_frame_that_is_lost_to_contention_is_no_failure_to_recover() {
+    let script =
+        Script::lan("csma-cd", 3).set("attempt_limit", 1).fault("hum", Fault::new("noise", "lan").until("1 ms"));
+    let script = script.send("1 s", "lan.0", "lan.1", "64 B").send("1 s", "lan.2", "lan.1", "64 B");
+    // Neither has shown that it can send at all.
+    fails(&script, Requirement::recovers_within("10 ms"), &["gets none delivered"]);
+    let script = script.send("2 ms", "lan.0", "lan.1", "64 B").send("3 ms", "lan.2", "lan.1", "64 B");
+    holds(&script, Requirement::recovers_within("10 ms"));
+}
+
+#[test]
 fn a_fault_that_a_test_injects_puts_recovery_off() {
     let script = two_frames().require("it", Requirement::recovers_within("1 ms"));
     let mut lan = script.start();

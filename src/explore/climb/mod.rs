@@ -78,6 +78,8 @@ impl Climber {
 pub fn run(search: &Search, goal: Goal, saved: Vec<(String, Case)>) -> Result<()> {
     let (subject, mut climbers) = (&search.subject, Vec::<Climber>::new());
     let trial = Trial { goal: Some(&goal), ..Trial::new(subject) };
+    // It may be far too long to climb from, but the worst case is no better than it.
+    let own = search.run_own(|case| Climber::new(trial, case))?;
     // Nothing is worse than a time that never ends.
     while search.goes_on() && !climbers.first().and_then(Climber::rank).is_some_and(|(is_endless, _)| is_endless) {
         let stage = CLIMBERS.iter().position(|(share, _)| search.share() <= *share).unwrap_or(CLIMBERS.len() - 1);
@@ -104,8 +106,9 @@ pub fn run(search: &Search, goal: Goal, saved: Vec<(String, Case)>) -> Result<()
     }
     let earlier = saved.into_iter().find(|(found, _)| *found == report::name_of(&goal)).map(|(_, case)| case);
     let saved_as = earlier.as_ref().and_then(|case| case.saved_as.clone());
-    let earlier = earlier.and_then(|case| Climber::new(trial, (search.first_variant().ok()?, case)).ok());
-    let best = climbers.into_iter().next().filter(|best| best.rank() > earlier.as_ref().and_then(Climber::rank));
+    let earlier = earlier.and_then(|case| Climber::new(trial, (search.plain_variant().ok()?, case)).ok());
+    let best = own.into_iter().chain(climbers.into_iter().next()).max_by_key(Climber::rank);
+    let best = best.filter(|best| best.rank() > earlier.as_ref().and_then(Climber::rank));
     let steps = match (&best, earlier) {
         (Some(Climber { tried, .. }), _) => shrink::worst(subject, tried, &goal, &|_| !search.is_interrupted()),
         (None, earlier) => earlier.map(|it| shrink::only_for_goal(&it.tried.case)).into_iter().collect(),
@@ -114,7 +117,7 @@ pub fn run(search: &Search, goal: Goal, saved: Vec<(String, Case)>) -> Result<()
     let worst = steps.into_iter().rev().find_map(report).transpose()?;
     search.amend(|findings| {
         let nothing = format!("no case has a {} to measure: no such frame is delivered", goal.0.name());
-        findings.warnings.extend(worst.is_none().then_some(nothing));
+        findings.warnings.extend((worst.is_none() && findings.cases > 0).then_some(nothing));
         findings.worst = worst;
     });
     Ok(())

@@ -14,9 +14,9 @@ use super::draw::Dice;
 use super::flaw::{Flaw, Rule};
 use super::search::Tried;
 use super::subject::{Subject, remove};
-use super::trial::{Goal, Outcome, Trial};
+use super::trial::{self, Goal, Outcome, Trial};
 use super::variant::Variant;
-use crate::{Duration, Time};
+use crate::{Duration, Event, Time};
 
 /// The steps of all the runs of one shrinking: a few seconds.
 const BUDGET: u64 = 12_000_000;
@@ -241,9 +241,22 @@ impl<'a> Shrinker<'a> {
     /// Ends the run at the first round time after the failure. A dialogue may look as far as the run goes.
     fn end_soon(&mut self) {
         let is_open = self.trial.wanted.is_some_and(|rule| rule.is_endless() || matches!(rule, Rule::Assertion(_)));
-        let is_open = is_open || self.time > self.best.end;
-        let least = if is_open { self.best.end } else { self.time + Duration::from_ps(1) };
-        let ends = [above(least, if is_open { 2 } else { 1 }), above(self.best.end, 2)];
+        let mut ends = vec![above(self.best.end, 2)];
+        if !is_open && self.time <= self.best.end {
+            let mut last = self.time;
+            // A frame that is late has a story to tell only once it has ended.
+            if self.trial.goal.is_some() || self.best.stage.model.requirements.iter().any(|it| it.limit().is_some()) {
+                trial::peek(self.trial.subject, &self.best, self.time, |record| {
+                    last = if matches!(record.event(), Event::Deliver | Event::Drop { .. }) {
+                        record.time()
+                    } else {
+                        last
+                    };
+                    true
+                });
+            }
+            ends.insert(0, above(last + Duration::from_ps(1), 1));
+        }
         _ = ends.into_iter().any(|end| self.attempt_as_it_is(Case { end, ..self.best.clone() }));
     }
 }

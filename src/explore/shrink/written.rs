@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use serde_json::Map;
 
 use super::{SETTING_UP, Shrinker};
-use crate::explore::case::{BACKOFFS, Case, list_frames};
+use crate::explore::case::{BACKOFFS, Case, list_frames, listed_frame};
 use crate::explore::trial;
 use crate::methods::kinds;
 use crate::model::fault::FaultKind;
 use crate::model::resolve::stations::network_of;
-use crate::model::spec::{ListedFrame, Network, Timing};
+use crate::model::spec::{Network, Timing};
 use crate::model::{StationId, Topology};
-use crate::{Duration, Event, Record, Time};
+use crate::{Event, Record, Time};
 
 /// The bits of a frame that are tried for the one that was drawn.
 const MOST_FLIPS: u64 = 256;
@@ -32,33 +32,21 @@ impl Shrinker<'_> {
     /// Lists the frames that a saturated sender or a file has given.
     pub(super) fn write_out_traffic(&mut self) {
         let model = self.best.stage.model.clone();
-        let is_wanted =
-            |traffic: u32| matches!(model.traffic[traffic as usize].timing, Timing::Saturated | Timing::File(_));
+        let is_wanted = |traffic: &usize| matches!(model.traffic[*traffic].timing, Timing::Saturated | Timing::File(_));
         let mut lists: BTreeMap<_, Vec<_>> =
-            (0..model.traffic.len() as u32).filter(|it| is_wanted(*it)).map(|it| (it, Vec::new())).collect();
+            (0..model.traffic.len()).filter(is_wanted).map(|it| (it, Vec::new())).collect();
         if lists.is_empty() {
             return;
         }
         self.review(|record| {
-            // With replies, a traffic's frames include answers and copies, which its requests will bring again.
-            let (traffic, bits, service, priority, to) = match *record.event() {
-                Event::Request { traffic, bits, priority, to, .. } => (traffic, bits, Duration::ZERO, priority, to),
-                Event::Arrive { traffic, bits, service, priority, to, .. }
-                    if model.traffic[traffic as usize].replies.is_none() =>
-                {
-                    (traffic, bits, service, priority, to)
-                }
-                _ => return,
-            };
-            let priority = (priority != model.traffic[traffic as usize].priority).then_some(priority);
-            let frame =
-                ListedFrame { at: record.time().since_start(), from: record.entity(), to, bits, service, priority };
-            lists.get_mut(&traffic).into_iter().for_each(|list| list.push(frame));
+            if let Some((traffic, frame)) = listed_frame(record, &model) {
+                lists.entry(traffic).and_modify(|list| list.push(frame));
+            }
         });
         let (mut keys, best) = (self.best.keys(), &self.best);
         for (traffic, frames) in lists {
             let sends = frames.iter().filter_map(|frame| best.frame_keys(frame, &|it| Some(best.stage.name_of(it))));
-            list_frames(&mut keys, &model.traffic[traffic as usize].name, sends.collect());
+            list_frames(&mut keys, &model.traffic[traffic].name, sends.collect());
         }
         _ = Case::read(keys, best.stage.changed.clone()).is_ok_and(|case| self.attempt(case));
     }

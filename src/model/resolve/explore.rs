@@ -55,6 +55,9 @@ fn faults(
     };
     for item in field.items() {
         match item.read(|text| keys::choose(text, &[keys::FAULTS, &["all"]].concat()))? {
+            "all" if candidates.is_empty() => {
+                return Err(section.error_at("targets", Error::new("the list names nothing for a fault to strike")));
+            }
             "all" => wanted.extend(keys::FAULTS),
             word if targets_of(&fault::plain_kind(word)).is_empty() => {
                 let error = Error::new(format!("there is nothing that a fault of kind `{word}` can strike"));

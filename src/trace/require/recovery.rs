@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::reach::Reach;
 use crate::model::{StationId, Topology};
@@ -21,6 +21,8 @@ pub struct Recovery {
     frames: FxHashMap<u64, (StationId, bool)>,
     /// By number: the arrivals since which their senders have had no delivery.
     owed: BTreeMap<u64, Record>,
+    /// The senders that have had a frame delivered since the calm.
+    recovered: FxHashSet<StationId>,
 }
 
 impl Recovery {
@@ -28,7 +30,8 @@ impl Recovery {
         let faults = topology.model().faults.iter();
         let edges = faults.map(|fault| fault.until.filter(|_| !fault.kind.strikes_once()).unwrap_or(fault.at));
         let (calm, reach) = (edges.max().unwrap_or(Time::ZERO), Reach::new(topology));
-        Self { topology: Arc::clone(topology), reach, calm, grace, frames: FxHashMap::default(), owed: BTreeMap::new() }
+        let (frames, owed, recovered) = Default::default();
+        Self { topology: Arc::clone(topology), reach, calm, grace, frames, owed, recovered }
     }
 
     /// If the record is a delivery that was owed, gives the arrival for which it was first, and since when.
@@ -40,6 +43,7 @@ impl Recovery {
                 // What was sent before proves nothing, and what was lost before is forgiven.
                 self.frames.values_mut().for_each(|(_, is_fresh)| *is_fresh = false);
                 self.owed.retain(|frame, _| self.frames.contains_key(frame));
+                self.recovered.clear();
             }
             (Event::Arrive { to, broadcast, .. }, Some(frame)) => {
                 self.frames.insert(frame, (record.entity(), false));
@@ -52,13 +56,14 @@ impl Recovery {
                 *is_fresh |= *sender == record.entity() && now >= self.calm;
             }
             (Event::Drop { reason, .. }, Some(frame)) => {
-                self.frames.remove(&frame)?;
-                if self.is_forgiven(reason, now) {
+                let (sender, _) = self.frames.remove(&frame)?;
+                if self.is_forgiven(sender, reason, now) {
                     self.owed.remove(&frame);
                 }
             }
             (Event::Deliver, Some(frame)) => {
                 let (sender, is_fresh) = self.frames.remove(&frame)?;
+                self.recovered.extend(is_fresh.then_some(sender));
                 let first = match is_fresh {
                     true => self.owed.extract_if(.., |_, it| it.entity() == sender).reduce(|first, _| first)?.1,
                     false => self.owed.remove(&frame)?,
@@ -71,11 +76,18 @@ impl Recovery {
     }
 
     /// Whether a sender that loses a frame in this way is owed nothing for it.
-    fn is_forgiven(&self, reason: DropReason, now: Time) -> bool {
-        let has_bit_errors = || self.topology.model().networks.iter().any(|network| network.bit_errors.is_some());
+    fn is_forgiven(&self, sender: StationId, reason: DropReason, now: Time) -> bool {
+        let model = self.topology.model();
         self.grace.is_none_or(|grace| now <= self.calm + grace)
-            || matches!(reason, DropReason::Buffer | DropReason::Oversize)
-            || reason == DropReason::Damaged && has_bit_errors()
+            || match reason {
+                DropReason::Buffer | DropReason::Oversize => true,
+                DropReason::Damaged => model.networks.iter().any(|network| network.bit_errors.is_some()),
+                // Contention loses frames on a sound network too.
+                DropReason::Attempts | DropReason::Busy | DropReason::Garbled => {
+                    model.faults.is_empty() || self.recovered.contains(&sender)
+                }
+                _ => false,
+            }
     }
 
     /// The arrival for which a delivery has been owed longest, and since when.
