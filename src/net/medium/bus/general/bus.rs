@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::alarm::Alarm;
-use super::dozing::{Dozing, SILENCE};
+use super::dozers::{Dozers, SILENCE};
 use super::followers::Follower;
 use super::octets::Octets;
 use super::outages::Place;
@@ -81,7 +81,7 @@ impl GeneralBus {
         let (detecting, sensing, hearing_octets, deferring, last_receivers) = Default::default();
         let octets = network.profile.serial.map(|serial| Octets { serial, rate: segment.rate() });
         let mut signals = Box::new(Signals::new(places, network.span(), network.profile.interframe_gap));
-        signals.dozing = Dozing::new(octets, processes.len());
+        signals.dozing = Dozers::new(network.profile.serial, segment.rate(), processes.len());
         Self {
             me,
             topology: Arc::clone(topology),

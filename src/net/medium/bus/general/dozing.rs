@@ -3,93 +3,14 @@
 //! Every signal that starts while any station dozes is either *plain*, which is whole, alone and readable, or
 //! wakes them all. So only the last two plain frames need be known, and one alarm watches for silence.
 
-use super::alarm::Alarm;
 use super::bus::GeneralBus;
-use super::octets::Octets;
+use super::dozers::{Dozers, PlainFrame, Rest, SILENCE};
 use super::signals::Signals;
 use crate::kernel::{Duration, Time};
 use crate::model::contents::Content;
 use crate::net::medium::wire::ToStation;
 use crate::net::message::{Context, Message, Sink, phase};
 use crate::station::{Addressee, Doze, Input, Overheard, Packet};
-
-/// The tag of the bus's timer that watches for silence.
-pub(super) const SILENCE: u64 = u64::MAX;
-
-#[derive(Clone, Default)]
-pub(crate) struct Dozing {
-    /// `None` on a bus where nobody can doze.
-    octets: Option<Octets>,
-    /// By tap.
-    taps: Vec<Rest>,
-    /// In order, each address and tap that have dozed together; and the taps that are told of all frames.
-    /// Some of them may since have woken or changed their terms.
-    by_address: Vec<(u32, u32)>,
-    hearing_all: Vec<u32>,
-    /// Those of the first to doze, with the shortest silence that any has asked for. `None` while all are awake.
-    terms: Option<Doze>,
-    latest: Option<PlainFrame>,
-    /// The sender and the end of the one before.
-    previous: Option<(u32, Time)>,
-    /// When the last signal ends at its sender.
-    busy_until: Time,
-    silence: Alarm,
-}
-
-#[derive(Clone, Default)]
-enum Rest {
-    #[default]
-    Awake,
-    /// With its address, unless it is told of all frames.
-    Dozing(Option<u32>),
-    /// It is about to be told this.
-    Woken(Box<Overheard>),
-}
-
-#[derive(Clone)]
-struct PlainFrame {
-    sender: u32,
-    start: Time,
-    end: Time,
-    /// Whether those that it is for have been sent word of its end.
-    has_left: bool,
-    record: u64,
-    addressee: Addressee,
-    packet: Packet,
-}
-
-impl Dozing {
-    pub(super) fn new(octets: Option<Octets>, taps: usize) -> Self {
-        let octets = octets.filter(|octets| !octets.serial.echo);
-        Self { octets, taps: vec![Rest::Awake; if octets.is_some() { taps } else { 0 }], ..Self::default() }
-    }
-
-    fn enter(&mut self, tap: u32, address: Option<u32>) {
-        self.taps[tap as usize] = Rest::Dozing(address);
-        self.hearing_all.retain(|other| *other != tap);
-        match address.map(|address| (address, self.by_address.binary_search(&(address, tap)))) {
-            Some((address, Err(place))) => self.by_address.insert(place, (address, tap)),
-            Some((_, Ok(_))) => {}
-            None => self.hearing_all.push(tap),
-        }
-    }
-
-    /// The dozers that are told of a frame.
-    fn addressees(&self, addressee: Addressee) -> impl Iterator<Item = u32> {
-        let named = match addressee {
-            Addressee::One(address) => {
-                let from = &self.by_address[self.by_address.partition_point(|(other, _)| *other < address)..];
-                &from[..from.iter().take_while(|(other, _)| *other == address).count()]
-            }
-            Addressee::All | Addressee::Unreadable => &self.by_address,
-        };
-        let listed = named.iter().map(|(address, tap)| (Some(*address), *tap));
-        let listed = listed.chain(self.hearing_all.iter().map(|tap| (None, *tap)));
-        listed
-            .filter(|(address, tap)| matches!(self.taps[*tap as usize], Rest::Dozing(own) if own == *address))
-            .map(|(_, tap)| tap)
-    }
-}
 
 impl Signals {
     /// `None` if the tap cannot doze now, or else whether the bus has yet to learn of these terms.
@@ -126,7 +47,7 @@ impl Signals {
 
     /// `is_owed` if a frame that ends at the tap in this instant is yet to be handed over.
     fn overheard_by(&self, tap: u32, now: Time, is_owed: bool) -> Overheard {
-        let Dozing { octets: Some(octets), latest: Some(latest), previous, .. } = &self.dozing else {
+        let Dozers { octets: Some(octets), latest: Some(latest), previous, .. } = &self.dozing else {
             return Overheard::default();
         };
         let at_tap = |(sender, time): (u32, Time)| (sender != tap).then(|| time + self.distance(sender, tap));

@@ -4,6 +4,7 @@
 
 mod alarm;
 pub(crate) mod bus;
+mod dozers;
 mod dozing;
 mod faults;
 mod followers;

@@ -24,14 +24,8 @@ struct Octet<'a> {
 
 impl Octets {
     /// From a signal's start to that of one of its octets, rounded once.
-    pub fn offset(self, index: u64) -> Duration {
+    fn offset(self, index: u64) -> Duration {
         self.rate.time_of(index * u64::from(self.serial.octet_bits))
-    }
-
-    /// How many of a signal's octets end within so long of its start.
-    pub fn ended_within(self, time: Duration) -> u64 {
-        let most = self.rate.bits_in(time + Duration::from_ps(1)) / u64::from(self.serial.octet_bits);
-        (0..=most).rfind(|count| self.offset(*count) <= time).unwrap_or(0)
     }
 
     /// Of each signal that a tap can hear, the first octet to end there after this time.

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use either::Either;
 
-use super::dozing::Dozing;
+use super::dozers::Dozers;
 use super::outages::{Outages, Place, Way};
 use super::repeats::Train;
 use crate::kernel::{Duration, Time};
@@ -73,7 +73,7 @@ pub(crate) struct Signals {
     pub(super) jabbers: Vec<Signal>,
     /// When each began and ended, and a number that its effect on octets follows from.
     pub(super) noises: Vec<(Time, Time, u64)>,
-    pub(super) dozing: Dozing,
+    pub(super) dozing: Dozers,
     pub(super) trains: Vec<Train>,
     /// By the station that is being called.
     pub missed: Option<Repeats>,
@@ -91,7 +91,7 @@ impl Signals {
             outages: Outages::default(),
             jabbers: Vec::new(),
             noises: Vec::new(),
-            dozing: Dozing::default(),
+            dozing: Dozers::default(),
             trains: Vec::new(),
             missed: None,
         }
