@@ -8,10 +8,9 @@ use crate::model::Topology;
 use crate::model::contents::Content;
 use crate::model::spec::Network;
 use crate::net::frame;
-use crate::net::medium::bus::general::repeats::LineAction;
 use crate::net::medium::bus::general::signals::Signals;
 use crate::net::medium::receivers::Delivery;
-use crate::net::medium::wire::RingAction;
+use crate::net::medium::wire::{LineAction, RingAction};
 use crate::net::transmit_queue::{Gate, TransmitQueue};
 use crate::records::{Event, TokenBits};
 

@@ -65,6 +65,7 @@ impl Cycle {
         self.inactive_since.is_none()
     }
 
+    #[cfg(feature = "cli")]
     pub fn run(&self) -> Option<Run> {
         self.run
     }

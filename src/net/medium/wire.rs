@@ -1,6 +1,5 @@
 //! What a station on the public interface needs of its medium.
 
-use super::bus::general::repeats::LineAction;
 use super::bus::general::signals::Signals;
 use super::harm::Harm;
 use super::receivers::Receivers;
@@ -58,6 +57,24 @@ pub(crate) struct Outgoing {
     /// The number of the record that tells of it.
     pub record: u64,
     pub detects_collision: bool,
+}
+
+/// What a station asks of a bus with line signals.
+#[derive(Clone, Copy)]
+pub(crate) enum LineAction {
+    /// The signal that it has just started is a line signal of this type.
+    Mark(&'static str),
+    Repeat(Repeat),
+    StopRepeating,
+    Rest,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Repeat {
+    pub kind: &'static str,
+    pub length: Duration,
+    pub first: Time,
+    pub period: Duration,
 }
 
 /// What a station does to a ring.

@@ -2,7 +2,7 @@
 
 use super::{Nic, act, port};
 use crate::kernel::{Duration, Time};
-use crate::net::medium::bus::general::repeats::{LineAction, Repeat};
+use crate::net::medium::wire::{LineAction, Repeat};
 use crate::station::line::Repeats;
 use crate::station::local::{self, misuse};
 use crate::station::packet::Carrier;

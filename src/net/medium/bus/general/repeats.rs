@@ -3,49 +3,12 @@
 use super::bus::GeneralBus;
 use super::outages::Way;
 use super::signals::{Mark, Signal, Signals};
+use super::train::Train;
 use crate::kernel::{Duration, Time};
+use crate::net::medium::wire::Repeat;
 use crate::net::message::{Context, Message, Sink, phase};
 
-/// What a station asks of a bus with line signals.
-#[derive(Clone, Copy)]
-pub(crate) enum LineAction {
-    /// The signal that it has just started is a line signal of this type.
-    Mark(&'static str),
-    Repeat(Repeat),
-    StopRepeating,
-    Rest,
-}
-
-#[derive(Clone, Copy)]
-pub(crate) struct Repeat {
-    pub kind: &'static str,
-    pub length: Duration,
-    pub first: Time,
-    pub period: Duration,
-}
-
-/// One station's repeats.
-#[derive(Clone, Copy)]
-pub(super) struct Train {
-    pub tap: u32,
-    pub kind: &'static str,
-    /// With the tap, this tells it from any other.
-    pub first: Time,
-    pub length: Duration,
-    pub period: Duration,
-    /// How many have been put on the cable, or passed over.
-    pub sent: u64,
-}
-
 impl Train {
-    pub fn start(&self, index: u64) -> Time {
-        self.first + self.period * index
-    }
-
-    pub fn starts_before(&self, time: Time) -> u64 {
-        (time - self.first).div_ceil(self.period) as u64
-    }
-
     pub fn has(&self, signal: &Signal) -> bool {
         signal.tap == self.tap && signal.mark.is_some_and(|mark| mark.train == Some(self.first))
     }

@@ -7,7 +7,7 @@ use either::Either;
 
 use super::dozers::Dozers;
 use super::outages::{Outages, Place, Way};
-use super::repeats::Train;
+use super::train::Train;
 use crate::kernel::{Duration, Time};
 use crate::net::medium::harm::Damage;
 use crate::net::own_messages::Packed;

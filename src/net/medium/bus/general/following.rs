@@ -1,38 +1,14 @@
 //! Telling stations what is on the line. One that rests learns of a train's repeats afterwards, all at once.
 
-use super::alarm::Alarm;
 use super::bus::GeneralBus;
-use super::repeats::{Reach, Train};
+use super::follower::{Follower, Rest};
+use super::repeats::Reach;
 use super::signals::{Signal, Signals};
+use super::train::Train;
 use crate::kernel::Time;
 use crate::net::medium::wire::ToStation;
 use crate::net::message::{Context, Sink, phase};
 use crate::station::{Carrier, Input, Line, Repeats};
-
-#[derive(Clone, Default)]
-pub(super) struct Follower {
-    listens: bool,
-    /// What it knows.
-    line: Line,
-    /// The last instant at which it has looked at the signals that begin.
-    sensed: Option<Time>,
-    ends: Alarm,
-    begins: Alarm,
-    /// Whether it is to be called even if the line is as it was.
-    is_stirred: bool,
-    wants_rest: bool,
-    rest: Option<Rest>,
-    missed: Option<Repeats>,
-}
-
-#[derive(Clone, Copy)]
-struct Rest {
-    since: Time,
-    /// The one that reaches it, if any does.
-    train: Option<Train>,
-    /// How many repeats that had, if it has stopped.
-    total: Option<u64>,
-}
 
 impl Follower {
     fn rests_through(&self, signal: &Signal) -> bool {
