@@ -1,29 +1,23 @@
-//! An installer's mistakes: those that the settings show, and those that only a run does.
+//! An installer's mistakes: those that a trunk's settings show.
 
-use super::keys::{HIGHEST_MASTER, NO_TOKEN, OCTET_BITS, Settings, Trunk};
-use super::theory::IdleRing;
+use super::keys::{NO_TOKEN, OCTET_BITS, Settings, Trunk};
 use crate::kernel::Duration;
-use crate::model::Topology;
 use crate::model::spec::Network;
 use crate::stats::Mistake;
-use crate::stats::token_bus::TokenBusSums;
 
 const DUPLICATE_ADDRESS: &str = "duplicate_address";
 const MAX_MASTER_LOW: &str = "max_master_too_low";
-const MAX_MASTER_HIGH: &str = "max_master_too_high";
-const SLOW_STATION: &str = "slow_station";
+pub const SLOW_STATION: &str = "slow_station";
 const BAD_TIMEOUT: &str = "bad_timeout";
 
-/// Below this share of the wire, needless polls are not worth a word.
-const SLIGHT: f64 = 0.001;
 const MOST_NAMED: usize = 4;
 
-fn name(network: &Network, index: usize) -> String {
+pub fn name(network: &Network, index: usize) -> String {
     format!("{}.{index}", network.name)
 }
 
 /// `says` is given the stations' names as one phrase.
-fn mistake(kind: &str, network: &Network, stations: &[usize], says: impl FnOnce(&str) -> String) -> Mistake {
+pub fn mistake(kind: &str, network: &Network, stations: &[usize], says: impl FnOnce(&str) -> String) -> Mistake {
     let stations: Vec<_> = stations.iter().map(|index| name(network, *index)).collect();
     let phrase = match &stations[..] {
         [first, _, _, ..] if stations.len() > MOST_NAMED => format!("{first} and {} more", stations.len() - 1),
@@ -33,7 +27,7 @@ fn mistake(kind: &str, network: &Network, stations: &[usize], says: impl FnOnce(
     Mistake { kind: kind.to_owned(), text: says(&phrase), stations }
 }
 
-fn those(trunk: &Trunk, is_one: impl Fn(usize, &Settings) -> bool) -> Vec<usize> {
+pub fn those(trunk: &Trunk, is_one: impl Fn(usize, &Settings) -> bool) -> Vec<usize> {
     (0..trunk.0.len()).filter(|index| is_one(*index, &trunk.0[*index])).collect()
 }
 
@@ -84,7 +78,7 @@ fn low_ceilings(trunk: &Trunk, network: &Network) -> Vec<Mistake> {
     vec![found]
 }
 
-fn highest_master(trunk: &Trunk) -> u8 {
+pub fn highest_master(trunk: &Trunk) -> u8 {
     trunk.masters().map(|(_, master)| master.address).max().unwrap_or(0)
 }
 
@@ -133,37 +127,6 @@ fn timeouts(trunk: &Trunk, network: &Network) -> Vec<Mistake> {
         .collect()
 }
 
-fn rounded(seconds: f64) -> String {
+pub fn rounded(seconds: f64) -> String {
     format!("{:.2} ms", 1e3 * seconds)
-}
-
-pub fn in_run(trunk: &Trunk, topology: &Topology, network: &Network, sums: &TokenBusSums) -> Vec<Mistake> {
-    let mut mistakes = in_settings(trunk, network);
-    let is_known =
-        |index| mistakes.iter().any(|it| it.kind == SLOW_STATION && it.stations.contains(&name(network, index)));
-    // Such as a program's own station, or one whose clock drifts.
-    let slow = those(trunk, |index, _| sums.stations[index].is_slow() && !is_known(index));
-    mistakes.extend((!slow.is_empty()).then(|| {
-        mistake(SLOW_STATION, network, &slow, |names| format!("most tokens must be sent twice before {names} uses one"))
-    }));
-    mistakes.extend(high_ceiling(trunk, topology, network, sums));
-    mistakes
-}
-
-fn high_ceiling(trunk: &Trunk, topology: &Topology, network: &Network, sums: &TokenBusSums) -> Option<Mistake> {
-    let highest = highest_master(trunk);
-    let share = sums.share_of_polls_above(highest).filter(|share| *share >= SLIGHT)?;
-    let rotation = |ceiling| IdleRing::placed(trunk, topology, network, ceiling).map(|ring| rounded(ring.mean()));
-    let gain = rotation(HIGHEST_MASTER).zip(rotation(highest));
-    let gain = gain.map_or(String::new(), |(now, then)| format!(", and cut an idle rotation from {now} to {then}"));
-    let high = those(trunk, |_, station| station.is_master && station.max_master > highest);
-    Some(mistake(MAX_MASTER_HIGH, network, &high, |_| lowering(highest, share) + &gain))
-}
-
-/// What it would gain to poll no higher than the highest master.
-pub fn lowering(highest: u8, share: f64) -> String {
-    format!(
-        "lowering `max_master` to {highest} would free the {:.1}% of the wire that polls above it take",
-        100.0 * share
-    )
 }

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "cli")]
 pub(crate) mod capture;
+mod findings;
 pub(crate) mod frame;
 mod invariants;
 mod keys;
@@ -101,7 +102,7 @@ impl Protocol for Trunk {
     }
 
     fn token_bus(&self, topology: &Topology, network: &Network, sums: &TokenBusSums) -> Option<TokenBusResults> {
-        let mistakes = mistakes::in_run(self, topology, network, sums);
+        let mistakes = findings::in_run(self, topology, network, sums);
         Some(TokenBusResults { mistakes, ..meter::results(self, topology, network, sums) })
     }
 }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
+use super::packets::{Capture, Packet};
 use super::survey::Survey;
-use super::{Capture, Packet};
 use crate::Result;
 use crate::kernel::{Duration, Time};
 use crate::methods::mstp::frame::{BROADCAST, FrameType};

@@ -2,11 +2,11 @@
 
 use std::collections::BTreeMap;
 
-use super::{Capture, Packet};
+use super::packets::{Capture, Packet};
 use crate::kernel::{Duration, Time};
+use crate::methods::mstp::findings::lowering;
 use crate::methods::mstp::frame::{FrameType, Header};
 use crate::methods::mstp::keys::{NO_TOKEN, SLOT};
-use crate::methods::mstp::mistakes::lowering;
 use crate::methods::mstp::monitor::{Finding, Monitor, Seen};
 use crate::records::words::counted;
 use crate::stats::Delay;
