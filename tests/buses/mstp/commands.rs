@@ -7,7 +7,7 @@ use lansim::trace::why::Kind;
 
 use super::{ask, assert_has, lansim, off, trunk};
 
-/// The microseconds of each kind of part in the first frame's story.
+/// The microseconds of each kind of part in a frame's story.
 fn parts(script: lansim::testkit::Script, frame: u64) -> Vec<(Kind, u128)> {
     let mut lan = script.start();
     lan.finish();

@@ -125,3 +125,13 @@ fn two_tokens_that_collide_stay_in_step_unless_timers_have_jitter() {
     assert!(!passes_a_token(&script));
     assert!((1..=5).all(|seed| passes_a_token(&script.clone().set("jitter", "5 ms").seed(seed))));
 }
+
+#[test]
+fn an_empty_address_is_polled_within_the_bound_of_theory() {
+    let run = Run::of(&trunk(&[0, 1], "10 s").set("max_master", 5));
+    let bound = run.results.theory.values.iter().find(|value| value.metric == "poll_interval_bound_s").unwrap().value;
+    // One master alone polls, so the bound is met: 4 + 49 rotations of 6.25 ms, and 4 polls of 22.083 ms.
+    assert!((bound * 1e3 - 419.583).abs() < 1e-3, "{bound}");
+    let polls: Vec<_> = run.after(1000).iter().filter(|frame| frame.is() == (super::POLL, 1, 4)).collect();
+    assert!(polls.len() > 10 && polls.windows(2).all(|pair| (pair[1].ms() - pair[0].ms() - bound * 1e3).abs() < 1e-3));
+}
