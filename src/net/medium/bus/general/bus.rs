@@ -6,11 +6,10 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use super::alarm::Alarm;
-use super::dozing::{Dozing, SILENCE};
-use super::followers::Follower;
+use super::dozers::{Dozers, SILENCE};
+use super::follower::Follower;
 use super::octets::Octets;
 use super::outages::Place;
-use super::repeats::LineAction;
 use super::signals::{Mark, Signal, Signals};
 use crate::kernel::{Duration, ProcessId, Time};
 use crate::model::Topology;
@@ -20,7 +19,7 @@ use crate::net::frame::Frame;
 use crate::net::medium::bus::notice::Notice;
 use crate::net::medium::harm::Harm;
 use crate::net::medium::receivers::{Receivers, set_member};
-use crate::net::medium::wire::{Outgoing, ToStation, Wire};
+use crate::net::medium::wire::{LineAction, Outgoing, ToStation, Wire};
 use crate::net::message::{Context, Message, Sink, phase};
 use crate::net::segment::Segment;
 use crate::station::{Doze, Input, Listen, Packet};
@@ -81,7 +80,7 @@ impl GeneralBus {
         let (detecting, sensing, hearing_octets, deferring, last_receivers) = Default::default();
         let octets = network.profile.serial.map(|serial| Octets { serial, rate: segment.rate() });
         let mut signals = Box::new(Signals::new(places, network.span(), network.profile.interframe_gap));
-        signals.dozing = Dozing::new(octets, processes.len());
+        signals.dozing = Dozers::new(network.profile.serial, segment.rate(), processes.len());
         Self {
             me,
             topology: Arc::clone(topology),

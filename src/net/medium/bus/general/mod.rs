@@ -4,13 +4,16 @@
 
 mod alarm;
 pub(crate) mod bus;
+mod dozers;
 mod dozing;
 mod faults;
-mod followers;
+mod follower;
+mod following;
 mod inspect;
 mod octets;
 mod outages;
 mod reception;
-pub(crate) mod repeats;
+mod repeats;
 pub(crate) mod signals;
+mod train;
 pub(crate) mod transceiver;
