@@ -53,7 +53,10 @@ pub fn main(args: Args) -> Result<Outcome> {
     let model = draft.build()?;
     args.check_outputs(&model)?;
     let mut breaches = Vec::new();
-    let results = match args.simulate(&model, &mut breaches)? {
+    // A warning often says why a run cannot go on.
+    let simulated =
+        args.simulate(&model, &mut breaches).inspect_err(|_| model.warnings().iter().for_each(console::warn));
+    let results = match simulated? {
         Ok(results) => results,
         Err(violation) => {
             breaches.iter().for_each(console::error);
