@@ -10,7 +10,7 @@ use super::case::Case;
 use super::panics;
 use crate::model::Draft;
 use crate::model::spec::Timing;
-use crate::station::runner::Pulse;
+use crate::station::watchdog::Pulse;
 use crate::testkit::{Dialogue, Script};
 use crate::{Model, Result, Simulation};
 

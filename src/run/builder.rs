@@ -14,7 +14,7 @@ use crate::net::traffic::playback::ListedRows;
 use crate::net::{BusLogic, Message, Outlet, RingLogic};
 use crate::records::Record;
 use crate::station::{App, Logic, kind};
-use crate::trace::require::Judge;
+use crate::trace::require::{self, Judge};
 use crate::trace::text::stations_named;
 use crate::{Error, Model, Result};
 
@@ -204,6 +204,10 @@ impl<'a> SimulationBuilder<'a> {
         }
         // A requirement that can match nothing is refused before anything runs.
         Judge::new(&topology)?;
+        let has_application = topology.model().traffic.iter().any(|it| matches!(it.timing, Timing::Application(_)));
+        if self.hosting.is_empty() && !has_application {
+            require::check_names(&topology)?;
+        }
         let model = topology.model();
         let Additions { logic, stations, applications, sources, .. } = &additions;
         let customised = !(logic.is_empty() && stations.is_empty() && applications.is_empty() && sources.is_empty());

@@ -2,6 +2,7 @@
 
 mod assembly;
 mod builder;
+mod cut_off;
 #[cfg(feature = "cli")]
 pub(crate) mod debugger;
 pub(crate) mod injection;
@@ -18,6 +19,6 @@ pub(crate) mod sweep;
 pub(crate) mod validate;
 
 pub use builder::SimulationBuilder;
+pub(crate) use cut_off::CutOff;
 pub use inspect::{PendingEvent, ProcessState};
-pub(crate) use simulation::CutOff;
 pub use simulation::Simulation;

@@ -13,7 +13,6 @@ use crate::model::{StationId, Topology};
 use crate::net::entity::{self, Entity};
 use crate::net::role::{Role, Roles};
 use crate::records::{Fingerprint, Record};
-use crate::station::runner::beat;
 use crate::stats::{Collector, RunFacts};
 use crate::trace::publish::Publisher;
 use crate::{Error, Model, Result, Results};
@@ -47,16 +46,8 @@ pub struct Simulation {
     has_maintenance: bool,
     pub(super) messages: u64,
     /// When the clock was last seen to move, and the count of messages then.
-    moved: (Time, u64),
-    failure: Option<Error>,
-}
-
-/// How a run stood when it had handled all the messages that it may.
-#[derive(Clone, Copy)]
-pub(crate) enum CutOff {
-    /// Most of them came within one instant.
-    Standing,
-    Moving,
+    pub(super) moved: (Time, u64),
+    pub(super) failure: Option<Error>,
 }
 
 /// What a run and its clones share.
@@ -316,34 +307,6 @@ impl Simulation {
             return Err(self.failure.insert(error).clone());
         }
         Ok(())
-    }
-
-    fn check_messages(&mut self, most: u64) -> Result<()> {
-        beat();
-        let Some(cut_off) = self.cut_off() else { return Ok(()) };
-        let (now, who) = (self.kernel.now(), self.process_name(self.kernel.current()));
-        let (what, help) = match cut_off {
-            CutOff::Standing => {
-                ("hangs, as time stands still", "look for timers, gaps or backoffs that are always zero")
-            }
-            CutOff::Moving => ("floods", "if it is meant to be so busy, raise `explore.most_steps`"),
-        };
-        let (held, last) = (self.fullest(), self.last_records());
-        let error = Error::new(format!(
-            "the case {what}: it is cut off at {now} after {most} steps, the last by {who}{held}{last}"
-        ));
-        Err(self.failure.insert(error.with_help(help)).clone())
-    }
-
-    /// Whether it has used up the messages that it was allowed.
-    pub(crate) fn cut_off(&self) -> Option<CutOff> {
-        let most = self.setup.most_messages.filter(|most| self.messages > *most)?;
-        let has_stood = self.kernel.now() == self.moved.0 && self.messages - self.moved.1 > most / 2;
-        Some(if has_stood { CutOff::Standing } else { CutOff::Moving })
-    }
-
-    pub(crate) fn messages(&self) -> u64 {
-        self.messages
     }
 
     fn explain(&self, fault: &Fault) -> Error {

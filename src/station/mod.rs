@@ -47,7 +47,7 @@ pub(crate) mod port;
 pub(crate) mod runner;
 pub(crate) mod setting;
 mod wait;
-mod watchdog;
+pub(crate) mod watchdog;
 
 pub use app::App;
 pub use doze::{Addressee, Doze, Overheard};

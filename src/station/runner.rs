@@ -9,7 +9,6 @@ use super::input::{Input, Timer};
 use super::local::{self, Action, Local, Misuse};
 use super::logic::{Factory, Program};
 use super::node::Node;
-pub(crate) use super::watchdog::{Pulse, beat};
 use super::{capture, watchdog};
 use crate::kernel::{Stream, Time};
 use crate::model::contents::{BytesId, Content, ContentId, TextId};

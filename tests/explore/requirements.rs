@@ -184,6 +184,11 @@ fn one_that_can_match_nothing_is_refused_with_its_line() {
         (ETHERNET, "wait_below = '0 s'", "zero"),
         (ring, "never = 'state state=beacnoing'", "did you mean `beaconing`?"),
         (ring, "never = 'control type=token'", "no station has a control frame"),
+        (
+            "network.lan = { kind = 'mstp', stations = 3 }\nrun.duration = '1 s'\n",
+            "never = 'control type=pol'",
+            "did you mean `poll`?",
+        ),
         (ring, "recovers_within = '1 s'", "the model has no traffic"),
     ] {
         let scratch = Scratch::new(&format!("{model}require.it = {{ {keys} }}"));

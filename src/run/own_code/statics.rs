@@ -44,7 +44,7 @@ impl Ticket {
                 && other.paused.is_none_or(|since| since.elapsed() < PATIENCE)
         };
         while turn.as_ref().is_some_and(must_wait) {
-            crate::station::runner::beat();
+            crate::station::watchdog::beat();
             turn = CHANGED.wait_timeout(turn, PATIENCE / 4).unwrap_or_else(PoisonError::into_inner).0;
         }
         let before = turn.replace(Turn { ticket: self.0, thread, paused: None });

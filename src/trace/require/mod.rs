@@ -8,6 +8,7 @@ mod stopwatch;
 use std::fmt;
 use std::sync::Arc;
 
+pub(crate) use possible::check_names;
 use rustc_hash::FxHashSet;
 pub(crate) use stopwatch::{Lap, Stopwatch};
 

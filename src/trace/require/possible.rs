@@ -1,8 +1,9 @@
 //! Refusing a pattern that no record of a model can match, since a `never` of it would prove nothing.
 
-use crate::methods::method;
+use crate::methods::method::{self, Repertoire};
 use crate::model::Topology;
-use crate::model::spec::{Network, Timing};
+use crate::model::requirement::Demand;
+use crate::model::spec::Network;
 use crate::model::suggest::{hint, quote};
 use crate::records::Event;
 use crate::records::field::Key;
@@ -11,11 +12,7 @@ use crate::{Error, Result};
 
 /// `traffic` is the one that the requirement is limited to.
 pub fn check(pattern: Pattern, traffic: Option<u32>, topology: &Topology) -> Result<Pattern> {
-    let model = topology.model();
-    let is_named = |network: &&Network| {
-        pattern.stations().is_none_or(|stations| stations.iter().any(|it| topology.network(*it).name == network.name))
-    };
-    let networks: Vec<_> = model.networks.iter().filter(is_named).collect();
+    let networks = networks_of(&pattern, topology);
     let refuse = |why: String| Error::new(format!("no record can match {pattern}: {why}"));
     let can_have = |network: &&Network, event: &str| {
         // A test or a search may add faults.
@@ -32,21 +29,43 @@ pub fn check(pattern: Pattern, traffic: Option<u32>, topology: &Topology) -> Res
     if traffic.is_some() && pattern.event().is_some_and(|event| FOR_NO_TRAFFIC.contains(&event)) {
         return Err(refuse("such a record belongs to no traffic".to_owned()).with_help("remove `traffic`"));
     }
-    // Users' code calls its states and its frames what it likes.
-    let has_application = model.traffic.iter().any(|traffic| matches!(traffic.timing, Timing::Application(_)));
-    if has_application || networks.iter().any(|network| network.profile.own_stations) {
-        return Ok(pattern);
-    }
-    let repertoires: Vec<_> = networks.iter().map(|network| method::of(network).repertoire(network)).collect();
-    let states = repertoires.iter().flat_map(|it| it.states.clone()).collect::<Vec<_>>();
-    let types = repertoires.iter().flat_map(|it| it.control_types.clone()).collect();
-    for (key, what, known) in [(Key::State, "state", states), (Key::Type, "control frame", types)] {
-        if let Some(word) = pattern.text_of(key).filter(|word| !known.contains(word)) {
-            let error = refuse(format!("no station has a {what} {}", quote(word)));
-            return Err(if known.is_empty() { error } else { error.with_help(hint(word, known)) });
+    Ok(pattern)
+}
+
+/// Refuses a state or a control frame that no station has. Users' own code calls them what it likes, so this is
+/// only for a run that has none.
+pub fn check_names(topology: &Topology) -> Result<()> {
+    let model = topology.model();
+    for requirement in &model.requirements {
+        let (Demand::Never(text) | Demand::Sometimes(text)) = &requirement.demand else { continue };
+        let pattern = Pattern::parse(text, topology)?;
+        let repertoire = |network: &Network| (network.profile.own_stations, method::of(network).repertoire(network));
+        let repertoires: Vec<_> = networks_of(&pattern, topology).into_iter().map(repertoire).collect();
+        for (key, what) in [(Key::State, "state"), (Key::Type, "control frame")] {
+            let names = |it: &Repertoire| if key == Key::State { it.states.clone() } else { it.control_types.clone() };
+            // A kind on the public interface need not declare any.
+            let is_open = repertoires.iter().any(|(is_hosted, it)| *is_hosted && names(it).is_empty());
+            let known: Vec<_> = repertoires.iter().flat_map(|(_, it)| names(it)).collect();
+            let is_meant = key == Key::State || pattern.event() == Some("control");
+            if let Some(word) = pattern.text_of(key).filter(|word| is_meant && !is_open && !known.contains(word)) {
+                let error =
+                    Error::new(format!("no record can match {pattern}: no station has a {what} {}", quote(word)));
+                return Err(requirement.blame(if known.is_empty() {
+                    error
+                } else {
+                    error.with_help(hint(word, known))
+                }));
+            }
         }
     }
-    Ok(pattern)
+    Ok(())
+}
+
+fn networks_of<'a>(pattern: &Pattern, topology: &'a Topology) -> Vec<&'a Network> {
+    let is_named = |network: &&Network| {
+        pattern.stations().is_none_or(|stations| stations.iter().any(|it| topology.network(*it).name == network.name))
+    };
+    topology.model().networks.iter().filter(is_named).collect()
 }
 
 /// Events that never name a frame or a traffic.
