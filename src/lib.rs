@@ -86,8 +86,6 @@ mod manual {
     struct Explore;
     #[doc = include_str!("../docs/faults.md")]
     struct Faults;
-    #[doc = include_str!("../docs/models.md")]
-    struct Models;
     #[doc = include_str!("../docs/stations.md")]
     struct Stations;
     #[doc = include_str!("../docs/tutorial-station.md")]

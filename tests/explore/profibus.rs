@@ -67,38 +67,10 @@ fn ends_as_one_ring(lan: &mut Dialogue) {
 
 #[test]
 fn after_noise_0_6_0_can_be_left_as_two_rings_of_one() {
-    let script = bus(mended::masters(), "2 s").set("explore.then", "8 s").set("explore.longest", "2 s");
-    let search = script.explore().faults(["noise"]).assert_each(ends_as_one_ring);
-    let failure = only_failure(search.until_failure().run());
-    println!("{failure}");
-    assert_eq!((&*failure.rule, failure.faults), ("assertion", 1), "{failure}");
-    assert_has(&failure.message, &["the ring has not formed again"]);
-}
-
-#[test]
-#[ignore]
-fn tmp_share() {
-    use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-    static N: [AtomicU64; 4] = [const { AtomicU64::new(0) }; 4];
-    let script = bus(mended::masters(), "6 s").set("explore.then", "8 s").set("explore.longest", "5 s");
-    let f = script
-        .explore()
-        .faults(["noise"])
-        .cases(300)
-        .assert_each(|lan| {
-            let m = lan.simulation().topology().model().resolved();
-            let long = m["fault"].as_object().is_some_and(|f| {
-                f.values().any(|f| {
-                    f["lasting"].as_str().unwrap().parse::<lansim::Duration>().unwrap()
-                        > lansim::Duration::from_millis(150)
-                })
-            });
-            let bad = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| ends_as_one_ring(lan))).is_err();
-            N[usize::from(long) * 2 + usize::from(bad)].fetch_add(1, Relaxed);
-        })
-        .run()
-        .unwrap();
-    println!("{N:?} {f}");
-    let s = Script::serial(2).set("octet_bits", 11).set("run.duration", "12 s").stations("lan", mended::masters());
-    s.fault("n", lansim::testkit::Fault::new("noise", "lan").lasting("1 s")).log("/tmp/x/prof.jsonl").start().finish();
+    // Noise that outlasts their timeouts has both claim a token. If they then keep in step, neither hears the other.
+    let script =
+        bus(mended::masters(), "1 s").set("stations", 2).set("explore.then", "8 s").set("explore.longest", "2 s");
+    let failure = only_failure(script.explore().faults(["noise"]).assert_each(ends_as_one_ring).until_failure().run());
+    assert_eq!((&*failure.rule, failure.stations, failure.faults), ("assertion", 2, 1), "{failure}");
+    assert_has(&failure.message, &["the ring has not formed again", "[2, 2]", "[5, 5]"]);
 }

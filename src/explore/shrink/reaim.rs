@@ -8,14 +8,16 @@ use std::sync::Arc;
 use super::{SETTING_UP, Shrinker};
 use crate::explore::case::Case;
 use crate::explore::trial::{self, Signature};
+use crate::explore::variant::Variant;
 use crate::model::StationId;
 use crate::model::fault::{Fault, FaultId};
+use crate::model::resolve::stations::{self, network_of};
 use crate::{Duration, Record, Time};
 
 /// The records that are looked at, before and after the time at which a mark is expected.
 const REACH: usize = 400;
 /// The variations that are tried on one case, at the highest effort.
-const VARIATIONS: usize = 12;
+const VARIATIONS: usize = 20;
 
 /// The record that a fault starts nearest to, in the run without it.
 #[derive(Clone, Copy)]
@@ -42,24 +44,47 @@ impl Shrinker<'_> {
         }
     }
 
-    /// With another seed, and perhaps with frames that may come at any time moved beside others.
+    /// With another seed, and perhaps with faults of other lengths, and with frames at other times and stations where the model allows any.
     fn jiggled(&mut self, case: &Case) -> Case {
-        let mut case = Case { seed: self.dice.seed(), ..case.clone() };
-        let has_best_traffic = Arc::ptr_eq(&case.stage, &self.best.stage);
+        let (mut case, &Variant { shortest, longest, .. }) =
+            (Case { seed: self.dice.seed(), ..case.clone() }, self.variant);
         let marks: Vec<_> = case.frames.iter().map(|(_, frame)| Time::ZERO + frame.at).chain(case.edges()).collect();
-        for place in 0..case.frames.len() {
-            let (traffic, frame) = &mut case.frames[place];
-            if has_best_traffic && self.dice.one_in(3) && self.is_free(*traffic) {
-                let (mark, by) = (
-                    marks[self.dice.index(marks.len())],
-                    self.dice.length(self.variant.shortest, self.variant.frame_gap()),
-                );
+        for fault in &mut case.faults {
+            if let Some(lasting) = fault.until.map(|until| until - fault.at).filter(|_| self.dice.one_in(3)) {
+                let (low, high) = (Duration::from_ps(lasting.as_ps() / 4), (lasting * 4).min(longest.max(lasting)));
+                fault.until = Some(fault.at + self.dice.length(low.max(shortest), high));
+            }
+        }
+        // Only then do its traffics have the numbers that the best case's do.
+        let has_same_traffic = case.stage.model.traffic.len() == self.best.stage.model.traffic.len();
+        for (traffic, frame) in case.frames.iter_mut().filter(|_| has_same_traffic) {
+            if self.is_free(*traffic) && self.dice.one_in(3) {
+                let (mark, by) =
+                    (marks[self.dice.index(marks.len())], self.dice.length(shortest, self.variant.frame_gap()));
                 let time = if self.dice.one_in(2) { mark + by } else { mark.saturating_sub(by) };
                 frame.at = time.max(self.earliest(*traffic)).since_start();
+            }
+            let networks = &case.stage.model.networks;
+            let home = &networks[network_of(networks, frame.from).index()];
+            if frame.to != frame.from && self.is_among_all(*traffic, &home.name) && self.dice.one_in(3) {
+                let (from, ahead) =
+                    (self.dice.0.below(home.stations.into()), 1 + self.dice.0.below(u64::from(home.stations) - 1));
+                [frame.from, frame.to] = [from, from + ahead].map(|index| home.station(index as u32 % home.stations));
             }
         }
         case.sort();
         case
+    }
+
+    /// Whether any station of this network may send a traffic's frames, at any time, to any other of it.
+    fn is_among_all(&self, traffic: usize, network: &str) -> bool {
+        let model = &self.variant.stage.model;
+        let laws =
+            self.origin(traffic).map(|origin| &model.traffic[origin]).filter(|laws| laws.destinations.is_empty());
+        let home = model.networks.iter().find(|it| it.name == network).zip(laws).filter(|_| self.is_free(traffic));
+        home.is_some_and(|(home, laws)| {
+            stations::ordinary(home).all(|it| laws.senders.binary_search(&StationId(it)).is_ok())
+        })
     }
 
     /// When a traffic may have its first frame.
