@@ -2,7 +2,7 @@
 
 use lansim::{Event, Model, Simulation};
 
-use crate::support::{at_most, on_first_core, side_by_side};
+use crate::support::{self, at_most, on_first_core, side_by_side};
 use crate::workloads::{Run, ethernet};
 
 const ETHERNET_FRAMES: u64 = 3_000_000;
@@ -27,7 +27,9 @@ pub fn measure() {
         let model =
             format!("run.duration = '{seconds} s'\nnetwork.lan.kind = 'mstp'\nnetwork.lan.stations = 32\n{keys}");
         let frames = frames_of_any_type(&model.parse().expect("it is a model"));
-        let on_trunk = || frames / Run::by(binary(), &model, 1 << 40).cost.cpu_s;
+        let file = tempfile::NamedTempFile::new().expect("a temporary file");
+        std::fs::write(&file, model).expect("the model is written");
+        let on_trunk = || frames / support::measure(binary().args(["run", "--json"]).arg(file.path())).cpu_s;
         side_by_side(name, [&on_ethernet, &on_trunk], |what, ratio| at_most(what, ratio, 3.0, "times"));
     }
 }

@@ -155,7 +155,8 @@ impl Case {
         let mut model = self.stage.model.clone();
         let tick = model.run.tick;
         (model.run.seed, model.run.duration) = (self.seed, Some(self.end.since_start()));
-        let mut lists = vec![Vec::new(); model.traffic.len()];
+        let share = self.frames.len() / model.traffic.len().max(1);
+        let mut lists: Vec<_> = model.traffic.iter().map(|_| Vec::with_capacity(share)).collect();
         self.frames.iter().for_each(|(traffic, frame)| lists[*traffic].push(*frame));
         for (traffic, frames) in model.traffic.iter_mut().zip(lists).filter(|(traffic, _)| is_listed(traffic)) {
             (traffic.timing, traffic.work, traffic.batch) = (Timing::Listed(frames.into()), None, None);

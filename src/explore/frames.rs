@@ -19,6 +19,8 @@ use crate::{Duration, Time};
 
 /// Gaps that are drawn towards the next window, before a sender just starts afresh there.
 const MOST_SKIPPED: usize = 32;
+/// Room for so many spares most cases the growing of their list.
+const USUAL_FRAMES: usize = 1024;
 
 /// When the traffic is on: ascending, and apart.
 #[derive(Clone, Default)]
@@ -89,7 +91,7 @@ pub fn draw(
     most: usize,
     mut random: Stream,
 ) -> Vec<(usize, ListedFrame)> {
-    let mut frames = Vec::new();
+    let mut frames = Vec::with_capacity(most.min(USUAL_FRAMES));
     for sender in senders {
         sender.draw(&model.traffic[sender.traffic], windows, most, random.fork(), &mut frames);
     }

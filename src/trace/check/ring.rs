@@ -86,7 +86,7 @@ impl Geometry {
                 plain + self.delay * self.delayed.range(from..to).count() as u64
             }
         };
-        match (from + hops).checked_sub(count) {
+        match (from + hops).checked_sub(count).filter(|beyond| *beyond > 0) {
             Some(beyond) => stretch(from, count) + stretch(0, beyond),
             None => stretch(from, from + hops),
         }
@@ -138,7 +138,9 @@ impl Geometry {
             return traveller;
         }
         let (behind, lap) = ((now - traveller.at).as_ps(), self.lap().as_ps().max(1));
-        traveller.at += Duration::from_ps((behind - 1) / lap * lap);
+        if behind > lap {
+            traveller.at += Duration::from_ps((behind - 1) / lap * lap);
+        }
         let (mut too_few, mut enough) = (0, self.stations.len());
         while enough - too_few > 1 {
             let hops = usize::midpoint(too_few, enough);

@@ -29,7 +29,8 @@ pub struct Judge {
 
 enum Watch {
     Records(Pattern, Option<TrafficFilter>),
-    Time(Box<Stopwatch>, Duration),
+    /// With its limit, and the first time at which that could have passed.
+    Time(Box<Stopwatch>, Duration, Time),
 }
 
 /// Picks the records of one traffic.
@@ -61,7 +62,7 @@ impl Judge {
             let traffic = requirement.traffic.as_ref().and_then(named).map(|index| index as u32);
             let watch = match &requirement.demand {
                 Demand::Bound(measure, limit) => {
-                    Watch::Time(Box::new(Stopwatch::new(topology, *measure, traffic, Some(*limit))), *limit)
+                    Watch::Time(Box::new(Stopwatch::new(topology, *measure, traffic, Some(*limit))), *limit, Time::ZERO)
                 }
                 Demand::Never(text) | Demand::Sometimes(text) => {
                     let pattern = Pattern::parse(text, topology).and_then(|it| possible::check(it, traffic, topology));
@@ -98,7 +99,7 @@ impl Judge {
                         *record,
                     )
                 }
-                Watch::Time(stopwatch, limit) => match overdue(stopwatch, *limit, record.time(), topology) {
+                Watch::Time(stopwatch, limit, due) => match look(stopwatch, (*limit, due), record.time(), topology) {
                     Some(late) => late,
                     None => match (stopwatch.observe(record), record.event()) {
                         (Some(lap), Event::Drop { reason, .. }) => (
@@ -120,7 +121,7 @@ impl Judge {
     pub fn finish(&mut self, now: Time, at_rest: bool) {
         let Self { topology, open, breaches } = self;
         open.retain(|(requirement, watch)| {
-            let Watch::Time(stopwatch, limit) = watch else { return true };
+            let Watch::Time(stopwatch, limit, _) = watch else { return true };
             let late = overdue(stopwatch, *limit, if at_rest { Time::NEVER } else { now }, topology);
             breaches.extend(late.map(|(message, time, record)| Breach {
                 requirement: Arc::clone(requirement),
@@ -151,6 +152,20 @@ impl Judge {
             Some(Breach { requirement, message, time: Time::ZERO, record: None, topology })
         })
     }
+}
+
+/// As [`overdue`], but only once something could be, which it then works out anew.
+fn look(
+    stopwatch: &Stopwatch,
+    (limit, due): (Duration, &mut Time),
+    now: Time,
+    topology: &Topology,
+) -> Option<(String, Time, Record)> {
+    if now < *due {
+        return None;
+    }
+    *due = stopwatch.earliest().unwrap_or(now) + limit;
+    overdue(stopwatch, limit, now, topology)
 }
 
 /// What has gone wrong and when, with the arrival of the frame concerned, if a limit has passed by `now`.

@@ -67,6 +67,14 @@ impl Stopwatch {
         None
     }
 
+    /// No lap that runs now, or whose frame may yet have to wait again, has begun before this.
+    pub fn earliest(&self) -> Option<Time> {
+        match &self.recovery {
+            Some(recovery) => recovery.oldest().map(|(_, since)| since),
+            None => self.frames.values().next().map(|(arrival, _)| arrival.time()),
+        }
+    }
+
     /// The lap that has run longest of those that still do.
     pub fn oldest(&self) -> Option<Lap> {
         let (arrival, since) = match &self.recovery {

@@ -43,9 +43,7 @@ impl Timers {
     /// Those that run, each with its end.
     pub fn ends(&self, clock: &Clock) -> impl Iterator<Item = (Timer, Time)> {
         let length = |timer: Timer| self.keys[timer] + if timer.is_spread() { self.spread } else { Duration::ZERO };
-        Timer::ALL
-            .into_iter()
-            .zip(self.started)
-            .filter_map(move |(timer, start)| Some((timer, clock.after(start?, length(timer)))))
+        let started = self.started.iter().enumerate().filter_map(|(index, start)| Some((Timer::ALL[index], (*start)?)));
+        started.map(move |(timer, start)| (timer, clock.after(start, length(timer))))
     }
 }
