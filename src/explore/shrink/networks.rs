@@ -17,6 +17,8 @@ use crate::model::{StationId, Topology};
 const NEEDLESS_KEYS: [&str; 3] = ["error_bursts", "bit_error_rate", "backoffs"];
 /// With more stations than this, there are still plenty to take away without a search.
 const FEW_STATIONS: u64 = 8;
+/// Enough to meet a few draws of a few bits each again.
+const SEEDS: usize = 1000;
 
 /// The start of a setting in this section, such as `network.lan`.
 fn path(section: &str, name: &str) -> String {
@@ -40,6 +42,7 @@ impl Shrinker<'_> {
                 }
             }
             self.remove_stations(&name, 1);
+            self.remove_stations_by_luck(&name);
             if self.best.stations() <= FEW_STATIONS {
                 self.remove_stations(&name, 2);
             }
@@ -93,16 +96,23 @@ impl Shrinker<'_> {
         _ = case.is_some_and(|case| self.attempt_with(case, 1));
     }
 
+    /// Each station's draws follow from its name, so a failure that takes lucky ones needs another seed once it is renumbered.
+    fn remove_stations_by_luck(&mut self, name: &str) {
+        let (best, idle) = (self.best.clone(), self.best.idle_stations(name));
+        let Some(case) = (!idle.is_empty()).then(|| best.without_stations(&idle, false)).flatten() else { return };
+        let needs_luck = (0..3).any(|_| {
+            let seed = self.dice.seed();
+            self.time_shown(&Case { seed, ..best.clone() }).is_none()
+        });
+        _ = (0..SEEDS).take_while(|_| needs_luck).any(|_| {
+            let seed = self.dice.seed();
+            self.attempt(Case { seed, ..case.clone() })
+        });
+    }
+
     /// Takes away stations that no frame or fault names: all, then each half and so on, the highest first.
     fn remove_stations(&mut self, name: &str, effort: u8) {
-        let idle = |case: &Case| -> Vec<StationId> {
-            let (parts, network) = (case.parts(), case.stage.model.networks.iter().find(|it| it.name == name));
-            let ordinary = network
-                .filter(|it| it.cable.is_some())
-                .into_iter()
-                .flat_map(|it| it.members().take(it.stations as usize));
-            ordinary.filter(|station| parts.binary_search(station).is_err()).collect()
-        };
+        let idle = |case: &Case| case.idle_stations(name);
         let mut size = if effort > 1 { 1 } else { idle(&self.best).len() };
         while size > 0 {
             let mut kept = 0;
@@ -119,6 +129,14 @@ impl Shrinker<'_> {
 }
 
 impl Case {
+    /// The ordinary stations of a network that no frame or fault names, ascending.
+    fn idle_stations(&self, name: &str) -> Vec<StationId> {
+        let (parts, network) = (self.parts(), self.stage.model.networks.iter().find(|it| it.name == name));
+        let ordinary =
+            network.filter(|it| it.cable.is_some()).into_iter().flat_map(|it| it.members().take(it.stations as usize));
+        ordinary.filter(|station| parts.binary_search(station).is_err()).collect()
+    }
+
     /// Without these ordinary stations of one network, which ascend. The rest close ranks, or else `stay` where they are.
     fn without_stations(&self, gone: &[StationId], stay: bool) -> Option<Self> {
         let model = self.model();
