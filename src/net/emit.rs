@@ -80,8 +80,14 @@ impl Frame {
 
     /// The start of its next transmission, as these bytes if its station has framed it.
     pub(crate) fn start_as(&self, bytes: Option<BytesId>) -> Event {
+        self.start(bytes, Duration::ZERO)
+    }
+
+    /// The same, with the `service` that its queue has drawn.
+    #[inline(always)]
+    pub(crate) fn start(&self, bytes: Option<BytesId>, service: Duration) -> Event {
         let (attempt, wire_bits) = (self.fragment.failures.saturating_add(1), self.fragment.wire_bits);
-        Event::TxStart { attempt, wire_bits, to: self.hop, broadcast: self.broadcast, bytes }
+        Event::TxStart { attempt, wire_bits, to: self.hop, broadcast: self.broadcast, bytes, service }
     }
 
     pub(crate) fn emit_end(&self, cx: &mut Context<impl Sink>) {

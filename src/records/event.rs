@@ -43,16 +43,14 @@ with_fault_events! { COMMON {
         frame: true,
         effect: Effect::None,
         tone: Plain,
-        digest: {
-            let service = service.as_ps() as u64 ^ (service.as_ps() >> 64) as u64;
-            (pair(traffic << 8 | u32::from(priority), to.0), bits ^ service.rotate_left(32) ^ beside(broadcast, bytes))
-        },
+        digest: (pair(traffic << 8 | u32::from(priority), to.0), bits ^ folded(service) ^ beside(broadcast, bytes)),
         says: |f, words| {
             write!(f, "{} arrives", words.frame())?;
             if to != words.entity || broadcast {
                 write!(f, " for {}", words.receiver(to, broadcast))?;
             }
-            if bits == 0 { write!(f, ", {service} of work") } else { write!(f, ", {}", counted(bits, "bit")) }?;
+            write!(f, "{}", clause(!service.is_zero(), format_args!(", {service} of work")))?;
+            write!(f, "{}", clause(bits > 0, format_args!(", {}", counted(bits, "bit"))))?;
             write!(f, " ({}){}{}", words.topology.traffic_name(traffic), any_priority(priority), words.bytes(bytes))
         },
     }
@@ -70,14 +68,17 @@ with_fault_events! { COMMON {
         broadcast: bool = OptionalFlag(Key::Broadcast),
         /// What is on the wire, if its station has framed it itself.
         bytes: Option<BytesId> = Optional(Key::Bytes, Hex),
+        /// What a queue with its own `service_time` has drawn, and otherwise zero.
+        service: Duration = OptionalTime(Key::Service),
     } = 2, "tx_start" {
         frame: true,
         effect: Effect::None,
         tone: Plain,
-        digest: (pair(attempt, to.0), wire_bits ^ beside(broadcast, bytes)),
+        digest: (pair(attempt, to.0), wire_bits ^ folded(service) ^ beside(broadcast, bytes)),
         says: |f, words| {
             if words.profile().has_servers() {
-                return write!(f, "{} starts service", words.frame());
+                let drawn = clause(!service.is_zero(), fmt::from_fn(move |f| write!(f, ", for {service}")));
+                return write!(f, "{} starts service{drawn}", words.frame());
             }
             let to = words.receiver(to, broadcast);
             write!(f, "{} starts for {to}, {} on the wire", words.frame(), counted(wire_bits, "bit"))?;
@@ -276,6 +277,12 @@ impl Profile {
 #[inline]
 fn beside(broadcast: bool, bytes: Option<BytesId>) -> u64 {
     u64::from(broadcast) << 63 ^ bytes.map_or(0, |bytes| bytes.0.get())
+}
+
+/// For a digest. It is 0 for no time.
+#[inline]
+fn folded(time: Duration) -> u64 {
+    (time.as_ps() as u64 ^ (time.as_ps() >> 64) as u64).rotate_left(32)
 }
 
 #[inline]

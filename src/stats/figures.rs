@@ -1,6 +1,6 @@
 //! The results as one flat list, for tables and for theory to key on.
 
-use super::{Delay, Estimate, NetworkResults, Results, TrafficResults, WireShares};
+use super::{Delay, Estimate, NetworkResults, Results, StationPriority, StationResults, TrafficResults, WireShares};
 use crate::methods::kinds;
 use crate::model::profile::Shape;
 use crate::theory::{Scope, direction_name, priority_name};
@@ -75,10 +75,16 @@ impl Results {
                     ("sent", count(station.sent)),
                     ("wait_s", station.wait_s),
                     ("max_queue", count(station.max_queue)),
+                    ("wait_s_stddev", Estimate::point(station.wait_stddev_s)),
+                    ("collisions", Estimate::point(station.collisions.map(|count| count as f64))),
+                    ("dropped", Estimate::point(station.dropped.map(|count| count as f64))),
                 ];
                 let on_token_bus = network.token_bus.as_ref().and_then(|bus| bus.stations.get(index));
                 metrics.extend(on_token_bus.map(|station| ("join_s", Estimate::point(station.join_s))));
                 add(Scope::Station, &station.name, metrics);
+                for level in network.levels_at(station) {
+                    add(Scope::Station, &priority_name(&station.name, level.priority), vec![("wait_s", level.wait_s)]);
+                }
             }
         }
         for (bridge, ports) in &self.bridges {
@@ -127,6 +133,16 @@ impl NetworkResults {
         self.medium == Shape::Bus.name() || self.medium.is_empty() && kind_is_bus()
     }
 
+    /// A station's priorities, unless there is but one at the station and on the network.
+    pub(crate) fn levels_at<'a>(&self, station: &'a StationResults) -> &'a [StationPriority] {
+        if self.priorities.len() > 1 || station.priorities.len() > 1 { &station.priorities } else { &[] }
+    }
+
+    /// Those of all its stations, each with its station's name, the highest first.
+    pub(crate) fn station_levels(&self) -> impl Iterator<Item = (&String, &StationPriority)> {
+        self.stations.iter().flat_map(|it| self.levels_at(it).iter().rev().map(move |level| (&it.name, level)))
+    }
+
     /// Collisions over completed transmissions.
     pub fn collisions_per_frame(&self) -> Option<f64> {
         (self.sent > 0).then(|| self.collisions as f64 / self.sent as f64)
@@ -145,6 +161,7 @@ impl NetworkResults {
             ("in_system", self.in_system),
             ("idle", self.idle),
             ("loss", self.loss),
+            ("waited", self.waited),
         ];
         metrics.extend([delay(WAIT, &self.wait_s), delay(LATENCY, &self.latency_s)].concat());
         metrics.extend([
@@ -158,6 +175,10 @@ impl NetworkResults {
         if self.is_on_bus() {
             metrics.push(("collisions_per_frame", Estimate::point(self.collisions_per_frame())));
             metrics.push(("efficiency", Estimate::point(self.efficiency())));
+        }
+        if let Some(ring) = &self.ring {
+            metrics.extend([("ring_latency_s", Estimate::point(ring.latency_s)), ("rotation_s", ring.rotation_s)]);
+            metrics.push(("rotation_s_max", Estimate::point(ring.max_rotation_s)));
         }
         if let Some(bus) = &self.token_bus {
             let WireShares { tokens, polls, data, lost } = bus.shares;
@@ -176,6 +197,7 @@ impl NetworkResults {
 impl TrafficResults {
     fn metrics(&self) -> Metrics {
         let mut metrics = end_to_end(self.delivered, self.loss, &self.wait_s, &self.latency_s);
+        metrics.push(("hurst", Estimate::point(self.hurst)));
         if self.has_replies {
             metrics.extend([
                 ("requests", count(self.requests)),

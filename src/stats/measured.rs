@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use super::hurst::Burstiness;
 use super::sample::{Grain, Sample};
 use super::steadiness::Trouble;
 use super::token_bus::TokenBusSums;
-use super::track::{CellRow, Merge, NetworkRow, RecoveryRow, StationRow, Track};
+use super::track::{CellRow, Histogram, LevelTracks, Merge, NetworkRow, RecoveryRow, StationRow, Track};
 use super::{Results, Series};
 use crate::model::Topology;
 use crate::model::spec::{Method, Run};
@@ -85,6 +86,16 @@ pub(crate) struct Measurements {
     /// In the order of the model's faults.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(super) faults: Vec<MeasuredFault>,
+    /// False if some replication is from a version that kept no stations' details, shares that waited, distributions
+    /// in system or laps. Those figures are then left out.
+    #[serde(default)]
+    pub(super) is_detailed: bool,
+    /// Numbered as the stations' are.
+    #[serde(default)]
+    pub(super) levels: LevelTracks,
+    /// By traffic.
+    #[serde(default)]
+    pub(super) burstiness: Vec<Burstiness>,
 }
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -105,6 +116,9 @@ pub struct MeasuredNetwork {
     pub trouble: Option<(Trouble, u64)>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub token_bus: Option<Box<TokenBusSums>>,
+    /// The picoseconds with 0, 1, 2… frames.
+    #[serde(default)]
+    pub in_system: Histogram,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -137,6 +151,7 @@ impl Measurements {
             cell.delays.iter_mut().for_each(|sample| sample.compact(Grain::Coarse));
         }
         self.stations.iter_mut().for_each(|track| track.regroup(|_| 0));
+        self.levels.tracks().for_each(|track| track.regroup(|_| 0));
         self
     }
 
@@ -155,9 +170,11 @@ impl Measurements {
         let slice = if by_replication(run) { own_slice } else { self.slices };
         self.slices = self.slices.max(slice.saturating_add(next.slices));
         self.warmed_up &= next.warmed_up;
+        self.is_detailed &= next.is_detailed;
         add_head(&mut self.head, next.head);
         for (network, next) in self.networks.iter_mut().zip(next.networks) {
             network.track.absorb(next.track, slice);
+            network.in_system.merge(&next.in_system);
             network.token_bus.iter_mut().zip(&next.token_bus).for_each(|(sums, next)| sums.join(next));
             if let Some((trouble, runs)) = next.trouble {
                 network.trouble.get_or_insert((trouble, 0)).1 += runs;
@@ -166,6 +183,9 @@ impl Measurements {
         for (track, next) in self.stations.iter_mut().zip(next.stations) {
             track.absorb(next, place(STATION_STRETCHES / pair) as u32);
         }
+        self.levels.absorb(next.levels, place(STATION_STRETCHES / pair) as u32);
+        self.burstiness.truncate(next.burstiness.len());
+        self.burstiness.iter_mut().zip(&next.burstiness).for_each(|(sum, next)| sum.merge(next));
         for (fault, next) in self.faults.iter_mut().zip(next.faults) {
             fault.disturbs |= next.disturbs;
             fault.recoveries.absorb(next.recoveries, own_slice);

@@ -11,10 +11,12 @@ mod drops;
 mod estimate;
 mod fault_results;
 mod figures;
+mod hurst;
 mod importance;
 mod measured;
 mod results;
 mod sample;
+mod station_results;
 mod steadiness;
 pub(crate) mod token_bus;
 mod track;
@@ -25,8 +27,10 @@ pub(crate) use demand::frames_per_second;
 pub use drops::Drops;
 pub use fault_results::{Deliveries, FaultResults};
 pub use figures::Figure;
+pub use hurst::Dispersion;
 pub(crate) use measured::Measurements;
 pub use results::*;
+pub use station_results::{StationPriority, StationResults};
 pub use token_bus::{Mistake, TokenBusResults, TokenBusStation, WireShares};
 
 use crate::kernel::Time;
@@ -34,6 +38,8 @@ use crate::model::StationId;
 use crate::records::Fingerprint;
 
 const PS_PER_SECOND: f64 = 1e12;
+/// A distribution of the number in system ends with the share of so many frames or more.
+pub(crate) const MOST_IN_SYSTEM: usize = 4096;
 
 /// What the run itself knows, beside its records.
 #[derive(Clone, Debug)]

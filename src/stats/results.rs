@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Deliveries, Drops, FaultResults, TokenBusResults};
+use super::{Deliveries, Dispersion, Drops, FaultResults, StationResults, TokenBusResults};
 use crate::theory::Theory;
 
 /// The figures of a run, or of all its replications.
@@ -169,6 +169,12 @@ pub struct NetworkResults {
     pub in_system: Estimate,
     /// The share of time with no frame waiting or being sent.
     pub idle: Estimate,
+    /// The share of time with 0, 1, 2… frames in the system, up to the most that there were. It ends at 4,096 or more.
+    #[serde(default)]
+    pub in_system_pmf: Vec<f64>,
+    /// The share of the frames received, its ports' too, whose wait was above zero.
+    #[serde(default)]
+    pub waited: Estimate,
     /// Frames dropped over frames offered.
     pub loss: Estimate,
     /// From joining a queue to the start of the transmission that succeeds.
@@ -192,6 +198,9 @@ pub struct NetworkResults {
     /// With `observer_rate`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub observer: Option<Observer>,
+    /// On a ring.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ring: Option<RingResults>,
     /// On a bus that passes a token.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub token_bus: Option<TokenBusResults>,
@@ -211,21 +220,18 @@ pub struct PriorityResults {
     pub latency_s: Delay,
 }
 
-/// One station.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+/// A ring and its token.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
-pub struct StationResults {
-    /// Such as `lan.3`.
-    pub name: String,
-    /// Completed transmissions, of frames or fragments.
-    pub sent: u64,
-    /// As for the network.
-    pub wait_s: Estimate,
-    /// The most frames waiting, those in service apart.
-    pub max_queue: u64,
-    /// The bridge whose port this is.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub bridge: Option<String>,
+pub struct RingResults {
+    /// A bit's time once round, with every station in the ring.
+    pub latency_s: f64,
+    /// The same in bit times: the bits that the ring holds.
+    pub latency_bits: f64,
+    /// The measured time over the token's laps, idle ones included. It is `None` before the first has ended.
+    pub rotation_s: Estimate,
+    /// The longest lap, from station 0 round to it again.
+    pub max_rotation_s: Option<f64>,
 }
 
 /// What a queue's Poisson observer saw.
@@ -310,6 +316,12 @@ pub struct TrafficResults {
     pub wait_s: Delay,
     /// As for a flow.
     pub latency_s: Delay,
+    /// An estimate of the Hurst parameter of its arrivals, warm-up included. It needs some thousands of them.
+    #[serde(default)]
+    pub hurst: Option<f64>,
+    /// What that estimate rests on; of the first replication.
+    #[serde(default)]
+    pub dispersion: Dispersion,
     /// Whether its frames are answered. If not, the next five figures are empty.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub has_replies: bool,

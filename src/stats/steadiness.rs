@@ -6,6 +6,7 @@ use super::demand::{Demand, frames_per_second, pareto_shape, servers, window};
 use super::track::NetworkRow;
 use super::{PS_PER_SECOND, Series};
 use crate::kernel::Time;
+use crate::methods::method;
 use crate::model::spec::{Arrivals, Network, QueueLimit, Timing, Traffic, Work};
 use crate::model::{Distribution, Model};
 use crate::theory::{FULL_LOAD, is_periodic};
@@ -66,7 +67,7 @@ pub fn expected_work(traffic: &Traffic, senders: std::ops::Range<usize>, network
         _ => Some(distribution.mean()),
     };
     let frames: f64 = senders.map(|sender| frames_per_second(traffic, sender)).sum::<Option<_>>()?;
-    let seconds = match traffic.work.as_ref()? {
+    let seconds = match method::work_on(network, traffic.work.as_ref()?) {
         Work::Size(size) => mean(size)? / network.rate?.bits_per_second(),
         Work::ServiceTime(time) => mean(time)? / PS_PER_SECOND,
     };
@@ -112,7 +113,10 @@ fn repeats_itself(model: &Model, network: &Network) -> bool {
         [] => traffic_on(model, network).all(|(traffic, _)| is_periodic(traffic)),
         _ => model.traffic.iter().all(|traffic| is_periodic(traffic) && is_for_one_station(traffic)),
     };
-    network.cable().is_none() && model.run.tick.is_none() && is_fed_evenly()
+    let is_constant = |law: &Distribution| law.greatest() == Some(law.least());
+    let serve_evenly = |networks: &[Network]| networks.iter().filter_map(method::service_time).all(is_constant);
+    let on_the_way = if network.ports.is_empty() { std::slice::from_ref(network) } else { &model.networks };
+    network.cable().is_none() && model.run.tick.is_none() && is_fed_evenly() && serve_evenly(on_the_way)
 }
 
 fn is_for_one_station(traffic: &Traffic) -> bool {
@@ -127,11 +131,16 @@ pub fn must_wait(model: &Model) -> bool {
         QueueLimit::Capacity(places) if network.profile.has_servers() => places > network.profile.servers().into(),
         _ => true,
     };
+    let own_times = || model.networks.iter().map(method::service_time);
+    let draws_unbounded = own_times().flatten().any(|law| law.greatest().is_none());
+    let heeds_frames = own_times().any(|law| law.is_none());
     let is_unbounded = |traffic: &Traffic| {
         matches!(
             traffic.timing,
             Timing::Rate { arrivals: Arrivals::Poisson, .. } | Timing::Gap(Distribution::Exponential { .. })
-        ) || matches!(&traffic.work, Some(Work::Size(law) | Work::ServiceTime(law)) if law.greatest().is_none())
+        ) || draws_unbounded
+            || heeds_frames
+                && matches!(&traffic.work, Some(Work::Size(law) | Work::ServiceTime(law)) if law.greatest().is_none())
     };
     model.networks.iter().any(has_buffer)
         && model.traffic.iter().any(|traffic| is_unbounded(traffic) && window(traffic).is_none())
@@ -156,6 +165,11 @@ fn growth(evidence: &Evidence) -> Option<Trouble> {
 fn work_shape(traffic: &Traffic) -> Option<f64> {
     let (Work::Size(work) | Work::ServiceTime(work)) = traffic.work.as_ref()?;
     pareto_shape(work)
+}
+
+/// The shape of a queue's own service times, if their tail is as heavy as [`heavy_tail`] finds in sizes.
+pub fn heavy_service(network: &Network) -> Option<f64> {
+    pareto_shape(method::service_time(network)?).filter(|shape| *shape <= 4.0)
 }
 
 /// Which of a traffic's draws have a tail heavy enough to harm an interval, and their shape.

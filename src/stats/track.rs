@@ -1,11 +1,13 @@
 //! Sums over the successive slices of a run.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use serde::de::{Error, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::estimate::Ratio;
+use crate::model::StationId;
 
 /// What two stretches of a run add up to.
 pub trait Merge: Default {
@@ -87,6 +89,43 @@ impl<R: Merge> Track<R> {
         let mut total = R::default();
         self.0.iter().for_each(|(_, row)| total.merge(row));
         total
+    }
+}
+
+/// A sum for each whole number from 0.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Histogram(pub Vec<f64>);
+
+impl Merge for Histogram {
+    fn merge(&mut self, later: &Self) {
+        self.0.resize(self.0.len().max(later.0.len()), 0.0);
+        self.0.iter_mut().zip(&later.0).for_each(|(sum, later)| *sum += later);
+    }
+}
+
+/// The stretches of each priority above 0, at each station that has sent any. A key holds both, as JSON's are scalars.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct LevelTracks(BTreeMap<u64, Track<WaitRow>>);
+
+impl LevelTracks {
+    fn key(station: StationId, priority: u8) -> u64 {
+        u64::from(station.0) << 8 | u64::from(priority)
+    }
+
+    pub fn track(&mut self, station: StationId, priority: u8) -> &mut Track<WaitRow> {
+        self.0.entry(Self::key(station, priority)).or_default()
+    }
+
+    pub fn of(&self, station: StationId) -> impl Iterator<Item = (u8, &Track<WaitRow>)> {
+        self.0.range(Self::key(station, 0)..=Self::key(station, u8::MAX)).map(|(key, track)| (*key as u8, track))
+    }
+
+    pub fn tracks(&mut self) -> impl Iterator<Item = &mut Track<WaitRow>> {
+        self.0.values_mut()
+    }
+
+    pub fn absorb(&mut self, other: Self, offset: u32) {
+        other.0.into_iter().for_each(|(key, track)| self.0.entry(key).or_default().absorb(track, offset));
     }
 }
 
@@ -184,6 +223,9 @@ row! {
         discarded by sum,
         damaged by sum,
         off by sum,
+        /// On a ring: the token's laps, parts included, and the time of the longest.
+        laps by sum,
+        longest_lap by f64::max,
     }
 }
 
@@ -197,6 +239,8 @@ row! {
         latency by sum,
         /// For a port: frames held, integrated over time.
         held by sum,
+        /// The frames received whose wait was above zero.
+        waited by sum,
     }
 }
 
@@ -207,6 +251,17 @@ row! {
         received by sum,
         wait by sum,
         max_queue by f64::max,
+        wait_squares by sum,
+        collisions by sum,
+        dropped by sum,
+    }
+}
+
+row! {
+    /// One stretch of one priority at a station.
+    WaitRow, 2 {
+        received by sum,
+        wait by sum,
     }
 }
 

@@ -12,9 +12,9 @@ use crate::Result;
 use crate::model::keys::Key;
 use crate::model::profile::{Profile, Shape};
 use crate::model::resolve::section::Section;
-use crate::model::spec::{Network, Opaque};
+use crate::model::spec::{Network, Opaque, Work};
 use crate::model::wiring::Wiring;
-use crate::model::{StationId, Topology};
+use crate::model::{Distribution, StationId, Topology};
 use crate::net::site::Site;
 use crate::theory::offered::Class;
 use crate::theory::solution::Solution;
@@ -65,6 +65,11 @@ pub trait Method: Any + Send + Sync {
         None
     }
 
+    /// The service time that it draws for each frame, in place of the frame's own size or time.
+    fn own_work(&self) -> Option<&Work> {
+        None
+    }
+
     /// The key that would give it more priorities.
     fn priorities_key(&self) -> Option<&'static str> {
         None
@@ -93,6 +98,16 @@ pub fn of(network: &Network) -> &dyn Method {
 /// A network's protocol, if its kind is on the public interface and has one.
 pub fn protocol(network: &Network) -> Option<&dyn Protocol> {
     of(network).protocol()
+}
+
+/// What a frame's time on a network follows from: the network's own service time, or else the frame's `work`.
+pub fn work_on<'a>(network: &'a Network, work: &'a Work) -> &'a Work {
+    of(network).own_work().unwrap_or(work)
+}
+
+/// The distribution of a network's own service times, in picoseconds.
+pub fn service_time(network: &Network) -> Option<&Distribution> {
+    of(network).own_work().map(|(Work::ServiceTime(law) | Work::Size(law))| law)
 }
 
 /// Whether a network's method is of this type.

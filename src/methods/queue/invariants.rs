@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use rustc_hash::FxHashMap;
 
-use crate::kernel::Time;
-use crate::model::StationId;
+use crate::kernel::{Duration, Time};
+use crate::model::{Distribution, StationId};
 use crate::records::{Event, Record};
 use crate::trace::check::invariants::Invariants;
 use crate::trace::check::state::{RunState, Watch, report, require};
@@ -14,6 +14,8 @@ use crate::trace::check::state::{RunState, Watch, report, require};
 pub struct Queue {
     station: StationId,
     servers: usize,
+    /// Of its own service times, if it draws any.
+    law: Option<Distribution>,
     /// The frames that have a server.
     served: FxHashMap<u64, Service>,
     /// The same frames, by when their next record is due.
@@ -32,9 +34,9 @@ struct Service {
 }
 
 impl Queue {
-    pub fn new(station: StationId, servers: u32) -> Self {
+    pub fn new(station: StationId, servers: u32, law: Option<Distribution>) -> Self {
         let (served, due_times) = Default::default();
-        Self { station, servers: servers as usize, served, due_times, idle_since: None }
+        Self { station, servers: servers as usize, law, served, due_times, idle_since: None }
     }
 
     fn free_servers(&self) -> usize {
@@ -66,6 +68,7 @@ impl Queue {
     fn start(&mut self, run: &mut RunState, record: &Record) {
         let station = record.entity();
         let Some((number, lasts)) = run.start(record) else { return };
+        let lasts = self.drawn_time(run, record).unwrap_or(lasts);
         match self.release(number) {
             Some(Service { started: Some(_), .. }) => {
                 report!(run, State, station, "is already serving frame {number}")
@@ -77,6 +80,20 @@ impl Queue {
         }
         let (now, due) = (run.now, run.on_tick(run.now + lasts));
         self.occupy(run, number, Some(now), due);
+    }
+
+    /// The service that a start announces, if this queue draws its own.
+    fn drawn_time(&self, run: &mut RunState, record: &Record) -> Option<Duration> {
+        let Event::TxStart { service, .. } = *record.event() else { return None };
+        let is_possible = self.law.as_ref().map_or(service.is_zero(), |law| law.allows(service.as_ps()));
+        require!(
+            run,
+            is_possible,
+            FrameDuration,
+            record.entity(),
+            "draws {service}, which no `service_time` of its own gives"
+        );
+        self.law.as_ref().map(|_| service)
     }
 
     fn end(&mut self, run: &mut RunState, record: &Record) {

@@ -10,11 +10,11 @@ mod theory;
 use keys::Parameters;
 use servers::Servers;
 
-use super::method::{Kind, Method};
+use super::method::{self, Carried, Kind, Method};
 use crate::Result;
 use crate::model::profile::{EventSet, Medium, Profile, Shape};
 use crate::model::resolve::section::Section;
-use crate::model::spec::Network;
+use crate::model::spec::{Network, Work};
 use crate::model::wiring::Wiring;
 use crate::model::{StationId, Topology};
 use crate::net::site::Site;
@@ -42,18 +42,29 @@ impl Method for Parameters {
     fn build(&self, site: &mut Site) -> Result<()> {
         let (network, tick) = (site.network, site.topology.model().run.tick);
         let (station, admission) = (network.first_station, |id| site.admission(id));
-        let servers =
-            Servers::new(network, self, site.segment.clone(), admission, tick, site.stream(station, "observer"));
+        let stream = |purpose: &str| site.stream(station, purpose);
+        let servers = Servers::new(network, self, site.segment.clone(), admission, tick, stream);
         site.install(site.process(station), Box::new(servers));
         site.start(site.process(station));
         Ok(())
     }
 
     fn invariants(&self, _: &Topology, network: &Network) -> Box<dyn Invariants> {
-        Box::new(invariants::Queue::new(network.first_station, self.servers))
+        Box::new(invariants::Queue::new(network.first_station, self.servers, method::service_time(network).cloned()))
     }
 
     fn theory(&self, network: &Network, classes: &[Class], _: &dyn Fn() -> Vec<StationId>) -> Solution {
         theory::solve(network, self, classes)
+    }
+
+    fn advice(&self, network: &Network, _: Option<Carried>) -> Vec<String> {
+        let keys = [("rate", network.rate.is_some()), ("overhead", network.overhead > 0)];
+        let idle = keys.into_iter().filter(|(_, is_given)| *is_given && self.work.is_some());
+        let name = &network.name;
+        idle.map(|(key, _)| format!("network {name}: `{key}` changes nothing beside its `service_time`")).collect()
+    }
+
+    fn own_work(&self) -> Option<&Work> {
+        self.work.as_ref()
     }
 }

@@ -2,6 +2,7 @@
 
 use super::keys::Parameters;
 use crate::kernel::{Duration, Stream};
+use crate::methods::method;
 use crate::model::spec::Network;
 use crate::model::{StationId, Topology};
 use crate::net::actor::{Actor, Inspect, View};
@@ -31,6 +32,30 @@ pub(crate) struct Servers {
     busy: usize,
     tick: Option<Duration>,
     observer: Option<(Sampler, Stream)>,
+    own_service: Option<Box<OwnService>>,
+}
+
+/// The times that a queue draws in place of the frames' own.
+#[derive(Clone)]
+struct OwnService {
+    times: Sampler,
+    random: Stream,
+    network: String,
+}
+
+impl OwnService {
+    /// The frame keeps its own time, for a later queue that draws none.
+    #[inline(never)]
+    fn serve(&mut self, frame: Box<Frame>, tick: Option<Duration>, cx: &mut Context<impl Sink>) {
+        let Some(time) = self.times.draw(&mut self.random, Duration::from_ps) else {
+            let (queue, number) = (&self.network, frame.number);
+            return cx.fail(format!(
+                "the `service_time` of `{queue}` has none left for frame {number}; lengthen its sequence"
+            ));
+        };
+        frame.emit(frame.start(None, time), cx);
+        cx.set_timer((cx.now() + time).on_tick(tick), phase::END, Message::Served(frame));
+    }
 }
 
 impl Actor for Servers {
@@ -48,15 +73,17 @@ impl Actor for Servers {
 }
 
 impl Servers {
-    /// `admission` gives that of its one station, or of a port.
+    /// `admission` gives that of its one station, or of a port; and `stream` a random stream for a purpose.
     pub(super) fn new(
         network: &Network,
         parameters: &Parameters,
         segment: Segment,
         admission: impl Fn(StationId) -> Admission,
         tick: Option<Duration>,
-        observations: Stream,
+        stream: impl Fn(&str) -> Stream,
     ) -> Self {
+        let own_service =
+            |law| OwnService { times: Sampler::new(law), random: stream("service"), network: network.name.clone() };
         Self {
             segment,
             queue: TransmitQueue::new(network.discipline, false),
@@ -68,7 +95,10 @@ impl Servers {
             servers: parameters.servers as usize,
             busy: 0,
             tick,
-            observer: parameters.observer_rate.map(|rate| (Sampler::Exponential { mean: 1e12 / rate }, observations)),
+            observer: parameters
+                .observer_rate
+                .map(|rate| (Sampler::Exponential { mean: 1e12 / rate }, stream("observer"))),
+            own_service: method::service_time(network).map(own_service).map(Box::new),
         }
     }
 
@@ -112,7 +142,10 @@ impl Servers {
     }
 
     #[inline(always)]
-    fn serve(&self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
+    fn serve(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
+        if let Some(own) = &mut self.own_service {
+            return own.serve(frame, self.tick, cx);
+        }
         frame.emit_start(cx);
         cx.set_timer((cx.now() + frame.fragment.duration).on_tick(self.tick), phase::END, Message::Served(frame));
     }

@@ -3,6 +3,8 @@
 pub(super) mod delays;
 mod faults;
 mod networks;
+mod occupancy;
+mod stations;
 mod traffic;
 mod warnings;
 

@@ -2,11 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::delays::{FEWEST_FRAMES, FEWEST_LOSSES, in_seconds, percentiles, samples, shape, with_mean};
+use super::delays::{FEWEST_LOSSES, in_seconds, percentiles, samples, shape, with_mean};
 use super::{Assembler, Group, can_lose};
 use crate::kernel::Time;
 use crate::methods::method;
-use crate::model::StationId;
 use crate::model::spec::{Method, Network, QueueLimit};
 use crate::stats::demand::servers;
 use crate::stats::estimate::{Controlled, Ratio};
@@ -14,7 +13,7 @@ use crate::stats::importance::{RareLoss, rare_loss};
 use crate::stats::sample::Sample;
 use crate::stats::steadiness::{expected_work, has_replies, traffic_on};
 use crate::stats::track::NetworkRow;
-use crate::stats::{Delay, Drops, Estimate, Gain, NetworkResults, Observer, PriorityResults, StationResults};
+use crate::stats::{Delay, Drops, Estimate, Gain, NetworkResults, Observer, PriorityResults};
 
 impl<'a> Assembler<'a> {
     pub(super) fn networks(&mut self) -> BTreeMap<String, NetworkResults> {
@@ -48,6 +47,8 @@ impl<'a> Assembler<'a> {
             utilization: self.share(&self.parts(index, |row| (row.busy, row.duration)), &subject),
             in_system: self.backlog(index, |row| (row.held, row.duration), &subject),
             idle: self.share(&self.parts(index, |row| (row.idle, row.duration)), ""),
+            in_system_pmf: self.in_system_pmf(index),
+            waited: self.waited(index, network),
             loss: self.network_loss(index, network),
             sent: total.sent as u64,
             attempts: total.attempts as u64,
@@ -71,6 +72,7 @@ impl<'a> Assembler<'a> {
                 in_system: self.backlog(index, |row| (row.seen, row.looks), &subject),
                 idle: self.share(&self.parts(index, |row| (row.seen_idle, row.looks)), ""),
             }),
+            ring: self.ring(index, network),
             token_bus: (self.measured.networks[index].token_bus.as_ref())
                 .and_then(|sums| method::protocol(network)?.token_bus(self.topology, network, sums)),
             percentiles: percentiles(wait_s.count, &rankings),
@@ -193,24 +195,5 @@ impl<'a> Assembler<'a> {
             (priority, PriorityResults { wait_s, latency_s })
         };
         levels.into_iter().map(level).collect()
-    }
-
-    /// A station's few stretches are too few to test, so its network vouches for them.
-    fn station(&mut self, station: StationId, network_has_interval: bool) -> StationResults {
-        let track = &self.measured.stations[station.index()];
-        let total = track.total();
-        let enough = total.received >= FEWEST_FRAMES || self.estimator.method() == Method::Replications;
-        let wait = if network_has_interval && enough {
-            self.estimator.independent(&track.ratios(|row| (row.wait, row.received)))
-        } else {
-            Estimate::point(Ratio::from((total.wait, total.received)).value())
-        };
-        StationResults {
-            name: self.topology.station_name(station),
-            sent: total.sent as u64,
-            wait_s: in_seconds(wait),
-            max_queue: total.max_queue as u64,
-            bridge: self.topology.bridge_of(station).map(|bridge| self.model.bridges[bridge].name.clone()),
-        }
     }
 }

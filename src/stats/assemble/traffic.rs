@@ -21,11 +21,14 @@ impl Assembler<'_> {
             let subject = if model.traffic.len() > 1 { format!("traffic {}", traffic.name) } else { String::new() };
             let [wait_s, latency_s] = self.delays(&group, &subject);
             let addresses = self.measured.addresses.iter().find(|(traffic, _)| *traffic == index);
+            let burstiness = self.measured.burstiness.get(index).cloned().unwrap_or_default();
             let results = TrafficResults {
                 delivered: latency_s.count,
                 loss: self.loss_of(&group),
                 wait_s,
                 latency_s,
+                hurst: burstiness.hurst(),
+                dispersion: burstiness.dispersion,
                 addresses: addresses.map(|(_, addresses)| addresses.clone()).unwrap_or_default(),
                 ..self.requests(index as u32, traffic, &group)
             };

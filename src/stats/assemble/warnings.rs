@@ -6,7 +6,7 @@ use crate::stats::Precision;
 use crate::stats::demand::servers;
 use crate::stats::estimate::{Doubt, FEWEST_SLICES};
 use crate::stats::sample::Sample;
-use crate::stats::steadiness::{Trouble, has_replies, heavy_tail, saturates};
+use crate::stats::steadiness::{Trouble, has_replies, heavy_service, heavy_tail, saturates};
 
 /// A list or a kind of warning stops at so many, so that a large model stays legible.
 const MOST_LISTED: usize = 5;
@@ -60,7 +60,17 @@ impl Assembler<'_> {
                 traffic.name
             ))
         });
-        saturated.into_iter().chain(some_of(heavy, "kinds of traffic have heavy tails")).collect()
+        let servers = self.model.networks.iter().filter_map(|network| {
+            Some(format!(
+                "network {} has heavy-tailed service times (Pareto shape {}): means settle slowly, and intervals may \
+                 be too narrow",
+                network.name,
+                heavy_service(network)?
+            ))
+        });
+        let heavy =
+            [some_of(heavy, "kinds of traffic have heavy tails"), some_of(servers, "networks have heavy tails")];
+        saturated.into_iter().chain(heavy.concat()).collect()
     }
 
     fn missing_intervals(&self) -> Vec<String> {
@@ -139,6 +149,7 @@ impl Assembler<'_> {
     /// Finds the heavy tails that the model does not declare, as in recorded traffic.
     pub(super) fn note_outlier(&mut self, network: &Network, latencies: &Sample) {
         let declared = self.is_disturbed() || self.model.traffic.iter().any(|traffic| heavy_tail(traffic).is_some());
+        let declared = declared || heavy_service(network).is_some();
         // Backoff has a long tail of its own, but a bounded one.
         if latencies.count >= 1000 && latencies.weight_of_max() > 0.5 && !declared && !network.profile.contention {
             self.notes.push(format!(
@@ -175,7 +186,8 @@ fn explain(trouble: Trouble, network: &Network, has_intervals: bool, is_faulty: 
             )
         }
         Trouble::InfiniteMean { shape } => {
-            format!("the mean wait on network {name} is infinite, with sizes of Pareto shape {shape}, so {outcome}")
+            let draws = if heavy_service(network).is_some() { "service times" } else { "sizes" };
+            format!("the mean wait on network {name} is infinite, with {draws} of Pareto shape {shape}, so {outcome}")
         }
     }
 }

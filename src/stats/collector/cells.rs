@@ -54,8 +54,10 @@ impl Cell {
         Self { class, offered, received, row, delays, track, samples }
     }
 
+    /// A wait is whole picoseconds, so the lesser of it and 1 tells whether there was any.
     pub fn receive(&mut self, wait: f64, latency: f64, spare: &mut u32) {
         self.received += 1;
+        self.row.waited += if wait < 1.0 { wait } else { 1.0 };
         self.delays.record([wait, latency], spare);
     }
 

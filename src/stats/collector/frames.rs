@@ -21,10 +21,14 @@ pub struct Frame {
     pub bits: u64,
     /// Picoseconds, if it has a service time.
     pub service: f64,
+    /// Those that its present queue has drawn in their place.
+    pub drawn: f64,
     pub station: u32,
     /// The cells of its present hop and of its whole way: the same one if it crosses no bridge.
     pub hop: u32,
     pub way: u32,
+    /// On its present network.
+    pub priority: u8,
     /// Whether its present station has begun to send it.
     pub begun: bool,
 }

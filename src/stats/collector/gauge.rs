@@ -48,7 +48,14 @@ impl Gauge {
 
     /// The area and the time above zero since `last`, which moves up to now.
     pub fn advance(&self, last: &mut Reading, now: Time) -> (f64, f64) {
-        let before = std::mem::replace(last, self.read(now));
-        ((last.area - before.area) as f64, (last.above_zero - before.above_zero) as f64)
+        last.advance(self.read(now))
+    }
+}
+
+impl Reading {
+    /// Becomes a later reading, and gives the area and the time above zero in between.
+    pub fn advance(&mut self, later: Self) -> (f64, f64) {
+        let before = std::mem::replace(self, later);
+        ((later.area - before.area) as f64, (later.above_zero - before.above_zero) as f64)
     }
 }

@@ -8,6 +8,7 @@ use crate::model::StationId;
 use crate::model::fault::FaultKind;
 use crate::model::spec::QueueLimit;
 use crate::stats::demand::{Demand, servers};
+use crate::stats::hurst::Burstiness;
 use crate::stats::measured::{MeasuredCell, MeasuredNetwork, Measurements};
 use crate::stats::steadiness::{Evidence, find_trouble};
 use crate::stats::track::{Merge, NetworkRow, Track};
@@ -119,7 +120,12 @@ impl Collector {
         };
 
         networks.iter_mut().for_each(|network| renumber(&mut network.track, cut, 1));
+        for (network, meter) in networks.iter_mut().zip(&mut sums.networks) {
+            meter.in_system.cut(cut);
+            network.in_system = std::mem::take(&mut meter.in_system).total();
+        }
         let stretch = sums.stretch();
+        sums.details.levels.tracks().for_each(|track| renumber(track, cut, stretch));
         sums.station_tracks.iter_mut().for_each(|track| renumber(track, cut, stretch));
         let cells = sums.cells.all.into_iter().map(|mut cell| {
             renumber(&mut cell.track, cut, 1);
@@ -131,7 +137,21 @@ impl Collector {
         let warmed_up = self.warmup == Threshold::NEVER || now > self.warmup.time;
         let (slices, stations) = (slices - cut, sums.station_tracks);
         let faults = self.recoveries.measure(model, warmup.0);
-        Measurements { head, warmed_up, slices, networks, stations, cells, addresses: Vec::new(), faults }
+        let burstiness = self.arrivals.iter().map(|arrivals| Burstiness::of(arrivals.counts())).collect();
+        let (addresses, is_detailed, levels) = (Vec::new(), true, sums.details.levels);
+        Measurements {
+            head,
+            warmed_up,
+            slices,
+            networks,
+            stations,
+            cells,
+            addresses,
+            faults,
+            is_detailed,
+            levels,
+            burstiness,
+        }
     }
 
     /// The slices of an automatic warm-up. The rule sees only those before the first fault, which it
@@ -186,7 +206,7 @@ impl Collector {
                 demand: &demands[index],
             };
             let trouble = find_trouble(model, network, &evidence).map(|trouble| (trouble, 1));
-            MeasuredNetwork { track, series, trouble, token_bus: None }
+            MeasuredNetwork { track, series, trouble, token_bus: None, in_system: Default::default() }
         });
         measured.collect()
     }

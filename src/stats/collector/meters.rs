@@ -1,12 +1,17 @@
 //! The running sums of networks and stations.
 
+use std::num::NonZeroU32;
 use std::ops::Range;
 
 use super::control_frames::ControlFrames;
+use super::frames::Frame;
 use super::gauge::{Gauge, Reading};
+use super::occupancy::Occupancy;
+use super::rotation::Rotation;
 use crate::kernel::Time;
+use crate::methods::method;
 use crate::model::spec::Network;
-use crate::stats::track::{NetworkRow, StationRow, Track};
+use crate::stats::track::{Histogram, NetworkRow, StationRow, Track};
 
 /// The cells that a network remembers.
 pub const RECENT_CELLS: usize = 8;
@@ -23,6 +28,15 @@ impl Work {
         if bits == 0 { self.service += service() } else { self.bits += i128::from(bits) }
     }
 
+    /// A frame is offered. A queue that draws its service times counts their `mean`, until it has drawn this one.
+    #[inline(always)]
+    pub fn offer(&mut self, frame: &Frame, mean: Option<f64>) {
+        match mean {
+            Some(mean) => self.service += mean,
+            None => self.add(frame.bits, || frame.service),
+        }
+    }
+
     pub fn take_back(&mut self, bits: u64, service: f64) {
         self.bits -= i128::from(bits);
         self.service -= service;
@@ -35,7 +49,12 @@ pub struct NetworkMeter {
     pub has_servers: bool,
     pub head_in_service: bool,
     pub stations: Range<u32>,
-    pub held: Gauge,
+    /// Picoseconds, in a queue that draws its own service times.
+    pub mean_service: Option<f64>,
+    pub held: Occupancy,
+    /// The time at each number held, between the candidate warm-up cuts.
+    pub in_system: Track<Histogram>,
+    pub rotation: Option<Box<Rotation>>,
     pub senders: Gauge,
     /// When a frame last went back to wait, after a fragment or a pre-emption.
     pub last_return: Time,
@@ -61,7 +80,10 @@ impl NetworkMeter {
             has_servers: network.profile.has_servers(),
             head_in_service: network.profile.head_in_service,
             stations: network.first_station.0..network.station(network.station_count()).0,
-            held: Gauge::default(),
+            mean_service: method::service_time(network).map(|law| law.mean()),
+            held: Occupancy::default(),
+            in_system: Track::default(),
+            rotation: Rotation::of(network),
             senders: Gauge::default(),
             last_return: Time::ZERO,
             recent_cells: [(u64::MAX, 0); RECENT_CELLS],
@@ -91,9 +113,10 @@ impl NetworkMeter {
         let [own_work, forwarded_work, carried_work] = [&mut self.own, &mut self.forwarded, &mut self.carried]
             .map(std::mem::take)
             .map(|work| work.bits as f64 * self.ps_per_bit + work.service);
-        let (held, occupied) = self.held.advance(&mut self.readings[0], now);
+        let (held, occupied) = self.readings[0].advance(self.held.read(now));
         let (sending, anyone_sending) = self.senders.advance(&mut self.readings[1], now);
         let controlling = self.control_frames.take_busy(now, &self.senders);
+        let (laps, longest_lap) = self.rotation.as_mut().map_or((0.0, 0.0), |rotation| rotation.take(now));
         let row = NetworkRow {
             duration,
             generated,
@@ -105,6 +128,8 @@ impl NetworkMeter {
             busy: if self.has_servers { sending / self.servers } else { anyone_sending + controlling },
             held,
             idle: duration - occupied,
+            laps,
+            longest_lap,
             ..std::mem::take(&mut self.row)
         };
         self.track.add(slice, row);
@@ -124,9 +149,12 @@ pub struct StationMeter {
     /// A queue is longest just before it shrinks, so only then is this brought up to date. That
     /// keeps out a frame that is refused as soon as it has arrived.
     pub max_queue: u32,
+    /// Its place among the [`Details`](super::details::Details), from 1.
+    pub detail: Option<NonZeroU32>,
     pub sent: u64,
     pub received: u64,
     pub wait: f64,
+    pub wait_squares: f64,
 }
 
 impl StationMeter {
@@ -143,8 +171,9 @@ impl StationMeter {
 
     pub fn close(&mut self, head_in_service: bool) -> StationRow {
         self.note_queue(head_in_service);
-        let Self { max_queue, sent, received, wait, .. } = *self;
-        *self = Self { max_queue: 0, sent: 0, received: 0, wait: 0.0, ..*self };
-        StationRow { sent: sent as f64, received: received as f64, wait, max_queue: max_queue.into() }
+        let Self { max_queue, sent, received, wait, wait_squares, .. } = *self;
+        *self = Self { max_queue: 0, sent: 0, received: 0, wait: 0.0, wait_squares: 0.0, ..*self };
+        let (sent, received, max_queue) = (sent as f64, received as f64, max_queue.into());
+        StationRow { sent, received, wait, wait_squares, max_queue, ..StationRow::default() }
     }
 }

@@ -11,7 +11,7 @@ use crate::stats::measured::Class;
 impl Collector {
     pub(super) fn lose(&mut self, now: Time, number: u64, reason: DropReason, unsent: bool) {
         let Some(frame) = self.frames.get(number) else { return };
-        let Sums { stations, networks, ports, cells, .. } = &mut self.sums;
+        let Sums { stations, networks, ports, cells, details, .. } = &mut self.sums;
         let station = &mut stations[frame.station as usize];
         let network = &mut networks[station.network as usize];
         *match reason {
@@ -26,6 +26,7 @@ impl Collector {
             DropReason::Damaged => &mut network.row.damaged,
             DropReason::Off => &mut network.row.off,
         } += 1.0;
+        details.of(station).dropped += 1;
         // Faults come first within their instant, so such a frame found its station off.
         let is_refused = unsent && frame.joined == now && !frame.begun;
         let lost = if is_refused { Lost::OnArrival } else { reason.lost(unsent) };
@@ -33,6 +34,7 @@ impl Collector {
             Lost::OnArrival => station.queued = station.queued.saturating_sub(1),
             Lost::AtSender => station.leave_queue(network.head_in_service || frame.begun && now == network.last_return),
             // Its sender let go of it, and took it for a success.
+            Lost::AtReceiver if network.mean_service.is_some() => network.carried.take_back(0, frame.drawn),
             Lost::AtReceiver => network.carried.take_back(frame.bits, frame.service),
         }
         if lost != Lost::AtReceiver {

@@ -1,20 +1,25 @@
 //! Following the records of one run. This is on the path of every frame.
 
+mod arrivals;
 mod cells;
 mod control_frames;
 mod delays;
+mod details;
 mod frames;
 mod gauge;
 mod history;
 mod measure;
 mod meters;
 mod mishaps;
+mod occupancy;
 mod recoveries;
+mod rotation;
 mod sums;
 mod token_buses;
 
 use std::sync::Arc;
 
+use arrivals::Arrivals;
 use cells::Cells;
 use frames::{Frame, Frames};
 use gauge::{Gauge, Reading};
@@ -27,7 +32,7 @@ use token_buses::TokenBuses;
 use super::measured::Class;
 use super::warmup::Threshold;
 use super::{FrameCounts, WarmupRule};
-use crate::kernel::{Time, prefetch};
+use crate::kernel::{Duration, Time, prefetch, seldom};
 use crate::model::spec::Method;
 use crate::model::{StationId, Topology};
 use crate::records::drop_reason::Lost;
@@ -49,6 +54,8 @@ pub(crate) struct Collector {
     /// Whether slices are made of whole cycles, from one arrival at an empty system to the next.
     in_cycles: bool,
     last_arrival: Time,
+    /// By traffic.
+    arrivals: Vec<Arrivals>,
     history: History,
     recoveries: Recoveries,
     token_buses: TokenBuses,
@@ -83,6 +90,7 @@ impl Collector {
             frame_alarm: 0,
             in_cycles: model.run.method == Method::Regenerative,
             last_arrival: Time::ZERO,
+            arrivals: vec![Arrivals::default(); model.traffic.len()],
             history: History::new(model),
             recoveries: Recoveries::new(model),
             token_buses: TokenBuses::new(model),
@@ -130,15 +138,16 @@ impl Collector {
         match *record.event() {
             Event::Arrive { traffic, bits, service, priority, to, .. } => {
                 self.count_arrival(now);
+                self.arrivals[traffic as usize].count(now);
                 let service = if bits == 0 { service.as_ps_f64() } else { 0.0 };
                 let frame = Frame { number, joined: now, bits, service, station: station as u32, ..Frame::default() };
-                self.arrive(frame, traffic, priority, to);
+                self.arrive(Frame { priority, ..frame }, traffic, priority, to);
             }
-            Event::TxStart { .. } => self.start(now, station, number, record.fragment().unwrap_or(0)),
+            Event::TxStart { service, .. } => self.start(now, station, number, record.fragment().unwrap_or(0), service),
             Event::TxEnd { bits, more } => self.end(now, station, number, bits, more),
             Event::Deliver => self.receive(now, number, true),
             Event::Receive => self.receive(now, number, false),
-            Event::Forward { .. } => self.forward(now, station, number),
+            Event::Forward { priority, .. } => self.forward(now, station, number, priority),
             Event::Drop { reason, unsent } => self.lose(now, number, reason, unsent),
             Event::JamEnd | Event::AwaitHeader => {
                 let (station, network) = self.sums.at(station);
@@ -150,8 +159,9 @@ impl Collector {
             Event::Note { .. } | Event::State { .. } => {}
             Event::FaultStart { fault } => self.note_fault(fault, (now, record.seq()), true),
             Event::FaultEnd { fault } => self.note_fault(fault, (now, record.seq()), false),
-            Event::BitError { .. } | Event::Uncopied { .. } | Event::TokenLost | Event::StrayToken => {}
-            Event::SwitchOut | Event::SwitchIn | Event::Monitor { .. } => {}
+            Event::BitError { .. } | Event::Uncopied { .. } => {}
+            Event::TokenLost | Event::StrayToken | Event::Preempt { .. } => self.follow_token(record),
+            Event::SwitchOut | Event::SwitchIn | Event::Monitor { .. } => self.follow_token(record),
             Event::Request { traffic, .. } => self.sums.cells.of(Class::Requests { traffic }).offered += 1,
             Event::Answer { traffic, round_trip, .. } => {
                 let Sums { cells, spare_buckets, .. } = &mut self.sums;
@@ -164,6 +174,7 @@ impl Collector {
                 let row = &mut self.sums.at(station).1.row;
                 row.collisions += 1.0;
                 row.late_collisions += f64::from(late);
+                self.sums.details.of(&mut self.sums.stations[station]).collisions += 1;
             }
             Event::Observe { in_system } => {
                 let row = &mut self.sums.at(station).1.row;
@@ -171,9 +182,20 @@ impl Collector {
                 row.seen += in_system as f64;
                 row.seen_idle += f64::from(in_system == 0);
             }
-            Event::Defer | Event::Backoff { .. } | Event::HoldOff | Event::Preempt { .. } => {}
-            Event::TokenCapture(_) | Event::TokenRelease(_) => {}
+            Event::Defer | Event::Backoff { .. } | Event::HoldOff => {}
+            Event::TokenCapture(_) | Event::TokenRelease(_) => self.follow_token(record),
             Event::Reserve(_) | Event::PriorityRaise(_) | Event::PriorityLower(_) => {}
+        }
+    }
+
+    #[inline(always)]
+    fn follow_token(&mut self, record: &Record) {
+        let (now, station) = (record.time(), record.entity());
+        let Some(rotation) = &mut self.sums.at(station.index()).1.rotation else { return };
+        match *record.event() {
+            Event::TokenCapture(_) => rotation.capture(now, station),
+            Event::TokenRelease(_) => rotation.release(now),
+            event => rotation.observe(&self.topology, now, station, event),
         }
     }
 
@@ -273,7 +295,7 @@ impl Collector {
         let (from, network) = (station.network, &mut networks[station.network as usize]);
         station.queued += 1;
         network.held.rise(frame.joined);
-        network.own.add(frame.bits, || frame.service);
+        network.own.offer(&frame, network.mean_service);
         if !network.stations.contains(&to.0) {
             frame.hop = cells.number_of(Class::Leaving { traffic, network: from, priority });
             frame.way = cells.number_of(Class::Across { traffic, from, to: stations[to.index()].network });
@@ -286,20 +308,20 @@ impl Collector {
         self.frames.insert(frame);
     }
 
-    fn forward(&mut self, now: Time, index: usize, number: u64) {
+    fn forward(&mut self, now: Time, index: usize, number: u64, priority: u8) {
         let (station, network) = self.sums.at(index);
         let (Some(frame), Some(port)) = (self.frames.get(number), station.port) else { return };
         let age = frame.age + now.ps_since(frame.joined);
-        *frame = Frame { joined: now, age, station: index as u32, hop: port, begun: false, ..*frame };
+        *frame = Frame { joined: now, age, station: index as u32, hop: port, priority, begun: false, ..*frame };
         station.queued += 1;
         network.held.rise(now);
-        network.forwarded.add(frame.bits, || frame.service);
+        network.forwarded.offer(frame, network.mean_service);
         self.sums.cells.get(port).offered += 1;
         self.sums.ports[port as usize].0.rise(now);
     }
 
     #[inline(always)]
-    fn start(&mut self, now: Time, station: usize, number: u64, fragment: u32) {
+    fn start(&mut self, now: Time, station: usize, number: u64, fragment: u32, drawn: Duration) {
         let Some(frame) = self.frames.get(number) else { return };
         let (station, network) = self.sums.at(station);
         if !network.head_in_service {
@@ -309,6 +331,11 @@ impl Collector {
                 station.note_queue(if frame.begun { now == network.last_return } else { at_once });
             }
             station.queued = station.queued.saturating_sub(1);
+        }
+        if let Some(mean) = network.mean_service {
+            frame.drawn = drawn.as_ps_f64();
+            let offered = if station.port.is_some() { &mut network.forwarded } else { &mut network.own };
+            offered.service += frame.drawn - mean;
         }
         frame.begun = true;
         if fragment == 0 {
@@ -334,7 +361,11 @@ impl Collector {
         let network = &mut networks[station.network as usize];
         station.sent += 1;
         network.sent += 1;
-        network.carried.add(bits, || self.frames.get(number).map_or(0.0, |frame| frame.service));
+        if seldom(network.mean_service.is_some()) {
+            network.carried.service += self.frames.get(number).map_or(0.0, |frame| frame.drawn);
+        } else {
+            network.carried.add(bits, || self.frames.get(number).map_or(0.0, |frame| frame.service));
+        }
         if more {
             return self.go_back(now, index);
         }
@@ -349,11 +380,15 @@ impl Collector {
     #[inline(always)]
     fn receive(&mut self, now: Time, number: u64, delivered: bool) {
         let Some(frame) = self.frames.get(number) else { return };
-        let Sums { stations, cells, spare_buckets, .. } = &mut self.sums;
+        let Sums { stations, cells, spare_buckets, details, .. } = &mut self.sums;
         let (wait, latency) = (frame.wait, now.ps_since(frame.joined));
         let sender = &mut stations[frame.station as usize];
         sender.received += 1;
         sender.wait += wait;
+        sender.wait_squares += wait * wait;
+        if frame.priority != 0 {
+            details.receive(sender, frame.priority, wait);
+        }
         cells.get(frame.hop).receive(wait, latency, spare_buckets);
         if delivered {
             if frame.way != frame.hop {

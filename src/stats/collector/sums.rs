@@ -6,13 +6,14 @@
 //! stretches and histograms break there too.
 
 use super::cells::{Cell, Cells};
+use super::details::Details;
 use super::gauge::{Gauge, Reading};
 use super::meters::{NetworkMeter, StationMeter};
 use crate::kernel::Time;
-use crate::model::Model;
+use crate::model::{Model, StationId};
 use crate::stats::measured::Class;
 use crate::stats::sample::Grain;
-use crate::stats::track::{StationRow, Track};
+use crate::stats::track::{LevelTracks, StationRow, Track};
 
 /// The 5 of MSER-5.
 pub const FIRST_WIDTH: u64 = 5;
@@ -29,6 +30,7 @@ pub struct Sums {
     pub networks: Vec<NetworkMeter>,
     pub stations: Vec<StationMeter>,
     pub station_tracks: Vec<Track<StationRow>>,
+    pub details: Details,
     /// The bridges' ports come first.
     pub cells: Cells,
     /// The frames that each port holds, in the order of their cells.
@@ -55,6 +57,7 @@ impl Sums {
             networks: model.networks.iter().map(NetworkMeter::new).collect(),
             station_tracks: vec![Track::default(); stations.len()],
             stations,
+            details: Details::default(),
             cells: Cells::default(),
             ports: vec![Default::default(); 2 * model.bridges.len()],
             spare_buckets: BUSY_DELAYS,
@@ -103,7 +106,9 @@ impl Sums {
     pub fn restart(&mut self, now: Time, generated: u64) {
         self.close(now, generated);
         self.networks.iter_mut().for_each(|network| network.track = Track::default());
+        self.networks.iter_mut().for_each(|network| network.in_system = Track::default());
         self.station_tracks.fill_with(Track::default);
+        self.details.levels = LevelTracks::default();
         self.cells.all.iter_mut().for_each(|cell| *cell = Cell::new(cell.class));
         (self.width, self.slice) = (FIRST_WIDTH, 0);
     }
@@ -137,8 +142,9 @@ impl Sums {
 
     fn close_stations(&mut self) {
         let first = stretch_start(self.slice, self.stretch());
-        for (station, track) in self.stations.iter_mut().zip(&mut self.station_tracks) {
-            let row = station.close(self.networks[station.network as usize].head_in_service);
+        for (id, (station, track)) in (0..).zip(self.stations.iter_mut().zip(&mut self.station_tracks)) {
+            let mut row = station.close(self.networks[station.network as usize].head_in_service);
+            self.details.close((StationId(id), station), first, &mut row);
             if row != StationRow::default() {
                 track.add(first, row);
             }
@@ -149,6 +155,9 @@ impl Sums {
         let first = cut_before(self.slice);
         self.cells.all.iter_mut().for_each(|cell| cell.close_samples(first));
         self.spare_buckets = BUSY_DELAYS;
+        for network in &mut self.networks {
+            network.in_system.add(first, network.held.take_times(self.opened.0));
+        }
     }
 
     /// Merges slices while they are too many, and stations' stretches in any case.
@@ -161,10 +170,12 @@ impl Sums {
         for track in &mut self.station_tracks {
             track.regroup(|slice| stretch_start(slice >> halvings, stretch));
         }
+        self.details.levels.tracks().for_each(|track| track.regroup(|slice| stretch_start(slice >> halvings, stretch)));
         if halvings == 0 {
             return;
         }
         self.networks.iter_mut().for_each(|network| network.track.regroup(|slice| slice >> halvings));
+        self.networks.iter_mut().for_each(|network| network.in_system.regroup(|slice| slice >> halvings));
         for cell in &mut self.cells.all {
             cell.track.regroup(|slice| slice >> halvings);
             cell.samples.regroup(|slice| slice >> halvings);

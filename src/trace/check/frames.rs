@@ -113,7 +113,7 @@ impl RunState {
 
     /// Takes a `tx_start`, and gives the frame's number and how long it should last.
     pub fn start(&mut self, record: &Record) -> Option<(u64, Duration)> {
-        let Event::TxStart { attempt, wire_bits, to, broadcast, bytes } = *record.event() else { return None };
+        let Event::TxStart { attempt, wire_bits, to, broadcast, bytes, .. } = *record.event() else { return None };
         let (station, (number, frame)) = (record.entity(), self.held(record)?);
         if frame.stage != Stage::Served {
             let next = self.queue(station).next().unwrap_or(number);
