@@ -22,7 +22,7 @@ pub fn main(args: Args) -> Result<Outcome> {
     let model = args.model.load()?;
     let theory = Theory::of(&model);
     if args.json {
-        let all = serde_json::json!({ "format": 1, "model": model.name(), "values": theory.values, "unsolved": theory.unsolved });
+        let all = serde_json::json!({ "format": 1, "model": model.name(), "values": theory.values, "unsolved": theory.unsolved, "in_system_pmf": theory.in_system_pmf });
         console::print(format_args!("{all:#}\n"))?;
     } else {
         console::print(as_text(&theory))?;

@@ -18,6 +18,7 @@ pub(crate) mod law;
 pub(crate) mod offered;
 mod poisson;
 mod predictions;
+mod series;
 pub(crate) mod single_server;
 pub(crate) mod solution;
 
@@ -27,6 +28,7 @@ use std::collections::BTreeMap;
 pub(crate) use offered::{FULL_LOAD, is_periodic};
 pub use predictions::{Prediction, Scope, Theory, Unsolved};
 pub(crate) use predictions::{direction_name, priority_name};
+use series::Series;
 use solution::{Publisher, Solution};
 
 use crate::methods::method;
@@ -50,7 +52,9 @@ impl Theory {
         let mut theory = Self::default();
         let topology = LazyCell::new(|| Topology::new(model));
         let struck: BTreeMap<_, _> = model.faults.iter().rev().flat_map(|fault| networks_of(model, fault)).collect();
-        for (index, (network, classes)) in model.networks.iter().zip(offered::by_network(model)).enumerate() {
+        let mut offered = offered::by_network(model);
+        let mut series = Series::of(model, &mut offered);
+        for (index, (network, classes)) in model.networks.iter().zip(offered).enumerate() {
             let mut solution = match &classes {
                 Err(reason) => Solution::none(reason.clone()),
                 Ok(_) if struck.contains_key(&index) => {
@@ -61,13 +65,17 @@ impl Theory {
                 Ok(_) if network.profile.own_stations && !network.profile.keeps_rules => {
                     Solution::none("lansim has no formula for when its stations send".into())
                 }
-                Ok(classes) => method::of(network).theory(network, classes, &|| topology.along_cable(network)),
+                Ok(classes) => method::of(network)
+                    .theory(&series.as_fed(index, network), classes, &|| topology.along_cable(network)),
             };
             if let Some(protocol) = method::protocol(network).filter(|_| !network.profile.fallible) {
                 solution.extras.extend(protocol.figures(&topology, network));
             }
-            Publisher { theory: &mut theory, network, classes: &classes.unwrap_or_default() }.publish(solution);
+            let classes = &classes.unwrap_or_default();
+            series.note(index, network, classes, &mut solution);
+            Publisher { theory: &mut theory, network, classes }.publish(solution);
         }
+        series.publish(model, &mut theory);
         theory.values.sort_by(|a, b| order(a.scope, &a.name).cmp(&order(b.scope, &b.name)));
         theory
     }

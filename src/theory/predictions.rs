@@ -1,5 +1,7 @@
 //! What theory says of a model, as data.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 /// What theory says of a model's steady state, and where it says nothing.
@@ -10,6 +12,9 @@ pub struct Theory {
     pub values: Vec<Prediction>,
     /// The networks that lack one, and why.
     pub unsolved: Vec<Unsolved>,
+    /// By network: the exact share of time with 0, 1, 2… frames in the system. A long tail is left off.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub in_system_pmf: BTreeMap<String, Vec<f64>>,
 }
 
 /// One figure by formula, named as in a sweep's `results.csv`.

@@ -32,6 +32,8 @@ pub struct Waits {
     pub sending: Option<f64>,
     /// The share of time with no frame in the system.
     pub idle: Option<f64>,
+    /// The same with 0, 1, 2… frames; empty if unknown.
+    pub in_system_pmf: Vec<f64>,
     /// Further figures by the same formula.
     pub figures: Vec<(String, f64)>,
 }
@@ -106,6 +108,9 @@ impl Publisher<'_> {
         // Little's law.
         let in_system = total_rate(classes) * (1.0 - waits.loss) * (waits.mean + service);
         self.push(Scope::Network, name, "in_system", in_system, &waits.formula, true);
+        if !waits.in_system_pmf.is_empty() {
+            self.theory.in_system_pmf.insert(name.clone(), waits.in_system_pmf.clone());
+        }
         let mut figures = waits.figures.clone();
         if let Some(idle) = waits.idle {
             figures.push(("idle".into(), idle));

@@ -1,5 +1,6 @@
 //! Poisson arrivals at exponential servers: the birth-death and Erlang formulas.
 
+use super::occupancy;
 use crate::theory::law::square;
 
 /// A queue in its steady state.
@@ -9,6 +10,10 @@ pub struct Steady {
     pub loss: f64,
     /// The share of time with no frame in the system.
     pub idle: f64,
+    /// The share of the frames let in that must wait, if it is known.
+    pub waited: Option<f64>,
+    /// The share of time with 0, 1, 2… frames; empty if unknown.
+    pub in_system: Vec<f64>,
 }
 
 /// Erlang's loss formula, and the chance that M/M/c/c is empty, at this offered work.
@@ -43,7 +48,15 @@ pub fn birth_death(rate: f64, service: f64, servers: u32, places: Option<u64>) -
         }
     };
     let total = unqueued + queued;
-    Steady { wait: waiting / (rate * (total - last)), loss: last / total, idle: empty * unqueued / total }
+    let idle = empty * unqueued / total;
+    Steady {
+        wait: waiting / (rate * (total - last)),
+        loss: last / total,
+        idle,
+        // Each frame that joins the queue makes a step up to a state in which some wait.
+        waited: Some(queued / load / (total - last)),
+        in_system: occupancy::birth_death(idle, rate * service, servers, places),
+    }
 }
 
 /// Σ rᵏ and Σ k·rᵏ over k < n, and rⁿ, by doubling: closed forms lose their digits near r = 1.

@@ -1,6 +1,7 @@
 //! Which formula describes a queue.
 
 mod markov;
+mod occupancy;
 mod renewal;
 
 use markov::Steady;
@@ -49,7 +50,8 @@ impl System<'_> {
 
     /// With nothing left to chance, a queue repeats itself even at full load.
     fn require_stable(&self) -> Holds<()> {
-        let is_periodic = self.classes.iter().all(|class| is_periodic(class.traffic));
+        let is_periodic =
+            self.classes.iter().all(|class| is_periodic(class.traffic) && class.service.variance() == 0.0);
         if is_periodic && self.load() <= FULL_LOAD { Ok(()) } else { offered::require_stable(self.load()) }
     }
 
@@ -94,6 +96,8 @@ impl System<'_> {
             classes: if alike { vec![steady.wait; self.classes.len()] } else { Vec::new() },
             transit: Some(0.0),
             idle: Some(steady.idle),
+            in_system_pmf: steady.in_system.clone(),
+            figures: steady.waited.map(|share| ("waited".to_owned(), share)).into_iter().collect(),
             ..Waits::default()
         }
     }
@@ -132,7 +136,14 @@ impl System<'_> {
         let classes = single_server_waits(self.classes, &times, self.discipline)?;
         let batches = if single_frames { "" } else { " with batches" };
         let name = if self.discipline == Discipline::Priority { "priorities, Cobham" } else { "Pollaczek-Khinchine" };
-        let steady = Steady { wait: mean_wait(self.classes, &classes), loss: 0.0, idle: 1.0 - self.load() };
+        let is_blind = self.discipline != Discipline::Priority || self.shared_service().is_some();
+        let steady = Steady {
+            wait: mean_wait(self.classes, &classes),
+            loss: 0.0,
+            idle: 1.0 - self.load(),
+            waited: single_frames.then(|| self.load()),
+            in_system: if single_frames && is_blind { occupancy::general_service(self.classes) } else { Vec::new() },
+        };
         Ok(Waits { classes, ..self.waits_of(format!("{}{batches}, {name}", self.notation("M")), &steady) })
     }
 
@@ -156,7 +167,10 @@ impl System<'_> {
         // With no waiting place, at full load, a picosecond's rounding could lose every other frame.
         let most = if self.places == Some(0) { 2.0 - FULL_LOAD } else { FULL_LOAD };
         if gap.only_value().is_some() && class.service.only_value().is_some() && self.load() <= most {
-            let steady = Steady { wait: 0.0, loss: 0.0, idle: (1.0 - class.load()).max(0.0) };
+            // The number in system keeps to the two whole numbers about its mean.
+            let near = |frames: u32| (1.0 - (class.load() - f64::from(frames)).abs()).max(0.0);
+            let in_system = occupancy::listed((0..=self.servers).map(near), false);
+            let steady = Steady { wait: 0.0, loss: 0.0, idle: near(0), waited: Some(0.0), in_system };
             return Ok(self.waits_of(self.notation("D"), &steady));
         }
         let not_markov = || class.fails("has neither Poisson arrivals nor exponential service");
@@ -170,7 +184,11 @@ impl System<'_> {
         }
         let chance = renewal::chance_of_waiting(gap, service);
         let latency = service / (1.0 - chance);
-        let mut waits = self.waits_of(formula, &Steady { wait: chance * latency, loss: 0.0, idle: 1.0 - self.load() });
+        let (idle, busy) = (1.0 - self.load(), self.load() * (1.0 - chance));
+        let busy = std::iter::successors(Some(busy), |share| Some(share * chance));
+        let in_system = occupancy::listed([idle].into_iter().chain(busy), false);
+        let steady = Steady { wait: chance * latency, loss: 0.0, idle, waited: Some(chance), in_system };
+        let mut waits = self.waits_of(formula, &steady);
         if self.discipline == Discipline::Fifo {
             self.add_percentiles(&mut waits, chance, latency);
         }

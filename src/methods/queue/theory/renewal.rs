@@ -1,6 +1,7 @@
 //! One server, with only the arrivals or only the service memoryless: embedded Markov chains.
 
 use super::markov::Steady;
+use super::occupancy::listed;
 use crate::theory::law::{Counts, Law};
 
 /// The chains take time in the square of the buffer.
@@ -27,7 +28,11 @@ pub fn finite_gm1(gap: &Law, service: f64, capacity: usize) -> Steady {
     found.reverse();
     let admitted: f64 = found[..capacity].iter().sum();
     let ahead: f64 = found[..capacity].iter().enumerate().map(|(ahead, chance)| ahead as f64 * chance).sum();
-    Steady { wait: service * ahead / admitted, loss: found[capacity], idle: 1.0 - admitted * service / gap.mean() }
+    let (load, idle) = (service / gap.mean(), 1.0 - admitted * service / gap.mean());
+    // Each level is left downwards as often as arrivals reach it.
+    let in_system = listed([idle].into_iter().chain(found[..capacity].iter().map(|chance| load * chance)), true);
+    let waited = Some(1.0 - found[0] / admitted);
+    Steady { wait: service * ahead / admitted, loss: found[capacity], idle, waited, in_system }
 }
 
 /// M/G/1 that holds `capacity` frames, from the number that a departure leaves.
@@ -39,7 +44,9 @@ pub fn finite_mg1(rate: f64, service: &Law, capacity: usize) -> Steady {
     let lost: f64 = left.iter().enumerate().map(|(present, chance)| chance * lost_from(present.max(1))).sum();
     let behind: f64 = left.iter().enumerate().map(|(present, chance)| present as f64 * chance).sum();
     let latency = (behind + capacity as f64 * lost) / rate;
-    Steady { wait: (latency - service.mean()).max(0.0), loss: lost / (1.0 + lost), idle: left[0] / (1.0 + lost) }
+    let in_system = listed(left.iter().chain([&lost]).map(|chance| chance / (1.0 + lost)), true);
+    let (wait, waited) = ((latency - service.mean()).max(0.0), Some(1.0 - left[0]));
+    Steady { wait, loss: lost / (1.0 + lost), idle: left[0] / (1.0 + lost), waited, in_system }
 }
 
 /// The steady state of a chain that goes from n to max(n, 1) − 1 + N, within so many states.
