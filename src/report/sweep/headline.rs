@@ -10,7 +10,7 @@ use crate::run::sweep::{Gain, Identity, Outcome, Samples, takes_names};
 use crate::stats::{Figure, Stability};
 use crate::theory::Scope;
 
-const METRICS: [&str; 16] = [
+const METRICS: [&str; 18] = [
     "offered_load",
     "throughput",
     "utilization",
@@ -27,6 +27,8 @@ const METRICS: [&str; 16] = [
     "retransmissions",
     "round_trip_s",
     "recovery_s",
+    "waited",
+    "rotation_s",
 ];
 
 type Key = (Scope, String, &'static str);

@@ -5,6 +5,7 @@ pub(crate) mod format;
 pub(crate) mod forwarded;
 mod heading;
 mod networks;
+pub(crate) mod occupancy;
 mod paths;
 mod section;
 mod studies;
@@ -31,6 +32,8 @@ pub fn render(results: &Results, options: Options) -> String {
         heading::heading(&report),
         networks::loads(&report),
         networks::delays(&report),
+        occupancy::in_system(&report),
+        occupancy::rings(&report),
         networks::collisions(&report),
         networks::drops(&report),
         token_buses::tables(&report),
@@ -40,6 +43,7 @@ pub fn render(results: &Results, options: Options) -> String {
         paths::bridges(&report),
         paths::flows(&report),
         paths::traffic(&report),
+        occupancy::burstiness(&report),
         paths::requests(&report),
         paths::addresses(&report),
         networks::stations(&report),

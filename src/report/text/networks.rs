@@ -113,19 +113,35 @@ pub fn priorities(report: &Report) -> String {
 }
 
 pub fn stations(report: &Report) -> String {
-    if report.options.stations { every_station(report) } else { station_summary(report) }
+    if report.options.stations { every_station(report) + &station_priorities(report) } else { station_summary(report) }
 }
 
 fn every_station(report: &Report) -> String {
-    let table = report.table(&["station", "port of", "sent", "mean wait", "max queue"]).left([0, 1]);
-    let stations = report.results.networks.values().flat_map(|network| &network.stations);
-    report.section(table, stations, ("slowest", |station| station.wait_s.mean), |station| {
+    let headings = ["station", "port of", "sent", "mean wait", "max queue", "wait's stddev", "collisions", "dropped"];
+    let stations =
+        report.results.networks.values().flat_map(|network| network.stations.iter().map(move |it| (network, it)));
+    let table = report.table(&headings).left([0, 1]);
+    report.section(table, stations, ("slowest", |(_, station)| station.wait_s.mean), |(network, station)| {
+        let of_any = |count: Option<u64>, all: u64| count.filter(|_| all > 0).map(format::count).unwrap_or_default();
         Row::new(Scope::Station, &station.name, &station.name)
             .text(station.bridge.clone().unwrap_or_default())
             .count(station.sent)
             .figure("wait_s", station.wait_s)
             .count(station.max_queue)
+            .value("wait_s_stddev", station.wait_stddev_s)
+            .text(of_any(station.collisions, network.collisions))
+            .text(of_any(station.dropped, network.dropped.total()))
     })
+}
+
+fn station_priorities(report: &Report) -> String {
+    let levels = report.results.networks.values().flat_map(NetworkResults::station_levels);
+    let table = report.table(&["station", "priority", "mean wait"]);
+    let text = report.section(table, levels, ("slowest", |(_, level)| level.wait_s.mean), |(name, level)| {
+        let row = Row::new(Scope::Station, priority_name(name, level.priority), name);
+        row.text(level.priority.to_string()).figure("wait_s", level.wait_s)
+    });
+    if text.is_empty() { text } else { format!("\n{text}") }
 }
 
 fn station_summary(report: &Report) -> String {

@@ -24,18 +24,29 @@ pub struct Report<'a> {
 pub struct Row {
     scope: Scope,
     name: String,
-    /// Each cell's text, and the metric that it shows.
-    cells: Vec<(String, &'static str)>,
+    /// Each cell's text, and what stands under it.
+    cells: Vec<(String, Under)>,
+}
+
+enum Under {
+    /// Theory's value of this metric, if it has one.
+    Metric(&'static str),
+    Text(String),
 }
 
 impl Row {
     /// `name` is theory's, and `label` the reader's.
     pub fn new(scope: Scope, name: impl Into<String>, label: impl Into<String>) -> Self {
-        Self { scope, name: name.into(), cells: vec![(label.into(), "")] }
+        Self { scope, name: name.into(), cells: vec![(label.into(), Under::Text(String::new()))] }
     }
 
-    pub fn text(mut self, text: impl Into<String>) -> Self {
-        self.cells.push((text.into(), ""));
+    pub fn text(self, text: impl Into<String>) -> Self {
+        self.beside(text.into(), String::new())
+    }
+
+    /// For a figure whose theory is no single prediction.
+    pub fn beside(mut self, text: String, theory: String) -> Self {
+        self.cells.push((text, Under::Text(theory)));
         self
     }
 
@@ -44,7 +55,7 @@ impl Row {
     }
 
     pub fn figure(mut self, metric: &'static str, estimate: Estimate) -> Self {
-        self.cells.push((show(metric, estimate), metric));
+        self.cells.push((show(metric, estimate), Under::Metric(metric)));
         self
     }
 
@@ -86,7 +97,11 @@ impl<'a> Report<'a> {
             items.truncate(MOST_ROWS);
         }
         for Row { scope, name, cells } in items.into_iter().map(row) {
-            let mut theory: Vec<_> = cells.iter().map(|(_, metric)| self.predicted(scope, &name, metric)).collect();
+            let under = |(_, under): &(String, Under)| match under {
+                Under::Metric(metric) => self.predicted(scope, &name, metric),
+                Under::Text(text) => text.clone(),
+            };
+            let mut theory: Vec<_> = cells.iter().map(under).collect();
             table.row(cells.into_iter().map(|(text, _)| text));
             if theory.iter().any(|cell| !cell.is_empty()) {
                 theory[0] = "  theory".to_owned();

@@ -2,6 +2,7 @@
 
 mod faults;
 mod map;
+mod occupancy;
 mod plots;
 mod tables;
 mod token_buses;
@@ -24,6 +25,7 @@ pub(crate) fn run_page(model: &Model, results: &Results, source: &str) -> Result
         (token_buses::section(results))
         (faults::section(model, results)?)
         (plots::sections(results)?)
+        (occupancy::sections(results)?)
         (page::reproduce(&format!("lansim run model.toml --seed {}{stability}", results.seed), source))
     };
     Ok(page::report(&results.model, "run", &facts(results), sections))

@@ -34,7 +34,7 @@ pub fn sections(results: &Results) -> Result<Markup> {
     })
 }
 
-fn fullest(results: &Results) -> Vec<Named<'_>> {
+pub(super) fn fullest(results: &Results) -> Vec<Named<'_>> {
     let mut networks: Vec<_> = results.networks.iter().collect();
     let held = |(_, network): &Named| network.in_system.mean.unwrap_or(0.0);
     networks.sort_by(|one, other| held(other).total_cmp(&held(one)));
@@ -43,7 +43,12 @@ fn fullest(results: &Results) -> Vec<Named<'_>> {
     networks
 }
 
-fn section(id: &str, title: &str, note: &str, plots: impl IntoIterator<Item = (Plot, String)>) -> Result<Markup> {
+pub(super) fn section(
+    id: &str,
+    title: &str,
+    note: &str,
+    plots: impl IntoIterator<Item = (Plot, String)>,
+) -> Result<Markup> {
     let plots: Vec<_> = plots.into_iter().filter(|(plot, _)| !plot.is_empty()).collect();
     Ok(html! {
         @if !plots.is_empty() {

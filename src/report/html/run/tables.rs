@@ -8,7 +8,8 @@ use crate::Results;
 use crate::report::html::page::{cell, cell_with_theory, table};
 use crate::report::text::format::{count, estimate, number, optional, time, time_estimate};
 use crate::report::text::forwarded;
-use crate::stats::{Delay, Estimate};
+use crate::report::text::occupancy::{RING_HEADINGS, rings_of};
+use crate::stats::{Delay, Estimate, NetworkResults};
 use crate::theory::{Prediction, Scope, direction_name, priority_name};
 
 /// Theory by scope, name and metric.
@@ -72,12 +73,14 @@ pub fn sections(results: &Results) -> Markup {
             (networks(results, formulas))
             @if let Some(note) = forwarded::note(results) { p.muted { small { "Note: " (note) "." } } }
             (theory_notes(results))
+            (rings(results, formulas))
             (collisions(results, formulas))
             (priorities(results, formulas))
             (bridges(results, formulas))
             @if results.networks.len() > 1 { (flows(results, formulas)) }
             @if results.traffic.len() > 1 { (traffic(results, formulas)) }
             (requests(results, formulas))
+            (stations(results, formulas))
         }
     }
 }
@@ -97,10 +100,58 @@ fn networks(results: &Results, formulas: &Formulas) -> Markup {
             .number("utilization", network.utilization)
             .number("in_system", network.in_system)
             .number("loss", network.loss)
+            .number("waited", network.waited)
     });
-    let headings =
-        ["network", "wait", "latency", "p99 latency", "offered", "throughput", "utilization", "in system", "loss"];
+    let headings = [
+        "network",
+        "wait",
+        "latency",
+        "p99 latency",
+        "offered",
+        "throughput",
+        "utilization",
+        "in system",
+        "loss",
+        "waited",
+    ];
     titled("Networks", &headings, 1, rows)
+}
+
+fn rings(results: &Results, formulas: &Formulas) -> Markup {
+    let rows = rings_of(results).map(|(name, ring)| {
+        formulas
+            .row(Scope::Network, name.clone(), &[name, &time(ring.latency_s), &number(ring.latency_bits)])
+            .figure("rotation_s", &time_estimate(ring.rotation_s), time)
+            .figure("rotation_s_max", &optional(ring.max_rotation_s, time), time)
+    });
+    titled("Rings", &RING_HEADINGS, 1, rows)
+}
+
+/// They are many, so they start folded. A lone station's figures are its network's.
+fn stations(results: &Results, formulas: &Formulas) -> Markup {
+    let networks = || results.networks.values().filter(|network| network.stations.len() > 1);
+    let stations: Vec<_> = networks().flat_map(|network| &network.stations).collect();
+    let rows = stations.iter().map(|station| {
+        let counts = [station.collisions, station.dropped].map(|it| it.map(count).unwrap_or_default());
+        let row = formulas.row(Scope::Station, station.name.clone(), &[&station.name, &count(station.sent)]);
+        let row = row.figure("wait_s", &time_estimate(station.wait_s), time);
+        let row = row.figure("wait_s_stddev", &optional(station.wait_stddev_s, time), time).count(station.max_queue);
+        row.cells.into_iter().chain(counts.map(cell)).collect()
+    });
+    let levels: Vec<_> = networks().flat_map(NetworkResults::station_levels).collect();
+    let level_rows = levels
+        .iter()
+        .map(|(name, level)| vec![cell(name), cell(level.priority.to_string()), cell(time_estimate(level.wait_s))]);
+    let headings = ["station", "sent", "wait", "its stddev", "longest queue", "collisions", "dropped"];
+    html! {
+        @if !stations.is_empty() {
+            details {
+                summary { "Stations" }
+                (table(&headings, 1, rows, "lansim run --json"))
+                @if !levels.is_empty() { (table(&["station", "priority", "wait"], 2, level_rows, "lansim run --json")) }
+            }
+        }
+    }
 }
 
 fn theory_notes(results: &Results) -> Markup {

@@ -28,7 +28,7 @@ const fn measure(scope: Scope, metric: &'static str, [title, file, axis, unit]: 
     Measure { scope, metric, title, file, axis, unit }
 }
 
-const MEASURES: [Measure; 15] = [
+const MEASURES: [Measure; 17] = [
     measure(Scope::Fault, "recovery_s", ["Recovery time", "recovery", "Recovery time", "s"]),
     measure(Scope::Network, "wait_s", ["Wait", "wait", "Mean wait", "s"]),
     measure(Scope::Network, "latency_s", ["Latency", "latency", "Mean latency", "s"]),
@@ -37,6 +37,8 @@ const MEASURES: [Measure; 15] = [
     measure(Scope::Network, "in_system", ["Number in system", "in_system", "Mean number in system", "frames"]),
     measure(Scope::Network, "loss", ["Loss", "loss", "Loss", "share of frames"]),
     measure(Scope::Network, "collisions_per_frame", ["Collisions", "collisions", "Collisions", "per frame"]),
+    measure(Scope::Network, "waited", ["Frames that wait", "waited", "Waited", "share of frames"]),
+    measure(Scope::Network, "rotation_s", ["Token rotation", "rotation", "Mean rotation time", "s"]),
     measure(Scope::Priority, "wait_s", ["Wait by priority", "priority_wait", "Mean wait", "s"]),
     measure(Scope::Traffic, "latency_s", ["Latency by traffic", "traffic_latency", "Mean latency", "s"]),
     measure(Scope::Traffic, "round_trip_s", ["Round trip", "round_trip", "Mean round trip", "s"]),
