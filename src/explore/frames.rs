@@ -179,6 +179,9 @@ impl Sender {
 
     /// Whether its frames may come at any time, however close together.
     pub fn is_free(&self) -> bool {
-        matches!(self.gaps, Sampler::Exponential { .. })
+        match &self.gaps {
+            Sampler::Continuous(law) => law.bounds().is_none(),
+            gaps => matches!(gaps, Sampler::Exponential { .. }),
+        }
     }
 }

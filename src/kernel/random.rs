@@ -69,6 +69,11 @@ impl Stream {
         Self { generator: Xoshiro256PlusPlus::seed_from_u64(self.generator.next_u64()), twin: self.twin }
     }
 
+    /// Whether its run is one of an antithetic pair, whose draws must keep in step.
+    pub(crate) fn is_twin(&self) -> bool {
+        self.twin.is_some()
+    }
+
     /// A uniform draw strictly between 0 and 1.
     #[inline]
     pub fn unit(&mut self) -> f64 {

@@ -1,5 +1,9 @@
 //! Distributions of sizes and times.
 
+use std::sync::Arc;
+
+use super::continuous::Continuous;
+
 /// A distribution of whole bits or of whole picoseconds.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Distribution {
@@ -17,6 +21,8 @@ pub enum Distribution {
         mean: f64,
         shape: f64,
     },
+    /// Rounded.
+    Continuous(Arc<Continuous>),
     /// Values with their masses, which add up to 1.
     Pmf(Vec<(u128, f64)>),
     /// Not empty. Its source ends with it.
@@ -30,6 +36,7 @@ impl Distribution {
             Self::Constant(value) => *value as f64,
             Self::Exponential { mean } | Self::Pareto { mean, .. } => *mean,
             Self::Uniform { low, high } => (low + high) as f64 / 2.0,
+            Self::Continuous(law) => law.mean(),
             Self::Pmf(masses) => masses.iter().map(|(value, mass)| *value as f64 * mass).sum(),
             Self::Sequence(values) => values.iter().map(|value| *value as f64).sum::<f64>() / values.len() as f64,
         }
@@ -41,6 +48,7 @@ impl Distribution {
             Self::Constant(value) | Self::Uniform { high: value, .. } => Some(*value),
             Self::Pmf(masses) => masses.iter().map(|(value, _)| *value).max(),
             Self::Sequence(values) => values.iter().copied().max(),
+            Self::Continuous(law) => law.bounds().map(|(_, high)| high as u128),
             Self::Exponential { .. } | Self::Pareto { .. } => None,
         }
     }
@@ -59,6 +67,7 @@ impl Distribution {
         match self {
             Self::Constant(least) | Self::Uniform { low: least, .. } => *least,
             Self::Exponential { .. } => 0,
+            Self::Continuous(law) => law.bounds().map_or(0, |(low, _)| low as u128),
             Self::Pareto { mean, shape } => (mean * (shape - 1.0) / shape) as u128,
             Self::Pmf(masses) => masses.iter().map(|(value, _)| *value).min().unwrap_or(0),
             Self::Sequence(values) => values.iter().copied().min().unwrap_or(0),

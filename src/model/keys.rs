@@ -9,8 +9,8 @@ pub const METHODS: &[&str] =
     &["batch-means", "overlapping-batch-means", "spaced-samples", "regenerative", "spectral", "replications"];
 pub const DISCIPLINES: &[&str] = &["priority", "fifo", "lifo"];
 pub const OVERSIZES: &[&str] = &["fragment", "drop"];
-pub const ARRIVALS: &[&str] = &["poisson", "constant", "pareto(SHAPE)", "bernoulli(SLOT)"];
-pub const BATCHES: &[&str] = &["geometric(MEAN)", "uniform(LOW, HIGH)"];
+pub const ARRIVALS: &[&str] = &["poisson", "constant", "pareto(SHAPE)", "bernoulli(SLOT)", "on-off(ON, OFF, SHAPE)"];
+pub const BATCHES: &[&str] = &["constant(FRAMES)", "geometric(MEAN)", "uniform(LOW, HIGH)"];
 
 pub const TOP_LEVEL: &[&str] =
     &["name", "run", "network", "bridge", "route", "traffic", "fault", "require", "explore", "sweep"];
@@ -36,6 +36,8 @@ pub enum Form {
     FlagOr(&'static [&'static str]),
     Text,
     Choice(&'static [&'static str]),
+    /// A whole number, or one of these.
+    WholeOr(&'static [&'static str]),
     /// A list, or one item alone.
     List,
     /// Any one value for all stations, or a list with one for each.
@@ -178,7 +180,7 @@ pub const TRAFFIC: &[Key] = &[
     key("columns", Table(COLUMNS), r#"{ time = 2, size = "data_len" }"#, "Which column of the file is which, by heading or by number from 1."),
     key("units", Table(UNITS), r#"{ time = "us", size = "B" }"#, "The units of the file's cells that have none."),
     key("arrivals", Choice(ARRIVALS), r#""pareto(1.5)""#, "The arrival process, with load or per_second.").or("poisson"),
-    key("batch", Choice(BATCHES), r#""geometric(4)""#, "Frames in each arrival.").optional(),
+    key("batch", Form::WholeOr(BATCHES), r#""geometric(4)""#, "Frames in each arrival.").optional(),
     key("size", Text, r#""exponential(1000 bit)""#, "The distribution of frame sizes."),
     key("service_time", Text, r#""exponential(1 s)""#, "For queues: the distribution of service times."),
     key("priority", Whole, "1", "Higher goes first.").or("0"),
@@ -286,6 +288,8 @@ const ALIASES: &[(&[&str], &str)] = &[
     (&["fcfs"], "fifo"),
     (&["lcfs"], "lifo"),
     (&["exp"], "exponential"),
+    (&["hyperexp"], "hyperexponential"),
+    (&["gaussian"], "normal"),
     (&["const", "deterministic", "fixed"], "constant"),
 ];
 

@@ -30,6 +30,8 @@ pub const NAME_LENGTH: usize = 200;
 pub const MODEL_BYTES: u64 = 32_000_000;
 /// The least probability of p-persistence. Each refusal to send costs an event and no record.
 pub const LEAST_PERSISTENCE: f64 = 1e-6;
+/// The shortest spells of an on-off source from one arrival to the next. Each costs a draw and makes no record.
+pub const SPELLS_PER_ARRIVAL: f64 = 10_000.0;
 /// Bytes in one row of a traffic table.
 pub const ROW_BYTES: usize = 1_000_000;
 /// Bytes in one packet or block of a capture.

@@ -27,6 +27,7 @@ mod axis;
 pub mod builder;
 pub(crate) mod catalog;
 pub(crate) mod contents;
+pub(crate) mod continuous;
 mod distribution;
 mod draft;
 mod encoding;

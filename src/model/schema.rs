@@ -55,13 +55,15 @@ fn section(keys: &[Key], required: &[&str]) -> Json {
 
 fn property(key: &Key) -> Json {
     let value = |text| Node::from_setting(text, &Origin::Unknown).to_json();
+    let choice = |choices: &[&str]| one_of(&choices.iter().copied().map(keys::with_aliases).collect::<Vec<_>>());
     let mut shape = match key.form {
         Form::Whole => json!({ "type": "integer", "minimum": 0 }),
         Form::Number => json!({ "type": ["number", "string"] }),
         Form::Flag => json!({ "type": "boolean" }),
         Form::FlagOr(words) => json!({ "anyOf": [{ "type": "boolean" }, { "enum": words }] }),
         Form::Text => json!({ "type": "string" }),
-        Form::Choice(choices) => one_of(&choices.iter().copied().map(keys::with_aliases).collect::<Vec<_>>()),
+        Form::Choice(choices) => choice(choices),
+        Form::WholeOr(choices) => json!({ "anyOf": [{ "type": "integer", "minimum": 0 }, choice(choices)] }),
         Form::List => json!({ "type": ["array", "string", "integer"], "items": { "type": ["string", "integer"] } }),
         Form::Each => {
             json!({ "type": ["array", "string", "number", "boolean"], "items": { "type": ["string", "number", "boolean"] } })

@@ -391,6 +391,28 @@ pub enum Arrivals {
     Bernoulli {
         slot: Duration,
     },
+    OnOff(Spells),
+}
+
+/// The Pareto spells for which a source is on and off.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Spells {
+    /// Mean picoseconds.
+    pub on: f64,
+    pub off: f64,
+    /// Over 1.
+    pub shape: f64,
+}
+
+impl Spells {
+    pub fn share_on(self) -> f64 {
+        self.on / (self.on + self.off)
+    }
+
+    /// The mean arrivals in one spell on, at so many a second in the long run.
+    pub fn arrivals_in_one(self, per_second: f64) -> f64 {
+        per_second * (self.on + self.off) / 1e12
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -14,6 +14,7 @@ pub(crate) mod frame;
 pub(crate) mod host;
 pub(crate) mod medium;
 pub(crate) mod message;
+mod on_off;
 pub(crate) mod own_messages;
 pub(crate) mod role;
 pub(crate) mod routing;

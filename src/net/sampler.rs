@@ -2,8 +2,11 @@
 
 use std::sync::Arc;
 
+use super::on_off::OnOff;
 use crate::kernel::Stream;
 use crate::model::Distribution;
+use crate::model::continuous::Continuous;
+use crate::model::spec::Spells;
 
 /// Floats from here to twice as much are the whole numbers, so adding it rounds.
 const WHOLE: f64 = (1_u64 << 52) as f64;
@@ -23,6 +26,8 @@ pub(crate) enum Sampler {
         least: f64,
         inverse_shape: f64,
     },
+    Continuous(Arc<Continuous>),
+    OnOff(Box<OnOff>),
     /// `step` times the number of tries up to the first success.
     Geometric {
         step: u128,
@@ -50,6 +55,7 @@ impl Sampler {
             Distribution::Pareto { mean, shape } => {
                 Self::Pareto { least: mean * (shape - 1.0) / shape, inverse_shape: 1.0 / shape }
             }
+            Distribution::Continuous(law) => Self::Continuous(Arc::clone(law)),
             Distribution::Pmf(masses) => {
                 let cumulative = masses.iter().filter(|(_, mass)| *mass > 0.0).scan(0.0, |sum, (value, mass)| {
                     *sum += mass;
@@ -64,6 +70,10 @@ impl Sampler {
     /// `step` times a geometric number on 1, 2, 3… with this chance of success.
     pub fn geometric(step: u128, chance: f64) -> Self {
         if chance >= 1.0 { Self::Constant(step) } else { Self::Geometric { step, scale: -1.0 / libm::log1p(-chance) } }
+    }
+
+    pub fn on_off(spells: Spells, mean_gap: f64) -> Self {
+        Self::OnOff(Box::new(OnOff::new(spells, mean_gap)))
     }
 
     /// About the mean of a few hundred draws, if they vary smoothly and by so much at least. That
@@ -85,6 +95,8 @@ impl Sampler {
             Self::Constant(least) | Self::Uniform { low: least, .. } | Self::Geometric { step: least, .. } => *least,
             Self::Exponential { .. } => 0,
             Self::Pareto { least, .. } => *least as u128,
+            Self::Continuous(law) => law.bounds().map_or(0, |(low, _)| low as u128),
+            Self::OnOff(source) => source.step,
             Self::Whole { low, .. } => (*low).into(),
             Self::Table(table) => table.iter().map(|(value, _)| *value).min().unwrap_or(0),
             Self::Sequence { values, .. } => values.iter().copied().min().unwrap_or(0),
@@ -111,6 +123,8 @@ impl Sampler {
             Self::Constant(_) | Self::Exponential { .. } => return self.draw(random, |value| value),
             Self::Uniform { low, width } => *low + nearest(*width * random.unit()),
             Self::Pareto { least, inverse_shape } => nearest(*least * libm::exp(random.exponential() * *inverse_shape)),
+            Self::Continuous(law) => nearest(law.draw(random)),
+            Self::OnOff(source) => source.next_gap(random),
             Self::Geometric { step, scale } => {
                 step.saturating_mul(u128::from((random.exponential() * *scale) as u64) + 1)
             }

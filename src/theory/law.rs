@@ -1,7 +1,10 @@
 //! Distributions of times in seconds, and the expectations that formulas take of them.
 
+use std::sync::Arc;
+
 use super::poisson;
 use crate::model::Distribution;
+use crate::model::continuous::{Continuous, Tails, normal};
 
 /// A result, or the assumption that fails, as a clause.
 pub type Holds<T> = Result<T, String>;
@@ -15,6 +18,10 @@ pub fn square(value: f64) -> f64 {
 const SMOOTH_MEAN: f64 = 100.0;
 /// Integrals stop where e^-REACH of the mass is left.
 const REACH: f64 = 40.0;
+/// The same as a normal score.
+const SCORE_REACH: f64 = 9.0;
+/// A chance that no run could notice.
+const UNSEEN: f64 = 1e-12;
 /// Of Simpson's rule.
 const INTERVALS: u32 = 2048;
 
@@ -33,6 +40,12 @@ pub enum Law {
     Pareto {
         least: f64,
         shape: f64,
+        shift: f64,
+    },
+    /// So many `unit`s, and the shift.
+    Continuous {
+        law: Arc<Continuous>,
+        unit: f64,
         shift: f64,
     },
     /// A whole number of slots, each the last with this chance.
@@ -55,9 +68,9 @@ impl Law {
     pub fn of(distribution: &Distribution, unit: f64, least: f64) -> Holds<Self> {
         let coarse = distribution.mean() < SMOOTH_MEAN;
         let value = |count: u128| (count as f64).max(least) * unit;
-        let rounded = |last: f64, below: &dyn Fn(f64) -> f64| {
+        let rounded = |first: f64, last: f64, below: &dyn Fn(f64) -> f64| {
             let mass = |count: f64| below(count + 0.5) - below((count - 0.5).max(0.0));
-            Self::Points((0..=last as u128).map(|count| (value(count), mass(count as f64))).collect())
+            Self::Points((first as u128..=last as u128).map(|count| (value(count), mass(count as f64))).collect())
         };
         Ok(match *distribution {
             Distribution::Constant(count) => Self::constant(value(count)),
@@ -66,17 +79,30 @@ impl Law {
                 let likely = masses.iter().filter(|(_, mass)| *mass > 0.0);
                 Self::Points(likely.map(|(count, mass)| (value(*count), *mass)).collect())
             }
-            Distribution::Exponential { mean } if coarse => rounded(REACH * mean + 1.0, &|x| -libm::expm1(-x / mean)),
+            Distribution::Exponential { mean } if coarse => {
+                rounded(0.0, REACH * mean + 1.0, &|x| -libm::expm1(-x / mean))
+            }
             Distribution::Exponential { mean } => Self::Exponential { mean: mean * unit, shift: 0.0 },
             Distribution::Uniform { low, high } if coarse => {
                 let (low, high) = (low as f64, high as f64);
-                rounded(high, &|x| ((x - low) / (high - low)).clamp(0.0, 1.0))
+                rounded(0.0, high, &|x| ((x - low) / (high - low)).clamp(0.0, 1.0))
             }
             Distribution::Uniform { low, high } => Self::Uniform { low: low as f64 * unit, high: high as f64 * unit },
             Distribution::Pareto { .. } if coarse => {
                 return Err("has Pareto draws so small that rounding distorts them".into());
             }
             Distribution::Pareto { mean, shape } => Self::pareto(mean * unit, shape),
+            Distribution::Continuous(ref law) => {
+                let [first, last] = [-SCORE_REACH, SCORE_REACH].map(|score| law.quantile(normal::tails(score)));
+                // Beyond 2^52 a float cannot tell the halves of a unit apart.
+                if last - first < REACH * SMOOTH_MEAN && last < 1e15 {
+                    rounded(first, last + 1.0, &|x| law.tails(x).below)
+                } else if coarse || law.tails(0.5).below * least > law.mean() / 20_000.0 {
+                    return Err("has many draws so small that rounding distorts them".into());
+                } else {
+                    Self::Continuous { law: Arc::clone(law), unit, shift: 0.0 }
+                }
+            }
             Distribution::Sequence(_) => return Err("is a sequence, which ends and so has no steady state".into()),
         })
     }
@@ -87,6 +113,9 @@ impl Law {
             Self::Exponential { mean, shift } => Self::Exponential { mean, shift: shift + extra },
             Self::Uniform { low, high } => Self::Uniform { low: low + extra, high: high + extra },
             Self::Pareto { least, shape, shift } => Self::Pareto { least, shape, shift: shift + extra },
+            Self::Continuous { ref law, unit, shift } => {
+                Self::Continuous { law: Arc::clone(law), unit, shift: shift + extra }
+            }
             _ => Self::Points(self.nodes().into_iter().map(|(value, mass)| (value + extra, mass)).collect()),
         }
     }
@@ -100,6 +129,7 @@ impl Law {
             Self::Exponential { shift, .. } => shift,
             Self::Uniform { low, .. } => low,
             Self::Pareto { least, shift, .. } => least + shift,
+            Self::Continuous { ref law, unit, shift } => law.quantile(Tails::below(UNSEEN)) * unit + shift,
             Self::Geometric { slot, .. } => slot,
         };
         (lowest >= floor).then(|| self.clone())
@@ -108,9 +138,10 @@ impl Law {
     /// Whether a draw can pass `limit`, with a chance that any run could notice.
     pub fn may_exceed(&self, limit: f64) -> bool {
         match *self {
-            Self::Points(ref points) => points.iter().any(|(value, mass)| *value > limit && *mass > 1e-12),
+            Self::Points(ref points) => points.iter().any(|(value, mass)| *value > limit && *mass > UNSEEN),
             Self::Exponential { mean, shift } => shift + 28.0 * mean > limit,
             Self::Uniform { high, .. } => high > limit,
+            Self::Continuous { ref law, unit, shift } => law.quantile(Tails::above(UNSEEN)) * unit + shift > limit,
             Self::Pareto { .. } | Self::Geometric { .. } => true,
         }
     }
@@ -146,6 +177,7 @@ impl Law {
             Self::Exponential { mean, shift } => mean + shift,
             Self::Uniform { low, high } => (low + high) / 2.0,
             Self::Pareto { least, shape, shift } => least * shape / (shape - 1.0) + shift,
+            Self::Continuous { ref law, unit, shift } => law.mean() * unit + shift,
             Self::Geometric { slot, chance } => slot / chance,
         }
     }
@@ -161,6 +193,7 @@ impl Law {
             Self::Uniform { low, high } => square(high - low) / 12.0,
             Self::Pareto { shape, .. } if shape <= 2.0 => f64::INFINITY,
             Self::Pareto { least, shape, .. } => square(least / (shape - 1.0)) * shape / (shape - 2.0),
+            Self::Continuous { ref law, unit, .. } => law.variance() * square(unit),
             Self::Geometric { slot, chance } => square(slot / chance) * (1.0 - chance),
         }
     }
@@ -208,6 +241,20 @@ impl Law {
             Self::Pareto { least, shape, shift } => {
                 simpson(|u| (shift + least * libm::exp(REACH * u * u / shape), u * libm::exp(-REACH * u * u)))
             }
+            Self::Continuous { ref law, unit, shift } => match &**law {
+                // Between phases far apart, the quantiles rise too steeply for Simpson's rule.
+                Continuous::Hyperexponential(phases) => {
+                    let phase = |&(mean, mass): &(f64, f64)| {
+                        let nodes = Self::Exponential { mean: mean * unit, shift }.nodes();
+                        nodes.into_iter().map(move |(value, weight)| (value, weight * mass))
+                    };
+                    phases.iter().flat_map(phase).collect()
+                }
+                _ => simpson(|u| {
+                    let score = SCORE_REACH * (2.0 * u - 1.0);
+                    (law.quantile(normal::tails(score)) * unit + shift, normal::density(score))
+                }),
+            },
             Self::Geometric { slot, chance } => {
                 let slots = (1..=(REACH / chance).ceil() as u32).map(f64::from);
                 slots.map(|count| (count * slot, chance * libm::pow(1.0 - chance, count - 1.0))).collect()

@@ -235,6 +235,7 @@ fn input(traffic: &Traffic, senders: Range<usize>) -> Holds<(Input, Vec<f64>)> {
                 Arrivals::Poisson => Input::Poisson,
                 Arrivals::Constant => Input::Renewal(Law::constant(gap)),
                 Arrivals::Pareto { shape } => Input::Renewal(Law::pareto(gap, shape)),
+                Arrivals::OnOff(_) => return Err("is on and off by turns, so its gaps are not independent".into()),
                 Arrivals::Bernoulli { slot } => {
                     let (slot, chance) = (slot.as_secs_f64(), slot.as_secs_f64() / gap);
                     if chance < LEAST_BERNOULLI_CHANCE {

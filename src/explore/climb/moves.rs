@@ -146,12 +146,12 @@ impl Mover<'_> {
         let (wanted, first) = ((time.as_ps() as i128).max(start), times().min()?);
         let before = times().filter(|other| *other < at).max().unwrap_or(start);
         let (moved, by): (RangeInclusive<i128>, i128) = match sender.gaps {
-            Sampler::Exponential { .. } if laws.stop.is_some_and(|stop| time >= stop) => return None,
-            Sampler::Exponential { .. } if laws.batch.is_none() => {
+            _ if sender.is_free() && laws.stop.is_some_and(|stop| time >= stop) => return None,
+            _ if sender.is_free() && laws.batch.is_none() => {
                 self.case.frames[place].1.at = Duration::from_ps(wanted as u128);
                 return Some(());
             }
-            Sampler::Exponential { .. } => (at..=at, wanted - at),
+            _ if sender.is_free() => (at..=at, wanted - at),
             Sampler::Constant(period) if period > 0 => {
                 // Of the shifts that give this phase, the one that leaves its first frame in its first period.
                 let (period, offset) = (period as i128, first - start);
@@ -161,6 +161,15 @@ impl Mover<'_> {
                 (at..=i128::MAX, (wanted - before).clamp(low as i128, low as i128 + width as i128) - (at - before))
             }
             Sampler::Pareto { least, .. } => (at..=i128::MAX, (wanted - before).max(least as i128 + 1) - (at - before)),
+            Sampler::Continuous(ref law) => {
+                let (low, high) = law.bounds()?;
+                (at..=i128::MAX, (wanted - before).clamp(low as i128, high as i128) - (at - before))
+            }
+            // A spell off may be of any length above the least. Within a burst, the sender's whole past moves too.
+            Sampler::OnOff(ref source) => match source.least_pause() as i128 {
+                least if at - before >= least => (at..=i128::MAX, (wanted - before).max(least) - (at - before)),
+                _ => (start..=i128::MAX, (wanted - at).max(start - first)),
+            },
             Sampler::Geometric { step, .. } => {
                 (at..=i128::MAX, ((wanted - before) / step as i128).max(1) * step as i128 - (at - before))
             }

@@ -4,12 +4,13 @@ use std::collections::BTreeSet;
 
 use super::stations::network_of;
 use crate::methods::method::{self, Carried};
+use crate::model::continuous::Tails;
 use crate::model::distribution::Distribution;
 use crate::model::fault::{Fault, FaultKind};
 use crate::model::ids::StationId;
-use crate::model::spec::{Model, Network, Oversize, Traffic, Work};
+use crate::model::spec::{Arrivals, Batch, Model, Network, Oversize, Timing, Traffic, Work};
 
-/// Of sizes with no ceiling, the longest one in so many stands for the longest.
+/// Of sizes with no bounds, the most extreme one in so many stands for the bound.
 const RARE: f64 = 1000.0;
 
 pub fn all(model: &Model) -> Vec<String> {
@@ -19,6 +20,7 @@ pub fn all(model: &Model) -> Vec<String> {
     of_networks
         .chain(of_faults)
         .chain(model.traffic.iter().filter_map(|traffic| closing_window(model, traffic)))
+        .chain(model.traffic.iter().filter_map(empty_spells))
         .collect()
 }
 
@@ -37,6 +39,19 @@ fn closing_window(model: &Model, traffic: &Traffic) -> Option<String> {
     (waits_for_ever && loses_frames).then(|| {
         format!(
             "traffic {}: a frame that is lost keeps its place in the `window` for ever; set a `timeout`",
+            traffic.name
+        )
+    })
+}
+
+fn empty_spells(traffic: &Traffic) -> Option<String> {
+    let Timing::Rate { per_second, arrivals: Arrivals::OnOff(spells) } = &traffic.timing else { return None };
+    let busiest = per_second.iter().copied().fold(0.0, f64::max) / traffic.batch.map_or(1.0, Batch::mean);
+    let arrivals = spells.arrivals_in_one(busiest);
+    (arrivals < 1.0).then(|| {
+        format!(
+            "traffic {}: a spell on holds {arrivals:.2} arrivals on average, so there are hardly any bursts; lengthen \
+             the spells",
             traffic.name
         )
     })
@@ -109,7 +124,12 @@ fn sizes(traffic: &Traffic) -> Option<(u64, u64)> {
     };
     let greatest = law.greatest().unwrap_or_else(|| match *law {
         Distribution::Pareto { shape, .. } => (law.least() as f64 * libm::pow(RARE, shape.recip())) as u128,
+        Distribution::Continuous(ref law) => law.quantile(Tails::above(RARE.recip())) as u128,
         _ => (law.mean() * libm::log(RARE)) as u128,
     });
-    Some([law.least(), greatest].map(|bits| bits.clamp(1, u64::MAX.into()) as u64).into())
+    let least = match law {
+        Distribution::Continuous(law) if law.bounds().is_none() => law.quantile(Tails::below(RARE.recip())) as u128,
+        _ => law.least(),
+    };
+    Some([least, greatest].map(|bits| bits.clamp(1, u64::MAX.into()) as u64).into())
 }

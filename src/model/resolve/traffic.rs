@@ -10,7 +10,7 @@ use super::{columns, replies, sends};
 use crate::kernel::{Duration, Time};
 use crate::methods::method;
 use crate::model::ids::{NetworkId, StationId};
-use crate::model::spec::{Arrivals, Batch, Destination, Network, Oversize, Timing, Traffic, Work};
+use crate::model::spec::{Arrivals, Batch, Destination, Network, Oversize, Spells, Timing, Traffic, Work};
 use crate::model::suggest::{self, quote};
 use crate::model::units::frequency::{check_frequency, per_second};
 use crate::model::units::{self, Call, Dimension};
@@ -58,7 +58,7 @@ fn resolve(name: &str, section: &Section, reach: &mut Reach, folder: &Path) -> R
         destinations: section.get("to").map_or(Ok(Vec::new()), |field| destinations(field, networks))?,
         broadcast: section.flag("broadcast")?,
         timing: Timing::Saturated,
-        batch: section.optional("batch", batch)?,
+        batch: section.optional("batch", batch)?.flatten(),
         work: work(section)?,
         priority,
         start,
@@ -154,15 +154,26 @@ fn stop(text: &str, start: Time) -> Result<Time> {
     Ok(stop)
 }
 
-fn batch(text: &str) -> Result<Batch> {
-    let call = Call::parse(text, keys::BATCHES)?;
-    if call.name() == "uniform" {
-        let low = units::whole(call.arguments[0], 1..=limits::BATCH)?;
-        return Ok(Batch::Uniform { low, high: units::whole(call.arguments[1], low..=limits::BATCH)? });
+/// `None` for frames that always come singly.
+fn batch(text: &str) -> Result<Option<Batch>> {
+    let constant = |text| {
+        let frames = units::whole(text, 1..=limits::BATCH)?;
+        Ok((frames > 1).then_some(Batch::Uniform { low: frames, high: frames }))
+    };
+    if !text.trim_start().starts_with(char::is_alphabetic) {
+        return constant(text);
     }
-    match units::number(call.arguments[0])? {
-        mean if (1.0..=limits::BATCH as f64).contains(&mean) => Ok(Batch::Geometric { mean }),
-        _ => Err(Error::new(format!("a batch's mean must be from 1 to {} frames", limits::BATCH))),
+    let call = Call::parse(text, keys::BATCHES)?;
+    match call.name() {
+        "constant" => constant(call.arguments[0]),
+        "uniform" => {
+            let low = units::whole(call.arguments[0], 1..=limits::BATCH)?;
+            Ok(Some(Batch::Uniform { low, high: units::whole(call.arguments[1], low..=limits::BATCH)? }))
+        }
+        _ => match units::number(call.arguments[0])? {
+            mean if (1.0..=limits::BATCH as f64).contains(&mean) => Ok(Some(Batch::Geometric { mean })),
+            _ => Err(Error::new(format!("a batch's mean must be from 1 to {} frames", limits::BATCH))),
+        },
     }
 }
 
@@ -190,8 +201,9 @@ fn timing(section: &Section, traffic: &Traffic, networks: &[Network], folder: &P
         Some(each) => vec![each; traffic.senders.len()],
         None => section.read("load", |text| rates_for_load(units::fraction(text)?, traffic, networks))?,
     };
-    let busiest = per_second.iter().copied().fold(0.0, f64::max) / traffic.batch.map_or(1.0, Batch::mean);
-    Ok(Timing::Rate { arrivals: section.read("arrivals", |text| arrivals(text, busiest))?, per_second })
+    let each = per_second.iter().map(|frames| frames / traffic.batch.map_or(1.0, Batch::mean));
+    let rates = [each.clone().fold(f64::INFINITY, f64::min), each.fold(0.0, f64::max)];
+    Ok(Timing::Rate { arrivals: section.read("arrivals", |text| arrivals(text, rates))?, per_second })
 }
 
 fn file(text: &str, folder: &Path) -> Result<PathBuf> {
@@ -223,13 +235,14 @@ fn rates_for_load(load: f64, traffic: &Traffic, networks: &[Network]) -> Result<
     Ok(rates)
 }
 
-/// `busiest` is the most arrivals a second at any sender.
-fn arrivals(text: &str, busiest: f64) -> Result<Arrivals> {
+/// It is given the fewest and the most arrivals a second at any sender.
+fn arrivals(text: &str, [quietest, busiest]: [f64; 2]) -> Result<Arrivals> {
     let call = Call::parse(text, keys::ARRIVALS)?;
     Ok(match call.name() {
         "poisson" => Arrivals::Poisson,
         "constant" => Arrivals::Constant,
         "pareto" => Arrivals::Pareto { shape: units::pareto_shape(call.arguments[0])? },
+        "on-off" => Arrivals::OnOff(spells(&call.arguments, quietest, busiest)?),
         _ => match units::duration(call.arguments[0])? {
             Duration::ZERO => return Err(Error::new("the slot must be above zero")),
             // The margin is for a load that means exactly one arrival a slot.
@@ -244,6 +257,20 @@ fn arrivals(text: &str, busiest: f64) -> Result<Arrivals> {
             }
         },
     })
+}
+
+fn spells(arguments: &[&str], quietest: f64, busiest: f64) -> Result<Spells> {
+    let mean = |text| units::mean(text, Dimension::Time);
+    let spells =
+        Spells { on: mean(arguments[0])?, off: mean(arguments[1])?, shape: units::pareto_shape(arguments[2])? };
+    check_frequency(busiest / spells.share_on()).map_err(|error| error.with_help("lengthen ON, or offer less"))?;
+    // With a shape near 1, most spells are far shorter than their mean.
+    if spells.arrivals_in_one(quietest) * (1.0 - spells.shape.recip()) * limits::SPELLS_PER_ARRIVAL < 1.0 {
+        let most = limits::SPELLS_PER_ARRIVAL;
+        return Err(Error::new(format!("a sender could be on and off over {most} times from one arrival to the next"))
+            .with_help("lengthen the spells, raise the shape, or offer more"));
+    }
+    Ok(spells)
 }
 
 fn networks_among<'a>(networks: &[Network], ranges: impl IntoIterator<Item = &'a Range<u32>>) -> Vec<NetworkId> {

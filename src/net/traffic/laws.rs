@@ -87,5 +87,6 @@ fn gaps_at(per_second: f64, arrivals: Arrivals) -> Sampler {
         Arrivals::Constant => Sampler::Constant(libm::round(mean) as u128),
         Arrivals::Pareto { shape } => Sampler::new(&Distribution::Pareto { mean, shape }),
         Arrivals::Bernoulli { slot } => Sampler::geometric(slot.as_ps(), slot.as_ps_f64() / mean),
+        Arrivals::OnOff(spells) => Sampler::on_off(spells, mean),
     }
 }

@@ -1,7 +1,15 @@
 //! Distributions of times that can be tilted exponentially.
 
+use std::sync::Arc;
+
 use crate::kernel::Stream;
 use crate::model::Distribution;
+use crate::model::continuous::{Continuous, normal};
+
+/// A continuous law is cut into strata of this width in its normal score, so many each side of its
+/// median. That reaches chances of 10^-299.
+const STRATUM: f64 = 1.0 / 64.0;
+const STRATA: i32 = 37 * 64;
 
 /// A law of times, in any one unit.
 #[derive(Clone, Debug)]
@@ -25,6 +33,35 @@ pub enum Law {
     },
     /// Values with their masses.
     Table(Vec<(f64, f64)>),
+    Stratified(Stratified),
+}
+
+/// The time `least + scale × X`. Its strata are tilted as a table's values are, and a draw's weight
+/// makes up exactly for what that leaves out, so any family will do.
+#[derive(Clone, Debug)]
+pub struct Stratified {
+    law: Arc<Continuous>,
+    least: f64,
+    scale: f64,
+    /// The time at the middle of each stratum, and the logarithm of about its mass.
+    strata: Vec<(f64, f64)>,
+}
+
+impl Stratified {
+    fn new(law: &Arc<Continuous>, least: f64, scale: f64) -> Self {
+        let mut new = Self { law: Arc::clone(law), least, scale, strata: Vec::new() };
+        let middles = (-STRATA..=STRATA).map(|stratum| f64::from(stratum) * STRATUM);
+        new.strata = middles.map(|score| (new.time_at(score), libm::log(normal::density(score) * STRATUM))).collect();
+        new
+    }
+
+    fn time_at(&self, score: f64) -> f64 {
+        self.least + self.scale * self.law.quantile(normal::tails(score))
+    }
+
+    fn tilted_masses(&self, tilt: f64, cumulant: f64) -> impl Iterator<Item = f64> {
+        self.strata.iter().map(move |(time, log_mass)| libm::exp(log_mass + tilt * time - cumulant))
+    }
 }
 
 impl Law {
@@ -39,11 +76,17 @@ impl Law {
             Distribution::Pareto { mean, shape } if added == 0.0 => {
                 Self::Pareto { least: mean * scale * (shape - 1.0) / shape, shape }
             }
+            Distribution::Continuous(ref law) => Self::Stratified(Stratified::new(law, time(0), scale)),
             Distribution::Pmf(ref masses) => {
                 Self::Table(masses.iter().map(|(value, mass)| (time(*value), *mass)).collect())
             }
             Distribution::Pareto { .. } | Distribution::Sequence(_) => return None,
         })
+    }
+
+    /// Whether no tilt towards long times leaves it a distribution.
+    pub fn has_heavy_tail(&self) -> bool {
+        matches!(self, Self::Pareto { .. }) || matches!(self, Self::Stratified(it) if it.law.has_heavy_tail())
     }
 
     /// ln E[exp(tilt × X)], which may be infinite. The tilt is not zero.
@@ -68,6 +111,7 @@ impl Law {
             Self::Table(ref masses) => {
                 libm::log(masses.iter().map(|(value, mass)| mass * libm::exp(tilt * value)).sum())
             }
+            Self::Stratified(ref law) => libm::log(law.tilted_masses(tilt, 0.0).sum()),
         }
     }
 
@@ -81,10 +125,17 @@ impl Law {
             Self::Table(ref masses) => Self::Table(
                 masses.iter().map(|(value, mass)| (*value, mass * libm::exp(tilt * value - cumulant))).collect(),
             ),
-            // These two leave their families, and are tilted as they are drawn.
-            Self::Uniform { .. } | Self::Pareto { .. } => self.clone(),
+            // These leave their families, and are tilted as they are drawn.
+            Self::Uniform { .. } | Self::Pareto { .. } | Self::Stratified(_) => self.clone(),
         };
-        Tilted { law, tilt, cumulant }
+        let mut cumulative = Vec::new();
+        if let Self::Stratified(law) = self {
+            cumulative.extend(law.tilted_masses(tilt, cumulant).scan(0.0, |sum, mass| {
+                *sum += mass;
+                Some(*sum)
+            }));
+        }
+        Tilted { law, tilt, cumulant, cumulative }
     }
 }
 
@@ -93,6 +144,8 @@ pub struct Tilted {
     law: Law,
     tilt: f64,
     pub cumulant: f64,
+    /// The tilted masses of the strata, if it has any, added up.
+    cumulative: Vec<f64>,
 }
 
 impl Tilted {
@@ -118,6 +171,15 @@ impl Tilted {
                 });
                 reached.or(masses.last()).map_or(0.0, |(value, _)| *value)
             }
+            Law::Stratified(ref it) if tilt == 0.0 => it.least + it.scale * it.law.draw(random),
+            Law::Stratified(ref it) => {
+                let share = random.unit();
+                let stratum = self.cumulative.partition_point(|below| *below < share).min(it.strata.len() - 1);
+                let middle = (stratum as f64 - f64::from(STRATA)) * STRATUM;
+                let score = middle + (random.unit() - 0.5) * STRATUM;
+                *weight += self.cumulant - tilt * it.strata[stratum].0 + (middle * middle - score * score) / 2.0;
+                return it.time_at(score);
+            }
         };
         *weight += self.cumulant - tilt * time;
         time
@@ -137,6 +199,8 @@ mod tests {
             (Law::Uniform { least: 1.0, width: 2.0 }, 2.0, -0.8),
             (Law::Geometric { step: 1.0, chance: 0.5 }, 2.0, -0.15),
             (Law::Table(vec![(1.0, 0.75), (5.0, 0.25)]), 2.0, 0.4),
+            (Law::Stratified(Stratified::new(&Continuous::gamma(1.0, 3.0).into(), 0.5, 2.0)), 2.5, 0.4),
+            (Law::Stratified(Stratified::new(&Continuous::weibull(2.0, 2.0).into(), 0.0, 1.0)), 2.0, -0.5),
         ];
         for (law, mean, tilt) in laws {
             let found = weighted_mean(&law, tilt, |time| time);

@@ -106,9 +106,7 @@ fn describe(model: &Model, network: &Network) -> Result<(Law, Law, u64), &'stati
     let gap = gap_law(traffic, senders.start).filter(|_| traffic.batch.is_none());
     let gap = gap.ok_or("its frames do not arrive singly, with gaps drawn from one distribution")?;
     let service = match (&traffic.work, network.rate) {
-        (Some(Work::Size(size @ (Distribution::Exponential { .. } | Distribution::Uniform { .. }))), _)
-            if size.mean() < 100.0 =>
-        {
+        (Some(Work::Size(size)), _) if is_rounded(size) && size.mean() < 100.0 => {
             return Err("its sizes are so small that rounding them to bits matters");
         }
         (Some(Work::Size(size)), Some(rate)) => {
@@ -117,8 +115,12 @@ fn describe(model: &Model, network: &Network) -> Result<(Law, Law, u64), &'stati
         (Some(Work::ServiceTime(time)), _) => Law::of(time, 0.0, 1.0),
         _ => None,
     };
-    let service = service.filter(|law| !matches!(law, Law::Pareto { .. }));
+    let service = service.filter(|law| !law.has_heavy_tail());
     Ok((gap, service.ok_or("its service times are a sequence, or have a heavy tail")?, places))
+}
+
+fn is_rounded(law: &Distribution) -> bool {
+    matches!(law, Distribution::Exponential { .. } | Distribution::Uniform { .. } | Distribution::Continuous(_))
 }
 
 fn gap_law(traffic: &Traffic, sender: usize) -> Option<Law> {
@@ -130,6 +132,7 @@ fn gap_law(traffic: &Traffic, sender: usize) -> Option<Law> {
                 Arrivals::Poisson => Some(Law::Exponential { least: 0.0, mean }),
                 Arrivals::Constant => Some(Law::Table(vec![(mean, 1.0)])),
                 Arrivals::Pareto { shape } => Law::of(&Distribution::Pareto { mean, shape }, 0.0, 1.0),
+                Arrivals::OnOff(_) => None,
                 Arrivals::Bernoulli { slot } => {
                     Some(Law::Geometric { step: slot.as_ps_f64(), chance: slot.as_ps_f64() / mean })
                 }
