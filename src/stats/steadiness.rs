@@ -67,7 +67,7 @@ pub fn expected_work(traffic: &Traffic, senders: std::ops::Range<usize>, network
         _ => Some(distribution.mean()),
     };
     let frames: f64 = senders.map(|sender| frames_per_second(traffic, sender)).sum::<Option<_>>()?;
-    let seconds = match method::work_on(network, traffic.work.as_ref()?) {
+    let seconds = match method::work_of(traffic, network)? {
         Work::Size(size) => mean(size)? / network.rate?.bits_per_second(),
         Work::ServiceTime(time) => mean(time)? / PS_PER_SECOND,
     };
@@ -177,10 +177,11 @@ pub fn heavy_service(network: &Network) -> Option<f64> {
 /// fourth.
 pub fn heavy_tail(traffic: &Traffic) -> Option<(&'static str, f64)> {
     let gaps = match &traffic.timing {
-        Timing::Rate { arrivals: Arrivals::Pareto { shape }, .. } => Some(*shape),
-        Timing::Gap(gap) => pareto_shape(gap),
+        Timing::Rate { arrivals: Arrivals::Pareto { shape }, .. } => Some(("gaps", *shape)),
+        Timing::Rate { arrivals: Arrivals::OnOff(spells), .. } => Some(("spells", spells.shape)),
+        Timing::Gap(gap) => pareto_shape(gap).map(|shape| ("gaps", shape)),
         _ => None,
     };
     let sizes = work_shape(traffic).filter(|shape| *shape <= 4.0).map(|shape| ("sizes", shape));
-    sizes.or(gaps.filter(|shape| *shape <= 2.0).map(|shape| ("gaps", shape)))
+    sizes.or(gaps.filter(|(_, shape)| *shape <= 2.0))
 }

@@ -12,7 +12,7 @@ use crate::Result;
 use crate::model::keys::Key;
 use crate::model::profile::{Profile, Shape};
 use crate::model::resolve::section::Section;
-use crate::model::spec::{Network, Opaque, Work};
+use crate::model::spec::{Network, Opaque, Traffic, Work};
 use crate::model::wiring::Wiring;
 use crate::model::{Distribution, StationId, Topology};
 use crate::net::site::Site;
@@ -100,9 +100,9 @@ pub fn protocol(network: &Network) -> Option<&dyn Protocol> {
     of(network).protocol()
 }
 
-/// What a frame's time on a network follows from: the network's own service time, or else the frame's `work`.
-pub fn work_on<'a>(network: &'a Network, work: &'a Work) -> &'a Work {
-    of(network).own_work().unwrap_or(work)
+/// What sets the time of a traffic's frames on a network: the network's own service time, or else their size or theirs.
+pub fn work_of<'a>(traffic: &'a Traffic, network: &'a Network) -> Option<&'a Work> {
+    of(network).own_work().or(traffic.work.as_ref())
 }
 
 /// The distribution of a network's own service times, in picoseconds.
