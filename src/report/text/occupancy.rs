@@ -16,7 +16,7 @@ pub fn rings_of(results: &Results) -> impl Iterator<Item = (&String, RingResults
 }
 
 pub(super) fn in_system(report: &Report) -> String {
-    let mut headings = vec!["waiting".to_owned(), "frames that waited".to_owned(), "time with 0".to_owned()];
+    let mut headings = vec!["network".to_owned(), "frames that waited".to_owned(), "time with 0".to_owned()];
     headings.extend((1..LISTED).map(|frames| frames.to_string()).chain(["more".to_owned()]));
     let table = report.table(&headings.iter().map(String::as_str).collect::<Vec<_>>());
     let networks = report.results.networks.iter().filter(|(_, network)| network.waited.mean.is_some());

@@ -25,6 +25,8 @@ pub enum Spacing {
     Linear,
     /// The same, or logarithmic where the range needs it.
     Magnitude,
+    /// Always logarithmic, for values above zero.
+    Ratio,
     /// For a swept key: logarithmic if the values were chosen by ratios, and otherwise linear.
     Setting,
     /// Linear, from the least value to the greatest.
@@ -75,6 +77,7 @@ impl Axis {
             Spacing::Index => self.index(high),
             Spacing::Tail => self.tail(high),
             Spacing::Setting => self.setting(&values),
+            Spacing::Ratio => self.logarithmic(extent(all().flat_map(|value| [value / 1.5, value * 1.5]))),
             Spacing::Window => self.window(extent(all())),
             _ if self.needs_log(&values) => {
                 let least = all().find(|value| *value > 0.0).unwrap_or(1.0);

@@ -43,7 +43,7 @@ fn in_system(name: &str, network: &NetworkResults, theory: &[f64]) -> (Plot, Str
     let (x, y) = (Axis::new("In system", "frames", Spacing::Index), Axis::new("Share of time", "", Spacing::Linear));
     let waited = network.waited.mean.map(|share| format!("{} of the frames had to wait.", percent(share)));
     let rest: f64 = shares[plotted..].iter().sum();
-    let beyond = (rest > 0.0).then(|| format!("There were over {} for {} of the time.", plotted - 1, percent(rest)));
+    let beyond = (rest > 0.0).then(|| format!("Over {} were there for {} of the time.", plotted - 1, percent(rest)));
     let caption = waited.into_iter().chain(beyond).collect::<Vec<_>>().join(" ");
     (Plot { title: name.to_owned(), ..Plot::new(x, y, Style::Measurements, vec![series]) }, caption)
 }
@@ -51,8 +51,7 @@ fn in_system(name: &str, network: &NetworkResults, theory: &[f64]) -> (Plot, Str
 fn dispersion(name: &str, traffic: &TrafficResults) -> (Plot, String) {
     let pairs = traffic.dispersion.interval_s.iter().zip(&traffic.dispersion.index);
     let series = Series { name: String::new(), points: pairs.map(|(x, y)| Point::at(*x, *y)).collect() };
-    let (x, y) =
-        (Axis::new("Interval", "s", Spacing::Setting), Axis::new("Index of dispersion", "", Spacing::Magnitude));
+    let (x, y) = (Axis::new("Interval", "s", Spacing::Setting), Axis::new("Index of dispersion", "", Spacing::Ratio));
     let caption = format!("The Hurst parameter H is about {}.", optional(traffic.hurst, hurst));
     (Plot { title: name.to_owned(), ..Plot::new(x, y, Style::Measurements, vec![series]) }, caption)
 }

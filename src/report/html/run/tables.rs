@@ -73,6 +73,7 @@ pub fn sections(results: &Results) -> Markup {
             (networks(results, formulas))
             @if let Some(note) = forwarded::note(results) { p.muted { small { "Note: " (note) "." } } }
             (theory_notes(results))
+            (waiting(results, formulas))
             (rings(results, formulas))
             (collisions(results, formulas))
             (priorities(results, formulas))
@@ -100,21 +101,20 @@ fn networks(results: &Results, formulas: &Formulas) -> Markup {
             .number("utilization", network.utilization)
             .number("in_system", network.in_system)
             .number("loss", network.loss)
-            .number("waited", network.waited)
     });
-    let headings = [
-        "network",
-        "wait",
-        "latency",
-        "p99 latency",
-        "offered",
-        "throughput",
-        "utilization",
-        "in system",
-        "loss",
-        "waited",
-    ];
+    let headings =
+        ["network", "wait", "latency", "p99 latency", "offered", "throughput", "utilization", "in system", "loss"];
     titled("Networks", &headings, 1, rows)
+}
+
+fn waiting(results: &Results, formulas: &Formulas) -> Markup {
+    let rows = results.networks.iter().filter(|(_, network)| network.waited.mean.is_some()).map(|(name, network)| {
+        formulas
+            .row(Scope::Network, name.clone(), &[name])
+            .number("waited", network.waited)
+            .number("idle", network.idle)
+    });
+    titled("Waiting", &["network", "frames that waited", "time with no frame"], 1, rows)
 }
 
 fn rings(results: &Results, formulas: &Formulas) -> Markup {

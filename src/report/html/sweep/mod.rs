@@ -37,7 +37,7 @@ const MEASURES: [Measure; 17] = [
     measure(Scope::Network, "in_system", ["Number in system", "in_system", "Mean number in system", "frames"]),
     measure(Scope::Network, "loss", ["Loss", "loss", "Loss", "share of frames"]),
     measure(Scope::Network, "collisions_per_frame", ["Collisions", "collisions", "Collisions", "per frame"]),
-    measure(Scope::Network, "waited", ["Frames that wait", "waited", "Waited", "share of frames"]),
+    measure(Scope::Network, "waited", ["Frames that wait", "share_waiting", "Waited", "share of frames"]),
     measure(Scope::Network, "rotation_s", ["Token rotation", "rotation", "Mean rotation time", "s"]),
     measure(Scope::Priority, "wait_s", ["Wait by priority", "priority_wait", "Mean wait", "s"]),
     measure(Scope::Traffic, "latency_s", ["Latency by traffic", "traffic_latency", "Mean latency", "s"]),
