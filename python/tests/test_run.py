@@ -36,6 +36,13 @@ def test_a_dict_is_a_model(mm1: Model) -> None:
     assert abs(wait["mean"] - 1e-3) < high - low < 3e-4
 
 
+def test_the_number_in_system_comes_beside_its_theory(mm1: Model) -> None:
+    results = lansim.run(mm1)
+    geometric = [0.5, 0.25, 0.125]
+    assert results["theory"]["in_system_pmf"]["link"][:3] == pytest.approx(geometric)
+    assert results["networks"]["link"]["in_system_pmf"][:3] == pytest.approx(geometric, abs=0.015)
+
+
 def test_seed_zero_is_a_seed(mm1: Model) -> None:
     assert lansim.run(mm1, seed=0)["seed"] == 0
 

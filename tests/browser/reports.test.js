@@ -54,6 +54,7 @@ test("a run's page shows topology, figures, plots and its model", async () => {
     assert.equal(await page.locator(".tiles dd").first().innerText(), "20,000");
     assert.equal(await page.locator("#percentiles svg").count(), 2);
     assert.equal(await page.locator("#fairness svg").count(), 6);
+    assert.equal(await page.locator("#in-system svg").count(), 3);
     assert.equal((await texts(page, "#queues text")).filter((text) => text === "warm-up").length, 3);
     assert.match(await page.innerText("#reproduce"), /--seed 7/);
   });
@@ -96,7 +97,7 @@ test("a sweep's page holds each plot, and links to it as a valid SVG", async () 
   });
   assert.deepEqual(
     links,
-    ["wait", "latency", "throughput", "in_system", "loss"].map((name) => `plots/${name}.svg`),
+    ["wait", "latency", "throughput", "in_system", "loss", "share_waiting"].map((name) => `plots/${name}.svg`),
   );
   await visit(browser, `mm1/${links[0]}`, async (page) => assert.deepEqual(await clashes(page), []));
   await assertTidy("mm1/report.html");

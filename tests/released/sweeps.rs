@@ -40,6 +40,11 @@ fn a_released_shard_merges_with_one_of_today() {
     let scratch = copies();
     lansim(scratch.path(), &["sweep", "swept.toml", "--shard", "1/2", "--out", "today"]);
     lansim(scratch.path(), &["merge", "first", "today", "--out", "merged"]);
+    // Each point has a replication that did not count these.
+    let networks = &read_json(&scratch.path().join("merged/results.json"))["points"][0]["results"]["networks"];
+    for figure in ["lan/waited/mean", "lan/stations/0/collisions", "ring/ring/rotation_s/mean"] {
+        assert!(networks.pointer(&format!("/{figure}")).is_some_and(|value| value.is_null()), "{figure}");
+    }
     assert_is_the_released_study(&scratch.path().join("merged"));
 }
 

@@ -4,14 +4,18 @@ mod advice;
 mod coverage;
 mod exact;
 mod faults;
+mod hurst;
 mod ledger;
 mod memory;
+mod occupancy;
 mod own_figures;
 #[path = "../common/own_stations.rs"]
 mod own_stations;
 mod reduction;
 mod replies;
 mod report;
+mod rotation;
+mod series;
 mod steadiness;
 mod studies;
 mod transit;

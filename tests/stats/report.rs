@@ -15,7 +15,9 @@ pub fn rows(report: &str, start: &str) -> Vec<String> {
 fn a_scripted_run_reads_as_worked_by_hand() {
     let report = run(&ten_frames("duration = '50 s'")).to_string();
     assert_eq!(rows(&report, "frames"), ["frames 10 generated, 10 delivered, 0 dropped, 0 in flight"]);
-    assert_eq!(rows(&report, "q "), ["q queue 0.5 0.5 0.5 0.7 0", "q 10 1 s 0 s 3 s 3 s 3.5 s 7 s", "q 1 10 2"]);
+    let expected =
+        ["q queue 0.5 0.5 0.5 0.7 0", "q 10 1 s 0 s 3 s 3 s 3.5 s 7 s", "q 0.4 0.500 0.340 0.120 0.040", "q 1 10 2"];
+    assert_eq!(rows(&report, "q "), expected);
 }
 
 #[test]

@@ -61,8 +61,9 @@ fn the_second_queue_of_a_tandem_shows_what_it_served_and_why_it_has_no_formula()
         ))
     };
     // They reach `b` at 3 and 4 s, where the second waits until 6 s.
+    // Of the 7 s, it is empty for 3, and holds one frame for 2 and both for 2.
     let report = tandem("gap = '0 s', service_time = 'sequence(3 s, 1 s)'").to_string();
-    assert_eq!(rows(&report, "b ")[1..], ["b 2 1 s 0 s 2 s 2 s – –"], "{report}");
+    assert_eq!(rows(&report, "b ")[1..], ["b 2 1 s 0 s 2 s 2 s – –", "b 0.5 0.429 0.286 0.286"], "{report}");
     let reason = |traffic| tandem(traffic).theory.unsolved.pop().unwrap().reason;
     let markov = reason("load = 0.8, service_time = 'exponential(1 s)'");
     assert!(markov.contains("keeps its service time") && !markov.contains("not Poisson"), "{markov}");

@@ -16,7 +16,12 @@ fn hand_worked_timelines() {
 
 #[test]
 fn queueing_formulas() {
-    passes("queues", 13);
+    passes("queues", 24);
+}
+
+#[test]
+fn the_hurst_parameter_of_known_sources() {
+    passes("hurst", 3);
 }
 
 #[test]

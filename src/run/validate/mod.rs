@@ -5,6 +5,7 @@ mod check;
 mod errors;
 mod ethernet;
 mod findings;
+mod hurst;
 mod mstp;
 mod plca;
 mod queues;
@@ -44,6 +45,7 @@ pub fn cases() -> Vec<Case> {
     let groups = [
         ("timelines", timelines::cases()),
         ("queues", queues::cases()),
+        ("hurst", hurst::cases()),
         ("rings", rings::exact()),
         ("simnet", rings::published()),
         ("priorities", rings::with_priorities()),

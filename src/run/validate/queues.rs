@@ -3,7 +3,7 @@
 use super::check::{Check, plain, time};
 use super::{Case, Runner, STRICT, Settings};
 use crate::Result;
-use crate::stats::NetworkResults;
+use crate::stats::{Estimate, NetworkResults};
 
 /// Frames take 1 ms on average.
 const LINK: &str = r#"
@@ -25,6 +25,9 @@ pub fn cases() -> Vec<Case> {
         Case::new("two priorities, load 0.7", "Cobham", priorities),
         Case::new("D/M/1, load 0.5", "G/M/1 root", dm1),
         Case::new("M/M/1/40, load 0.6", "birth-death formula", rare_loss),
+        Case::new("M/M/5, load 0.6", "Erlang C", call_centre),
+        Case::new("M/M/1/7, load 0.8", "truncated geometric", finite_buffer),
+        Case::new("two M/M/1 in series, load 0.8", "Burke", tandem),
     ]
 }
 
@@ -84,6 +87,32 @@ fn dm1(runner: Runner) -> Result<Vec<Check>> {
     let link = link(runner, &[("traffic.data.arrivals", &"constant"), ("traffic.data.load", &0.5)])?;
     let root = (0..100).fold(0.0, |root, _| libm::exp(-2.0 * (1.0 - root)));
     Ok(vec![time("wait", link.wait_s.estimate()).in_interval(root / (1.0 - root) * MS)])
+}
+
+fn call_centre(runner: Runner) -> Result<Vec<Check>> {
+    let results = runner.run(include_str!("../../../models/call-centre.toml"), &[STRICT])?;
+    // Three erlangs: 3⁵/5! over the spare share, and the terms of e³ below that.
+    let all_busy = 243.0 / 120.0 / 0.4;
+    let must_wait = all_busy / (1.0 + 3.0 + 4.5 + 4.5 + 3.375 + all_busy);
+    Ok(vec![plain("share that waits", results.networks["agents"].waited).in_interval(must_wait)])
+}
+
+fn finite_buffer(runner: Runner) -> Result<Vec<Check>> {
+    let results = runner.run(include_str!("../../../models/finite-buffer.toml"), &[])?;
+    let share = |frames: u8| {
+        let found = Estimate::point(results.networks["link"].in_system_pmf.get(usize::from(frames)).copied());
+        let geometric = 0.2 * libm::pow(0.8, frames.into()) / (1.0 - libm::pow(0.8, 8.0));
+        plain(format!("time with {frames}"), found).within(0.004, geometric)
+    };
+    Ok((0..=7).map(share).collect())
+}
+
+fn tandem(runner: Runner) -> Result<Vec<Check>> {
+    let results = runner.run(include_str!("../../../models/tandem-queues.toml"), &[STRICT])?;
+    Ok(vec![
+        time("latency, whole way", results.traffic["jobs"].latency_s.estimate()).in_interval(2.0 / 0.2),
+        plain("in system, second", results.networks["second"].in_system).in_interval(0.8 / 0.2),
+    ])
 }
 
 fn rare_loss(runner: Runner) -> Result<Vec<Check>> {
