@@ -23,7 +23,7 @@ pub struct Signature {
 impl Signature {
     pub fn of(record: &Record) -> Self {
         let text = match *record.event() {
-            Event::State { state: text } | Event::Control { kind: text, .. } => text.0.get(),
+            Event::State { state: text, .. } | Event::Control { kind: text, .. } => text.0.get(),
             _ => 0,
         };
         Self { event: record.event().code(), text }

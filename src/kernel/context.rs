@@ -1,6 +1,10 @@
 //! The scheduler, as a process sees it.
 
+use std::any::Any;
 use std::marker::PhantomData;
+use std::panic::{RefUnwindSafe, UnwindSafe};
+
+use dyn_clone::DynClone;
 
 use super::event_queue::{EventQueue, Key};
 use super::processes::ProcessId;
@@ -106,6 +110,10 @@ impl<M> Clone for Spent<M> {
     }
 }
 
+/// State that belongs to no one process.
+pub(crate) trait Common: Any + DynClone + Send + Sync + UnwindSafe + RefUnwindSafe {}
+dyn_clone::clone_trait_object!(Common);
+
 /// All that a process can do besides changing its own state.
 ///
 /// Causes are tracked for you: a record's cause is the last record that the handler emitted or,
@@ -124,6 +132,7 @@ pub struct Context<M, R, S: ?Sized = dyn Recorder<R>> {
     /// How many of the messages that wait are routine, and so keep no run going; and whether only those can end one.
     routine: (usize, bool),
     spent: Spent<M>,
+    pub(super) common: Option<Box<dyn Common>>,
     record: PhantomData<fn(R)>,
     fault: Option<Fault>,
     pub(super) recorder: S,
@@ -142,6 +151,7 @@ impl<M, R, S> Context<M, R, S> {
             limit: Key::FIRST,
             routine: (0, false),
             spent: Spent(Vec::new()),
+            common: None,
             record: PhantomData,
             fault: None,
             recorder,
@@ -149,9 +159,23 @@ impl<M, R, S> Context<M, R, S> {
     }
 
     pub(super) fn recorded_by<T>(self, recorder: T) -> Context<M, R, T> {
-        let Self { now, me, cause, queue, sent, emitted, serial, limit, routine, spent, record, fault, recorder: _ } =
-            self;
-        Context { now, me, cause, queue, sent, emitted, serial, limit, routine, spent, record, fault, recorder }
+        let Self {
+            now,
+            me,
+            cause,
+            queue,
+            sent,
+            emitted,
+            serial,
+            limit,
+            routine,
+            spent,
+            common,
+            record,
+            fault,
+            recorder: _,
+        } = self;
+        Context { now, me, cause, queue, sent, emitted, serial, limit, routine, spent, common, record, fault, recorder }
     }
 }
 
@@ -301,6 +325,11 @@ impl<M, R, S: Recorder<R> + ?Sized> Context<M, R, S> {
     pub fn next_serial(&mut self) -> u64 {
         self.serial += 1;
         self.serial - 1
+    }
+
+    /// What the kernel was given for all its processes to share, if it is of this type.
+    pub(crate) fn common<T: Common>(&mut self) -> Option<&mut T> {
+        (self.common.as_deref_mut()? as &mut dyn Any).downcast_mut()
     }
 
     /// Keeps a message for the sake of its allocation: reusing one is several times faster than

@@ -1,7 +1,7 @@
 //! The processes of a run, and the loop that hands them their messages.
 
 use super::processes::{ProcessId, Processes};
-use super::{Context, Fault, Pending, Phase, Recorder, Time, Timer, seldom};
+use super::{Common, Context, Fault, Pending, Phase, Recorder, Time, Timer, seldom};
 
 /// Plain data that reacts to messages. It has no clock and does no I/O of its own.
 pub trait Process {
@@ -122,6 +122,14 @@ impl<P: Handler, S: Recorder<P::Record> + 'static> Kernel<P, S> {
     /// The run is over once only routine messages wait, of which so many always do.
     pub(crate) fn end_when_drained(&mut self, routine: usize) {
         self.cx.end_when_drained(routine);
+    }
+
+    pub(crate) fn share(&mut self, common: impl Common) {
+        self.cx.common = Some(Box::new(common));
+    }
+
+    pub(crate) fn common<T: Common>(&self) -> Option<&T> {
+        (self.cx.common.as_deref()? as &dyn std::any::Any).downcast_ref()
     }
 
     pub(crate) fn is_drained(&self) -> bool {

@@ -46,6 +46,7 @@ pub(crate) mod seconds;
 mod series;
 mod time;
 
+pub(crate) use context::Common;
 pub use context::{Context, Fault, Pending, Phase, Recorder, Stamp, Timer};
 pub use engine::{Handler, Kernel, Process};
 pub(crate) use hints::{CACHED_PROCESSES, prefetch, seldom};

@@ -31,6 +31,7 @@ impl Listed {
             Shape::Servers => [keys::NETWORK.into(), keys::QUEUEING.into()],
             Shape::Bus => [[keys::NETWORK, keys::CABLE, keys::QUEUEING].concat(), [keys::BUS, keys::ERRORS].concat()],
             Shape::Ring => [[keys::NETWORK, keys::CABLE, keys::QUEUEING].concat(), keys::ERRORS.into()],
+            Shape::Link | Shape::Switch => [[keys::NETWORK, keys::LINKS, keys::QUEUEING].concat(), keys::ERRORS.into()],
         }
     }
 

@@ -6,6 +6,7 @@
 
 mod aloha;
 pub(crate) mod csma_cd;
+pub(crate) mod duplex;
 pub mod foreign;
 pub(crate) mod hosted;
 pub(crate) mod kinds;
@@ -25,6 +26,7 @@ macro_rules! table {
         queue { processes: Servers(Box<queue::servers::Servers>); }
         ring { processes: RingStation(ring::station::Station), Token(Box<ring::token::Token>); on_ring: Adapter(ring::adapter::Adapter); }
         csma_cd { on_bus: Mac(csma_cd::mac::Mac); }
+        duplex { processes: Links(Box<duplex::links::Links>); }
     ]}};
 }
 

@@ -121,12 +121,18 @@ impl Default for Run {
 }
 
 section! {
-    /// A queue, a ring or a bus.
+    /// A queue, a ring, a bus, a link or a switch.
     Network {
         /// The bit rate, such as `"16 Mb/s"`.
         rate: impl Display => text,
         /// Waiting places at each station.
         buffer: u64 => text,
+        /// In a switch: the time from a frame's last bit until it joins an output's queue.
+        delay: impl Display => text,
+        /// In a switch: the queues at each output, from 1 to 8.
+        queues: u8 => text,
+        /// In a switch: the waiting places in each of those.
+        port_buffer: u64 => text,
         /// Places at each station, those in service included.
         capacity: u64 => text,
         /// `"priority"`, `"fifo"` or `"lifo"`.
@@ -220,6 +226,16 @@ impl Network {
         Self::lan("csma-cd", stations)
     }
 
+    /// A full-duplex link. The ends that no bridge takes are stations.
+    pub fn link() -> Self {
+        Self(Keys::new()).with("kind", text("link"))
+    }
+
+    /// A switch, with a link to each station.
+    pub fn switch(stations: u32) -> Self {
+        Self::lan("switch", stations)
+    }
+
     /// Places the stations at random along the cable.
     pub fn random_placement(self) -> Self {
         self.with("placement", text("random"))
@@ -246,6 +262,34 @@ section! {
         delay: impl Display => text,
         /// The priority of forwarded frames, or `"keep"`.
         priority: impl Display => text,
+        /// `"routes"` or `"learning"`.
+        forwarding: impl Display => text,
+        /// How long it remembers where a station is.
+        ageing: impl Display => text,
+        /// The most stations that it remembers.
+        table_size: u64 => text,
+        /// The longest that a frame waits at a learning bridge's port, or `"none"`.
+        transit_delay: impl Display => text,
+        /// `true` to start at power-on, or `"settled"`.
+        spanning_tree: impl Display => text,
+        /// The first part of its id. The lowest id is the root.
+        id_priority: u16 => text,
+        /// The rest of its id, such as `"02:00:00:00:00:01"`.
+        address: impl Display => text,
+        /// Each port's cost.
+        costs: impl IntoIterator<Item = u32> => list,
+        /// The first part of each port's id.
+        port_priorities: impl IntoIterator<Item = u8> => list,
+        /// How often the root sends.
+        hello: impl Display => text,
+        /// How long a port believes what it last heard.
+        max_age: impl Display => text,
+        /// How long a port listens, and then learns.
+        forward_delay: impl Display => text,
+        /// Makes it a gateway: the distribution of its one processor's time for a frame.
+        processing: impl Display => text,
+        /// Waiting places at that processor.
+        processing_buffer: u64 => text,
     }
 }
 
@@ -253,6 +297,11 @@ impl Bridge {
     /// A bridge between two networks.
     pub fn between(one: impl Display, other: impl Display) -> Self {
         Self(Keys::new()).with("between", json!([text(one), text(other)]))
+    }
+
+    /// A bridge with a port on each of these networks.
+    pub fn among(networks: impl IntoIterator<Item: Display>) -> Self {
+        Self(Keys::new()).with("between", list(networks))
     }
 }
 

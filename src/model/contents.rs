@@ -38,8 +38,12 @@ struct Table {
 }
 
 impl Contents {
+    pub fn id_of(content: &[u8]) -> ContentId {
+        NonZeroU64::new(xxhash_rust::xxh3::xxh3_64(content)).unwrap_or(NonZeroU64::MIN)
+    }
+
     pub fn add(&self, content: &[u8]) -> (ContentId, Content) {
-        let id = NonZeroU64::new(xxhash_rust::xxh3::xxh3_64(content)).unwrap_or(NonZeroU64::MIN);
+        let id = Self::id_of(content);
         let table = &mut *self.table();
         if table.added >= GENERATION && !table.keeps_all {
             table.entries.retain(|_, (content, is_recent)| std::mem::take(is_recent) || Arc::strong_count(content) > 1);

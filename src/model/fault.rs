@@ -86,6 +86,10 @@ impl Fault {
         self.stations[0]
     }
 
+    pub fn is_in_force(&self, time: Time) -> bool {
+        self.at <= time && self.until.is_none_or(|until| time < until)
+    }
+
     pub fn concerns(&self, station: StationId) -> bool {
         self.stations.binary_search(&station).is_ok()
     }

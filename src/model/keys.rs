@@ -9,6 +9,7 @@ pub const METHODS: &[&str] =
     &["batch-means", "overlapping-batch-means", "spaced-samples", "regenerative", "spectral", "replications"];
 pub const DISCIPLINES: &[&str] = &["priority", "fifo", "lifo"];
 pub const OVERSIZES: &[&str] = &["fragment", "drop"];
+pub const FORWARDINGS: &[&str] = &["routes", "learning"];
 pub const ARRIVALS: &[&str] = &["poisson", "constant", "pareto(SHAPE)", "bernoulli(SLOT)", "on-off(ON, OFF, SHAPE)"];
 pub const BATCHES: &[&str] = &["constant(FRAMES)", "geometric(MEAN)", "uniform(LOW, HIGH)"];
 
@@ -74,7 +75,7 @@ impl Key {
         Self { off: Some("none"), default: Some("none"), ..self }
     }
 
-    const fn unlimited(self) -> Self {
+    pub const fn unlimited(self) -> Self {
         Self { off: Some("unlimited"), default: Some("unlimited"), ..self }
     }
 
@@ -132,6 +133,14 @@ pub const CABLE: &[Key] = &[
     key("placement", List, r#"["0 m", "500 m"]"#, "Where stations lie: even, random, or a list of distances.").or("even"),
 ];
 
+/// Of a link or a switch.
+#[rustfmt::skip]
+pub const LINKS: &[Key] = &[
+    key("stations", Whole, "20", "Ordinary stations, bridge ports apart."),
+    key("length", Form::Each, r#""100 m""#, "The cable of a link. For a switch, that of every station, or a list.").or("100 m"),
+    key("propagation", Text, r#""5 us/km""#, "A signal's delay per length, or its speed.").or("5 us/km"),
+];
+
 /// Of a bus, after its kind's own.
 pub const BUS: &[Key] =
     &[key("stubs", List, r#""25 m""#, "Each station's own cable to the line: one length, or a list. None by default.")];
@@ -156,11 +165,25 @@ pub const QUEUEING: &[Key] = &[
 
 #[rustfmt::skip]
 pub const BRIDGE: &[Key] = &[
-    key("between", List, r#"["office", "backbone"]"#, "The two networks that it joins."),
+    key("between", List, r#"["office", "backbone"]"#, "The networks of its ports: two or more."),
     key("at", List, r#"["0 m", "500 m"]"#, "Each port's distance along its cable, or auto.").optional(),
-    key("buffer", Whole, "50", "Waiting places in each direction.").unlimited(),
+    key("buffer", Whole, "50", "Waiting places at each port.").unlimited(),
     key("delay", Text, r#""50 us""#, "From a frame's last bit until it joins the far queue.").or("0 s"),
     key("priority", Number, r#""keep""#, "The priority of forwarded frames, or keep.").or("0"),
+    key("forwarding", Choice(FORWARDINGS), r#""learning""#, "Whether it knows the routes, as by default, or learns and floods."),
+    key("ageing", Text, r#""300 s""#, "How long it remembers where a station is. 300 s by default."),
+    key("table_size", Whole, "1024", "The most stations that it remembers.").unlimited().unlisted(),
+    key("transit_delay", Text, r#""1 s""#, "The longest that a frame waits at a learning bridge's port, or none. 1 s by default."),
+    key("spanning_tree", Form::FlagOr(&["settled"]), "true", "It runs IEEE 802.1D: from power-on, or from the settled tree."),
+    key("id_priority", Whole, "4096", "The first part of its id. The lowest id is the root. 32768 by default."),
+    key("address", Text, r#""02:00:00:00:00:01""#, "The rest of its id. By default they rise with the bridges' names."),
+    key("costs", List, "[19, 100]", "Each port's cost, or one for all. By default the rates decide."),
+    key("port_priorities", List, "[128, 64]", "The first part of each port's id, or one for all. 128 by default."),
+    key("hello", Text, r#""2 s""#, "How often the root sends. 2 s by default."),
+    key("max_age", Text, r#""20 s""#, "How long a port believes what it last heard. 20 s by default."),
+    key("forward_delay", Text, r#""15 s""#, "How long a port listens, and then learns. 15 s by default."),
+    key("processing", Text, r#""exponential(100 us)""#, "Makes it a gateway: the distribution of its one processor's time for a frame.").optional().unlisted(),
+    key("processing_buffer", Whole, "50", "Waiting places at that processor.").unlimited().unlisted(),
 ];
 
 pub const ROUTE: &[Key] = &[

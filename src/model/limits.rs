@@ -10,6 +10,10 @@ pub const SWEEP_POINTS: usize = 1_000_000;
 pub const NETWORKS: usize = 10_000;
 /// Bridges, routes or traffic sections in a model.
 pub const SECTIONS: usize = 100_000;
+/// Ports of one bridge, which a BPDU numbers in twelve bits.
+pub const PORTS: usize = 4095;
+/// Crossings by frames that have gone round a loop of bridges, in one storm.
+pub const STORM: u64 = 1_000_000;
 /// Ordinary stations on one network, and servers in one queue.
 pub const STATIONS_PER_NETWORK: u64 = 1_000_000;
 /// Ordinary stations in a model.

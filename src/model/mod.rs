@@ -24,6 +24,7 @@
 
 mod api;
 mod axis;
+pub(crate) mod bridge;
 pub mod builder;
 pub(crate) mod catalog;
 pub(crate) mod contents;
@@ -32,6 +33,7 @@ mod distribution;
 mod draft;
 mod encoding;
 pub(crate) mod fault;
+pub(crate) mod groups;
 pub(crate) mod ids;
 pub(crate) mod keys;
 pub(crate) mod limits;
@@ -46,6 +48,7 @@ pub(crate) mod resolve;
 pub(crate) mod schema;
 pub(crate) mod search;
 mod setting;
+pub(crate) mod settled;
 #[cfg(feature = "cli")]
 pub(crate) mod shipped;
 mod source;

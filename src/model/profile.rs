@@ -72,6 +72,21 @@ pub enum Medium {
     Bus,
     /// A signal goes one way round, through every station.
     Ring(RingDelays),
+    /// Two ends, which each send whatever the other does.
+    Link,
+    /// Each member has such a link to one store-and-forward switch.
+    Switch(Switch),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Switch {
+    /// From a frame's last bit until it joins an output's queue.
+    #[serde(with = "seconds")]
+    pub delay: Duration,
+    /// At each output, from 1 to 8.
+    pub queues: u8,
+    /// Waiting places in each of those.
+    pub port_buffer: Option<u64>,
 }
 
 /// A bus that carries octets one by one, on which a sender detects no collision.
@@ -230,6 +245,15 @@ impl Profile {
         if let Medium::Servers { servers, .. } = self.medium { servers } else { 1 }
     }
 
+    /// Whether each member has a transmitter that nothing but its own frames keeps busy.
+    pub fn is_full_duplex(&self) -> bool {
+        self.shape().is_full_duplex()
+    }
+
+    pub fn switch(&self) -> Option<&Switch> {
+        if let Medium::Switch(switch) = &self.medium { Some(switch) } else { None }
+    }
+
     pub fn is_observed(&self) -> bool {
         matches!(self.medium, Medium::Servers { observed: true, .. })
     }
@@ -251,6 +275,8 @@ impl Profile {
             Medium::Servers { .. } => Shape::Servers,
             Medium::Bus => Shape::Bus,
             Medium::Ring(_) => Shape::Ring,
+            Medium::Link => Shape::Link,
+            Medium::Switch(_) => Shape::Switch,
         }
     }
 }
@@ -261,6 +287,8 @@ pub enum Shape {
     Servers,
     Bus,
     Ring,
+    Link,
+    Switch,
 }
 
 impl Shape {
@@ -270,7 +298,13 @@ impl Shape {
             Self::Servers => "servers",
             Self::Bus => "bus",
             Self::Ring => "ring",
+            Self::Link => "link",
+            Self::Switch => "switch",
         }
+    }
+
+    pub fn is_full_duplex(self) -> bool {
+        matches!(self, Self::Link | Self::Switch)
     }
 
     /// The stretches of cable between so many stations. A ring's last leads back to its first.

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use num_rational::Ratio;
 
+pub use super::bridge::Bridge;
 use super::distribution::Distribution;
 use super::fault::{BitErrors, Faults};
 use super::ids::{NetworkId, StationId};
@@ -99,6 +100,12 @@ pub struct Network {
     pub stations: u32,
     /// The bridge, by its index, behind each port. Ports follow the ordinary stations.
     pub ports: Vec<usize>,
+    /// Which of its bridge's ports each of those is, from 0.
+    pub sides: Vec<usize>,
+    /// The ports of learning bridges, which hear every frame.
+    pub listeners: Vec<StationId>,
+    /// How far its broadcasts go.
+    pub domain: Domain,
     /// Of each ordinary station.
     pub queue_limit: QueueLimit,
     pub discipline: Discipline,
@@ -112,7 +119,25 @@ pub struct Network {
     pub bit_errors: Option<BitErrors>,
 }
 
+/// The networks that learning bridges join.
+#[derive(Clone, Copy, Debug)]
+pub struct Domain {
+    pub first: NetworkId,
+    /// Their ordinary stations.
+    pub stations: u32,
+}
+
 impl Network {
+    /// Whether anyone would hear a broadcast of one of its stations.
+    pub fn carries_broadcasts(&self) -> bool {
+        !self.profile.has_servers() && self.domain.stations >= 2
+    }
+
+    /// Whether its frames can come in several copies.
+    pub fn floods(&self) -> bool {
+        !self.listeners.is_empty() || self.profile.switch().is_some()
+    }
+
     /// Ordinary stations and ports.
     pub fn station_count(&self) -> u32 {
         self.stations + self.ports.len() as u32
@@ -253,22 +278,6 @@ pub enum Placement {
     Random,
     /// Each ordinary station's delay from the cable's start. Every port then has its `at`.
     Listed(Vec<Duration>),
-}
-
-#[derive(Clone, Debug)]
-pub struct Bridge {
-    pub name: String,
-    /// Two different networks.
-    pub between: [NetworkId; 2],
-    /// Its station on each of them.
-    pub ports: [StationId; 2],
-    /// Each port's delay from its cable's start, where the model sets it.
-    pub at: [Option<Duration>; 2],
-    /// Waiting places in each direction.
-    pub buffer: Option<u64>,
-    pub delay: Duration,
-    /// `None` keeps each frame's own.
-    pub priority: Option<u8>,
 }
 
 /// The way for frames that start on the first network and are for the last.

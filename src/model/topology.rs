@@ -3,10 +3,11 @@
 use std::sync::Arc;
 
 use super::contents::{BytesId, Contents, TextId};
-use super::fault::FaultId;
+use super::fault::{Fault, FaultId, FaultKind};
 use super::ids::{NetworkId, StationId};
+use super::profile::Shape;
 use super::spec::{Bridge, Model, Network, Placement, QueueLimit};
-use crate::kernel::{Duration, Seeds};
+use crate::kernel::{Duration, Seeds, Time};
 
 /// A model with its stations placed. It names the numbers that records carry.
 #[derive(Clone, Debug)]
@@ -141,9 +142,43 @@ impl Topology {
 
     /// The bridge whose port this station is, by its index.
     pub(crate) fn bridge_of(&self, station: StationId) -> Option<usize> {
+        self.port_of(station).map(|(bridge, _)| bridge)
+    }
+
+    /// The same, with which of that bridge's ports it is, from 0.
+    pub(crate) fn port_of(&self, station: StationId) -> Option<(usize, usize)> {
         let network = self.network(station);
-        let port = self.index_in_network(station).checked_sub(network.stations)?;
-        Some(network.ports[port as usize])
+        let port = self.index_in_network(station).checked_sub(network.stations)? as usize;
+        Some((network.ports[port], network.sides[port]))
+    }
+
+    pub(crate) fn bridge(&self, port: StationId) -> Option<&Bridge> {
+        self.bridge_of(port).map(|bridge| &self.model.bridges[bridge])
+    }
+
+    /// Whether a station is a learning bridge's port.
+    pub(crate) fn is_listener(&self, station: StationId) -> bool {
+        self.bridge(station).is_some_and(|bridge| bridge.learning.is_some())
+    }
+
+    /// Who is at the other end, if a station is on a link.
+    pub(crate) fn far_end(&self, station: StationId) -> Option<StationId> {
+        let network = self.network(station);
+        (network.profile.shape() == Shape::Link).then(|| network.station(1 - self.index_in_network(station)))
+    }
+
+    /// Whether a port is on and has its link, once the faults of that instant have struck.
+    pub(crate) fn works(&self, port: StationId, time: Time) -> bool {
+        let has_link = self.network(port).profile.is_full_duplex();
+        let stops_it = |fault: &&Arc<Fault>| match fault.kind {
+            FaultKind::Off => fault.concerns(port),
+            FaultKind::Cut if !has_link => false,
+            FaultKind::Unplug | FaultKind::Cut => {
+                fault.concerns(port) || self.far_end(port).is_some_and(|it| fault.concerns(it))
+            }
+            _ => false,
+        };
+        !self.model.faults.iter().filter(stops_it).any(|fault| fault.is_in_force(time))
     }
 
     pub(crate) fn has(&self, station: StationId) -> bool {
@@ -180,8 +215,8 @@ fn place(model: &Model, network: &Network) -> Vec<Duration> {
         }
     };
     let fixed = |index: u32| {
-        let Bridge { ports, at, .. } = &model.bridges[network.ports[index.checked_sub(network.stations)? as usize]];
-        at[usize::from(ports[1] == network.station(index))]
+        let port = index.checked_sub(network.stations)? as usize;
+        model.bridges[network.ports[port]].at[network.sides[port]]
     };
     (0..count).map(|index| fixed(index).unwrap_or_else(|| by_rule(index))).collect()
 }

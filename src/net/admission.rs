@@ -1,5 +1,6 @@
 //! Admitting or refusing the frames that reach a station, and telling saturated sources when to go on.
 
+use super::emit::emit_seldom;
 use super::fault::strike::Change;
 use super::frame::Frame;
 use super::message::{Context, Message, Sink, phase};
@@ -71,7 +72,10 @@ impl Admission {
     ) -> Option<Box<Frame>> {
         let Frame { traffic, bits, priority, to, broadcast, bytes, .. } = *frame;
         if frame.is_forwarded() {
-            frame.emit_at(frame.at, Event::Forward { onto: self.network, priority }, cx);
+            match bytes.filter(|_| frame.is_bpdu()) {
+                Some(bytes) => _ = emit_seldom(frame.number, frame.at, Event::BpduReady { bits, priority, bytes }, cx),
+                None => frame.emit_at(frame.at, Event::Forward { onto: self.network, priority }, cx),
+            }
         } else {
             frame.number = cx.next_serial();
             frame.emit_at(
@@ -86,7 +90,7 @@ impl Admission {
             && self.rules.as_ref().is_some_and(|rules| rules.is_closed(cx.now()) || rules.forbid(fill()))
         {
             self.refuse(frame, DropReason::Buffer, cx);
-        } else if let Some(hop) = segment.next_hop(&frame) {
+        } else if let Some(hop) = segment.next_hop(&mut frame) {
             frame.hop = hop;
             segment.first_fragment(&mut frame, cx);
             return Some(frame);

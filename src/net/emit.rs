@@ -1,11 +1,11 @@
 //! The records that processes emit, and the life of a frame's allocation.
 
-use super::frame::Frame;
+use super::frame::{Frame, Scope};
 use super::message::{Context, Message, Sink, phase};
-use crate::kernel::{Duration, ProcessId};
+use crate::kernel::{Duration, ProcessId, seldom};
 use crate::model::StationId;
-use crate::model::contents::BytesId;
-use crate::records::{DropReason, Event, Record};
+use crate::model::contents::{BytesId, Contents, TextId};
+use crate::records::{DropReason, Event, Record, bpdu};
 
 impl Frame {
     #[inline(always)]
@@ -22,9 +22,12 @@ impl Frame {
         }
     }
 
-    /// Emits the frame's last record, and keeps its allocation for another.
+    /// Emits the last record of the frame, or of this copy of it, and keeps its allocation for another.
     #[inline(always)]
     pub(crate) fn end(self: Box<Self>, entity: StationId, event: Event, cx: &mut Context<impl Sink>) {
+        if seldom(self.may_have_copies()) {
+            return self.end_copy(entity, event, cx);
+        }
         self.emit_at(entity, event, cx);
         self.recycle(cx);
     }
@@ -75,19 +78,25 @@ impl Frame {
     }
 
     pub(crate) fn emit_start(&self, cx: &mut Context<impl Sink>) -> u64 {
-        self.emit(self.start_as(None), cx)
+        self.emit_start_as(None, Duration::ZERO, cx)
     }
 
-    /// The start of its next transmission, as these bytes if its station has framed it.
-    pub(crate) fn start_as(&self, bytes: Option<BytesId>) -> Event {
-        self.start(bytes, Duration::ZERO)
-    }
-
-    /// The same, with the `service` that its queue has drawn.
+    /// Its next transmission starts: as these bytes if its station has framed it, and for the `service` that its
+    /// queue has drawn.
     #[inline(always)]
-    pub(crate) fn start(&self, bytes: Option<BytesId>, service: Duration) -> Event {
+    pub(crate) fn emit_start_as(&self, bytes: Option<BytesId>, service: Duration, cx: &mut Context<impl Sink>) -> u64 {
+        if let Scope::Bridges { notifies } = self.bridged.scope {
+            return self.emit_bpdu_start(notifies, bytes, cx);
+        }
         let (attempt, wire_bits) = (self.fragment.failures.saturating_add(1), self.fragment.wire_bits);
-        Event::TxStart { attempt, wire_bits, to: self.hop, broadcast: self.broadcast, bytes, service }
+        self.emit(Event::TxStart { attempt, wire_bits, to: self.hop, broadcast: self.broadcast, bytes, service }, cx)
+    }
+
+    #[cold]
+    fn emit_bpdu_start(&self, notifies: bool, framed: Option<BytesId>, cx: &mut Context<impl Sink>) -> u64 {
+        let kind = TextId(Contents::id_of(if notifies { bpdu::NOTIFICATION } else { bpdu::CONFIGURATION }.as_bytes()));
+        let (wire_bits, bytes) = (self.fragment.wire_bits, framed.or(self.bytes));
+        emit_seldom(self.number, self.at, Event::Control { wire_bits, to: self.at, broadcast: true, kind, bytes }, cx)
     }
 
     pub(crate) fn emit_end(&self, cx: &mut Context<impl Sink>) {
@@ -99,6 +108,12 @@ impl Frame {
 #[inline(always)]
 pub(crate) fn emit(entity: StationId, event: Event, cx: &mut Context<impl Sink>) {
     cx.emit(|stamp| Record::stamped(stamp, entity, event));
+}
+
+/// Emits a record about a whole frame, a copy or a BPDU, through one copy of the recorder's code for all events.
+#[inline(never)]
+pub(crate) fn emit_seldom(key: u64, entity: StationId, event: Event, cx: &mut Context<impl Sink>) -> u64 {
+    cx.emit(|stamp| Record::stamped(stamp, entity, event).with_frame(Some(key), None))
 }
 
 /// The frame of the traffic that a signal carries, if any, and the fragment.

@@ -7,6 +7,7 @@ use super::bridge::Bridge;
 use super::fault::injector::Injector;
 use super::host::application::HostedApplication;
 use super::host::station::HostedStation;
+use super::ledger::Ledger;
 use super::medium::bus::channel::Channel;
 use super::medium::bus::general::bus::GeneralBus;
 use super::medium::bus::general::transceiver::GeneralTransceiver;
@@ -254,11 +255,12 @@ impl Entity {
             (Message::Offer(frame), _) if !frame.is_forwarded() => {
                 format!("a new frame of {} arrives", topology.traffic_name(frame.traffic))
             }
-            (Message::Offer(frame), _) => format!("frame {} arrives at {}", frame.number, name(frame.at)),
-            (Message::Served(frame), _) => format!("the service of frame {} ends", frame.number),
+            (Message::Offer(frame), _) => format!("{frame:?} arrives at {}", name(frame.at)),
+            (Message::Served(frame), _) => format!("the service of {frame:?} ends"),
             (Message::Header(frame), _) => format!("the header of frame {} sets out", frame.number),
-            (Message::Land(frame), _) => format!("frame {} reaches {}", frame.number, name(frame.hop)),
-            (Message::Cross(frame), _) => format!("takes frame {} from {}", frame.number, name(frame.hop)),
+            (Message::Land(frame) | Message::Overhear(frame), _) => format!("{frame:?} reaches {}", name(frame.hop)),
+            (Message::Shed(shed), _) => format!("looks at the queue of {}", name(shed.port)),
+            (Message::Cross(frame), _) => format!("takes {frame:?} from {}", name(frame.hop)),
             (Message::Delivered(frame), _) => format!("learns that frame {} is delivered", frame.number),
             (Message::Strike(_), _) => "meets the start or the end of a fault".to_owned(),
             (Message::Notice(notice), _) => notice.meaning().to_owned(),
@@ -294,17 +296,19 @@ is_hopeless && !matches!(message, Message::Offer(_)) || process.inspect().is_som
 })
 }
 
-/// Counts the frames that have arrived and are in a process or a message, without the records.
+/// Counts the frames that have arrived and are in a process or a message, without the records. One with
+/// copies counts once.
 pub(crate) fn census(kernel: &Kernel<Entity, impl Sink>) -> usize {
     let carries_frame = |pending: &&Pending<'_, Message>| match pending.message {
         Message::Offer(frame) => frame.is_forwarded(),
         // Until its last fragment has left, the frame is its sender's.
-        Message::Land(frame) => !frame.fragment.more,
+        Message::Land(frame) | Message::Overhear(frame) => !frame.fragment.more,
         Message::Served(_) | Message::Cross(_) => true,
         Message::Start | Message::Timer(_) | Message::Finished | Message::Header(_) => false,
         Message::Notice(_) | Message::Forget { .. } | Message::Own(_) => false,
-        Message::Delivered(_) | Message::Strike(_) => false,
+        Message::Delivered(_) | Message::Strike(_) | Message::Shed(_) => false,
     };
     let in_processes: usize = kernel.processes().map(|(_, entity)| entity.frames_held()).sum();
-    in_processes + kernel.pending().iter().filter(carries_frame).count()
+    let surplus = kernel.common::<Ledger>().map_or(0, Ledger::surplus);
+    (in_processes + kernel.pending().iter().filter(carries_frame).count()).wrapping_sub(surplus as usize)
 }

@@ -3,14 +3,15 @@
 use std::fmt;
 use std::num::{NonZeroU32, NonZeroU64};
 
-use crate::kernel::Duration;
+use crate::kernel::{Duration, Time};
 use crate::model::StationId;
 use crate::model::contents::BytesId;
+use crate::records::frame_key;
 
 /// A frame. It is boxed once and then moves from owner to owner, which keeps messages small.
 #[derive(Clone, Copy)]
 pub struct Frame {
-    /// It gets one as it arrives.
+    /// It gets one as it arrives. A copy or a BPDU has its [key](crate::records::frame_key) here.
     pub(crate) number: u64,
     /// 0 for a frame that has a service time instead.
     pub(crate) bits: u64,
@@ -24,7 +25,7 @@ pub struct Frame {
     /// Its receiver on that network.
     pub(crate) hop: StationId,
     pub(crate) priority: u8,
-    /// For every other station. `to` and `hop` are then its sender, until it has left.
+    /// For every other station of its present network. `to` and `hop` are then its sender, until it has left.
     pub(crate) broadcast: bool,
     /// Whether its source waits to hear that the station is done with it.
     pub(crate) followed: bool,
@@ -34,6 +35,35 @@ pub struct Frame {
     pub(crate) exchange: Option<Exchange>,
     /// Its present or next transmission.
     pub(crate) fragment: Fragment,
+    pub(crate) bridged: Bridged,
+}
+
+/// What only learning bridges and full-duplex links care about.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Bridged {
+    pub scope: Scope,
+    /// Whether its present transmission on a link has a wrong bit.
+    pub is_damaged: bool,
+    /// The learning bridges that it has crossed, as a copy or before it was one.
+    pub crossings: u32,
+    /// The low bits of the time at which it came to its port.
+    pub joined: u64,
+}
+
+/// Whom a frame is for, once it has been where frames are flooded.
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) enum Scope {
+    /// It has not, so it has no copies.
+    #[default]
+    Unflooded,
+    Destination,
+    /// Its destination is not on its present network, nor any port that could take it there.
+    Nobody,
+    Everyone,
+    /// A BPDU, which is a notification or else a configuration message.
+    Bridges {
+        notifies: bool,
+    },
 }
 
 /// Which request a frame asks or answers. It is one word, which fits in a frame's padding.
@@ -87,6 +117,21 @@ impl Frame {
         self.at != self.from
     }
 
+    #[inline]
+    pub(crate) fn is_bpdu(&self) -> bool {
+        matches!(self.bridged.scope, Scope::Bridges { .. })
+    }
+
+    #[inline]
+    pub(crate) fn may_have_copies(&self) -> bool {
+        self.bridged.scope != Scope::Unflooded
+    }
+
+    /// How long it has been at its port.
+    pub(crate) fn waited(&self, now: Time) -> Duration {
+        Duration::from_ps((now.as_ps() as u64).wrapping_sub(self.bridged.joined).into())
+    }
+
     /// A broadcast has left, and is done when it reaches this station.
     pub(crate) fn end_at(&mut self, last_receiver: StationId) {
         (self.to, self.hop) = (last_receiver, last_receiver);
@@ -105,7 +150,7 @@ impl Frame {
 
 impl fmt::Debug for Frame {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "frame {}", self.number)
+        write!(f, "{}", frame_key::name(self.number))
     }
 }
 

@@ -3,6 +3,7 @@
 use super::fault::strike::Strike;
 use super::frame::Frame;
 use super::medium::bus::notice::Notice;
+use super::shed::Shed;
 use crate::kernel::Recorder;
 use crate::records::Record;
 
@@ -37,6 +38,12 @@ pub enum Message {
     /// A whole frame enters a bridge.
     #[doc(hidden)]
     Cross(Box<Frame>),
+    /// The last bit of a frame or fragment reaches a learning bridge's port that it is not addressed to.
+    #[doc(hidden)]
+    Overhear(Box<Frame>),
+    /// A learning bridge has a port drop frames, or the port answers.
+    #[doc(hidden)]
+    Shed(Box<Shed>),
     /// A frame's header sets out round a ring. It comes as a copy of the frame.
     #[doc(hidden)]
     Header(Box<Frame>),

@@ -9,7 +9,7 @@ pub(crate) const MERGED_SOURCE: &str = "traffic@merged";
 #[derive(Clone, Copy)]
 pub(crate) enum Role {
     Station(StationId),
-    /// A ring's token, or a bus's channel.
+    /// A ring's token, a bus's channel, or a link or a switch with all its stations.
     Medium(NetworkId),
     Bridge(usize),
     Source {
@@ -35,7 +35,12 @@ impl Role {
             Self::Station(station) => topology.station_name(station),
             Self::Medium(network) => {
                 let network = &model.networks[network.index()];
-                format!("{}.{}", network.name, if network.profile.shape() == Shape::Ring { "token" } else { "channel" })
+                let medium = match network.profile.shape() {
+                    Shape::Ring => "token",
+                    shape if shape.is_full_duplex() => shape.name(),
+                    _ => "channel",
+                };
+                format!("{}.{medium}", network.name)
             }
             Self::Bridge(bridge) => model.bridges[bridge].name.clone(),
             Self::Source { traffic, sender } => {

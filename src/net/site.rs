@@ -90,6 +90,7 @@ impl Site<'_> {
         let is_line = self.network.span() == self.network.cable_delay();
         if profile.own_stations
             || profile.fallible
+            || self.network.floods()
             || !is_line
             || self.topology.model().traffic.iter().any(may_broadcast)
         {

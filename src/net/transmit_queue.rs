@@ -3,8 +3,11 @@
 use std::collections::VecDeque;
 
 use super::frame::Frame;
-use crate::kernel::{prefetch, seldom};
+use super::message::{Context, Message, Sink, phase};
+use super::shed::{Shed, Which};
+use crate::kernel::{Duration, prefetch, seldom};
 use crate::model::spec::Discipline;
+use crate::records::{DropReason, frame_key};
 
 #[derive(Clone)]
 pub(crate) struct TransmitQueue {
@@ -140,6 +143,40 @@ impl TransmitQueue {
         std::iter::from_fn(|| all.pop()).filter(|frame| condition(frame)).collect()
     }
 
+    /// Drops what a bridge asks for, but for the frame that goes next if it `keeps_next`.
+    #[cold]
+    pub fn shed(&mut self, shed: &Shed, keeps_next: bool, cx: &mut Context<impl Sink>) {
+        let kept = self.next(Gate::OPEN).filter(|_| keeps_next).map(|(_, frame)| frame.number);
+        let (reason, limit) = match shed.which {
+            Which::All { .. } => (DropReason::Blocked, Duration::ZERO),
+            Which::Waited(limit) => (DropReason::Expired, limit),
+        };
+        let (now, cause, mut longest) = (cx.now(), cx.cause(), None);
+        for level in self.higher.iter_mut().chain([&mut self.base]) {
+            let mut index = 0;
+            while let Some((_, frame)) = level.frames.get(index) {
+                if Some(frame.number) == kept {
+                    index += 1;
+                } else if frame.waited(now) < limit {
+                    longest = longest.max(Some(frame.waited(now)));
+                    break;
+                } else if let Some((_, frame)) = level.frames.remove(index) {
+                    level.resumes &= index > 0;
+                    cx.set_cause(cause);
+                    frame.lose_unsent(reason, cx);
+                }
+            }
+        }
+        self.in_higher = self.higher.iter().map(|level| level.frames.len()).sum();
+        if let Some(waited) = longest {
+            cx.send_now(
+                shed.bridge,
+                phase::ARRIVE,
+                Message::Shed(Box::new(Shed { which: Which::Waited(waited), ..*shed })),
+            );
+        }
+    }
+
     /// Counts a frame in, and gives the level to put it on.
     #[inline(always)]
     fn enter(&mut self, priority: u8) -> &mut Level {
@@ -160,8 +197,8 @@ impl TransmitQueue {
         const SHOWN: usize = 12;
         let mut rest = self.clone();
         let label = |frame: Box<Frame>| match frame.priority {
-            0 => frame.number.to_string(),
-            priority => format!("{} (priority {priority})", frame.number),
+            0 => short_name(&frame),
+            priority => format!("{} (priority {priority})", short_name(&frame)),
         };
         let first: Vec<_> = std::iter::from_fn(|| rest.pop()).take(SHOWN).map(label).collect();
         match self.len() {
@@ -171,4 +208,8 @@ impl TransmitQueue {
             _ => format!("waiting: frames {} and {} more", first.join(", "), rest.len()),
         }
     }
+}
+
+fn short_name(frame: &Frame) -> String {
+    frame_key::name(frame.number).to_string().trim_start_matches("frame ").to_owned()
 }

@@ -37,6 +37,15 @@ macro_rules! drop_reasons {
             pub(crate) fn because(self) -> &'static str {
                 match self { $(Self::$reason => $because,)* }
             }
+
+            /// The same, given whether its station still held it.
+            pub(crate) fn because_it_was(self, unsent: bool) -> &'static str {
+                match (self, unsent) {
+                    (Self::Damaged, true) => "it was broken off",
+                    (Self::Off, false) => "its receiver is not there",
+                    _ => self.because(),
+                }
+            }
         }
     };
 }
@@ -61,6 +70,12 @@ drop_reasons! {
     Damaged = 7, "damaged", AtReceiver, "it does not arrive whole";
     /// Its station was off, or its receiver was off or off the cable.
     Off = 8, "off", AtReceiver, "the station is off";
+    /// It came where its destination is not, and where no bridge takes that to lie further on.
+    Filtered = 16, "filtered", AtReceiver, "nobody here has to pass it on";
+    /// A learning bridge's port, on its way in or out, did not forward.
+    Blocked = 17, "blocked", AtReceiver, "the port does not forward";
+    /// It waited at a learning bridge's port for the `transit_delay`.
+    Expired = 18, "expired", AtSender, "it has waited too long at the port";
     /// In a log of an access method that this build lacks, one of that method's own.
     Foreign = 255, "foreign", AtSender, "its station gives it up";
 }

@@ -3,6 +3,7 @@
 
 use std::fmt;
 
+use super::bridge_events::with_bridge_events;
 use super::codec::{
     Codec, Count, Datum, Drawn, Flag, Hex, Level, NamedFault, Object, Optional, OptionalFlag, OptionalTime, Ordinal,
     OwnNetwork, Peer, Reason, Station, Text, Token, Traffic, Unread,
@@ -21,7 +22,7 @@ use crate::model::fault::FaultId;
 use crate::model::profile::{EventSet, Framing, Profile};
 use crate::model::{NetworkId, StationId, Topology};
 
-with_fault_events! { COMMON {
+with_bridge_events! { COMMON {
     /// A new frame reaches its sender. A `Drop` follows at once if it is refused.
     #[non_exhaustive]
     Arrive {
@@ -35,7 +36,7 @@ with_fault_events! { COMMON {
         priority: u8 = Level(Key::Priority),
         /// Its destination; for a broadcast, its sender.
         to: StationId = Station(Key::To),
-        /// Whether it is for every other station of its network.
+        /// Whether it is for every other station of its network, and beyond any learning bridge.
         broadcast: bool = OptionalFlag(Key::Broadcast),
         /// What an application has put in it.
         bytes: Option<BytesId> = Optional(Key::Bytes, Hex),
@@ -62,7 +63,7 @@ with_fault_events! { COMMON {
         attempt: u32 = Ordinal(Key::Attempt),
         /// With overhead, padding and preamble; 0 for a frame with a service time.
         wire_bits: u64 = Count(Key::WireBits),
-        /// The next receiver: the destination, or a bridge's port. For a broadcast, the sender.
+        /// The next receiver: the destination, or a bridge's port. For a broadcast, or where a switch will choose, the sender.
         to: StationId = Peer(Key::To),
         /// Whether it is for every other station.
         broadcast: bool = OptionalFlag(Key::Broadcast),
@@ -80,7 +81,8 @@ with_fault_events! { COMMON {
                 let drawn = clause(!service.is_zero(), fmt::from_fn(move |f| write!(f, ", for {service}")));
                 return write!(f, "{} starts service{drawn}", words.frame());
             }
-            let to = words.receiver(to, broadcast);
+            let is_for_switch = to == words.entity && !broadcast;
+            let to = if is_for_switch { "the switch".to_owned() } else { words.receiver(to, broadcast) };
             write!(f, "{} starts for {to}, {} on the wire", words.frame(), counted(wire_bits, "bit"))?;
             write!(f, "{}", clause(attempt > 1 || words.profile().contention, format_args!(", attempt {attempt}")))?;
             write!(f, "{}", words.bytes(bytes))
@@ -128,11 +130,7 @@ with_fault_events! { COMMON {
         effect: Effect::None,
         tone: Failure,
         digest: (reason as u64, unsent.into()),
-        says: |f, words| match (reason, unsent) {
-            (DropReason::Damaged, true) => write!(f, "{} is dropped: it was broken off", words.frame()),
-            (DropReason::Off, false) => write!(f, "{} is dropped: its receiver is not there", words.frame()),
-            _ => write!(f, "{} is dropped: {}", words.frame(), reason.because()),
-        },
+        says: |f, words| write!(f, "{} is dropped: {}", words.frame(), reason.because_it_was(unsent)),
     }
 
     /// The whole frame has reached a bridge's near port, which is the record's entity.
@@ -186,16 +184,21 @@ with_fault_events! { COMMON {
     State {
         /// The new one, by the station's own name for it.
         state: TextId = Text(Key::State),
+        /// If it is a port's state in the spanning tree: the port's role.
+        role: Option<TextId> = Optional(Key::Role, Text),
     } = 24, "state" {
         frame: false,
         effect: Effect::None,
         tone: Remark,
-        digest: (0, state.0.get()),
-        says: |f, words| write!(f, "is now {}", words.text(state)),
+        digest: (role.map_or(0, |role| role.0.get()), state.0.get()),
+        says: |f, words| {
+            write!(f, "is now {}", words.text(state))?;
+            role.map_or(Ok(()), |role| write!(f, ": {} of {} is {}", words.port(), words.bridge(), words.text(role)))
+        },
     }
 } OWN_STATION {
     /// A protocol's own frame starts, such as a token or a poll. It is no traffic. Unless an `Abort`
-    /// follows, it ends with no record when its bits have left.
+    /// follows, it ends with no record when its bits have left. A BPDU ends as a frame does.
     #[non_exhaustive]
     Control {
         /// With padding and preamble.
@@ -214,6 +217,9 @@ with_fault_events! { COMMON {
         tone: Token,
         digest: (kind.0.get() ^ u64::from(to.0), wire_bits ^ beside(broadcast, bytes)),
         says: |f, words| {
+            if words.is_bpdu() {
+                return write!(f, "sends {}, {} on the wire", words.frame(), counted(wire_bits, "bit"));
+            }
             write!(f, "sends {}{}", words.text(kind), clause(!broadcast, format_args!(" to {}", words.name(to))))?;
             write!(f, ", {} on the wire{}", counted(wire_bits, "bit"), words.bytes(bytes))
         },
@@ -244,6 +250,11 @@ impl Event {
         Self::Drop { reason, unsent: false }
     }
 
+    /// Whether it is the spanning tree's word on a port or a bridge, and no concern of their networks.
+    pub(crate) fn is_of_tree(&self) -> bool {
+        matches!(self, Self::State { role: Some(_), .. } | Self::Root { .. } | Self::TopologyChange { .. })
+    }
+
     /// Whether a station's signal ends with it, whole or not.
     pub(crate) fn ends_transmission(&self) -> bool {
         matches!(self, Self::TxEnd { .. }) || self.effect() == Effect::CutsShort
@@ -266,6 +277,21 @@ impl Profile {
         let of_medium = if self.ring().is_some() { EventSet::RING_FAULTS } else { EventSet::default() };
         (self.fallible, self.events) =
             (true, self.events.and(EventSet::FAULTS).and(EventSet::OWN_STATION).and(of_medium));
+    }
+
+    /// A learning bridge or a gateway has a port on its network.
+    pub(crate) fn admit_bridging(&mut self) {
+        let control = EventSet::of_codes(&[Event::code_named("control").expect("it is declared above")]);
+        self.events = self.events.and(EventSet::BRIDGING).and(control);
+    }
+
+    /// Some network of its model floods, so copies and BPDUs may come to any.
+    pub(crate) fn admit_copies(&mut self) {
+        self.events = self.events.and(EventSet::COPIES);
+    }
+
+    pub(crate) fn has_copies(&self) -> bool {
+        self.events.and(EventSet::COPIES) == self.events
     }
 
     pub(crate) fn admit_replies(&mut self) {

@@ -44,6 +44,17 @@ macro_rules! fields {
             Bit = "bit", bit: u64;
             Active = "active", active: bool;
             Recognised = "recognised", recognised: bool;
+            Role = "role", role: &'a str;
+            Source = "source", source: &'a str;
+            Root = "root", root: &'a str;
+            Cost = "cost", cost: u64;
+            Copies = "copies", copies: u64;
+            InSwitch = "in_switch", in_switch: bool;
+            Ageing = "ageing", ageing_ps: u128;
+            Queue = "queue", queue: u64;
+            Copy = "copy", copy: u64;
+            AllCopies = "all_copies", all_copies: bool;
+            Bpdu = "bpdu", bpdu: u64;
         }
     };
 }
@@ -98,6 +109,6 @@ impl<'a> From<&'a str> for Value<'a> {
 impl Key {
     /// Whether any record may have it, whatever its event.
     pub fn is_common(self) -> bool {
-        self as usize <= Self::Cause as usize
+        self as usize <= Self::Cause as usize || matches!(self, Self::Copy | Self::AllCopies | Self::Bpdu)
     }
 }

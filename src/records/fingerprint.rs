@@ -17,7 +17,7 @@ impl Fingerprint {
         const KEY: u64 = 0x9e37_79b9_7f4a_7c15;
         let (code, (narrow, wide)) = (u64::from(record.event().code()), record.event().digest());
         let time = record.time().as_ps();
-        let [frame, cause] = [record.frame(), record.cause()].map(|number| number.unwrap_or(u64::MAX));
+        let [frame, cause] = [record.key(), record.cause()].map(|number| number.unwrap_or(u64::MAX));
         let place = u64::from(record.entity().0) << 32 | u64::from(record.fragment().unwrap_or(u32::MAX));
         // One wide product a record. The fields of each factor are turned apart, so that changes
         // which go together do not cancel.

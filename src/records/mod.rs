@@ -1,5 +1,7 @@
 //! Records: what the processes say happened, and all that observers ever see of them.
 
+pub(crate) mod bpdu;
+mod bridge_events;
 pub(crate) mod codec;
 mod declare;
 pub(crate) mod drop_reason;
@@ -8,6 +10,8 @@ pub(crate) mod event;
 mod fault_events;
 pub(crate) mod field;
 pub(crate) mod fingerprint;
+pub(crate) mod frame_key;
+pub(crate) mod lineage;
 pub(crate) mod parts;
 pub(crate) mod record;
 pub(crate) mod speller;

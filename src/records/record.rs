@@ -4,10 +4,12 @@ use std::fmt;
 
 use super::codec::Unread;
 use super::event::Event;
-use super::field::Key;
+use super::field::{Key, Value};
+use super::frame_key;
 use super::parts::{Checked, LARGEST, Parts};
 use super::words::Words;
 use crate::kernel::{Stamp, Time};
+use crate::model::profile::EventSet;
 use crate::model::{StationId, Topology};
 
 /// Stands for "none" in a record's numbers, which keeps a record small.
@@ -74,7 +76,39 @@ impl Record {
     /// The frame concerned. Frames are numbered from 0 in order of generation.
     #[inline]
     pub fn frame(&self) -> Option<u64> {
+        frame_key::number(self.key()?)
+    }
+
+    /// Which of that frame's copies, from 1, if it is one that flooding has made.
+    pub fn copy(&self) -> Option<u64> {
+        frame_key::copy(self.key()?)
+    }
+
+    /// The BPDU concerned. They are numbered from 0, apart from the frames.
+    pub fn bpdu(&self) -> Option<u64> {
+        frame_key::bpdu(self.key()?)
+    }
+
+    /// The frame, the copy or the BPDU, as one [word](frame_key).
+    #[inline]
+    pub(crate) fn key(&self) -> Option<u64> {
         (self.frame != NONE).then_some(self.frame)
+    }
+
+    /// The record as one hop sees it, to which a copy or a BPDU is a frame like any other. `None` if it only tells
+    /// how a frame with copies has ended.
+    pub(crate) fn as_hop(&self) -> Option<Self> {
+        let event = match self.event {
+            _ if self.key().is_some_and(frame_key::is_all_copies) => return None,
+            Event::Discard { reason, unsent } => Event::Drop { reason, unsent },
+            Event::Duplicate | Event::Reach => Event::Deliver,
+            event => event,
+        };
+        Some(self.with_event(event))
+    }
+
+    pub(crate) fn with_event(self, event: Event) -> Self {
+        Self { event, ..self }
     }
 
     /// The fragment concerned, from 0, if the frame is cut up on this network.
@@ -91,7 +125,7 @@ impl Record {
 
     /// What it says, without its time and entity, such as "frame 7 collides with lan.1".
     pub(crate) fn sentence(&self, topology: &Topology) -> impl fmt::Display {
-        let words = Words { topology, entity: self.entity, frame: self.frame(), fragment: self.fragment() };
+        let words = Words { topology, entity: self.entity, frame: self.key(), fragment: self.fragment() };
         fmt::from_fn(move |f| self.event.say(f, &words))
     }
 
@@ -127,7 +161,7 @@ impl Record {
         let time = Time::from_ps(parts.picoseconds(Key::T)?);
         let fragment = parts.optional(Key::Fragment, u64::from(u32::MAX - 1))?.map(|fragment| fragment as u32);
         let record = Self::new(seq, time, parts.station(Key::Entity, topology)?, event)
-            .with_frame(parts.optional(Key::Frame, LARGEST)?, fragment)
+            .with_frame(read_key(parts)?, fragment)
             .with_cause(parts.optional(Key::Cause, LARGEST)?);
         record.misfit(topology).map_or(Ok(Some(record)), Err)
     }
@@ -135,15 +169,20 @@ impl Record {
     /// Why no run of this model could have emitted it.
     #[inline]
     fn misfit(&self, topology: &Topology) -> Option<String> {
-        let is_at_port = matches!(self.event, Event::Receive | Event::Forward { .. });
+        let is_at_port =
+            matches!(self.event, Event::Receive | Event::Forward { .. } | Event::Flood { in_switch: false, .. })
+                || self.event.is_of_tree()
+                || EventSet::BRIDGING.has(self.event.code());
         let profile = &topology.network(self.entity).profile;
         // Only stations of a program's own send control frames, whose collisions name no frame.
         let needs_frame =
             || self.event.needs_frame() || matches!(self.event, Event::Collision { .. }) && !profile.own_stations;
         let fault = if !profile.events.has(self.event.code()) {
             "its event cannot happen on this kind of network"
-        } else if self.frame().is_none() && needs_frame() {
+        } else if self.key().is_none() && needs_frame() {
             "`frame` is missing"
+        } else if self.key().is_some_and(|key| !frame_key::is_plain(key) && !self.may_have(key, topology)) {
+            "its event cannot have this `copy`, `all_copies` or `bpdu`"
         } else if self.cause().is_some_and(|cause| cause >= self.seq) {
             "its cause does not come before it"
         } else if self.is_odd_broadcast(topology) {
@@ -156,13 +195,42 @@ impl Record {
         Some(fault.to_owned())
     }
 
+    fn may_have(&self, key: u64, topology: &Topology) -> bool {
+        match self.event {
+            _ if !topology.network(self.entity).profile.has_copies() => false,
+            Event::Deliver | Event::Drop { .. } => !frame_key::is_bpdu(key),
+            Event::Arrive { .. } => false,
+            _ => !frame_key::is_all_copies(key),
+        }
+    }
+
     fn is_odd_broadcast(&self, topology: &Topology) -> bool {
         match self.event {
             Event::Arrive { to, broadcast: true, .. } | Event::TxStart { to, broadcast: true, .. } => {
-                to != self.entity || topology.network(to).stations < 2
+                let (network, is_port) = (topology.network(to), topology.bridge_of(to).is_some());
+                let has_receiver = network.stations > u32::from(!is_port) || network.profile.switch().is_some();
+                let is_new = matches!(self.event, Event::Arrive { .. });
+                to != self.entity || !if is_new { network.carries_broadcasts() } else { has_receiver }
             }
             _ => false,
         }
+    }
+}
+
+#[inline]
+fn read_key(parts: &Parts) -> Checked<Option<u64>> {
+    let is_given = |key| *parts.get(key) != Value::Null;
+    if is_given(Key::Bpdu) {
+        return Ok(Some(frame_key::of_bpdu(parts.number(Key::Bpdu, LARGEST)?)));
+    }
+    if !is_given(Key::Copy) && !is_given(Key::AllCopies) {
+        return parts.optional(Key::Frame, LARGEST);
+    }
+    let number = parts.number(Key::Frame, frame_key::LAST_NUMBER)?;
+    match parts.optional(Key::Copy, frame_key::LAST_COPY)? {
+        Some(0) => Err("`copy` counts from 1".to_owned()),
+        Some(copy) => Ok(Some(frame_key::of_copy(number, copy))),
+        None => Ok(Some(if parts.flag(Key::AllCopies)? { frame_key::of_all_copies(number) } else { number })),
     }
 }
 
@@ -174,6 +242,8 @@ impl fmt::Debug for Record {
             .field("entity", &self.entity)
             .field("event", &self.event)
             .field("frame", &self.frame())
+            .field("copy", &self.copy())
+            .field("bpdu", &self.bpdu())
             .field("fragment", &self.fragment())
             .field("cause", &self.cause())
             .finish()

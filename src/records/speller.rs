@@ -2,6 +2,7 @@
 
 use super::codec::Datum;
 use super::field::{Key, Value};
+use super::frame_key;
 use super::record::Record;
 use crate::model::{StationId, Topology};
 
@@ -37,6 +38,13 @@ impl Speller {
                 Datum::Bytes(bytes) => field(key, stored(space(), topology.bytes(bytes).map(hex::encode))),
             },
         );
+        if let Some(key) = record.key().filter(|key| !frame_key::is_plain(*key)) {
+            match (frame_key::copy(key), frame_key::bpdu(key)) {
+                (Some(copy), _) => field(Key::Copy, Value::Number(copy)),
+                (_, Some(serial)) => field(Key::Bpdu, Value::Number(serial)),
+                _ => field(Key::AllCopies, Value::Flag(true)),
+            }
+        }
     }
 }
 

@@ -2,6 +2,8 @@
 
 use std::fmt::{self, Display};
 
+use super::bpdu::Bpdu;
+use super::frame_key;
 use super::token_bits::TokenBits;
 use crate::methods::method;
 use crate::model::contents::{BytesId, TextId};
@@ -27,6 +29,7 @@ pub(crate) enum Tone {
 pub(crate) struct Words<'a> {
     pub topology: &'a Topology,
     pub entity: StationId,
+    /// As a [key](frame_key).
     pub frame: Option<u64>,
     pub fragment: Option<u32>,
 }
@@ -35,8 +38,8 @@ impl Words<'_> {
     /// Such as "frame 7 fragment 2".
     pub fn frame(&self) -> impl Display {
         fmt::from_fn(|f| match (self.frame, self.fragment) {
-            (Some(frame), Some(fragment)) => write!(f, "frame {frame} fragment {fragment}"),
-            (Some(frame), None) => write!(f, "frame {frame}"),
+            (Some(frame), Some(fragment)) => write!(f, "{} fragment {fragment}", frame_key::name(frame)),
+            (Some(frame), None) => frame_key::name(frame).fmt(f),
             (None, _) => f.write_str("a control frame"),
         })
     }
@@ -78,6 +81,21 @@ impl Words<'_> {
     /// The bridge whose port the entity is.
     pub fn bridge(&self) -> &str {
         self.topology.bridge_of(self.entity).map_or("?", |bridge| &self.topology.model().bridges[bridge].name)
+    }
+
+    /// Such as "port 2".
+    pub fn port(&self) -> String {
+        self.topology.port_of(self.entity).map_or("?".to_owned(), |(_, side)| format!("port {}", side + 1))
+    }
+
+    pub fn is_bpdu(&self) -> bool {
+        self.frame.is_some_and(frame_key::is_bpdu)
+    }
+
+    /// What a BPDU says.
+    pub fn bpdu(&self, bytes: BytesId) -> String {
+        let bpdu = self.topology.bytes(bytes).and_then(|bytes| Bpdu::parse(&bytes));
+        bpdu.map_or("…".to_owned(), |bpdu| bpdu.meaning(self.topology.model()).to_string())
     }
 
     /// What a token carries, to follow a mention of it, if it has anything to tell.

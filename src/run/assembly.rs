@@ -8,13 +8,15 @@ use crate::kernel::{Kernel, ProcessId, Seeds, Time};
 use crate::methods::method;
 use crate::model::fault::Fault;
 use crate::model::recorded::Rows;
-use crate::model::spec::{Network, Timing, Traffic};
+use crate::model::settled::settle;
+use crate::model::spec::{self, Network, Timing, Traffic};
 use crate::model::{StationId, Topology};
 use crate::net::Outlet;
 use crate::net::bridge::Bridge;
 use crate::net::entity::{Custom, Entity};
 use crate::net::fault::injector::Injector;
 use crate::net::host::application::HostedApplication;
+use crate::net::ledger::Ledger;
 use crate::net::message::Sink;
 use crate::net::role::{Role, Roles};
 use crate::net::routing::Routes;
@@ -59,7 +61,8 @@ pub(super) fn assemble(
         Processes { logic, followers, own_stations: std::mem::take(&mut additions.stations), ..Processes::default() };
     let mut assembly = Assembly { topology, seeds, additions, processes };
     model.networks.iter().for_each(|network| assembly.reserve_stations(network));
-    let bridges: Vec<_> = (0..model.bridges.len()).map(|bridge| assembly.add_bridge(bridge)).collect();
+    let routes = Arc::new(Routes::new(topology));
+    let bridges = assembly.add_bridges(&routes);
     let mut merged = Box::<Merged>::default();
     let exchanges = assembly.add_exchanges();
     exchanges
@@ -69,7 +72,7 @@ pub(super) fn assemble(
     if merged.has_senders() {
         assembly.add_source(Role::Merged, merged.into());
     }
-    let (routes, mut processes) = (Arc::new(Routes::new(topology)), assembly.processes);
+    let mut processes = assembly.processes;
     for network in &model.networks {
         let segment = Segment::new(network, &bridges, &routes, &exchanges);
         method::of(network).build(&mut Site { topology, network, segment, seeds, processes: &mut processes })?;
@@ -83,6 +86,9 @@ pub(super) fn assemble(
             .with_help("`bus_logic` and `backoffs` are for our stations, and `ring_logic` for a ring of ours alone"));
     }
     let Processes { mut kernel, mut roles, .. } = processes;
+    if model.networks.iter().any(Network::floods) {
+        kernel.share(Ledger::new(topology));
+    }
     if !model.faults.is_empty() {
         plan_faults(&mut kernel, &mut roles, topology, &model.faults, Time::ZERO);
     }
@@ -116,8 +122,11 @@ struct Assembly<'a, 'b> {
 
 impl Assembly<'_, '_> {
     fn reserve_stations(&mut self, network: &Network) {
+        let medium = Role::Medium(self.topology.network_of(network.first_station));
+        let links = network.profile.is_full_duplex().then(|| self.processes.reserve(medium));
         for station in network.members() {
             let id = match network.queue_of(station) {
+                _ if let Some(links) = links => links,
                 owner if owner == station => self.processes.reserve(Role::Station(station)),
                 owner => self.processes.stations[owner.index()],
             };
@@ -125,11 +134,23 @@ impl Assembly<'_, '_> {
         }
     }
 
-    fn add_bridge(&mut self, index: usize) -> ProcessId {
-        let (id, model) = (self.processes.reserve(Role::Bridge(index)), self.topology.model());
-        let bridge = Bridge::new(&model.bridges[index], &self.processes.stations, model.run.tick);
-        self.processes.kernel.install(id, Box::new(bridge).into());
-        id
+    fn add_bridges(&mut self, routes: &Arc<Routes>) -> Vec<ProcessId> {
+        let (topology, model) = (self.topology, self.topology.model());
+        let starts_settled = |bridge: &spec::Bridge| bridge.tree().is_some_and(|tree| tree.starts_settled);
+        let places =
+            model.bridges.iter().any(starts_settled).then(|| settle(model, &|port| topology.works(port, Time::ZERO)));
+        let mut places = places.unwrap_or_default().into_iter();
+        let add = |(index, spec): (usize, &spec::Bridge)| {
+            let (id, place) =
+                (self.processes.reserve(Role::Bridge(index)), places.next().flatten().filter(|_| starts_settled(spec)));
+            let bridge = Bridge::new((topology, index), &self.processes.stations, routes, place, self.seeds);
+            self.processes.kernel.install(id, Box::new(bridge).into());
+            if spec.learning.is_some() || spec.gateway.is_some() {
+                self.processes.start(id);
+            }
+            id
+        };
+        model.bridges.iter().enumerate().map(add).collect()
     }
 
     fn add_source(&mut self, role: Role, source: Entity) -> ProcessId {

@@ -109,8 +109,14 @@ impl<'a> SimulationBuilder<'a> {
             .map_err(|error| self.error.get_or_insert(error))
             .unwrap_or_default()
         {
-            if self.topology.network(station).profile.has_servers() {
-                self.refuse(format!("a station of your own needs a bus or a ring, but `{stations}` is a queue"));
+            let network = self.topology.network(station);
+            if network.profile.has_servers() || network.profile.is_full_duplex() {
+                let what = if network.profile.has_servers() {
+                    "is a queue".to_owned()
+                } else {
+                    format!("is on a {}", network.kind)
+                };
+                self.refuse(format!("a station of your own needs a bus or a ring, but `{stations}` {what}"));
             }
             let named = self.hosting.entry(self.topology.network_of(station)).or_default();
             *named = link_type.or(*named);

@@ -10,6 +10,7 @@ use crate::kernel::{ProcessId, Time};
 use crate::model::limits::FRAMES_IN_FLIGHT;
 use crate::net::actor::View;
 use crate::net::entity;
+use crate::net::ledger::Ledger;
 use crate::records::Event;
 use crate::records::words::counted;
 
@@ -104,6 +105,7 @@ impl Simulation {
                 self.fullest()
             ));
         }
+        warnings.extend(self.kernel.common::<Ledger>().and_then(Ledger::storm_warning));
         if self.is_finished() && self.kernel.is_drained() {
             for (_, process) in self.kernel.processes() {
                 if let entity::Entity::Exchanges(exchanges) = process {

@@ -64,7 +64,7 @@ impl App {
         let (topology, network) = (self.topology(), self.network());
         check_bits(offer.bits);
         match offer.to {
-            None if network.stations < 2 => misuse("broadcasts, but its network has no other station"),
+            None if !network.carries_broadcasts() => misuse("broadcasts, but its network has no other station"),
             Some(to) if !topology.has(to) || topology.bridge_of(to).is_some() => {
                 misuse("sends to a bridge's port, but frames run between ordinary stations")
             }

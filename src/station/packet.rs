@@ -3,7 +3,7 @@
 use crate::kernel::{Duration, Time};
 use crate::model::StationId;
 use crate::model::contents::Content;
-use crate::records::TokenBits;
+use crate::records::{TokenBits, frame_key};
 
 /// A frame of the traffic that waits at a station, or its next fragment if it exceeds `max_frame`.
 /// This only describes it: the station keeps the frame until it is sent or given up.
@@ -18,7 +18,8 @@ pub struct Frame {
 }
 
 impl Frame {
-    /// Its number in the run, as records give it.
+    /// Its number in the run, as records give it. At a bridge's port, a copy of a flooded frame or a BPDU has a
+    /// number of its own, above 2^62.
     pub fn number(&self) -> u64 {
         self.number
     }
@@ -127,7 +128,7 @@ impl Packet {
         self.to
     }
 
-    /// The frame's number, unless it is a control frame.
+    /// The frame's [number](Frame::number), unless it is a control frame.
     pub fn frame(&self) -> Option<u64> {
         if let Origin::Traffic { frame, .. } = self.origin { Some(frame) } else { None }
     }
@@ -139,7 +140,10 @@ impl Packet {
 
     /// The frame's traffic, which [`Topology::traffic_name`](crate::net::Topology::traffic_name) names.
     pub fn traffic(&self) -> Option<u32> {
-        if let Origin::Traffic { traffic, .. } = self.origin { Some(traffic) } else { None }
+        match self.origin {
+            Origin::Traffic { traffic, frame, .. } if !frame_key::is_bpdu(frame) => Some(traffic),
+            _ => None,
+        }
     }
 
     /// A control frame's type.

@@ -198,7 +198,7 @@ impl Runner {
                     let (text, fields) = (self.text(&text), fields.map(|fields| self.text(&fields)));
                     emit(self.station, Event::Note { text, fields }, cx);
                 }
-                Action::State(state) => emit(self.station, Event::State { state: self.text(&state) }, cx),
+                Action::State(state) => emit(self.station, Event::State { state: self.text(&state), role: None }, cx),
                 action => other(self, action, cx),
             }
         }

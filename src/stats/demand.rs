@@ -23,6 +23,8 @@ pub struct Demand {
     work: BTreeMap<u8, f64>,
     /// Frames a second at each station, where the frames of a turn are limited.
     frames: BTreeMap<StationId, f64>,
+    /// Seconds on each station's own link each second, where it has one.
+    links: BTreeMap<StationId, f64>,
     /// The least shape among Pareto sizes.
     pub shape: Option<f64>,
 }
@@ -66,11 +68,13 @@ impl Demand {
                     }
                     hops_left -= 1;
                     let bridge = &model.bridges[bridge];
-                    let far = usize::from(bridge.between[1] == onto);
+                    if bridge.gateway.is_some() {
+                        break;
+                    }
                     inflow.per_second *= passed[here.index()];
                     (here, inflow.priority) = (onto, bridge.priority.unwrap_or(inflow.priority));
                     if bridge.buffer.is_none() {
-                        all[here.index()].add(&model.networks[here.index()], bridge.ports[far], inflow);
+                        all[here.index()].add(&model.networks[here.index()], bridge.port_on(onto), inflow);
                     }
                 }
                 if hops_left == 0 {
@@ -88,6 +92,9 @@ impl Demand {
         let (Work::Size(law) | Work::ServiceTime(law)) = inflow.work;
         self.shape = self.shape.into_iter().chain(pareto_shape(law)).reduce(f64::min);
         *self.work.entry(inflow.priority).or_default() += inflow.per_second * mean_time(inflow.work, network);
+        if network.profile.is_full_duplex() {
+            *self.links.entry(station).or_default() += inflow.per_second * mean_time(inflow.work, network);
+        }
         if network.profile.turn.is_some() {
             *self.frames.entry(station).or_default() += inflow.per_second;
         }
@@ -96,6 +103,9 @@ impl Demand {
     /// The share of the network's time that it is asked for. Where a turn has K frames at most, the
     /// busiest station also needs a round of turns for every K of its frames.
     pub fn load(&self, network: &Network) -> f64 {
+        if network.profile.is_full_duplex() {
+            return self.links.values().copied().fold(0.0, f64::max);
+        }
         let busiest = self.frames.values().copied().fold(0.0, f64::max);
         let walks = network.profile.turn.map_or(0.0, |turn| busiest / turn.frames as f64 * turn.overhead.as_secs_f64());
         self.work.values().sum::<f64>() / servers(network) + walks

@@ -30,6 +30,15 @@ pub struct Drops {
     /// Held by, offered to or sent to a station that was off; or sent to one that was off the cable.
     #[serde(default)]
     pub off: u64,
+    /// Kept back by learning bridges, which took the destination to lie where it does not.
+    #[serde(default)]
+    pub filtered: u64,
+    /// At a learning bridge's port that did not forward.
+    #[serde(default)]
+    pub blocked: u64,
+    /// At such a port's `transit_delay`.
+    #[serde(default)]
+    pub expired: u64,
 }
 
 /// One of the counts of [`Drops`].
@@ -46,16 +55,19 @@ pub(crate) struct DropCount {
 pub(crate) struct Reasons {
     own_stations: bool,
     fallible: bool,
+    learning_bridges: bool,
 }
 
 impl Drops {
     /// For all reasons.
     pub fn total(&self) -> u64 {
-        self.by_reason(Reasons { own_stations: true, fallible: true }).map(|count| count.frames).sum()
+        self.by_reason(Reasons { own_stations: true, fallible: true, learning_bridges: true })
+            .map(|count| count.frames)
+            .sum()
     }
 
     pub(crate) fn by_reason(&self, reasons: Reasons) -> impl Iterator<Item = DropCount> + use<> {
-        let Self { buffer, attempts, busy, oversize, garbled, abandoned, discarded, damaged, off } = *self;
+        let Self { buffer, attempts, busy, oversize, garbled, abandoned, discarded, damaged, off, .. } = *self;
         let counts = [
             ("dropped_buffer", "buffer full", buffer, true),
             ("dropped_attempts", "attempt limit", attempts, true),
@@ -66,6 +78,9 @@ impl Drops {
             ("dropped_discarded", "discarded", discarded, reasons.own_stations),
             ("dropped_damaged", "damaged", damaged, reasons.fallible),
             ("dropped_off", "off", off, reasons.fallible),
+            ("dropped_filtered", "filtered", self.filtered, reasons.learning_bridges),
+            ("dropped_blocked", "blocked", self.blocked, reasons.learning_bridges),
+            ("dropped_expired", "expired", self.expired, reasons.learning_bridges),
         ];
         let listed = counts.into_iter().filter(|(.., is_listed)| *is_listed);
         listed.map(|(metric, heading, frames, _)| DropCount { metric, heading, frames })
@@ -74,7 +89,7 @@ impl Drops {
 
 impl NetworkResults {
     pub(crate) fn drop_reasons(&self) -> Reasons {
-        Reasons { own_stations: self.own_stations, fallible: self.fallible }
+        Reasons { own_stations: self.own_stations, fallible: self.fallible, learning_bridges: self.learning_bridges }
     }
 }
 
@@ -82,7 +97,11 @@ impl Results {
     /// Those of any of its networks.
     pub(crate) fn drop_reasons(&self) -> Reasons {
         let any = |has: fn(&NetworkResults) -> bool| self.networks.values().any(has);
-        Reasons { own_stations: any(|network| network.own_stations), fallible: any(|network| network.fallible) }
+        Reasons {
+            own_stations: any(|network| network.own_stations),
+            fallible: any(|network| network.fallible),
+            learning_bridges: any(|network| network.learning_bridges),
+        }
     }
 
     /// The columns of a table of every network's drops.

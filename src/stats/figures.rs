@@ -81,6 +81,13 @@ impl Results {
                 ];
                 let on_token_bus = network.token_bus.as_ref().and_then(|bus| bus.stations.get(index));
                 metrics.extend(on_token_bus.map(|station| ("join_s", Estimate::point(station.join_s))));
+                if let Some(output) = network.outputs.get(index) {
+                    metrics.extend([("output_sent", count(output.sent)), ("output_wait_s", output.wait_s)]);
+                    metrics.extend([
+                        ("output_max_queue", count(output.max_queue)),
+                        ("output_dropped", count(output.dropped)),
+                    ]);
+                }
                 add(Scope::Station, &station.name, metrics);
                 for level in network.levels_at(station) {
                     add(Scope::Station, &priority_name(&station.name, level.priority), vec![("wait_s", level.wait_s)]);
@@ -94,6 +101,15 @@ impl Results {
                 metrics.extend([("max_queue", count(port.max_queue)), ("dropped", count(port.dropped))]);
                 add(Scope::Bridge, &direction_name(bridge, onto), metrics);
             }
+        }
+        for (name, gateway) in &self.gateways {
+            let mut metrics = [delay(WAIT, &gateway.wait_s), delay(LATENCY, &gateway.latency_s)].concat();
+            metrics.extend([
+                ("utilization", gateway.utilization),
+                ("loss", gateway.loss),
+                ("dropped", count(gateway.dropped)),
+            ]);
+            add(Scope::Bridge, name, metrics);
         }
         for flow in &self.flows {
             let metrics = end_to_end(flow.delivered, flow.loss, &flow.wait_s, &flow.latency_s);
@@ -118,6 +134,8 @@ impl Results {
             ("dropped", count(self.frames.dropped)),
             ("in_flight", count(self.frames.in_flight)),
         ];
+        let copies = [("copies", self.frames.copies), ("duplicates", self.frames.duplicates)];
+        metrics.extend(copies.into_iter().filter_map(|(metric, frames)| Some((metric, count(frames?)))));
         if let Some(ticks) = self.ticks {
             metrics.extend([("ticks", count(ticks.total)), ("wasted_ticks", count(ticks.wasted))]);
         }

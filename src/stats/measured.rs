@@ -10,8 +10,8 @@ use super::steadiness::Trouble;
 use super::token_bus::TokenBusSums;
 use super::track::{CellRow, Histogram, LevelTracks, Merge, NetworkRow, RecoveryRow, StationRow, Track};
 use super::{Results, Series};
-use crate::model::Topology;
 use crate::model::spec::{Method, Run};
+use crate::model::{Model, Topology};
 
 /// Beyond so many, neighbouring replications share a slice.
 const MOST_REPLICATIONS: u64 = 2048;
@@ -35,6 +35,18 @@ pub enum Class {
     Requests { traffic: u32 },
     /// The copies that its timeouts offer.
     Retransmissions { traffic: u32 },
+    /// A stay at a gateway's processor.
+    Processor { bridge: u32 },
+}
+
+/// By network: for a switch, how far beyond each member's track that of its output lies.
+pub fn output_offsets(model: &Model) -> impl Iterator<Item = usize> {
+    let stations: u32 = model.networks.iter().map(|network| network.station_count()).sum();
+    model.networks.iter().scan(stations, |next, network| {
+        let offset = *next - network.first_station.0;
+        *next += network.profile.switch().map_or(0, |_| network.station_count());
+        Some(offset as usize)
+    })
 }
 
 impl Class {
@@ -44,7 +56,7 @@ impl Class {
             Self::Local { network, priority, .. } | Self::Leaving { network, priority, .. } => {
                 Some((network as usize, priority))
             }
-            Self::Across { .. } | Self::Port { .. } | Self::Requests { .. } | Self::Retransmissions { .. } => None,
+            _ => None,
         }
     }
 
@@ -53,7 +65,7 @@ impl Class {
         match self {
             Self::Local { network, .. } => Some((network as usize, network as usize)),
             Self::Across { from, to, .. } => Some((from as usize, to as usize)),
-            Self::Leaving { .. } | Self::Port { .. } | Self::Requests { .. } | Self::Retransmissions { .. } => None,
+            _ => None,
         }
     }
 
@@ -63,7 +75,7 @@ impl Class {
                 Some(traffic as usize)
             }
             Self::Requests { traffic } | Self::Retransmissions { traffic } => Some(traffic as usize),
-            Self::Port { .. } => None,
+            Self::Port { .. } | Self::Processor { .. } => None,
         }
     }
 }
@@ -77,7 +89,7 @@ pub(crate) struct Measurements {
     pub(super) warmed_up: bool,
     pub(super) slices: u32,
     pub(super) networks: Vec<MeasuredNetwork>,
-    /// Numbered by stretch.
+    /// Numbered by stretch. Switches' outputs follow the stations.
     pub(super) stations: Vec<Track<StationRow>>,
     /// In order of class.
     pub(super) cells: Vec<MeasuredCell>,
@@ -158,8 +170,10 @@ impl Measurements {
     /// Whether these have the networks, stations and faults of a model.
     pub fn is_of(&self, topology: &Topology) -> bool {
         let model = topology.model();
+        let switches = model.networks.iter().filter(|network| network.profile.switch().is_some());
+        let outputs: usize = switches.map(|network| network.station_count() as usize).sum();
         [self.networks.len(), self.stations.len(), self.faults.len()]
-            == [model.networks.len(), topology.stations().len(), model.faults.len()]
+            == [model.networks.len(), topology.stations().len() + outputs, model.faults.len()]
     }
 
     /// Adds the next replication. Antithetic twins get neighbouring slices, and share a stretch.
@@ -229,6 +243,8 @@ fn add_head(sum: &mut Results, next: Results) {
     sum.frames.delivered += next.frames.delivered;
     sum.frames.dropped += next.frames.dropped;
     sum.frames.in_flight += next.frames.in_flight;
+    sum.frames.copies = sum.frames.copies.zip(next.frames.copies).map(|(sum, next)| sum + next);
+    sum.frames.duplicates = sum.frames.duplicates.zip(next.frames.duplicates).map(|(sum, next)| sum + next);
     if let (Some(sum), Some(next)) = (&mut sum.ticks, next.ticks) {
         sum.total = sum.total.saturating_add(next.total);
         sum.wasted = sum.wasted.saturating_add(next.wasted);

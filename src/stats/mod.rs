@@ -5,6 +5,7 @@
 //! from measurements, each mean being a ratio of two sums with an interval from their slices.
 
 mod assemble;
+mod bridge_results;
 mod collector;
 mod demand;
 mod drops;
@@ -22,6 +23,7 @@ pub(crate) mod token_bus;
 mod track;
 mod warmup;
 
+pub use bridge_results::{GatewayResults, OutputResults, TreePort, TreeResults};
 pub(crate) use collector::Collector;
 pub(crate) use demand::frames_per_second;
 pub use drops::Drops;

@@ -4,7 +4,10 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Deliveries, Dispersion, Drops, FaultResults, StationResults, TokenBusResults};
+use super::{
+    Deliveries, Dispersion, Drops, FaultResults, GatewayResults, OutputResults, StationResults, TokenBusResults,
+    TreeResults,
+};
 use crate::theory::Theory;
 
 /// The figures of a run, or of all its replications.
@@ -49,8 +52,14 @@ pub struct Results {
     pub frames: FrameCounts,
     /// By name.
     pub networks: BTreeMap<String, NetworkResults>,
-    /// By the bridge's name, and then by the network that the port sends onto.
+    /// By the bridge's name, and then by the network that the port sends onto. One that comes again is `NETWORK#PORT`.
     pub bridges: BTreeMap<String, BTreeMap<String, PortResults>>,
+    /// By the name of each bridge with `processing`.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub gateways: BTreeMap<String, GatewayResults>,
+    /// By the name of each bridge that has one and is on, as things stand at the end of the first replication.
+    #[serde(default)]
+    pub spanning_tree: BTreeMap<String, TreeResults>,
     /// One for each pair of networks that had a frame.
     pub flows: Vec<FlowResults>,
     /// By name.
@@ -128,7 +137,7 @@ pub enum WarmupRule {
     Fixed,
 }
 
-/// What became of the frames. The last three add up to the first.
+/// What became of the frames. Those delivered, dropped and in flight add up to those generated.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct FrameCounts {
@@ -140,6 +149,19 @@ pub struct FrameCounts {
     pub dropped: u64,
     /// Still on the way at the end.
     pub in_flight: u64,
+    /// With learning bridges or switches: the further copies that those have made of them.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub copies: Option<u64>,
+    /// Likewise, the copies that reached stations which another copy had reached before.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub duplicates: Option<u64>,
+}
+
+impl FrameCounts {
+    pub(super) fn none_yet(model: &crate::Model) -> Self {
+        let none = model.networks.iter().any(|network| network.floods()).then_some(0);
+        Self { copies: none, duplicates: none, ..Self::default() }
+    }
 }
 
 /// One network. Waits and latencies cover its ordinary stations; the rest covers its ports too.
@@ -148,7 +170,7 @@ pub struct FrameCounts {
 pub struct NetworkResults {
     /// As a model file spells it.
     pub kind: String,
-    /// `servers`, `bus` or `ring`. It is empty in results of the first release.
+    /// `servers`, `bus`, `ring`, `link` or `switch`. It is empty in results of the first release.
     #[serde(default)]
     pub medium: String,
     /// Whether any of its stations are on the [public interface](crate::station).
@@ -157,6 +179,9 @@ pub struct NetworkResults {
     /// Whether it has a fault, bit errors or maintenance.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub fallible: bool,
+    /// Whether a learning bridge has a port on it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub learning_bridges: bool,
     /// Bits a second. A queue may have none.
     pub rate_bps: Option<f64>,
     /// The measured bits offered, over rate × time; in a queue, per server.
@@ -195,6 +220,9 @@ pub struct NetworkResults {
     pub priorities: BTreeMap<u8, PriorityResults>,
     /// Ordinary stations, then ports.
     pub stations: Vec<StationResults>,
+    /// In a switch: its output to each of those.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub outputs: Vec<OutputResults>,
     /// With `observer_rate`.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub observer: Option<Observer>,
@@ -282,7 +310,7 @@ pub struct PortResults {
     pub dropped: u64,
     /// Frames dropped over frames offered.
     pub loss: Estimate,
-    /// The network that its frames come from.
+    /// The network that its frames come from. It is empty beyond two ports.
     pub from: String,
 }
 

@@ -87,7 +87,8 @@ pub fn find_trouble(model: &Model, network: &Network, evidence: &Evidence) -> Op
 fn overload(model: &Model, network: &Network, evidence: &Evidence) -> Option<Trouble> {
     let Evidence { total, series, demand, .. } = evidence;
     let (expected, top) = (demand.load(network), demand.top_load(network));
-    let measured = total.offered_work / total.duration / servers(network);
+    let links = if network.profile.is_full_duplex() { network.station_count().into() } else { 1.0 };
+    let measured = total.offered_work / total.duration / servers(network) / links;
     // Frames that a station gives up on, or refuses while off, load nothing. Nor need those that a program's own
     // stations send over others.
     let overlapping = if network.profile.own_stations { total.garbled } else { 0.0 };

@@ -8,6 +8,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::estimate::Ratio;
 use crate::model::StationId;
+use crate::records::DropReason;
 
 /// What two stretches of a run add up to.
 pub trait Merge: Default {
@@ -226,6 +227,9 @@ row! {
         /// On a ring: the token's laps, parts included, and the time of the longest.
         laps by sum,
         longest_lap by f64::max,
+        filtered by sum,
+        blocked by sum,
+        expired by sum,
     }
 }
 
@@ -275,6 +279,24 @@ row! {
 }
 
 impl NetworkRow {
+    pub fn drops_for(&mut self, reason: DropReason) -> &mut f64 {
+        match reason {
+            DropReason::Buffer => &mut self.over_buffer,
+            // No run gives the second.
+            DropReason::Attempts | DropReason::Foreign => &mut self.over_attempts,
+            DropReason::Busy => &mut self.over_busy,
+            DropReason::Oversize => &mut self.oversize,
+            DropReason::Garbled => &mut self.garbled,
+            DropReason::Abandoned => &mut self.abandoned,
+            DropReason::Discarded => &mut self.discarded,
+            DropReason::Damaged => &mut self.damaged,
+            DropReason::Off => &mut self.off,
+            DropReason::Filtered => &mut self.filtered,
+            DropReason::Blocked => &mut self.blocked,
+            DropReason::Expired => &mut self.expired,
+        }
+    }
+
     /// The share of the offered work that was carried. The few frames that any run ends with do not count.
     pub fn passed(&self) -> f64 {
         let share = self.carried_work / self.offered_work;

@@ -1,9 +1,10 @@
 //! Which networks get frames over a bridge.
 
 use std::cell::LazyCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use crate::model::resolve::stations::network_of;
 use crate::model::{Model, NetworkId, Topology};
 use crate::net::routing::Routes;
 
@@ -26,11 +27,23 @@ pub fn entered(model: &Model, all_flows: &[Flows]) -> BTreeMap<usize, usize> {
         routes.crossings(NetworkId(origin as u32), NetworkId(target as u32)).map(|(_, onto)| onto.index())
     };
     let by_target = || all_flows.iter().flat_map(|flows| flows.targets.iter().map(move |target| (flows, *target)));
+    // A learning bridge floods until it knows better, so any frame of its networks may come to any other.
     let mut entered = BTreeMap::new();
+    let senders = model.traffic.iter().flat_map(|traffic| [traffic.senders.first(), traffic.senders.last()]).flatten();
+    let sources = all_flows.iter().flat_map(|flows| flows.sources.iter().copied());
+    let origins: BTreeSet<_> =
+        senders.map(|sender| network_of(&model.networks, *sender).index()).chain(sources).collect();
+    for (index, network) in model.networks.iter().enumerate().filter(|(_, network)| !network.listeners.is_empty()) {
+        let has_bpdus = network.ports.iter().any(|bridge| model.bridges[*bridge].tree().is_some());
+        let origin = origins.iter().find(|origin| **origin != index || has_bpdus);
+        entered.extend(origin.map(|origin| (index, *origin)));
+    }
     for (flows, target) in by_target().filter(|(_, target)| !model.networks[*target].ports.is_empty()) {
         if !entered.contains_key(&target) {
             // A file's traffic is taken to be for all networks, even those out of its reach.
-            let origin = flows.sources_for(target).find(|origin| way(*origin, target).next().is_some());
+            let learns = |origin: &usize| !model.networks[*origin].listeners.is_empty();
+            let origin =
+                flows.sources_for(target).find(|origin| learns(origin) || way(*origin, target).next().is_some());
             entered.extend(origin.map(|origin| (target, origin)));
         }
     }

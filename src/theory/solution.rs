@@ -92,7 +92,9 @@ impl Publisher<'_> {
 
     fn carried(&mut self, share: f64, sending: f64, formula: &str) {
         let (name, classes) = (&self.network.name, self.classes);
-        let servers = f64::from(self.network.profile.servers());
+        let profile = &self.network.profile;
+        let servers =
+            f64::from(if profile.is_full_duplex() { self.network.station_count() } else { profile.servers() });
         let payload: f64 = classes.iter().map(|class| class.rate() * class.payload).sum();
         self.push(Scope::Network, name, "throughput", share * payload, formula, true);
         self.push(Scope::Network, name, "utilization", share * total_rate(classes) * sending / servers, formula, true);

@@ -28,13 +28,13 @@ fn path(section: &str, name: &str) -> String {
 impl Shrinker<'_> {
     pub(super) fn remove_networks(&mut self) {
         self.remove_unlisted_traffic();
-        for name in self.names(|model| model.networks.iter().map(|it| it.name.clone()).collect()) {
+        for name in self.network_names() {
             self.remove_whole(Some(&name), None);
         }
         for name in self.names(|model| model.bridges.iter().map(|it| it.name.clone()).collect()) {
             self.remove_whole(None, Some(&name));
         }
-        for name in self.names(|model| model.networks.iter().map(|it| it.name.clone()).collect()) {
+        for name in self.network_names() {
             for key in NEEDLESS_KEYS {
                 if !self.best.stage.keys["network"][&name][key].is_null() {
                     let case = self.best.without(&[], vec![format!("{}.{key}=", path("network", &name))]);
@@ -51,7 +51,7 @@ impl Shrinker<'_> {
 
     /// Spaces the stations evenly again, wherever they were kept in their places as others went.
     pub(super) fn free_places(&mut self) {
-        for name in self.names(|model| model.networks.iter().map(|it| it.name.clone()).collect()) {
+        for name in self.network_names() {
             let (setting, own) =
                 (format!("{}.placement=", path("network", &name)), &self.variant.stage.keys["network"][&name]);
             if own["placement"].is_null() && self.best.stage.changed.iter().any(|it| it.starts_with(&setting)) {
@@ -64,6 +64,10 @@ impl Shrinker<'_> {
 
     fn names(&self, of: fn(&crate::Model) -> Vec<String>) -> Vec<String> {
         of(&self.best.stage.model)
+    }
+
+    fn network_names(&self) -> Vec<String> {
+        self.names(|model| model.networks.iter().map(|it| it.name.clone()).collect())
     }
 
     fn remove_unlisted_traffic(&mut self) {
@@ -84,7 +88,7 @@ impl Shrinker<'_> {
             Some(&*it.name) == bridge || network.is_some_and(|network| network.ports.contains(index))
         };
         let bridges: Vec<_> = model.bridges.iter().enumerate().filter(is_doomed).map(|(_, bridge)| bridge).collect();
-        let ports = bridges.iter().flat_map(|bridge| bridge.ports);
+        let ports = bridges.iter().flat_map(|bridge| bridge.ports.iter().copied());
         let gone: Vec<_> = network.into_iter().flat_map(Network::members).chain(ports).collect();
         let sections =
             bridges.iter().map(|it| path("bridge", &it.name)).chain(network.map(|it| path("network", &it.name)));
@@ -104,26 +108,30 @@ impl Shrinker<'_> {
             let seed = self.dice.seed();
             self.time_shown(&Case { seed, ..best.clone() }).is_none()
         });
-        _ = (0..SEEDS).take_while(|_| needs_luck).any(|_| {
+        if !needs_luck {
+            return;
+        }
+        for _ in 0..SEEDS {
             let seed = self.dice.seed();
-            self.attempt(Case { seed, ..case.clone() })
-        });
+            if self.attempt(Case { seed, ..case.clone() }) || !self.goes_on() {
+                return;
+            }
+        }
     }
 
     /// Takes away stations that no frame or fault names: all, then each half and so on, the highest first.
     fn remove_stations(&mut self, name: &str, effort: u8) {
-        let idle = |case: &Case| case.idle_stations(name);
-        let mut size = if effort > 1 { 1 } else { idle(&self.best).len() };
+        let mut size = if effort > 1 { 1 } else { self.best.idle_stations(name).len() };
         while size > 0 {
             let mut kept = 0;
-            while let Some(gone) = idle(&self.best).rchunks(size).nth(kept).filter(|_| self.goes_on()) {
+            while let Some(gone) = self.best.idle_stations(name).rchunks(size).nth(kept).filter(|_| self.goes_on()) {
                 let before = self.best.clone();
                 let mut ways = [false, true].into_iter().filter_map(|stay| before.without_stations(gone, stay));
                 if !ways.any(|case| self.attempt_with(case, effort)) {
                     kept += 1;
                 }
             }
-            size = if size == 1 { 0 } else { size.div_ceil(2).min(idle(&self.best).len()) };
+            size = if size == 1 { 0 } else { size.div_ceil(2).min(self.best.idle_stations(name).len()) };
         }
     }
 }

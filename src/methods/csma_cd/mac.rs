@@ -19,6 +19,7 @@ use crate::net::medium::bus::notice::Notice;
 use crate::net::medium::bus::transceiver::{BusStation, Tap, Transceiver};
 use crate::net::message::{Context, Message, Sink, phase};
 use crate::net::segment::Segment;
+use crate::net::shed::Shed;
 use crate::net::transmit_queue::TransmitQueue;
 use crate::records::{DropReason, Event};
 
@@ -101,6 +102,7 @@ impl BusStation for Mac {
                 }
                 Input::Frame(frame)
             }
+            Message::Shed(shed) => return self.shed(&shed, wire, cx),
             Message::Timer(ROUTINE) if !cx.heeds_routine() => return,
             Message::Timer(_) => Input::Timer,
             Message::Notice(notice) => Input::Wire(notice),
@@ -315,6 +317,18 @@ impl Mac {
         self.queue.pop().map_or(State::Idle, |frame| self.ready(frame, cx))
     }
 
+    /// Its bridge has it drop frames.
+    #[cold]
+    fn shed(&mut self, shed: &Shed, wire: &mut impl Transceiver, cx: &mut Context<impl Sink>) {
+        self.queue.shed(shed, false, cx);
+        if let (true, Some(trouble), Some(&head)) = (shed.takes_head(), &mut self.trouble, self.state.frame()) {
+            trouble.cancel(self.timer, matches!(self.state, State::BackingOff(_)), cx);
+            wire.break_off(false, cx);
+            (self.state, self.busy_senses) = (State::Idle, 0);
+            Box::new(head).lose_unsent(DropReason::Blocked, cx);
+        }
+    }
+
     /// Lets the user's logic, if there is any, overrule a decision.
     fn consult<T>(
         &mut self,
@@ -409,7 +423,7 @@ impl Inspect for Mac {
     fn state(&self, _: &View) -> Vec<String> {
         let mut state = self.state.name().to_owned();
         if let Some(frame) = self.state.frame() {
-            state = format!("frame {}, attempt {}: {state}", frame.number, u64::from(frame.fragment.failures) + 1);
+            state = format!("{frame:?}, attempt {}: {state}", u64::from(frame.fragment.failures) + 1);
         }
         if let State::BackingOff(_) = self.state {
             state += &format!(" until {}", self.timer.due());

@@ -264,7 +264,7 @@ impl LineSignals for Derived {
         let (station, time, span) = (record.entity(), record.time(), self.wire.span);
         self.wire.signals.retain(|signal| signal.sent.end + span >= time);
         match *record.event() {
-            Event::State { state } => {
+            Event::State { state, role: None } => {
                 let name = self.wire.topology.text(state).unwrap_or_default();
                 // Any other is an application's.
                 if !state::ALL.contains(&&*name) {

@@ -1,7 +1,7 @@
 //! Servers that share one queue.
 
 use super::keys::Parameters;
-use crate::kernel::{Duration, Stream};
+use crate::kernel::{Duration, Stream, seldom};
 use crate::methods::method;
 use crate::model::spec::Network;
 use crate::model::{StationId, Topology};
@@ -53,7 +53,7 @@ impl OwnService {
                 "the `service_time` of `{queue}` has none left for frame {number}; lengthen its sequence"
             ));
         };
-        frame.emit(frame.start(None, time), cx);
+        frame.emit_start_as(None, time, cx);
         cx.set_timer((cx.now() + time).on_tick(tick), phase::END, Message::Served(frame));
     }
 }
@@ -158,6 +158,9 @@ impl Servers {
         }
         let (follower, ended) = (frame.follower(), cx.cause());
         self.recount(&frame, |fill| fill.held -= 1);
+        if seldom(frame.may_have_copies()) {
+            self.spread(&frame, cx);
+        }
         if frame.hop != frame.to && self.ports_off.contains(&frame.hop) {
             let port = frame.hop;
             frame.end(port, Event::dropped(DropReason::Off), cx);
@@ -168,6 +171,17 @@ impl Servers {
         // Ports have no sources, but their frames free a server for those of the queue's own station.
         self.admission.finished(follower, cx);
         self.serve_next(cx);
+    }
+
+    /// The learning ports get their copies at once.
+    #[inline(never)]
+    fn spread(&self, frame: &Frame, cx: &mut Context<impl Sink>) {
+        let ended = cx.cause();
+        self.segment.spread(frame, cx, |copy, cx| {
+            let loss = self.ports_off.contains(&copy.hop).then_some(DropReason::Off);
+            self.segment.overhear(copy, loss, cx);
+            cx.set_cause(ended);
+        });
     }
 
     /// A server has come free.

@@ -106,6 +106,7 @@ impl RingAdapter for Adapter {
                 }
                 self.maintain(ring, cx, |machine| machine.hear(&tail));
             }
+            (_, Message::Shed(shed)) => self.access.queue.shed(&shed, !shed.takes_head(), cx),
             (_, Message::Notice(Notice::End)) => self.access.end(ring, cx),
             (_, Message::Timer(0)) => self.access.heed_timer(ring, cx),
             (_, Message::Timer(_)) => self.maintain(ring, cx, |machine| machine.heed_alarm()),

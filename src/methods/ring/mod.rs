@@ -140,7 +140,7 @@ impl Method for Parameters {
             .maintenance
             .as_ref()
             .map_or(!site.network.profile.fallible, |timers| healthy::stays_settled(self, timers, site));
-        if site.network.profile.own_stations || !is_safe {
+        if site.network.profile.own_stations || site.network.floods() || !is_safe {
             return adapter::build(self, site);
         }
         let (network, token) = (site.network, site.reserve_medium());

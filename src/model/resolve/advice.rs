@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::bridge_advice;
 use super::stations::network_of;
 use crate::methods::method::{self, Carried};
 use crate::model::continuous::Tails;
@@ -18,6 +19,7 @@ pub fn all(model: &Model) -> Vec<String> {
     let of_networks = model.networks.iter().zip(offers(model)).flat_map(advise);
     let of_faults = model.faults.iter().filter_map(|fault| idle_key(model, fault));
     of_networks
+        .chain(bridge_advice::all(model))
         .chain(of_faults)
         .chain(model.traffic.iter().filter_map(|traffic| closing_window(model, traffic)))
         .chain(model.traffic.iter().filter_map(empty_spells))
@@ -101,7 +103,7 @@ fn offers(model: &Model) -> Vec<Offer> {
             let senders;
             (senders, rest) = rest.split_at(rest.partition_point(|sender| home(*sender) == source));
             offers[source].add(sizes, senders.iter().copied());
-            if targets.iter().any(|target| *target != source) {
+            if targets.iter().any(|target| *target != source) || !model.networks[source].listeners.is_empty() {
                 forwarded.add(sizes, []);
             }
         }

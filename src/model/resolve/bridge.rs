@@ -3,16 +3,19 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cable::Layout;
-use super::network;
 use super::reach::check_priority;
 use super::section::{Field, Named, Section};
 use super::stations::network_named;
+use super::{learning, network};
 use crate::kernel::Duration;
+use crate::model::bridge::Gateway;
+use crate::model::distribution::Distribution;
+use crate::model::groups::Groups;
 use crate::model::ids::{NetworkId, StationId};
-use crate::model::spec::{Bridge, Cable, Network, Placement, Route};
+use crate::model::spec::{Bridge, Cable, Domain, Network, Placement, Route};
 use crate::model::suggest::{self, quote};
 use crate::model::tree::normal_name;
-use crate::model::{keys, units};
+use crate::model::{keys, limits, units};
 use crate::{Error, Result};
 
 /// How many ports each network's name is given. [`all`] checks the names.
@@ -27,35 +30,79 @@ pub fn port_counts(sections: &Named) -> FxHashMap<String, u32> {
 
 /// The bridges. Gives the networks their ports, and then all stations their numbers.
 pub fn all(sections: &Named, networks: &mut [Network], layouts: &[Option<Layout>]) -> Result<Vec<Bridge>> {
-    let each = |(name, section): &(&str, Section)| resolve(name, section, networks, layouts);
-    let mut bridges: Vec<_> = sections.iter().map(each).collect::<Result<_>>()?;
+    let each = |(index, (name, section)): (usize, &(&str, Section))| resolve((index, name), section, networks, layouts);
+    let mut bridges: Vec<_> = sections.iter().enumerate().map(each).collect::<Result<_>>()?;
+    learning::check_addresses(sections, &bridges)?;
     for (index, bridge) in bridges.iter().enumerate() {
-        for id in bridge.between {
+        for (side, id) in bridge.between.iter().enumerate() {
             networks[id.index()].ports.push(index);
+            networks[id.index()].sides.push(side);
         }
     }
     let mut next = 0;
-    for (id, network) in (0..).map(NetworkId).zip(networks) {
+    for network in networks.iter_mut() {
         network.first_station = StationId(next);
         next += network.station_count();
-        for (index, bridge) in (network.stations..).zip(&network.ports) {
-            let Bridge { between, ports, .. } = &mut bridges[*bridge];
-            ports[usize::from(between[1] == id)] = network.station(index);
+        for port in 0..network.ports.len() {
+            let (bridge, station) =
+                (&mut bridges[network.ports[port]], network.station(network.stations + port as u32));
+            bridge.ports[network.sides[port]] = station;
+            network.listeners.extend(bridge.learning.is_some().then_some(station));
+            if bridge.learning.is_some() || bridge.gateway.is_some() {
+                network.profile.admit_bridging();
+            }
         }
+    }
+    find_domains(networks, &bridges);
+    if networks.iter().any(Network::floods) {
+        networks.iter_mut().for_each(|network| network.profile.admit_copies());
     }
     Ok(bridges)
 }
 
-fn resolve(name: &str, section: &Section, networks: &[Network], layouts: &[Option<Layout>]) -> Result<Bridge> {
-    let [near, far] = pair(section.need("between")?, "networks")?;
-    let between = [near.read(|name| network_named(networks, name))?, far.read(|name| network_named(networks, name))?];
-    if between[0] == between[1] {
-        return Err(far.error(Error::new("a bridge joins two different networks")));
+fn find_domains(networks: &mut [Network], bridges: &[Bridge]) {
+    let mut groups = Groups::joined_by(networks.len(), bridges.iter().filter(|bridge| bridge.learning.is_some()));
+    let firsts: Vec<_> = (0..networks.len() as u32).map(|id| groups.of(NetworkId(id))).collect();
+    let mut stations = vec![0; networks.len()];
+    networks.iter().zip(&firsts).for_each(|(network, first)| stations[first.index()] += network.stations);
+    for (network, first) in networks.iter_mut().zip(firsts) {
+        network.domain = Domain { first, stations: stations[first.index()] };
     }
-    let sides = between.map(|id| &networks[id.index()]);
-    let distances = section.get("at").map(|field| pair(field, "distances, one on each network")).transpose()?;
+}
+
+fn resolve(
+    (index, name): (usize, &str),
+    section: &Section,
+    networks: &[Network],
+    layouts: &[Option<Layout>],
+) -> Result<Bridge> {
+    let field = section.need("between")?;
+    let items = field.items();
+    if !(2..=limits::PORTS).contains(&items.len()) {
+        return Err(
+            field.error(Error::new(format!("this must be a list of two networks or more, up to {}", limits::PORTS)))
+        );
+    }
+    let between: Vec<_> =
+        items.iter().map(|it| it.read(|name| network_named(networks, name))).collect::<Result<_>>()?;
+    let sides: Vec<_> = between.iter().map(|id| &networks[id.index()]).collect();
+    let learning = learning::resolve(index, section, &sides)?;
+    if learning.is_none() && between.iter().all(|id| *id == between[0]) {
+        let error = Error::new("a bridge joins two different networks");
+        return Err(items[1].error(error.with_help("only a learning bridge can have all its ports on one")));
+    }
+    let distances = section.get("at").map(|field| (field, field.items()));
+    if let Some((field, _)) = distances.as_ref().filter(|(_, items)| items.len() != sides.len()) {
+        let count = if sides.len() == 2 { "two".to_owned() } else { sides.len().to_string() };
+        return Err(field.error(Error::new(format!("this must be a list of {count} distances, one on each network"))));
+    }
     let at = |side: usize| {
-        port_place(section, distances.map(|pair| pair[side]), sides[side], layouts[between[side].index()])
+        port_place(
+            section,
+            distances.as_ref().map(|(_, items)| items[side]),
+            sides[side],
+            layouts[between[side].index()],
+        )
     };
     let buffer = section.optional_whole("buffer", 0..=u64::MAX)?;
     if buffer == Some(0) && sides.iter().any(|network| network.profile.ring().is_some()) {
@@ -63,17 +110,30 @@ fn resolve(name: &str, section: &Section, networks: &[Network], layouts: &[Optio
     }
     Ok(Bridge {
         name: name.to_owned(),
+        ports: vec![StationId(0); between.len()],
+        at: (0..between.len()).map(at).collect::<Result<_>>()?,
         between,
-        ports: [StationId(0); 2],
-        at: [at(0)?, at(1)?],
         buffer,
         delay: section.read("delay", units::duration)?,
-        priority: section.read("priority", |text| priority(text, sides))?,
+        priority: section.read("priority", |text| priority(text, &sides))?,
+        learning,
+        gateway: gateway(section)?,
     })
 }
 
-fn pair<'a>(field: Field<'a>, what: &str) -> Result<[Field<'a>; 2]> {
-    field.items().try_into().map_err(|_| field.error(Error::new(format!("this must be a list of two {what}"))))
+fn gateway(section: &Section) -> Result<Option<Gateway>> {
+    let times = |text: &str| match units::distribution(text, units::Dimension::Time)? {
+        Distribution::Sequence(_) => Err(Error::new("a sequence ends, and a processor needs a time for every frame")
+            .with_help("give one time, or a distribution such as \"exponential(100 us)\"")),
+        times => Ok(times),
+    };
+    match (section.optional("processing", times)?, section.optional_whole("processing_buffer", 0..=u64::MAX)?) {
+        (None, Some(_)) => {
+            let error = Error::new("this bridge has no processor").with_help("add `processing`, or remove this key");
+            Err(section.error_at("processing_buffer", error))
+        }
+        (processing, buffer) => Ok(processing.map(|processing| Gateway { processing, buffer })),
+    }
 }
 
 fn port_place(
@@ -86,6 +146,10 @@ fn port_place(
         _ if keys::choose(text, &["auto", "none"]).is_ok() => Ok(None),
         Some(layout) => layout.place(text).map(Some),
         None if units::metres(text)? == 0.into() => Ok(None),
+        None if network.profile.is_full_duplex() => {
+            Err(Error::new(format!("a port of `{}` is at the end of its link", network.name))
+                .with_help("write \"auto\" for it"))
+        }
         None => {
             Err(Error::new(format!("the queue `{}` has no cable", network.name)).with_help("write \"auto\" for it"))
         }
@@ -95,27 +159,27 @@ fn port_place(
         let error =
             Error::new(format!("`{}` lists its stations' places, so this bridge's port needs one too", network.name));
         return Err(
-            section.error_at("at", error.with_help("give both ports' distances, such as at = [\"0 m\", \"auto\"]"))
+            section.error_at("at", error.with_help("give every port's distance, such as at = [\"0 m\", \"auto\"]"))
         );
     }
     Ok(place)
 }
 
-fn priority(text: &str, sides: [&Network; 2]) -> Result<Option<u8>> {
+fn priority(text: &str, sides: &[&Network]) -> Result<Option<u8>> {
     if text.trim().eq_ignore_ascii_case("keep") {
         return Ok(None);
     }
     let priority =
         units::whole(text, 0..=255).map_err(|error| error.with_help("give a priority from 0 to 255, or \"keep\""))?;
-    sides.into_iter().try_for_each(|network| check_priority(network, priority as u8))?;
+    sides.iter().try_for_each(|network| check_priority(network, priority as u8))?;
     Ok(Some(priority as u8))
 }
 
 pub fn routes(sections: &[Section], networks: &[Network], bridges: &[Bridge]) -> Result<Vec<Route>> {
-    let mut first_bridge = FxHashMap::default();
-    for (index, Bridge { between: [near, far], .. }) in bridges.iter().enumerate().rev() {
-        first_bridge.extend([([*near, *far], index), ([*far, *near], index)]);
-    }
+    let first_bridge = |hop: &[NetworkId]| {
+        let mut on_first = networks[hop[0].index()].ports.iter().copied();
+        on_first.find(|bridge| bridges[*bridge].between.contains(&hop[1]) && bridges[*bridge].learning.is_none())
+    };
     let mut ends = FxHashSet::default();
     let each = |section: &Section| {
         let field = section.need("path")?;
@@ -124,8 +188,11 @@ pub fn routes(sections: &[Section], networks: &[Network], bridges: &[Bridge]) ->
             return Err(field.error(Error::new("an earlier route has the same first and last network")));
         }
         let hop = |(hop, item): (&[NetworkId], &Field)| {
-            first_bridge.get(hop).copied().ok_or_else(|| {
+            first_bridge(hop).ok_or_else(|| {
                 let [near, far] = [0, 1].map(|end| &networks[hop[end].index()].name);
+                if bridges.iter().any(|bridge| hop.iter().all(|end| bridge.between.contains(end))) {
+                    return item.error(follows_no_route(&format!("the bridge between `{near}` and `{far}`")));
+                }
                 let error = Error::new(format!("no bridge joins `{near}` and `{far}`"));
                 item.error(error.with_help(format!("add a bridge with between = [\"{near}\", \"{far}\"]")))
             })
@@ -135,6 +202,11 @@ pub fn routes(sections: &[Section], networks: &[Network], bridges: &[Bridge]) ->
         Ok(Route { path, bridges: chosen.unwrap_or(by_name) })
     };
     sections.iter().map(each).collect()
+}
+
+fn follows_no_route(bridge: &str) -> Error {
+    Error::new(format!("{bridge} learns, and so follows no route"))
+        .with_help("remove the route, or steer a spanning tree with `costs`")
 }
 
 fn path(field: Field, networks: &[Network]) -> Result<Vec<NetworkId>> {
@@ -163,6 +235,9 @@ fn via(field: Field, path: &[NetworkId], bridges: &[Bridge]) -> Result<Vec<usize
         })?;
         if !hop.iter().all(|end| bridges[index].between.contains(end)) {
             return Err(Error::new(format!("the bridge `{name}` does not join the two networks of this hop")));
+        }
+        if bridges[index].learning.is_some() {
+            return Err(follows_no_route(&format!("the bridge `{name}`")));
         }
         Ok(index)
     };

@@ -5,7 +5,7 @@ use num_traits::CheckedMul;
 use super::section::{Field, Section};
 use crate::kernel::Duration;
 use crate::model::keys;
-use crate::model::profile::Profile;
+use crate::model::profile::{Profile, Shape};
 use crate::model::spec::{Cable, Placement, Stubs};
 use crate::model::suggest::quote;
 use crate::model::units::{self, Exact};
@@ -82,6 +82,21 @@ impl Layout {
         }
         items.iter().map(|item| item.read(|text| self.place(text))).collect::<Result<_>>().map(Placement::Listed)
     }
+}
+
+/// Links are stubs on a line of no length, as at a hub. A lone link is all its first end's.
+pub fn links(section: &Section, shape: Shape, stations: u32) -> Result<Cable> {
+    let layout = Layout { metres: 0.into(), ps_per_metre: section.read("propagation", units::propagation)? };
+    let (field, delay) =
+        (section.need("length")?, |text: &str| units::round_ps(layout.delay_over(units::metres(text)?)?));
+    let stubs = match shape {
+        Shape::Link => Stubs::Listed(vec![field.read(delay)?]),
+        _ if field.node.as_scalar().is_some() => Stubs::Alike(field.read(delay)?),
+        _ => Stubs::Listed(field.each(stations, delay)?),
+    };
+    let lengths = field.items().into_iter().map(|item| item.read(units::metres).map(units::to_f64));
+    let metres = lengths.collect::<Result<Vec<_>>>()?.into_iter().fold(0.0, f64::max);
+    Ok(Cable { metres, delay: 0.into(), placement: Placement::Even, stubs })
 }
 
 /// A transceiver delays what a station sends and what it hears, just as a longer stub would.

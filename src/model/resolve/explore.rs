@@ -84,7 +84,7 @@ fn candidates(section: &Section, networks: &[Network], bridges: &[Bridge]) -> Re
             let name = normal_name(text.trim());
             Ok(match (networks.iter().find(|it| it.name == name), bridges.iter().find(|it| it.name == name)) {
                 (Some(network), _) => of_network(network),
-                (_, Some(bridge)) => [name].into_iter().chain(bridge.ports.map(name_of)).collect(),
+                (_, Some(bridge)) => [name].into_iter().chain(bridge.ports.iter().copied().map(name_of)).collect(),
                 _ => stations::named_with_ports(networks, &name)?.map(StationId).map(name_of).collect(),
             })
         })?);

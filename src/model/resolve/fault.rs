@@ -128,23 +128,19 @@ fn target(name: &str, kind: &FaultKind, networks: &[Network], bridges: &[Bridge]
         return Ok(network.members().collect());
     }
     let members: Vec<_> = match bridge {
-        Some(bridge) => bridge.ports.into(),
+        Some(bridge) => bridge.ports.clone(),
         None if network.is_none() && !name.contains('.') => {
             let known = networks.iter().map(|it| &*it.name).chain(bridges.iter().map(|it| &*it.name));
             let error = Error::new(format!("there is no station, network or bridge {}", quote(name)));
             return Err(error.with_help(suggest::hint(name, known)));
         }
-        None if let Some(owner) = bridges.iter().find(|it| {
-            name.rsplit_once('.')
-                .is_some_and(|(stem, _)| stem == it.name && stations::network_named(networks, stem).is_err())
-        }) =>
+        None if let Some((stem, number)) = name.rsplit_once('.')
+            && let Some(owner) = bridges.iter().find(|it| it.name == stem)
+            && stations::network_named(networks, stem).is_err() =>
         {
-            let [one, other] = owner.ports.map(|port| stations::name_of(networks, port));
-            let error = Error::new(format!("there is no port {}", quote(name)));
-            return Err(error.with_help(format!(
-                "a port is a station of its network: those of `{}` are {one} and {other}",
-                owner.name
-            )));
+            let port = number.parse::<usize>().ok().and_then(|number| owner.ports.get(number.checked_sub(1)?));
+            let help = || format!("those of `{stem}` are {stem}.1 to {stem}.{}", owner.ports.len());
+            vec![*port.ok_or_else(|| Error::new(format!("there is no port {}", quote(name))).with_help(help()))?]
         }
         None => stations::named_with_ports(networks, name)?.map(StationId).collect(),
     };
@@ -179,8 +175,13 @@ fn check_medium(kind: &FaultKind, network: &Network) -> Result<()> {
         (FaultKind::ExtraToken, _) if network.profile.token_bus.is_some() => {
             ("no token apart from its stations", "a master that is `deaf` for a while makes a second token")
         }
-        (FaultKind::LoseToken | FaultKind::ExtraToken, Shape::Bus | Shape::Servers) => ("no token", "it is for rings"),
-        (FaultKind::Off, _) | (_, Shape::Bus | Shape::Ring) => return Ok(()),
+        (FaultKind::LoseToken | FaultKind::ExtraToken, shape) if shape != Shape::Ring => {
+            ("no token", "it is for rings")
+        }
+        (FaultKind::Jabber | FaultKind::Drift(_), Shape::Link | Shape::Switch) => {
+            ("no shared cable and no timers", "`mute`, `noise` and `damage` spoil what is sent on it")
+        }
+        (FaultKind::Off, _) | (_, Shape::Bus | Shape::Ring | Shape::Link | Shape::Switch) => return Ok(()),
         (_, Shape::Servers) => ("no cable and no timers", "a queue can only be `off`"),
     };
     let message = format!(

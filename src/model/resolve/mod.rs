@@ -2,11 +2,13 @@
 
 mod advice;
 mod bridge;
+mod bridge_advice;
 mod cable;
 mod columns;
 mod errors;
 mod explore;
 pub mod fault;
+mod learning;
 mod network;
 pub mod reach;
 mod replies;

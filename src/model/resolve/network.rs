@@ -5,14 +5,14 @@ use std::collections::BTreeMap;
 use rustc_hash::FxHashMap;
 use serde_json::Value as Json;
 
-use super::cable::{Layout, add_transceivers};
+use super::cable::{Layout, add_transceivers, links};
 use super::errors;
 use super::section::{Named, Section};
 use crate::methods::kinds::{self, Listed};
 use crate::methods::method;
-use crate::model::ids::StationId;
+use crate::model::ids::{NetworkId, StationId};
 use crate::model::profile::{Profile, Shape};
-use crate::model::spec::{Discipline, Network, Oversize, QueueLimit};
+use crate::model::spec::{Discipline, Domain, Network, Oversize, QueueLimit};
 use crate::model::tree::Node;
 use crate::model::wiring::Wiring;
 use crate::model::{catalog, keys, limits, units};
@@ -75,11 +75,17 @@ fn resolve(name: &str, section: &Section, ports: u32, logged: Option<&Profile>) 
     let (word, kind) = section.read("kind", |word| Ok((word.to_owned(), kind(word, logged)?.kind)))?;
     let (rate, stations, layout) = if kind.shape == Shape::Servers {
         (section.optional("rate", units::rate)?, 1, None)
+    } else if kind.shape.is_full_duplex() {
+        let count = if kind.shape == Shape::Link { stations_of_link } else { stations };
+        (Some(section.read("rate", units::rate)?), count(section, ports)?, None)
     } else {
         let (rate, stations) = (section.read("rate", units::rate)?, stations(section, ports)?);
         (Some(rate), stations, Some(Layout::new(section, kind.shape.stretches(stations + ports))?))
     };
     let mut cable = layout.map(|layout| layout.cable(section, stations)).transpose()?;
+    if kind.shape.is_full_duplex() {
+        cable = Some(links(section, kind.shape, stations)?);
+    }
     let (method, profile) =
         (kind.read)(section, &Wiring { name, rate, cable: cable.as_ref(), stations: stations + ports, ports })?;
     let (kind, mut profile) = logged.map_or((kind.name.to_owned(), profile), |logged| (word, logged.clone()));
@@ -103,6 +109,9 @@ fn resolve(name: &str, section: &Section, ports: u32, logged: Option<&Profile>) 
         first_station: StationId(0),
         stations,
         ports: Vec::new(),
+        sides: Vec::new(),
+        listeners: Vec::new(),
+        domain: Domain { first: NetworkId(0), stations },
         queue_limit: queue_limit(section, &profile)?,
         discipline: section.pick("discipline", keys::DISCIPLINES, &disciplines)?,
         overhead,
@@ -127,6 +136,23 @@ fn stations(section: &Section, ports: u32) -> Result<u32> {
         );
     }
     Ok(stations)
+}
+
+/// Those of its two ends that are no bridge's.
+fn stations_of_link(section: &Section, ports: u32) -> Result<u32> {
+    let help = "for more, use the kind `switch`";
+    let Some(left) = 2_u32.checked_sub(ports) else {
+        return Err(
+            section.error(Error::new(format!("a link has two ends, but {ports} ports are on it")).with_help(help))
+        );
+    };
+    match section.optional_whole("stations", 0..=u64::MAX)? {
+        Some(given) if given != u64::from(left) => {
+            let error = Error::new(format!("a link has two ends, and bridges take {ports}, so `stations` is {left}"));
+            Err(section.error_at("stations", error.with_help(format!("leave it out; {help}"))))
+        }
+        _ => Ok(left),
+    }
 }
 
 fn queue_limit(section: &Section, profile: &Profile) -> Result<QueueLimit> {

@@ -56,8 +56,8 @@ impl<'a> Reach<'a> {
         let mut found = FxHashMap::from_iter([(start, 0)]);
         let mut frontier = VecDeque::from([(start, 0)]);
         while let Some((here, hops)) = frontier.pop_front() {
-            for bridge in &self.networks[here.index()].ports {
-                let next = across(&self.bridges[*bridge], here);
+            let bridges = self.networks[here.index()].ports.iter().map(|bridge| &self.bridges[*bridge]);
+            for next in bridges.flat_map(|bridge| bridge.beyond(here)) {
                 found.entry(next).or_insert_with(|| {
                     frontier.push_back((next, hops + 1));
                     hops + 1
@@ -112,10 +112,11 @@ impl<'a> Reach<'a> {
             if here == to || self.goes_anywhere(carried) {
                 break;
             }
-            let routed = self.routes.get(&(from, to)).map(|route| route.bridges[hop]);
-            let bridge = &self.bridges[routed.unwrap_or_else(|| self.first_bridge_closer(here, to))];
+            let routed = self.routes.get(&(from, to)).map(|route| (route.bridges[hop], route.path[hop + 1]));
+            let (bridge, onto) = routed.unwrap_or_else(|| self.first_bridge_closer(here, to));
+            let bridge = &self.bridges[bridge];
             // A bridge's own priority has been checked with the bridge, so from here on any will do.
-            (here, carried.priority) = (across(bridge, here), bridge.priority.map_or(carried.priority, |_| 0));
+            (here, carried.priority) = (onto, bridge.priority.map_or(carried.priority, |_| 0));
             check_class(&self.networks[here.index()], carried)
                 .map_err(|error| error.about(format_args!("past the bridge `{}`", bridge.name)))?;
         }
@@ -123,7 +124,7 @@ impl<'a> Reach<'a> {
         Ok(())
     }
 
-    fn first_bridge_closer(&mut self, here: NetworkId, to: NetworkId) -> usize {
+    fn first_bridge_closer(&mut self, here: NetworkId, to: NetworkId) -> (usize, NetworkId) {
         if !self.hops.contains_key(&to) {
             let mut hops = vec![u16::MAX; self.networks.len()];
             for (network, count) in self.spread_from(to) {
@@ -133,12 +134,9 @@ impl<'a> Reach<'a> {
         }
         let hops = &self.hops[&to];
         let ports = self.networks[here.index()].ports.iter().copied();
-        ports.min_by_key(|bridge| hops[across(&self.bridges[*bridge], here).index()]).expect("the networks are joined")
+        let ways = ports.flat_map(|bridge| self.bridges[bridge].beyond(here).map(move |onto| (bridge, onto)));
+        ways.min_by_key(|(_, onto)| hops[onto.index()]).expect("the networks are joined")
     }
-}
-
-fn across(bridge: &Bridge, from: NetworkId) -> NetworkId {
-    bridge.between[usize::from(bridge.between[0] == from)]
 }
 
 fn check_class(network: &Network, class: FrameClass) -> Result<()> {

@@ -69,6 +69,11 @@ impl<'a> Section<'a> {
         (!node.as_scalar().is_some_and(|text| key.is_off(text))).then_some(Field { path: &self.path, key, node })
     }
 
+    /// Whether the model has the key, if only to switch it off.
+    pub fn gives(&self, name: &str) -> bool {
+        self.node.as_table().is_some_and(|table| table.contains_key(name))
+    }
+
     /// Whether the section's kind has such a key at all.
     pub fn has_key(&self, name: &str) -> bool {
         self.keys.iter().any(|key| key.name == name)

@@ -63,7 +63,7 @@ fn destination(section: &Section, from: StationId, networks: &[Network]) -> Resu
     let refuse = |key, fault: &str| Err(section.error_at(key, Error::new(fault)));
     match (section.flag("broadcast")?, section.get("to")) {
         (true, Some(_)) => refuse("to", "a broadcast is for every other station, so it has no `to`"),
-        (true, None) if home.stations < 2 => refuse("broadcast", "there is no other station to hear it"),
+        (true, None) if !home.carries_broadcasts() => refuse("broadcast", "there is no other station to hear it"),
         (true, None) => Ok(from),
         (false, None) if home.profile.has_servers() => Ok(from),
         (false, _) => match section.read("to", |name| station(networks, name))? {

@@ -89,12 +89,18 @@ fn check_broadcast(section: &Section, traffic: &Traffic, homes: &[NetworkId], ne
         let error = Error::new("a broadcast is for every other station of its sender's network");
         return Err(section.error_at("to", error.with_help("remove `to` or `broadcast`")));
     }
-    let Some(lone) = homes.iter().map(|home| &networks[home.index()]).find(|network| network.stations < 2) else {
+    let Some(lone) = homes.iter().map(|home| &networks[home.index()]).find(|network| !network.carries_broadcasts())
+    else {
         return Ok(());
     };
-    let error =
-        Error::new(format!("`{}` has no other station to hear a broadcast, and no bridge passes one on", lone.name));
-    Err(section.error_at("broadcast", error.with_help("broadcast on a bus or a ring of two stations or more")))
+    let error = Error::new(format!(
+        "`{}` has no other station to hear a broadcast, and no learning bridge passes one on",
+        lone.name
+    ));
+    Err(section.error_at(
+        "broadcast",
+        error.with_help("broadcast on a cable with two stations or more, or give a bridge forwarding = \"learning\""),
+    ))
 }
 
 fn group(field: Field, networks: &[Network]) -> Result<Vec<Range<u32>>> {

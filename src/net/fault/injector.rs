@@ -10,6 +10,7 @@ use crate::model::fault::{Fault, FaultKind};
 use crate::model::{NetworkId, StationId, Topology};
 use crate::net::actor::{Actor, Inspect, View};
 use crate::net::emit::emit;
+use crate::net::ledger::Ledger;
 use crate::net::message::{Context, Message, Sink};
 use crate::net::role::{Role, Roles};
 use crate::records::Event;
@@ -26,9 +27,11 @@ pub(crate) struct Injector {
     pub timer: Timer,
 }
 
+#[derive(Default)]
 struct Addresses {
     stations: FxHashMap<StationId, ProcessId>,
     media: FxHashMap<NetworkId, ProcessId>,
+    bridges: FxHashMap<usize, ProcessId>,
 }
 
 #[derive(Clone)]
@@ -40,11 +43,12 @@ struct Edge {
 
 impl Injector {
     pub fn new(topology: &Arc<Topology>, roles: &Roles) -> Self {
-        let mut addresses = Addresses { stations: FxHashMap::default(), media: FxHashMap::default() };
+        let mut addresses = Addresses::default();
         for (id, role) in roles {
             match *role {
                 Role::Station(station) => _ = addresses.stations.insert(station, id),
                 Role::Medium(network) => _ = addresses.media.insert(network, id),
+                Role::Bridge(bridge) => _ = addresses.bridges.insert(bridge, id),
                 _ => {}
             }
         }
@@ -100,7 +104,11 @@ impl Injector {
                 topology.bridge_of(station).map_or(Duration::ZERO, |bridge| topology.model().bridges[bridge].delay);
             let strike = Strike::Station(Change { station, before, after, lag });
             tell(self.addresses.media.get(&topology.network_of(station)), strike.clone(), cx);
-            tell(self.addresses.stations.get(&topology.network(station).queue_of(station)), strike, cx);
+            tell(self.addresses.stations.get(&topology.network(station).queue_of(station)), strike.clone(), cx);
+            let mut bridges = [Some(station), topology.far_end(station)].map(|end| topology.bridge_of(end?));
+            bridges[1] = bridges[1].filter(|far| Some(*far) != bridges[0]);
+            bridges.iter().flatten().for_each(|bridge| tell(self.addresses.bridges.get(bridge), strike.clone(), cx));
+            cx.common::<Ledger>().into_iter().for_each(|ledger| ledger.set_present(station, after.is_on_cable()));
         }
     }
 }

@@ -8,7 +8,7 @@ use crate::model::fault::Fault;
 
 #[derive(Clone, Debug)]
 pub enum Strike {
-    /// To a station's medium, and then to the station.
+    /// To a station's medium, then to the station, and then to any bridge at either end of its link.
     Station(Change),
     /// To a medium: a noise starts or ends.
     Noise(bool),

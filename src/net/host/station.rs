@@ -1,6 +1,6 @@
 //! The process of a station on the public interface. It keeps the books, and leaves all decisions to its code.
 
-use crate::kernel::{ProcessId, Time, Timer};
+use crate::kernel::{Duration, ProcessId, Time, Timer};
 use crate::model::Topology;
 use crate::net::actor::{Inspect, View};
 use crate::net::admission::{Admission, Fill};
@@ -59,6 +59,11 @@ impl HostedStation {
             Message::Start => (!self.attachment.is_off).then_some(Input::Start),
             Message::Strike(strike) if let Strike::Station(change) = *strike => self.meet(&change, wire, cx),
             Message::Offer(frame) => self.arrive(frame, wire, cx),
+            Message::Shed(shed) => {
+                // Its code has been told of the head, and may count on it.
+                let port = self.port();
+                return port.queue.shed(&shed, port.in_service.is_none(), cx);
+            }
             Message::Timer(tag) => Some(self.runner.fire(tag)),
             Message::Notice(Notice::End) => self.end(wire, cx),
             Message::Notice(Notice::Collision) => self.collide(wire, cx),
@@ -303,7 +308,7 @@ fn start_record(
 ) -> u64 {
     let (station, bytes) = (runner.station, packet.bytes.as_ref().filter(|_| framed).map(|bytes| runner.bytes(bytes)));
     if let Some(frame) = frame {
-        return frame.emit(frame.start_as(bytes), cx);
+        return frame.emit_start_as(bytes, Duration::ZERO, cx);
     }
     let (kind, to) = (runner.text(packet.control().unwrap_or_default()), packet.to.unwrap_or(station));
     let event = Event::Control { wire_bits, to, broadcast: packet.to.is_none(), kind, bytes };
@@ -320,10 +325,8 @@ impl Inspect for HostedStation {
             Some(_) => format!("sends since {}", self.attachment.started),
             None => "silent".to_owned(),
         };
-        let head = port
-            .in_service
-            .as_ref()
-            .map(|it| format!("frame {}, attempt {}", it.number, u64::from(it.fragment.failures) + 1));
+        let head =
+            port.in_service.as_ref().map(|it| format!("{it:?}, attempt {}", u64::from(it.fragment.failures) + 1));
         [self.runner.describe(), doing].into_iter().chain(head).chain([port.queue.describe()]).collect()
     }
 

@@ -128,10 +128,24 @@ impl Receivers {
         self.settle(frame, if is_there { loss } else { Some(DropReason::Off) }, cx);
     }
 
+    /// A last bit reaches a port that overhears it.
+    pub fn overhear(&mut self, frame: Box<Frame>, loss: Option<DropReason>, cx: &mut Context<impl Sink>) {
+        let first_bit = cx.now().saturating_sub(frame.fragment.duration);
+        let is_there = self.is_present_since(self.segment.index(frame.hop) as u32, first_bit);
+        if let Some(loss) = self.reassembly.join(&frame, frame.hop, if is_there { loss } else { Some(DropReason::Off) })
+        {
+            self.segment.overhear(frame, loss, cx);
+        }
+    }
+
     /// A frame or a fragment has reached its receiver, or is lost for this reason.
     pub fn settle(&mut self, frame: Box<Frame>, loss: Option<DropReason>, cx: &mut Context<impl Sink>) {
         let Some(frame) = self.reassembly.land(frame, loss, cx) else { return };
-        match if frame.broadcast { Delivery::Automatic } else { self.delivery[self.segment.index(frame.hop)] } {
+        match if frame.broadcast || frame.is_bpdu() {
+            Delivery::Automatic
+        } else {
+            self.delivery[self.segment.index(frame.hop)]
+        } {
             Delivery::Automatic => self.segment.hand_over(frame, cx),
             Delivery::ByHand => _ = self.undecided.insert(frame.number, frame),
             Delivery::IfAccepted => match self.accepted.get_mut(self.segment.index(frame.hop)) {

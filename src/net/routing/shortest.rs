@@ -11,7 +11,7 @@ use std::sync::OnceLock;
 use crate::model::{Model, NetworkId, StationId};
 
 /// In a table, where no port leads closer.
-const NO_PORT: StationId = StationId(u32::MAX);
+const NO_LINK: u32 = u32::MAX;
 
 /// A port, and the number of the network or core member that it leads to.
 type Link = (StationId, usize);
@@ -21,8 +21,10 @@ pub struct Shortest {
     nodes: Vec<Node>,
     /// Each core member's links within the core, in order of bridge name.
     core: Vec<Vec<Link>>,
-    /// By destination, then present member of the core. Filled on first use, as most pairs never talk.
-    tables: Vec<OnceLock<Box<[StationId]>>>,
+    /// Their networks.
+    members: Vec<usize>,
+    /// By destination, then present member of the core: which of its links. Filled on first use, as most pairs never talk.
+    tables: Vec<OnceLock<Box<[u32]>>>,
 }
 
 #[derive(Clone, Default)]
@@ -57,25 +59,29 @@ impl Shortest {
         }
         let within_core = |&(port, next): &Link| nodes[next].up.is_none().then_some((port, nodes[next].root));
         let core = members.iter().map(|network| links[*network].iter().filter_map(within_core).collect()).collect();
-        Self { core, tables: vec![OnceLock::new(); members.len()], nodes }
+        Self { core, tables: vec![OnceLock::new(); members.len()], members, nodes }
     }
 
-    /// The port on `here` that leads closer to `destination`, if any does.
-    pub fn next_port(&self, here: NetworkId, destination: NetworkId) -> Option<StationId> {
+    /// The port on `here` that leads closer to `destination`, if any does, and the network that it leads onto.
+    pub fn next_port(&self, here: NetworkId, destination: NetworkId) -> Option<(StationId, NetworkId)> {
+        self.next_link(here, destination).map(|(port, onto)| (port, NetworkId(onto as u32)))
+    }
+
+    fn next_link(&self, here: NetworkId, destination: NetworkId) -> Option<Link> {
         let [here, goal] = [here, destination].map(|network| &self.nodes[network.index()]);
         if here.root == goal.root && here.span.contains(&goal.span.start) {
             let before = here.down.partition_point(|(_, below)| self.nodes[*below].span.start <= goal.span.start);
-            return Some(here.down[before.checked_sub(1)?].0);
+            return Some(here.down[before.checked_sub(1)?]);
         }
-        let up = here.up.map(|(port, _)| port);
         if here.root == goal.root {
-            return up;
+            return here.up;
         }
         let across = self.tables[goal.root].get_or_init(|| self.table(goal.root))[here.root];
-        (across != NO_PORT).then(|| up.unwrap_or(across))
+        let (port, member) = *self.core[here.root].get(across as usize)?;
+        here.up.or(Some((port, self.members[member])))
     }
 
-    fn table(&self, destination: usize) -> Box<[StationId]> {
+    fn table(&self, destination: usize) -> Box<[u32]> {
         let mut hops = vec![u32::MAX; self.core.len()];
         hops[destination] = 0;
         let mut frontier = VecDeque::from([destination]);
@@ -87,18 +93,16 @@ impl Shortest {
                 }
             }
         }
-        let closer = |here: usize| self.core[here].iter().find(|(_, there)| hops[*there] < hops[here]);
-        (0..hops.len()).map(|here| closer(here).map_or(NO_PORT, |(port, _)| *port)).collect()
+        let closer = |here: usize| self.core[here].iter().position(|(_, there)| hops[*there] < hops[here]);
+        (0..hops.len()).map(|here| closer(here).map_or(NO_LINK, |link| link as u32)).collect()
     }
 }
 
 /// Each network's first link to each of its neighbours, in order of bridge name.
 fn links(model: &Model) -> Vec<Vec<Link>> {
     let mut seen_from = vec![None; model.networks.len()];
-    let networks = (0..).map(NetworkId).zip(&model.networks);
-    let each = networks.map(|(here, network)| {
-        let all = network.ports.iter().map(|bridge| sides(model, *bridge, here));
-        let first = all.filter(|(_, there)| seen_from[there.index()].replace(here) != Some(here));
+    let each = (0..model.networks.len() as u32).map(NetworkId).map(|here| {
+        let first = ways_out(model, here).filter(|(_, there)| seen_from[there.index()].replace(here) != Some(here));
         first.map(|(port, there)| (port, there.index())).collect()
     });
     each.collect()
@@ -121,11 +125,11 @@ fn take_trees_away(links: &[Vec<Link>], nodes: &mut [Node]) -> Vec<usize> {
     taken
 }
 
-/// A bridge's port on `here`, and the network on its other side.
-pub fn sides(model: &Model, bridge: usize, here: NetworkId) -> (StationId, NetworkId) {
-    let bridge = &model.bridges[bridge];
-    let near = usize::from(bridge.between[1] == here);
-    (bridge.ports[near], bridge.between[1 - near])
+/// Each port of a network, with each network beyond it.
+fn ways_out(model: &Model, here: NetworkId) -> impl Iterator<Item = (StationId, NetworkId)> {
+    let network = &model.networks[here.index()];
+    let ports = network.members().skip(network.stations as usize).zip(&network.ports);
+    ports.flat_map(move |(port, bridge)| model.bridges[*bridge].beyond(here).map(move |there| (port, there)))
 }
 
 #[cfg(test)]
@@ -136,21 +140,23 @@ mod tests {
 
     const NETWORKS: usize = 10;
 
-    fn joined(pairs: &[(usize, usize)]) -> Model {
+    fn joined(sides: &[Vec<usize>]) -> Model {
         let networks = (0..NETWORKS).map(|network| format!("network.n{network}.kind = 'queue'\n"));
-        let bridges = pairs.iter().enumerate().filter(|(_, (one, other))| one != other);
-        let bridges = bridges.map(|(name, (one, other))| format!("bridge.b{name}.between = ['n{one}', 'n{other}']\n"));
+        let bridges = sides.iter().enumerate().filter(|(_, sides)| sides[0] != sides[1]);
+        let bridges = bridges.map(|(name, sides)| {
+            format!("bridge.b{name}.between = {:?}\n", sides.iter().map(|side| format!("n{side}")).collect::<Vec<_>>())
+        });
         let traffic = "traffic.t = { from = 'n0', load = 0.5, service_time = '1 s' }".to_owned();
         networks.chain(bridges).chain([traffic]).collect::<String>().parse().unwrap()
     }
 
     proptest! {
         #[test]
-        fn each_hop_is_the_first_bridge_that_leads_closer(pairs in prop::collection::vec((0..NETWORKS, 0..NETWORKS), 0..16)) {
-            let model = joined(&pairs);
+        fn each_hop_is_the_first_bridge_that_leads_closer(sides in prop::collection::vec(prop::collection::vec(0..NETWORKS, 2..4), 0..12)) {
+            let model = joined(&sides);
             let shortest = Shortest::new(&model);
             let ids = || (0..NETWORKS as u32).map(NetworkId);
-            let links = |here: NetworkId| model.networks[here.index()].ports.iter().map(|bridge| sides(&model, *bridge, here)).collect::<Vec<_>>();
+            let links = |here: NetworkId| ways_out(&model, here).collect::<Vec<_>>();
             for destination in ids() {
                 let mut hops = [NETWORKS; NETWORKS];
                 hops[destination.index()] = 0;
@@ -159,7 +165,7 @@ mod tests {
                 }
                 for here in ids() {
                     let closer = links(here).into_iter().find(|(_, there)| hops[there.index()] < hops[here.index()]);
-                    prop_assert_eq!(shortest.next_port(here, destination), closer.map(|(port, _)| port));
+                    prop_assert_eq!(shortest.next_port(here, destination), closer);
                 }
             }
         }

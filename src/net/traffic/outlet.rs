@@ -115,6 +115,7 @@ impl Outlet {
             followed: new.followed,
             waiting: None,
             exchange: None,
+            bridged: Default::default(),
             fragment: Fragment { duration: new.service, ..Fragment::default() },
         };
         Some(frame.boxed(cx))

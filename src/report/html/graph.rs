@@ -5,13 +5,15 @@ use std::collections::BTreeSet;
 
 use crate::Model;
 
-/// By network number.
+/// By network number. A bridge of many ports counts as joining its first network to each other.
 pub fn neighbours(model: &Model) -> Vec<BTreeSet<usize>> {
     let mut neighbours = vec![BTreeSet::new(); model.networks.len()];
     for bridge in &model.bridges {
-        let [one, other] = bridge.between.map(|network| network.index());
-        neighbours[one].insert(other);
-        neighbours[other].insert(one);
+        let first = bridge.between[0];
+        for other in bridge.beyond(first) {
+            neighbours[first.index()].insert(other.index());
+            neighbours[other.index()].insert(first.index());
+        }
     }
     neighbours
 }

@@ -1,5 +1,6 @@
 //! The report as tables.
 
+pub(crate) mod bridging;
 pub(crate) mod faults;
 pub(crate) mod format;
 pub(crate) mod forwarded;
@@ -40,6 +41,9 @@ pub fn render(results: &Results, options: Options) -> String {
         faults::table(&report),
         networks::observers(&report),
         networks::priorities(&report),
+        bridging::outputs(&report),
+        bridging::trees(&report),
+        bridging::gateways(&report),
         paths::bridges(&report),
         paths::flows(&report),
         paths::traffic(&report),

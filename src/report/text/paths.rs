@@ -21,7 +21,7 @@ pub fn bridges(report: &Report) -> String {
     let table = report.table(&headings).left([0, 1]);
     report.section(table, ports, ("slowest", |(_, (_, port))| port.wait_s.mean), |(name, (onto, port))| {
         Row::new(Scope::Bridge, direction_name(name, onto), name)
-            .text(format!("{} → {onto}", port.from))
+            .text(format!("{} → {onto}", port.from).trim_start())
             .count(port.wait_s.count)
             .figure("wait_s", port.wait_s.estimate())
             .value("wait_s_p99", port.wait_s.p99)

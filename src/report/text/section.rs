@@ -66,7 +66,9 @@ impl Row {
 
 /// A figure in the form that its metric calls for.
 pub fn show(metric: &str, estimate: Estimate) -> String {
-    let is_time = ["wait_s", "latency_s", "round_trip_s", "rotation_s"].iter().any(|time| metric.starts_with(time));
+    let is_time = ["wait_s", "output_wait_s", "latency_s", "round_trip_s", "rotation_s"]
+        .iter()
+        .any(|time| metric.starts_with(time));
     if is_time { format::time_estimate(estimate) } else { format::estimate(estimate) }
 }
 

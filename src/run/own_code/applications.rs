@@ -67,11 +67,10 @@ impl Applications {
             }
         };
         if reason.is_none() {
-            let network = topology.network(packet.from);
-            let receivers =
-                packet.to.map_or(network.first_station..=network.station(network.stations - 1), |to| to..=to);
-            let receivers =
-                self.by_station.range(receivers).filter(|(station, _)| packet.to.is_some() || **station != packet.from);
+            let domain = |station| topology.network(station).domain.first;
+            let hears_broadcast = |station| station != packet.from && domain(station) == domain(packet.from);
+            let receivers = self.by_station.range(packet.to.map_or(StationId(0)..=StationId(u32::MAX), |to| to..=to));
+            let receivers = receivers.filter(|(station, _)| packet.to.is_some() || hears_broadcast(**station));
             receivers.for_each(|(_, applications)| tell(applications, Input::Received(packet.clone())));
         }
         if let Some(applications) = self.by_station.get(&packet.from) {

@@ -112,7 +112,9 @@ impl Simulation {
             own.last.pop_front();
         }
         own.last.push_back(*record);
-        if let Event::Arrive { .. } | Event::TxEnd { .. } | Event::Deliver | Event::Drop { .. } = record.event() {
+        if let Event::Arrive { .. } | Event::TxEnd { .. } | Event::Deliver | Event::Drop { .. } = record.event()
+            && record.bpdu().is_none()
+        {
             own.progressed = self.messages;
         }
     }

@@ -77,9 +77,21 @@ impl Assembler<'_> {
             }
             Class::Port { station } => self.troubles[self.topology.network_of(StationId(station)).index()].is_some(),
             Class::Across { from, to, .. } => self.routes.as_ref().is_some_and(|routes| {
-                let entered = routes.crossings(NetworkId(from), NetworkId(to)).map(|(_, onto)| onto);
-                std::iter::once(NetworkId(from)).chain(entered).any(|network| self.troubles[network.index()].is_some())
+                let crossings: Vec<_> = routes.crossings(NetworkId(from), NetworkId(to)).collect();
+                let (last, networks) =
+                    (crossings.last().map_or(NetworkId(from), |(_, onto)| *onto), &self.model.networks);
+                // Beyond a learning bridge its way is not known, so it may meet any.
+                let is_open = last.0 != to
+                    || from == to && networks[last.index()].domain.stations > networks[last.index()].stations;
+                let mut way = crossings.iter().map(|(_, onto)| onto.index()).chain([from as usize]);
+                way.any(|network| self.troubles[network].is_some())
+                    || is_open && self.troubles.iter().any(Option::is_some)
+                    || self
+                        .swamped
+                        .iter()
+                        .any(|gateway| is_open || crossings.iter().any(|(bridge, _)| bridge == gateway))
             }),
+            Class::Processor { bridge } => self.swamped.contains(&(bridge as usize)),
             // They are as steady as their traffic's frames.
             Class::Requests { .. } | Class::Retransmissions { .. } => false,
         }

@@ -16,7 +16,8 @@ use indexmap::IndexSet;
 use super::estimate::{Doubt, Estimator, Ratio};
 use super::measured::{Class, MeasuredCell, Measurements, by_replication};
 use super::steadiness::{Trouble, must_wait, saturates};
-use super::{Delay, Estimate, FlowResults, Gain, PortResults, Precision, Results};
+use super::track::CellRow;
+use super::{Delay, Estimate, FlowResults, Gain, GatewayResults, PortResults, Precision, Results};
 use crate::model::spec::{Bridge, Method, Network, Oversize, QueueLimit, Run, Warmup};
 use crate::model::{Model, StationId, Topology};
 use crate::net::routing::Routes;
@@ -37,6 +38,7 @@ impl Measurements {
             confidence: model.run.confidence,
             networks: assembler.networks(),
             bridges: model.bridges.iter().map(|bridge| (bridge.name.clone(), assembler.bridge(bridge))).collect(),
+            gateways: assembler.gateways(),
             traffic: assembler.traffic(),
             flows: assembler.flows(),
             faults: assembler.faults(),
@@ -48,8 +50,29 @@ impl Measurements {
             Precision { target, achieved, reached: achieved.is_some_and(|achieved| achieved <= target) }
         });
         results.warnings.extend(assembler.warnings(results.precision));
+        results.warnings.extend(self.swamped_gateways(model).map(|bridge| {
+            let name = &model.bridges[bridge].name;
+            format!("gateway {name} is overloaded: its processor is never idle, so waits there grow without end; shorten `processing`, lower the load, or set a `processing_buffer`")
+        }));
         results.variance_reduction = assembler.gains;
         results
+    }
+
+    /// The gateways with no limit on their buffers that are all but never idle, and at which frames wait ever longer.
+    fn swamped_gateways(&self, model: &Model) -> impl Iterator<Item = usize> {
+        self.cells.iter().filter_map(|cell| {
+            let Class::Processor { bridge } = cell.class else { return None };
+            let (total, rows) = (cell.track.total(), cell.track.rows());
+            let is_busy = total.latency - total.wait > 0.99 * self.networks[0].track.total().duration;
+            let wait = |rows: &[(u32, CellRow)]| {
+                rows.iter().map(|(_, row)| row.wait).sum::<f64>()
+                    / rows.iter().map(|(_, row)| row.received).sum::<f64>()
+            };
+            let is_growing = wait(&rows[rows.len() / 2..]) > 1.3 * wait(&rows[..rows.len() / 2]);
+            let is_unlimited = model.bridges[bridge as usize].gateway.as_ref()?.buffer.is_none();
+            (is_unlimited && is_busy && (is_growing || rows.len() < 2 || self.head.replications > 1))
+                .then_some(bridge as usize)
+        })
     }
 
     /// Whether some mean wait will have no interval however long the run.
@@ -91,7 +114,9 @@ struct Assembler<'a> {
     lossless: bool,
     /// Whether a wait of zero throughout would only show that the run is too short.
     must_wait: bool,
-    /// Made only if some network is in trouble.
+    /// By their bridges' indices, the gateways whose processors cannot keep up.
+    swamped: Vec<usize>,
+    /// Made only if there are such, or some network is in trouble.
     routes: Option<Routes>,
     /// What lacks an interval, in words, by the reason.
     doubts: BTreeMap<Doubt, IndexSet<String>>,
@@ -118,7 +143,8 @@ impl<'a> Assembler<'a> {
         let is_horizon = method == Method::Replications && has_fixed_horizon(&model.run);
         let spoils = |trouble: &Trouble| !is_horizon || matches!(trouble, Trouble::InfiniteMean { .. });
         let troubles: Vec<_> = findings.iter().map(|found| found.filter(spoils)).collect();
-        let routed = !model.bridges.is_empty() && troubles.iter().any(Option::is_some);
+        let swamped: Vec<_> = if is_horizon { Vec::new() } else { measured.swamped_gateways(model).collect() };
+        let routed = !model.bridges.is_empty() && troubles.iter().any(Option::is_some) || !swamped.is_empty();
         Self {
             measured,
             topology,
@@ -130,6 +156,7 @@ impl<'a> Assembler<'a> {
             troubles,
             lossless: !model.networks.iter().any(|network| can_lose(model, network)),
             must_wait: must_wait(model),
+            swamped,
             routes: routed.then(|| Routes::new(topology)),
             doubts: BTreeMap::new(),
             notes: Vec::new(),
@@ -164,12 +191,30 @@ impl<'a> Assembler<'a> {
     }
 
     fn bridge(&mut self, bridge: &Bridge) -> BTreeMap<String, PortResults> {
-        let names = bridge.between.map(|network| self.model.networks[network.index()].name.clone());
-        let direction = |side: usize| {
-            let subject = format!("bridge {} onto {}", bridge.name, names[side]);
-            (names[side].clone(), self.port(bridge.ports[side], names[1 - side].clone(), &subject))
+        let (model, mut ports) = (self.model, BTreeMap::new());
+        let name = |side: usize| model.networks[bridge.between[side].index()].name.clone();
+        for (side, port) in bridge.ports.iter().enumerate() {
+            let onto =
+                if ports.contains_key(&name(side)) { format!("{}#{}", name(side), side + 1) } else { name(side) };
+            let from = if bridge.ports.len() == 2 { name(1 - side) } else { String::new() };
+            let results = self.port(*port, from, &format!("bridge {} onto {onto}", bridge.name));
+            ports.insert(onto, results);
+        }
+        ports
+    }
+
+    fn gateways(&mut self) -> BTreeMap<String, GatewayResults> {
+        let gateways = (0..).zip(&self.model.bridges).filter(|(_, bridge)| bridge.gateway.is_some());
+        let gateway = |(index, bridge): (u32, &Bridge)| {
+            let (group, subject) = (self.only(Class::Processor { bridge: index }), format!("gateway {}", bridge.name));
+            let (mut busy, [wait_s, latency_s]) = (Vec::new(), self.delays(&group, &subject));
+            self.measured.networks[0].track.add_to(&mut busy, |row| (0.0, row.duration));
+            group.iter().for_each(|cell| cell.track.add_to(&mut busy, |row| (row.latency - row.wait, 0.0)));
+            let dropped = group.iter().map(|cell| cell.track.total().dropped as u64).sum();
+            let (utilization, loss) = (self.share(&busy, ""), self.loss_of(&group));
+            (bridge.name.clone(), GatewayResults { wait_s, latency_s, utilization, dropped, loss })
         };
-        [0, 1].map(direction).into()
+        gateways.map(gateway).collect()
     }
 
     fn port(&mut self, port: StationId, from: String, subject: &str) -> PortResults {
@@ -223,10 +268,18 @@ fn has_fixed_horizon(run: &Run) -> bool {
 }
 
 fn can_lose(model: &Model, network: &Network) -> bool {
-    let has_limited_port = network.ports.iter().any(|bridge| model.bridges[*bridge].buffer.is_some());
-    let has_limited_queue = network.queue_limit != QueueLimit::Unlimited || has_limited_port;
+    let can_refuse = |bridge: &Bridge| {
+        bridge.buffer.is_some()
+            || bridge.learning.is_some()
+            || bridge.gateway.as_ref().is_some_and(|it| it.buffer.is_some())
+    };
+    let has_limited_queue = network.queue_limit != QueueLimit::Unlimited
+        || network.ports.iter().any(|bridge| can_refuse(&model.bridges[*bridge]))
+        || network.profile.switch().is_some_and(|switch| switch.port_buffer.is_some());
     let can_fail = network.profile.contention || network.profile.own_stations || network.profile.fallible;
-    can_fail || network.oversize == Oversize::Drop || has_limited_queue
+    can_fail
+        || network.oversize == Oversize::Drop && (network.max_frame.is_some() || !network.profile.is_full_duplex())
+        || has_limited_queue
 }
 
 fn spelling(method: Method) -> &'static str {

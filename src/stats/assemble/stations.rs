@@ -5,8 +5,9 @@ use super::delays::{FEWEST_FRAMES, in_seconds};
 use crate::model::StationId;
 use crate::model::spec::Method;
 use crate::stats::estimate::Ratio;
+use crate::stats::measured::output_offsets;
 use crate::stats::track::StationRow;
-use crate::stats::{Estimate, PS_PER_SECOND, StationPriority, StationResults};
+use crate::stats::{Estimate, OutputResults, PS_PER_SECOND, StationPriority, StationResults};
 
 impl Assembler<'_> {
     /// A station's few stretches are too few to test, so its network vouches for them.
@@ -25,6 +26,22 @@ impl Assembler<'_> {
             priorities: if is_detailed { self.station_priorities(station, network_has_interval) } else { Vec::new() },
             bridge: self.topology.bridge_of(station).map(|bridge| self.model.bridges[bridge].name.clone()),
         }
+    }
+
+    /// Those of a switch, and else none.
+    pub(super) fn outputs(&mut self, index: usize, network_has_interval: bool) -> Vec<OutputResults> {
+        let (measured, network) = (self.measured, &self.model.networks[index]);
+        let Some(offset) = network.profile.switch().and_then(|_| output_offsets(self.model).nth(index)) else {
+            return Vec::new();
+        };
+        let output = |station: StationId| {
+            let track = &measured.stations[station.index() + offset];
+            let StationRow { sent, max_queue, dropped, .. } = track.total();
+            let wait_s = self.station_wait(&track.ratios(|row| (row.wait, row.received)), network_has_interval);
+            let [sent, max_queue, dropped] = [sent, max_queue, dropped].map(|count| count as u64);
+            OutputResults { to: self.topology.station_name(station), sent, wait_s, max_queue, dropped }
+        };
+        network.members().map(output).collect()
     }
 
     fn station_wait(&mut self, parts: &[Ratio], network_has_interval: bool) -> Estimate {

@@ -31,6 +31,20 @@ pub struct Frame {
     pub priority: u8,
     /// Whether its present station has begun to send it.
     pub begun: bool,
+    pub place: Place,
+    /// Whether its frame has had other copies.
+    pub is_flooded: bool,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub enum Place {
+    /// At its station, or on the way from there.
+    #[default]
+    Station,
+    /// Its `wait` is then the picoseconds from `joined` until the bridge had it.
+    Bridge,
+    /// It waits in a switch, with its `drawn` the picoseconds from `joined` until it began to.
+    Output,
 }
 
 impl Frame {
@@ -81,6 +95,12 @@ impl Frames {
         if slot.number == number { Some(slot) } else { straggler(&mut self.stragglers, number) }
     }
 
+    /// A copy has no slot, as its key's low bits are its frame's.
+    pub fn insert_copy(&mut self, copy: Frame) -> &mut Frame {
+        self.sweep();
+        self.stragglers.entry(copy.number).insert_entry(copy).into_mut()
+    }
+
     /// The newest frame is never a straggler.
     pub fn newest(&self, number: u64) -> Option<&Frame> {
         Some(&self.slots[self.place(number)]).filter(|frame| frame.number == number)
@@ -107,12 +127,16 @@ impl Frames {
         if occupant.number != VACANT {
             self.stragglers.insert(occupant.number, occupant);
         }
+        self.sweep();
+        &mut self.slots[place]
+    }
+
+    fn sweep(&mut self) {
         if self.stragglers.len() > self.crowded {
             self.stragglers.retain(|_, frame| frame.number != VACANT);
             self.stragglers.shrink_to(2 * self.stragglers.len());
             self.crowded = FIRST_SLOTS + self.stragglers.len() * 3 / 2;
         }
-        &mut self.slots[place]
     }
 }
 

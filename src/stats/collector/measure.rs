@@ -115,6 +115,7 @@ impl Collector {
             replications: 1,
             frames: FrameCounts { in_flight: self.in_flight(), ..self.counts },
             deliveries: (!model.faults.is_empty()).then(|| history.deliveries(now, self.counts.delivered)),
+            spanning_tree: self.trees.at(&self.topology, now),
             ticks: self.ticks.as_ref().map(|ticks| ticks.ticks(now)),
             ..Results::default()
         };

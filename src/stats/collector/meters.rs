@@ -48,6 +48,11 @@ pub struct NetworkMeter {
     /// As the network's profile says.
     pub has_servers: bool,
     pub head_in_service: bool,
+    /// Whether learning bridges hear it, and whether they or a switch flood its frames.
+    pub has_listeners: bool,
+    pub floods: bool,
+    /// In a switch: how far beyond each member's meter that of its output lies.
+    pub outputs: usize,
     pub stations: Range<u32>,
     /// Picoseconds, in a queue that draws its own service times.
     pub mean_service: Option<f64>,
@@ -70,7 +75,8 @@ pub struct NetworkMeter {
     pub track: Track<NetworkRow>,
     pub control_frames: ControlFrames,
     ps_per_bit: f64,
-    servers: f64,
+    /// How many can send side by side, unless they share a cable.
+    servers: Option<f64>,
     readings: [Reading; 2],
 }
 
@@ -79,6 +85,9 @@ impl NetworkMeter {
         Self {
             has_servers: network.profile.has_servers(),
             head_in_service: network.profile.head_in_service,
+            has_listeners: !network.listeners.is_empty(),
+            floods: network.floods(),
+            outputs: 0,
             stations: network.first_station.0..network.station(network.station_count()).0,
             mean_service: method::service_time(network).map(|law| law.mean()),
             held: Occupancy::default(),
@@ -96,7 +105,10 @@ impl NetworkMeter {
             track: Track::default(),
             control_frames: ControlFrames::default(),
             ps_per_bit: network.rate.map_or(0.0, |rate| 1e12 / rate.bits_per_second()),
-            servers: network.profile.servers().into(),
+            servers: match network.profile.is_full_duplex() {
+                true => Some(network.station_count().into()),
+                false => network.profile.has_servers().then(|| network.profile.servers().into()),
+            },
             readings: Default::default(),
         }
     }
@@ -125,7 +137,7 @@ impl NetworkMeter {
             offered_work: own_work + forwarded_work,
             own_work,
             carried_work,
-            busy: if self.has_servers { sending / self.servers } else { anyone_sending + controlling },
+            busy: self.servers.map_or(anyone_sending + controlling, |servers| sending / servers),
             held,
             idle: duration - occupied,
             laps,

@@ -1,51 +1,55 @@
 //! Counting what goes wrong: lost frames, timeouts and faults.
 
+use super::bridging::is_passed_over;
+use super::frames::{Frame, Place};
 use super::sums::Sums;
 use super::{Collector, leave};
 use crate::kernel::Time;
+use crate::model::StationId;
 use crate::model::fault::FaultId;
 use crate::records::DropReason;
 use crate::records::drop_reason::Lost;
 use crate::stats::measured::Class;
 
 impl Collector {
-    pub(super) fn lose(&mut self, now: Time, number: u64, reason: DropReason, unsent: bool) {
-        let Some(frame) = self.frames.get(number) else { return };
-        let Sums { stations, networks, ports, cells, details, .. } = &mut self.sums;
-        let station = &mut stations[frame.station as usize];
-        let network = &mut networks[station.network as usize];
-        *match reason {
-            DropReason::Buffer => &mut network.row.over_buffer,
-            // No run gives the second.
-            DropReason::Attempts | DropReason::Foreign => &mut network.row.over_attempts,
-            DropReason::Busy => &mut network.row.over_busy,
-            DropReason::Oversize => &mut network.row.oversize,
-            DropReason::Garbled => &mut network.row.garbled,
-            DropReason::Abandoned => &mut network.row.abandoned,
-            DropReason::Discarded => &mut network.row.discarded,
-            DropReason::Damaged => &mut network.row.damaged,
-            DropReason::Off => &mut network.row.off,
-        } += 1.0;
-        details.of(station).dropped += 1;
-        // Faults come first within their instant, so such a frame found its station off.
-        let is_refused = unsent && frame.joined == now && !frame.begun;
-        let lost = if is_refused { Lost::OnArrival } else { reason.lost(unsent) };
-        match lost {
-            Lost::OnArrival => station.queued = station.queued.saturating_sub(1),
-            Lost::AtSender => station.leave_queue(network.head_in_service || frame.begun && now == network.last_return),
-            // Its sender let go of it, and took it for a success.
-            Lost::AtReceiver if network.mean_service.is_some() => network.carried.take_back(0, frame.drawn),
-            Lost::AtReceiver => network.carried.take_back(frame.bits, frame.service),
+    /// A record at `entity` says that a frame is lost, or unless it `ends_frame` just one copy of it.
+    pub(super) fn lose(
+        &mut self,
+        (now, entity): (Time, StationId),
+        key: u64,
+        loss: (DropReason, bool),
+        ends_frame: bool,
+    ) {
+        let Some(found) = self.frames.get(key) else { return self.lose_all_copies(entity, key, loss) };
+        let (frame, (reason, unsent)) = (*found, loss);
+        found.forget();
+        let is_passed_over = is_passed_over(reason, unsent);
+        if ends_frame || !is_passed_over {
+            *self.sums.at(entity.index()).1.row.drops_for(reason) += 1.0;
         }
-        if lost != Lost::AtReceiver {
-            leave(now, station, network, ports);
+        let sums = &mut self.sums;
+        match frame.place {
+            Place::Station if is_passed_over => sums.complete_hop(now, &frame),
+            Place::Station => sums.lose_on_hop(now, &frame, loss),
+            Place::Output => {
+                sums.lose_on_hop(now, &frame, (DropReason::Discarded, false));
+                let output = sums.output_index(entity);
+                sums.stations[output].queued = sums.stations[output].queued.saturating_sub(1);
+                sums.details.of(&mut sums.stations[output]).dropped += 1;
+            }
+            Place::Bridge if reason == DropReason::Buffer => {
+                let cell = sums
+                    .cells
+                    .of(Class::Processor { bridge: self.topology.bridge_of(entity).unwrap_or_default() as u32 });
+                (cell.offered, cell.row.dropped) = (cell.offered + 1, cell.row.dropped + 1.0);
+            }
+            Place::Bridge => {}
         }
-        cells.get(frame.hop).row.dropped += 1.0;
-        if frame.way != frame.hop {
-            cells.get(frame.way).row.dropped += 1.0;
+        if ends_frame {
+            sums.cells.get(frame.way).row.dropped += f64::from(frame.way != frame.hop);
+            self.copies.close(key);
+            self.counts.dropped += 1;
         }
-        self.counts.dropped += 1;
-        frame.forget();
     }
 
     /// A request is sent again if there are `more` tries, and is otherwise given up.
@@ -64,5 +68,28 @@ impl Collector {
             self.recoveries.note_edge(&self.topology, fault, edge, starts);
             self.alarm = Time::ZERO;
         }
+    }
+}
+
+impl Sums {
+    fn lose_on_hop(&mut self, now: Time, frame: &Frame, (reason, unsent): (DropReason, bool)) {
+        let Sums { stations, networks, ports, cells, details, .. } = self;
+        let station = &mut stations[frame.station as usize];
+        let network = &mut networks[station.network as usize];
+        details.of(station).dropped += 1;
+        // Faults come first within their instant, so such a frame found its station off.
+        let is_refused = unsent && frame.joined == now && !frame.begun;
+        let lost = if is_refused { Lost::OnArrival } else { reason.lost(unsent) };
+        match lost {
+            Lost::OnArrival => station.queued = station.queued.saturating_sub(1),
+            Lost::AtSender => station.leave_queue(network.head_in_service || frame.begun && now == network.last_return),
+            // Its sender let go of it, and took it for a success.
+            Lost::AtReceiver if network.mean_service.is_some() => network.carried.take_back(0, frame.drawn),
+            Lost::AtReceiver => network.carried.take_back(frame.bits, frame.service),
+        }
+        if lost != Lost::AtReceiver {
+            leave(now, station, network, ports);
+        }
+        cells.get(frame.hop).row.dropped += 1.0;
     }
 }

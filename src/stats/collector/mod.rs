@@ -1,6 +1,7 @@
 //! Following the records of one run. This is on the path of every frame.
 
 mod arrivals;
+mod bridging;
 mod cells;
 mod control_frames;
 mod delays;
@@ -16,18 +17,21 @@ mod recoveries;
 mod rotation;
 mod sums;
 mod token_buses;
+mod trees;
 
 use std::sync::Arc;
 
 use arrivals::Arrivals;
+use bridging::Copies;
 use cells::Cells;
-use frames::{Frame, Frames};
+use frames::{Frame, Frames, Place};
 use gauge::{Gauge, Reading};
 use history::{History, TickCounter};
 use meters::{NetworkMeter, RECENT_CELLS, StationMeter};
 use recoveries::Recoveries;
 use sums::{FIRST_WIDTH, Sums};
 use token_buses::TokenBuses;
+use trees::Trees;
 
 use super::measured::Class;
 use super::warmup::Threshold;
@@ -36,7 +40,7 @@ use crate::kernel::{Duration, Time, prefetch, seldom};
 use crate::model::spec::Method;
 use crate::model::{StationId, Topology};
 use crate::records::drop_reason::Lost;
-use crate::records::{Event, Record};
+use crate::records::{Event, Record, frame_key};
 
 /// Turns one run's records into figures.
 #[derive(Clone)]
@@ -59,6 +63,8 @@ pub(crate) struct Collector {
     history: History,
     recoveries: Recoveries,
     token_buses: TokenBuses,
+    copies: Copies,
+    trees: Trees,
     ticks: Option<Box<TickCounter>>,
     /// Whether there are ticks to count or control frames under way. A plain run tests only this for both.
     has_extras: bool,
@@ -83,7 +89,7 @@ impl Collector {
         Self {
             topology: Arc::clone(topology),
             frames: Frames::new(),
-            counts: FrameCounts::default(),
+            counts: FrameCounts::none_yet(model),
             sums: Sums::new(model, WarmupRule::of(&model.run) == WarmupRule::Auto),
             slice_end: FIRST_WIDTH,
             cycles: 0,
@@ -94,6 +100,8 @@ impl Collector {
             history: History::new(model),
             recoveries: Recoveries::new(model),
             token_buses: TokenBuses::new(model),
+            copies: Copies::new(model),
+            trees: Trees::default(),
             ticks: model.run.tick.map(|tick| Box::new(TickCounter::new(tick))),
             has_extras: model.run.tick.is_some(),
             controlled: Vec::new(),
@@ -128,7 +136,7 @@ impl Collector {
     #[inline(always)]
     pub fn observe(&mut self, record: &Record) {
         let (now, station) = (record.time(), record.entity().index());
-        let number = record.frame().unwrap_or(u64::MAX);
+        let number = record.key().unwrap_or(u64::MAX);
         if (may_open_instant(record.event()) || silences(record.event())) && self.has_extras {
             self.follow_extras(now, station);
         }
@@ -136,20 +144,43 @@ impl Collector {
             self.token_buses.observe(&self.topology, *record);
         }
         match *record.event() {
-            Event::Arrive { traffic, bits, service, priority, to, .. } => {
+            Event::Arrive { traffic, bits, service, priority, to, broadcast, .. } => {
                 self.count_arrival(now);
                 self.arrivals[traffic as usize].count(now);
                 let service = if bits == 0 { service.as_ps_f64() } else { 0.0 };
                 let frame = Frame { number, joined: now, bits, service, station: station as u32, ..Frame::default() };
-                self.arrive(Frame { priority, ..frame }, traffic, priority, to);
+                self.arrive(Frame { priority, ..frame }, traffic, priority, (to, broadcast));
             }
             Event::TxStart { service, .. } => self.start(now, station, number, record.fragment().unwrap_or(0), service),
-            Event::TxEnd { bits, more } => self.end(now, station, number, bits, more),
-            Event::Deliver => self.receive(now, number, true),
-            Event::Receive => self.receive(now, number, false),
+            Event::TxEnd { bits, more } => self.end(now, station, (number, record.seq()), bits, more),
+            Event::Deliver => self.deliver(now, number),
+            Event::Forward { priority, .. } if seldom(!frame_key::is_plain(number)) => {
+                self.bear(number, record.cause());
+                self.forward(now, station, number, priority);
+            }
             Event::Forward { priority, .. } => self.forward(now, station, number, priority),
-            Event::Drop { reason, unsent } => self.lose(now, number, reason, unsent),
+            Event::Receive => self.enter_bridge(now, number, record.cause()),
+            Event::Drop { reason, unsent } => self.lose((now, record.entity()), number, (reason, unsent), true),
+            Event::Enqueue { .. } => self.enqueue(now, record.entity(), number, record.cause()),
+            Event::Egress { .. } => self.egress(now, record.entity(), number),
+            Event::Flood { .. } | Event::Discard { .. } | Event::Duplicate | Event::Reach | Event::Process { .. } => {
+                self.follow_copy(record.with_cause(record.cause()))
+            }
+            Event::Root { .. } | Event::State { role: Some(_), .. } => {
+                self.trees.observe(&self.topology, record.entity(), *record.event())
+            }
+            Event::Learn { .. } | Event::BpduReady { .. } | Event::BpduHeard { .. } | Event::TopologyChange { .. } => {}
             Event::JamEnd | Event::AwaitHeader => {
+                let (station, network) = self.sums.at(station);
+                network.fall_silent(now, station);
+            }
+            // A BPDU ends with a record, and counts only as time on the wire.
+            Event::Control { .. } if frame_key::is_bpdu(number) => {
+                let (station, network) = self.sums.at(station);
+                station.sending += 1;
+                network.senders.rise(now);
+            }
+            Event::TxAbort | Event::Abort | Event::TxFail if frame_key::is_bpdu(number) => {
                 let (station, network) = self.sums.at(station);
                 network.fall_silent(now, station);
             }
@@ -289,14 +320,15 @@ impl Collector {
     }
 
     #[inline(always)]
-    fn arrive(&mut self, mut frame: Frame, traffic: u32, priority: u8, to: StationId) {
+    fn arrive(&mut self, mut frame: Frame, traffic: u32, priority: u8, (to, broadcast): (StationId, bool)) {
         let Sums { stations, networks, cells, .. } = &mut self.sums;
         let station = &mut stations[frame.station as usize];
         let (from, network) = (station.network, &mut networks[station.network as usize]);
         station.queued += 1;
         network.held.rise(frame.joined);
         network.own.offer(&frame, network.mean_service);
-        if !network.stations.contains(&to.0) {
+        // A flooded broadcast goes on beyond its first receivers.
+        if !network.stations.contains(&to.0) || seldom(broadcast) && network.floods {
             frame.hop = cells.number_of(Class::Leaving { traffic, network: from, priority });
             frame.way = cells.number_of(Class::Across { traffic, from, to: stations[to.index()].network });
             cells.get(frame.way).offered += 1;
@@ -312,7 +344,16 @@ impl Collector {
         let (station, network) = self.sums.at(index);
         let (Some(frame), Some(port)) = (self.frames.get(number), station.port) else { return };
         let age = frame.age + now.ps_since(frame.joined);
-        *frame = Frame { joined: now, age, station: index as u32, hop: port, priority, begun: false, ..*frame };
+        *frame = Frame {
+            joined: now,
+            age,
+            station: index as u32,
+            hop: port,
+            priority,
+            begun: false,
+            place: Place::Station,
+            ..*frame
+        };
         station.queued += 1;
         network.held.rise(now);
         network.forwarded.offer(frame, network.mean_service);
@@ -355,10 +396,16 @@ impl Collector {
     }
 
     #[inline(always)]
-    fn end(&mut self, now: Time, index: usize, number: u64, bits: u64, more: bool) {
+    fn end(&mut self, now: Time, index: usize, (number, seq): (u64, u64), bits: u64, more: bool) {
         let Sums { stations, networks, ports, .. } = &mut self.sums;
         let station = &mut stations[index];
         let network = &mut networks[station.network as usize];
+        if seldom(network.has_listeners) {
+            if frame_key::is_bpdu(number) {
+                return network.fall_silent(now, station);
+            }
+            self.frames.get(number).filter(|_| !more).into_iter().for_each(|frame| self.copies.beget(seq, now, frame));
+        }
         station.sent += 1;
         network.sent += 1;
         if seldom(network.mean_service.is_some()) {
@@ -376,27 +423,39 @@ impl Collector {
         leave(now, station, network, ports);
     }
 
+    #[inline(always)]
+    fn deliver(&mut self, now: Time, number: u64) {
+        let Some(frame) = self.frames.get(number) else { return self.deliver_to_all(number) };
+        self.sums.complete_hop(now, frame);
+        if frame.way != frame.hop {
+            self.sums.complete_way(now, frame);
+        }
+        if seldom(frame.is_flooded) {
+            self.copies.close(number);
+        }
+        self.counts.delivered += 1;
+        frame.forget();
+    }
+}
+
+impl Sums {
     /// A frame's delays count once it has been received, for only then is its attempt a success.
     #[inline(always)]
-    fn receive(&mut self, now: Time, number: u64, delivered: bool) {
-        let Some(frame) = self.frames.get(number) else { return };
-        let Sums { stations, cells, spare_buckets, details, .. } = &mut self.sums;
-        let (wait, latency) = (frame.wait, now.ps_since(frame.joined));
-        let sender = &mut stations[frame.station as usize];
+    fn complete_hop(&mut self, now: Time, frame: &Frame) {
+        let (wait, sender) = (frame.wait, &mut self.stations[frame.station as usize]);
         sender.received += 1;
         sender.wait += wait;
         sender.wait_squares += wait * wait;
         if frame.priority != 0 {
-            details.receive(sender, frame.priority, wait);
+            self.details.receive(sender, frame.priority, wait);
         }
-        cells.get(frame.hop).receive(wait, latency, spare_buckets);
-        if delivered {
-            if frame.way != frame.hop {
-                cells.get(frame.way).receive(frame.age + wait, frame.age + latency, spare_buckets);
-            }
-            self.counts.delivered += 1;
-            frame.forget();
-        }
+        self.cells.get(frame.hop).receive(wait, now.ps_since(frame.joined), &mut self.spare_buckets);
+    }
+
+    #[inline(always)]
+    fn complete_way(&mut self, now: Time, frame: &Frame) {
+        let latency = frame.age + now.ps_since(frame.joined);
+        self.cells.get(frame.way).receive(frame.age + frame.wait, latency, &mut self.spare_buckets);
     }
 }
 
@@ -404,7 +463,12 @@ impl Collector {
 fn is_outcome(event: &Event, is_first: bool) -> bool {
     match event {
         // These follow their frame's arrival directly.
-        Event::Drop { reason, unsent } if reason.lost(*unsent) == Lost::OnArrival => is_first,
+        Event::Drop { reason, unsent } | Event::Discard { reason, unsent }
+            if reason.lost(*unsent) == Lost::OnArrival =>
+        {
+            is_first
+        }
+        Event::Discard { .. } | Event::Reach | Event::Duplicate => true,
         Event::TxEnd { .. } | Event::Deliver | Event::Receive | Event::Collision { .. } | Event::Drop { .. } => true,
         Event::Answer { .. } | Event::Timeout { .. } => true,
         _ => false,
@@ -415,7 +479,7 @@ fn is_outcome(event: &Event, is_first: bool) -> bool {
 fn may_open_instant(event: &Event) -> bool {
     matches!(event, Event::Arrive { .. } | Event::TxEnd { .. } | Event::Forward { .. } | Event::Observe { .. })
         || matches!(event, Event::FaultStart { .. } | Event::FaultEnd { .. })
-        || matches!(event, Event::Request { .. } | Event::Timeout { .. })
+        || matches!(event, Event::Request { .. } | Event::Timeout { .. } | Event::Process { .. } | Event::Flood { .. })
 }
 
 /// Whether a station stops sending with it.

@@ -95,18 +95,18 @@ impl Recoveries {
     }
 
     pub fn follow(&mut self, topology: &Topology, record: &Record) {
-        let Some(frame) = record.frame().filter(|_| !self.waiting.is_empty()) else { return };
+        let Some(frame) = record.key().filter(|_| !self.waiting.is_empty()) else { return };
         match record.event() {
             Event::TxStart { .. } if record.fragment().unwrap_or(0) == 0 => {
                 let by_bridge = topology.bridge_of(record.entity()).is_some();
                 self.sendings.insert(frame, Sending { record: record.seq(), by_bridge });
             }
-            Event::Deliver => {
+            Event::Deliver | Event::Reach => {
                 if let Some(sending) = self.sendings.remove(&frame) {
                     self.deliver(record.time(), topology.network_of(record.entity()), sending);
                 }
             }
-            Event::Drop { .. } => {
+            Event::Drop { .. } | Event::Discard { .. } | Event::Duplicate | Event::Flood { .. } => {
                 self.sendings.remove(&frame);
             }
             _ => {}

@@ -10,8 +10,9 @@ use super::details::Details;
 use super::gauge::{Gauge, Reading};
 use super::meters::{NetworkMeter, StationMeter};
 use crate::kernel::Time;
+use crate::model::spec::Network;
 use crate::model::{Model, StationId};
-use crate::stats::measured::Class;
+use crate::stats::measured::{Class, output_offsets};
 use crate::stats::sample::Grain;
 use crate::stats::track::{LevelTracks, StationRow, Track};
 
@@ -28,6 +29,7 @@ const BUSY_DELAYS: u32 = 64;
 #[derive(Clone, Debug, Default)]
 pub struct Sums {
     pub networks: Vec<NetworkMeter>,
+    /// Switches' outputs follow the stations.
     pub stations: Vec<StationMeter>,
     pub station_tracks: Vec<Track<StationRow>>,
     pub details: Details,
@@ -48,25 +50,27 @@ pub struct Sums {
 
 impl Sums {
     pub fn new(model: &Model, keeps_cuts: bool) -> Self {
-        let stations: Vec<_> = (0..)
-            .zip(&model.networks)
-            .flat_map(|(network, spec)| (0..spec.station_count()).map(move |_| network))
-            .map(|network| StationMeter { network, ..StationMeter::default() })
-            .collect();
+        let members = |(network, spec): (u32, &Network)| {
+            vec![StationMeter { network, ..StationMeter::default() }; spec.station_count() as usize]
+        };
+        let all = || (0..).zip(&model.networks);
+        let stations: Vec<_> =
+            all().chain(all().filter(|(_, spec)| spec.profile.switch().is_some())).flat_map(members).collect();
         let mut sums = Self {
             networks: model.networks.iter().map(NetworkMeter::new).collect(),
             station_tracks: vec![Track::default(); stations.len()],
             stations,
             details: Details::default(),
             cells: Cells::default(),
-            ports: vec![Default::default(); 2 * model.bridges.len()],
+            ports: vec![Default::default(); model.bridges.iter().map(|bridge| bridge.ports.len()).sum()],
             spare_buckets: BUSY_DELAYS,
             width: FIRST_WIDTH,
             slice: 0,
             opened: (Time::ZERO, 0),
             keeps_cuts,
         };
-        for port in model.bridges.iter().flat_map(|bridge| bridge.ports) {
+        sums.networks.iter_mut().zip(output_offsets(model)).for_each(|(network, offset)| network.outputs = offset);
+        for port in model.bridges.iter().flat_map(|bridge| &bridge.ports) {
             sums.stations[port.index()].port = Some(sums.cells.number_of(Class::Port { station: port.0 }));
         }
         sums
@@ -76,6 +80,18 @@ impl Sums {
         let station = &mut self.stations[station];
         let network = &mut self.networks[station.network as usize];
         (station, network)
+    }
+
+    /// The meter of a switch's output for a station.
+    #[inline]
+    pub fn output(&mut self, station: StationId) -> &mut StationMeter {
+        let index = self.output_index(station);
+        &mut self.stations[index]
+    }
+
+    #[inline]
+    pub fn output_index(&self, station: StationId) -> usize {
+        station.index() + self.networks[self.stations[station.index()].network as usize].outputs
     }
 
     /// Ends the open slice.
@@ -143,7 +159,8 @@ impl Sums {
     fn close_stations(&mut self) {
         let first = stretch_start(self.slice, self.stretch());
         for (id, (station, track)) in (0..).zip(self.stations.iter_mut().zip(&mut self.station_tracks)) {
-            let mut row = station.close(self.networks[station.network as usize].head_in_service);
+            let network = &self.networks[station.network as usize];
+            let mut row = station.close(network.head_in_service && network.stations.contains(&id));
             self.details.close((StationId(id), station), first, &mut row);
             if row != StationRow::default() {
                 track.add(first, row);

@@ -63,7 +63,7 @@ pub fn all(model: &Model) -> Holds<Vec<Way<'_>>> {
 impl Way<'_> {
     fn cross(&mut self, model: &Model, index: usize, onto: NetworkId) {
         let bridge = &model.bridges[index];
-        let station = bridge.ports[usize::from(bridge.between[1] == onto)];
+        let station = bridge.port_on(onto);
         let priority = bridge.priority.unwrap_or(self.hops[self.hops.len() - 1].priority);
         self.hops.push(Hop { network: onto.index(), bridge: Some(index), station, priority });
         self.delay += bridge.delay.as_secs_f64();

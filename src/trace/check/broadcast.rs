@@ -6,7 +6,7 @@ use crate::kernel::Duration;
 use crate::model::spec::Network;
 use crate::model::{NetworkId, StationId, Topology};
 
-/// Each ordinary station's last receiver, for the networks that have had a broadcast.
+/// Each station's and port's last receiver, for the networks that have had a broadcast.
 #[derive(Clone, Default)]
 pub struct LastReceivers(FxHashMap<NetworkId, Vec<StationId>>);
 
@@ -35,10 +35,12 @@ fn ordinary(network: &Network) -> Vec<StationId> {
 }
 
 fn nearest_upstream(topology: &Topology, network: &Network) -> Vec<StationId> {
-    let (mut order, mut upstream) = (ordinary(network), ordinary(network));
-    order.sort_unstable_by_key(|station| (topology.place(*station), *station));
-    for (before, station) in order.iter().zip(order.iter().cycle().skip(1)) {
-        upstream[topology.index_in_network(*station) as usize] = *before;
+    let (order, mut upstream) = (topology.along_cable(network), network.members().collect::<Vec<_>>());
+    let is_ordinary = |station: &&StationId| topology.bridge_of(**station).is_none();
+    let mut before = order.iter().rfind(is_ordinary);
+    for station in &order {
+        upstream[topology.index_in_network(*station) as usize] = *before.unwrap_or(station);
+        before = Some(station).filter(is_ordinary).or(before);
     }
     upstream
 }
@@ -51,9 +53,9 @@ fn farthest(topology: &Topology, network: &Network) -> Vec<StationId> {
         order.sort_by_cached_key(|station| topology.place(*station).abs_diff(end) + topology.stub(*station));
         candidates.extend(order.into_iter().rev().take(2));
     }
-    let last_receiver = |sender: &StationId| {
-        let others = candidates.iter().filter(|other| *other != sender);
-        *others.max_by_key(|other| topology.distance(*sender, **other)).unwrap_or(sender)
+    let last_receiver = |sender: StationId| {
+        let others = candidates.iter().copied().filter(|other| *other != sender);
+        others.max_by_key(|other| topology.distance(sender, *other)).unwrap_or(sender)
     };
-    stations.iter().map(last_receiver).collect()
+    network.members().map(last_receiver).collect()
 }

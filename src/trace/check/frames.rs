@@ -3,12 +3,12 @@
 use super::broadcast::ties_for_last;
 use super::faults::harm::{Harm, Known};
 use super::state::{RunState, Watch, report, require};
-use super::tracked::{Fragment, Frame, Stage, on_the_wire};
+use super::tracked::{Audience, Fragment, Frame, Stage, on_the_wire};
 use crate::kernel::{Duration, Time};
-use crate::model::StationId;
 use crate::model::contents::BytesId;
 use crate::model::spec::Oversize;
-use crate::records::{DropReason, Event, Record};
+use crate::model::{NetworkId, StationId};
+use crate::records::{DropReason, Event, Record, frame_key};
 
 impl RunState {
     /// Takes an `arrive`, and gives the new frame's number.
@@ -26,32 +26,11 @@ impl RunState {
             );
             return None;
         }
-        require!(
-            self,
-            record.frame() == Some(expected),
-            Conservation,
-            station,
-            "should generate frame {expected} next"
-        );
-        let number = record.frame().filter(|number| !self.frames.contains_key(number))?;
+        require!(self, record.key() == Some(expected), Conservation, station, "should generate frame {expected} next");
+        let number = record.key().filter(|number| !self.frames.contains_key(number))?;
         self.generated = number + 1;
-        let to = if broadcast { self.last_receivers.of(&self.topology, station) } else { to };
-        let frame = Frame {
-            bits,
-            service,
-            origin: self.topology.network_of(station),
-            destination: to,
-            broadcast,
-            priority,
-            holder: station,
-            receiver: to,
-            fragments: 0,
-            attempts: 0,
-            garbled_by: None,
-            is_hit: false,
-            harm: Harm::default(),
-            stage: Stage::Unplaced,
-        };
+        let audience = if broadcast { Audience::Everyone } else { Audience::Destination };
+        let frame = Frame { priority, ..Frame::new((bits, service), station, to, audience) };
         self.frames.insert(number, Box::new(frame));
         self.hand_to(number, station);
         Some(number)
@@ -60,29 +39,26 @@ impl RunState {
     /// Starts a frame's stay on a network.
     fn hand_to(&mut self, number: u64, holder: StationId) {
         self.set_stage(number, Stage::Unplaced);
-        let Some(frame) = self.frames.get_mut(&number) else { return };
-        let (here, goal) = (self.topology.network_of(holder), self.topology.network_of(frame.destination));
-        let receiver = if here == goal {
-            Some(frame.destination)
-        } else {
-            self.routes.exit(self.topology.model(), frame.origin, here, goal)
-        };
-        **frame = Frame {
-            holder,
+        let Some(mut frame) = self.frames.get(&number).map(|frame| Frame { holder, ..**frame }) else { return };
+        let receiver = self.address(&mut frame);
+        let (fragments, attempts, garbled_by, harm) = Default::default();
+        frame = Frame {
             receiver: receiver.unwrap_or(holder),
-            fragments: 0,
-            attempts: 0,
-            garbled_by: None,
-            harm: Harm::default(),
-            ..**frame
+            joined: self.now,
+            fragments,
+            attempts,
+            garbled_by,
+            harm,
+            ..frame
         };
+        self.frames.entry(number).and_modify(|place| **place = frame);
         require!(self, receiver.is_some(), Route, holder, "has frame {number}, whose destination it cannot reach");
     }
 
     pub fn is_oversize(&self, number: u64) -> bool {
         self.frames.get(&number).is_some_and(|frame| {
             let network = self.topology.network(frame.holder);
-            network.oversize == Oversize::Drop && frame.exceeds(network)
+            frame.exceeds(network) && (network.oversize == Oversize::Drop || self.topology.is_listener(frame.holder))
         })
     }
 
@@ -93,12 +69,16 @@ impl RunState {
     /// The record's frame, which must be under way.
     fn frame_of(&mut self, record: &Record) -> Option<(u64, Frame)> {
         let station = record.entity();
-        let Some(number) = record.frame() else {
+        let Some(number) = record.key() else {
             report!(self, State, station, "names no frame in its `{}`", record.event().name());
             return None;
         };
         let frame = self.frames.get(&number).map(Box::as_ref).cloned();
-        let why = if number < self.generated { "is already delivered or dropped" } else { "has not been generated" };
+        let why = match number < self.generated {
+            _ if !frame_key::is_plain(number) => "has not been made, or has ended",
+            true => "is already delivered or dropped",
+            false => "has not been generated",
+        };
         require!(self, frame.is_some(), Conservation, station, "handles frame {number}, which {why}");
         Some((number, frame?))
     }
@@ -260,17 +240,26 @@ impl RunState {
             (Event::Receive, None) => {
                 report!(self, Route, station, "is no bridge's port, yet takes frame {number} to pass on")
             }
-            (Event::Deliver, Some(_)) => report!(self, Route, station, "is a bridge's port, yet keeps frame {number}"),
+            (Event::Deliver, Some(_)) if frame.audience == Audience::Destination => {
+                report!(self, Route, station, "is a bridge's port, yet keeps frame {number}")
+            }
             _ => {}
         }
         self.discard(number);
     }
 
     fn enter_bridge(&mut self, number: u64, port: StationId, bridge: usize) {
-        let due = self.on_tick(self.now + self.topology.model().bridges[bridge].delay);
-        self.set_stage(number, Stage::Crossing(due));
         self.frames.entry(number).and_modify(|frame| frame.receiver = port);
-        self.set_alarm(due, Watch::Frame(number));
+        let bridge = &self.topology.model().bridges[bridge];
+        // The rules of learning and of gateways say when those are done with it.
+        let is_plain = bridge.learning.is_none() && bridge.gateway.is_none();
+        self.cross_by(number, is_plain.then(|| self.on_tick(self.now + bridge.delay)));
+    }
+
+    /// A frame in a bridge must have its next record then, if that is known.
+    pub fn cross_by(&mut self, number: u64, due: Option<Time>) {
+        self.set_stage(number, Stage::Crossing(due.unwrap_or(Time::NEVER)));
+        due.into_iter().for_each(|due| self.set_alarm(due, Watch::Frame(number)));
     }
 
     /// When something due at `time` takes effect.
@@ -287,14 +276,33 @@ impl RunState {
     pub fn forward(&mut self, record: &Record) -> Option<u64> {
         let Event::Forward { onto, priority } = *record.event() else { return None };
         let (station, (number, frame)) = (record.entity(), self.frame_of(record)?);
+        if frame.stage != Stage::Cleared {
+            self.check_crossing(record, number, &frame, (onto, priority))?;
+        }
+        self.frames.get_mut(&number)?.priority = priority;
+        self.hand_to(number, station);
+        Some(number)
+    }
+
+    fn check_crossing(
+        &mut self,
+        record: &Record,
+        number: u64,
+        frame: &Frame,
+        (onto, priority): (NetworkId, u8),
+    ) -> Option<()> {
+        let station = record.entity();
         let (Stage::Crossing(due), Some(bridge)) = (frame.stage, self.topology.bridge_of(frame.receiver)) else {
             report!(self, Conservation, station, "forwards frame {number}, which is in no bridge");
             return None;
         };
+        let [origin, here, goal] =
+            [frame.source, frame.receiver, frame.destination].map(|it| self.topology.network_of(it));
+        let network = self.routes.exit(self.topology.model(), origin, here, goal).map_or(onto, |(_, onto)| onto);
         let bridge = &self.topology.model().bridges[bridge];
-        let far = usize::from(bridge.ports[0] == frame.receiver);
-        let (port, network, level) =
-            (bridge.ports[far], bridge.between[far], bridge.priority.unwrap_or(frame.priority));
+        let port =
+            bridge.between.iter().position(|it| *it == network).map_or(frame.receiver, |side| bridge.ports[side]);
+        let level = bridge.priority.unwrap_or(frame.priority);
         require!(
             self,
             (station, onto) == (port, network),
@@ -304,9 +312,7 @@ impl RunState {
         );
         require!(self, self.now == due, Bridge, station, "gets frame {number} at {}, not at {due}", self.now);
         require!(self, priority == level, Bridge, station, "gives frame {number} priority {priority}, not {level}");
-        self.frames.get_mut(&number)?.priority = priority;
-        self.hand_to(number, station);
-        Some(number)
+        Some(())
     }
 
     pub fn discard(&mut self, number: u64) {

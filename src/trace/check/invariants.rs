@@ -27,6 +27,11 @@ pub trait Invariants: DynClone + Send + Sync + UnwindSafe + RefUnwindSafe {
     /// have there breaks a rule.
     fn record(&mut self, run: &mut RunState, record: &Record);
 
+    /// Whether it takes this record too, which tells of a frame that is lost within the medium.
+    fn claims(&self, _: &Record) -> bool {
+        false
+    }
+
     /// A fault that concerns the network starts, strikes or ends.
     fn fault(&mut self, _: &mut RunState, _: &Fault, _: Turn) {}
 

@@ -23,6 +23,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod addressing;
+mod bridging;
 mod broadcast;
 pub(crate) mod bus;
 pub(crate) mod course;
@@ -39,12 +41,14 @@ pub(crate) mod state;
 pub(crate) mod tracked;
 mod violation;
 
+use bridging::Bridging;
 use faults::Schedule;
 use general::General;
 use invariants::{Invariants, OwnRules};
 use replies::Replies;
 pub use rule::Rule;
 use state::{RunState, Watch, report};
+use tracked::Stage;
 use violation::History;
 pub use violation::Violation;
 
@@ -72,6 +76,8 @@ pub struct Checker {
     schedule: Option<Box<Schedule>>,
     /// If any traffic has them.
     replies: Option<Box<Replies>>,
+    /// If any network floods, or any bridge is a gateway.
+    bridging: Option<Box<Bridging>>,
 }
 
 #[derive(Clone, Copy)]
@@ -115,7 +121,8 @@ impl Checker {
         let own_rules = model.networks.iter().map(own_rules).collect();
         let schedule = model.networks.iter().any(|it| it.profile.fallible).then(|| Box::new(Schedule::new(model)));
         let replies = model.traffic.iter().any(|traffic| traffic.replies.is_some()).then(Box::default);
-        Self { run, networks, own_rules, history: History::default(), next_seq: 0, refusal: None, schedule, replies }
+        let (bridging, history) = (Bridging::of(&run.topology).map(Box::new), History::default());
+        Self { run, networks, own_rules, history, next_seq: 0, refusal: None, schedule, replies, bridging }
     }
 
     /// Lets a rule be broken from now on, for logic that departs from the standard on purpose.
@@ -147,11 +154,23 @@ impl Checker {
         if !record.is_of(&self.run.topology) {
             return self.run.report(Rule::State, format!("record {} is not of this model", record.seq()));
         }
-        if let Some(rules) = &mut self.own_rules[self.run.topology.network_of(record.entity()).index()] {
-            rules.record(&mut self.run, record);
+        let Some(bridging) = &mut self.bridging else { return self.take_hop(record, record) };
+        let Some(hop) = bridging.before(&mut self.run, record) else {
+            self.take_for_replies(record);
+            return;
+        };
+        self.take_hop(&hop, record);
+        self.bridging.iter_mut().for_each(|bridging| bridging.after(&mut self.run, &hop));
+    }
+
+    /// To the rules of one network, a copy or a BPDU is a frame like any other. `hop` is the `record` in those terms.
+    #[inline]
+    fn take_hop(&mut self, hop: &Record, record: &Record) {
+        if let Some(rules) = &mut self.own_rules[self.run.topology.network_of(hop.entity()).index()] {
+            rules.record(&mut self.run, hop);
         }
-        if !(self.take_under_faults(record) || is_remark(record) || self.take_for_replies(record)) {
-            self.apply(record);
+        if !(self.take_under_faults(hop) || is_remark(hop) || self.take_for_replies(record)) {
+            self.apply(hop);
         }
     }
 
@@ -188,7 +207,8 @@ impl Checker {
     pub fn finish(&mut self, now: Time, frames_held: u64) -> Result<(), Violation> {
         self.advance_to(now);
         self.run.blame = self.next_seq.saturating_sub(1);
-        let under_way = self.run.frames.len() as u64;
+        self.bridging.iter_mut().for_each(|bridging| bridging.finish(&mut self.run));
+        let under_way = self.under_way();
         if frames_held != under_way {
             let message =
                 format!("the run ends holding {frames_held} frames, but its records leave {under_way} under way");
@@ -200,7 +220,11 @@ impl Checker {
     /// How many frames the records so far have generated, and how many of them are still under way.
     #[cfg(feature = "cli")]
     pub(crate) fn frame_counts(&self) -> (u64, u64) {
-        (self.run.generated, self.run.frames.len() as u64)
+        (self.run.generated, self.under_way())
+    }
+
+    fn under_way(&self) -> u64 {
+        self.bridging.as_ref().map_or(self.run.frames.len() as u64, |bridging| bridging.under_way(&self.run))
     }
 
     fn verdict(&mut self) -> Result<(), Violation> {
@@ -232,6 +256,9 @@ impl Checker {
 
     /// Moves the clock, and looks into every deadline that it passes.
     fn advance_to(&mut self, time: Time) {
+        if let Some(bridging) = self.bridging.as_mut().filter(|_| time > self.run.now) {
+            bridging.end_instant(&mut self.run, time);
+        }
         self.run.now = self.run.now.max(time);
         if let Some(schedule) = &mut self.schedule {
             schedule.overdue(&mut self.run);
@@ -268,6 +295,14 @@ impl Checker {
         let newcomer = match *record.event() {
             Event::Arrive { .. } => run.generate(record),
             Event::Forward { .. } => run.forward(record),
+            Event::Drop { .. } if rules.claims(record) => return rules.record(run, record),
+            Event::Drop { reason: DropReason::Blocked | DropReason::Expired, unsent: true }
+                if let Some(key) = record.key()
+                    && run.frames.get(&key).is_some_and(|frame| matches!(frame.stage, Stage::Waiting(_))) =>
+            {
+                run.discard(key);
+                return rules.joined(run, record.entity());
+            }
             Event::Deliver | Event::Receive => return self.receive(record),
             Event::Drop { reason, unsent } if reason.lost(unsent) == Lost::AtReceiver => return self.receive(record),
             Event::Drop { reason, unsent } if reason.lost(unsent) == Lost::OnArrival || self.refusal.is_some() => {
@@ -290,7 +325,7 @@ impl Checker {
     }
 
     fn receive(&mut self, record: &Record) {
-        if let Some(frame) = record.frame().filter(|_| self.schedule.is_some()) {
+        if let Some(frame) = record.key().filter(|_| self.schedule.is_some()) {
             self.networks[self.run.topology.network_of(record.entity()).index()].lands(&mut self.run, frame);
         }
         self.run.receive(record);
@@ -298,8 +333,9 @@ impl Checker {
 
     fn check_refusal_follows(&mut self, record: &Record) {
         let Some(Refusal { station, frame, reason }) = self.refusal.filter(|_| !is_remark(record)) else { return };
-        let follows = (record.entity(), record.frame(), record.time()) == (station, Some(frame), self.run.now);
-        if follows && *record.event() == (Event::Drop { reason, unsent: reason == DropReason::Off }) {
+        let follows = (record.entity(), record.key(), record.time()) == (station, Some(frame), self.run.now);
+        let refuses = Event::Drop { reason, unsent: reason == DropReason::Off };
+        if follows && record.as_hop().is_some_and(|hop| *hop.event() == refuses) {
             return;
         }
         self.refusal = None;

@@ -24,29 +24,34 @@ impl Routes {
         Self { given: given.collect(), hops_to: FxHashMap::default() }
     }
 
-    /// The port by which a frame from `origin` for `goal` leaves `here`.
-    pub fn exit(&mut self, model: &Model, origin: NetworkId, here: NetworkId, goal: NetworkId) -> Option<StationId> {
-        let bridge = match self.given.get(&(origin, goal)).map(|index| &model.routes[*index]) {
-            Some(route) => *route.bridges.get(route.path.iter().position(|network| *network == here)?)?,
+    /// The port by which a frame from `origin` for `goal` leaves `here`, and the network that it comes onto.
+    pub fn exit(
+        &mut self,
+        model: &Model,
+        origin: NetworkId,
+        here: NetworkId,
+        goal: NetworkId,
+    ) -> Option<(StationId, NetworkId)> {
+        let given = self.given.get(&(origin, goal)).map(|index| &model.routes[*index]);
+        let hop = given.and_then(|route| Some((route, route.path.iter().position(|network| *network == here)?)));
+        let (bridge, onto) = match hop {
+            Some((route, hop)) => (*route.bridges.get(hop)?, route.path[hop + 1]),
             None => {
                 if self.hops_to.len() * model.networks.len() > MOST_HOP_COUNTS {
                     self.hops_to.clear();
                 }
                 let hops = self.hops_to.entry(goal).or_insert_with(|| count_hops(model, goal));
-                neighbours(model, here).find(|(_, network)| hops[network.index()] < hops[here.index()])?.0
+                neighbours(model, here).find(|(_, network)| hops[network.index()] < hops[here.index()])?
             }
         };
-        let bridge = &model.bridges[bridge];
-        Some(bridge.ports[usize::from(bridge.between[1] == here)])
+        Some((model.bridges[bridge].port_on(here), onto))
     }
 }
 
-/// Each bridge of a network, in order of name, with the network beyond it.
+/// Each bridge of a network, in order of name, with each network beyond it.
 fn neighbours(model: &Model, here: NetworkId) -> impl Iterator<Item = (usize, NetworkId)> {
-    model.networks[here.index()].ports.iter().map(move |&bridge| {
-        let between = model.bridges[bridge].between;
-        (bridge, between[usize::from(between[0] == here)])
-    })
+    let bridges = model.networks[here.index()].ports.iter();
+    bridges.flat_map(move |&bridge| model.bridges[bridge].beyond(here).map(move |there| (bridge, there)))
 }
 
 fn count_hops(model: &Model, goal: NetworkId) -> Vec<u32> {

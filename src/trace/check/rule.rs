@@ -45,6 +45,10 @@ macro_rules! with_later_rules {
         Off = 33, "off" "A station that is off holds, sends and receives nothing, and no other loses a frame as off.",
         Recovery = 34, "recovery" "A mended ring with maintenance returns to one token and one monitor, and stays so.",
         Replies = 35, "replies" "Requests keep their window, timeout and retries, and each one that is delivered is answered.",
+        Copies = 72, "copies" "Each learning port gets one copy of a frame, which is delivered or dropped once, however many it has.",
+        Learning = 73, "learning" "A learning bridge learns, ages, filters, forwards and floods as its table and its ports' states say.",
+        NoLoop = 74, "no-loop" "Once the spanning tree has had time to settle, its forwarding ports form no loop.",
+        SettledTree = 75, "settled-tree" "From then on, roots, costs, roles and states are those calculated without messages.",
     }};
 }
 
@@ -60,7 +64,7 @@ crate::methods::gather! { rules into with_later_rules after
     FrameDuration = 8, "frame-duration" "A transmission lasts as long as its bits, or its service time.",
     Propagation = 9, "propagation" "A frame is received when its last bit reaches the receiver.",
     Route = 10, "route" "A frame follows its route, or else a path of fewest hops, to its destination.",
-    Bridge = 11, "bridge" "A bridge forwards each frame to its far port, after its delay and at its priority.",
+    Bridge = 11, "bridge" "A bridge forwards each frame to its far port, after any processing and its delay, and at its priority.",
 }
 
 impl fmt::Display for Rule {

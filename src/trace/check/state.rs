@@ -13,7 +13,7 @@ use super::rule::Rule;
 use super::tracked::{Absence, Frame, StationQueue};
 use crate::kernel::Time;
 use crate::model::{StationId, Topology};
-use crate::records::{Event, Record};
+use crate::records::{Event, Record, frame_key};
 
 /// Reports that a station breaks a rule. The message goes on from the station's name.
 macro_rules! report {
@@ -127,7 +127,7 @@ impl RunState {
     #[cold]
     pub fn report(&mut self, rule: Rule, message: String) {
         if self.finding.is_none() && !self.waived.contains(&rule) {
-            self.finding = Some(Finding { rule, message, blame: self.blame });
+            self.finding = Some(Finding { rule, message: frame_key::spell_out(&message), blame: self.blame });
         }
     }
 

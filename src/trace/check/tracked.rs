@@ -5,17 +5,21 @@ use std::collections::BTreeMap;
 
 use super::faults::harm::Harm;
 use crate::kernel::{Duration, Time};
+use crate::model::StationId;
 use crate::model::profile::Profile;
 use crate::model::spec::Network;
-use crate::model::{NetworkId, StationId};
 
 #[derive(Clone)]
 pub struct Frame {
     pub bits: u64,
     pub service: Duration,
-    pub origin: NetworkId,
+    pub source: StationId,
     pub destination: StationId,
+    pub audience: Audience,
+    /// Whether it goes to all on its present network.
     pub broadcast: bool,
+    /// When it came to its holder.
+    pub joined: Time,
     pub priority: u8,
     pub holder: StationId,
     /// Who should receive it from its holder. Of a broadcast, the last to.
@@ -33,6 +37,16 @@ pub struct Frame {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Audience {
+    Destination,
+    /// It has been flooded to where its destination is not, and where no other bridge listens.
+    Nobody,
+    Everyone,
+    /// It is a BPDU.
+    Bridges,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Stage {
     /// Neither let in nor refused yet, or leaving.
     Unplaced,
@@ -42,6 +56,8 @@ pub enum Stage {
     Travelling(Option<Time>),
     /// It reaches the bridge's far port then.
     Crossing(Time),
+    /// A learning bridge is about to hand it to a port, as the rules of learning have found that it should.
+    Cleared,
 }
 
 /// What a frame sends next: itself, or a fragment.
@@ -54,6 +70,33 @@ pub struct Fragment {
 }
 
 impl Frame {
+    /// One that has yet to be handed to its first station.
+    pub fn new(
+        (bits, service): (u64, Duration),
+        source: StationId,
+        destination: StationId,
+        audience: Audience,
+    ) -> Self {
+        Self {
+            bits,
+            service,
+            source,
+            destination,
+            audience,
+            broadcast: audience == Audience::Everyone,
+            joined: Time::ZERO,
+            priority: 0,
+            holder: source,
+            receiver: destination,
+            fragments: 0,
+            attempts: 0,
+            garbled_by: None,
+            is_hit: false,
+            harm: Harm::default(),
+            stage: Stage::Unplaced,
+        }
+    }
+
     pub fn exceeds(&self, network: &Network) -> bool {
         self.bits > 0 && network.max_frame.is_some_and(|most| self.bits.saturating_add(network.overhead) > most)
     }

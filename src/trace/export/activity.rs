@@ -40,7 +40,13 @@ pub(crate) enum Activity {
     Bypassed,
     /// At the first station of its target. One that strikes once lasts until it does.
     Fault(FaultId),
-    /// A frame is inside a bridge, on its way from the span's station to the other port.
+    /// A port's state in the spanning tree.
+    PortState,
+    /// A switch sends a frame to the span's station.
+    Egress {
+        wire_bits: u64,
+    },
+    /// A frame is inside a bridge or a switch, on its way from the span's station to another port or an output.
     Cross {
         to: StationId,
     },

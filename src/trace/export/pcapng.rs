@@ -18,6 +18,8 @@ use crate::model::fault::{Fault, FaultKind};
 use crate::model::profile::{Framing, HeaderField};
 use crate::model::spec::{Network, Timing};
 use crate::model::{StationId, Topology};
+use crate::records::bpdu::{self, Bpdu};
+use crate::records::lineage::Lineage;
 use crate::records::words::printable;
 use crate::records::{Event, Record};
 use crate::trace::wire::{Harm, LastingFaults};
@@ -38,7 +40,8 @@ struct Envelope {
     priority: u8,
 }
 
-/// What the records so far have said of a frame under way.
+/// What the records so far have said of a frame, a copy or a BPDU under way.
+#[derive(Clone)]
 struct Frame {
     envelope: Envelope,
     /// An application's, and the bits of it that earlier fragments have carried on this hop.
@@ -75,7 +78,9 @@ enum Body {
 pub(super) struct Capture<'a> {
     topology: &'a Topology,
     writer: PcapNgWriter<&'a mut dyn Write>,
+    /// By key.
     frames: FxHashMap<u64, Frame>,
+    lineage: Lineage<Frame>,
     /// The control frames under way, by their ends, which no record tells.
     control_frames: BTreeMap<(Time, StationId), Packet>,
     /// The key of the latest transmission, if that is one of those.
@@ -96,36 +101,37 @@ impl<'a> Capture<'a> {
         }
         let (frames, control_frames, last_control_frame) = Default::default();
         let faults = model.networks.iter().map(|network| LastingFaults::of(topology, network)).collect();
-        Ok(Self { topology, writer, frames, control_frames, last_control_frame, faults })
+        Ok(Self { topology, writer, frames, lineage: Lineage::new(model), control_frames, last_control_frame, faults })
     }
 
     pub fn observe(&mut self, record: &Record, chosen: bool) -> io::Result<()> {
         self.write_control_frames(record.time())?;
-        let Some(number) = record.frame() else {
+        let Some(key) = record.key() else {
             self.follow_control_frame(record, chosen);
             return Ok(());
         };
         let (sender, topology) = (record.entity(), self.topology);
         let content = |bytes: Option<BytesId>| topology.bytes(bytes?);
-        match (*record.event(), self.frames.get_mut(&number)) {
+        let Some(record) = &record.as_hop() else { return Ok(()) };
+        if let Some(parent) = self.lineage.parent(record.cause()).filter(|_| record.copy().is_some()) {
+            self.frames.entry(key).or_insert_with(|| parent.clone());
+        }
+        if let Some(frame) = self.frames.get(&key).filter(|_| Lineage::<()>::begets(topology, record)) {
+            self.lineage.note(record.seq(), record.time(), frame.clone());
+        }
+        match (*record.event(), self.frames.get_mut(&key)) {
             (Event::Arrive { priority, to, broadcast, bytes, .. }, _) => {
                 let envelope = Envelope { from: sender, to: (!broadcast).then_some(to), priority };
-                let (carried, attempt, wire_bits, wire_bytes, start, start_chosen, is_damaged) = Default::default();
-                let payload = content(bytes);
-                self.frames.insert(
-                    number,
-                    Frame {
-                        envelope,
-                        payload,
-                        carried,
-                        attempt,
-                        wire_bits,
-                        wire_bytes,
-                        start,
-                        start_chosen,
-                        is_damaged,
-                    },
-                );
+                self.frames.insert(key, Frame::new(envelope, content(bytes)));
+            }
+            (Event::BpduReady { priority, bytes, .. }, _) => {
+                self.frames
+                    .insert(key, Frame::new(Envelope { from: sender, to: None, priority }, content(Some(bytes))));
+            }
+            (Event::Control { wire_bits, bytes, .. }, Some(frame)) => {
+                (frame.wire_bits, frame.start_chosen, frame.start, frame.is_damaged) =
+                    (wire_bits, chosen, record.time(), false);
+                frame.wire_bytes = content(bytes).filter(|bytes| Some(bytes) != frame.payload.as_ref());
             }
             (Event::Forward { priority, .. }, Some(frame)) => (frame.envelope.priority, frame.carried) = (priority, 0),
             (Event::TxStart { attempt, wire_bits, bytes, .. }, Some(frame)) => {
@@ -134,15 +140,21 @@ impl<'a> Capture<'a> {
             }
             (Event::TxEnd { bits, .. }, Some(frame)) => {
                 let packet = (chosen || frame.start_chosen).then(|| {
-                    let (body, comment) = (frame.body(number, record.fragment(), bits), number.to_string());
+                    let (body, comment) = match record.frame() {
+                        Some(number) => (frame.body(number, record.fragment(), bits), number.to_string()),
+                        None => frame.bpdu_body(topology),
+                    };
                     let Frame { start, is_damaged, envelope, wire_bits, .. } = *frame;
                     Packet { sender, start, is_damaged, envelope, wire_bits, body, comment }
                 });
                 frame.carried = frame.carried.saturating_add(bits);
+                if record.bpdu().is_some() {
+                    self.frames.remove(&key);
+                }
                 packet.map_or(Ok(()), |packet| self.write(record.time(), packet))?;
             }
             (Event::BitError { .. } | Event::FaultEnd { .. }, Some(frame)) => frame.is_damaged = true,
-            (Event::Deliver | Event::Drop { .. }, _) => drop(self.frames.remove(&number)),
+            (Event::Deliver | Event::Drop { .. } | Event::Flood { .. }, _) => drop(self.frames.remove(&key)),
             _ => {}
         }
         Ok(())
@@ -218,6 +230,22 @@ impl<'a> Capture<'a> {
 }
 
 impl Frame {
+    fn new(envelope: Envelope, payload: Option<Content>) -> Self {
+        let (carried, attempt, wire_bits, wire_bytes, start, start_chosen, is_damaged) = Default::default();
+        Self { envelope, payload, carried, attempt, wire_bits, wire_bytes, start, start_chosen, is_damaged }
+    }
+
+    /// With its type.
+    fn bpdu_body(&self, topology: &Topology) -> (Body, String) {
+        let (bytes, sender) = (self.payload.clone().unwrap_or_default(), self.envelope.from);
+        let link_type = topology.network(sender).profile.framing.link_type;
+        let body = match (&self.wire_bytes, bpdu::captured(link_type, topology.address(sender), &bytes)) {
+            (None, Some(whole)) => Body::Whole(whole.into()),
+            (framed, _) => Body::Bytes(framed.as_ref().unwrap_or(&bytes).clone()),
+        };
+        (body, Bpdu::parse(&bytes).map_or(bpdu::CONFIGURATION, Bpdu::kind).to_owned())
+    }
+
     /// Of a transmission that carries so many of its bits.
     fn body(&self, number: u64, fragment: Option<u32>, bits: u64) -> Body {
         match (&self.wire_bytes, &self.payload) {

@@ -115,7 +115,11 @@ impl<'a> Trace<'a> {
         let mut details = json!({ "record": span.first_record, "frame": span.frame });
         let name = match span.activity {
             Activity::Send(sending) => self.describe(span, &sending, &mut details),
-            Activity::State => span.name.as_deref().unwrap_or_default().into(),
+            Activity::Egress { wire_bits } => {
+                details["wire_bits"] = wire_bits.into();
+                span.frame.map_or("bpdu".into(), |frame| format!("frame {frame}"))
+            }
+            Activity::State | Activity::PortState => span.name.as_deref().unwrap_or_default().into(),
             Activity::Defer => "defer".into(),
             Activity::Backoff { slots } => {
                 details["slots"] = slots.into();
@@ -176,6 +180,8 @@ impl<'a> Trace<'a> {
         let station = || self.topology.station_name(span.station);
         let name = match span.activity {
             Activity::State => format!("{} state", station()),
+            Activity::PortState => format!("{} port state", station()),
+            Activity::Egress { .. } => format!("switch to {}", station()),
             Activity::Bypassed => format!("{} bypass", station()),
             Activity::Fault(fault) => format!("fault {}", self.topology.fault_name(fault).unwrap_or_default()),
             Activity::Send(_) if span.name.is_some() => format!("{} control", station()),

@@ -2,7 +2,7 @@
 
 use crate::model::{StationId, Topology};
 use crate::records::drop_reason::Lost;
-use crate::records::{Event, Record};
+use crate::records::{DropReason, Event, Record};
 
 /// The frames at one station.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -13,29 +13,38 @@ pub(crate) struct Queue {
 }
 
 #[derive(Clone)]
-pub(crate) struct Queues(Vec<Queue>);
+pub(crate) struct Queues {
+    stations: Vec<Queue>,
+    /// The station that the last record has brought a frame to.
+    newcomer: Option<StationId>,
+}
 
 impl Queues {
     pub fn new(topology: &Topology) -> Self {
-        Self(vec![Queue::default(); topology.stations().len()])
+        Self { stations: vec![Queue::default(); topology.stations().len()], newcomer: None }
     }
 
     pub fn at(&self, station: StationId) -> Queue {
-        self.0[station.index()]
+        self.stations[station.index()]
     }
 
     /// Gives the queue of the record's station as it then stands.
     pub fn observe(&mut self, record: &Record) -> Queue {
+        let Some(record) = record.as_hop() else { return self.at(record.entity()) };
         let (held, sending) = match *record.event() {
-            Event::Arrive { .. } | Event::Forward { .. } => (1, 0),
+            Event::Arrive { .. } | Event::Forward { .. } | Event::BpduReady { .. } => (1, 0),
             Event::TxStart { .. } => (0, 1),
+            Event::Control { .. } if record.bpdu().is_some() => (0, 1),
+            // It is a switch or a gateway that has no room, and not the station.
+            Event::Drop { reason: DropReason::Buffer, .. } if self.newcomer != Some(record.entity()) => (0, 0),
             Event::TxEnd { more: false, .. } => (-1, -1),
-            event if event.ends_transmission() && record.frame().is_some() => (0, -1),
+            event if event.ends_transmission() && record.key().is_some() => (0, -1),
             // A garbled frame is lost at its receiver, which never held it.
             Event::Drop { reason, unsent } if reason.lost(unsent) != Lost::AtReceiver => (-1, 0),
             _ => (0, 0),
         };
-        let queue = &mut self.0[record.entity().index()];
+        self.newcomer = (held > 0).then_some(record.entity());
+        let queue = &mut self.stations[record.entity().index()];
         queue.held = queue.held.saturating_add_signed(held);
         queue.sending = queue.sending.saturating_add_signed(sending);
         *queue

@@ -8,6 +8,7 @@ use crate::kernel::Time;
 use crate::model::contents::TextId;
 use crate::model::{NetworkId, StationId, Topology};
 use crate::records::drop_reason::Lost;
+use crate::records::lineage::Lineage;
 use crate::records::words::printable;
 use crate::records::{Event, Record, TokenBits};
 use crate::trace::log::{Coverage, Slice};
@@ -26,6 +27,7 @@ enum Place {
     Header(StationId),
     Token(StationId),
     State(StationId),
+    PortState(StationId),
     Bypass(StationId),
     Fault(u64),
     Bridge {
@@ -51,6 +53,8 @@ pub(crate) struct Spans<'a> {
     /// By fallible ring, to tell whether a lost token is the one that its station holds.
     tokens: BTreeMap<NetworkId, FreeTokens>,
     last_started: Option<Place>,
+    /// The crossings of frames that have been flooded.
+    flooded: Lineage<Span>,
     ended: Vec<Span>,
     now: Time,
     chosen: bool,
@@ -64,8 +68,19 @@ impl<'a> Spans<'a> {
         let fallible = (0..).map(NetworkId).zip(networks).filter(|(_, network)| network.profile.fallible);
         let tokens =
             fallible.filter_map(|(id, network)| Some((id, FreeTokens::of(topology, network, slice)?))).collect();
-        let mut spans =
-            Self { topology, coverage, open, servers, control_ends, tokens, last_started, ended, now, chosen };
+        let mut spans = Self {
+            topology,
+            coverage,
+            open,
+            servers,
+            control_ends,
+            tokens,
+            last_started,
+            flooded: Lineage::new(topology.model()),
+            ended,
+            now,
+            chosen,
+        };
         let cold = networks.iter().filter(|network| network.profile.maintenance().is_some_and(|it| it.cold));
         for station in cold.flat_map(|network| network.members()) {
             spans.begin(Place::Bypass(station), &Record::new(0, now, station, Event::SwitchOut), Activity::Bypassed);
@@ -77,6 +92,7 @@ impl<'a> Spans<'a> {
     pub fn observe(&mut self, record: &Record, chosen: bool) -> Vec<Span> {
         self.end_control_frames(record.time());
         (self.now, self.chosen) = (record.time(), chosen);
+        let Some(record) = &record.as_hop() else { return std::mem::take(&mut self.ended) };
         let (station, frame) = (record.entity(), record.frame());
         let contention = Place::Contention(station);
         let holds_token = self.tokens.get_mut(&self.topology.network_of(station)).is_some_and(|tokens| {
@@ -115,9 +131,12 @@ impl<'a> Spans<'a> {
                 self.begin_named(Place::Transmitter(station), record, Activity::Send(sending), kind).end = end;
                 self.control_ends.insert((end, station));
             }
-            Event::State { state } => {
+            Event::State { state, role: None } => {
                 self.assume_standby(record);
                 self.begin_named(Place::State(station), record, Activity::State, state);
+            }
+            Event::State { state, .. } => {
+                _ = self.begin_named(Place::PortState(station), record, Activity::PortState, state)
             }
             Event::FaultStart { fault } => self.begin(Place::Fault(fault.0), record, Activity::Fault(fault)),
             Event::FaultEnd { fault } => self.end(Place::Fault(fault.0)),
@@ -127,6 +146,10 @@ impl<'a> Spans<'a> {
             Event::Note { .. } | Event::BitError { .. } | Event::TokenLost | Event::StrayToken => {}
             Event::Monitor { .. } | Event::Uncopied { .. } => {}
             Event::Request { .. } | Event::Answer { .. } | Event::Timeout { .. } => {}
+            Event::TxEnd { .. } if frame.is_some() && self.topology.network(station).profile.switch().is_some() => {
+                self.stop_sending(record);
+                self.begin_crossing(record);
+            }
             Event::TxEnd { .. } | Event::JamEnd | Event::Abort | Event::TxFail => self.stop_sending(record),
             Event::TxAbort => {
                 self.stop_sending(record);
@@ -148,9 +171,31 @@ impl<'a> Spans<'a> {
                 self.begin(Place::Token(station), record, Activity::HoldToken(TokenBits::default()));
             }
             Event::TokenRelease(_) => self.end(Place::Token(station)),
-            Event::Receive => self.enter_bridge(record),
-            Event::Forward { .. } => self.end(Place::Bridge { frame }),
-            Event::Arrive { .. } | Event::Deliver | Event::Drop { .. } | Event::Observe { .. } => {}
+            Event::Receive => self.begin_crossing(record),
+            Event::Forward { .. } | Event::Enqueue { .. } => self.end_crossing(record),
+            Event::Flood { .. } => {
+                let crossing = self.open.remove(&Place::Bridge { frame: record.key() });
+                crossing.into_iter().for_each(|crossing| self.flooded.note(record.seq(), self.now, crossing));
+            }
+            Event::Egress { wire_bits } => {
+                let (activity, start) = (Activity::Egress { wire_bits }, self.now);
+                let (end, name) =
+                    (start + self.topology.network(station).time_of(wire_bits), record.bpdu().map(|_| "bpdu".into()));
+                self.ended.push(Span {
+                    station,
+                    start,
+                    end,
+                    frame,
+                    activity,
+                    name,
+                    first_record: record.seq(),
+                    chosen,
+                });
+            }
+            Event::Drop { .. } => _ = self.open.remove(&Place::Bridge { frame: record.key() }),
+            Event::Arrive { .. } | Event::Deliver | Event::Observe { .. } | Event::Process { .. } => {}
+            Event::Discard { .. } | Event::Duplicate | Event::Reach | Event::Learn { .. } => {}
+            Event::BpduReady { .. } | Event::BpduHeard { .. } | Event::Root { .. } | Event::TopologyChange { .. } => {}
             Event::Reserve(_) | Event::PriorityRaise(_) | Event::PriorityLower(_) => {}
         }
         let mut ended = std::mem::take(&mut self.ended);
@@ -265,17 +310,34 @@ impl<'a> Spans<'a> {
         self.end(Place::Header(station));
     }
 
-    fn enter_bridge(&mut self, record: &Record) {
+    /// Where it leads is taken to be the far port of a bridge with two, until it has got anywhere.
+    fn begin_crossing(&mut self, record: &Record) {
         let near = record.entity();
-        let Some(bridge) = self.topology.bridge_of(near) else { return };
-        let ports = self.topology.model().bridges[bridge].ports;
-        let to = ports[usize::from(ports[0] == near)];
-        self.begin(Place::Bridge { frame: record.frame() }, record, Activity::Cross { to });
+        let to = match self.topology.bridge(near).filter(|_| *record.event() == Event::Receive).map(|it| &it.ports[..])
+        {
+            Some(&[one, other]) => {
+                if one == near {
+                    other
+                } else {
+                    one
+                }
+            }
+            _ => near,
+        };
+        self.begin(Place::Bridge { frame: record.key() }, record, Activity::Cross { to });
+    }
+
+    fn end_crossing(&mut self, record: &Record) {
+        let own = self.open.remove(&Place::Bridge { frame: record.key() });
+        if let Some(span) = own.or_else(|| self.flooded.parent(record.cause()).cloned()) {
+            let (activity, chosen) = (Activity::Cross { to: record.entity() }, span.chosen || self.chosen);
+            self.ended.push(Span { end: self.now, activity, chosen, ..span });
+        }
     }
 
     fn transmitter(&self, record: &Record) -> Place {
-        match self.topology.network(record.entity()).profile.has_servers() {
-            true => Place::Server { frame: record.frame() },
+        match self.topology.network(record.entity()).profile.has_servers() && record.bpdu().is_none() {
+            true => Place::Server { frame: record.key() },
             false => Place::Transmitter(record.entity()),
         }
     }

@@ -13,7 +13,7 @@ pub fn read(parts: &Parts, topology: &Topology) -> Checked<Option<Record>> {
 
 #[inline]
 fn misfit(record: &Record, topology: &Topology) -> Option<&'static str> {
-    let (model, has_frame) = (topology.model(), record.frame().is_some());
+    let (model, has_frame) = (topology.model(), record.key().is_some());
     match *record.event() {
         Event::Monitor { .. } | Event::Uncopied { .. }
             if topology.network(record.entity()).profile.maintenance().is_none() =>

@@ -12,6 +12,7 @@ use crate::model::profile::Shape;
 use crate::model::spec::Network;
 use crate::model::{NetworkId, StationId, Topology};
 use crate::net::medium::ring::RingPath;
+use crate::records::lineage::Lineage;
 use crate::records::{Effect, Event, Record, TokenBits};
 use crate::trace::why::troubles::Troubles;
 use crate::trace::wire::Circuit;
@@ -34,7 +35,10 @@ pub struct LeadIn<'a> {
     lingering: Duration,
     /// By network.
     tokens: Vec<Tokens>,
-    states: BTreeMap<StationId, Kept>,
+    /// What leads up to each record that copies of a frame may follow from.
+    lineage: Lineage<Kept>,
+    /// Each station's latest state, and each port's in a spanning tree.
+    states: BTreeMap<(StationId, bool), Kept>,
     /// Each station's latest switch, and its latest change of the monitor's role.
     roles: BTreeMap<(StationId, bool), Record>,
     faults: Faults,
@@ -50,7 +54,7 @@ struct Faults {
     ended: VecDeque<(Option<Record>, Record)>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Kept {
     records: Vec<Record>,
     /// Their texts and bytes, which would be forgotten.
@@ -91,7 +95,7 @@ impl<'a> LeadIn<'a> {
     pub fn new(topology: &'a Topology, slice: Option<&Slice>) -> Self {
         let networks = &topology.model().networks;
         let lingering = |network: &Network| match network.profile.shape() {
-            Shape::Bus => Some(network.span() + network.profile.interframe_gap),
+            Shape::Bus | Shape::Link | Shape::Switch => Some(network.span() + network.profile.interframe_gap),
             _ if network.profile.own_stations || network.profile.fallible => {
                 RingPath::of(topology, network).map(|ring| ring.latency())
             }
@@ -105,6 +109,7 @@ impl<'a> LeadIn<'a> {
             control_frames: VecDeque::new(),
             lingering: networks.iter().filter_map(lingering).max().unwrap_or_default(),
             tokens: networks.iter().map(|network| Tokens::new(topology, network, slice)).collect(),
+            lineage: Lineage::new(topology.model()),
             states: BTreeMap::new(),
             roles: BTreeMap::new(),
             faults: Faults::default(),
@@ -117,7 +122,7 @@ impl<'a> LeadIn<'a> {
         if let Some(troubles) = self.troubles.get_mut(&topology.network_of(station)) {
             troubles.note(topology, record);
         }
-        match (*record.event(), record.frame()) {
+        match (*record.event(), record.key()) {
             (Event::Note { .. } | Event::Uncopied { .. }, _) => {}
             (Event::Request { .. } | Event::Answer { .. } | Event::Timeout { .. }, _) => {}
             (Event::FaultStart { fault }, _) => _ = self.faults.starts.insert(fault, *record),
@@ -130,7 +135,11 @@ impl<'a> LeadIn<'a> {
                 self.roles.insert((station, matches!(event, Event::Monitor { .. })), *record);
                 self.tokens[topology.network_of(station).index()].observe(record);
             }
-            (Event::State { .. }, _) => drop(self.states.insert(station, Kept::of(record, topology))),
+            (Event::State { role, .. }, _) => {
+                drop(self.states.insert((station, role.is_some()), Kept::of(record, topology)))
+            }
+            (Event::Learn { .. } | Event::BpduHeard { .. } | Event::Root { .. } | Event::TopologyChange { .. }, _) => {}
+            (Event::Control { .. }, Some(bpdu)) => self.follow_frame(bpdu, record),
             (Event::Control { wire_bits, .. }, _) => {
                 forget_before(&mut self.control_frames, record.time());
                 let gone = record.time() + topology.network(station).time_of(wire_bits) + self.lingering;
@@ -154,15 +163,31 @@ impl<'a> LeadIn<'a> {
     }
 
     fn follow_frame(&mut self, number: u64, record: &Record) {
-        let frame = self.under_way.entry(number).or_default();
+        let Some(hop) = record.as_hop() else { return };
+        // Only its sender's records of a BPDU are kept.
+        if record.bpdu().is_some()
+            && !self.under_way.contains_key(&number)
+            && !matches!(hop.event(), Event::BpduReady { .. })
+        {
+            return;
+        }
+        let parent = self.lineage.parent(record.cause()).filter(|_| record.copy().is_some());
+        let frame = self
+            .under_way
+            .entry(number)
+            .or_insert_with(|| Frame { kept: parent.cloned().unwrap_or_default(), ..Frame::default() });
         frame.kept.push(record, self.topology);
-        match record.event() {
-            Event::TxStart { .. } => frame.transmissions += 1,
+        match hop.event() {
+            Event::TxStart { .. } | Event::Control { .. } => frame.transmissions += 1,
             event if event.ends_transmission() => {
                 frame.transmissions = frame.transmissions.saturating_sub(1);
+                frame.has_ended |= record.bpdu().is_some() && matches!(event, Event::TxEnd { .. });
             }
-            Event::Deliver | Event::Drop { .. } => frame.has_ended = true,
+            Event::Deliver | Event::Drop { .. } | Event::Flood { .. } => frame.has_ended = true,
             _ => {}
+        }
+        if Lineage::<()>::begets(self.topology, record) {
+            self.lineage.note(record.seq(), record.time(), frame.kept.clone());
         }
         if frame.has_ended && frame.transmissions == 0 {
             forget_before(&mut self.ended, record.time());

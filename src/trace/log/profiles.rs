@@ -49,7 +49,13 @@ fn parse(json: &Value) -> serde_json::Result<Profile> {
     let names = Vec::<String>::deserialize(&json["events"])?;
     let codes = names.iter().filter_map(|name| Event::code_named(name));
     let events = codes.fold(EventSet::COMMON, |events, code| events.and(EventSet::of_codes(&[code])));
-    Ok(Profile { events, is_foreign: true, ..Profile::deserialize(json)? })
+    let profile = Profile { events, is_foreign: true, ..Profile::deserialize(json)? };
+    if profile.is_full_duplex() {
+        return Err(serde::de::Error::custom(
+            "only lansim's own kinds are full duplex, and they have no stations of a program's",
+        ));
+    }
+    Ok(profile)
 }
 
 /// What an observer could trip over.

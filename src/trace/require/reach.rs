@@ -2,7 +2,10 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use crate::model::fault::{Fault, FaultKind};
+use crate::model::profile::Shape;
 use crate::model::{StationId, Topology};
 use crate::net::routing::Routes;
 
@@ -31,13 +34,30 @@ impl Reach {
         let mut here = from;
         for (bridge, onto) in routes.crossings(self.topology.network_of(from), self.topology.network_of(to)) {
             let bridge = &self.topology.model().bridges[bridge];
-            let far = usize::from(bridge.between[1] == onto);
-            if !self.are_joined(here, bridge.ports[1 - far]) {
+            if !self.are_joined(here, bridge.port_on(self.topology.network_of(here))) {
                 return false;
             }
-            here = bridge.ports[far];
+            here = bridge.port_on(onto);
         }
-        self.are_joined(here, to)
+        match self.topology.network_of(here) == self.topology.network_of(to) {
+            true => self.are_joined(here, to),
+            false => self.floods_to(here, to),
+        }
+    }
+
+    /// Whether any way through learning bridges is whole, which a spanning tree would then find.
+    fn floods_to(&self, from: StationId, to: StationId) -> bool {
+        let (mut seen, mut frontier) = (FxHashSet::from_iter([from]), vec![from]);
+        while let Some(here) = frontier.pop() {
+            let network = self.topology.network(here);
+            if self.topology.network_of(here) == self.topology.network_of(to) && self.are_joined(here, to) {
+                return true;
+            }
+            let near = network.listeners.iter().filter(|port| self.are_joined(here, **port));
+            let far = near.filter_map(|port| self.topology.bridge(*port)).flat_map(|bridge| &bridge.ports);
+            frontier.extend(far.filter(|port| seen.insert(**port)));
+        }
+        false
     }
 
     /// Whether two stations of one network both work, with whole cable between them. A ring needs all of its cable.
@@ -47,7 +67,11 @@ impl Reach {
         let (network, order) = (self.topology.network(one), |station| (self.topology.place(station), station));
         let parts = |cut: StationId| {
             self.topology.network_of(cut) == self.topology.network_of(one)
-                && (network.profile.ring().is_some() || (order(one) <= order(cut)) != (order(other) <= order(cut)))
+                && match network.profile.shape() {
+                    Shape::Ring | Shape::Link => true,
+                    Shape::Switch => cut == one || cut == other,
+                    Shape::Bus | Shape::Servers => (order(one) <= order(cut)) != (order(other) <= order(cut)),
+                }
         };
         !(is_broken(one) || is_broken(other) || self.lasting.iter().any(|it| it.kind == Cut && parts(it.entity())))
     }

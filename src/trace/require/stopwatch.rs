@@ -63,7 +63,10 @@ impl Stopwatch {
         let (arrival, start) = self.frames.get_mut(&frame)?;
         let Event::Arrive { to, .. } = *arrival.event() else { return None };
         let is_last_hop = self.topology.network_of(to) == self.topology.network_of(record.entity());
-        *start = (starts && is_last_hop).then_some(now);
+        // Of a flooded frame's copies, only those on its last hop count.
+        if is_last_hop || record.copy().is_none() && !self.topology.network(record.entity()).floods() {
+            *start = (starts && is_last_hop).then_some(now);
+        }
         None
     }
 

@@ -47,7 +47,7 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use chain::{Chain, Ended, REACH, Vicinity};
-use journey::Journey;
+use journey::Copies;
 pub use part::{Kind, Part};
 use rustc_hash::FxHashMap;
 pub use story::{Outcome, Story};
@@ -65,7 +65,7 @@ use crate::records::{Event, Record};
 pub struct Explainer {
     surroundings: Surroundings,
     choice: Choice,
-    journeys: FxHashMap<u64, Journey>,
+    journeys: FxHashMap<u64, Copies>,
     neighbours: Option<Neighbours>,
 }
 
@@ -74,7 +74,7 @@ pub struct Explainer {
 struct Neighbours {
     chosen: BTreeSet<u64>,
     vicinity: Option<Vicinity>,
-    journeys: FxHashMap<u64, Journey>,
+    journeys: FxHashMap<u64, Copies>,
     ended: Ended,
 }
 
@@ -158,12 +158,12 @@ impl Explainer {
                 Choice::Window { until, .. } => record.time() <= *until,
             };
             if chosen {
-                self.journeys.insert(frame, Journey::begin(record, &self.surroundings)?);
+                self.journeys.insert(frame, Copies::begin(record, &self.surroundings)?);
             } else if let Some(near) = &mut self.neighbours
                 && near.chosen.range(frame.saturating_sub(REACH)..=frame + REACH).next().is_some()
                 && near.vicinity.as_ref().is_none_or(|vicinity| vicinity.holds(record.time()))
             {
-                near.journeys.insert(frame, Journey::begin(record, &self.surroundings)?);
+                near.journeys.insert(frame, Copies::begin(record, &self.surroundings)?);
             }
             return None;
         }
@@ -182,7 +182,7 @@ impl Explainer {
         Some(story)
     }
 
-    fn tell(&self, journey: Journey, outcome: Outcome) -> Story {
+    fn tell(&self, journey: Copies, outcome: Outcome) -> Story {
         let story = journey.end(outcome, &self.surroundings);
         let Some(near) = &self.neighbours else { return story };
         let so_far = |frame| match self.journeys.get(&frame).or(near.journeys.get(&frame)) {

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use super::hindrance::Obstacle;
 use crate::kernel::{Duration, Time};
-use crate::model::StationId;
 use crate::model::fault::FaultId;
+use crate::model::{NetworkId, StationId};
 
 /// What a part of a frame's latency was spent on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -31,7 +31,7 @@ pub enum Kind {
     Header,
     /// The last bit's way to the receiver.
     Propagation,
-    /// A bridge's delay.
+    /// A bridge's or a switch's delay, or a gateway's processing.
     Bridge,
     /// Time that a slice of a log cannot account for.
     Unknown,
@@ -174,7 +174,17 @@ pub(super) enum What {
         to: StationId,
     },
     AtReceiver(Option<Stay>),
-    Bridge,
+    /// With the network that it has come onto, once that is known.
+    Bridge(Option<NetworkId>),
+    AwaitingProcessor,
+    Processing,
+    /// Its last bit's way to a switch, that switch's delay, the wait at an output, and its being sent from there.
+    ToSwitch,
+    InSwitch,
+    AtOutput,
+    FromSwitch {
+        wire_bits: u64,
+    },
     /// A wait for the token or a turn, of which a slice does not tell the shares.
     Wait,
     /// A slice may lack records of the frame here.
@@ -229,7 +239,10 @@ impl Part {
             What::Sending(_) => Kind::Sending,
             What::Header => Kind::Header,
             What::Propagation { .. } => Kind::Propagation,
-            What::Bridge => Kind::Bridge,
+            What::Bridge(_) | What::Processing | What::InSwitch => Kind::Bridge,
+            What::AwaitingProcessor | What::AtOutput => Kind::Queueing,
+            What::ToSwitch => Kind::Propagation,
+            What::FromSwitch { .. } => Kind::Sending,
             What::Wait | What::Unrecorded => Kind::Unknown,
             What::More(kind, _) => kind,
         }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use super::chain::Link;
 use super::part::{Deference, Extent, Frames, Kind, Part, Reaction, Rival, Stay, Try, What};
-use super::story::{Gaps, Garbling, Outcome, Story};
+use super::story::{Gaps, Garbling, Outcome, Place, Story};
 use super::trouble_words::{errand, joined, roughly};
 use crate::kernel::Duration;
 use crate::model::StationId;
@@ -84,6 +84,15 @@ impl Story {
         let on_ring = network.profile.ring().is_some();
         match reason {
             DropReason::Damaged | DropReason::Off => self.loss_words(reason),
+            DropReason::Buffer if let Some(why) = self.overflow_within() => why,
+            DropReason::Filtered => "its destination is not there, and no bridge takes it to lie further on".into(),
+            DropReason::Blocked => match self.topology.bridge(self.station) {
+                Some(bridge) => format!("a port of bridge {} that it needs does not forward", bridge.name),
+                None => "no port forwards it to the other stations".into(),
+            },
+            DropReason::Expired => {
+                format!("it has waited as long as bridge {} allows (transit_delay)", self.bridge_name(self.station))
+            }
             DropReason::Buffer => {
                 let bridge = self.topology.bridge_of(self.station).map(|bridge| &self.topology.model().bridges[bridge]);
                 match (bridge.and_then(|bridge| Some((&bridge.name, bridge.buffer?))), network.queue_limit) {
@@ -118,6 +127,22 @@ impl Story {
                     None => "there by another signal".into(),
                 };
                 format!("it is garbled {how}, and its sender never notices")
+            }
+        }
+    }
+
+    /// Why there is no room, if the frame is in a switch or at a gateway's processor.
+    fn overflow_within(&self) -> Option<String> {
+        match self.place {
+            Place::Station => None,
+            Place::Switch => {
+                let places = self.topology.network(self.station).profile.switch()?.port_buffer?;
+                Some(format!("the switch's output for it has no room (port_buffer = {places})"))
+            }
+            Place::Bridge => {
+                let bridge = self.topology.bridge(self.station)?;
+                let places = bridge.gateway.as_ref()?.buffer?;
+                Some(format!("the processor of {} has no room for it (processing_buffer = {places})", bridge.name))
             }
         }
     }
@@ -163,6 +188,10 @@ impl Story {
         match (&part.what, frames) {
             (What::Queueing, Some(frames)) => format!("waits behind {frames}"),
             (What::Queueing, None) if profile.own_stations => "waits behind another frame of its station".into(),
+            (What::Queueing, None) if profile.is_full_duplex() && part.duration <= profile.interframe_gap => {
+                "waits out the gap after its station's last frame".into()
+            }
+            (What::Queueing, None) if profile.is_full_duplex() => "waits for its link".into(),
             (What::Queueing, None) => "waits its turn".into(),
             (What::OthersSend, Some(frames)) => format!("waits for the token while others send {frames}"),
             (What::OthersSend, None) => "waits for the token while others send".into(),
@@ -208,12 +237,20 @@ impl Story {
             (What::AtReceiver(stay), _) => {
                 format!("has arrived, and waits for its receiver{}", in_state(stay.as_ref()))
             }
-            (What::Bridge, _) => {
-                let bridge = self.topology.bridge_of(part.station).map(|bridge| &self.topology.model().bridges[bridge]);
-                bridge.map_or("crosses a bridge".into(), |bridge| {
-                    let onto = bridge.between[usize::from(bridge.ports[0] == part.station)];
-                    format!("crosses bridge {} to {}", bridge.name, self.topology.network_name(onto))
-                })
+            (What::Bridge(onto), _) => {
+                let onto = onto.map_or(String::new(), |onto| format!(" to {}", self.topology.network_name(onto)));
+                format!("crosses bridge {}{onto}", self.bridge_name(part.station))
+            }
+            (What::AwaitingProcessor, _) => format!("waits for the processor of {}", self.bridge_name(part.station)),
+            (What::Processing, _) => format!("is processed by {}", self.bridge_name(part.station)),
+            (What::ToSwitch, _) => "has left, and its last bit travels to the switch".into(),
+            (What::InSwitch, _) => "crosses the switch".into(),
+            (What::AtOutput, frames) => {
+                let behind = frames.map_or(String::new(), |frames| format!(", behind {frames}"));
+                format!("waits at the switch's output for {}{behind}", self.name(part.station))
+            }
+            (&What::FromSwitch { wire_bits }, _) => {
+                format!("is sent by the switch to {}: {} on the wire", self.name(part.station), size(wire_bits))
             }
             (What::Wait, _) if profile.own_stations => {
                 "waits for its station's turn, or behind its other frames".into()
@@ -222,6 +259,10 @@ impl Story {
             (What::Unrecorded, _) => "does what the slice leaves out".into(),
             (&What::More(kind, count), _) => format!("spends {count} more stretches on {}", label(kind)),
         }
+    }
+
+    fn bridge_name(&self, port: StationId) -> &str {
+        self.topology.bridge(port).map_or("?", |bridge| &bridge.name)
     }
 
     fn deferral(
@@ -258,6 +299,9 @@ impl Story {
         let asides = asides(attempt);
         match self.topology.network(station).profile.has_servers() {
             true => format!("is served{asides}"),
+            false if self.topology.network(station).profile.switch().is_some() => {
+                format!("is sent to the switch{asides}: {} on the wire", size(attempt.wire_bits))
+            }
             false if self.birth.broadcast => format!("is sent to all{asides}: {} on the wire", size(attempt.wire_bits)),
             false => format!("is sent to {}{asides}: {} on the wire", self.name(attempt.to), size(attempt.wire_bits)),
         }

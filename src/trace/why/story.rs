@@ -26,6 +26,7 @@ pub struct Story {
     pub(super) loss: Option<Loss>,
     /// Whether it ends on a ring that can never have a token again.
     pub(super) is_stalled: bool,
+    pub(super) place: Place,
     pub(super) parts: Vec<Part>,
     pub(super) chain: Chain,
     pub(super) gaps: Gaps,
@@ -143,4 +144,14 @@ impl fmt::Debug for Story {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fmt::Display::fmt(self, f)
     }
+}
+
+/// Where at its last station a frame was when its story ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Place {
+    Station,
+    /// At the switch's output for it.
+    Switch,
+    /// In the bridge whose port it is.
+    Bridge,
 }

@@ -50,6 +50,8 @@ struct Activity {
     sender: Option<(StationId, Time)>,
     /// On a ring of our stations, the last control frame, with its start and its end.
     control: Option<(Rival, Time, Time)>,
+    /// The latest frames that a switch has sent: to whom, and when each ends.
+    egresses: VecDeque<(StationId, u64, Time)>,
     signals: Signals,
     troubles: Option<Troubles>,
     token_bus: Option<TokenBus>,
@@ -160,8 +162,17 @@ impl Surroundings {
             Event::Preempt { with } => {
                 self.preempted_by[with.index()] = Some(Rival::new(station, record.frame()));
             }
-            Event::State { state } => {
+            Event::State { state, role: None } => {
                 self.standings[station.index()].states.enter(self.now, printable(&self.topology, state).into());
+            }
+            Event::Egress { wire_bits } if let Some(frame) = record.frame() => {
+                let (end, most) =
+                    (self.now + self.topology.network(station).time_of(wire_bits), self.most_departures());
+                let egresses = &mut self.networks[self.topology.network_of(station).index()].egresses;
+                if egresses.len() == most {
+                    egresses.pop_front();
+                }
+                egresses.push_back((station, frame, end));
             }
             _ if shape == Shape::Bus || own_stations => {
                 let activity = &mut self.networks[self.topology.network_of(station).index()];
@@ -180,7 +191,8 @@ impl Surroundings {
             Event::Abort if on_ring => self.note_sender(record),
             _ => {}
         }
-        let Some(frame) = record.frame() else { return };
+        let Some((frame, record)) = record.frame().zip(record.as_hop()) else { return };
+        let record = &record;
         if own_stations {
             self.note_standing(record, on_ring);
         } else if on_ring {
@@ -197,8 +209,21 @@ impl Surroundings {
         }
     }
 
+    fn most_departures(&self) -> usize {
+        (DEPARTURES.1 / self.networks.len()).clamp(NAMED, DEPARTURES.0)
+    }
+
+    /// The frames that have kept a switch's output for a station busy since some time.
+    pub fn sent_by_switch(&self, station: StationId, since: Time) -> Frames {
+        let gap = self.profile(station).interframe_gap;
+        let own = self.activity(station).egresses.iter().rev().filter(|(to, ..)| *to == station);
+        let own: Vec<_> = own.take_while(|(.., end)| *end + gap > since).collect();
+        let starts = own.iter().skip(1).map(|(.., end)| *end).chain([since]);
+        name(own.iter().zip(starts).map(|((_, frame, end), start)| (*frame, *end - start)), own.len() as u64)
+    }
+
     fn note_departure(&mut self, station: StationId, frame: u64) {
-        let most = (DEPARTURES.1 / self.networks.len()).clamp(NAMED, DEPARTURES.0);
+        let most = self.most_departures();
         let activity = &mut self.networks[self.topology.network_of(station).index()];
         activity.totals.departures += 1;
         self.stations[station.index()].departures += 1;

@@ -44,7 +44,7 @@ impl Passing {
     /// The names of those that a medium has.
     pub fn names_on(shape: Shape) -> &'static [&'static str] {
         match shape {
-            Shape::Servers => &[],
+            Shape::Servers | Shape::Link | Shape::Switch => &[],
             Shape::Ring => &Self::NAMES[..1],
             Shape::Bus => &Self::NAMES[1..],
         }

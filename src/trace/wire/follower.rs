@@ -30,7 +30,7 @@ impl Wire {
         let media = (0..).map(NetworkId).zip(&topology.model().networks).filter_map(|(id, network)| {
             network.members().find(|station| of_interest(*station))?;
             let medium = match network.profile.shape() {
-                Shape::Servers => return None,
+                Shape::Servers | Shape::Link | Shape::Switch => return None,
                 Shape::Ring => Medium::Ring(Hops(FreeTokens::of(topology, network, slice)?)),
                 Shape::Bus => Medium::Bus(Carrier::new(topology, network, slice)),
             };

@@ -118,7 +118,7 @@ impl FreeTokens {
                 self.tokens.push(FreeToken { station, time, bits, release: Some(*record), change: None });
                 replaced
             }
-            Effect::ChangesBits(bits) if record.frame().is_none() => {
+            Effect::ChangesBits(bits) if record.key().is_none() => {
                 let index = self.met_by(record)?;
                 let changed = FreeToken { station, time, bits, change: Some(*record), ..self.tokens[index] };
                 Some(std::mem::replace(&mut self.tokens[index], changed))

@@ -65,7 +65,7 @@ impl Passages {
         let (station, now, event) = (record.entity(), record.time(), *record.event());
         self.tokens.observe(record);
         match event {
-            Event::State { state } if self.switching.is_some() => {
+            Event::State { state, role: None } if self.switching.is_some() => {
                 let phase = Phase::of(&topology.text(state).unwrap_or_default());
                 self.update(station, now, |stance| stance.phase = phase);
             }

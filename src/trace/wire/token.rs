@@ -27,7 +27,7 @@ impl Hops {
     pub fn hop_towards(&mut self, record: &Record) -> Option<Detail> {
         let meets_token = match record.event().effect() {
             Effect::TakesToken => true,
-            Effect::ChangesBits(_) => record.frame().is_none(),
+            Effect::ChangesBits(_) => record.key().is_none(),
             _ => *record.event() == Event::TokenLost && self.0.lost_by(record).is_some(),
         };
         loop {

@@ -148,7 +148,7 @@ impl Rules {
             "sends its frame to address {to}, which is not its receiver's"
         );
         let overhead = run.topology.network(station).overhead;
-        let whole = record.frame().filter(|_| record.fragment().is_none()).and_then(|number| run.frames.get(&number));
+        let whole = record.key().filter(|_| record.fragment().is_none()).and_then(|number| run.frames.get(&number));
         let size = whole.map_or(data_octets as u64, |frame| (frame.bits + overhead).div_ceil(8));
         let is_it = data_octets as u64 == size && data_octets > 0;
         require!(run, is_it, MstpFrame, station, "sends {data_octets} octets of data for a frame of {size}");

@@ -183,7 +183,7 @@ impl OwnRules for Rules {
         }
         let is_plain = self.layers[index].keys.id == PLAIN;
         match *record.event() {
-            Event::State { state } if !is_plain => {
+            Event::State { state, role: None } if !is_plain => {
                 // Any other is an application's.
                 let name = run.topology.text(state).unwrap_or_default();
                 state::ALL

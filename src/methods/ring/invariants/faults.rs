@@ -120,7 +120,7 @@ impl Ring {
             .flat_map(|it| &mut it.recovery)
             .for_each(|it| it.upset(run, record, "breaks off a frame"));
         self.go_astray(run);
-        if record.frame().is_some() {
+        if record.key().is_some() {
             self.stop_sending(run, position, record);
         }
     }

@@ -17,7 +17,7 @@ impl Ring {
             traveller: self.geometry.leaving(sender, start.time()),
             sender,
             bits: TokenBits { priority, reservation: 0 },
-            fragment: (start.frame(), start.fragment()),
+            fragment: (start.key(), start.fragment()),
         });
     }
 
@@ -123,7 +123,7 @@ impl Ring {
         record: &Record,
         claimed: TokenBits,
     ) {
-        let fragment = (record.frame(), record.fragment());
+        let fragment = (record.key(), record.fragment());
         let index = self.headers.iter().position(|header| header.fragment == fragment).unwrap_or(usize::MAX);
         let Some(header) = self.meet_header(run, index, position) else {
             let may = index == usize::MAX && self.may_have_unknown_headers(run.now);

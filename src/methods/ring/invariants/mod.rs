@@ -217,7 +217,7 @@ impl Invariants for Ring {
             (Event::TxStart { .. }, _) => self.start(run, position, record),
             (Event::TxEnd { .. }, _) => self.end(run, position, record),
             (Event::TokenRelease(bits), _) => self.release(run, position, bits),
-            (Event::Reserve(bits), ByReservation) if record.frame().is_some() => {
+            (Event::Reserve(bits), ByReservation) if record.key().is_some() => {
                 self.reserve_in_header(run, position, record, bits)
             }
             (Event::Reserve(bits), ByReservation) => self.reserve_in_token(run, position, bits),

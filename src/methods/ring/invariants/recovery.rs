@@ -117,7 +117,7 @@ impl Recovery {
                     self.excuse(run);
                 }
             }
-            Event::BitError { .. } if record.frame().is_none() => self.excuse(run),
+            Event::BitError { .. } if record.key().is_none() => self.excuse(run),
             Event::TokenLost if self.releases_early && course.token_count() > Some(0) => self.excuse(run),
             Event::TokenLost if self.may_be_stuck && course.is_monitor(geometry.position(record.entity())) => {
                 self.excuse(run)

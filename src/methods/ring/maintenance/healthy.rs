@@ -73,7 +73,11 @@ impl Notifier {
 
     /// The run begins, and this is the monitor.
     pub fn start(&mut self, cx: &mut Context<impl Sink>) {
-        emit(self.id, Event::State { state: TextId(self.topology.contents().add(ACTIVE_MONITOR.as_bytes()).0) }, cx);
+        emit(
+            self.id,
+            Event::State { state: TextId(self.topology.contents().add(ACTIVE_MONITOR.as_bytes()).0), role: None },
+            cx,
+        );
         emit(self.id, Event::Monitor { active: true }, cx);
         self.set_timer(cx);
     }

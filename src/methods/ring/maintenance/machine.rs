@@ -304,7 +304,7 @@ impl<S: Sink> Machine<'_, S> {
         let (role, stage, name) = (self.me.role, self.me.stage, self.me.name());
         if std::mem::replace(&mut self.me.state, name) != name {
             let state = TextId(self.access.rules.topology.contents().add(name.as_bytes()).0);
-            emit(self.access.id, Event::State { state }, self.cx);
+            emit(self.access.id, Event::State { state, role: None }, self.cx);
         }
         self.access.allowed = match (role, stage) {
             (Role::Purging | Role::Claiming(_) | Role::Beaconing(_), _) => Allowed::Stripping,

@@ -5,6 +5,7 @@ use std::f64::consts::{PI, TAU};
 
 use maud::{Markup, html};
 
+use super::tree_map;
 use crate::model::profile::Shape;
 use crate::model::spec::Network;
 use crate::report::html::graph;
@@ -24,9 +25,12 @@ type Spot = (f64, f64);
 type Links<'a> = BTreeMap<(usize, usize), Vec<&'a str>>;
 
 pub fn draw(model: &Model, results: &Results) -> Markup {
+    if model.bridges.iter().any(|bridge| bridge.ports.len() > 2 || bridge.learning.is_some()) {
+        return tree_map::draw(model, results, |network| (glyph(network), facts(network, results)));
+    }
     let mut links = Links::new();
     for bridge in &model.bridges {
-        let [one, other] = bridge.between.map(|network| network.index());
+        let [one, other] = [0, 1].map(|side| bridge.between[side].index());
         links.entry((one.min(other), one.max(other))).or_default().push(&bridge.name);
     }
     let cards = model.networks.len() <= MOST_CARDS;
@@ -148,6 +152,18 @@ fn glyph(network: &Network) -> Markup {
                     path.cable d={ "M" (x) " 0V" (y) } {}
                     circle.station cx=(x) cy=(y) r="3.5" {}
                 }
+            }
+            Shape::Link => {
+                path.cable d="M-50 -4H50M-50 4H50" {}
+                @for x in [-56, 56].into_iter().take(stations as usize) { circle.station cx=(x) r="6" {} }
+            }
+            Shape::Switch => {
+                @for index in 0..stations {
+                    @let x = ((2 * index + 1) * 66 / stations) as i32 - 66;
+                    path.cable d={ "M" (x / 2) " -6L" (x) " 17" } {}
+                    circle.station cx=(x) cy="17" r="3.5" {}
+                }
+                rect.station x="-38" y="-20" width="76" height="15" rx="3" {}
             }
             Shape::Servers => {
                 path.cable d="M-52 -11H8V11H-52M-4 -11V11M-16 -11V11M-28 -11V11" {}

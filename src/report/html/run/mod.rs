@@ -1,11 +1,13 @@
 //! The page of one run: `run --html`.
 
+mod bridging;
 mod faults;
 mod map;
 mod occupancy;
 mod plots;
 mod tables;
 mod token_buses;
+mod tree_map;
 
 use maud::{Markup, html};
 
@@ -22,6 +24,7 @@ pub(crate) fn run_page(model: &Model, results: &Results, source: &str) -> Result
         @for (traffic, how) in &results.files { p.muted { "Traffic " (traffic) " plays " (how) } }
         section #topology { h2 { "Topology" } div.scroll { (map::draw(model, results)) } }
         (tables::sections(results))
+        (bridging::section(results))
         (token_buses::section(results))
         (faults::section(model, results)?)
         (plots::sections(results)?)
@@ -55,5 +58,7 @@ fn totals(results: &Results) -> Markup {
         ("Simulated time", time(results.simulated_s)),
         ("Warm-up cut", warmup),
     ];
-    html! { dl.tiles { @for (name, value) in tiles { div { dt { (name) } dd { (value) } } } } }
+    let copies = [("Copies flooded", frames.copies), ("Duplicates", frames.duplicates)];
+    let copies = copies.into_iter().filter_map(|(name, frames)| Some((name, count(frames?))));
+    html! { dl.tiles { @for (name, value) in tiles.into_iter().chain(copies) { div { dt { (name) } dd { (value) } } } } }
 }

@@ -115,6 +115,8 @@ fn lane(window: &Window, index: usize) -> Value {
         Shape::Bus => "bus",
         Shape::Ring => "ring",
         Shape::Servers => "queue",
+        Shape::Link => "link",
+        Shape::Switch => "switch",
     };
     let reach = circuit.as_ref().map_or_else(|| stations.last().map(offset).unwrap_or_default(), Circuit::latency);
     let changes = stations.iter().enumerate().flat_map(|(position, station)| {
@@ -165,10 +167,23 @@ fn event(window: &Window, record: &Record, queue: Queue, faults: &FxHashMap<Faul
 }
 
 fn signal(window: &Window, span: &Span) -> Option<Value> {
-    let Activity::Send(Transmission { fragment, attempt, wire_bits, to, broadcast, server, ending, .. }) =
-        span.activity
-    else {
-        return None;
+    let Transmission { fragment, attempt, wire_bits, to, broadcast, server, ending, .. } = match span.activity {
+        Activity::Send(sending) => sending,
+        // In a switch, server 0 is a station's own transmitter and 1 the output that leads to it.
+        Activity::Egress { wire_bits } => {
+            let (fragment, broadcast, harm) = Default::default();
+            Transmission {
+                fragment,
+                attempt: 1,
+                wire_bits,
+                to: span.station,
+                broadcast,
+                server: 1,
+                ending: Ending::Sent,
+                harm,
+            }
+        }
+        _ => return None,
     };
     let (ending, cut_by) = match ending {
         Ending::Sent => ("sent", None),
@@ -215,14 +230,16 @@ fn fault(window: &Window, fault: &Fault) -> Value {
 }
 
 fn state(window: &Window, span: &Span) -> Option<Value> {
-    let name = span.name.as_deref().filter(|_| span.activity == Activity::State)?;
+    let name = span.name.as_deref().filter(|_| matches!(span.activity, Activity::State | Activity::PortState))?;
     Some(json!([span.station.0, window.offset(span.start), window.offset(span.end), name]))
 }
 
 /// Anything but a transmission, a state or a fault, with the one number that describes it.
 fn stretch(window: &Window, span: &Span) -> Option<Value> {
     let (kind, detail) = match span.activity {
-        Activity::Send(_) | Activity::State | Activity::Fault(_) => return None,
+        Activity::Send(_) | Activity::Egress { .. } | Activity::State | Activity::PortState | Activity::Fault(_) => {
+            return None;
+        }
         Activity::Bypassed => ("bypassed", 0),
         Activity::Defer => ("deferring", 0),
         Activity::Backoff { slots } => ("backoff", slots),

@@ -40,7 +40,7 @@ impl Footprint {
                 + senders * SENDER
                 + frames.min(senders.min(stations) * FEWEST_STRETCHES) * ROW,
             networks: model.networks.len() as f64 * (NETWORK + slices * NETWORK_SLICE)
-                + 2.0 * model.bridges.len() as f64 * PORT,
+                + model.bridges.iter().map(|bridge| bridge.ports.len()).sum::<usize>() as f64 * PORT,
             flows: flows * FLOW + frames.min(flows * slices) * ROW,
         }
     }

@@ -235,8 +235,8 @@ impl Course {
 
     /// Takes a `state` or a `bit_error`.
     pub fn notice(&mut self, run: &RunState, record: &Record) {
-        self.asking.take_if(|_| matches!(record.event(), Event::BitError { .. }) && record.frame().is_none());
-        let (Event::State { state }, Some(_)) = (*record.event(), self.maintenance) else { return };
+        self.asking.take_if(|_| matches!(record.event(), Event::BitError { .. }) && record.key().is_none());
+        let (Event::State { state, role: None }, Some(_)) = (*record.event(), self.maintenance) else { return };
         let name = run.topology.text(state).unwrap_or_default();
         let Some(standing) = Standing::named(&name) else { return };
         let position = self.geometry().position(record.entity());
@@ -270,7 +270,7 @@ impl Course {
             Event::TxEnd { .. } => self.set_sending(position, now, now),
             Event::AwaitHeader => {
                 self.set_sending(position, now, now);
-                record.frame().into_iter().for_each(|number| self.choose_last_receiver(run, position, number));
+                record.key().into_iter().for_each(|number| self.choose_last_receiver(run, position, number));
             }
             Event::Abort | Event::TxAbort => {
                 self.starts.retain(|start| start.0 != position);

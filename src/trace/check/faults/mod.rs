@@ -60,6 +60,8 @@ impl RunState {
             Event::Drop { reason: DropReason::Off, .. } => {
                 require!(self, self.is_closed(station), Off, station, "drops frame {number} as `off`, but is on")
             }
+            // The rules of learning have judged it.
+            Event::Drop { reason: DropReason::Blocked, .. } => {}
             _ if frame.attempts > 0 && self.topology.network(station).profile.maintenance().is_some() => {}
             _ => report!(self, Damage, station, "drops frame {number} as broken off, which no maintenance has done"),
         }

@@ -88,7 +88,7 @@ impl Schedule {
             Event::BitError { bit } => self.bit_error(run, record, bit),
             Event::TxStart { wire_bits, .. } | Event::Control { wire_bits, .. } if !run.is_jam(record) => {
                 self.check_damage_struck(run);
-                let (seq, station, frame) = (record.seq(), record.entity(), record.frame());
+                let (seq, station, frame) = (record.seq(), record.entity(), record.key());
                 let exposed = wire_bits.saturating_sub(run.topology.network(station).profile.preamble);
                 self.starting = Some(Start { seq, at: run.now, station, frame, exposed });
             }
@@ -154,7 +154,7 @@ impl Schedule {
         if !matches!(fault.kind, FaultKind::Damage(_)) {
             return;
         }
-        match self.starting.filter(|start| fault.concerns(start.station) && start.frame == record.frame()) {
+        match self.starting.filter(|start| fault.concerns(start.station) && start.frame == record.key()) {
             Some(start) => start.hit(run),
             None => report!(
                 run,
@@ -180,7 +180,7 @@ impl Schedule {
         let station = record.entity();
         let has_errors = run.topology.network(station).bit_errors.is_some();
         require!(run, has_errors, FaultTiming, station, "has a bit error on a network that has none");
-        match self.starting.as_mut().filter(|start| (start.station, start.frame) == (station, record.frame())) {
+        match self.starting.as_mut().filter(|start| (start.station, start.frame) == (station, record.key())) {
             Some(start) if bit < start.exposed => {
                 start.hit(run);
                 start.exposed = 0;

@@ -104,6 +104,7 @@ impl General {
         let own_stations = network.profile.own_stations;
         let way = match &network.profile.medium {
             Medium::Servers { servers, .. } => Way::Servers(*servers),
+            Medium::Link | Medium::Switch(_) => unreachable!("these have only our own stations, and rules for them"),
             Medium::Bus => Way::Bus(Box::new(Cable::new(topology, network))),
             Medium::Ring(ring) if network.profile.fallible => {
                 Way::FallibleRing(Box::new(Course::new(topology, network, ring)))
@@ -127,7 +128,7 @@ impl General {
     }
 
     fn transmitter(&self, record: &Record) -> Transmitter {
-        (record.entity(), record.frame().filter(|_| matches!(self.way, Way::Servers(_))))
+        (record.entity(), record.key().filter(|_| matches!(self.way, Way::Servers(_))))
     }
 
     fn serves_the_head(&self) -> bool {

@@ -26,7 +26,7 @@ impl General {
 
     pub(super) fn start_control(&mut self, run: &mut RunState, record: &Record) {
         let (station, Event::Control { wire_bits, bytes, .. }) = (record.entity(), *record.event()) else { return };
-        require!(run, record.frame().is_none(), State, station, "names a frame of the traffic in its `control`");
+        require!(run, record.key().is_none(), State, station, "names a frame of the traffic in its `control`");
         self.check_silent(run, record);
         if !course::is_mac_frame(run, record) {
             run.check_wire_bits(station, wire_bits, bytes, None);
@@ -45,7 +45,7 @@ impl General {
     }
 
     fn begin_signal(&mut self, run: &mut RunState, record: &Record, receiver: StationId, lasts: Duration) {
-        let (station, frame, transmitter) = (record.entity(), record.frame(), self.transmitter(record));
+        let (station, frame, transmitter) = (record.entity(), record.key(), self.transmitter(record));
         let (start, ends, mut collision) = (run.now, run.on_tick(run.now + lasts), Collision::Unheeded);
         match &mut self.way {
             Way::Bus(cable) => {
@@ -68,7 +68,7 @@ impl General {
 
     /// What the record's station is sending, which must be the record's frame, or else a control frame.
     fn sending_of(&self, run: &mut RunState, record: &Record) -> Option<Sending> {
-        let frame = record.frame();
+        let frame = record.key();
         if frame.is_some() {
             run.held(record)?;
         }

@@ -48,6 +48,16 @@ impl Journey {
                 self.add(What::Sending(attempt), last_bit, Frames::default());
                 self.add(What::Header, now, Frames::default());
             }
+            Doing::Two(first, until, second) => {
+                self.add(first, until.min(now), Frames::default());
+                if self.since < now {
+                    self.add(second, now, Frames::default());
+                }
+            }
+            Doing::Plain(What::AtOutput | What::AwaitingProcessor) if now == self.since => {}
+            Doing::Plain(What::AtOutput) => {
+                self.add(What::AtOutput, now, around.sent_by_switch(self.station, self.since))
+            }
             Doing::Plain(What::Propagation { to }) => self.close_way(to, own_stations, around),
             Doing::Plain(what) => {
                 let named: Vec<_> = what.rival().and_then(|rival| rival.frame).into_iter().collect();

@@ -1,13 +1,16 @@
 //! One frame on its way. Each of its records closes a part, so no instant is lost or counted twice.
 
 mod closing;
+mod copies;
 mod stages;
+
+pub use copies::Copies;
 
 use super::blame::Mishaps;
 use super::chain::Chain;
 use super::hindrance::Hindered;
 use super::part::{Part, Reaction, Try, What};
-use super::story::{Birth, Gaps, Loss, Outcome, Story};
+use super::story::{Birth, Gaps, Loss, Outcome, Place, Story};
 use super::surroundings::{Reading, Surroundings};
 use crate::kernel::Time;
 use crate::model::StationId;
@@ -26,6 +29,7 @@ pub struct Journey {
     mishaps: Mishaps,
     loss: Option<Loss>,
     gaps: Gaps,
+    place: Place,
 }
 
 #[derive(Clone)]
@@ -38,6 +42,8 @@ enum Doing {
     /// A backoff or a hold-off, after which it waits again.
     Pausing(What, Time),
     AwaitingHeader(Try, Time),
+    /// One thing until then, and another from then on.
+    Two(What, Time, What),
     Plain(What),
 }
 
@@ -50,7 +56,7 @@ impl Doing {
         match *self {
             Self::InLine(..) | Self::AwaitingTurn | Self::Deferring => true,
             Self::Pausing(_, until) => until <= now,
-            Self::AwaitingHeader(..) | Self::Plain(_) => false,
+            Self::AwaitingHeader(..) | Self::Two(..) | Self::Plain(_) => false,
         }
     }
 }
@@ -64,7 +70,18 @@ impl Journey {
         let (parts, mishaps, loss) = Default::default();
         let hindered = around.hindrance(from).map(|hindrance| Box::new(Hindered::new(hindrance, around.now)));
         let doing = Doing::in_line(from, around);
-        Some(Self { birth, station: from, parts, since: birth.time, doing, hindered, mishaps, loss, gaps: Gaps::None })
+        Some(Self {
+            birth,
+            station: from,
+            parts,
+            since: birth.time,
+            doing,
+            hindered,
+            mishaps,
+            loss,
+            gaps: Gaps::None,
+            place: Place::Station,
+        })
     }
 
     /// Ends a wait if what hinders its station has come, gone or become something else.
@@ -136,15 +153,34 @@ impl Journey {
                 let to = if broadcast { around.signals(station).last_receiver(&around.topology, station) } else { to };
                 Some(Doing::Plain(What::Sending(Try { attempt, fragment: record.fragment(), wire_bits, to })))
             }
+            (Event::TxEnd { .. }, _) if profile.switch().is_some() => {
+                Some(Doing::Two(What::ToSwitch, now + around.topology.stub(station), What::InSwitch))
+            }
+            (Event::Enqueue { .. }, _) => Some(Doing::Plain(What::AtOutput)),
+            (Event::Egress { wire_bits }, _) => {
+                let end = now + around.topology.network(station).time_of(wire_bits);
+                Some(Doing::Two(What::FromSwitch { wire_bits }, end, What::Propagation { to: station }))
+            }
+            (Event::Process { service }, doing) => {
+                *doing = Doing::Plain(What::AwaitingProcessor);
+                Some(Doing::Two(What::Processing, now + service, What::Bridge(None)))
+            }
+            (Event::Forward { onto, .. }, Doing::Plain(What::Bridge(known)) | Doing::Two(.., What::Bridge(known))) => {
+                *known = Some(onto);
+                None
+            }
             (
                 Event::TxEnd { more: false, .. },
                 &mut (Doing::Plain(What::Sending(Try { to, .. })) | Doing::AwaitingHeader(Try { to, .. }, _)),
             ) => Some(Doing::Plain(What::Propagation { to })),
             (Event::TxEnd { .. }, _) => kept,
-            // Of receivers that tie for last, the record names one.
-            (Event::Deliver | Event::Drop { .. }, Doing::Plain(What::Propagation { to })) if self.birth.broadcast => {
+            // Of receivers that tie for last, the record names one. A port may overhear what is for another.
+            (
+                event @ (Event::Deliver | Event::Drop { .. } | Event::Receive),
+                Doing::Plain(What::Propagation { to }),
+            ) if self.birth.broadcast || around.topology.network(station).floods() => {
                 *to = station;
-                None
+                (event == Event::Receive).then_some(Doing::Plain(What::Bridge(None)))
             }
             (Event::Defer, _) => Some(Doing::Deferring),
             (Event::Backoff { slots: count, busy }, _) => {
@@ -157,7 +193,7 @@ impl Journey {
                 Some(Doing::Pausing(What::Backoff { slots: count, busy }, end))
             }
             (Event::HoldOff, _) => Some(Doing::Pausing(What::HoldOff { slots: 1 }, now + slots(1))),
-            (Event::Receive, _) => Some(Doing::Plain(What::Bridge)),
+            (Event::Receive, _) => Some(Doing::Plain(What::Bridge(None))),
             (Event::Forward { .. } | Event::Deliver | Event::Drop { .. }, _) => None,
             // Out of turn, as only in a damaged log or a slice.
             (Event::Collision { .. } | Event::AwaitHeader | Event::TxAbort | Event::Arrive { .. }, _) => return None,
@@ -166,6 +202,10 @@ impl Journey {
                 return None;
             }
             (Event::Control { .. } | Event::Note { .. } | Event::State { .. }, _) => return None,
+            (Event::Learn { .. } | Event::BpduReady { .. } | Event::BpduHeard { .. }, _) => return None,
+            (Event::Root { .. } | Event::TopologyChange { .. }, _) => return None,
+            // Its copies go on from here. The others have come as the `drop` or `deliver` of this one.
+            (Event::Flood { .. } | Event::Discard { .. } | Event::Duplicate | Event::Reach, _) => return None,
             (
                 Event::FaultStart { .. }
                 | Event::FaultEnd { .. }
@@ -189,6 +229,12 @@ impl Journey {
         }
         self.close(around);
         self.station = station;
+        self.place = match record.event() {
+            Event::Receive | Event::Process { .. } => Place::Bridge,
+            Event::Enqueue { .. } => Place::Switch,
+            Event::Drop { .. } => self.place,
+            _ => Place::Station,
+        };
         self.doing = next.unwrap_or_else(|| Doing::in_line(station, around));
         self.hindered = around.hindrance(station).map(|hindrance| Box::new(Hindered::new(hindrance, now)));
         match *record.event() {
@@ -211,12 +257,12 @@ impl Journey {
         }
         let waits = outcome == Outcome::InFlight && self.hindered.is_some() && self.doing.is_waiting(around.now);
         let is_stalled = waits && around.troubles(self.station).is_some_and(|it| it.has_stalled(around.now));
-        let Self { birth, station, parts, since: ended, loss, gaps, .. } = self;
+        let Self { birth, station, parts, since: ended, loss, gaps, place, .. } = self;
         let is_garbled = outcome == Outcome::Dropped(DropReason::Garbled) && gaps == Gaps::None;
         let garbling = || around.signals(station).garbling(&around.topology, birth.frame, station, birth.broadcast);
         let garbling = is_garbled.then(garbling).flatten();
         let (topology, chain) = (around.topology.clone(), Chain::default());
-        Story { topology, birth, ended, station, outcome, garbling, loss, is_stalled, parts, chain, gaps }
+        Story { topology, birth, ended, station, outcome, garbling, loss, is_stalled, place, parts, chain, gaps }
     }
 
     /// Whether the frame's next record is sure to be seen.
@@ -225,10 +271,10 @@ impl Journey {
         sees(self.station)
             && match self.doing {
                 Doing::Plain(What::Propagation { to }) => sees(to),
-                Doing::Plain(What::Bridge) => {
-                    let bridge = around.topology.bridge_of(self.station);
-                    bridge.is_none_or(|bridge| around.topology.model().bridges[bridge].ports.iter().copied().all(sees))
+                Doing::Plain(What::Bridge(_)) | Doing::Two(What::Processing, ..) => {
+                    around.topology.bridge(self.station).is_none_or(|bridge| bridge.ports.iter().copied().all(sees))
                 }
+                Doing::Two(What::ToSwitch, ..) => around.topology.network(self.station).members().all(sees),
                 _ => true,
             }
     }

@@ -313,6 +313,11 @@ impl Wire for GeneralBus {
                 let last = self.last_receiver(tap);
                 frame.end_at(self.receivers.segment.station(last));
             }
+            let (segment, cable) = (&self.receivers.segment, self.cable());
+            segment.spread(&frame, cx, |copy, cx| {
+                let distance = cable.distance(tap, segment.index(copy.hop) as u32);
+                cx.send(self.me, cx.now() + distance, phase::LAND, Message::Overhear(copy));
+            });
             let distance = self.cable().distance(tap, self.receivers.segment.index(frame.hop) as u32);
             cx.send(self.me, cx.now() + distance, self.receivers.landing_phase(&frame), Message::Land(frame));
         }
@@ -418,7 +423,14 @@ impl Actor for GeneralBus {
         match message {
             Message::Timer(SILENCE) => self.review_silence(cx),
             Message::Timer(_) => self.repeat_on_time(cx),
-            Message::Land(frame) => self.land(frame, cx),
+            Message::Land(frame) => {
+                let loss = self.loss(&frame, frame.broadcast, cx.now());
+                self.receivers.land(frame, loss, cx);
+            }
+            Message::Overhear(frame) => {
+                let loss = self.loss(&frame, false, cx.now());
+                self.receivers.overhear(frame, loss, cx);
+            }
             Message::Forget { frame } => self.receivers.reassembly.forget(frame),
             Message::Strike(strike) => self.meet(*strike, cx),
             message => cx.unexpected(message, "a cable"),

@@ -31,27 +31,26 @@ impl GeneralBus {
         *self.last_receivers.entry(sender).or_insert_with(|| farthest().expect("a broadcast has a receiver"))
     }
 
-    /// A last bit reaches its receiver, or a broadcast's its last.
-    pub(super) fn land(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
+    /// Why a frame is lost whose last bit reaches its receiver now. If it is `for_all`, that is the last of them.
+    pub(super) fn loss(&self, frame: &Frame, for_all: bool, now: Time) -> Option<DropReason> {
         let [sender, last] = [frame.at, frame.hop].map(|station| self.receivers.segment.index(station) as u32);
         let (signals, length) = (self.cable(), frame.fragment.duration);
-        let start = cx.now().saturating_sub(signals.distance(sender, last) + length);
+        let start = now.saturating_sub(signals.distance(sender, last) + length);
         let is_garbled_at = |tap: u32| {
             let begin = start + signals.distance(sender, tap);
             signals.overlapping(tap, sender, (begin, begin + length)).next().is_some()
         };
-        let receivers = if frame.broadcast { 0..self.ordinary } else { last..last + 1 };
+        let receivers = if for_all { 0..self.ordinary } else { last..last + 1 };
         // One beyond the last has come back since the frame ended.
         let is_within = |tap: u32| signals.distance(sender, tap) <= signals.distance(sender, last);
-        let mut receivers = receivers
-            .filter(|tap| *tap != sender && self.receivers.is_present_since(*tap, cx.now()) && is_within(*tap));
+        let mut receivers =
+            receivers.filter(|tap| *tap != sender && self.receivers.is_present_since(*tap, now) && is_within(*tap));
         let signal = signals.ended(sender, start + length);
         let is_damaged = signal.is_some_and(|signal| {
             let may_be = signal.damage.is_some() || !signals.is_sound() || !signals.noises.is_empty();
             may_be && receivers.clone().any(|tap| signals.reaches(signal, tap) != Some(true))
         });
-        let mut is_garbled = || signals.has_rivals(sender, (start, cx.now())) && receivers.any(is_garbled_at);
-        let loss = if is_damaged { Some(DropReason::Damaged) } else { is_garbled().then_some(DropReason::Garbled) };
-        self.receivers.land(frame, loss, cx);
+        let mut is_garbled = || signals.has_rivals(sender, (start, now)) && receivers.any(is_garbled_at);
+        if is_damaged { Some(DropReason::Damaged) } else { is_garbled().then_some(DropReason::Garbled) }
     }
 }

@@ -33,6 +33,7 @@ impl Actor for GeneralRing {
                 guests.for_each(|at| emit(self.path.station(at), Event::SwitchIn, cx));
             }
             (_, Message::Strike(strike)) => self.meet(*strike, cx),
+            (_, Message::Overhear(frame)) => self.overhear(frame, cx),
             (_, Message::Forget { frame }) => self.receivers.reassembly.forget(frame),
             (_, message) => cx.unexpected(message, "a ring"),
         }

@@ -6,7 +6,7 @@ use crate::kernel::{Duration, Time};
 use crate::net::emit::{Label, emit};
 use crate::net::frame::Frame;
 use crate::net::medium::ring::Position;
-use crate::net::message::{Context, Sink};
+use crate::net::message::{Context, Message, Sink, phase};
 use crate::net::own_messages::Packed;
 use crate::records::{DropReason, Event, TokenBits};
 use crate::station::{Packet, Status};
@@ -168,10 +168,14 @@ impl GeneralRing {
     #[inline]
     pub fn entrust(&mut self, number: u32, mut frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         let index = self.signal(number).expect("a signal is kept while its frame is promised");
-        let signal = &mut self.signals[index];
-        if let Some(last) = signal.receiver.filter(|_| frame.broadcast) {
+        if let Some(last) = self.signals[index].receiver.filter(|_| frame.broadcast) {
             frame.end_at(self.path.station(last));
         }
+        self.segment().spread(&frame, cx, |copy, cx| {
+            let due = self.tail_reaches(index, self.path.position(copy.hop)).map_or(cx.now(), |due| due.max(cx.now()));
+            cx.send(self.me, due, phase::LAND, Message::Overhear(copy));
+        });
+        let signal = &mut self.signals[index];
         match std::mem::replace(&mut signal.cargo, Cargo::None) {
             Cargo::Awaited(loss) => {
                 let has_left = self.post(self.path.position(frame.hop)).is_bypassed;
@@ -179,6 +183,14 @@ impl GeneralRing {
             }
             _ => signal.cargo = Cargo::Aboard(frame),
         }
+    }
+
+    /// A last bit reaches a port that overhears it.
+    pub(super) fn overhear(&mut self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
+        let [from, at] = [frame.at, frame.hop].map(|station| self.path.position(station));
+        let signal = self.signals.iter().rfind(|signal| signal.from == from && signal.label == frame.label());
+        let loss = signal.filter(|signal| self.hops(from, at) > signal.whole_to).map(|signal| signal.loss);
+        self.receivers.overhear(frame, loss, cx);
     }
 
     /// One of our own stations takes its place.

@@ -1,9 +1,12 @@
 //! What all kinds of network do alike: framing, choosing the next receiver and handing over to it.
 
+mod flooding;
+
 use std::num::NonZeroU32;
 use std::ops::Range;
 use std::sync::Arc;
 
+use self::flooding::Flooding;
 use super::frame::{Fragment, Frame};
 use super::message::{Context, Message, Sink, phase};
 use super::routing::Routes;
@@ -30,6 +33,7 @@ pub(crate) struct Segment {
     routes: Arc<Routes>,
     /// By traffic, for those with `reply`.
     exchanges: Arc<[Option<ProcessId>]>,
+    flooding: Option<Arc<Flooding>>,
 }
 
 impl Segment {
@@ -51,6 +55,7 @@ impl Segment {
             bridges: network.ports.iter().map(|bridge| bridges[*bridge]).collect(),
             routes: Arc::clone(routes),
             exchanges: Arc::clone(exchanges),
+            flooding: network.floods().then(|| Arc::new(Flooding::new(network))),
         }
     }
 
@@ -75,9 +80,9 @@ impl Segment {
         self.rate
     }
 
-    /// Whether the frame is too long and may not be cut.
+    /// Whether the frame is too long and may not be cut, which no learning bridge does.
     pub fn is_oversize(&self, frame: &Frame) -> bool {
-        frame.bits > self.payload && self.oversize == Oversize::Drop
+        frame.bits > self.payload && (self.oversize == Oversize::Drop || self.is_listener(frame.at))
     }
 
     /// Readies the frame's first transmission on this network.
@@ -107,7 +112,10 @@ impl Segment {
 
     /// The frame's receiver on this network: its destination, or the port that leads there.
     #[inline]
-    pub fn next_hop(&self, frame: &Frame) -> Option<StationId> {
+    pub fn next_hop(&self, frame: &mut Frame) -> Option<StationId> {
+        if let Some(flooding) = &self.flooding {
+            return self.address(flooding, frame);
+        }
         if !self.ordinary.contains(&frame.to.0) { self.routes.port(frame) } else { Some(frame.to) }
     }
 
@@ -121,24 +129,38 @@ impl Segment {
     #[inline(always)]
     pub fn hand_over(&self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         let receiver = frame.hop;
-        if receiver != frame.to || seldom(frame.exchange.is_some()) {
+        if receiver != frame.to || seldom(frame.exchange.is_some()) || seldom(frame.may_have_copies()) {
             self.hand_on(frame, cx)
         } else {
             frame.end(receiver, Event::Deliver, cx)
         }
     }
 
-    /// To a bridge, or to the process that follows its traffic's requests and replies.
     fn hand_on(&self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
-        if frame.hop == frame.to
-            && let Some(exchanges) = self.exchanges[frame.traffic as usize]
-        {
-            frame.emit_at(frame.hop, Event::Deliver, cx);
-            cx.send_now(exchanges, phase::LAND, Message::Delivered(frame));
-            return;
+        if frame.may_have_copies() {
+            self.hand_copy_on(frame, cx)
+        } else if frame.hop == frame.to {
+            self.deliver(frame, cx)
+        } else {
+            self.enter_bridge(frame, cx)
         }
+    }
+
+    /// It goes on to the process that follows its traffic's requests and replies, if there is one.
+    fn deliver(&self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
+        frame.emit_at(frame.hop, Event::Deliver, cx);
+        match self.exchanges[frame.traffic as usize] {
+            Some(exchanges) => _ = cx.send_now(exchanges, phase::LAND, Message::Delivered(frame)),
+            None => frame.recycle(cx),
+        }
+    }
+
+    fn enter_bridge(&self, frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         frame.emit_at(frame.hop, Event::Receive, cx);
-        let bridge = self.bridges[(frame.hop.0 - self.ordinary.end) as usize];
-        cx.send_now(bridge, phase::LAND, Message::Cross(frame));
+        cx.send_now(self.bridge_at(frame.hop), phase::LAND, Message::Cross(frame));
+    }
+
+    fn bridge_at(&self, port: StationId) -> ProcessId {
+        self.bridges[(port.0 - self.ordinary.end) as usize]
     }
 }
