@@ -55,6 +55,15 @@ fn a_lost_token_makes_no_laps_and_a_bypassed_station_shortens_them() {
 }
 
 #[test]
+fn a_stray_token_that_a_sender_strips_leaves_no_trace() {
+    // Two frames of 1 ms leave 8 ms for 80 laps. The stray one lasts for less than a lap.
+    let rest = "fault.f = { kind = 'extra-token', target = 'r', at = '1500 us' }
+        traffic.t = { from = 'r.1', gap = 'sequence(1 ms, 4 ms)', size = '1000 bit' }";
+    let laps = 10e-3 / ring(PLAIN, rest).rotation_s.mean.unwrap();
+    assert!((79.999..81.0).contains(&laps), "{laps}");
+}
+
+#[test]
 fn the_mean_is_the_latency_over_the_idle_share_whatever_the_service() {
     for keys in [
         "kind = 'token-ring', service = 'gated'",

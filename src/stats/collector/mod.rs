@@ -193,7 +193,7 @@ impl Collector {
         let (now, station) = (record.time(), record.entity());
         let Some(rotation) = &mut self.sums.at(station.index()).1.rotation else { return };
         match *record.event() {
-            Event::TokenCapture(_) => rotation.capture(now, station),
+            Event::TokenCapture(_) => rotation.capture(now),
             Event::TokenRelease(_) => rotation.release(now),
             event => rotation.observe(&self.topology, now, station, event),
         }

@@ -17,9 +17,8 @@ pub struct Rotation {
     latency: f64,
     /// The rest is as of this instant.
     since: Time,
-    /// Only a fault or a user's station makes more than one.
+    /// Only a fault or a user's station makes more than one. They then count as one, which moves while any is free.
     free_tokens: u32,
-    holder: Option<StationId>,
     /// Within the present lap: the walks made, and the time spent standing.
     walked: f64,
     stood: f64,
@@ -41,7 +40,6 @@ impl Rotation {
             latency: 0.0,
             since: Time::ZERO,
             free_tokens: (!is_cold).into(),
-            holder: None,
             walked: 0.0,
             stood: 0.0,
             laps: 0.0,
@@ -67,15 +65,15 @@ impl Rotation {
     }
 
     #[inline(always)]
-    pub fn capture(&mut self, now: Time, station: StationId) {
+    pub fn capture(&mut self, now: Time) {
         self.advance(now);
-        (self.free_tokens, self.holder) = (self.free_tokens.saturating_sub(1), Some(station));
+        self.free_tokens = self.free_tokens.saturating_sub(1);
     }
 
     #[inline(always)]
     pub fn release(&mut self, now: Time) {
         self.advance(now);
-        (self.free_tokens, self.holder) = (self.free_tokens + 1, None);
+        self.free_tokens += 1;
     }
 
     /// Takes one of the rarer records that move the token or change the ring.
@@ -89,7 +87,7 @@ impl Rotation {
         let is_cold = network.profile.maintenance().is_some_and(|it| it.cold);
         match event {
             Event::StrayToken => self.free_tokens += 1,
-            Event::TokenLost if self.holder == Some(station) => self.holder = None,
+            // Of several, it may be one that is held. Too low a count mends itself at the next visit.
             Event::TokenLost => self.free_tokens = self.free_tokens.saturating_sub(1),
             Event::Monitor { active } => set(&mut self.monitors, station, active),
             Event::SwitchIn => set(&mut self.switched, station, is_cold),
@@ -109,7 +107,7 @@ impl Rotation {
         let walk = path.walk(path.position(holder), path.position(station)).as_ps_f64();
         self.stand(now.ps_since(self.since) - walk);
         self.walk(walk);
-        (self.since, self.holder) = (now, Some(station));
+        self.since = now;
     }
 
     #[inline(always)]
