@@ -145,6 +145,8 @@ section! {
         length: impl Display => text,
         /// Instead of a length: the distance between neighbours.
         spacing: impl Display => text,
+        /// Instead of a length: the cable's delay, as a time or in bit times.
+        end_to_end: impl Display => text,
         /// A signal's delay per length, such as `"5 us/km"`, or its speed.
         propagation: impl Display => text,
         /// Each ordinary station's distance from the cable's start.
@@ -161,6 +163,8 @@ section! {
         service: impl Display => text,
         /// Ring: `"early"`, `"header"` or `"frame"`.
         release: &str => text,
+        /// Ring: the token's own length.
+        token: impl Display => text,
         /// IEEE 802.5: the active monitor's delay.
         monitor_delay: impl Display => text,
         /// IEEE 802.5: `true`, `false` or `"cold"`.
@@ -191,6 +195,12 @@ section! {
         backoff_limit: u32 => text,
         /// Non-persistent CSMA/CD: the busy sense at which a frame is dropped.
         busy_limit: u32 => text,
+        /// CSMA/CD: `"exponential"` or `"linear"`.
+        backoff: &str => text,
+        /// CSMA/CD: `"plain"` or `"two-part"`.
+        deference: &str => text,
+        /// CSMA/CD: `"retry"` or `"drop"`.
+        late_collision: &str => text,
     }
 }
 
@@ -223,6 +233,16 @@ impl Network {
     /// Places the stations at random along the cable.
     pub fn random_placement(self) -> Self {
         self.with("placement", text("random"))
+    }
+
+    /// CSMA/CD: no number of collisions makes a station give a frame up.
+    pub fn no_attempt_limit(self) -> Self {
+        self.with("attempt_limit", text("none"))
+    }
+
+    /// CSMA/CD: stations' first draws in slots, such as `[("lan.0", [0, 1])]`.
+    pub fn backoffs(self, draws: impl IntoIterator<Item = (impl Display, impl IntoIterator<Item = u64>)>) -> Self {
+        self.with("backoffs", draws.into_iter().map(|(station, slots)| (station.to_string(), list(slots))).collect())
     }
 
     /// On a bus: the length of each ordinary station's own cable to the line.

@@ -79,6 +79,7 @@ const OTHER_WORDS: &[(&[&str], &str)] = &[
     (&["bandwidth", "speed", "bitrate", "bit_rate", "datarate", "data_rate"], "rate"),
     (&["nodes", "hosts", "n"], "stations"),
     (&["distance"], "length"),
+    (&["propagation_delay", "tau"], "end_to_end"),
     (&["queue", "queue_size", "queue_length"], "buffer"),
     (&["mtu"], "max_frame"),
     (&["time", "until", "stop", "length"], "duration"),

@@ -128,6 +128,7 @@ pub const CABLE: &[Key] = &[
     key("stations", Whole, "20", "Ordinary stations, bridge ports apart."),
     key("length", Text, r#""1 km""#, "The cable, end to end or once round.").or("1 km"),
     key("spacing", Text, r#""10 m""#, "Instead of length: the distance between neighbours."),
+    key("end_to_end", Text, r#""245 bit""#, "Instead of length: the cable's delay, as a time or in bit times."),
     key("propagation", Text, r#""5 us/km""#, "A signal's delay per length, or its speed.").or("5 us/km"),
     key("placement", List, r#"["0 m", "500 m"]"#, "Where stations lie: even, random, or a list of distances.").or("even"),
 ];
@@ -250,7 +251,7 @@ pub fn exclude_each_other(one: &str, other: &str) -> bool {
     const GROUPS: &[&[&str]] = &[
         TIMINGS,
         &["buffer", "capacity"],
-        &["length", "spacing"],
+        &["length", "spacing", "end_to_end"],
         DEMANDS,
         &["size", "service_time", "file", "application", "sends"],
         &["arrivals", "gap", "saturated", "file", "application", "sends"],

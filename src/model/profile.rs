@@ -30,6 +30,12 @@ pub struct Profile {
     pub interframe_gap: Duration,
     #[serde(with = "seconds")]
     pub jam: Duration,
+    /// Whether carrier in the first two thirds of an interframe gap restarts it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub two_part_deference: bool,
+    /// Whether a late collision is a frame's last attempt.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub drops_late: bool,
     pub turn: Option<Turn>,
     pub framing: Framing,
     /// Whether any of its stations are on the public interface. When they send is then their own affair.
@@ -207,6 +213,8 @@ impl Profile {
             slot: Duration::ZERO,
             interframe_gap: Duration::ZERO,
             jam: Duration::ZERO,
+            two_part_deference: false,
+            drops_late: false,
             turn: None,
             framing: Framing::addresses_and_type(),
             own_stations: false,

@@ -45,7 +45,7 @@ macro_rules! drop_reasons {
 drop_reasons! {
     /// The station's buffer was full.
     Buffer = 0, "buffer", OnArrival, "the buffer is full";
-    /// It collided `attempt_limit` times.
+    /// It collided `attempt_limit` times, or late where `late_collision` drops it.
     Attempts = 1, "attempts", AtSender, "too many collisions";
     /// It found the wire busy `busy_limit` times.
     Busy = 2, "busy", AtSender, "the wire was busy too often";

@@ -94,6 +94,12 @@ const OTHER_RULES: &[(Rule, &str, &str, &str, &str)] = &[
     (Rule::BackoffTiming, "csma-cd", "slot", "511 bit", "512 bit"),
     (Rule::AttemptLimit, "csma-cd", "attempt_limit", "2", "3"),
     (Rule::AttemptLimit, "csma-cd", "attempt_limit", "3", "2"),
+    (Rule::AttemptLimit, "csma-cd", "attempt_limit", "2", "none"),
+    (Rule::BackoffRange, "csma-cd", "backoff", "exponential", "linear"),
+    (Rule::Jam, "csma-cd", "jam", "0 bit", "1 bit"),
+    (Rule::Jam, "csma-cd", "jam", "1 bit", "0 bit"),
+    (Rule::TokenRelease, "token-ring", "token", "23 bit", "24 bit"),
+    (Rule::TokenRelease, "ieee802.5", "token", "25 bit", "24 bit"),
 ];
 
 #[test]
@@ -106,6 +112,20 @@ fn a_simulator_that_follows_other_rules_is_caught() {
         let verdict = judge(base().set(key, followed).simulation(), &base().set(key, proper), &[]);
         let violation = verdict.expect_err(&case);
         assert_eq!(violation.rule(), *rule, "{case}: {violation}");
+    }
+}
+
+#[test]
+fn on_a_long_cable_the_other_deference_or_answer_to_a_late_collision_is_caught() {
+    let long = |key, value| busy("csma-cd").set("end_to_end", "700 bit").set(key, value);
+    for (rule, key, choices) in [
+        (Rule::Deference, "deference", ["plain", "two-part"]),
+        (Rule::AttemptLimit, "late_collision", ["retry", "drop"]),
+    ] {
+        for [followed, proper] in [choices, [choices[1], choices[0]]] {
+            let violation = judge(long(key, followed).simulation(), &long(key, proper), &[]).expect_err(followed);
+            assert_eq!(violation.rule(), rule, "{followed}: {violation}");
+        }
     }
 }
 

@@ -84,6 +84,31 @@ fn a_collision_is_told_with_its_backoff_and_the_deferring_after_it() {
     assert_eq!(run.why(0).total(Kind::Deferring), Duration::from_nanos(17_600));
 }
 
+#[test]
+fn a_drop_after_a_late_collision_is_told_apart_from_one_at_the_attempt_limit() {
+    // lan.0 detects the collision after 59 µs, and lan.1 after 1 µs.
+    let lan = Script::lan("csma-cd", 2).set("end_to_end", "30 us").set("attempt_limit", 1);
+    let lan = lan.send("0 us", "lan.0", "lan.1", "500 B").send("29 us", "lan.1", "lan.0", "500 B");
+    let run = lan.clone().set("late_collision", "drop").start();
+    assert_says(&run.why(0), "gives up after a late collision (late_collision)");
+    assert_says(&run.why(1), "(attempt_limit)");
+    assert_says(&lan.start().why(0), "(attempt_limit)");
+}
+
+#[test]
+fn a_restarted_gap_is_blamed_on_both_signals() {
+    // At lan.1, frame 0 ends at 67.6 µs, and frame 2 with its jam lasts from 70 to 93.2 µs.
+    let lan = Script::lan("csma-cd", 3).set("length", "10 km").set("placement", "['0 km', '2 km', '10 km']");
+    let lan = lan.send("0 us", "lan.0", "lan.1", "64 B").send("20 us", "lan.1", "lan.0", "64 B");
+    let run = lan.send("30 us", "lan.2", "lan.0", "64 B").set("deference", "two-part").backoffs("lan.2", [1]).start();
+    let story = run.why(1);
+    let first = &story.parts()[0];
+    assert_eq!(
+        (first.kind(), first.duration(), first.frames()),
+        (Kind::Deferring, Duration::from_nanos(82_800), &[0, 2][..])
+    );
+}
+
 /// Loses its first three tosses.
 #[derive(Clone)]
 struct Unlucky(u32);

@@ -1,6 +1,6 @@
 //! Doubtful CSMA/CD networks.
 
-use super::keys::Parameters;
+use super::keys::{BACKOFF_LIMIT, Backoff, Parameters};
 use crate::kernel::Duration;
 use crate::methods::method::Carried;
 use crate::model::spec::Network;
@@ -11,7 +11,23 @@ const EXTENDED_BITS: u64 = 4096;
 
 pub fn advice(network: &Network, bus: &Parameters, frames: Option<Carried>) -> Vec<String> {
     let round_trip = long_cable(network, bus).or_else(|| short_frames(network, bus, frames?));
-    round_trip.into_iter().chain(frames.and_then(|frames| carrier_extension(network, bus, frames))).collect()
+    let extension = frames.and_then(|frames| carrier_extension(network, bus, frames));
+    [round_trip, extension, backoff(network, bus)].into_iter().flatten().collect()
+}
+
+fn backoff(network: &Network, bus: &Parameters) -> Option<String> {
+    let (name, stations, slots) = (&network.name, network.station_count(), bus.longest_backoff(u32::MAX) + 1);
+    match bus.backoff {
+        Backoff::Linear => (bus.backoff_limit != BACKOFF_LIMIT)
+            .then(|| format!("{name}: `backoff_limit` counts doublings, so it does nothing to a linear backoff")),
+        // Beyond two contenders for each slot, the chance that one is alone falls exponentially.
+        Backoff::Exponential => (bus.attempt_limit.is_none() && u64::from(stations) > 2 * slots).then(|| {
+            format!(
+                "{name}: {stations} stations draw among {slots} slots at most and never give up, so under load they \
+                 may collide almost without end; raise `backoff_limit`, or give an `attempt_limit`"
+            )
+        }),
+    }
 }
 
 fn round_trip(network: &Network) -> Duration {

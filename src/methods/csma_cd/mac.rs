@@ -7,7 +7,7 @@ use rand_distr::{Bernoulli, Distribution};
 
 use super::keys::{Parameters, Persistence};
 use super::logic::{Access, Attempt, BusLogic, Retry};
-use super::trouble::{ROUTINE, Trouble};
+use super::trouble::{ROUTINE, Trouble, wake_at};
 use crate::kernel::{Duration, Stream, Time, Timer};
 use crate::model::Topology;
 use crate::model::spec::Discipline;
@@ -49,6 +49,8 @@ pub(crate) struct Mac {
     timer: Timer,
     /// How often it has found the wire busy since it last sent.
     busy_senses: u32,
+    /// Whether its latest collision was late.
+    was_late: bool,
     random: Stream,
     /// The user's logic, with a stream of its own.
     logic: Option<Box<(Box<dyn BusLogic>, Stream)>>,
@@ -130,6 +132,7 @@ impl Mac {
             timer: Timer::default(),
             trouble: None,
             busy_senses: 0,
+            was_late: false,
             random,
             logic: logic.map(Box::new),
         }
@@ -179,22 +182,25 @@ impl Mac {
                 let Constants { parameters: Parameters { slot, jam, .. }, preamble, .. } = *self.constants;
                 let collision = wire.collision(cx.now());
                 // 4.2.3.2.3: a collision after the slot time is late.
-                let late = cx.now() > collision.started + slot;
+                self.was_late = cx.now() > collision.started + slot;
                 cx.set_cause(Some(collision.cause));
-                frame.emit(Event::Collision { with: collision.with, late }, cx);
+                frame.emit(Event::Collision { with: collision.with, late: self.was_late }, cx);
                 let jam_end = cx.now().max(collision.started + preamble) + jam;
                 wire.stop_at(collision, jam_end, cx);
                 self.timer = cx.set_timer(jam_end, phase::END, Message::Timer(0));
                 Jamming(frame)
             }
 
-            // 4.2.3.2.5: after the jam it backs off, or gives up at the attempt limit.
+            // 4.2.3.2.5: after the jam it backs off, or gives up at the attempt limit or on a late collision.
             (Jamming(mut frame), Timer) => {
                 frame.emit(Event::JamEnd, cx);
                 wire.end_jam(cx);
                 frame.fragment.count_failure();
                 self.busy_senses = 0;
-                let drawn = self.draw_backoff(frame.fragment.failures, Some(self.constants.parameters.attempt_limit));
+                let drawn = match self.was_late && self.constants.parameters.drops_late {
+                    true => Retry::GiveUp,
+                    false => self.draw_backoff(frame.fragment.failures, self.constants.parameters.attempt_limit),
+                };
                 let retry = self.consult(&frame, cx.now(), drawn, BusLogic::after_collision);
                 self.retry(frame, retry, DropReason::Attempts, wire, cx)
             }
@@ -266,19 +272,18 @@ impl Mac {
     /// Sets its timer, by its own clock.
     #[inline(always)]
     fn wait(&mut self, length: Duration, is_routine: bool, cx: &mut Context<impl Sink>) {
-        if self.trouble.is_none() && !is_routine {
-            self.timer = cx.set_timer(cx.now() + length, phase::ARRIVE, Message::Timer(0));
-            return;
-        }
-        self.timer = self.trouble.get_or_insert_default().wait(length, is_routine, cx);
+        self.timer = match self.trouble.is_none() && !is_routine {
+            true => wake_at(cx.now() + length, cx),
+            false => self.trouble.get_or_insert_default().wait(length, is_routine, cx),
+        };
     }
 
-    /// 4.2.3.2.5: truncated binary exponential backoff.
+    /// 4.2.3.2.5: the standard's is truncated binary exponential backoff.
     fn draw_backoff(&mut self, failures: u32, limit: Option<u32>) -> Retry {
         if limit.is_some_and(|limit| failures >= limit) {
             return Retry::GiveUp;
         }
-        Retry::AfterSlots(self.random.below(1 << failures.min(self.constants.parameters.backoff_limit)))
+        Retry::AfterSlots(self.random.below(self.constants.parameters.longest_backoff(failures) + 1))
     }
 
     fn retry(
@@ -328,9 +333,7 @@ impl Mac {
         let attempt = Attempt { now, frame: frame.number, priority, collisions, busy_senses: self.busy_senses };
         ask(&mut **logic, &attempt, standard, random)
     }
-}
 
-impl Mac {
     /// A fault starts or ends. It comes first in its instant, so the station is in no state that takes no time.
     #[cold]
     fn meet(&mut self, change: &Change, wire: &mut impl Transceiver, cx: &mut Context<impl Sink>) {
@@ -360,7 +363,7 @@ impl Mac {
         } else if let Some(mut frame) = frame {
             frame.fragment.count_failure();
             self.state = self.ready(frame, cx);
-            self.timer = cx.set_timer(cx.now(), phase::ARRIVE, Message::Timer(0));
+            self.timer = wake_at(cx.now(), cx);
         }
     }
 }

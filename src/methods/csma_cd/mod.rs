@@ -43,7 +43,7 @@ pub const KINDS: &[Kind] = &[Kind {
 
 fn read(section: &Section, wiring: &Wiring) -> Result<(Box<dyn Method>, Profile)> {
     let parameters = Parameters::read(section, wiring)?;
-    let Parameters { slot, interframe_gap, preamble, jam, min_frame, .. } = parameters;
+    let Parameters { slot, interframe_gap, preamble, jam, min_frame, two_part_deference, drops_late, .. } = parameters;
     let profile = Profile {
         head_in_service: true,
         contention: true,
@@ -52,6 +52,8 @@ fn read(section: &Section, wiring: &Wiring) -> Result<(Box<dyn Method>, Profile)
         slot,
         interframe_gap,
         jam,
+        two_part_deference,
+        drops_late,
         // Ethernet II.
         framing: Framing::addresses_and_type(),
         ..Profile::plain(Medium::Bus, EventSet::COMMON.and(EventSet::CSMA_CD))
@@ -61,7 +63,9 @@ fn read(section: &Section, wiring: &Wiring) -> Result<(Box<dyn Method>, Profile)
 
 impl Method for Parameters {
     fn build(&self, site: &mut Site) -> Result<()> {
-        let (network, channel) = (site.network, site.lay_bus());
+        // The plain line merges signals without a note of who sent them, which these rules need.
+        let is_plain = !self.two_part_deference && !self.jam.is_zero();
+        let (network, channel) = (site.network, if is_plain { site.lay_bus() } else { site.lay_general() });
         let constants = Arc::new(Constants::new(self, site.segment.clone()));
         for station in network.members() {
             let draws = self.backoffs.get(&site.topology.index_in_network(station));

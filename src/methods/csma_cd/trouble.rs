@@ -7,6 +7,12 @@ use crate::net::message::{Context, Message, Sink, phase};
 /// The tag of a backoff that would be followed by another for ever, and so keeps no drained run going.
 pub(super) const ROUTINE: u64 = 1;
 
+/// Sets the timer at which a station goes for the wire.
+#[inline(always)]
+pub(super) fn wake_at(due: Time, cx: &mut Context<impl Sink>) -> Timer {
+    cx.set_timer(due, phase::ARRIVE, Message::Timer(0))
+}
+
 #[derive(Clone, Default)]
 pub(super) struct Trouble {
     pub is_unplugged: bool,
@@ -27,7 +33,7 @@ impl Trouble {
         let due = self.clock.when(self.waits_until).max(cx.now());
         match self.is_routine {
             true => cx.set_routine(Timer::default(), due, phase::ARRIVE, Message::Timer(ROUTINE)),
-            false => cx.set_timer(due, phase::ARRIVE, Message::Timer(0)),
+            false => wake_at(due, cx),
         }
     }
 

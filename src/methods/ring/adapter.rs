@@ -39,6 +39,7 @@ pub(super) fn build(parameters: &Parameters, site: &mut Site) -> Result<()> {
         scheme,
         service: parameters.service,
         release: parameters.release,
+        token: parameters.token,
         return_limit,
     });
     let is_standard =

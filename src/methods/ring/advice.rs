@@ -1,6 +1,6 @@
 //! Doubtful rings.
 
-use super::keys::{Parameters, Service};
+use super::keys::{Parameters, RingAccess, Service};
 use super::maintenance::keys::Timer;
 use crate::methods::method::Carried;
 use crate::model::spec::Network;
@@ -20,6 +20,26 @@ pub fn overlong_hold(network: &Network, ring: &Parameters, frames: Carried) -> O
     })
 }
 
+/// On a real one, the idle token's first bit would be back before its last had left.
+pub fn short_ring(network: &Network, ring: &Parameters) -> Option<String> {
+    let latency = ring.latency(network);
+    let bits = (ring.token.as_secs_f64() - latency.as_secs_f64()) * network.rate?.bits_per_second();
+    let key = match ring.access {
+        RingAccess::Simple => "station_delay",
+        RingAccess::Ieee8025 { .. } => "monitor_delay",
+        RingAccess::RingBus { .. } => "repeaters",
+    };
+    (latency < ring.token).then(|| {
+        format!(
+            "{}: the ring's latency of {latency} is too short to hold the token, of {}; add {} bit to it by `length` \
+             or `{key}`",
+            network.name,
+            ring.token,
+            (bits - 1e-6).ceil().max(1.0)
+        )
+    })
+}
+
 /// A healthy ring that is slower than its maintenance expects.
 pub fn outrun_timers(network: &Network, ring: &Parameters, frames: Option<Carried>) -> Vec<String> {
     let Some(timers) = &ring.maintenance else { return Vec::new() };
@@ -32,7 +52,7 @@ pub fn outrun_timers(network: &Network, ring: &Parameters, frames: Option<Carrie
             Service::Limited(most) => longest * most,
             Service::Timed(most) => most.max(longest),
         };
-        let away = visit * if frames.contend { others } else { 1 };
+        let away = (visit + ring.token) * if frames.contend { others } else { 1 };
         (away >= tnt).then(|| format!("for {away}"))
     });
     let false_elections = away.map(|away| {

@@ -31,6 +31,8 @@ pub(super) struct Ring {
     pub scheme: Scheme,
     pub service: Service,
     pub release: Release,
+    /// The time that it takes to send the token.
+    pub token_time: Duration,
     pub token: Address<ToToken>,
 }
 
@@ -42,6 +44,7 @@ impl Ring {
             scheme: Scheme::of(parameters),
             service: parameters.service,
             release: parameters.release,
+            token_time: parameters.token,
             token: Address::of(token),
         }
     }

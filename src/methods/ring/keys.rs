@@ -6,6 +6,7 @@ use crate::model::Rate;
 use crate::model::keys::Form::{Choice, List, Text, Whole};
 use crate::model::keys::{Key, key};
 use crate::model::resolve::section::Section;
+use crate::model::spec::Network;
 use crate::model::units::{self, Call};
 use crate::model::wiring::Wiring;
 use crate::{Error, Result};
@@ -17,8 +18,9 @@ const STATION_DELAY: Key = key("station_delay", Text, r#""1 bit""#, "The delay i
 const SERVICE: Key =
     key("service", Choice(SERVICES), r#""limited(1)""#, "How much a station sends in one visit of the token.");
 const RELEASE: Key = key("release", Choice(RELEASES), r#""header""#, "When the token leaves after the last frame.");
+const TOKEN: Key = key("token", Text, r#""24 bit""#, "The token's own length, which a release takes. None by default.");
 
-pub const TOKEN_RING: &[Key] = &[STATION_DELAY, SERVICE.or("exhaustive"), RELEASE.or("early")];
+pub const TOKEN_RING: &[Key] = &[STATION_DELAY, SERVICE.or("exhaustive"), RELEASE.or("early"), TOKEN];
 
 pub const IEEE_802_5: &[Key] = &[
     STATION_DELAY,
@@ -28,12 +30,14 @@ pub const IEEE_802_5: &[Key] = &[
     MAINTENANCE,
     TIMERS,
     CONTENDERS,
+    TOKEN,
 ];
 
 pub const RING_BUS: &[Key] = &[
     SERVICE.or("exhaustive"),
     key("repeaters", List, "[0, 50]", "The stations that a repeater follows.").or("[0]"),
     key("priorities", Whole, "2", "Priority levels. More than one brings pre-emption.").or("1"),
+    TOKEN,
 ];
 
 pub struct Parameters {
@@ -43,6 +47,8 @@ pub struct Parameters {
     pub service: Service,
     /// `Early` on a Ring/Bus.
     pub release: Release,
+    /// The time that it takes to send the token.
+    pub token: Duration,
     pub maintenance: Option<Maintenance>,
     /// Whether it has keys of maintenance, but no maintenance.
     pub has_idle_keys: bool,
@@ -86,7 +92,7 @@ impl Parameters {
         let ring = Self::with_station_delay(section, wiring, RingAccess::Ieee8025 { monitor_delay })?;
         let (rate, cable) = wiring.cabled();
         let latency = cable.delay_over(1, 1) + ring.station_delay * wiring.stations.into() + monitor_delay;
-        let (maintenance, holding) = Maintenance::read(section, rate, wiring.stations, latency)?;
+        let (maintenance, holding) = Maintenance::read(section, rate, wiring.stations, latency, ring.token)?;
         let service = match (holding, ring.service) {
             (None, service) => service,
             (Some(holding), Service::Timed(_)) => Service::Timed(holding),
@@ -110,10 +116,21 @@ impl Parameters {
             station_delay: Duration::ZERO,
             service,
             release: Release::Early,
+            token: token(section, wiring)?,
             maintenance: None,
             has_idle_keys: false,
         }
         .with_latency(section, wiring)
+    }
+
+    /// The sum of the walks.
+    pub fn latency(&self, network: &Network) -> Duration {
+        let extra = match &self.access {
+            RingAccess::Simple => Duration::ZERO,
+            RingAccess::Ieee8025 { monitor_delay } => *monitor_delay,
+            RingAccess::RingBus { repeaters, .. } => network.time_of(1) * repeaters.len() as u64,
+        };
+        network.cable_delay() + self.station_delay * network.station_count().into() + extra
     }
 
     fn with_station_delay(section: &Section, wiring: &Wiring, access: RingAccess) -> Result<Self> {
@@ -123,6 +140,7 @@ impl Parameters {
             service: section.read("service", |text| service(text, rate))?,
             station_delay: section.read("station_delay", |text| units::delay(text, rate))?,
             release: section.pick("release", RELEASES, &[Release::Early, Release::Header, Release::Frame])?,
+            token: token(section, wiring)?,
             maintenance: None,
             has_idle_keys: false,
         };
@@ -141,6 +159,10 @@ impl Parameters {
         let error = Error::new("this ring has no latency, so the token would go round while time could not advance");
         Err(section.error_at("length", error.with_help("give the cable a length, or the stations a delay")))
     }
+}
+
+fn token(section: &Section, wiring: &Wiring) -> Result<Duration> {
+    Ok(section.optional("token", |text| units::delay(text, wiring.cabled().0))?.unwrap_or_default())
 }
 
 fn service(text: &str, rate: Rate) -> Result<Service> {

@@ -89,7 +89,7 @@ fn with_profile(ring: Parameters, wiring: &Wiring) -> (Box<dyn Method>, Profile)
         maintenance: None,
     };
     // A Ring/Bus's few repeaters are left out of it.
-    let mut overhead = cable.delay_over(1, 1) + station_delay * wiring.stations.into();
+    let mut overhead = cable.delay_over(1, 1) + station_delay * wiring.stations.into() + ring.token;
     let (top_priority, by_priority) = match &ring.access {
         RingAccess::Simple => (u8::MAX, false),
         RingAccess::Ieee8025 { monitor_delay } => {
@@ -173,6 +173,7 @@ impl Method for Parameters {
         let overlong = carried.and_then(|carried| advice::overlong_hold(network, self, carried));
         overlong
             .into_iter()
+            .chain(advice::short_ring(network, self))
             .chain(advice::absent_maintenance(network, self, carried))
             .chain(advice::outrun_timers(network, self, carried))
             .collect()

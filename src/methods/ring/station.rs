@@ -261,6 +261,7 @@ impl Station {
         if let Some(logic) = &mut self.logic {
             (next, delay) = self.hold.consult(&mut **logic, &self.queue, now, (next, delay));
         }
+        delay += self.ring.token_time;
         match next.and_then(|place| self.queue.take(place)) {
             Some(frame) => self.transmit(frame, cx),
             None if delay.is_zero() => self.release(cx),

@@ -1,14 +1,14 @@
 //! Cables, and places along them.
 
-use num_traits::CheckedMul;
+use num_traits::{CheckedDiv, CheckedMul};
 
 use super::section::{Field, Section};
 use crate::kernel::Duration;
-use crate::model::keys;
 use crate::model::profile::Profile;
 use crate::model::spec::{Cable, Placement, Stubs};
 use crate::model::suggest::quote;
 use crate::model::units::{self, Exact};
+use crate::model::{Rate, keys};
 use crate::{Error, Result};
 
 /// What turns a distance along a cable into a delay.
@@ -20,13 +20,18 @@ pub struct Layout {
 
 impl Layout {
     /// `stretches` is how many times a `spacing` fits on the cable.
-    pub fn new(section: &Section, stretches: u32) -> Result<Self> {
+    pub fn new(section: &Section, stretches: u32, rate: Rate) -> Result<Self> {
         let spaced = section.optional("spacing", |text| {
             let length = units::metres(text)?.checked_mul(&u128::from(stretches).into());
             length.ok_or_else(|| Error::new("the cable would be too long"))
         })?;
-        let metres = spaced.map_or_else(|| section.read("length", units::metres), Ok)?;
         let ps_per_metre = section.read("propagation", units::propagation)?;
+        let timed = section.optional("end_to_end", |text| {
+            Exact::from(units::delay(text, rate)?.as_ps()).checked_div(&ps_per_metre).ok_or_else(|| {
+                Error::new("no length has this delay at this `propagation`").with_help("leave `propagation` out")
+            })
+        })?;
+        let metres = spaced.or(timed).map_or_else(|| section.read("length", units::metres), Ok)?;
         Ok(Self { metres, ps_per_metre })
     }
 

@@ -77,7 +77,7 @@ fn resolve(name: &str, section: &Section, ports: u32, logged: Option<&Profile>) 
         (section.optional("rate", units::rate)?, 1, None)
     } else {
         let (rate, stations) = (section.read("rate", units::rate)?, stations(section, ports)?);
-        (Some(rate), stations, Some(Layout::new(section, kind.shape.stretches(stations + ports))?))
+        (Some(rate), stations, Some(Layout::new(section, kind.shape.stretches(stations + ports), rate)?))
     };
     let mut cable = layout.map(|layout| layout.cable(section, stations)).transpose()?;
     let (method, profile) =

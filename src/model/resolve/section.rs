@@ -135,7 +135,9 @@ impl<'a> Section<'a> {
 
     /// Points an error at a key, or at the header if the key is not there.
     pub fn error_at(&self, name: &str, error: Error) -> Error {
-        match self.get(name) {
+        let switched_off =
+            || Some(Field { path: &self.path, key: self.key(name), node: self.node.as_table()?.get(name)? });
+        match self.get(name).or_else(switched_off) {
             Some(field) => field.error(error),
             None => self.error(error),
         }

@@ -79,6 +79,11 @@ impl Story {
         self.plain_reason(reason) + &blame(&self.topology, self.fault())
     }
 
+    fn ends_in_late_collision(&self) -> bool {
+        let lateness = |part: &Part| if let What::Collision { late, .. } = part.what { Some(late) } else { None };
+        self.parts.iter().rev().find_map(lateness) == Some(true)
+    }
+
     fn plain_reason(&self, reason: DropReason) -> String {
         let network = self.topology.network(self.station);
         let on_ring = network.profile.ring().is_some();
@@ -95,6 +100,9 @@ impl Story {
             }
             DropReason::Attempts if network.profile.own_stations => {
                 "it has failed so often that its station gives up".into()
+            }
+            DropReason::Attempts if network.profile.drops_late && self.ends_in_late_collision() => {
+                "its station gives up after a late collision (late_collision)".into()
             }
             DropReason::Attempts => "it has collided so often that its station gives up (attempt_limit)".into(),
             DropReason::Busy => "it has found the wire busy so often that its station gives up (busy_limit)".into(),

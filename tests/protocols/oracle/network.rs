@@ -14,6 +14,8 @@ pub struct Network {
     pub megabits: u64,
     pub stations: usize,
     pub metres: u64,
+    /// Whether the model gives the cable by its delay.
+    pub is_timed: bool,
     pub placement: Placement,
     pub stubs: Stubs,
     pub room: Room,
@@ -68,6 +70,7 @@ pub struct Ring {
     pub station_delay: u64,
     pub service: Service,
     pub release: Release,
+    pub token: u64,
     pub maintenance: Option<Maintenance>,
 }
 
@@ -142,8 +145,16 @@ pub struct Bus {
     pub preamble: u64,
     pub jam: u64,
     pub min_frame: u64,
-    pub attempt_limit: u32,
+    pub attempt_limit: Option<u32>,
     pub backoff_limit: u32,
+    pub rules: BusRules,
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub struct BusRules {
+    pub is_linear: bool,
+    pub is_two_part: bool,
+    pub drops_late: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -18,6 +18,15 @@ const COLLISIONS: &[&str] = &[
     "a whole signal within a gap",
 ];
 
+pub const TEXTBOOK_BUSES: &[&str] = &[
+    "a gap restarts",
+    "early carrier after sending",
+    "a drop after a late collision",
+    "a sender stops dead",
+    "a signal of no length",
+    "signals meet end to end",
+];
+
 const BROADCASTS: &[&str] = &["a broadcast", "a broadcast in fragments"];
 const BUS_BROADCASTS: &[&str] = &["a tie for the last receiver", "garbling before the last receiver"];
 
@@ -121,6 +130,32 @@ fn csma_cd_with_stubs() {
 fn csma_cd_with_stubs_and_a_gap_longer_than_its_frames() {
     let cases = lone_networks(buses(any_persistence(), &[7, 15, 40]), BUSY_WITH_SHORT_FRAMES);
     agree(200, with_stubs(cases), &[&["deferring anew", "a whole signal within a gap"]]);
+}
+
+#[test]
+fn csma_cd_with_textbook_rules() {
+    let cases = || lone_networks(buses(any_persistence(), USUAL_GAPS), MIXED);
+    let rarer = ["carrier as part one ends", "a linear draw beyond the doubled range"];
+    agree(700, with_textbook_rules(cases()), &[COLLISIONS, TEXTBOOK_BUSES, &rarer]);
+    agree(
+        200,
+        with_textbook_rules(with_stubs(with_broadcasts(cases()))),
+        &[&["a gap restarts", "a sender stops dead"]],
+    );
+}
+
+/// Whether a gap restarts depends on who sent, however many signals ago.
+#[test]
+fn csma_cd_with_textbook_rules_and_a_gap_longer_than_its_frames() {
+    let cases = lone_networks(buses(any_persistence(), &[7, 15, 40]), BUSY_WITH_SHORT_FRAMES);
+    agree(60, with_textbook_rules(cases), &[&["a gap restarts", "early carrier after sending"]]);
+}
+
+#[test]
+fn rings_whose_token_has_a_length() {
+    for rings in [simple_rings(), ieee_rings(), ring_buses(1..=4)] {
+        agree(150, with_textbook_rules(lone_networks(rings, MIXED)), &[&["a token longer than the ring"]]);
+    }
 }
 
 #[test]

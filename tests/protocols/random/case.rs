@@ -5,7 +5,7 @@ use std::fmt::{self, Write};
 use crate::line::Ps;
 use crate::oracle::faults::Kind;
 use crate::oracle::network::{
-    Access, Bus, Maintenance, Method, Network, Persistence, Placement, Ring, Room, Service, Stubs,
+    Access, Bus, Maintenance, Method, Network, PS_PER_METRE, Persistence, Placement, Ring, Room, Service, Stubs,
 };
 
 #[derive(Clone, Default)]
@@ -146,7 +146,11 @@ fn write_network(f: &mut impl Write, network: &Network) -> fmt::Result {
             Placement::Listed(places) => distances(places),
             rule => format!("'{}'", word(rule)),
         };
-        writeln!(f, "stations = {stations}\nlength = '{metres} m'\nplacement = {placement}")?;
+        writeln!(f, "stations = {stations}\nplacement = {placement}")?;
+        match network.is_timed {
+            true => writeln!(f, "end_to_end = '{} ps'", Ps::from(*metres) * PS_PER_METRE)?,
+            false => writeln!(f, "length = '{metres} m'")?,
+        }
     }
     match &network.stubs {
         Stubs::None => {}
@@ -176,6 +180,7 @@ fn write_ring(f: &mut impl Write, ring: &Ring) -> fmt::Result {
             writeln!(f, "kind = 'ring-bus'\nrepeaters = {repeaters:?}\npriorities = {priorities}")?;
         }
     }
+    writeln!(f, "token = '{} bit'", ring.token)?;
     if let Some(maintenance) = &ring.maintenance {
         write_maintenance(f, maintenance)?;
     }
@@ -186,10 +191,18 @@ fn write_ring(f: &mut impl Write, ring: &Ring) -> fmt::Result {
 }
 
 fn write_bus(f: &mut impl Write, bus: &Bus) -> fmt::Result {
-    let Bus { slot, gap, preamble, jam, min_frame, attempt_limit, backoff_limit, .. } = bus;
+    let Bus { slot, gap, preamble, jam, min_frame, attempt_limit, backoff_limit, rules, .. } = bus;
+    let attempt_limit = attempt_limit.map_or("'none'".into(), |limit| limit.to_string());
     writeln!(f, "kind = 'csma-cd'\nattempt_limit = {attempt_limit}\nbackoff_limit = {backoff_limit}")?;
     for (key, bits) in [("slot", slot), ("gap", gap), ("preamble", preamble), ("jam", jam), ("min_frame", min_frame)] {
         writeln!(f, "{key} = '{bits} bit'")?;
+    }
+    for (is_set, line) in [
+        (rules.is_linear, "backoff = 'linear'"),
+        (rules.is_two_part, "deference = 'two-part'"),
+        (rules.drops_late, "late_collision = 'drop'"),
+    ] {
+        writeln!(f, "{}", if is_set { line } else { "" })?;
     }
     match bus.persistence {
         Persistence::One => Ok(()),

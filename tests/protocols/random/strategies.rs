@@ -9,7 +9,7 @@ use proptest::sample::select;
 
 use super::case::{Bridge, Case, Source};
 use crate::oracle::network::{
-    Access, Bus, Discipline, Method, Network, Persistence, Placement, Release, Ring, Room, Service, Stubs,
+    Access, Bus, BusRules, Discipline, Method, Network, Persistence, Placement, Release, Ring, Room, Service, Stubs,
 };
 
 /// Station numbers are drawn below this, and then wrapped to fit their network.
@@ -32,9 +32,9 @@ fn rings(access: BoxedStrategy<Access>) -> Methods {
     let release = select(&[Release::Early, Release::Header, Release::Frame]);
     let ring = |(access, station_delay, service, release)| match access {
         Access::RingBus { .. } => {
-            Ring { access, station_delay: 0, service, release: Release::Early, maintenance: None }
+            Ring { access, station_delay: 0, service, release: Release::Early, token: 0, maintenance: None }
         }
-        _ => Ring { access, station_delay, service, release, maintenance: None },
+        _ => Ring { access, station_delay, service, release, token: 0, maintenance: None },
     };
     (access, 0..3_u64, service, release).prop_map(ring).prop_map(Method::Ring).boxed()
 }
@@ -72,7 +72,8 @@ pub fn buses(persistence: BoxedStrategy<Persistence>, gaps: &'static [u64]) -> M
     let bits = (1..20_u64, select(gaps), select(&[0, 1, 4]), 1..5_u64, select(&[0, 0, 4, 16]));
     (persistence, bits, select(&[16, 1, 2, 4]), 1..5_u32)
         .prop_map(|(persistence, (slot, gap, preamble, jam, min_frame), attempt_limit, backoff_limit)| {
-            Method::Bus(Bus { persistence, slot, gap, preamble, jam, min_frame, attempt_limit, backoff_limit })
+            let (attempt_limit, rules) = (Some(attempt_limit), BusRules::default());
+            Method::Bus(Bus { persistence, slot, gap, preamble, jam, min_frame, attempt_limit, backoff_limit, rules })
         })
         .boxed()
 }
@@ -113,6 +114,7 @@ fn networks(methods: Methods, most_stations: usize) -> BoxedStrategy<Network> {
                 megabits,
                 stations,
                 metres,
+                is_timed: false,
                 placement,
                 stubs: Stubs::None,
                 room,
@@ -234,6 +236,42 @@ pub fn with_stubs(cases: BoxedStrategy<Case>) -> BoxedStrategy<Case> {
             case
         })
         .boxed()
+}
+
+/// Gives the networks of these cases any of the rules that textbooks and the standard vary.
+pub fn with_textbook_rules(cases: BoxedStrategy<Case>) -> BoxedStrategy<Case> {
+    (cases, vec((any::<[bool; 6]>(), select(&[1, 3, 8, 24])), 4))
+        .prop_map(|(mut case, choices)| {
+            let (has_ports, has_faults) = (!case.bridges.is_empty(), !case.faults.is_empty());
+            for (network, (flags, token)) in case.networks.iter_mut().zip(choices) {
+                let [is_timed, is_linear, is_two_part, drops_late, has_no_jam, has_no_limit] = flags;
+                let is_spread = !has_ports && is_spread(network);
+                network.is_timed = is_timed;
+                match &mut network.method {
+                    Method::Queue { .. } => {}
+                    Method::Ring(ring) => ring.token = token,
+                    Method::Bus(bus) => {
+                        bus.rules = BusRules { is_linear, is_two_part, drops_late };
+                        // With no jam, stations at one place need a preamble. If they can get out of step, one may start
+                        // just as it stops the other dead, and the rules leave open whether it then collides too.
+                        let may_share_places = bus.preamble > 0 && !has_faults && !is_two_part;
+                        bus.jam = if has_no_jam && (is_spread || may_share_places) { 0 } else { bus.jam };
+                        if has_no_limit {
+                            (bus.attempt_limit, bus.backoff_limit) = (None, 10);
+                        }
+                    }
+                }
+            }
+            case
+        })
+        .boxed()
+}
+
+fn is_spread(network: &Network) -> bool {
+    match &network.placement {
+        Placement::Listed(places) => BTreeSet::from_iter(places).len() == places.len(),
+        _ => network.metres > 0,
+    }
 }
 
 /// Has about half of the sources on a cable broadcast.

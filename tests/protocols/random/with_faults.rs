@@ -1,5 +1,6 @@
 //! Every record of runs with random faults, against the oracles.
 
+use super::against_oracles::TEXTBOOK_BUSES;
 use super::agree;
 use super::schedules::*;
 use super::strategies::*;
@@ -131,6 +132,22 @@ fn csma_cd_with_stubs_and_broadcasts() {
 fn csma_cd_with_a_gap_longer_than_its_frames() {
     let cases = lone_networks(buses(any_persistence(), &[7, 15, 40]), BUSY_WITH_SHORT_FRAMES);
     agree(30, with_faults(cases, BRIEF), &[&["a whole signal within a gap", "plugged into a busy wire"]]);
+}
+
+#[test]
+fn csma_cd_with_textbook_rules() {
+    let cases = with_faults(lone_networks(buses(any_persistence(), USUAL_GAPS), MIXED), BRIEF);
+    agree(300, with_textbook_rules(cases), &[CABLES, TEXTBOOK_BUSES]);
+}
+
+#[test]
+fn rings_whose_token_has_a_length() {
+    for rings in [simple_rings(), ieee_rings(), ring_buses(1..=1)] {
+        let cases = with_textbook_rules(lone_networks(rings, MIXED));
+        agree(70, with_faults(cases, BRIEF), &[&["lose-token", "a token longer than the ring"]]);
+    }
+    let cases = with_maintenance(with_textbook_rules(lone_networks(ieee_rings(), MIXED)), 0.0);
+    agree(20, with_faults(cases, LONG), &[&["purging", "smp"]]);
 }
 
 #[test]

@@ -10,6 +10,7 @@ mod recovery;
 mod replies;
 mod ring_bus;
 mod rings;
+mod textbook;
 
 use std::collections::BTreeSet;
 

@@ -2,16 +2,23 @@
 
 use super::deference::Opening;
 use super::{Bus, Mac, Step};
-use crate::kernel::Time;
-use crate::methods::csma_cd::keys::Persistence;
+use crate::kernel::{Duration, Time};
+use crate::methods::csma_cd::keys::{Backoff, Persistence};
+use crate::model::StationId;
 use crate::records::Record;
 use crate::trace::check::state::{RunState, report, require};
 
 impl Bus {
+    /// A collision comes last in its instant, so a station that has had one has missed that instant's chance.
+    fn opening(&self, station: StationId, ready: Time) -> Opening {
+        let is_too_late = self.stopped_dead.get(&station) == Some(&ready);
+        self.deference.opening(&self.cable, self.cable.index(station), ready + Duration::from_ps(is_too_late.into()))
+    }
+
     /// A station is still waiting: it must have let no chance go by. Gives its next.
     pub(super) fn check_had_no_chance(&self, run: &mut RunState, mac: &mut Mac) -> Option<Time> {
         let Step::Waiting { ready, checked } = &mut mac.step else { return None };
-        let at = self.deference.opening(&self.cable, self.cable.index(mac.station), *checked).at;
+        let at = self.opening(mac.station, *checked).at;
         *checked = run.now.max(*checked);
         let (station, frame) = (mac.station, mac.frame);
         let waits = self.rules.persistence != Persistence::Non || mac.was_unplugged;
@@ -43,7 +50,7 @@ impl Bus {
             "tries again at {}, but must wait until {ready}",
             run.now
         );
-        self.deference.opening(&self.cable, self.cable.index(mac.station), checked.min(run.now))
+        self.opening(mac.station, checked.min(run.now))
     }
 
     /// A station sends or holds off: this must be its first chance.
@@ -94,7 +101,11 @@ impl Bus {
     /// A station's jam has ended, and it backs off for so many slots or else gives up.
     pub(super) fn after_collision(&mut self, run: &mut RunState, mac: Mac, slots: Option<u64>) {
         let count = run.frames.get(&mac.frame).map_or(0, |frame| frame.attempts);
-        self.retry(run, mac, slots, Failure { what: "collision", count, limit: Some(self.rules.attempt_limit) });
+        let (what, limit) = match mac.was_late && self.rules.drops_late {
+            true => ("the late collision of attempt", Some(count)),
+            false => ("collision", self.rules.attempt_limit),
+        };
+        self.retry(run, mac, slots, Failure { what, count, limit });
     }
 
     fn retry(&mut self, run: &mut RunState, mac: Mac, slots: Option<u64>, Failure { what, count, limit }: Failure) {
@@ -113,7 +124,10 @@ impl Bus {
         if at_limit {
             report!(run, AttemptLimit, station, "keeps frame {frame} after {what} {count}, when it should give up");
         }
-        let most = (1_u64 << count.min(self.rules.backoff_limit).min(63)) - 1;
+        let most = match self.rules.backoff {
+            Backoff::Exponential => (1_u64 << count.min(self.rules.backoff_limit).min(63)) - 1,
+            Backoff::Linear => count.into(),
+        };
         require!(
             run,
             slots <= most,

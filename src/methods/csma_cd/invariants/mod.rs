@@ -32,6 +32,8 @@ pub struct Bus {
     macs: FxHashMap<StationId, Mac>,
     /// Those of them that are waiting, by when they are ready.
     waiting: BTreeSet<(Time, StationId)>,
+    /// When each station last stopped in the very instant of a collision, as only one with no jam can.
+    stopped_dead: FxHashMap<StationId, Time>,
 }
 
 /// A station's work on one frame.
@@ -43,6 +45,8 @@ struct Mac {
     busy_senses: u32,
     /// Whether it has had to wait to be plugged in. It then waits for the wire too, whatever its persistence.
     was_unplugged: bool,
+    /// Whether its latest collision came over a slot after the start.
+    was_late: bool,
     step: Step,
     alarm: Time,
 }
@@ -85,9 +89,10 @@ impl Bus {
             rules: rules.clone(),
             preamble: network.rate.map_or(Duration::ZERO, |rate| rate.time_of(rules.preamble)),
             cable: Cable::new(topology, network),
-            deference: Deference::new(rules.interframe_gap),
+            deference: Deference::new(rules),
             macs: FxHashMap::default(),
             waiting: BTreeSet::new(),
+            stopped_dead: FxHashMap::default(),
         }
     }
 
@@ -104,6 +109,7 @@ impl Bus {
                 frame,
                 busy_senses: 0,
                 was_unplugged: false,
+                was_late: false,
                 step: Step::ready_at(run.now),
                 alarm: run.now,
             };

@@ -32,7 +32,10 @@ impl Bus {
         self.cable.check_collision(run, signal, record, Some(self.rules.slot));
         let until = now.max(signal.start + self.preamble) + self.rules.jam;
         self.cable.set_end(station, until);
-        self.resume(run, mac, Step::Jamming { until });
+        if until == now {
+            self.stopped_dead.insert(station, now);
+        }
+        self.resume(run, Mac { was_late: now > signal.start + self.rules.slot, ..mac }, Step::Jamming { until });
     }
 
     pub(super) fn end_jam(&mut self, run: &mut RunState, mac: Mac, until: Time) {

@@ -30,6 +30,8 @@ pub(super) struct Rules {
     pub scheme: Scheme,
     pub service: Service,
     pub release: Release,
+    /// The time that it takes to send the token.
+    pub token: Duration,
     /// With maintenance: how long a holder waits for its frame.
     pub return_limit: Option<Duration>,
 }
@@ -88,7 +90,7 @@ pub(super) enum State {
     Draining {
         since: Time,
     },
-    /// It releases the token when its timer is due.
+    /// It releases the token when its timer is due, and the token's last bit leaves.
     Releasing,
 }
 

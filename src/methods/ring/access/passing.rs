@@ -98,7 +98,7 @@ impl Access {
     fn heed_return(&mut self, cx: &mut Context<impl Sink>) {
         if matches!(self.state, State::Draining { .. }) && self.has_drained() {
             cx.cancel(self.timer);
-            self.wait(State::Releasing, cx.now(), cx);
+            self.wait(State::Releasing, cx.now() + self.rules.token, cx);
         }
     }
 }

@@ -162,9 +162,9 @@ impl Access {
         if let Some(frame) = next.and_then(|place| self.queue.take(place)) {
             self.send_data(frame, ring, cx);
         } else if delay != standard.1 {
-            self.wait(State::Releasing, now + delay, cx);
+            self.wait(State::Releasing, now + delay + self.rules.token, cx);
         } else if self.has_drained() {
-            self.release(ring, cx);
+            self.send_token(ring, cx);
         } else {
             let limit = return_limit.map(|limit| self.clock.after(now, limit));
             self.wait(
@@ -189,8 +189,17 @@ impl Access {
             State::AwaitingHeader(frame) => self.sent(Some(frame), ring, cx),
             State::Deciding => self.decide(ring, cx),
             State::Draining { .. } if self.rules.return_limit.is_some() => self.lose_token(ring, cx),
-            State::Draining { .. } | State::Releasing => self.release(ring, cx),
+            State::Draining { .. } => self.send_token(ring, cx),
+            State::Releasing => self.release(ring, cx),
             State::Repeating | State::Sending(_) => cx.unexpected("its timer", "without one"),
+        }
+    }
+
+    #[inline]
+    fn send_token(&mut self, ring: &mut GeneralRing, cx: &mut Context<impl Sink>) {
+        match self.rules.token.is_zero() {
+            true => self.release(ring, cx),
+            false => self.wait(State::Releasing, cx.now() + self.rules.token, cx),
         }
     }
 

@@ -29,6 +29,8 @@ pub struct Ring {
     priorities: Priorities,
     service: Service,
     release: Release,
+    /// The time that it takes to send the token.
+    token_time: Duration,
     wanting: Wanting,
     token: Token,
     /// By position. Only pre-emption makes more than one.
@@ -147,6 +149,7 @@ impl Ring {
             },
             service: ring.service,
             release: ring.release,
+            token_time: ring.token,
             wanting: Wanting::new(positions),
             token: if is_cold { Token::Astray } else { Token::Free(start, TokenBits::default()) },
             sending: BTreeMap::new(),

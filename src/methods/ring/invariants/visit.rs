@@ -80,11 +80,12 @@ impl Ring {
     }
 
     fn release_time(&self, visit: &Visit, stopped: Time) -> Time {
-        match self.release {
+        let first_bit = match self.release {
             Release::Early => stopped,
             Release::Header => stopped.max(visit.last_start + self.geometry.lap()),
             Release::Frame => stopped + self.geometry.lap(),
-        }
+        };
+        first_bit + self.token_time
     }
 
     pub(super) fn check_visit_is_over(&self, run: &mut RunState, visit: Visit) {

@@ -30,7 +30,7 @@ pub(in crate::methods::ring) fn stays_settled(ring: &Parameters, timers: &Mainte
         Service::Limited(most) => frame * most,
         Service::Timed(most) => most.max(frame),
     };
-    let visit = sending + if ring.release == Release::Early { Duration::ZERO } else { latency };
+    let visit = sending + ring.token + if ring.release == Release::Early { Duration::ZERO } else { latency };
     let rotation = visit * network.station_count().into() + latency;
     let is_timely = rotation < timers[Timer::Tnt] && timers[Timer::Tam] + rotation + frame < timers[Timer::Tsm];
     is_timely && !has_faults && !has_logic && network.bit_errors.is_none() && !timers.is_cold

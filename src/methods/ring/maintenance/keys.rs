@@ -124,6 +124,7 @@ impl Maintenance {
         rate: Rate,
         stations: u32,
         latency: Duration,
+        token: Duration,
     ) -> Result<(Option<Self>, Option<Duration>)> {
         let (mut lengths, mut holding, mut beacons) = (Timer::DEFAULTS, None, BEACONS);
         for (index, field) in section.entries("timers", NAMES, |_| None)? {
@@ -140,12 +141,12 @@ impl Maintenance {
         };
         let mut maintenance = Self { is_cold: start == "cold", lengths, beacons, contenders, longest_frame: 0 };
         maintenance.longest_frame =
-            maintenance.fit(rate, latency).map_err(|error| section.error_at("maintenance", error))?;
+            maintenance.fit(rate, latency, token).map_err(|error| section.error_at("maintenance", error))?;
         Ok((Some(maintenance), holding))
     }
 
-    /// The longest frame, in whole octets, that is round the ring before TVX ends.
-    fn fit(&self, rate: Rate, latency: Duration) -> Result<u64> {
+    /// The longest frame, in whole octets, that is round the ring, with a token behind it, before TVX ends.
+    fn fit(&self, rate: Rate, latency: Duration, token: Duration) -> Result<u64> {
         let (trr, tvx) = (self[Timer::Trr], self[Timer::Tvx]);
         if latency >= trr {
             let fault = format!(
@@ -153,12 +154,13 @@ impl Maintenance {
             );
             return Err(Error::new(fault).with_help("lengthen `timers.trr`, or shorten the ring"));
         }
-        match rate.bits_in(tvx - latency).saturating_sub(1) / 8 * 8 {
+        match rate.bits_in(tvx - tvx.min(latency + token)).saturating_sub(1) / 8 * 8 {
             bits if bits >= LONGEST_MAC_FRAME => Ok(bits),
             _ => {
-                let lap = rate.time_of(LONGEST_MAC_FRAME) + latency;
+                let lap = rate.time_of(LONGEST_MAC_FRAME) + latency + token;
                 let fault = format!(
-                    "a MAC frame takes {lap} to go round, but after {tvx} the monitor takes the token for lost"
+                    "a MAC frame{} takes {lap} to go round, but after {tvx} the monitor takes the token for lost",
+                    if token.is_zero() { "" } else { " with the `token` behind it" }
                 );
                 Err(Error::new(fault).with_help("lengthen `timers.tvx`, or raise the `rate`"))
             }

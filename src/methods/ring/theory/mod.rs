@@ -21,6 +21,8 @@ struct System<'a> {
     ring: &'a Parameters,
     classes: &'a [Class<'a>],
     latency: f64,
+    /// The time that a release takes.
+    token: f64,
 }
 
 pub fn solve(
@@ -29,18 +31,14 @@ pub fn solve(
     classes: &[Class],
     order: impl FnOnce() -> Vec<StationId>,
 ) -> Solution {
-    let system = System { network, ring, classes, latency: latency(network, ring) };
-    Solution { waits: system.waits(order), carries_all: system.carries_all(), extras: system.saturated() }
-}
-
-/// The sum of the walks.
-fn latency(network: &Network, ring: &Parameters) -> f64 {
-    let extra = match (&ring.access, network.rate) {
-        (RingAccess::Ieee8025 { monitor_delay }, _) => monitor_delay.as_secs_f64(),
-        (RingAccess::RingBus { repeaters, .. }, Some(rate)) => rate.time_of(1).as_secs_f64() * repeaters.len() as f64,
-        _ => 0.0,
+    let system = System {
+        network,
+        ring,
+        classes,
+        latency: ring.latency(network).as_secs_f64(),
+        token: ring.token.as_secs_f64(),
     };
-    (network.cable_delay() + ring.station_delay * network.station_count().into()).as_secs_f64() + extra
+    Solution { waits: system.waits(order), carries_all: system.carries_all(), extras: system.saturated() }
 }
 
 impl System<'_> {
@@ -124,9 +122,12 @@ impl System<'_> {
     }
 
     fn stations(&self, limit: Option<u64>) -> Holds<BTreeMap<StationId, Station>> {
+        if self.token > 0.0 && limit != Some(1) {
+            return Err("sending the `token` takes time after some frames, and not after others".into());
+        }
         let mut stations = BTreeMap::<_, Station>::new();
         for class in self.classes {
-            let held = self.holding(class, limit)?;
+            let held = self.holding(class, limit)?.plus(self.token);
             let (mean, square) = (held.mean(), held.second_moment());
             for (id, rate) in &class.senders {
                 let station = stations.entry(*id).or_default();
@@ -205,7 +206,7 @@ impl System<'_> {
 
     fn carries_all(&self) -> bool {
         // A frame keeps the token for a round at most, and a change of priority costs two more.
-        let at_worst = total_load(self.classes) + 4.0 * self.latency * total_rate(self.classes);
+        let at_worst = total_load(self.classes) + (4.0 * self.latency + self.token) * total_rate(self.classes);
         let load = if self.limit() == Ok(None) && self.require_plain_token().is_ok() {
             total_load(self.classes)
         } else {
@@ -224,7 +225,8 @@ impl System<'_> {
             self.require_plain_token().ok()?;
             let limit = self.limit().ok()??;
             let frames = class.senders.len() as f64 * limit as f64;
-            Some(class.payload / (self.holding(class, Some(limit)).ok()?.mean() + self.latency / frames))
+            let overhead = self.latency / frames + self.token / limit as f64;
+            Some(class.payload / (self.holding(class, Some(limit)).ok()?.mean() + overhead))
         };
         let extra =
             |value| Extra { metric: "throughput", value, exact: true, formula: "saturated ring, limited service" };

@@ -31,7 +31,7 @@ impl Cable {
     }
 
     /// Gives what reaches a station of these signals and of any jabber, with its times there, and when it was sent.
-    pub(super) fn pieces_at(&self, signals: &Stretch, station: usize, found: &mut impl FnMut(Signal, Time)) {
+    pub fn pieces_at(&self, signals: &Stretch, station: usize, found: &mut impl FnMut(Signal, Time)) {
         signals.for_each(&mut |signal| self.pieces(signal, false, station, &mut |piece| found(piece, signal.start)));
         let jabbers = self.obstacles.iter().flat_map(|obstacles| &obstacles.jabbers);
         jabbers.for_each(|jabber| self.pieces(*jabber, true, station, &mut |piece| found(piece, jabber.start)));

@@ -1,10 +1,10 @@
 //! The line and its stubs, as gates that a fault can shut. Both edges of a signal go from gate to gate.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Event, Oracle, Signal};
 use crate::line::Ps;
-use crate::oracle::agenda::Phase;
+use crate::oracle::agenda::{Phase, Ticket};
 use crate::oracle::faults::Kind;
 use crate::oracle::network::Layout;
 
@@ -24,11 +24,13 @@ pub struct Cable {
     /// The signals that are at each gate, and those of them that get through.
     present: BTreeSet<(Gate, usize)>,
     passing: BTreeSet<(Gate, usize)>,
+    /// When each last began to get through, and its fronts that had some way to go from there.
+    fronts: BTreeMap<(Gate, usize), (Ps, Vec<Ticket>)>,
 }
 
 impl Cable {
     pub fn new(layout: &Layout) -> Self {
-        Self { order: layout.order(), present: BTreeSet::new(), passing: BTreeSet::new() }
+        Self { order: layout.order(), present: BTreeSet::new(), passing: BTreeSet::new(), fronts: BTreeMap::new() }
     }
 
     pub fn jabbers(&self, station: usize, signals: &[Signal]) -> bool {
@@ -95,9 +97,12 @@ impl Oracle<'_> {
 
     fn let_through(&mut self, gate: Gate, signal: usize) {
         self.cable.passing.insert((gate, signal));
+        let mut fronts = Vec::new();
         for (delay, gate) in self.cable.beyond(gate, self.stage.layout).into_iter().flatten() {
-            self.stage.after(delay, Phase::FrontTravels, Event::Front { gate, signal });
+            let front = self.stage.after(delay, Phase::FrontTravels, Event::Front { gate, signal });
+            fronts.extend((delay > 0).then_some(front));
         }
+        self.cable.fronts.insert((gate, signal), (self.stage.now, fronts));
         if let Gate::Entering(station) = gate {
             self.piece_begins(station, signal);
         }
@@ -106,6 +111,10 @@ impl Oracle<'_> {
     fn hold_back(&mut self, gate: Gate, signal: usize) {
         if !self.cable.passing.remove(&(gate, signal)) {
             return;
+        }
+        // What has no length reaches nobody.
+        if let Some((_, fronts)) = self.cable.fronts.remove(&(gate, signal)).filter(|it| it.0 == self.stage.now) {
+            fronts.into_iter().for_each(|front| self.stage.cancel(Some(front)));
         }
         for (delay, gate) in self.cable.beyond(gate, self.stage.layout).into_iter().flatten() {
             self.stage.after(delay, Phase::LastBitPasses, Event::Back { gate, signal });

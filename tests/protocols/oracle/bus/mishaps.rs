@@ -13,7 +13,7 @@ impl Oracle<'_> {
             self.stage.after(0, Phase::FrontTravels, Event::JabberBegins { at });
         } else if let Some(jabber) = self.stations[at].jabber.take() {
             self.back_reaches(Gate::Leaving(at), jabber);
-            self.start_gap_if_silent(at);
+            self.signal_ends(at, jabber);
         }
         let hears_nothing = self.stage.faults.has(at, &[Kind::Off, Kind::Unplug, Kind::Deaf]);
         if std::mem::replace(&mut self.stations[at].hears_nothing, hears_nothing) && !hears_nothing {

@@ -29,6 +29,7 @@ enum Event {
     Returns { at: usize },
     JabberBegins { at: usize },
     Sensed { at: usize, signal: usize },
+    Overlap { at: usize },
 }
 
 #[derive(Default)]
@@ -41,6 +42,7 @@ struct Signal {
     collided: Option<Ps>,
     /// The line that tells of its collision.
     collision_line: usize,
+    is_late: bool,
 }
 
 #[derive(Clone, Copy, Default, PartialEq)]
@@ -75,6 +77,10 @@ struct Station {
     hears_since: Option<Ps>,
     /// When its latest interframe gap began, and that gap's end.
     gap: Option<(Ps, Ticket)>,
+    /// Whether it has sent since it last began to defer.
+    was_sending: bool,
+    /// When a signal last ended here, and how far the nearest of that instant had come.
+    last_end: Option<(Ps, Ps)>,
 }
 
 struct Oracle<'a> {
@@ -111,6 +117,7 @@ pub fn play(layout: &Layout, bus: &Bus, script: Script) -> Verdict {
             Step::Own(Event::PauseEnds { at }) => oracle.sense(at),
             Step::Own(Event::TooBusy { at }) => oracle.give_up(at, "busy"),
             Step::Own(Event::Sensed { at, signal }) => oracle.carrier_begins(at, signal),
+            Step::Own(Event::Overlap { at }) => oracle.garble(at),
             Step::Own(Event::Returns { at }) => oracle.returns(at),
             Step::Own(Event::JabberBegins { at }) => oracle.jabber_begins(at),
         }
@@ -165,7 +172,9 @@ impl Oracle<'_> {
         // With no draw left the two runs have parted already, and the comparison will show where.
         let slots = self.stage.script.backoffs.entry(station).or_default().pop_front().unwrap_or(1);
         // A draw out of range thus shows as a difference.
-        let slots = slots.min((1 << count.min(self.bus.backoff_limit)) - 1);
+        let doubled = (1 << count.min(self.bus.backoff_limit)) - 1;
+        let slots = slots.min(if self.bus.rules.is_linear { count.into() } else { doubled });
+        self.stage.corner_if(slots > doubled, "a linear draw beyond the doubled range");
         self.stage.say_of(station, "backoff", &self.frame_at(station), &format!("slots {slots}{remark}"));
         self.pause(station, slots);
     }
@@ -201,6 +210,7 @@ impl Oracle<'_> {
         let is_struck = self.stage.is_struck(station, frame.as_ref());
         self.signals.push(Signal { sender: station, frame, start, is_struck, ..Signal::default() });
         (state.own_signal, state.deference, state.busy_senses) = (Some(signal), Deference::Carrier, 0);
+        state.was_sending = true;
         state.due = Some(self.stage.after(length, Phase::TransmissionEnds, Event::FrameEnds { signal }));
         self.front_reaches(Gate::Leaving(station), signal);
         self.stage.corner_if(!self.stations[station].other_signals.is_empty(), "sending into carrier at the gap's end");
@@ -211,7 +221,22 @@ impl Oracle<'_> {
         let heard = self.heard.entry((signal, station)).or_default();
         heard.since = self.stage.now;
         self.stage.corner_if(heard.length > 0, "a signal arrives in pieces");
+        let (now, way) = (self.stage.now, self.way(signal, station));
+        let takes_over = self.stations[station].last_end.is_some_and(|(end, nearest)| end == now && nearest < way);
+        if self.bus.jam == 0 && takes_over && self.stations[station].gap.is_some_and(|(start, _)| start == now) {
+            self.stage.corner("signals meet end to end");
+            self.cancel_gap(station);
+        }
         self.sense_start(station, signal);
+    }
+
+    fn way(&self, signal: usize, to: usize) -> Ps {
+        Some(self.signals[signal].sender).filter(|&from| from != to).map_or(0, |from| self.stage.layout.way(from, to))
+    }
+
+    fn cancel_gap(&mut self, station: usize) {
+        self.stage.cancel(self.stations[station].gap.take().map(|(_, ticket)| ticket));
+        self.stations[station].deference = Deference::Carrier;
     }
 
     /// Whether a station has only now come to hear a signal that was there already.
@@ -233,7 +258,7 @@ impl Oracle<'_> {
         heard.length += self.stage.now - heard.since;
         self.stations[station].other_signals.retain(|&other| other != signal);
         self.stage.corner_if(self.stations[station].deference == Deference::Gap, "a whole signal within a gap");
-        self.start_gap_if_silent(station);
+        self.signal_ends(station, signal);
     }
 
     fn carrier_begins(&mut self, station: usize, signal: usize) {
@@ -243,25 +268,38 @@ impl Oracle<'_> {
         }
         // There has been no silence between what has just ended and what it finds.
         let (finds, now) = (self.finds(station, signal), self.stage.now);
-        let cancelled = self.stations[station].gap.take_if(|(start, _)| finds && *start == now);
-        if self.stations[station].deference == Deference::Free || cancelled.is_some() {
+        let Station { deference, gap, was_sending, .. } = self.stations[station];
+        let elapsed = gap.filter(|_| deference == Deference::Gap).map(|(start, _)| now - start);
+        // The first part ends as a whole gap does: before signals begin, but after what is found.
+        let part_one = self.time_of(self.bus.gap) * 2 / 3;
+        let is_early = self.bus.rules.is_two_part && elapsed.is_some_and(|it| it < part_one + Ps::from(finds));
+        self.stage.corner_if(is_early, if was_sending { "early carrier after sending" } else { "a gap restarts" });
+        self.stage.corner_if(self.bus.rules.is_two_part && elapsed == Some(part_one), "carrier as part one ends");
+        if finds && elapsed == Some(0) || is_early && !was_sending {
+            self.cancel_gap(station);
+        } else if deference == Deference::Free {
             self.stations[station].deference = Deference::Carrier;
         }
-        self.stage.cancel(cancelled.map(|(_, ticket)| ticket));
         self.notice_overlaps(station);
     }
 
     fn notice_overlaps(&mut self, station: usize) {
-        let Station { own_signal, jabber, ref other_signals, .. } = self.stations[station];
-        if other_signals.len() + usize::from(own_signal.or(jabber).is_some()) < 2 {
+        if !self.stations[station].has_overlap() {
             return;
         }
-        for other in other_signals.clone() {
+        // An overlap harms a frame only if it outlasts the instant, which a sender with no jam may not.
+        self.stage.ranked(0, (Phase::CarrierBegins, 2), Event::Overlap { at: station });
+        let Some(own) = self.stations[station].own_signal else { return };
+        for other in self.stations[station].other_signals.clone() {
+            self.stage.corner_if(self.signals[other].frame.is_none(), "a collision with a jabber");
+            self.collide(own, self.signals[other].sender);
+        }
+    }
+
+    fn garble(&mut self, station: usize) {
+        let state = &self.stations[station];
+        for &other in state.other_signals.iter().filter(|_| state.has_overlap()) {
             self.heard.get_mut(&(other, station)).unwrap().is_overlapped = true;
-            if let Some(own) = own_signal {
-                self.stage.corner_if(self.signals[other].frame.is_none(), "a collision with a jabber");
-                self.collide(own, self.signals[other].sender);
-            }
         }
     }
 
@@ -278,12 +316,15 @@ impl Oracle<'_> {
         }
         self.stage.corner_if(is_late, "a late collision");
         self.stage.corner_if(now == start, "a collision at the first instant");
-        self.signals[signal].collided = Some(now);
+        (self.signals[signal].collided, self.signals[signal].is_late) = (Some(now), is_late);
         self.signals[signal].collision_line = self.stage.verdict.lines.len();
         self.stage.say_of(sender, "collision", &self.frame_at(sender), &detail);
         let rest_of_preamble = (start + self.time_of(self.bus.preamble)).saturating_sub(now);
         let jamming = rest_of_preamble + self.time_of(self.bus.jam);
-        let due = self.stage.after(jamming, Phase::TransmissionEnds, Event::JamEnds { signal });
+        self.stage.corner_if(jamming == 0, if now == start { "a signal of no length" } else { "a sender stops dead" });
+        // One that stops dead first senses all that begins in this instant.
+        let order = if jamming == 0 { (Phase::CarrierBegins, 1) } else { (Phase::TransmissionEnds, 0) };
+        let due = self.stage.ranked(jamming, order, Event::JamEnds { signal });
         self.stage.cancel(self.stations[sender].due.replace(due));
     }
 
@@ -302,8 +343,9 @@ impl Oracle<'_> {
         let frame = self.signals[signal].frame.unwrap();
         self.fall_silent(frame.sender);
         self.stage.say_of(frame.sender, "jam_end", &frame, "");
-        if frame.attempts >= self.bus.attempt_limit {
-            self.stage.corner("the attempt limit");
+        let is_last = self.bus.attempt_limit.is_some_and(|limit| frame.attempts >= limit);
+        if is_last || self.signals[signal].is_late && self.bus.rules.drops_late {
+            self.stage.corner(if is_last { "the attempt limit" } else { "a drop after a late collision" });
             self.give_up(frame.sender, "attempts");
         } else {
             self.back_off(frame.sender, frame.attempts, "");
@@ -313,11 +355,14 @@ impl Oracle<'_> {
     fn fall_silent(&mut self, station: usize) {
         let signal = self.stations[station].own_signal.take().unwrap();
         self.back_reaches(Gate::Leaving(station), signal);
-        self.start_gap_if_silent(station);
+        self.signal_ends(station, signal);
     }
 
-    fn start_gap_if_silent(&mut self, station: usize) {
+    /// The gap starts if that leaves silence.
+    fn signal_ends(&mut self, station: usize, signal: usize) {
+        let end = (self.stage.now, self.way(signal, station));
         let state = &mut self.stations[station];
+        state.last_end = state.last_end.filter(|last| last.0 == end.0 && last.1 < end.1).or(Some(end));
         if state.deference == Deference::Carrier && !state.has_carrier() {
             state.deference = Deference::Gap;
             let ticket = self.stage.after(self.time_of(self.bus.gap), Phase::GapEnds, Event::GapEnds { at: station });
@@ -328,6 +373,7 @@ impl Oracle<'_> {
     fn gap_ends(&mut self, station: usize) {
         let state = &mut self.stations[station];
         state.deference = if state.has_carrier() { Deference::Carrier } else { Deference::Free };
+        state.was_sending = false;
         if state.waits_for == Wait::Gap {
             state.waits_for = Wait::Nothing;
             self.send_or_hold_off(station);
@@ -338,6 +384,10 @@ impl Oracle<'_> {
 }
 
 impl Station {
+    fn has_overlap(&self) -> bool {
+        self.other_signals.len() + usize::from(self.own_signal.or(self.jabber).is_some()) > 1
+    }
+
     fn has_carrier(&self) -> bool {
         self.own_signal.or(self.jabber).is_some() || !self.other_signals.is_empty()
     }

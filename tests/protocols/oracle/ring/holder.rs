@@ -25,6 +25,8 @@ pub struct Holder {
 pub enum Act {
     Decide,
     Release,
+    /// The token's last bit leaves.
+    EndToken,
     /// At the end of TRR.
     GiveUp,
     /// On a Ring/Bus, it counts a frame as sent whose header has not come back.
@@ -183,6 +185,7 @@ impl Oracle<'_> {
         match act {
             Act::Decide => self.decide(at),
             Act::Release => self.release(at),
+            Act::EndToken => self.end_token(at),
             Act::GiveUp => {
                 self.stage.corner("a holder gives up");
                 self.lose_hold(at);
@@ -223,8 +226,19 @@ impl Oracle<'_> {
     }
 
     pub(super) fn release(&mut self, station: usize) {
-        let Holder { priority, header_back, awaits, .. } = self.stations[station].holder.take().unwrap();
-        self.stage.corner_if(awaits.is_some(), "a holder releases without its frame");
+        let awaited = self.holder(station).awaits.take();
+        self.stage.corner_if(awaited.is_some(), "a holder releases without its frame");
+        match self.stage.layout.network.time_of(self.ring.token) {
+            0 => self.end_token(station),
+            length => {
+                self.stage.corner_if(length > self.full_latency(), "a token longer than the ring");
+                self.act_in(station, length, Act::EndToken);
+            }
+        }
+    }
+
+    fn end_token(&mut self, station: usize) {
+        let Holder { priority, header_back, .. } = self.stations[station].holder.take().unwrap();
         let reserved = header_back.map_or(0, |(_, reservation)| reservation);
         let wanted = reserved.max(self.wanted(station).unwrap_or(0));
         match wanted > priority {

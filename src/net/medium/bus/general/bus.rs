@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::alarm::Alarm;
 use super::dozers::{Dozers, SILENCE};
 use super::follower::Follower;
+use super::gap_rules::GapRules;
 use super::octets::Octets;
 use super::outages::Place;
 use super::signals::{Mark, Signal, Signals};
@@ -80,6 +81,7 @@ impl GeneralBus {
         let (detecting, sensing, hearing_octets, deferring, last_receivers) = Default::default();
         let octets = network.profile.serial.map(|serial| Octets { serial, rate: segment.rate() });
         let mut signals = Box::new(Signals::new(places, network.span(), network.profile.interframe_gap));
+        signals.gap_rules = GapRules::new(&network.profile);
         signals.dozing = Dozers::new(network.profile.serial, segment.rate(), processes.len());
         Self {
             me,

@@ -4,11 +4,13 @@
 
 mod alarm;
 pub(crate) mod bus;
+mod deference;
 mod dozers;
 mod dozing;
 mod faults;
 mod follower;
 mod following;
+mod gap_rules;
 mod inspect;
 mod octets;
 mod outages;

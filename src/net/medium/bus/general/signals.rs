@@ -6,6 +6,7 @@ use std::sync::Arc;
 use either::Either;
 
 use super::dozers::Dozers;
+use super::gap_rules::GapRules;
 use super::outages::{Outages, Place, Way};
 use super::train::Train;
 use crate::kernel::{Duration, Time};
@@ -62,6 +63,7 @@ pub(crate) struct Signals {
     places: Arc<[Place]>,
     span: Duration,
     gap: Duration,
+    pub(super) gap_rules: GapRules,
     /// In order of start.
     recent: VecDeque<Signal>,
     forgotten: u64,
@@ -86,6 +88,7 @@ impl Signals {
             places,
             span,
             gap,
+            gap_rules: GapRules::default(),
             recent: VecDeque::new(),
             forgotten: 0,
             outages: Outages::default(),
@@ -205,32 +208,38 @@ impl Signals {
         self.sensed_starts[tap as usize] = now;
     }
 
+    pub(super) fn has_sensed_starts(&self, tap: u32, now: Time) -> bool {
+        self.sensed_starts[tap as usize] == now
+    }
+
     /// Whether a signal that begins at a tap then is no new carrier: it continues another, or the tap has only now come to hear it.
     fn is_no_news(&self, signal: &Signal, tap: u32, begin: Time) -> bool {
         signal.continues || signal.start < begin && self.outages.has_reopened(tap, begin)
     }
 
-    /// Those that have begun at a tap, and end there after some time.
-    fn sensed(&self, tap: u32, now: Time, after: Time) -> impl Iterator<Item = (&Signal, Time, Time)> {
-        let after_starts = self.sensed_starts[tap as usize] == now;
-
-        self.lasting_at(tap, after).filter(move |(signal, begin, _)| {
-            *begin < now || *begin == now && (after_starts || self.is_no_news(signal, tap, now))
-        })
+    fn has_begun(&self, tap: u32, begin: Time, now: Time, is_no_news: impl FnOnce() -> bool) -> bool {
+        begin < now || begin == now && (self.has_sensed_starts(tap, now) || is_no_news())
     }
 
     pub fn has_carrier(&self, tap: u32, now: Time) -> bool {
-        self.sensed(tap, now, now).next().is_some()
+        self.lasting_at(tap, now)
+            .any(|(it, begin, _)| self.has_begun(tap, begin, now, || self.is_no_news(it, tap, now)))
     }
 
     /// The runs of unbroken carrier that have begun at a tap, oldest first. The last may end as planned.
     pub fn runs(&self, tap: u32, now: Time) -> Vec<(Time, Time)> {
-        // Drawn back by a picosecond, a signal overlaps the one that it continues.
-        let lead = |signal, begin| Duration::from_ps(self.is_no_news(signal, tap, begin).into());
-        let mut runs: Vec<_> = self
-            .sensed(tap, now, Time::ZERO)
-            .map(|(it, begin, end)| (begin.saturating_sub(lead(it, begin)), end))
-            .collect();
+        self.runs_joined(tap, now, |_, _| false)
+    }
+
+    /// The same, where `joins` names more signals that are no new carrier when they begin.
+    pub(super) fn runs_joined(&self, tap: u32, now: Time, joins: impl Fn(&Signal, Time) -> bool) -> Vec<(Time, Time)> {
+        let run = |(signal, begin, end): (&Signal, Time, Time)| {
+            let is_no_news = self.is_no_news(signal, tap, begin) || joins(signal, begin);
+            // Drawn back by a picosecond, a signal overlaps the one that it continues.
+            let lead = Duration::from_ps(is_no_news.into());
+            self.has_begun(tap, begin, now, || is_no_news).then(|| (begin.saturating_sub(lead), end))
+        };
+        let mut runs: Vec<_> = self.at(tap).filter_map(run).collect();
         runs.sort_unstable();
         runs.dedup_by(|(begin, end), (_, run_end)| {
             let overlaps = *begin < *run_end;
@@ -258,15 +267,22 @@ impl Signals {
         let is_gone_by = |signal: &Signal, time: Time| signal.end + self.span < time;
         let oldest_live = self.recent.iter().find(|signal| !is_gone_by(signal, now)).map_or(now, |live| live.start);
         let past = self.recent.iter().take_while(|signal| is_gone_by(signal, oldest_live)).count();
-        let long = self.recent.range(..past).rfind(|signal| signal.end > signal.start + self.gap);
+        let is_long = |signal: &Signal| signal.end > signal.start + self.gap;
+        // A two-part gap depends on who sent, so then a long signal makes up only for those that it did not meet.
+        let is_two_part = self.gap_rules.is_two_part();
+        let long = self.recent.range(..past).rfind(|signal| !is_two_part && is_long(signal));
         let mut count =
             long.map_or(0, |long| self.recent.iter().take_while(|signal| is_gone_by(signal, long.end)).count());
         let mut gaps_end = Time::ZERO;
         for (index, signal) in self.recent.range(..past).enumerate().filter(|(_, it)| it.start < it.end) {
-            count = if signal.start >= gaps_end { count.max(index) } else { count };
+            let is_alone = is_two_part && is_long(signal) && signal.start + self.gap > gaps_end;
+            count = if signal.start >= gaps_end || is_alone { count.max(index) } else { count };
             gaps_end = gaps_end.max(signal.end + self.span + self.gap);
         }
         let count = count.max(past.saturating_sub(MOST_PAST));
+        if is_two_part && !self.jabbers.is_empty() {
+            self.note_senders(count, now);
+        }
         self.recent.drain(..count);
         self.forgotten += count as u64;
         if !self.is_sound() || !self.noises.is_empty() {

@@ -29,13 +29,7 @@ impl Transceiver for GeneralTransceiver<'_> {
         if !self.bus.receivers.is_present_since(self.tap, now) {
             return Some(Time::OPEN_END);
         }
-        let signals = self.bus.cable();
-        // Carrier that appears within a gap does not restart it, but counts if it outlasts it.
-        let heed = |gap_end: Option<Time>, (_, end): (Time, Time)| match gap_end {
-            Some(gap_end) if now <= gap_end || end <= gap_end => Some(gap_end),
-            _ => Some(end + signals.gap()),
-        };
-        signals.runs(self.tap, now).into_iter().fold(None, heed).filter(|gap_end| *gap_end >= now)
+        self.bus.cable().gap_end(self.tap, now)
     }
 
     fn defer(&mut self, gap_end: Time, cx: &mut Context<impl Sink>) {
