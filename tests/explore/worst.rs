@@ -17,6 +17,21 @@ fn time(text: &str) -> Duration {
 }
 
 #[test]
+fn triangular_gaps_shrink_to_their_low_end_and_bursts_move_whole() {
+    let desk = |traffic: &str| Script::new(&format!("network.desk.kind = 'queue'\nexplore.frames = 20\n{traffic}"));
+    // Three jobs of 3 s come 2 s apart at the closest, so the last waits 2 s.
+    let jobs = desk("traffic.jobs = { gap = 'triangular(2 s, 8 s, 9 s)', service_time = '3 s', count = 3 }");
+    assert_eq!(worst(&jobs, Measure::Wait, "jobs", 300).value, time("2 s"));
+    // While on it sends every 5 s, so a job waits only for the long one, and at worst for all of that.
+    let bursts = desk(
+        "traffic.jobs = { per_second = 0.1, arrivals = 'on-off(20 s, 20 s, 3)', service_time = '1 s' }
+        traffic.long = { gap = '40 s', service_time = '3 s' }",
+    );
+    let found = worst(&bursts, Measure::Wait, "jobs", 300);
+    assert!((time("2.999999999999 s")..=time("3 s")).contains(&found.value), "{found:?}");
+}
+
+#[test]
 fn periodic_arrivals_move_by_their_phase_and_sizes_within_their_law() {
     // At the critical instant the urgent job finds a long one just begun, and cannot interrupt it. However
     // many low ones come, it never waits for two, and its own come too far apart to queue.

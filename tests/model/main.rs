@@ -7,6 +7,7 @@ mod columns;
 #[cfg(feature = "cli")]
 mod commands;
 mod damage;
+mod distributions;
 mod faults;
 mod files;
 mod packing;

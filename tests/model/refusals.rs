@@ -143,6 +143,65 @@ fn impossible_traffic() {
 }
 
 #[test]
+fn impossible_distributions() {
+    check(&[
+        ("traffic.t", "size = 'erlang(1 kB, 2.5)'", "`gamma(MEAN, SHAPE)` takes fractions"),
+        ("traffic.t", "size = 'erlang(1 kB, 0)'", "phases from 1"),
+        ("traffic.t", "size = 'gamma(1 kB, 0)'", "from 0.01 to 10000"),
+        ("traffic.t", "size = 'weibull(1 kB, 2 kB)'", "plain number from 0.1"),
+        ("traffic.t", "size = 'normal(1 kB, -1 B)'", "negative"),
+        ("traffic.t", "size = 'normal(0 B, 1 kB)'", "at least 1 bit"),
+        ("traffic.t", "size = 'lognormal(1 kB, 0.5)'", "needs a unit"),
+        ("traffic.t", "size = 'lognormal(1 B, 1 kB)'", "give the mean first"),
+        ("traffic.t", "size = 'triangular(1 B, 9 B, 5 B)'", "`triangular(LOW, MODE, HIGH)`"),
+        ("traffic.t", "size = 'hyperexponential(1 B, 9 B)'", "`hyperexponential(MEAN: 0.2, MEAN: 0.8)`"),
+        ("traffic.t", "size = 'hyperexponential(1 B: 0.5, 9 B: 0.6)'", "add up to 1.1"),
+        ("traffic.t", "batch = 0", "from 1 to"),
+        ("traffic.t", "batch = 2.5", "not a whole number"),
+        ("traffic.t", "arrivals = 'on-off(1 s, 1 s)'", "`on-off(ON, OFF, SHAPE)`"),
+        ("traffic.t", "arrivals = 'on-off(1 s, 1 s, 1)'", "has no mean"),
+        ("traffic.t", "arrivals = 'on-off(1 s, 0 s, 1.5)'", "at least 1 ps"),
+        ("traffic.t", "arrivals = 'on-off(1 ns, 1 ns, 1.5)'", "lengthen the spells"),
+        ("traffic.t", "arrivals = 'on-off(1 ps, 1 h, 1.5)'", "lengthen ON"),
+    ]);
+}
+
+#[test]
+fn impossible_textbook_rules() {
+    check(&[
+        ("network.a", "end_to_end = '1 km'", "time"),
+        ("network.a", "end_to_end = '1 us'\npropagation = '0 us/km'", "leave `propagation` out"),
+        ("network.a", "jam = '0 bit'\npreamble = '0 bit'\nlength = '0 m'", "time could not advance"),
+        (
+            "network.a",
+            "jam = '0 s'\npreamble = '0 s'\nplacement = ['0 m', '9 m', '5 m', '9 m']",
+            "set the stations apart",
+        ),
+        ("network.a", "attempt_limit = 'none'\nbackoff_limit = 0", "could collide for ever"),
+        ("network.a", "backoff = 'liner'", "did you mean `linear`?"),
+        ("network.a", "backoffs = { 'a.0' = [1, 3] }\nbackoff = 'linear'", "0 to 2 slots"),
+        ("network.a", "deference = 'three-part'", "two-part"),
+        ("network.a", "late_collision = 'ignore'", "`retry` or `drop`"),
+        ("network.b", "token = '-3 bit'", "negative"),
+    ]);
+    let both = LAN.replace("stations", "length = '1 km'\nend_to_end = '5 us'\nstations");
+    assert_refused(both.parse::<Model>(), &["`end_to_end` cannot go with `length`", "model:4:"], "both");
+}
+
+#[test]
+fn doubtful_textbook_rules_draw_warnings() {
+    let warnings = |keys: &str| changed(LAN, &[&format!("network.lan={{ {keys} }}")]).unwrap().warnings().join("\n");
+    // Four walks of a bit each, and the cable.
+    let ring = "kind = 'token-ring', rate = '4 Mb/s', stations = 4, token = '24 bit', end_to_end";
+    assert_eq!(warnings(&format!("{ring} = '20 bit'")), "");
+    assert!(warnings(&format!("{ring} = '17 bit'")).contains("too short to hold the token, of 6 µs; add 3 bit"));
+    let bus = "kind = 'csma-cd', backoff_limit = 2, stations";
+    assert_eq!(warnings(&format!("{bus} = 8, attempt_limit = 'none'")), "");
+    assert!(warnings(&format!("{bus} = 9, attempt_limit = 'none'")).contains("never give up"));
+    assert!(warnings(&format!("{bus} = 9, backoff = 'linear'")).contains("does nothing to a linear backoff"));
+}
+
+#[test]
 fn a_priority_is_checked_along_the_route_that_frames_take() {
     let triangle = ["bridge.ac={ between = ['a', 'c'] }", "bridge.*.priority=keep", "traffic.t.priority=8"];
     changed(CHAIN, &triangle).unwrap();
