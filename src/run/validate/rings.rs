@@ -1,6 +1,6 @@
 //! Rings, against polling theory, SIMNET's tables and station-by-station programs.
 
-use super::check::{Check, time};
+use super::check::{Check, plain, time};
 use super::{Case, Runner, STATION_BY_STATION, STRICT, TABLE_4_1, TABLE_4_2, low_and_high};
 use crate::Result;
 use crate::stats::Estimate;
@@ -19,7 +19,11 @@ pub fn exact() -> Vec<Case> {
             symmetric(runner, service, wait)
         })
     };
-    waits.into_iter().map(case).chain([Case::new("asymmetric ring", "polling equations", asymmetric)]).collect()
+    let others = [
+        Case::new("asymmetric ring", "polling equations", asymmetric),
+        Case::new("a token of 24 bits, limited(1)", "polling formula", long_token),
+    ];
+    waits.into_iter().map(case).chain(others).collect()
 }
 
 /// Few stations and a long latency set the services well apart.
@@ -31,6 +35,20 @@ fn symmetric(runner: Runner, service: &str, wait: f64) -> Result<Vec<Check>> {
     "#;
     let results = runner.run(MODEL, &[STRICT, ("network.ring.service", &service)])?;
     Ok(vec![time("wait", results.networks["ring"].wait_s.estimate()).in_interval(wait * US)])
+}
+
+/// A frame of 400 bits holds the ring for 106 µs with its token, and a round of ten walks takes 15 µs.
+fn long_token(runner: Runner) -> Result<Vec<Check>> {
+    const MODEL: &str = include_str!("../../../models/token-length.toml");
+    let saturated = &runner.run(MODEL, &[])?.networks["ring"];
+    let loaded = &runner.run(MODEL, &[STRICT, ("traffic.data.load", &0.5), ("run.frames", &300_000)])?.networks["ring"];
+    let (per_us, held, round) = (0.005, 106.0, 15.0);
+    let (load, each) = (per_us * held, per_us / 10.0);
+    let wait = (load * held + round * (1.0 + each * held)) / (2.0 * (1.0 - load - each * round));
+    Ok(vec![
+        plain("saturated throughput", saturated.throughput).within_percent(0.01, 400.0 / 430.0),
+        time("wait at load 0.5", loaded.wait_s.estimate()).in_interval(wait * US),
+    ])
 }
 
 fn asymmetric(runner: Runner) -> Result<Vec<Check>> {

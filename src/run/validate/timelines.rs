@@ -10,6 +10,7 @@ pub fn cases() -> Vec<Case> {
     vec![
         Case::new("ten frames in a queue", BY_HAND, ten_frames),
         Case::new("a collision over 2 km", BY_HAND, collision),
+        Case::new("two stations 245 bit times apart", BY_HAND, textbook_collision),
         Case::new("one saturated sender, 64 B", "IEEE 802.3", back_to_back),
         Case::new("16 million bits at 16 Mb/s", BY_HAND, one_second),
     ]
@@ -22,6 +23,11 @@ fn records(model: &Model) -> Result<Vec<Record>> {
 
 fn named<'a>(records: &'a [Record], event: &'a str) -> impl Iterator<Item = &'a Record> {
     records.iter().filter(move |record| record.event().name() == event)
+}
+
+/// When a station has an event for the `nth` time, from 0.
+fn time_of(records: &[Record], event: &str, station: usize, nth: usize) -> Option<Duration> {
+    Some(named(records, event).filter(|record| record.entity().index() == station).nth(nth)?.time().since_start())
 }
 
 fn ten_frames(runner: Runner) -> Result<Vec<Check>> {
@@ -55,14 +61,28 @@ fn collision(runner: Runner) -> Result<Vec<Check>> {
     "#;
     let records = records(&runner.model(MODEL, &[])?)?;
     let check = |(figure, event, station, nanos)| {
-        let first = named(&records, event).find(|record| record.entity().index() == station);
-        exact_time(figure, first.map(|record| record.time().since_start()), Duration::from_nanos(nanos))
+        exact_time(figure, time_of(&records, event, station, 0), Duration::from_nanos(nanos))
     };
     let expected = [
         ("B detects", "collision", 1, 10_000),
         ("B ends its jam", "jam_end", 1, 13_200),
         ("A detects", "collision", 0, 12_000),
         ("A ends its jam", "jam_end", 0, 15_200),
+    ];
+    Ok(expected.map(check).into())
+}
+
+fn textbook_collision(runner: Runner) -> Result<Vec<Check>> {
+    let records = records(&runner.model(include_str!("../../../models/textbook-collision.toml"), &[])?)?;
+    let check = |(figure, event, station, nth, bits)| {
+        exact_time(figure, time_of(&records, event, station, nth), Duration::from_micros(bits))
+    };
+    let expected = [
+        ("A detects", "collision", 0, 0, 245),
+        ("B detects", "collision", 1, 0, 245),
+        ("A falls silent", "jam_end", 0, 0, 293),
+        ("B falls silent", "jam_end", 1, 0, 293),
+        ("A sends again", "tx_start", 0, 1, 634),
     ];
     Ok(expected.map(check).into())
 }
