@@ -72,7 +72,7 @@ fn assert_quoted(quote: &str, output: &str, page: &Path) {
 fn follow(page: &Path) -> usize {
     let folder = tempfile::tempdir().unwrap();
     let run = |commands: &str| shell(&script(commands), folder.path(), page);
-    run(&format!("cp -r '{ROOT}/models' '{ROOT}/traces' ."));
+    run("lansim examples --out .");
     let (mut output, mut ran) = (None::<String>, 0);
     for Block { language, title, text, adjoins } in blocks(page) {
         let name = title.or((language == "toml").then(|| "untitled.toml".to_owned()));

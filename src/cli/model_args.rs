@@ -42,7 +42,7 @@ impl ModelArgs {
         with_ending.as_mut_os_string().push(".toml");
         let beside =
             with_ending.is_file().then(|| format!("did you mean `lansim {command} {}`?", shell_path(&with_ending)));
-        match beside.or_else(|| shipped::hint(&self.model, &command)) {
+        match beside.or_else(|| shipped::hint_for_trace(&self.model)).or_else(|| shipped::hint(&self.model, &command)) {
             Some(hint) => error.with_help(hint),
             None => error,
         }

@@ -1,22 +1,25 @@
-//! The example models that ship inside lansim.
+//! The example models and logs that ship inside lansim.
 
 use std::path::Path;
 
 use super::suggest::{self, quote};
 use crate::{Error, Result};
 
-/// Each model and table of `models/`: its path there, and its text.
-const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/shipped.rs"));
+/// Each file of `models/` and `traces/`: its path as the manual gives it, and its text.
+pub const FILES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/shipped.rs"));
 
-/// Each model's name, which is its path without `.toml`, and its text.
+/// Each model's name, which is its path without `models/` and `.toml`, and its text.
 pub fn models() -> impl Iterator<Item = (&'static str, &'static str)> {
-    FILES.iter().filter_map(|(path, text)| Some((path.strip_suffix(".toml")?, *text)))
+    FILES.iter().filter_map(|(path, text)| Some((path.strip_suffix(".toml")?.trim_start_matches("models/"), *text)))
 }
 
-/// The text of a model, by its name, or of any shipped file, by its path.
+/// The text of a shipped file, by its path. The folder may be left out, and so may a model's ending.
 pub fn text(name: &str) -> Result<&'static str> {
-    let name = name.trim_start_matches("models/");
-    let found = models().chain(FILES.iter().copied()).find(|(known, _)| known.eq_ignore_ascii_case(name));
+    let is_named = |path: &str| {
+        let paths = [path, path.split_once('/').map_or(path, |(_, within)| within)];
+        paths.iter().flat_map(|path| [path, path.trim_end_matches(".toml")]).any(|it| it.eq_ignore_ascii_case(name))
+    };
+    let found = FILES.iter().copied().find(|(path, _)| is_named(path));
     found.map(|(_, text)| text).ok_or_else(|| {
         let help = match suggest::closest(name, models().map(|(name, _)| name)) {
             Some(meant) => format!("did you mean `{meant}`?"),
@@ -24,6 +27,12 @@ pub fn text(name: &str) -> Result<&'static str> {
         };
         Error::new(format!("there is no example {}", quote(name))).with_help(help)
     })
+}
+
+/// What to tell someone who asks for a file of the tutorials, and has not saved them.
+pub fn hint_for_trace(path: &Path) -> Option<String> {
+    let is_trace = FILES.iter().any(|(known, _)| known.starts_with("traces/") && path.ends_with(known));
+    (is_trace && !path.exists()).then(|| "`lansim examples --out .` saves the tutorials' models and logs".to_owned())
 }
 
 /// What to tell someone who gives `command` a model that is no file, if an example has that name or nearly so.

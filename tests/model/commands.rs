@@ -79,6 +79,25 @@ fn examples_lists_and_prints_the_shipped_models() {
 }
 
 #[test]
+fn examples_hands_out_all_that_the_tutorials_use_and_keeps_what_has_been_edited() {
+    let (folder, root) = (tempfile::tempdir().unwrap(), Path::new(env!("CARGO_MANIFEST_DIR")));
+    let read = |root: &Path, file: &str| fs::read_to_string(root.join(file)).unwrap();
+    assert!(print(&["examples"]).contains("\ntraces/collision "));
+    assert_eq!(print(&["examples", "collision"]), read(root, "traces/collision.toml"));
+    assert_eq!(print(&["examples", "jabber"]), read(root, "models/jabber.toml"));
+    for command in [["trace", "traces/jabber.toml"], ["show", "traces/jabber.jsonl"]] {
+        assert!(lansim(folder.path(), &command, 2).1.contains("`lansim examples --out .`"), "{command:?}");
+    }
+
+    lansim(folder.path(), &["examples", "--out", "."], 0);
+    fs::write(folder.path().join("models/mm1.toml"), "mine").unwrap();
+    fs::remove_file(folder.path().join("traces/collision.jsonl")).unwrap();
+    assert!(lansim(folder.path(), &["examples", "--out", "."], 0).1.contains("mm1.toml"));
+    assert_eq!(read(folder.path(), "models/mm1.toml"), "mine");
+    assert_eq!(read(folder.path(), "traces/collision.jsonl"), read(root, "traces/collision.jsonl"));
+}
+
+#[test]
 fn a_model_may_come_through_standard_input() {
     let mut command = Command::new(env!("CARGO_BIN_EXE_lansim"));
     let assert = command

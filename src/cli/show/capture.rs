@@ -7,6 +7,7 @@ use crate::cli::console;
 use crate::input::Input;
 use crate::methods::mstp::capture::{Capture, Survey};
 use crate::model::recorded::capture::Format;
+use crate::model::shipped;
 use crate::records::words::counted;
 use crate::report::text::{Table, format};
 use crate::trace::log::Reader;
@@ -15,7 +16,9 @@ use crate::{Error, Result};
 
 /// A log; or a capture as a log, with what it shows.
 pub fn open(path: &Path) -> Result<(Reader, Option<Survey>)> {
-    let input = File::open(path).and_then(Input::unpack).map_err(|cause| Error::io("read", path, &cause))?;
+    let unread =
+        |cause| shipped::hint_for_trace(path).into_iter().fold(Error::io("read", path, &cause), Error::with_help);
+    let input = File::open(path).and_then(Input::unpack).map_err(unread)?;
     let Some(format) = Format::of(input.head()) else {
         return Ok((Reader::from_source(path, input.narrowed())?, None));
     };
