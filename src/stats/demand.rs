@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use super::PS_PER_SECOND;
 use crate::kernel::Time;
+use crate::methods::method;
 use crate::model::profile::Profile;
 use crate::model::spec::{Batch, Network, Oversize, QueueLimit, Timing, Traffic, Work};
 use crate::model::{Distribution, NetworkId, StationId, Topology};
@@ -89,11 +90,13 @@ impl Demand {
         if is_thinned(inflow.work, network) {
             return;
         }
-        let (Work::Size(law) | Work::ServiceTime(law)) = inflow.work;
+        let work = method::of(network).own_work().unwrap_or(inflow.work);
+        let (Work::Size(law) | Work::ServiceTime(law)) = work;
         self.shape = self.shape.into_iter().chain(pareto_shape(law)).reduce(f64::min);
-        *self.work.entry(inflow.priority).or_default() += inflow.per_second * mean_time(inflow.work, network);
+        let load = inflow.per_second * mean_time(work, network);
+        *self.work.entry(inflow.priority).or_default() += load;
         if network.profile.is_full_duplex() {
-            *self.links.entry(station).or_default() += inflow.per_second * mean_time(inflow.work, network);
+            *self.links.entry(station).or_default() += load;
         }
         if network.profile.turn.is_some() {
             *self.frames.entry(station).or_default() += inflow.per_second;

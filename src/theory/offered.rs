@@ -6,6 +6,7 @@ use std::ops::Range;
 use super::forwarded::{Flows, entered};
 use super::law::{Holds, Law, square};
 use crate::kernel::Time;
+use crate::methods::method;
 use crate::model::spec::{Arrivals, Batch, Network, Timing, Traffic, Work};
 use crate::model::{Distribution, Model, StationId};
 
@@ -171,7 +172,8 @@ pub fn by_network(model: &Model) -> Vec<Holds<Vec<Class<'_>>>> {
     let markov_queues: Vec<_> = offered.iter().enumerate().map(is_markov_queue).collect();
     for (network, origin) in entered(model, &all_flows) {
         offered[network] = Err(if markov_queues[origin] && is_queue(network) {
-            "frames come to it over a bridge, and each keeps its service time, so arrivals and service are not independent"
+            "frames come to it over a bridge, and each keeps its service time, so arrivals and service are not independent; \
+             give the queue its own `service_time`"
         } else {
             "frames come to it over a bridge, and those are not Poisson arrivals"
         }
@@ -195,7 +197,7 @@ fn class<'a>(traffic: &'a Traffic, network: &Network, senders: Range<usize>, is_
     if traffic.start > Time::ZERO || traffic.stop.is_some() || traffic.count.is_some() {
         return Err("has a `start`, `stop` or `count`, so it is not steady".into());
     }
-    let (service, payload) = match (&traffic.work, network.rate) {
+    let (service, payload) = match (method::work_of(traffic, network), network.rate) {
         (Some(Work::Size(size)), Some(rate)) => {
             let bit = rate.bits_per_second().recip();
             let size = Law::of(size, bit, 1.0)?;

@@ -14,7 +14,7 @@ use crate::model::spec::{Arrivals, Batch, Destination, Network, Oversize, Spells
 use crate::model::suggest::{self, quote};
 use crate::model::units::frequency::{check_frequency, per_second};
 use crate::model::units::{self, Call, Dimension};
-use crate::model::{keys, limits};
+use crate::model::{Distribution, keys, limits};
 use crate::{Error, Result};
 
 const PS_PER_SECOND: f64 = 1e12;
@@ -59,7 +59,7 @@ fn resolve(name: &str, section: &Section, reach: &mut Reach, folder: &Path) -> R
         broadcast: section.flag("broadcast")?,
         timing: Timing::Saturated,
         batch: section.optional("batch", batch)?.flatten(),
-        work: work(section)?,
+        work: work(section, networks)?,
         priority,
         start,
         stop: section.optional("stop", |text| stop(text, start))?,
@@ -142,14 +142,27 @@ fn weights(field: Field, prefix: &str, networks: &[Network], groups: &mut Vec<De
     Ok(())
 }
 
-fn work(section: &Section) -> Result<Option<Work>> {
+fn work(section: &Section, networks: &[Network]) -> Result<Option<Work>> {
     if ["file", "application", "sends"].iter().any(|key| section.get(key).is_some()) {
         return Ok(None);
     }
     match section.optional("service_time", |text| units::distribution(text, Dimension::Time))? {
         Some(times) => Ok(Some(Work::ServiceTime(times))),
+        None if section.get("size").is_none() && networks.iter().any(|it| method::service_time(it).is_some()) => {
+            no_work(section, networks).map(Some)
+        }
         None => section.read("size", |text| units::distribution(text, Dimension::Size)).map(Work::Size).map(Some),
     }
+}
+
+/// Frames need bring no work of their own where every queue has its own `service_time`.
+fn no_work(section: &Section, networks: &[Network]) -> Result<Work> {
+    let Some(queue) = networks.iter().find(|it| it.profile.has_servers() && method::service_time(it).is_none()) else {
+        return Ok(Work::ServiceTime(Distribution::Constant(0)));
+    };
+    let error = Error::new(format!("`size` is missing, and the queue `{}` has no `service_time`", queue.name));
+    Err(section
+        .error(error.with_help("give that queue a `service_time`, or this traffic a `size` or a `service_time`")))
 }
 
 fn stop(text: &str, start: Time) -> Result<Time> {
@@ -230,7 +243,7 @@ fn rates_for_load(load: f64, traffic: &Traffic, networks: &[Network]) -> Result<
         let network = &networks[network_of(networks, *first).index()];
         let senders = rest.partition_point(|sender| sender.0 < stations::ordinary(network).end);
         let servers = network.profile.servers();
-        let (supply, demand) = match (&traffic.work, network.rate) {
+        let (supply, demand) = match (method::work_of(traffic, network), network.rate) {
             (Some(Work::Size(sizes)), Some(rate)) => (rate.bits_per_second(), sizes.mean()),
             (Some(Work::ServiceTime(times)), _) => (PS_PER_SECOND, times.mean()),
             _ => unreachable!("frames with a size were refused on a network with no rate"),
@@ -358,7 +371,7 @@ fn check_time_advances(section: &Section, traffic: &Traffic, home: &Network) -> 
         home.oversize == Oversize::Drop && home.max_frame.is_some_and(|most| least > u128::from(most - home.overhead))
     };
     let name = &home.name;
-    let (key, cause) = match (&traffic.timing, &traffic.work) {
+    let (key, cause) = match (&traffic.timing, method::work_of(traffic, home)) {
         (Timing::Gap(gaps), _) if gaps.mean() == 0.0 => ("gap", "every gap is zero".to_owned()),
         (Timing::Saturated, Some(Work::ServiceTime(times))) if times.mean() == 0.0 => {
             ("service_time", "every frame of this saturated traffic takes no time".to_owned())

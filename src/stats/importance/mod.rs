@@ -13,6 +13,7 @@ use super::estimate::{Estimator, Spread};
 use super::steadiness::{has_replies, traffic_on};
 use super::{Estimate, PS_PER_SECOND};
 use crate::kernel::{Seeds, Stream};
+use crate::methods::method;
 use crate::model::spec::{Arrivals, Network, QueueLimit, Timing, Traffic, Work};
 use crate::model::{Distribution, Model};
 
@@ -105,7 +106,7 @@ fn describe(model: &Model, network: &Network) -> Result<(Law, Law, u64), &'stati
     };
     let gap = gap_law(traffic, senders.start).filter(|_| traffic.batch.is_none());
     let gap = gap.ok_or("its frames do not arrive singly, with gaps drawn from one distribution")?;
-    let service = match (&traffic.work, network.rate) {
+    let service = match (method::work_of(traffic, network), network.rate) {
         (Some(Work::Size(size)), _) if is_rounded(size) && size.mean() < 100.0 => {
             return Err("its sizes are so small that rounding them to bits matters");
         }
