@@ -11,6 +11,7 @@ use super::emit::emit_seldom;
 use super::frame::{Frame, Scope};
 use super::message::{Context, Sink};
 use crate::kernel::{Common, Duration, Time};
+use crate::methods::method;
 use crate::model::limits::{FRAMES_IN_FLIGHT, STORM};
 use crate::model::spec::Network;
 use crate::model::{StationId, Topology};
@@ -71,7 +72,7 @@ impl Ledger {
     pub fn new(topology: &Arc<Topology>) -> Self {
         let networks = &topology.model().networks;
         let mut audiences = vec![0; networks.len()];
-        for network in networks.iter().filter(|network| network.rate.is_some()) {
+        for network in networks.iter().filter(|network| method::carries(network, true)) {
             audiences[network.domain.first.index()] += network.stations / Self::audience_size(network).max(1);
         }
         let (families, surplus, bpdus, absent, storm) = Default::default();

@@ -304,11 +304,12 @@ impl NetworkRow {
     }
 
     pub fn dropped(&self) -> f64 {
-        self.over_buffer + self.oversize + self.given_up() + self.garbled + self.discarded + self.damaged + self.off
+        let unwanted = self.discarded + self.filtered + self.blocked;
+ self.over_buffer + self.oversize + self.given_up() + self.garbled + unwanted + self.damaged + self.off
     }
 
     /// Frames that their sender took in and never got out.
     pub fn given_up(&self) -> f64 {
-        self.over_attempts + self.over_busy + self.abandoned
+        self.over_attempts + self.over_busy + self.abandoned + self.expired
     }
 }

@@ -114,3 +114,8 @@ pub fn service_time(network: &Network) -> Option<&Distribution> {
 pub fn is<M: Method>(network: &Network) -> bool {
     (of(network) as &dyn Any).is::<M>()
 }
+
+/// Whether a network knows how long to take over a frame that has a size, or else a service time.
+pub fn carries(network: &Network, is_sized: bool) -> bool {
+    if is_sized { network.rate.is_some() || service_time(network).is_some() } else { network.profile.has_servers() }
+}

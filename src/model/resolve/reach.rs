@@ -141,7 +141,7 @@ impl<'a> Reach<'a> {
 
 fn check_class(network: &Network, class: FrameClass) -> Result<()> {
     let name = &network.name;
-    if class.sized && network.rate.is_none() && crate::methods::method::service_time(network).is_none() {
+    if class.sized && !crate::methods::method::carries(network, true) {
         return Err(Error::new(format!("frames with a size reach the queue `{name}`, which has no `rate`"))
             .with_help("give the queue a `rate`, or the traffic a `service_time`"));
     }

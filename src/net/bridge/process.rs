@@ -9,6 +9,7 @@ use super::learner::{Learner, Verdict};
 use super::processor::Processor;
 use super::tree::Tree;
 use crate::kernel::{Duration, ProcessId, Seeds, Time, Timer};
+use crate::methods::method;
 use crate::model::contents::BytesId;
 use crate::model::settled::Settled;
 use crate::model::{StationId, Topology, spec};
@@ -147,7 +148,7 @@ impl Bridge {
     /// Frames with a size need a rate, and those with a service time a queue.
     fn can_send(&self, port: usize, frame: &Frame) -> bool {
         let network = self.topology.network(self.spec().ports[port]);
-        let fits = if frame.bits == 0 { network.profile.has_servers() } else { network.rate.is_some() };
+        let fits = method::carries(network, frame.bits > 0);
         fits && self.learner.as_ref().is_some_and(|learner| learner.forwards(port))
     }
 

@@ -20,6 +20,7 @@ pub fn heading(report: &Report) -> String {
         (results.frames.dropped, "dropped"),
         (results.frames.in_flight, "in flight"),
     ];
+    let flooding = results.frames.copies.zip(results.frames.duplicates);
     let lines = [
         (
             "model",
@@ -32,6 +33,7 @@ pub fn heading(report: &Report) -> String {
         ),
         ("simulated", Some(format!("{}{runs}, {} events{partial}", time(results.simulated_s), count(results.events)))),
         ("frames", Some(frames.map(|(frames, what)| format!("{} {what}", count(frames))).join(", "))),
+        ("flooding", flooding.map(|(copies, late)| format!("{} copies, {} duplicates", count(copies), count(late)))),
         ("warm-up", Some(warmup(results))),
         ("intervals", Some(intervals(results))),
         ("precision", results.precision.map(precision)),

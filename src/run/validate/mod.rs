@@ -1,7 +1,9 @@
 //! The reference cases: values from hand-worked timelines, theory, print and other simulators.
 
 mod aloha;
+mod bridging;
 mod check;
+mod distributions;
 mod errors;
 mod ethernet;
 mod findings;
@@ -45,6 +47,7 @@ pub fn cases() -> Vec<Case> {
     let groups = [
         ("timelines", timelines::cases()),
         ("queues", queues::cases()),
+        ("distributions", distributions::cases()),
         ("hurst", hurst::cases()),
         ("rings", rings::exact()),
         ("simnet", rings::published()),
@@ -53,6 +56,7 @@ pub fn cases() -> Vec<Case> {
         ("aloha", aloha::cases()),
         ("mstp", mstp::cases()),
         ("plca", plca::cases()),
+        ("bridging", bridging::cases()),
         ("errors", errors::cases()),
         ("findings", findings::cases()),
     ];

@@ -116,13 +116,14 @@ impl Collector {
         let Some(frame) = self.frames.get(key) else { return };
         (frame.place, frame.drawn) = (Place::Output, now.ps_since(frame.joined));
         self.sums.output(station).queued += 1;
+        self.sums.at(station.index()).1.held.rise(now);
     }
 
     #[inline]
     pub(super) fn egress(&mut self, now: Time, station: StationId, key: u64) {
         let Some(frame) = self.frames.get(key) else { return };
         let (wait, output) = (now.ps_since(frame.joined) - frame.drawn, self.sums.output(station));
-        (frame.place, frame.wait) = (Place::Station, frame.wait + wait);
+        (frame.place, frame.wait) = (Place::Egress, frame.wait + wait);
         output.leave_queue(wait == 0.0);
         (output.sent, output.received) = (output.sent + 1, output.received + 1);
         (output.wait, output.wait_squares) = (output.wait + wait, output.wait_squares + wait * wait);
@@ -131,7 +132,7 @@ impl Collector {
     /// A flooded frame is lost, now that its last copy is. What has become of those has been counted.
     pub(super) fn lose_all_copies(&mut self, station: StationId, key: u64, (reason, unsent): (DropReason, bool)) {
         let Some((frame, _)) = self.copies.close(key) else { return };
-        if is_passed_over(reason, unsent) {
+        if self.is_passed_over(station, (reason, unsent)) {
             *self.sums.at(station.index()).1.row.drops_for(reason) += 1.0;
         }
         let way = self.sums.cells.get(frame.way);
@@ -139,9 +140,10 @@ impl Collector {
         way.row.dropped += f64::from(way.class.first_hop().is_none());
         self.counts.dropped += 1;
     }
-}
 
-/// Whether a frame has come whole to where it was not wanted, which befalls most copies and harms nobody.
-pub fn is_passed_over(reason: DropReason, unsent: bool) -> bool {
-    matches!(reason, DropReason::Filtered | DropReason::Blocked) && !unsent
+    /// Whether a frame has come whole to a port that does not want it, which befalls most copies and harms nobody.
+    pub(super) fn is_passed_over(&self, station: StationId, (reason, unsent): (DropReason, bool)) -> bool {
+        let learns = || self.topology.bridge(station).is_some_and(|bridge| bridge.learning.is_some());
+        !unsent && (matches!(reason, DropReason::Filtered | DropReason::Blocked) || reason == DropReason::Off && learns())
+    }
 }

@@ -45,6 +45,8 @@ pub enum Place {
     Bridge,
     /// It waits in a switch, with its `drawn` the picoseconds from `joined` until it began to.
     Output,
+    /// A switch's output sends it.
+    Egress,
 }
 
 impl Frame {

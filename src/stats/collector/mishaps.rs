@@ -1,6 +1,5 @@
 //! Counting what goes wrong: lost frames, timeouts and faults.
 
-use super::bridging::is_passed_over;
 use super::frames::{Frame, Place};
 use super::sums::Sums;
 use super::{Collector, leave};
@@ -21,16 +20,16 @@ impl Collector {
         ends_frame: bool,
     ) {
         let Some(found) = self.frames.get(key) else { return self.lose_all_copies(entity, key, loss) };
-        let (frame, (reason, unsent)) = (*found, loss);
+        let (frame, (reason, _)) = (*found, loss);
         found.forget();
-        let is_passed_over = is_passed_over(reason, unsent);
+        let is_passed_over = self.is_passed_over(entity, loss);
         if ends_frame || !is_passed_over {
             *self.sums.at(entity.index()).1.row.drops_for(reason) += 1.0;
         }
         let sums = &mut self.sums;
         match frame.place {
-            Place::Station if is_passed_over => sums.complete_hop(now, &frame),
-            Place::Station => sums.lose_on_hop(now, &frame, loss),
+            Place::Station | Place::Egress if is_passed_over => sums.complete_hop(now, &frame),
+            Place::Station | Place::Egress => sums.lose_on_hop(now, &frame, loss),
             Place::Output => {
                 sums.lose_on_hop(now, &frame, (DropReason::Discarded, false));
                 let output = sums.output_index(entity);
@@ -89,6 +88,9 @@ impl Sums {
         }
         if lost != Lost::AtReceiver {
             leave(now, station, network, ports);
+        }
+        if frame.place != Place::Station {
+            network.held.fall(now);
         }
         cells.get(frame.hop).row.dropped += 1.0;
     }

@@ -449,6 +449,9 @@ impl Sums {
         if frame.priority != 0 {
             self.details.receive(sender, frame.priority, wait);
         }
+        if frame.place == Place::Egress {
+            self.networks[sender.network as usize].held.fall(now);
+        }
         self.cells.get(frame.hop).receive(wait, now.ps_since(frame.joined), &mut self.spare_buckets);
     }
 

@@ -33,6 +33,9 @@ pub struct Hop {
 }
 
 pub fn all(model: &Model) -> Holds<Vec<Way<'_>>> {
+    if let Some(bridge) = model.bridges.iter().find(|it| it.learning.is_some() || it.gateway.is_some()) {
+        return Err(format!("frames come to it over bridges, and `{}` does more than pass them on", bridge.name));
+    }
     let topology = Arc::new(Topology::new(model));
     let (routes, mut ways, mut hops) = (Routes::new(&topology), Vec::new(), 0);
     for traffic in &model.traffic {

@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::learning::Knowledge;
 use super::tree::Trees;
 use crate::kernel::Time;
+use crate::methods::method;
 use crate::model::bridge::PortState;
 use crate::model::fault::FaultId;
 use crate::model::{Model, StationId};
@@ -266,7 +267,7 @@ impl Crossings {
 fn can_send(run: &RunState, port: StationId, key: u64, trees: &Trees) -> bool {
     let network = run.topology.network(port);
     let is_sized = run.frames.get(&key).is_some_and(|frame| frame.bits > 0);
-    trees.forwards(run, port) && if is_sized { network.rate.is_some() } else { network.profile.has_servers() }
+    trees.forwards(run, port) && method::carries(network, is_sized)
 }
 
 fn outputs(run: &RunState, near: StationId, key: u64, trees: &Trees) -> Vec<StationId> {
