@@ -4,11 +4,12 @@ use num_traits::{CheckedDiv, CheckedMul};
 
 use super::section::{Field, Section};
 use crate::kernel::Duration;
+use crate::model::keys;
 use crate::model::profile::Profile;
+use crate::model::rate::Rate;
 use crate::model::spec::{Cable, Placement, Stubs};
 use crate::model::suggest::quote;
 use crate::model::units::{self, Exact};
-use crate::model::{Rate, keys};
 use crate::{Error, Result};
 
 /// What turns a distance along a cable into a delay.
