@@ -223,3 +223,15 @@ fn erratic_stations_on_a_ring_with_maintenance() {
     };
     pass(12, "damaged token_lost monitor", model, |_, text| erratic("ieee802.5", text));
 }
+
+/// Walks take 2 µs. lan.1 has one token from 2 µs and sends it on from 3 to 11 µs. lan.5 takes the other at 3 µs, and its
+/// frame reaches lan.1 at 8 µs.
+#[test]
+fn a_ring_bus_station_strips_what_comes_while_it_sends_the_token() {
+    let ring = Script::lan("ring-bus", 6).set("rate", "1 Mb/s").set("length", "2400 m").set("repeaters", "[5]");
+    let ring = ring.set("token", "8 bit").set("fault.twin", "{ kind = 'extra-token', target = 'lan', at = '1 us' }");
+    let script = ring.send("0 us", "lan.1", "lan.2", "1 bit").send("0 us", "lan.5", "lan.2", "20 bit");
+    let records = run(&script).unwrap();
+    let drops = records.iter().filter(|record| matches!(record.event(), Event::Drop { .. }));
+    assert_eq!(drops.map(Record::frame).collect::<Vec<_>>(), [Some(1)]);
+}

@@ -250,6 +250,7 @@ impl Course {
     /// Takes any record that reaches its network's rules. A `tx_end` also needs [`complete`](Self::complete).
     pub fn record(&mut self, run: &mut RunState, record: &Record) {
         let (position, now) = (self.geometry().position(record.entity()), run.now);
+        self.follow_silent_holder(position, record);
         match *record.event() {
             Event::TxStart { .. } => {
                 self.starts.retain(|start| start.0 != position);
@@ -290,6 +291,17 @@ impl Course {
             }
             _ => {}
         }
+    }
+
+    /// Where tokens are not counted, a station may hold one from a frame's end, for as long as the token takes to send.
+    fn follow_silent_holder(&mut self, position: usize, record: &Record) {
+        let holds = match record.event() {
+            _ if self.tokens.count.is_some() || self.upset.is_none() => return,
+            Event::TxEnd { .. } => Known::Perhaps,
+            Event::TxStart { .. } | Event::SwitchOut => Known::No,
+            _ => return,
+        };
+        self.barriers.set(Kind::Holding, position, holds, record.time());
     }
 
     /// Where only a token's holder sends, or a station that strips anyway, sending adds nothing.
