@@ -16,17 +16,17 @@ pub fn cases() -> Vec<Case> {
     ]
 }
 
-fn records(model: &Model) -> Result<Vec<Record>> {
+pub(super) fn records(model: &Model) -> Result<Vec<Record>> {
     let mut simulation = Simulation::new(model)?;
     std::iter::from_fn(|| simulation.step().transpose()).collect()
 }
 
-fn named<'a>(records: &'a [Record], event: &'a str) -> impl Iterator<Item = &'a Record> {
+pub(super) fn named<'a>(records: &'a [Record], event: &'a str) -> impl Iterator<Item = &'a Record> {
     records.iter().filter(move |record| record.event().name() == event)
 }
 
 /// When a station has an event for the `nth` time, from 0.
-fn time_of(records: &[Record], event: &str, station: usize, nth: usize) -> Option<Duration> {
+pub(super) fn time_of(records: &[Record], event: &str, station: usize, nth: usize) -> Option<Duration> {
     Some(named(records, event).filter(|record| record.entity().index() == station).nth(nth)?.time().since_start())
 }
 
