@@ -1,5 +1,6 @@
 //! The invariants, `why`, the testkit and the example programs.
 
+mod bridging;
 mod broken;
 mod broken_faults;
 #[cfg(feature = "cli")]

@@ -23,7 +23,7 @@ impl Dice {
     }
 
     /// A line for each of these sets of choices, unless its choice is empty.
-    fn lines(&mut self, choices: &[&str]) -> String {
+    pub fn lines(&mut self, choices: &[&str]) -> String {
         choices.iter().map(|it| self.pick(it)).filter(|it| !it.is_empty()).map(|it| format!("{it}\n")).collect()
     }
 

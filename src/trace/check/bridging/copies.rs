@@ -26,10 +26,26 @@ pub struct Copies {
 #[derive(Clone, Default)]
 struct Family {
     alive: u64,
-    made: u64,
+    /// The highest copy so far, and the lower ones that have had no record yet: those of one instant come in any order.
+    highest: u64,
+    unseen: Vec<u64>,
     is_over: bool,
     /// For a broadcast: the first station of each network that it has reached, or on links each station.
     reached: FxHashSet<StationId>,
+}
+
+impl Family {
+    fn admit(&mut self, copy: u64) -> bool {
+        if copy <= self.highest {
+            return self.unseen.iter().position(|it| *it == copy).map(|place| self.unseen.swap_remove(place)).is_some();
+        }
+        let is_near = copy - self.highest <= self.alive;
+        if is_near {
+            self.unseen.extend(self.highest + 1..copy);
+            self.highest = copy;
+        }
+        is_near
+    }
 }
 
 /// Copies that are due.
@@ -149,15 +165,8 @@ impl Copies {
         else {
             return false;
         };
-        family.made += 1;
-        require!(
-            run,
-            frame_key::copy(key) == Some(family.made),
-            Copies,
-            station,
-            "has frame {key}, and not copy {}",
-            family.made
-        );
+        let is_new = family.admit(frame_key::copy(key).unwrap_or_default());
+        require!(run, is_new, Copies, station, "has frame {key}, though the next copy is {}", family.highest + 1);
         let is_due =
             brood.ports.iter().position(|port| *port == station).map(|place| brood.ports.swap_remove(place)).is_some();
         let (stage, is_overheard) = match *record.event() {
