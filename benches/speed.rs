@@ -5,7 +5,10 @@ mod support;
 mod workloads;
 
 use support::{at_least, at_most};
-use workloads::{Rounds, Run, bridged, ethernet, frame_rate, mm1, priority_ring, ring, saturated_ethernet};
+use workloads::{
+    Rounds, Run, bridged, busy_switch, ethernet, frame_rate, mm1, priority_ring, ring, saturated_ethernet,
+    spanning_tree,
+};
 
 fn main() {
     // Memory comes first, while this process is small: a child's peak starts from its parent's.
@@ -22,6 +25,7 @@ fn memory() {
     at_most("  cost of a frame, over that at 2 million", long.cpu_s / short.cpu_s / 10.0, 1.25, "times");
     at_most("100 bridged networks of 100 stations", Run::of(&bridged(100), 5_000_000).cost.peak_mb, 500.0, "MB");
     at_most("1,000 bridged networks of 100 stations", Run::of(&bridged(1000), 10_000_000).cost.peak_mb, 1000.0, "MB");
+    at_most("1,000 bridges with a spanning tree", Run::of(&spanning_tree(1000), 1_000_000).cost.peak_mb, 1000.0, "MB");
 }
 
 fn rates() {
@@ -34,6 +38,10 @@ fn rates() {
     for (name, model, target) in workloads {
         at_least(name, frame_rate(&model, 2_000_000 * target as u64) / 1e6, target, "M frames/s");
     }
+    let models = [ethernet(100), busy_switch(100, 0.005), busy_switch(100, 0.5)];
+    let rounds = Rounds::of(5, || models.each_ref().map(|model| Run::of(model, 2_000_000).rate()));
+    rounds.compare(1, 0, |ratio| at_least("a 100-port switch over Ethernet, at its load", ratio, 1.0, "times"));
+    rounds.compare(2, 0, |ratio| at_least("  with every link at load 0.5", ratio, 1.0, "times"));
 }
 
 fn scaling() {

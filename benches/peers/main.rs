@@ -12,7 +12,7 @@ use std::path::Path;
 use std::process::Command;
 
 use support::at_least;
-use workloads::{Rounds, Run, best, ethernet, hold_rate, mm1, ring};
+use workloads::{Rounds, Run, best, ethernet, hold_rate, mm1, ring, switch};
 
 const DRIVERS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/benches/peers");
 const BUILT: &str = concat!(env!("CARGO_TARGET_TMPDIR"), "/peers");
@@ -25,6 +25,7 @@ fn main() {
     build_peers();
     queues_and_rings();
     ethernets();
+    switches();
     hold();
 }
 
@@ -45,7 +46,7 @@ fn run(line: &str) -> String {
 fn build_peers() {
     std::fs::create_dir_all(BUILT).unwrap();
     run("cargo build --release --examples --locked --manifest-path DRIVERS/rust/Cargo.toml --target-dir BUILT");
-    run("g++ -O3 -std=c++17 DRIVERS/ns3_bench.cc -o BUILT/ns3 -lns3-csma -lns3-network -lns3-core");
+    run("g++ -O3 -std=c++17 DRIVERS/ns3_bench.cc -o BUILT/ns3 -lns3-bridge -lns3-csma -lns3-network -lns3-core");
     if !Path::new(BUILT).join("venv").exists() {
         run("python3 -m venv BUILT/venv");
     }
@@ -94,6 +95,14 @@ fn ethernets() {
         show_all(["lansim", "ns-2", "ns-3, with no collisions"], &rounds);
         rounds.compare(0, 1, |ratio| at_least("  lansim over ns-2", ratio, target, "times"));
     }
+}
+
+fn switches() {
+    println!("A switch, 100 ports of 100 Mb/s, 1000 B, load 0.2 on each");
+    let rounds =
+        Rounds::of(3, || [ours(&switch(100, 0.2), 4_000_000), peer("BUILT/ns3 bridge PriorityQueue 100 200000")]);
+    show_all(["lansim", "ns-3's BridgeNetDevice"], &rounds);
+    rounds.compare(0, 1, |ratio| at_least("  lansim over ns-3", ratio, 10.0, "times"));
 }
 
 fn hold() {

@@ -1,7 +1,8 @@
-// M/M/1, the hold model and Ethernet on ns-3. Needs: apt-get install libns3-dev libgsl-dev libsqlite3-dev
-// Build: g++ -O3 -std=c++17 ns3_bench.cc -o ns3_bench -lns3-csma -lns3-network -lns3-core
-// Run:   ./ns3_bench mm1 SCHED PACKETS | hold SCHED PENDING EVENTS | csma SCHED STATIONS FRAMES
+// M/M/1, the hold model, Ethernet and a switch on ns-3. Needs: apt-get install libns3-dev libgsl-dev libsqlite3-dev
+// Build: g++ -O3 -std=c++17 ns3_bench.cc -o ns3_bench -lns3-bridge -lns3-csma -lns3-network -lns3-core
+// Run:   ./ns3_bench mm1 SCHED PACKETS | hold SCHED PENDING EVENTS | csma or bridge SCHED STATIONS FRAMES
 // SCHED: Map (ns-3's default), Heap, PriorityQueue, Calendar, List. Set-up is not timed.
+#include <ns3/bridge-module.h>
 #include <ns3/core-module.h>
 #include <ns3/csma-module.h>
 #include <ns3/network-module.h>
@@ -72,13 +73,9 @@ static bool Receive(Ptr<NetDevice>, Ptr<const Packet>, uint16_t, const Address&)
   if (++g_delivered == g_left) Simulator::Stop();
   return true;
 }
-static void Csma(long stations, long frames) {
-  NodeContainer nodes(stations);
-  CsmaHelper csma;
-  csma.SetChannelAttribute("DataRate", StringValue("10Mbps"));
-  csma.SetChannelAttribute("Delay", StringValue("4us"));
-  NetDeviceContainer devs = csma.Install(nodes);
-  double meanNs = stations * 800e3 / 0.5;
+// Each device sends to the next.
+static void Carry(NetDeviceContainer devs, double meanNs, long frames) {
+  long stations = devs.GetN();
   for (long i = 0; i < stations; i++) {
     devs.Get(i)->SetReceiveCallback(MakeCallback(&Receive));
     Simulator::ScheduleWithContext(i, Exp(meanNs), &Send, devs.Get(i),
@@ -88,10 +85,30 @@ static void Csma(long stations, long frames) {
   double t0 = Cpu();
   Simulator::Run();
   double cpu = Cpu() - t0;
-  printf("rate=%.0f cpu=%.3f sent=%ld delivered=%ld util=%.3f events_per_frame=%.1f\n",
-         g_delivered / cpu, cpu, g_sent, g_delivered,
-         g_delivered * 800e-6 / Simulator::Now().GetSeconds(),
-         double(Simulator::GetEventCount()) / g_delivered);
+  printf("rate=%.0f cpu=%.3f sent=%ld delivered=%ld events_per_frame=%.1f\n", g_delivered / cpu, cpu, g_sent,
+         g_delivered, double(Simulator::GetEventCount()) / g_delivered);
+}
+static CsmaHelper Cable(const char* rate, const char* delay) {
+  CsmaHelper csma;
+  csma.SetChannelAttribute("DataRate", StringValue(rate));
+  csma.SetChannelAttribute("Delay", StringValue(delay));
+  return csma;
+}
+static void Csma(long stations, long frames) {
+  Carry(Cable("10Mbps", "4us").Install(NodeContainer(stations)), stations * 800e3 / 0.5, frames);
+}
+// A bridge needs CSMA ports, which are half duplex: at load 0.2 each way they are not saturated.
+static void Bridge(long stations, long frames) {
+  NodeContainer hosts(stations), hub(1);
+  CsmaHelper cable = Cable("100Mbps", "500ns");
+  NetDeviceContainer devs, ports;
+  for (long i = 0; i < stations; i++) {
+    NetDeviceContainer link = cable.Install(NodeContainer(hosts.Get(i), hub.Get(0)));
+    devs.Add(link.Get(0));
+    ports.Add(link.Get(1));
+  }
+  BridgeHelper().Install(hub.Get(0), ports);
+  Carry(devs, 80e3 / 0.2, frames);
 }
 
 int main(int argc, char** argv) {
@@ -103,6 +120,7 @@ int main(int argc, char** argv) {
   if (what == "mm1") Mm1(atol(argv[3]));
   else if (what == "hold" && argc == 5) Hold(atol(argv[3]), atol(argv[4]));
   else if (what == "csma" && argc == 5) Csma(atol(argv[3]), atol(argv[4]));
+  else if (what == "bridge" && argc == 5) Bridge(atol(argv[3]), atol(argv[4]));
   else return 2;
   Simulator::Destroy();
 }

@@ -65,6 +65,39 @@ pub fn bridged(networks: u32) -> String {
     model
 }
 
+/// A switch at 100 Mb/s. Each station sends to the next, at this load of its own link.
+pub fn switch(stations: u32, load: f64) -> String {
+    let mut model = format!("network.lan = {{ kind = \"switch\", stations = {stations} }}\n");
+    for from in 0..stations {
+        let ends = format!(r#"from = "lan.{from}", to = "lan.{}""#, (from + 1) % stations);
+        writeln!(model, r#"traffic.t{from} = {{ {ends}, load = {load}, size = "1000 B" }}"#).unwrap();
+    }
+    model
+}
+
+/// The same, with the Ethernet's own traffic: each frame is for any other station.
+pub fn busy_switch(stations: u32, load: f64) -> String {
+    format!(
+        r#"network.lan = {{ kind = "switch", stations = {stations} }}
+           traffic.data = {{ load = {}, size = "1000 B" }}"#,
+        load * f64::from(stations)
+    )
+}
+
+/// Bridges that elect a tree from power-on. Each joins an Ethernet of ten stations to its parent's and its uncle's.
+pub fn spanning_tree(bridges: u32) -> String {
+    let mut model = "run.duration = \"100 s\"\nnetwork.n0 = { kind = \"csma-cd\", stations = 10 }\n".to_owned();
+    for index in 1..=bridges {
+        let (parent, traffic) = ((index - 1) / 8, r#"per_second = 0.002, start = "40 s", size = "500 B""#);
+        let between = [index, parent, parent.saturating_sub(1)].map(|network| format!("n{network}"));
+        writeln!(model, r#"network.n{index} = {{ kind = "csma-cd", stations = 10 }}"#).unwrap();
+        writeln!(model, "bridge.b{index:04} = {{ between = {between:?}, spanning_tree = true }}").unwrap();
+        writeln!(model, r#"traffic.t{index} = {{ from = "n{index}", to = "n{}", {traffic} }}"#, bridges - index)
+            .unwrap();
+    }
+    model
+}
+
 /// One `lansim run --json`: the whole process, with all statistics and the fingerprint.
 pub struct Run {
     pub cost: support::Cost,

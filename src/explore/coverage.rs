@@ -7,6 +7,7 @@ use super::trial::Signature;
 use crate::methods::hosted::Hosted;
 use crate::methods::method;
 use crate::model::Topology;
+use crate::model::bridge::PortState;
 use crate::model::fault::FaultKind;
 use crate::model::profile::EventSet;
 use crate::model::spec::{Network, Traffic};
@@ -86,6 +87,9 @@ pub fn items(topology: &Topology) -> Vec<Item> {
         let own = model.search.states.iter().map(String::as_str).filter(|_| network.profile.own_stations);
         let id = |text: &str| topology.contents().add(text.as_bytes()).0.get();
         repertoire.states.iter().copied().chain(own).for_each(|state| add("state", "state", state, id(state)));
+        if network.ports.iter().any(|bridge| model.bridges[*bridge].tree().is_some()) {
+            PortState::ALL.iter().for_each(|state| add("port state", "state", state.name(), id(state.name())));
+        }
         repertoire.control_types.iter().for_each(|kind| add("control frame", "control", kind, id(kind)));
     }
     items
@@ -106,6 +110,8 @@ fn events<'a>(topology: &'a Topology, network: &'a Network) -> impl Iterator<Ite
     let has_requests = model.traffic.iter().filter(sends_here).any(|traffic| traffic.replies.is_some());
     let has_arrivals = model.traffic.iter().any(|traffic| sends_here(&traffic) || traffic.replies.is_some());
     let is_hosted = method::is::<Hosted>(network);
+    let bridges = || network.ports.iter().map(|bridge| &model.bridges[*bridge]);
+    let network_id = topology.network_of(network.first_station);
     let has_occasion = move |event: &&str| match *event {
         // States and control frames are listed by name, and nobody has to make a note.
         "note" | "state" | "control" => false,
@@ -122,6 +128,11 @@ fn events<'a>(topology: &'a Topology, network: &'a Network) -> impl Iterator<Ite
         "request" | "answer" | "timeout" => has_requests,
         "observe" => profile.is_observed(),
         "receive" | "forward" => !network.ports.is_empty(),
+        "process" => bridges().any(|bridge| bridge.gateway.is_some()),
+        "root" | "topology_change" => bridges().any(|it| it.tree().is_some() && it.between[0] == network_id),
+        "reach" => network.floods() && model.traffic.iter().any(|traffic| traffic.broadcast),
+        // Only a loop gives one.
+        "duplicate" => false,
         "bit_error" => network.bit_errors.is_some(),
         "fault_start" | "fault_end" => !kinds.is_empty(),
         "stray_token" => kinds.contains(&&FaultKind::ExtraToken),

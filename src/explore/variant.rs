@@ -15,6 +15,7 @@ use crate::model::StationId;
 use crate::model::fault::Fault;
 use crate::model::requirement::{Demand, Measure};
 use crate::model::search::Search;
+use crate::model::settled::settling_time;
 use crate::model::spec::{ListedFrame, Timing};
 use crate::{Duration, Event, Model, Result, Time};
 
@@ -195,7 +196,8 @@ impl Variant {
         // An application cannot be paused while the timers run out.
         let has_application = model.traffic.iter().any(|it| matches!(it.timing, Timing::Application(_)));
         let patiences = model.networks.iter().map(|it| method::of(it).repertoire(it).patience);
-        let patience = patiences.max().filter(|_| !has_application).unwrap_or_default();
+        let patience =
+            patiences.chain(settling_time(&model.bridges)).max().filter(|_| !has_application).unwrap_or_default();
         let share = Duration::from_ps(self.span.as_ps() / 4);
         // The patience allows for every timer, one after another. A fault need only outlast the longest few.
         let timers = Duration::from_ps(patience.as_ps() / 3);

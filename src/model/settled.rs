@@ -1,9 +1,10 @@
 //! The spanning tree that the bridges must come to, calculated with no message.
 
+use crate::kernel::Duration;
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::bridge::{PortRole, Vector};
+use super::bridge::{Bridge, PortRole, Vector};
 use super::groups::Groups;
 use super::ids::StationId;
 use super::spec::Model;
@@ -90,4 +91,13 @@ impl Segments {
     fn of_bridge(&self, bridge: usize) -> impl Iterator<Item = (usize, usize)> {
         self.of_ports[bridge].iter().enumerate().filter_map(|(port, segment)| Some((port, (*segment)?)))
     }
+}
+
+/// The longest that these bridges' spanning trees take to settle, if they have any and no BPDU is held up.
+pub fn settling_time(bridges: &[Bridge]) -> Option<Duration> {
+    const HOLD: Duration = Duration::from_secs(1);
+    // Old news lapses, and may go round once more. New news waits out a hold at each bridge. Then ports listen and learn.
+    let timers = bridges.iter().filter_map(|bridge| Some(bridge.tree()?.timers));
+    let longest = timers.map(|it| (it.max_age + it.forward_delay) * 2 + it.hello).max()?;
+    Some(longest + bridges.iter().map(|bridge| HOLD + bridge.delay).sum::<Duration>())
 }

@@ -305,7 +305,7 @@ impl NetworkRow {
 
     pub fn dropped(&self) -> f64 {
         let unwanted = self.discarded + self.filtered + self.blocked;
- self.over_buffer + self.oversize + self.given_up() + self.garbled + unwanted + self.damaged + self.off
+        self.over_buffer + self.oversize + self.given_up() + self.garbled + unwanted + self.damaged + self.off
     }
 
     /// Frames that their sender took in and never got out.

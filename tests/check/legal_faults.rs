@@ -81,7 +81,12 @@ fn shrunk(mut text: String, mut failure: Failure, attempt: impl Fn(&str) -> Resu
 
 /// Adds faults to each model, aiming each at the records of the run so far. Each of the events, drop reasons and
 /// states in `expected` must come up, or passing would prove little.
-pub fn pass(cases: u64, expected: &str, model: impl Fn(u64, &mut Dice) -> String, script: impl Fn(u64, &str) -> Script) {
+pub fn pass(
+    cases: u64,
+    expected: &str,
+    model: impl Fn(u64, &mut Dice) -> String,
+    script: impl Fn(u64, &str) -> Script,
+) {
     let (mut seen, mut failures) = (BTreeSet::new(), Vec::<Failure>::new());
     for seed in seeds(cases) {
         let attempt = |text: &str| {

@@ -20,7 +20,8 @@ pub fn cases() -> Vec<Case> {
     ]
 }
 
-const SWITCH: &str = r#"network.lan = { kind = "switch", rate = "100 Mb/s", stations = 3, length = "100 m", queues = 2 }"#;
+const SWITCH: &str =
+    r#"network.lan = { kind = "switch", rate = "100 Mb/s", stations = 3, length = "100 m", queues = 2 }"#;
 
 /// Each of two links takes the frame's time, with its 8 B of preamble, and 0.5 µs.
 fn idle_switch(runner: Runner) -> Result<Vec<Check>> {
@@ -52,7 +53,8 @@ fn top_priority(runner: Runner) -> Result<Vec<Check>> {
     const SENDS: &str = "[{ at = '0 s', from = 'lan.1', to = 'lan.0', size = '1518 B' },
         { at = '0 s', from = 'lan.2', to = 'lan.0', size = '1518 B', priority = 7 }]";
     let records = records(&runner.model(SWITCH, &[("traffic.data.sends", &SENDS)])?)?;
-    let wait = time_of(&records, "egress", 0, 1).zip(time_of(&records, "enqueue", 0, 1)).map(|(left, came)| left - came);
+    let wait =
+        time_of(&records, "egress", 0, 1).zip(time_of(&records, "enqueue", 0, 1)).map(|(left, came)| left - came);
     Ok(vec![exact_time("wait at the output", wait, Duration::from_nanos(123_040))])
 }
 

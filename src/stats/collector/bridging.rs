@@ -144,6 +144,7 @@ impl Collector {
     /// Whether a frame has come whole to a port that does not want it, which befalls most copies and harms nobody.
     pub(super) fn is_passed_over(&self, station: StationId, (reason, unsent): (DropReason, bool)) -> bool {
         let learns = || self.topology.bridge(station).is_some_and(|bridge| bridge.learning.is_some());
-        !unsent && (matches!(reason, DropReason::Filtered | DropReason::Blocked) || reason == DropReason::Off && learns())
+        !unsent
+            && (matches!(reason, DropReason::Filtered | DropReason::Blocked) || reason == DropReason::Off && learns())
     }
 }

@@ -14,7 +14,11 @@ fn case(name: &str) -> Script {
         "gateway" => sending(star().set("bridge.B.processing", "1 ms"), &talk),
         "tree" => sending(parallel("true").set("run.duration", "300 s"), &["290s x.0 y.0"]),
         "link" => busy("link").set("stations", 2),
-        _ => busy("switch").set("traffic.low.to", "lan.0").set("traffic.low.from", "lan.1-4").set("traffic.low.load", 0.8).set("traffic.high.priority", 7),
+        _ => busy("switch")
+            .set("traffic.low.to", "lan.0")
+            .set("traffic.low.from", "lan.1-4")
+            .set("traffic.low.load", 0.8)
+            .set("traffic.high.priority", 7),
     }
 }
 
@@ -24,15 +28,12 @@ const OTHER_RULES: &[(Rule, &str, &str, &str, &str)] = &[
     (Rule::Switch, "switch", "delay", "1 us", "2 us"),
     (Rule::Switch, "switch", "delay", "2 us", "1 us"),
     (Rule::Switch, "switch", "queues", "1", "8"),
-    (Rule::Switch, "switch", "port_buffer", "2", "1"),
-    (Rule::Switch, "switch", "port_buffer", "1", "2"),
+    (Rule::Room, "switch", "port_buffer", "2", "1"),
+    (Rule::Conservation, "switch", "port_buffer", "1", "2"),
     (Rule::Learning, "star", "bridge.B.ageing", "10 s", "300 s"),
     (Rule::Learning, "star", "bridge.B.ageing", "300 s", "10 s"),
     (Rule::Learning, "star", "bridge.B.table_size", "1", "2"),
     (Rule::Bridge, "gateway", "bridge.B.delay", "1 us", "2 us"),
-    (Rule::SettledTree, "tree", "bridge.B.costs", "[100, 100]", "[100, 99]"),
-    (Rule::SettledTree, "tree", "bridge.B.costs", "[99, 100]", "[100, 100]"),
-    (Rule::SettledTree, "tree", "bridge.B.id_priority", "1", "40000"),
 ];
 
 #[test]
@@ -45,6 +46,15 @@ fn a_simulator_that_follows_other_rules_is_caught() {
         }
     }
     assert!(wrong.is_empty(), "{}", wrong.join("\n\n"));
+}
+
+#[test]
+fn a_tree_other_than_the_one_calculated_is_caught() {
+    for (key, followed, proper) in [("costs", "12345", "12346"), ("id_priority", "12345", "54321")] {
+        let mut log = Forgery::of(case("tree").set(&format!("bridge.B.{key}"), followed).simulation());
+        log.claim(followed, proper);
+        assert_eq!(log.violations().unwrap()[0].rule(), Rule::SettledTree, "{key}");
+    }
 }
 
 /// B's second port does not block, and nothing more is sent over it.

@@ -10,13 +10,19 @@ fn ways(script: Script, frames: &[&str]) -> Vec<String> {
 
 #[test]
 fn a_bridge_floods_then_forwards_and_filters() {
-    let run = Run::of(&sending(star(), &["1s a.0 b.0", "2s b.0 a.0", "3s a.0 b.0", "4s a.1 a.0", "5s a.0 a.1", "6s c.0 c.1"]));
+    let run = Run::of(&sending(
+        star(),
+        &["1s a.0 b.0", "2s b.0 a.0", "3s a.0 b.0", "4s a.1 a.0", "5s a.0 a.1", "6s c.0 c.1"],
+    ));
     assert_eq!(run.ways(), ["a b c", "a b", "a b", "a", "a", "a b c"]);
     // A frame of 64 B and its preamble take 57.6 µs on each network.
     assert_eq!(run.nanos("b.0 deliver"), [1_000_115_200, 3_000_115_200]);
     let sources: Vec<_> = run.all("learn").map(|record| record["source"].as_str().unwrap()).collect();
     assert_eq!(sources, ["a.0", "b.0", "a.1", "c.0"]);
-    assert_eq!([run.count("/frames/delivered"), run.count("/frames/dropped"), run.count("/frames/duplicates")], [6, 0, 0]);
+    assert_eq!(
+        [run.count("/frames/delivered"), run.count("/frames/dropped"), run.count("/frames/duplicates")],
+        [6, 0, 0]
+    );
 }
 
 #[test]
@@ -56,7 +62,10 @@ fn only_a_learning_bridge_passes_a_broadcast_on() {
 #[test]
 fn a_frame_too_long_for_the_far_network_is_dropped_whole() {
     let run = Run::of(&star().set("network.b.max_frame", "100 B").send("1 s", "a.0", "b.0", "101 B"));
-    assert_eq!((&*run.seen_on(0), run.count("/networks/b/dropped/oversize"), run.count("/frames/dropped")), ("a c", 1, 1));
+    assert_eq!(
+        (&*run.seen_on(0), run.count("/networks/b/dropped/oversize"), run.count("/frames/dropped")),
+        ("a c", 1, 1)
+    );
 }
 
 #[test]
@@ -92,7 +101,11 @@ fn in_a_loop_a_frame_is_delivered_once_and_then_comes_as_duplicates() {
     let run = Run::of(&script);
     // Every copy that is sent on y reaches y.0. The last may still be on its way.
     let sent = run.seen_on(0).matches('y').count() as u64;
-    assert!(sent > 50 && (1..=2).contains(&(sent - run.count("/frames/duplicates"))), "{sent} {}", run.results["frames"]);
+    assert!(
+        sent > 50 && (1..=2).contains(&(sent - run.count("/frames/duplicates"))),
+        "{sent} {}",
+        run.results["frames"]
+    );
     assert_eq!((run.count("/frames/delivered"), run.nanos("y.0 deliver").len()), (1, 1));
     assert!(run.results["warnings"].to_string().contains("a broadcast storm: from"));
 }
@@ -108,5 +121,8 @@ fn a_gateway_has_one_processor_for_all_directions() {
     assert!((run.results["gateways"]["B"]["wait_s"]["mean"].as_f64().unwrap() - 0.9e-3).abs() < 1e-12);
 
     let run = Run::of(&sending(gateway.set("bridge.B.processing_buffer", 1), &frames));
-    assert_eq!((run.nanos("a.1 deliver"), run.count("/gateways/B/dropped"), run.count("/frames/dropped")), (vec![], 1, 1));
+    assert_eq!(
+        (run.nanos("a.1 deliver"), run.count("/gateways/B/dropped"), run.count("/frames/dropped")),
+        (vec![], 1, 1)
+    );
 }

@@ -31,7 +31,9 @@ fn script(topology: &Value, phase: usize) -> Script {
         text += &format!("network.{name} = {{ {keys} }}\n");
     }
     for (name, bridge) in entries(&topology["bridges"]) {
-        let each = |key, usual| Value::from_iter(items(&bridge["ports"]).map(|it| it.get(key).cloned().unwrap_or(json!(usual))));
+        let each = |key, usual| {
+            Value::from_iter(items(&bridge["ports"]).map(|it| it.get(key).cloned().unwrap_or(json!(usual))))
+        };
         let timer = |key, short| format!("{key} = '{} s'", topology["timers"][key].as_u64().unwrap_or(short));
         text += &format!(
             "bridge.{name} = {{ spanning_tree = true, between = {}, costs = {}, port_priorities = {}, id_priority = {}, \
@@ -64,6 +66,17 @@ fn script(topology: &Value, phase: usize) -> Script {
     Script::new(&text)
 }
 
+/// When a port's state last changed, as polling every 0.1 s would see it.
+fn last_lasting_change(run: &Run) -> f64 {
+    let mut by_port = BTreeMap::<_, Vec<&Value>>::new();
+    for record in run.all("state") {
+        let changes = by_port.entry(record["entity"].as_str()).or_default();
+        changes.pop_if(|passing| seconds(record) - seconds(passing) < 0.1);
+        changes.extend(changes.last().is_none_or(|last| last["state"] != record["state"]).then_some(record));
+    }
+    by_port.values().flatten().map(|change| seconds(change)).fold(0.0, f64::max)
+}
+
 #[test]
 fn every_phase_ends_in_the_same_tree_at_much_the_same_time() {
     let cases = cases();
@@ -76,19 +89,23 @@ fn every_phase_ends_in_the_same_tree_at_much_the_same_time() {
                 let ports = (1..).zip(items(&tree["ports"])).filter(|(_, port)| port["role"] == role);
                 ports.map(|(number, _)| format!("{bridge}.{number}")).collect()
             };
-            let each = |of: &dyn Fn(&String, &Value) -> Value| Value::Object(bridges().map(|(name, it)| (name.clone(), of(name, it))).collect());
+            let each = |of: &dyn Fn(&String, &Value) -> Value| {
+                Value::Object(bridges().map(|(name, it)| (name.clone(), of(name, it))).collect())
+            };
             assert_eq!(each(&|_, tree| tree["root"].clone()), phase["root"], "{name}, phase {index}");
             assert_eq!(each(&|_, tree| tree["root_cost"].clone()), phase["root_path_cost"], "{name}, phase {index}");
-            assert_eq!(each(&|name, tree| json!(ports_of(name, tree, "root").first())), phase["root_port"], "{name}, phase {index}");
+            assert_eq!(
+                each(&|name, tree| json!(ports_of(name, tree, "root").first())),
+                phase["root_port"],
+                "{name}, phase {index}"
+            );
             for role in ["blocked", "designated", "disabled"] {
                 let ours: Vec<_> = bridges().flat_map(|(name, tree)| ports_of(name, tree, role)).collect();
                 let is_running = |port: &&str| bridges().any(|(name, _)| port.starts_with(&format!("{name}.")));
                 let theirs: Vec<_> = items(&phase[role]).filter_map(Value::as_str).filter(is_running).collect();
                 assert_eq!(ours, theirs, "{name}, phase {index}: {role}");
             }
-            let mut states = BTreeMap::new();
-            let changes = run.all("state").filter(|it| states.insert(it["entity"].as_str(), &it["state"]) != Some(&it["state"]));
-            let settled = seconds(changes.last().unwrap()) - (PHASE * index) as f64;
+            let settled = last_lasting_change(&run) - (PHASE * index) as f64;
             let theirs = phase["last_port_change_s"].as_f64().unwrap();
             assert!((settled - theirs).abs() <= 3.0, "{name}, phase {index}: {settled} s, not {theirs} s");
         }
@@ -123,10 +140,12 @@ fn each_network_carries_the_same_bpdus() {
     assert_eq!(with_bpdus.len(), 2);
     for case in with_bpdus {
         let bpdus = items(&case["phases"]).flat_map(|phase| items(&phase["bpdus"]));
-        let theirs: BTreeSet<_> = bpdus.map(|it| (it[1].as_str().unwrap(), ageless(&it[2].as_str().unwrap()[34..]))).collect();
+        let theirs: BTreeSet<_> =
+            bpdus.map(|it| (it[1].as_str().unwrap(), ageless(&it[2].as_str().unwrap()[34..]))).collect();
         let run = Run::of(&script(&case["topology"], 1));
         let network = |record: &Value| record["entity"].as_str().unwrap()[..2].to_owned();
-        let ours: BTreeSet<_> = run.all("bpdu_ready").map(|it| (network(it), ageless(it["bytes"].as_str().unwrap()))).collect();
+        let ours: BTreeSet<_> =
+            run.all("bpdu_ready").map(|it| (network(it), ageless(it["bytes"].as_str().unwrap()))).collect();
         let theirs: BTreeSet<_> = theirs.into_iter().map(|(network, bytes)| (network.to_owned(), bytes)).collect();
         assert_eq!(ours, theirs, "{}", case["topology"]["name"]);
     }

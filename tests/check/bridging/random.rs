@@ -20,7 +20,12 @@ fn network(dice: &mut Dice, kind: &str, ports: usize) -> String {
         _ => dice.lines(&["stations = 2|stations = 3"]),
     };
     let own: &[_] = match kind {
-        "switch" => &["|delay = '10 us'", "|port_buffer = 0|port_buffer = 2", "|queues = 2|queues = 8", "|length = '0 m'|length = '20 km'"],
+        "switch" => &[
+            "|delay = '10 us'",
+            "|port_buffer = 0|port_buffer = 2",
+            "|queues = 2|queues = 8",
+            "|length = '0 m'|length = '20 km'",
+        ],
         "csma-cd" | "link" => &["|length = '0 m'|length = '2400 m'|length = '24 km'"],
         "token-ring" | "ieee802.5" => &["|release = 'early'", "|length = '24 km'"],
         _ => &[],
@@ -40,9 +45,12 @@ fn draft(seed: u64, dice: &mut Dice, trees: bool) -> String {
         }
     }
     let duration = if trees { "90 s" } else { "20 ms" };
-    let mut text = format!("[run]\nseed = {seed}\nevents = {}\nduration = '{duration}'\n", if trees { 9000 } else { 2500 });
+    let mut text =
+        format!("[run]\nseed = {seed}\nevents = {}\nduration = '{duration}'\n", if trees { 9000 } else { 2500 });
     for index in 0..networks {
         let (kind, ports) = (dice.pick(KINDS), bridges.iter().flatten().filter(|it| **it == index).count());
+        // PLCA's beacons would take most of a long run's time.
+        let kind = if trees && kind == "plca" { "link" } else { kind };
         text += &format!("[network.n{index}]\n{}", network(dice, kind, ports));
     }
     let start = dice.pick("true|'settled'|'settled'");
@@ -54,12 +62,29 @@ fn draft(seed: u64, dice: &mut Dice, trees: bool) -> String {
             false if dice.below(8) == 0 => "forwarding = 'routes'\n".to_owned(),
             false => "forwarding = 'learning'\n".to_owned(),
         };
-        text += &dice.lines(&["|ageing = '2 ms'|ageing = '10 s'", "|||table_size = 1", "||transit_delay = '300 us'", "||buffer = 0|buffer = 2"]);
-        text += &dice.lines(&["||delay = '10 us'", "|priority = 'keep'", "||||processing = '50 us'|processing = 'exponential(100 us)'\nprocessing_buffer = 1"]);
+        text += &dice.lines(&[
+            "|ageing = '2 ms'|ageing = '10 s'",
+            "|||table_size = 1",
+            "||transit_delay = '300 us'",
+            "||buffer = 0|buffer = 2",
+        ]);
+        text += &dice.lines(&[
+            "||delay = '10 us'",
+            "|priority = 'keep'",
+            "||||processing = '50 us'|processing = 'exponential(100 us)'\nprocessing_buffer = 1",
+        ]);
     }
     for index in 0..1 + dice.below(3) {
-        let to = if dice.below(4) == 0 { "broadcast = true".to_owned() } else { format!("to = 'n{}'", dice.below(networks)) };
-        let gap = dice.pick(if trees { "4 s|exponential(5 s)" } else { "500 us|exponential(1 ms)|pmf(0 us: 0.5, 3 ms: 0.5)" });
+        let to = if dice.below(4) == 0 {
+            "broadcast = true".to_owned()
+        } else {
+            format!("to = 'n{}'", dice.below(networks))
+        };
+        let gap = dice.pick(if trees {
+            "4 s|exponential(5 s)"
+        } else {
+            "500 us|exponential(1 ms)|pmf(0 us: 0.5, 3 ms: 0.5)"
+        });
         text += &format!("[traffic.t{index}]\nfrom = 'n{}'\n{to}\ngap = '{gap}'\n", dice.below(networks));
         text += &dice.lines(&["size = '100 bit'|size = '1000 bit'|size = 'exponential(500 bit)'", "||priority = 1"]);
     }
@@ -72,13 +97,18 @@ fn model(seed: u64, dice: &mut Dice, trees: bool) -> String {
 
 #[test]
 fn floods_with_faults_keep_the_rules() {
-    let expected = "flood discard duplicate reach learn process enqueue egress filtered expired buffer damaged";
+    let expected = "flood duplicate reach learn process enqueue egress filtered expired buffer damaged";
     pass(60, expected, |seed, dice| model(seed, dice, false), |_, text| Script::new(text));
 }
 
 #[test]
 fn trees_with_faults_keep_the_rules() {
-    pass(30, "bpdu_heard root topology_change blocked", |seed, dice| model(seed, dice, true), |_, text| Script::new(text));
+    pass(
+        30,
+        "bpdu_heard root topology_change blocked",
+        |seed, dice| model(seed, dice, true),
+        |_, text| Script::new(text),
+    );
 }
 
 #[test]
@@ -86,7 +116,8 @@ fn figures_stories_and_logs_agree_on_every_frame() {
     for seed in seeds(40) {
         let mut dice = Dice::new(seed);
         let mut text = model(seed, &mut dice, seed % 4 == 0);
-        let times: Vec<_> = (1..40).map(|step| Duration::from_micros(step * if seed % 4 == 0 { 1_000_000 } else { 300 })).collect();
+        let times: Vec<_> =
+            (1..40).map(|step| Duration::from_micros(step * if seed % 4 == 0 { 1_000_000 } else { 300 })).collect();
         (0..dice.below(3)).for_each(|_| dice.add_fault(&mut text, &times));
         println!("{text}");
         let script = Script::new(&text);

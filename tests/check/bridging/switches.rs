@@ -18,10 +18,14 @@ fn a_link_carries_both_ways_at_once() {
 
 #[test]
 fn frames_of_one_instant_join_in_the_order_of_their_inputs_after_the_delay() {
-    let run = Run::of(&sending(switch(4).set("delay", "3 us"), &["0s lan.3 lan.0", "0s lan.1 lan.0", "0s lan.2 lan.0"]));
+    let run =
+        Run::of(&sending(switch(4).set("delay", "3 us"), &["0s lan.3 lan.0", "0s lan.1 lan.0", "0s lan.2 lan.0"]));
     assert_eq!(run.nanos("lan.0 deliver"), [15_520, 22_240, 28_960]);
     let sender = |frame| &run.all("arrive").find(|record| record["frame"] == frame).unwrap()["entity"];
-    assert_eq!(run.all("deliver").map(|it| sender(it["frame"].clone())).collect::<Vec<_>>(), ["lan.1", "lan.2", "lan.3"]);
+    assert_eq!(
+        run.all("deliver").map(|it| sender(it["frame"].clone())).collect::<Vec<_>>(),
+        ["lan.1", "lan.2", "lan.3"]
+    );
 }
 
 #[test]
@@ -39,7 +43,10 @@ fn the_highest_queue_goes_first_and_each_is_first_in_first_out() {
 #[test]
 fn a_flooded_frame_is_queued_or_dropped_at_each_output() {
     let run = Run::of(&sending(switch(4).set("port_buffer", 0), &["0s lan.1 lan.0", "1us lan.2 *"]));
-    assert_eq!([run.nanos("lan.0 egress"), run.nanos("lan.1 egress"), run.nanos("lan.3 egress")], [[6_260], [7_260], [7_260]]);
+    assert_eq!(
+        [run.nanos("lan.0 egress"), run.nanos("lan.1 egress"), run.nanos("lan.3 egress")],
+        [[6_260], [7_260], [7_260]]
+    );
     assert_eq!([0, 1].map(|output| run.count(&format!("/networks/lan/outputs/{output}/dropped"))), [1, 0]);
 }
 

@@ -8,7 +8,11 @@ use super::{Run, parallel, seconds, sending};
 fn states(run: &Run, port: &str) -> String {
     let mut changes: Vec<_> = run.all("state").filter(|record| record["entity"] == port).collect();
     changes.dedup_by_key(|record| &record["state"]);
-    changes.iter().map(|it| format!("{:.1} {}", seconds(it), it["state"].as_str().unwrap())).collect::<Vec<_>>().join(", ")
+    changes
+        .iter()
+        .map(|it| format!("{:.1} {}", seconds(it), it["state"].as_str().unwrap()))
+        .collect::<Vec<_>>()
+        .join(", ")
 }
 
 #[test]
@@ -31,7 +35,9 @@ fn a_settled_tree_forwards_at_once_and_stays_as_it_is() {
 #[test]
 fn the_roots_change_flag_is_up_for_35_s_and_shortens_ageing() {
     // Its ports begin to forward at 30 s. With the flag up, y.0's entry of 40 s lasts until 55 s, and then stays out.
-    let three = parallel("true").set("network.z", "{ kind = 'csma-cd', stations = 2 }").set("bridge.A.between", "['x', 'y', 'z']");
+    let three = parallel("true")
+        .set("network.z", "{ kind = 'csma-cd', stations = 2 }")
+        .set("bridge.A.between", "['x', 'y', 'z']");
     let frames = ["40s y.0 x.0", "54s x.0 y.0", "56s x.0 y.0", "66s x.0 y.0", "70s y.0 x.0", "99s x.0 y.0"];
     let run = Run::of(&sending(three, &frames));
     assert_eq!(run.nanos("x.2 topology_change"), [30_000_000_000, 65_000_000_000]);
@@ -47,7 +53,8 @@ fn a_dead_root_is_replaced_48_to_50_s_later() {
         // The figure runs on to the next frame, and sixteen come each second.
         assert!((recovery..recovery + 0.5).contains(&run.results["faults"]["death"]["recovery_s"].as_f64().unwrap()));
         // A frame that B carries is no loss, though it was sent past the dead bridge too.
-        let lost = ["east", "west"].map(|it| ["off", "blocked"].map(|why| run.count(&format!("/networks/{it}/dropped/{why}"))));
+        let lost = ["east", "west"]
+            .map(|it| ["off", "blocked"].map(|why| run.count(&format!("/networks/{it}/dropped/{why}"))));
         assert_eq!(lost.as_flattened().iter().sum::<u64>(), run.count("/frames/dropped"));
     }
 }
@@ -65,8 +72,12 @@ fn a_bpdu_defers_and_collides_as_any_frame_does() {
 
 #[test]
 fn a_blocked_port_that_loses_its_bpdus_opens_a_loop() {
+    // The delay keeps the two bridges' copies from colliding.
     let mute = parallel("'settled'").set("fault.f", "{ kind = 'mute', target = 'A.2', at = '11 s' }");
-    let run = Run::of(&sending(mute.set("run.duration", "61.01 s"), &["59s x.0 *", "61s x.0 *"]));
+    let run = Run::of(&sending(
+        mute.set("bridge.A.delay", "1 ms").set("run.duration", "61.1 s"),
+        &["59s x.0 *", "61s x.0 *"],
+    ));
     assert_eq!(states(&run, "y.3"), "0.0 blocking, 30.0 listening, 45.0 learning, 60.0 forwarding");
     // A's copy is sent too, and nobody hears it.
     assert_eq!(run.seen_on(0), "x y");
@@ -75,7 +86,9 @@ fn a_blocked_port_that_loses_its_bpdus_opens_a_loop() {
 
 #[test]
 fn costs_follow_the_rates() {
-    for (rate, cost) in [("4 Mb/s", 250), ("10 Mb/s", 100), ("16 Mb/s", 62), ("100 Mb/s", 19), ("1 Gb/s", 4), ("2 Mb/s", 500)] {
+    for (rate, cost) in
+        [("4 Mb/s", 250), ("10 Mb/s", 100), ("16 Mb/s", 62), ("100 Mb/s", 19), ("1 Gb/s", 4), ("2 Mb/s", 500)]
+    {
         let slow = parallel("'settled'").set("network.y.rate", "1 Mb/s").set("run.duration", "1 s");
         assert_eq!(Run::of(&slow.set("network.x.rate", rate)).count("/spanning_tree/B/root_cost"), cost);
     }

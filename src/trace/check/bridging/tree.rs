@@ -9,6 +9,7 @@ use crate::model::bridge::{PortRole, PortState};
 use crate::model::fault::FaultKind;
 use crate::model::groups::Groups;
 use crate::model::settled::settle;
+use crate::model::settled::settling_time;
 use crate::model::{StationId, Topology};
 use crate::records::bpdu::Bpdu;
 use crate::records::{Event, Record};
@@ -36,12 +37,8 @@ impl Trees {
     pub fn new(topology: &Topology) -> Self {
         let bridges = &topology.model().bridges;
         let trees = || bridges.iter().filter_map(|bridge| bridge.tree());
-        // Old news lapses, and may go round once more. New news waits out a hold at each bridge. Then ports listen and learn.
-        let longest =
-            trees().map(|tree| (tree.timers.max_age + tree.timers.forward_delay) * 2 + tree.timers.hello).max();
-        let delays: Duration = bridges.iter().map(|bridge| PROMPT + bridge.delay).sum();
         // BPDUs that take so long may lapse on their way.
-        let patience = longest.filter(|_| bridges.iter().all(|it| it.delay <= PROMPT)).map(|longest| longest + delays);
+        let patience = settling_time(bridges).filter(|_| bridges.iter().all(|it| it.delay <= PROMPT));
         let first = patience.filter(|_| !trees().all(|tree| tree.starts_settled)).unwrap_or_default();
         let (ports, waiting) = Default::default();
         Self {
