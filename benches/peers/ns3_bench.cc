@@ -74,19 +74,20 @@ static bool Receive(Ptr<NetDevice>, Ptr<const Packet>, uint16_t, const Address&)
   return true;
 }
 // Each device sends to the next.
-static void Carry(NetDeviceContainer devs, double meanNs, long frames) {
+static void Carry(NetDeviceContainer devs, double meanNs, long warmup, long frames) {
   long stations = devs.GetN();
   for (long i = 0; i < stations; i++) {
     devs.Get(i)->SetReceiveCallback(MakeCallback(&Receive));
     Simulator::ScheduleWithContext(i, Exp(meanNs), &Send, devs.Get(i),
                                    devs.Get((i + 1) % stations)->GetAddress(), meanNs);
   }
+  if ((g_left = warmup)) Simulator::Run();
+  g_sent = g_delivered = 0;
   g_left = frames;
   double t0 = Cpu();
   Simulator::Run();
   double cpu = Cpu() - t0;
-  printf("rate=%.0f cpu=%.3f sent=%ld delivered=%ld events_per_frame=%.1f\n", g_delivered / cpu, cpu, g_sent,
-         g_delivered, double(Simulator::GetEventCount()) / g_delivered);
+  printf("rate=%.0f cpu=%.3f sent=%ld delivered=%ld\n", g_delivered / cpu, cpu, g_sent, g_delivered);
 }
 static CsmaHelper Cable(const char* rate, const char* delay) {
   CsmaHelper csma;
@@ -95,7 +96,7 @@ static CsmaHelper Cable(const char* rate, const char* delay) {
   return csma;
 }
 static void Csma(long stations, long frames) {
-  Carry(Cable("10Mbps", "4us").Install(NodeContainer(stations)), stations * 800e3 / 0.5, frames);
+  Carry(Cable("10Mbps", "4us").Install(NodeContainer(stations)), stations * 800e3 / 0.5, 0, frames);
 }
 // A bridge needs CSMA ports, which are half duplex: at load 0.2 each way they are not saturated.
 static void Bridge(long stations, long frames) {
@@ -108,7 +109,7 @@ static void Bridge(long stations, long frames) {
     ports.Add(link.Get(1));
   }
   BridgeHelper().Install(hub.Get(0), ports);
-  Carry(devs, 80e3 / 0.2, frames);
+  Carry(devs, 80e3 / 0.2, 50000, frames);  // once it has learnt, and the first floods have drained
 }
 
 int main(int argc, char** argv) {

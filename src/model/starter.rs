@@ -54,9 +54,13 @@ impl Starter {
         let suited = self.kind().ok().and_then(|listed| listed.starter.iter().find(|(name, _)| *name == key));
         let shape = self.kind().map_or(Shape::Bus, |listed| listed.kind.shape);
         let (is_lan, is_drawn) = (shape != Shape::Servers, self.traffic.is_none());
+        let is_full_duplex = matches!(shape, Shape::Link | Shape::Switch);
         let usual = match key {
             "kind" => Some(usual_kind()),
+            "stations" if shape == Shape::Link => Some("2"),
             "stations" if is_lan => Some("20"),
+            "length" if is_full_duplex => Some("100 m"),
+            "rate" if is_full_duplex => Some("100 Mb/s"),
             "length" if is_lan => Some("1 km"),
             "rate" => Some(if shape == Shape::Ring { "4 Mb/s" } else { "10 Mb/s" }),
             "load" if is_drawn => Some("0.3"),

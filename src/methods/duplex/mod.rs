@@ -33,7 +33,7 @@ const LINK: Kind = Kind {
     shape: Shape::Link,
     keys: &[],
     defaults: &[("rate", "100 Mb/s"), ("oversize", "drop")],
-    first_key: "",
+    first_key: "overhead",
     read: &read,
 };
 
