@@ -1,7 +1,7 @@
 // The pages of runs and sweeps, and names in every kind of page.
 
 import assert from "node:assert/strict";
-import { readdirSync } from "node:fs";
+import { readdirSync, writeFileSync } from "node:fs";
 import path from "node:path";
 import { after, test } from "node:test";
 import { NARROW, WIDE, drawn, lansim, launch, logOf, model, scratch, shippedModel, visit } from "./support.js";
@@ -12,8 +12,8 @@ after(() => browser.close());
 const texts = async (page, selector) => (await page.locator(selector).allTextContents()).map((text) => text.trim());
 
 /** Lettering in any SVG that leaves its picture or covers other lettering. */
-function clashes(page) {
-  return page.$$eval("svg", (pictures) =>
+function clashes(page, selector = "svg") {
+  return page.$$eval(selector, (pictures) =>
     pictures.flatMap((picture) => {
       const frame = picture.getBoundingClientRect();
       const boxes = [...picture.querySelectorAll("text")].map((text) => [
@@ -59,6 +59,40 @@ test("a run's page shows topology, figures, plots and its model", async () => {
     assert.match(await page.innerText("#reproduce"), /--seed 7/);
   });
   await assertTidy("campus.html");
+});
+
+test("the map of 30 bridges shows the root, and each port that does not forward", async () => {
+  // A grid of 5 by 6 has 49 links. One is unplugged, and a tree takes 29 of the rest.
+  const places = Array.from({ length: 30 }, (_, place) => place);
+  const links = places.flatMap((at) => [...(at % 6 < 5 ? [[at, at + 1]] : []), ...(at < 24 ? [[at, at + 6]] : [])]);
+  const name = (ends) => `l${ends.join("-")}`;
+  const bridge = (at) => {
+    const between = [...links.filter((ends) => ends.includes(at)).map(name), ...(at === 8 ? ["sw", "sw"] : [])];
+    const keys = `spanning_tree = "settled", hello = "10 s", max_age = "28 s", id_priority = ${at === 8 ? 0 : 4096}`;
+    return `bridge.b${at} = { between = ${JSON.stringify(between)}, ${keys} }`;
+  };
+  const lines = [
+    'run = { duration = "61 s", warmup = 0 }',
+    'network.sw = { kind = "switch", rate = "10 Mb/s", stations = 2 }',
+    'traffic.one.sends = [{ at = "1 ms", from = "sw.0", to = "sw.1", size = "64 B" }]',
+    'fault.pulled = { kind = "unplug", target = "l28-29.0", at = "0.5 s" }',
+    ...links.map((ends) => `network.${name(ends)} = { kind = "link", rate = "10 Mb/s" }`),
+    ...places.map(bridge),
+  ];
+  writeFileSync(path.join(scratch, "grid.toml"), lines.join("\n"));
+  lansim("run", "grid.toml", "--html", "grid.html");
+  await visit(browser, "grid.html", async (page) => {
+    assert.deepEqual(await texts(page, "#topology .root + text"), ["b8 · root"]);
+    // Those of the 19 spare links, and the root's second on the switch.
+    const blocked = await texts(page, "#topology .port.blocking title");
+    assert.equal(blocked.length, 20);
+    assert.ok(blocked.includes("port 6 of b8, on sw: blocked, blocking"));
+    assert.equal(await page.locator("#topology .port.disabled").count(), 2);
+    assert.deepEqual(await texts(page, "#topology .card ~ text"), ["sw"]);
+    assert.match(await page.innerText("#topology .key"), /root b8\s+78 ports forwarding\s+20 ports blocking/);
+    assert.equal(await page.$eval("#topology .scroll", (map) => map.scrollWidth - map.clientWidth), 0);
+    assert.deepEqual(await clashes(page, "#topology svg"), []);
+  });
 });
 
 test("faults that crowd together are named apart", async () => {

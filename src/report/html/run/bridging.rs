@@ -1,5 +1,7 @@
 //! Spanning trees, gateways and switches' outputs.
 
+use std::cmp::Reverse;
+
 use maud::{Markup, html};
 
 use crate::Results;
@@ -11,15 +13,19 @@ const WHOLE: &str = "lansim run --json";
 
 pub fn section(results: &Results) -> Markup {
     let trees = results.spanning_tree.iter().map(|(name, tree)| {
-        let [root_port, closed] = ports_in_words(tree);
-        [name.clone(), tree.root.clone(), root_port, closed, count(tree.root_cost)].map(cell).into()
+        let [root_port, closed] =
+            ports_in_words(tree).map(|words| if words.is_empty() { "–".to_owned() } else { words });
+        let closed = html! { span.wraps { (closed) } };
+        vec![cell(name), cell(&tree.root), cell(root_port), closed, cell(count(tree.root_cost))]
     });
     let gateways = results.gateways.iter().map(|(name, it)| {
         let [wait, latency] = [&it.wait_s, &it.latency_s].map(|delay| time_estimate(delay.estimate()));
         let (frames, p99) = (count(it.wait_s.count), optional(it.latency_s.p99, time));
         [name.clone(), frames, estimate(it.utilization), wait, latency, p99, count(it.dropped)].map(cell).into()
     });
-    let outputs: Vec<_> = results.networks.values().flat_map(|network| &network.outputs).collect();
+    let mut outputs: Vec<_> = results.networks.values().flat_map(|network| &network.outputs).collect();
+    // A long table is cut, so those with losses and queues come first.
+    outputs.sort_by_key(|it| Reverse((it.dropped, it.max_queue, it.sent)));
     let rows = outputs.iter().map(|it| {
         [it.to.clone(), count(it.sent), time_estimate(it.wait_s), count(it.max_queue), count(it.dropped)]
             .map(cell)
@@ -29,7 +35,7 @@ pub fn section(results: &Results) -> Markup {
         @if !results.spanning_tree.is_empty() {
             section #spanning-tree {
                 h2 { "Spanning tree at the end" }
-                (table(&["bridge", "root", "root port", "other ports that do not forward", "cost"], 4, trees, WHOLE))
+                (table(&["bridge", "root", "root port", "other ports that do not forward", "cost to the root"], 4, trees, WHOLE))
             }
         }
         @if !results.gateways.is_empty() {
@@ -41,6 +47,7 @@ pub fn section(results: &Results) -> Markup {
         @if !outputs.is_empty() {
             section #outputs {
                 h2 { "Switch outputs" }
+                p.muted { "In order of drops, then of the longest queue, then of frames sent." }
                 (table(&["output to", "sent", "mean wait", "max queue", "dropped"], 1, rows, WHOLE))
             }
         }
