@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { after, test } from "node:test";
-import { NARROW, drawn, lansim, launch, logOf, storedLog, visit } from "./support.js";
+import { NARROW, drawn, lansim, launch, logOf, shippedModel, storedLog, visit } from "./support.js";
 
 const OVERLAP = [0xd5, 0x5e, 0x00];
 const DELIVERY = [0x00, 0x9e, 0x73];
@@ -372,3 +372,61 @@ test("a jabber is a signal that others overlap", () =>
     const [first] = await pixels(page, OVERLAP);
     assert.ok(Math.abs((await timeAt(page, first)) - 30) < 3);
   }));
+
+test("a link carries both ways at once, and a switch's inputs and outputs are told apart", () =>
+  view("duplex", async (page) => {
+    const entries = await legend(page);
+    assert.ok(entries.includes("frame going up a link"));
+    for (const entry of ["signals overlap", "gap"]) assert.ok(!entries.includes(entry), entry);
+    await press(page, "0");
+    assert.deepEqual(await pixels(page, OVERLAP), []);
+    // Frame 3 is harmed on its way out of the switch, and not on its way in.
+    assert.match(
+      await tipOf(page, "damaged frame"),
+      /^frame 3: the switch to sw.2\n1,000 bits\nfor 100 µs from 224.600/,
+    );
+    const { x, y, width, height } = await page.locator("#diagram").boundingBox();
+    const tips = new Set();
+    for (let down = 40; down < height; down += 22) tips.add(await tipAt(page, [x + width / 4, y + down]));
+    const told = [...tips].join("\n");
+    assert.match(told, /frame 1: wire.1 to wire.0\n1,000 bits\nfor 100 µs from 4.000 µs\npasses frame 0 here/);
+    assert.match(told, /frame 2: sw.0 to the switch, for sw.2\n1,000 bits\nfor 100 µs from 5.000 µs/);
+    await timeAt(page, [x + width / 2, y + 30]);
+    assert.deepEqual(await queues(page), ["sw.2: 1 in the switch"]);
+  }));
+
+test("when the root dies, the view opens on the ports' states until the tree has settled", async () => {
+  const quiet = ["out", "back"].flatMap((name) => ["--set", `traffic.${name}.per_second=0.1`]);
+  lansim("run", shippedModel("dead-root"), ...quiet, "--log", "dead-root.jsonl");
+  lansim("view", "dead-root.jsonl", "-o", "dead-root.html");
+  await visit(browser, "dead-root.html", async (page) => {
+    assert.ok(parseFloat(await page.innerText("#range")) > 50 && / s in sight/.test(await page.innerText("#range")));
+    const entries = await legend(page);
+    assert.deepEqual(
+      entries.filter((entry) => entry.startsWith("port ")),
+      ["disabled", "blocking", "listening", "learning", "forwarding"].map((state) => `port ${state}`),
+    );
+    // B and C hear the frames that A would have taken.
+    assert.ok(!entries.includes("damaged frame"));
+    assert.match(
+      await tipOf(page, "port learning"),
+      /^port 2 of B is learning\nwest.5, role designated\nfor 15 s from 55,000/,
+    );
+    assert.match(
+      await tipAt(page, (await pixels(page, PRIORITY)).at(-1)),
+      /^bridge [BC] has its topology-change flag up.*\neast.[56] \([BC] port 1\)/,
+    );
+  });
+});
+
+test("a BPDU tells what it says", () =>
+  view(
+    "tree",
+    async (page) => {
+      assert.match(
+        await tipOf(page, "control frame"),
+        /^BPDU \d+: .*\(R port \d\).*\nR reaches the root R at cost 0\n/,
+      );
+    },
+    { args: ["--from", "4s", "--until", "4.00004s"] },
+  ));

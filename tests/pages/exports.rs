@@ -214,3 +214,22 @@ fn faults_are_slices_and_a_station_that_goes_off_holds_nothing() {
     assert_eq!(held.collect::<Vec<_>>(), [1, 2, 3, 2, 1, 0]);
     assert_eq!(packets(&scratch, ""), []);
 }
+
+#[test]
+fn a_switch_has_a_track_and_a_counter_for_each_output() {
+    let events = trace_events(&Scratch::with_log("duplex"));
+    let expected = [("frame 2".into(), 115_000, 215_000), ("frame 3".into(), 224_600, 324_600)];
+    assert_eq!(slices(&events, "switch to sw.2"), expected);
+    let counters = events.iter().filter(|event| event["name"] == "switch to sw.2 queue");
+    assert_eq!(counters.map(|event| event["args"]["frames"].as_u64().unwrap()).collect::<Vec<_>>(), [1, 0, 1, 0]);
+}
+
+#[test]
+fn ports_have_their_states_and_a_bpdu_ends_its_wait() {
+    let events = trace_events(&Scratch::with_log("tree"));
+    let starts = slices(&events, "R port 4 state").into_iter().map(|(name, start, _)| (name, start / 1_000_000_000));
+    let expected = [("listening".into(), 0), ("learning".into(), 4), ("forwarding".into(), 8)];
+    assert_eq!(starts.collect::<Vec<_>>(), expected);
+    let waits: Vec<_> = events.iter().filter(|event| event["name"] == "defer" || event["name"] == "backoff").collect();
+    assert!(!waits.is_empty() && waits.iter().all(|wait| wait["dur"].as_f64().unwrap() < 1e4), "{waits:?}");
+}

@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use crate::kernel::Time;
 use crate::model::StationId;
+use crate::model::bridge::PortRole;
 use crate::model::fault::FaultId;
 use crate::records::TokenBits;
 use crate::trace::wire::Harm;
@@ -15,6 +16,10 @@ pub(crate) struct Span {
     pub start: Time,
     pub end: Time,
     pub frame: Option<u64>,
+    /// Which of that frame's copies.
+    pub copy: Option<u64>,
+    /// The number of the BPDU, if it concerns one.
+    pub bpdu: Option<u64>,
     pub activity: Activity,
     /// That of a state, or a control frame's type.
     pub name: Option<Arc<str>>,
@@ -41,7 +46,9 @@ pub(crate) enum Activity {
     /// At the first station of its target. One that strikes once lasts until it does.
     Fault(FaultId),
     /// A port's state in the spanning tree.
-    PortState,
+    PortState {
+        role: Option<PortRole>,
+    },
     /// A switch sends a frame to the span's station.
     Egress {
         wire_bits: u64,
@@ -49,6 +56,7 @@ pub(crate) enum Activity {
     /// A frame is inside a bridge or a switch, on its way from the span's station to another port or an output.
     Cross {
         to: StationId,
+        in_switch: bool,
     },
 }
 

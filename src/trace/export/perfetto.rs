@@ -9,8 +9,9 @@ use serde_json::{Value, json};
 
 use super::activity::{Activity, Ending, Span, Transmission};
 use super::nanoseconds;
-use super::queues::Queues;
+use super::queues::{Queue, Queues};
 use super::spans::Spans;
+use crate::model::bridge::PortRole;
 use crate::model::{StationId, Topology};
 use crate::records::words::printable;
 use crate::records::{Event, Record};
@@ -54,18 +55,23 @@ impl<'a> Trace<'a> {
         let ended = self.spans.observe(record, chosen);
         self.outer_first(ended)?;
         let station = record.entity();
-        let held_before = self.queues.at(station).held;
-        let held = self.queues.observe(record).held;
+        let before = self.queues.at(station);
+        let Queue { held, inbound, .. } = self.queues.observe(record);
         if !chosen {
             return Ok(());
         }
         let (track, at) = (self.track(station), microseconds(nanoseconds(record.time())));
-        if held != held_before {
+        if held != before.held {
             let name = format!("{} queue", self.topology.station_name(station));
             self.write("C", track, &name, format_args!(r#""ts":{at},"#), &json!({ "frames": held }))?;
         }
+        if inbound != before.inbound {
+            let name = format!("switch to {} queue", self.topology.station_name(station));
+            self.write("C", track, &name, format_args!(r#""ts":{at},"#), &json!({ "frames": inbound }))?;
+        }
         if !is_drawn_as_slice(record.event()) {
             let mut details = json!({ "record": record.seq(), "frame": record.frame(), "cause": record.cause() });
+            name_copy(&mut details, record.copy(), record.bpdu());
             let mut name = record.event().name().to_owned();
             if let Event::Note { text, fields } = *record.event() {
                 name = format!("note: {}", printable(self.topology, text));
@@ -113,13 +119,18 @@ impl<'a> Trace<'a> {
         }
         let track = self.track_of(span)?;
         let mut details = json!({ "record": span.first_record, "frame": span.frame });
+        name_copy(&mut details, span.copy, span.bpdu);
         let name = match span.activity {
             Activity::Send(sending) => self.describe(span, &sending, &mut details),
             Activity::Egress { wire_bits } => {
                 details["wire_bits"] = wire_bits.into();
                 span.frame.map_or("bpdu".into(), |frame| format!("frame {frame}"))
             }
-            Activity::State | Activity::PortState => span.name.as_deref().unwrap_or_default().into(),
+            Activity::State => span.name.as_deref().unwrap_or_default().into(),
+            Activity::PortState { role } => {
+                details["role"] = role.map(PortRole::name).into();
+                span.name.as_deref().unwrap_or_default().into()
+            }
             Activity::Defer => "defer".into(),
             Activity::Backoff { slots } => {
                 details["slots"] = slots.into();
@@ -180,7 +191,12 @@ impl<'a> Trace<'a> {
         let station = || self.topology.station_name(span.station);
         let name = match span.activity {
             Activity::State => format!("{} state", station()),
-            Activity::PortState => format!("{} port state", station()),
+            Activity::PortState { .. } => match self.topology.port_of(span.station) {
+                Some((bridge, side)) => {
+                    format!("{} port {} state", self.topology.model().bridges[bridge].name, side + 1)
+                }
+                None => format!("{} port state", station()),
+            },
             Activity::Egress { .. } => format!("switch to {}", station()),
             Activity::Bypassed => format!("{} bypass", station()),
             Activity::Fault(fault) => format!("fault {}", self.topology.fault_name(fault).unwrap_or_default()),
@@ -219,6 +235,11 @@ impl<'a> Trace<'a> {
     }
 }
 
+fn name_copy(details: &mut Value, copy: Option<u64>, bpdu: Option<u64>) {
+    copy.into_iter().for_each(|copy| details["copy"] = copy.into());
+    bpdu.into_iter().for_each(|bpdu| details["bpdu"] = bpdu.into());
+}
+
 fn is_drawn_as_slice(event: &Event) -> bool {
     use Event::*;
     matches!(
@@ -230,6 +251,7 @@ fn is_drawn_as_slice(event: &Event) -> bool {
             | TxFail
             | Abort
             | Control { .. }
+            | Egress { .. }
             | State { .. }
             | FaultStart { .. }
             | SwitchOut

@@ -10,6 +10,8 @@ pub(crate) struct Queue {
     /// Waiting or being sent.
     pub held: u32,
     pub sending: u32,
+    /// Apart from those, the frames that wait in a switch for its output to this station.
+    pub inbound: u32,
 }
 
 #[derive(Clone)]
@@ -17,11 +19,13 @@ pub(crate) struct Queues {
     stations: Vec<Queue>,
     /// The station that the last record has brought a frame to.
     newcomer: Option<StationId>,
+    /// The same, for the output of a switch.
+    enqueued: Option<StationId>,
 }
 
 impl Queues {
     pub fn new(topology: &Topology) -> Self {
-        Self { stations: vec![Queue::default(); topology.stations().len()], newcomer: None }
+        Self { stations: vec![Queue::default(); topology.stations().len()], newcomer: None, enqueued: None }
     }
 
     pub fn at(&self, station: StationId) -> Queue {
@@ -43,10 +47,18 @@ impl Queues {
             Event::Drop { reason, unsent } if reason.lost(unsent) != Lost::AtReceiver => (-1, 0),
             _ => (0, 0),
         };
+        let inbound = match *record.event() {
+            Event::Enqueue { .. } => 1,
+            Event::Egress { .. } => -1,
+            Event::Drop { reason: DropReason::Buffer, .. } if self.enqueued == Some(record.entity()) => -1,
+            _ => 0,
+        };
+        self.enqueued = (inbound > 0).then_some(record.entity());
         self.newcomer = (held > 0).then_some(record.entity());
         let queue = &mut self.stations[record.entity().index()];
         queue.held = queue.held.saturating_add_signed(held);
         queue.sending = queue.sending.saturating_add_signed(sending);
+        queue.inbound = queue.inbound.saturating_add_signed(inbound);
         *queue
     }
 }

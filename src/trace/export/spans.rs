@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::activity::{Activity, Ending, Span, Transmission};
 use crate::kernel::Time;
+use crate::model::bridge::PortRole;
 use crate::model::contents::TextId;
 use crate::model::{NetworkId, StationId, Topology};
 use crate::records::drop_reason::Lost;
@@ -115,6 +116,10 @@ impl<'a> Spans<'a> {
             }
             Event::Collision { .. } => self.doom(station, Ending::Collided),
             Event::Control { wire_bits, to, broadcast, kind, .. } => {
+                // A BPDU contends as a frame does. Other control frames leave a waiting frame waiting.
+                if record.bpdu().is_some() {
+                    self.end(contention);
+                }
                 let ending = Ending::Unfinished;
                 let sending = Transmission {
                     fragment: None,
@@ -135,8 +140,9 @@ impl<'a> Spans<'a> {
                 self.assume_standby(record);
                 self.begin_named(Place::State(station), record, Activity::State, state);
             }
-            Event::State { state, .. } => {
-                _ = self.begin_named(Place::PortState(station), record, Activity::PortState, state)
+            Event::State { state, role: Some(role) } => {
+                let role = self.topology.text(role).and_then(|role| PortRole::named(&role));
+                self.begin_named(Place::PortState(station), record, Activity::PortState { role }, state);
             }
             Event::FaultStart { fault } => self.begin(Place::Fault(fault.0), record, Activity::Fault(fault)),
             Event::FaultEnd { fault } => self.end(Place::Fault(fault.0)),
@@ -178,19 +184,9 @@ impl<'a> Spans<'a> {
                 crossing.into_iter().for_each(|crossing| self.flooded.note(record.seq(), self.now, crossing));
             }
             Event::Egress { wire_bits } => {
-                let (activity, start) = (Activity::Egress { wire_bits }, self.now);
-                let (end, name) =
-                    (start + self.topology.network(station).time_of(wire_bits), record.bpdu().map(|_| "bpdu".into()));
-                self.ended.push(Span {
-                    station,
-                    start,
-                    end,
-                    frame,
-                    activity,
-                    name,
-                    first_record: record.seq(),
-                    chosen,
-                });
+                let end = self.now + self.topology.network(station).time_of(wire_bits);
+                let name = record.bpdu().map(|_| "bpdu".into());
+                self.ended.push(Span { end, name, ..self.starting(record, Activity::Egress { wire_bits }) });
             }
             Event::Drop { .. } => _ = self.open.remove(&Place::Bridge { frame: record.key() }),
             Event::Arrive { .. } | Event::Deliver | Event::Observe { .. } | Event::Process { .. } => {}
@@ -222,16 +218,21 @@ impl<'a> Spans<'a> {
             Activity::HoldToken(_) | Activity::State => {
                 self.coverage.holds_all_of(self.topology.network_of(span.station))
             }
-            Activity::Cross { to } => self.coverage.follows_frames_at(to),
+            Activity::Cross { to, .. } => self.coverage.follows_frames_at(to),
             _ => self.coverage.follows_frames_at(span.station),
         }
     }
 
     fn begin(&mut self, place: Place, record: &Record, activity: Activity) {
         self.end(place);
-        let (station, frame, first_record) = (record.entity(), record.frame(), record.seq());
+        self.open.insert(place, self.starting(record, activity));
+    }
+
+    fn starting(&self, record: &Record, activity: Activity) -> Span {
+        let (station, first_record) = (record.entity(), record.seq());
+        let (frame, copy, bpdu) = (record.frame(), record.copy(), record.bpdu());
         let (start, end, chosen) = (self.now, self.now, self.chosen);
-        self.open.insert(place, Span { station, start, end, frame, activity, name: None, first_record, chosen });
+        Span { station, start, end, frame, copy, bpdu, activity, name: None, first_record, chosen }
     }
 
     fn begin_named(&mut self, place: Place, record: &Record, activity: Activity, name: TextId) -> &mut Span {
@@ -324,13 +325,15 @@ impl<'a> Spans<'a> {
             }
             _ => near,
         };
-        self.begin(Place::Bridge { frame: record.key() }, record, Activity::Cross { to });
+        let in_switch = *record.event() != Event::Receive;
+        self.begin(Place::Bridge { frame: record.key() }, record, Activity::Cross { to, in_switch });
     }
 
     fn end_crossing(&mut self, record: &Record) {
         let own = self.open.remove(&Place::Bridge { frame: record.key() });
         if let Some(span) = own.or_else(|| self.flooded.parent(record.cause()).cloned()) {
-            let (activity, chosen) = (Activity::Cross { to: record.entity() }, span.chosen || self.chosen);
+            let in_switch = matches!(record.event(), Event::Enqueue { .. });
+            let (activity, chosen) = (Activity::Cross { to: record.entity(), in_switch }, span.chosen || self.chosen);
             self.ended.push(Span { end: self.now, activity, chosen, ..span });
         }
     }

@@ -11,9 +11,11 @@ use serde_json::{Value, json};
 use super::Window;
 use crate::kernel::{Duration, Time};
 use crate::model::StationId;
+use crate::model::bridge::PortRole;
 use crate::model::fault::{Fault, FaultId, FaultKind};
 use crate::model::profile::{Profile, RingDelays, Shape};
 use crate::model::spec::Network;
+use crate::records::bpdu::Bpdu;
 use crate::records::{Event, Record};
 use crate::report::html::{graph, page};
 use crate::report::text::format::{number, rate};
@@ -30,13 +32,15 @@ struct Scene<Events> {
     focus: Option<u64>,
     slowest: Option<u64>,
     lanes: Vec<Value>,
-    queues: Vec<[u32; 3]>,
+    queues: Vec<Vec<u32>>,
     events: Vec<Events>,
     signals: Vec<Value>,
     stretches: Vec<Value>,
     states: Vec<Value>,
     walks: Vec<Value>,
     faults: Vec<Value>,
+    /// By number, the type of each and what it says.
+    bpdus: BTreeMap<u64, (&'static str, String)>,
 }
 
 pub fn scene(window: &Window, focus: Option<u64>) -> String {
@@ -55,8 +59,10 @@ pub fn scene(window: &Window, focus: Option<u64>) -> String {
         slowest: delivered.max_by_key(|story| story.latency()).map(Story::frame),
         lanes: order.into_iter().map(|network| lane(window, network)).collect(),
         queues: queues
-            .filter(|(_, queue)| queue.held > 0)
-            .map(|(at, queue)| [at.0, queue.held, queue.sending])
+            .filter(|(_, queue)| queue.held > 0 || queue.inbound > 0)
+            .map(|(at, queue)| {
+                [at.0, queue.held, queue.sending].into_iter().chain(Some(queue.inbound).filter(|it| *it > 0)).collect()
+            })
             .collect(),
         events: window.moments.iter().map(|(record, queue)| event(window, record, *queue, &faults)).collect(),
         signals: window.spans.iter().filter_map(|span| signal(window, span)).collect(),
@@ -64,6 +70,7 @@ pub fn scene(window: &Window, focus: Option<u64>) -> String {
         states: window.spans.iter().filter_map(|span| state(window, span)).collect(),
         walks: walks.collect(),
         faults: window.faults().map(|it| fault(window, it)).collect(),
+        bpdus: window.moments.iter().filter_map(|(record, _)| bpdu(window, record)).collect(),
     })
 }
 
@@ -133,6 +140,8 @@ fn lane(window: &Window, index: usize) -> Value {
         "order": stations.iter().map(|station| station.0).collect::<Vec<_>>(),
         "offsets": stations.iter().map(offset).map(length).collect::<Vec<_>>(),
         "bridges": network.ports.iter().map(|bridge| &topology.model().bridges[*bridge].name).collect::<Vec<_>>(),
+        "ports": network.members().filter_map(|station| Some(topology.port_of(station)?.1 + 1)).collect::<Vec<_>>(),
+        "listeners": network.members().filter(|station| topology.is_listener(*station)).map(|station| station.0).collect::<Vec<_>>(),
         "stubs": stations.iter().map(|station| length(topology.stub(*station))).collect::<Vec<_>>(),
         "reach": length(reach),
         "changes": changes.collect::<Vec<_>>(),
@@ -149,7 +158,7 @@ fn summary(network: &Network) -> String {
     let mut facts = vec![network.kind.clone()];
     facts.extend(network.rate.map(|bits| rate(bits.bits_per_second())));
     facts.extend(network.cable().map(|cable| format!("{} m", number(cable.metres))));
-    facts.push(page::size_of(network));
+    facts.extend((network.stations > 0 || network.profile.has_servers()).then(|| page::size_of(network)));
     facts.join(" · ")
 }
 
@@ -162,8 +171,18 @@ fn event(window: &Window, record: &Record, queue: Queue, faults: &FxHashMap<Faul
         _ => 0,
     };
     let (time, words) = (window.offset(record.time()), record.sentence(&window.topology).to_string());
-    let (station, kind) = (record.entity().0, record.event().name());
-    (record.seq(), time, station, kind, record.frame(), record.cause(), queue.held, queue.sending, level, words)
+    let kind = match record.event() {
+        Event::State { role: Some(_), .. } => "port_state",
+        event => event.name(),
+    };
+    let (station, Queue { held, sending, inbound }) = (record.entity().0, queue);
+    (record.seq(), time, station, kind, record.frame(), record.cause(), held, sending, level, words, inbound)
+}
+
+fn bpdu(window: &Window, record: &Record) -> Option<(u64, (&'static str, String))> {
+    let (Event::BpduReady { bytes, .. } | Event::BpduHeard { bytes }) = *record.event() else { return None };
+    let bpdu = Bpdu::parse(&window.topology.bytes(bytes)?)?;
+    Some((record.bpdu()?, (bpdu.kind(), bpdu.meaning(window.topology.model()).to_string())))
 }
 
 fn signal(window: &Window, span: &Span) -> Option<Value> {
@@ -209,9 +228,11 @@ fn signal(window: &Window, span: &Span) -> Option<Value> {
         let words = fate.harm.words(&window.topology) + &blame(&window.topology, fate.harm.fault());
         json!({ "isDamaged": fate.is_damaged, "hops": fate.hops, "words": words })
     });
-    if let Some(row) = row.as_array_mut().filter(|_| broadcast || control.is_some() || fate.is_some()) {
-        row.extend([broadcast.into(), control.into()].into_iter().chain(fate));
-    }
+    // Most signals have none of these.
+    let rare: [Value; 5] =
+        [broadcast.then_some(true).into(), control.into(), fate.into(), span.copy.into(), span.bpdu.into()];
+    let needed = rare.iter().rposition(|it| !it.is_null()).map_or(0, |last| last + 1);
+    row.as_array_mut()?.extend(rare.into_iter().take(needed));
     Some(row)
 }
 
@@ -230,14 +251,23 @@ fn fault(window: &Window, fault: &Fault) -> Value {
 }
 
 fn state(window: &Window, span: &Span) -> Option<Value> {
-    let name = span.name.as_deref().filter(|_| matches!(span.activity, Activity::State | Activity::PortState))?;
-    Some(json!([span.station.0, window.offset(span.start), window.offset(span.end), name]))
+    let (station, name) = (span.station.0, span.name.as_deref()?);
+    let (start, end) = (window.offset(span.start), window.offset(span.end));
+    match span.activity {
+        Activity::State => Some(json!([station, start, end, name])),
+        Activity::PortState { role } => Some(json!([station, start, end, name, role.map_or("", PortRole::name)])),
+        _ => None,
+    }
 }
 
 /// Anything but a transmission, a state or a fault, with the one number that describes it.
 fn stretch(window: &Window, span: &Span) -> Option<Value> {
     let (kind, detail) = match span.activity {
-        Activity::Send(_) | Activity::Egress { .. } | Activity::State | Activity::PortState | Activity::Fault(_) => {
+        Activity::Send(_)
+        | Activity::Egress { .. }
+        | Activity::State
+        | Activity::PortState { .. }
+        | Activity::Fault(_) => {
             return None;
         }
         Activity::Bypassed => ("bypassed", 0),
@@ -246,7 +276,7 @@ fn stretch(window: &Window, span: &Span) -> Option<Value> {
         Activity::HoldOff => ("hold_off", 0),
         Activity::AwaitHeader => ("header", 0),
         Activity::HoldToken(bits) => ("holding", bits.priority.into()),
-        Activity::Cross { to } => ("bridge", to.0.into()),
+        Activity::Cross { to, in_switch } => (if in_switch { "switch" } else { "bridge" }, to.0.into()),
     };
     Some(json!([span.station.0, window.offset(span.start), window.offset(span.end), span.frame, kind, detail]))
 }

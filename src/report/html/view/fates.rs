@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use crate::kernel::{Duration, Time};
-use crate::model::Topology;
+use crate::model::fault::{Fault, FaultKind};
+use crate::model::{StationId, Topology};
 use crate::records::Record;
 use crate::trace::export::activity::{Activity, Span};
 use crate::trace::log::Slice;
@@ -36,7 +37,9 @@ impl Fates {
 
     /// Takes any span that has just ended, of which the last bit then stays so long.
     pub fn follow(&mut self, topology: &Topology, span: &Span, lingering: Duration) {
-        if matches!(span.activity, Activity::Send(_)) && topology.network(span.station).profile.fallible {
+        if matches!(span.activity, Activity::Send(_) | Activity::Egress { .. })
+            && topology.network(span.station).profile.fallible
+        {
             self.on_their_way.insert((span.end + lingering, span.first_record), span.clone());
         }
     }
@@ -60,20 +63,58 @@ impl Fates {
     }
 
     fn judge(&self, topology: &Topology, span: &Span) -> Option<Fate> {
+        let hazards = self.hazards[topology.network_of(span.station).index()].as_ref()?;
+        if topology.network(span.station).profile.switch().is_some() {
+            return harm_on_own_link(topology, hazards, span).map(|harm| Fate { is_damaged: true, hops: None, harm });
+        }
         let (Activity::Send(sending), from) = (span.activity, span.station) else { return None };
-        let hazards = self.hazards[topology.network_of(from).index()].as_ref()?;
         let sent = Sent { from, to: sending.to, broadcast: sending.broadcast, time: span.start..span.end };
         let Some(ring) = &hazards.ring else {
-            let harm =
-                sending.harm.or_else(|| hazards.harm(topology, &sent).filter(|_| from != sent.to || sent.broadcast))?;
+            let harm = sending
+                .harm
+                .or_else(|| harm_to_receiver(topology, hazards, &sent).filter(|_| from != sent.to || sent.broadcast))?;
             return Some(Fate { is_damaged: true, hops: None, harm });
         };
         let round = ring.fate(&hazards.faults, from, from, sent.time.clone());
         // That a claim or a beacon is stripped is no harm to it.
-        let to_receiver =
-            if span.frame.is_some() { hazards.harm(topology, &sent) } else { round.damaged.map(|it| it.1) };
+        let to_receiver = if span.frame.is_some() {
+            harm_to_receiver(topology, hazards, &sent)
+        } else {
+            round.damaged.map(|it| it.1)
+        };
         let damage = sending.harm.or(to_receiver);
         let harm = damage.or(round.dies.map(|(_, harm)| harm))?;
         Some(Fate { is_damaged: damage.is_some(), hops: round.dies.map(|(hops, _)| hops), harm })
+    }
+}
+
+/// A frame for a learning bridge's port is as good if any other such port hears it.
+fn harm_to_receiver(topology: &Topology, hazards: &Hazards, sent: &Sent) -> Option<Harm> {
+    let harm = hazards.harm(topology, sent)?;
+    let hears = |to: StationId| {
+        to != sent.from && topology.is_listener(to) && hazards.harm(topology, &Sent { to, ..sent.clone() }).is_none()
+    };
+    let is_heard = !sent.broadcast && topology.is_listener(sent.to) && topology.network(sent.from).members().any(hears);
+    (!is_heard).then_some(harm)
+}
+
+/// On the way to a switch or from it, a frame meets only what is wrong with that one link.
+fn harm_on_own_link(topology: &Topology, hazards: &Hazards, span: &Span) -> Option<Harm> {
+    let (delay, is_inbound) = (topology.stub(span.station), matches!(span.activity, Activity::Egress { .. }));
+    let spoils = |fault: &&Fault| {
+        let (from, until) = match fault.kind {
+            FaultKind::Noise | FaultKind::Cut => (span.start, span.end + delay),
+            FaultKind::Mute if !is_inbound => (span.start, span.end),
+            FaultKind::Off | FaultKind::Unplug | FaultKind::Deaf if is_inbound => {
+                (span.start + delay, span.end + delay)
+            }
+            _ => return false,
+        };
+        let is_here = fault.kind == FaultKind::Noise || fault.concerns(span.station);
+        is_here && fault.at < until && fault.until.is_none_or(|end| end > from)
+    };
+    match span.activity {
+        Activity::Send(sending) if sending.harm.is_some() => sending.harm,
+        _ => hazards.faults.during(span.start, span.end + delay).find(spoils).map(|fault| Harm::Fault(fault.id)),
     }
 }

@@ -65,5 +65,16 @@ fn span(topology: &Topology, LineEdge { time: start, station, kind, .. }: LineEd
     let (fragment, server, harm, ending) = (None, 0, None, Ending::Sent);
     let sending = Transmission { fragment, attempt: 1, wire_bits, to: station, broadcast: true, server, ending, harm };
     let (activity, name) = (Activity::Send(sending), Some(kind.into()));
-    Span { station, start, end, frame: None, activity, name, first_record: u64::MAX, chosen: true }
+    Span {
+        station,
+        start,
+        end,
+        frame: None,
+        copy: None,
+        bpdu: None,
+        activity,
+        name,
+        first_record: u64::MAX,
+        chosen: true,
+    }
 }

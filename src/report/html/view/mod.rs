@@ -140,6 +140,7 @@ fn keys() -> Markup {
             p {
                 "Time runs to the right, and each network's cable runs down the page. A signal leans because it takes "
                 "time to travel: both ways along a bus, and down a ring, leaving at the bottom to come back at the top. "
+                "On a switch, what a station sends lies above its line, and what the switch sends it lies below. "
                 "Hover for details; click a frame for its story, or anywhere else to put the cursor there."
             }
             table { @for (key, action) in KEYS { tr { td { kbd { (key) } } td { (action) } } } }

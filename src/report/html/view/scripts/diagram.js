@@ -27,6 +27,9 @@ import { paintWalks } from "./paint-tokens.js";
 
 /** @typedef {{text: string, x: number, y: number, colour: string}} Label */
 
+/** So many are drawn one by one, however narrow the diagram. */
+const FEW_SIGNALS = 200;
+
 /**
  * The signals in sight on a lane, and whether they are too many to draw one by one.
  * @param {Viewport} view
@@ -34,7 +37,7 @@ import { paintWalks } from "./paint-tokens.js";
  */
 export function visibleSignals(view, { lane }) {
   const signals = lane.signals.overlapping(view.from - lane.lingering, view.until);
-  return { signals, isCrowded: signals.length > Math.max(200, view.width / 2) };
+  return { signals, isCrowded: signals.length > Math.max(FEW_SIGNALS, view.width / 2) };
 }
 
 export class Diagram {
@@ -110,7 +113,9 @@ export class Diagram {
     const { brush } = this;
     if (isCrowded) {
       paintCrowd(brush, band, signals);
-      for (const signal of signals) if (isSelected(brush, signal)) paintSignal(brush, band, signal);
+      // In a storm, the whole crowd is one frame's copies.
+      const own = signals.filter((signal) => isSelected(brush, signal));
+      if (own.length <= FEW_SIGNALS) for (const signal of own) paintSignal(brush, band, signal);
       return;
     }
     paintSignals(brush, band, signals);

@@ -1,24 +1,28 @@
 // The list of events, linked to the cursor. Only the rows in sight exist as elements.
 
 import { byId, element } from "./dom.js";
+import { fullName } from "./paint-axes.js";
 
-/** @import { Moment } from "./scene.js" */
+/** @import { Moment, Station } from "./scene.js" */
 /** @import { State } from "./state.js" */
 
 const EVENT_ROW = 20;
 const TROUBLES = new Set([
-  ...["collision", "drop", "preempt", "tx_abort", "tx_fail", "abort", "timeout"],
+  ...["collision", "drop", "preempt", "tx_abort", "tx_fail", "abort", "timeout", "duplicate"],
   ...["fault_start", "strike", "bit_error", "token_lost", "stray_token"],
 ]);
+
+/** @param {Station} station */
+const listedName = ({ name, bridge }) => (bridge === undefined ? name : `${name} (${bridge})`);
 
 /** @param {State} state */
 export function attachEventList(state) {
   const [list, rows] = [byId("events"), byId("event-rows")];
   const { moments, stations, clock, end } = state.scene;
-  const longestName = stations.reduce((most, station) => Math.max(most, station.name.length), 0);
+  const longestName = stations.reduce((most, station) => Math.max(most, listedName(station).length), 0);
   rows.style.height = `${moments.length * EVENT_ROW}px`;
   rows.style.setProperty("--time", `${clock.text(end).length - 1}ch`);
-  rows.style.setProperty("--station", `${Math.min(longestName, 13)}ch`);
+  rows.style.setProperty("--station", `${Math.min(longestName, 16)}ch`);
 
   let shown = "";
   let followed = "";
@@ -49,12 +53,12 @@ function eventRow(state, moment) {
   row.classList.toggle("selected", moment.frame !== null && moment.frame === state.frame);
   row.setAttribute("role", "option");
   row.setAttribute("aria-selected", String(moment.index === state.index));
-  row.title = `${moment.station.name}: ${moment.words}\nrecord ${moment.seq}`;
+  row.title = `${fullName(moment.station)}: ${moment.words}\nrecord ${moment.seq}`;
   if (moment.cause !== null) row.title += `, caused by record ${moment.cause}`;
   row.style.top = `${moment.index * EVENT_ROW}px`;
   row.append(
     element("span", "time", state.scene.clock.text(moment.time)),
-    element("span", "station", moment.station.name),
+    element("span", "station", listedName(moment.station)),
     element("span", "words", moment.words),
   );
   row.addEventListener("click", () => {

@@ -60,6 +60,9 @@ export function jabberSignal({ name, stations: [station], start, end }, latest) 
     delayed: [],
     broadcast: true,
     control: null,
+    copy: null,
+    bpdu: null,
+    says: null,
     jabber: name,
     fate: network.shape === "ring" ? { isDamaged: false, hops: 1, words: "" } : null,
   };

@@ -1,6 +1,7 @@
 // The shapes that signals take as they travel. A front is the path of one bit: where it is after each delay.
 
 import { busStretches } from "./faults.js";
+import { OUTPUT_ROW } from "./scene.js";
 import { clamp } from "./search.js";
 
 /** @import { Band } from "./layout.js" */
@@ -105,6 +106,20 @@ export function serverFront(band, server) {
 }
 
 /**
+ * Along a station's own link: up from its row to the switch, or from the switch below up to its row.
+ * @param {Band} band
+ * @param {Signal} signal
+ * @returns {Front}
+ */
+function switchFront(band, { station: { position, lane }, server }) {
+  const from = position + server * OUTPUT_ROW;
+  return [
+    { delay: 0, y: band.y(from) },
+    { delay: lane.network.stubs[position], y: band.y(from - OUTPUT_ROW) },
+  ];
+}
+
+/**
  * Where a bus has the bits that a signal's sender sends between two times.
  * @param {Viewport} view
  * @param {Band} band
@@ -155,6 +170,8 @@ export function signalArea(view, band, signal, to = signal.cutBy ?? signal.stati
   // However short, a signal takes a pixel.
   const end = Math.max(signal.end, start + view.span / view.width);
   if (shape === "queue") return sweptArea(view, serverFront(band, signal.server), start, end);
+  if (shape === "switch") return sweptArea(view, switchFront(band, signal), start, end);
+  if (shape === "link") return sweptArea(view, busFront(band, station), start, end);
   const hops = shape === "ring" ? Math.min(hopsTo(station, to), signal.fate?.hops ?? Infinity) : Infinity;
   // One that never leaves its sender is a bar on that row.
   const bar = () => [-3, 3].map((down) => ({ delay: 0, y: band.y(station.position) + down }));

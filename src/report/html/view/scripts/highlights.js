@@ -11,7 +11,10 @@ import { countBefore } from "./search.js";
 /** By kind of event, the most telling first. */
 const HIGHLIGHT_NAMES = {
   token_lost: "Lost token",
+  port_state: "Port state",
+  duplicate: "Duplicate",
   forward: "Bridge",
+  flood: "Flood",
   collision: "Collision",
   preempt: "Pre-emption",
   priority_raise: "Priority",
@@ -22,6 +25,17 @@ const HIGHLIGHT_NAMES = {
   note: "Note",
 };
 
+const SECOND = 1e12;
+/** Of a frame in a storm, only so many events about the cursor can be told apart. */
+const MOST_FITTED = 200;
+
+/**
+ * Every port takes a state as the run begins, which is no news.
+ * @param {Scene} scene
+ * @param {Moment} moment
+ */
+const isFirstState = ({ clock }, { kind, time }) => kind === "port_state" && clock.absolute(time) === 0n;
+
 /**
  * @param {Scene} scene
  * @returns {Highlight[]}
@@ -30,7 +44,7 @@ export function findHighlights(scene) {
   const faults = scene.moments.filter(({ fault, kind }) => fault && kind !== "fault_end");
   const others = Object.entries(HIGHLIGHT_NAMES).map(([kind, name]) => ({
     name,
-    moments: scene.moments.filter((moment) => moment.kind === kind),
+    moments: scene.moments.filter((moment) => moment.kind === kind && !isFirstState(scene, moment)),
   }));
   return [{ name: "Fault", moments: faults }, ...others].filter((highlight) => highlight.moments.length > 0);
 }
@@ -56,16 +70,20 @@ export function lookAt(state, moment) {
   const nearby = signals.items.slice(Math.max(0, started - 8), started + 8).filter(({ jabber }) => jabber === null);
   const typical = nearby.reduce((sum, signal) => sum + signal.end - signal.start, 0) / nearby.length || state.scene.end;
   if (moment.fault || moment.kind === "token_lost") {
-    const span = Math.max(1.5 * (troubleEnd(moment) - moment.time), 12 * typical + 4 * network.span);
+    const end = Math.max(troubleEnd(moment), treeSettles(state.scene, moment));
+    const span = Math.max(1.5 * (end - moment.time), 12 * typical + 4 * network.span);
     state.view.show(moment.time - 0.15 * span, span);
+  } else if (moment.kind === "port_state") {
+    // A port takes a minute at most to come up, with the usual timers.
+    state.view.show(moment.time - 35 * SECOND, 80 * SECOND);
   } else if (moment.kind === "collision") {
     const own = signals
       .overlapping(moment.time, moment.time)
       .find((it) => it.station === moment.station && it.jabber === null);
     const attempt = (own ? own.end - own.start : typical) + network.span;
     state.view.show(moment.time - 1.5 * attempt, 8 * attempt);
-  } else if (moment.kind === "forward" && moment.frame !== null) {
-    fitFrame(state, moment.frame);
+  } else if (["forward", "flood", "duplicate"].includes(moment.kind) && moment.frame !== null) {
+    fitFrame(state, moment.frame, moment);
   } else {
     const span = network.shape === "queue" ? 24 * typical : 5 * typical + 4 * network.span;
     state.view.show(moment.time - 0.3 * span, span);
@@ -86,6 +104,20 @@ function troubleEnd({ station, time, index, fault }) {
 }
 
 /**
+ * When a port last changes its state after a fault, and before the next.
+ * @param {Scene} scene
+ * @param {Moment} moment
+ */
+function treeSettles({ moments }, { index, time, fault }) {
+  let settled = time;
+  for (const later of moments.slice(index)) {
+    if (later.fault && later.fault !== fault && later.time > time) break;
+    if (later.kind === "port_state") settled = later.time;
+  }
+  return settled;
+}
+
+/**
  * Shows a fault, or the part of it that the window holds.
  * @param {State} state
  * @param {Fault} fault
@@ -99,11 +131,13 @@ export function visitFault(state, fault) {
 /**
  * @param {State} state
  * @param {number | null} frame
+ * @param {Moment} [near] one of its events, if those far from that may be left out
  */
-export function fitFrame(state, frame) {
+export function fitFrame(state, frame, near) {
   const moments = frame === null ? undefined : state.scene.frames.get(frame);
   if (!moments) return;
-  const [first, last] = [moments[0], moments[moments.length - 1]];
+  const from = near ? Math.max(0, Math.min(moments.indexOf(near) - MOST_FITTED / 2, moments.length - MOST_FITTED)) : 0;
+  const [first, last] = [moments[from], (near && moments[from + MOST_FITTED]) ?? moments[moments.length - 1]];
   const length = last.time - first.time + last.station.lane.lingering || state.view.span;
   state.view.show(first.time - 0.12 * length, 1.24 * length);
 }

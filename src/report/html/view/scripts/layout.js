@@ -22,9 +22,11 @@ export class Band {
     this.lane = lane;
     /** A queue has a row for each way in, and then one for each server. */
     this.rows = offsets.length + lane.servers;
+    /** Whether signals are bars along the rows, with no cable that runs down the page. */
+    this.hasBars = shape === "queue" || shape === "switch";
     // Stations that share a place would hide one another, so such a cable is spaced evenly.
     const isShared = offsets.some((offset, at) => offset === (offsets[at + 1] ?? (shape === "ring" ? reach : NaN)));
-    this.isToScale = shape !== "queue" && reach > 0 && !isShared;
+    this.isToScale = !this.hasBars && reach > 0 && !isShared;
     this.loadHeight = shape !== "queue" ? 28 : isAlone ? 180 : 56;
     this.statesHeight = lane.states.length > 0 ? lane.states.length * STATE_ROW + 6 : 0;
     this.trimmings = LANE_HEADING + 2 * LANE_PADDING + this.loadHeight + 6;
@@ -46,12 +48,16 @@ export class Band {
   y(row) {
     const { shape, offsets, reach } = this.lane.network;
     const evenly =
-      shape === "bus" ? row / Math.max(1, this.rows - 1) : (row + Number(shape === "queue") / 2) / this.rows;
+      shape === "bus" || shape === "link"
+        ? row / Math.max(1, this.rows - 1)
+        : (row + Number(this.hasBars) / 2) / this.rows;
     return this.cableTop + this.cableHeight * (this.isToScale ? (offsets[row] ?? reach) / reach : evenly);
   }
 
   /** @param {number} row of the station that the cut lies just past */
   cutY(row) {
+    // A link has one cable, and a switch one for each station.
+    if (this.lane.isDuplex) return this.y(this.hasBars ? row : 0.5);
     const isLast = row + 1 === this.rows && this.lane.network.shape === "bus";
     return this.y(row) + (isLast ? 7 : Math.min(7, (this.y(row + 1) - this.y(row)) / 2));
   }
@@ -85,8 +91,9 @@ export class Layout {
     );
     const share = (room - states - sum((band) => band.trimmings)) / sum(weight);
     for (const band of this.bands) {
-      const most = band.lane.network.shape === "queue" ? 110 * band.rows : Infinity;
-      band.cableHeight = Math.floor(Math.min(most, Math.max(56, share * weight(band))) * spread);
+      const most = band.hasBars || band.lane.isDuplex ? 110 * band.rows : Infinity;
+      const least = band.lane.network.shape === "switch" ? Math.min(22 * band.rows, 200) : 56;
+      band.cableHeight = Math.floor(Math.min(most, Math.max(least, share * weight(band))) * spread);
     }
     this.height = sum((band) => band.cableHeight + band.statesHeight + band.trimmings);
   }

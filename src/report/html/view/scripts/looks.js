@@ -6,6 +6,8 @@ export const MUTED = "#5b6675";
 export const GRID = "#e6eaef";
 export const WASH = "#f5f7fa";
 export const ACCENT = "#0072b2";
+/** The second direction of a full-duplex link. */
+export const RETURN = "#5b48b8";
 export const TROUBLE = "#d55e00";
 export const FAULT = "#a31500";
 export const FONT = '11px "Segoe UI", "Helvetica Neue", Helvetica, Arial, sans-serif';
@@ -13,6 +15,8 @@ export const FONT = '11px "Segoe UI", "Helvetica Neue", Helvetica, Arial, sans-s
 /** @type {Record<string, {name: string, fill: string, edge?: string}>} */
 export const AREAS = {
   sent: { name: "frame", fill: "#56b4e988", edge: ACCENT },
+  upward: { name: "frame going up a link", fill: "#8f7fe080", edge: RETURN },
+  egress: { name: "frame from the switch", fill: "#8f7fe080", edge: RETURN },
   control: { name: "control frame", fill: "#009e7355", edge: "#007656" },
   returning: { name: "past its receiver", fill: "#56b4e930" },
   collided: { name: "collided attempt", fill: "#e69f0066", edge: "#b87f00" },
@@ -42,6 +46,7 @@ export const LINES = {
   token: { name: "free token", colour: MUTED, width: 1 },
   raised: { name: "token at priority P, reservation R", colour: "#7b3294", width: 2 },
   bridge: { name: "crossing a bridge", colour: "#c2508f", width: 1.5 },
+  switch: { name: "crossing a switch", colour: RETURN, width: 1 },
   bypassed: { name: "bypassed station", colour: "#aab4c0", width: 11 },
   fault: { name: "fault at a station", colour: FAULT, width: 5 },
   drift: { name: "drifting timers", colour: FAULT, width: 2, dash: [2, 3] },
@@ -53,13 +58,33 @@ const RING = "M-6 0a6 6 0 1 1 12 0a6 6 0 1 1 -12 0M-4 0a4 4 0 1 0 8 0a4 4 0 1 0 
 const STAR = "M0-7L2-2L7 0L2 2L0 7L-2 2L-7 0L-2-2Z";
 
 /**
- * By kind of event. `tag` goes before the event's priority.
- * @type {Record<string, {name: string, colour: string, shape: Path2D, tag?: string}>}
+ * By kind of event. `tag` goes before the event's priority. `middle` is that of a shape which stands aside from its place.
+ * @type {Record<string, {name: string, colour: string, shape: Path2D, tag?: string, middle?: number[]}>}
  */
 export const MARKS = {
-  arrive: { name: "arrival", colour: INK, shape: new Path2D("M0-1L-4-9H4Z") },
+  arrive: { name: "arrival", colour: INK, shape: new Path2D("M0-1L-4-9H4Z"), middle: [0, -5] },
   deliver: { name: "delivery", colour: "#009e73", shape: new Path2D(DISC) },
   receive: { name: "reaches a bridge", colour: "#c2508f", shape: new Path2D(DISC) },
+  reach: { name: "broadcast heard", colour: "#009e73", shape: new Path2D("M0-5L5 0L0 5L-5 0ZM0-2L-2 0L0 2L2 0Z") },
+  duplicate: { name: "duplicate", colour: TROUBLE, shape: new Path2D("M-5-5H5V-1H-5ZM-5 1H5V5H-5Z") },
+  enqueue: { name: "joins an output", colour: RETURN, shape: new Path2D("M-6-3.5L0 0L-6 3.5Z"), middle: [-3, 0] },
+  // A frame that reaches a bridge brings several of these at once, so each has a side of its own.
+  learn: { name: "address learnt", colour: ACCENT, shape: new Path2D("M-10-10H-4V-4H-10Z"), middle: [-7, -7] },
+  flood: { name: "flood", colour: "#c2508f", shape: new Path2D("M0 3L-6 11L-2 9L0 12L2 9L6 11Z"), middle: [0, 8] },
+  discard: {
+    name: "copy discarded",
+    colour: MUTED,
+    shape: new Path2D("M5-4L8-1.5L11-4L12-3L9.5 0L12 3L11 4L8 1.5L5 4L4 3L6.5 0L4-3Z"),
+    middle: [8, 0],
+  },
+  process: { name: "gateway at work", colour: "#b87f00", shape: new Path2D("M4-11L11-7L4-3Z"), middle: [7, -7] },
+  root: { name: "new root or cost", colour: INK, shape: new Path2D("M-6 5V-5L-3-1L0-6L3-1L6-5V5Z") },
+  topology_change: {
+    name: "topology-change flag",
+    colour: "#7b3294",
+    shape: new Path2D("M-1 0V-15H1L10-11.5L1-8V0Z"),
+    middle: [4, -10],
+  },
   observe: { name: "observer looks", colour: ACCENT, shape: new Path2D("M-3-3H3V3H-3Z") },
   collision: { name: "collision detected", colour: "#a31500", shape: new Path2D(STAR) },
   preempt: { name: "pre-emption", colour: "#a31500", shape: new Path2D(STAR) },
@@ -76,7 +101,7 @@ export const MARKS = {
   stray_token: { name: "stray token", colour: FAULT, shape: new Path2D(RING) },
   monitor: { name: "monitor's role changes", colour: ACCENT, shape: new Path2D("M-5 4V-4L-2 0L0-5L2 0L5-4V4Z") },
   timeout: { name: "timeout", colour: "#b87f00", shape: new Path2D("M-4-6H4L-4 6H4Z") },
-  note: { name: "note", colour: MUTED, shape: new Path2D("M0 0L2-4H9V-11H-3V-4H-1Z") },
+  note: { name: "note", colour: MUTED, shape: new Path2D("M0 0L2-4H9V-11H-3V-4H-1Z"), middle: [3, -5] },
   reserve: { name: "reservation", colour: "#7b3294", shape: new Path2D("M0-5L5 0L0 5L-5 0Z"), tag: "R" },
   priority_raise: { name: "priority raised", colour: "#7b3294", shape: new Path2D("M0-6L6 4H-6Z") },
   priority_lower: { name: "priority lowered", colour: "#7b3294", shape: new Path2D("M0 6L6-4H-6Z") },
@@ -95,6 +120,18 @@ const STATE_COLOURS = new Map([
   ["joining", "#a8dfc9"],
   ["out", "#aab4c0"],
 ]);
+
+/** Those of a bridge's ports, in the order in which a port comes up. */
+export const PORT_COLOURS = new Map([
+  ["disabled", "#c5ccd5"],
+  ["blocking", "#ee8f7c"],
+  ["listening", "#f7d774"],
+  ["learning", "#9dd3f2"],
+  ["forwarding", "#bfe8d6"],
+]);
+
+/** @param {import("./scene.js").Stay} stay */
+export const stayColour = ({ name, role }) => (role !== undefined && PORT_COLOURS.get(name)) || stateColour(name);
 
 /**
  * A colour that follows from the name alone, so that it is the same on every page. All are light enough for ink.

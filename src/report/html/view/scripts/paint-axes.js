@@ -14,11 +14,17 @@ const NAME_HEIGHT = 13;
  * A station's name in the margin, where a port goes by its bridge's.
  * @param {Station} station
  */
-export function rowName({ name, bridge, lane }) {
+export function rowName({ name, bridge, port, lane }) {
   const index = name.slice(lane.network.name.length);
-  if (bridge !== undefined) return `${shortened(bridge, 9)} port`;
+  if (bridge !== undefined) return `${shortened(bridge, 9)} port ${port}`;
   return shortened(lane.network.name, 10) + index;
 }
+
+/**
+ * A station's name, with its bridge and number if it is a port.
+ * @param {Station} station
+ */
+export const fullName = ({ name, bridge, port }) => (bridge === undefined ? name : `${name} (${bridge} port ${port})`);
 
 /**
  * @param {string} text
@@ -168,9 +174,11 @@ export function paintNames({ context, view }, band, rows, isCrowded) {
   context.font = FONT;
   context.fillStyle = MUTED;
   const isHub = shape === "bus" && reach === 0 && span > 0;
-  const scale = isHub ? " · a hub" : band.isToScale || shape === "queue" ? "" : " · not to scale";
-  const hint = isCrowded ? " · zoom in for frames: shading is busy time, red bars are failed attempts" : "";
-  context.fillText(summary + scale + hint, 24 + titleWidth, y);
+  const scale = isHub ? " · a hub" : band.isToScale || band.hasBars || shape === "link" ? "" : " · not to scale";
+  const sides = shape === "switch" ? " · to the switch above each line, from it below" : "";
+  const failures = band.lane.isDuplex ? "" : ", red bars are failed attempts";
+  const hint = isCrowded ? ` · zoom in for frames: shading is busy time${failures}` : "";
+  context.fillText(summary + scale + sides + hint, 24 + titleWidth, y);
 }
 
 /**

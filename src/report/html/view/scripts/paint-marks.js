@@ -3,6 +3,7 @@
 import { RULER } from "./layout.js";
 import { ACCENT, INK, LINES, MARKS, paintLine, paintMark } from "./looks.js";
 import { shortened } from "./paint-axes.js";
+import { OUTPUT_ROW } from "./scene.js";
 import { between } from "./search.js";
 
 /** @import { Brush } from "./diagram.js" */
@@ -13,7 +14,7 @@ import { between } from "./search.js";
 /** The stretches that are drawn over the signals, the topmost last. */
 const WAITS = ["waiting", "deferring", "backoff", "hold_off", "holding", "header"];
 /** These get their marks in any crowd of other events. */
-const RARE = ["strike", "token_lost", "stray_token"];
+const RARE = ["strike", "token_lost", "stray_token", "root", "topology_change"];
 
 /**
  * @param {Brush} brush
@@ -35,19 +36,16 @@ export function paintStretches({ context, view }, band, kinds = WAITS) {
 }
 
 /**
- * The events that get a mark. Where they would crowd, only drops, the rare and the selected frame's do.
+ * The events that get a mark. Where they would crowd, only drops, duplicates, the rare and the selected frame's do.
  * @param {Brush} brush
  * @param {Band} band
  */
 export function markedMoments({ view, state }, band) {
   const moments = between(band.lane.moments, view.from, view.until);
   if (moments.length < view.width * 0.6) return moments.filter((moment) => moment.kind in MARKS);
-  const own = state.frame === null ? [] : state.followed.filter((moment) => moment.station.lane === band.lane);
-  const few = [["drop"], RARE].map((kinds) => moments.filter(({ kind }) => kinds.includes(kind)));
-  return [
-    ...few.filter(({ length }) => length < view.width / 8).flat(),
-    ...own.filter((moment) => moment.kind in MARKS),
-  ];
+  const own = state.frame === null ? [] : moments.filter(({ frame, kind }) => frame === state.frame && kind in MARKS);
+  const few = [["drop"], ["duplicate"], RARE].map((kinds) => moments.filter(({ kind }) => kinds.includes(kind)));
+  return [...few.filter(({ length }) => length < view.width / 8).flat(), ...(own.length < view.width * 0.6 ? own : [])];
 }
 
 /**
@@ -65,17 +63,23 @@ export function paintMoments(brush, band) {
 }
 
 /**
- * An arrow from a bridge's near port to its far one.
+ * An arrow from a bridge's near port to its far one, or through a switch from an input to an output.
  * @param {Viewport} view
  * @param {Stretch} crossing
  * @param {import("./scene.js").Scene} scene
  */
 export function crossingPath(view, crossing, scene) {
-  const [x0, y0] = [view.x(crossing.start), view.layout.y(crossing.station)];
-  const [x1, y1] = [view.x(crossing.end), view.layout.y(scene.stations[crossing.detail])];
+  const [from, to, isSwitch] = [crossing.station, scene.stations[crossing.detail], crossing.kind === "switch"];
+  // A switch has the frame once its last bit has come along the sender's link.
+  const start = Math.min(crossing.end, crossing.start + (isSwitch ? from.lane.network.stubs[from.position] : 0));
+  const aside = isSwitch ? OUTPUT_ROW : 0;
+  const [x0, y0] = [view.x(start), view.layout.y(from, from.position - aside)];
+  const [x1, y1] = [view.x(crossing.end), view.layout.y(to, to.position + aside)];
   const path = new Path2D();
   path.moveTo(x0, y0);
   path.lineTo(x1, y1);
+  // The mark of its joining the output is its head.
+  if (isSwitch) return path;
   const heading = Math.atan2(y1 - y0, x1 - x0);
   for (const side of [-0.45, 0.45]) {
     path.moveTo(x1 - 9 * Math.cos(heading + side), y1 - 9 * Math.sin(heading + side));
@@ -87,15 +91,18 @@ export function crossingPath(view, crossing, scene) {
 /** @param {Brush} brush */
 export function drawnCrossings({ view, state }) {
   const crossings = state.scene.crossings.overlapping(view.from, view.until);
-  return crossings.length < view.width / 12 ? crossings : crossings.filter(({ frame }) => frame === state.frame);
+  if (crossings.length < view.width / 12) return crossings;
+  const own = crossings.filter(({ frame }) => frame === state.frame);
+  return own.length < view.width / 4 ? own : [];
 }
 
 /** @param {Brush} brush */
 export function paintCrossings(brush) {
   const { context, view, state } = brush;
   for (const crossing of drawnCrossings(brush)) {
-    const look = crossing.frame === state.frame ? { ...LINES.bridge, width: 3 } : LINES.bridge;
-    paintLine(context, crossingPath(view, crossing, state.scene), look);
+    const look = LINES[crossing.kind];
+    const width = look.width * (crossing.frame === state.frame ? 2 : 1);
+    paintLine(context, crossingPath(view, crossing, state.scene), { ...look, width });
   }
 }
 

@@ -1,8 +1,9 @@
 // Transmissions: spreading along a bus, circling a ring, or in service at a queue.
 
 import { busArea, busDelay, serverFront, signalArea } from "./fronts.js";
-import { ACCENT, AREAS, INK, LINES, TROUBLE, paintArea, paintLine } from "./looks.js";
+import { ACCENT, AREAS, INK, LINES, RETURN, TROUBLE, paintArea, paintLine } from "./looks.js";
 import { shortened } from "./paint-axes.js";
+import { OUTPUT_ROW } from "./scene.js";
 import { clamp } from "./search.js";
 
 /** @import { Brush } from "./diagram.js" */
@@ -25,12 +26,15 @@ const hasFailed = ({ ending, fate }) => ["collided", "spoilt", "aborted"].includ
  * Its key among the areas.
  * @param {Signal} signal
  */
-export function lookOf({ control, ending, jabber, fate }) {
+export function lookOf({ control, ending, jabber, fate, station, server }) {
   if (jabber !== null) return "jabber";
   if (control === "jam") return "jam";
   if (ending !== "sent" && ending in AREAS) return ending;
   if (fate?.isDamaged) return "damaged";
-  return control === null ? "sent" : "control";
+  if (control !== null) return "control";
+  const { shape } = station.lane.network;
+  if (shape === "link" && station.position > 0) return "upward";
+  return shape === "switch" && server === 1 ? "egress" : "sent";
 }
 
 /**
@@ -78,10 +82,8 @@ export function paintSignals(brush, band, signals) {
   if (shape === "bus") paintGaps(brush, band, signals);
   if (shape === "queue") paintWaysToService(brush, band, signals);
   for (const signal of signals) paintSignal(brush, band, signal);
-  if (shape === "bus") {
-    paintCollisions(brush, band, signals);
-    paintSenders(brush, band, signals);
-  }
+  if (shape === "bus") paintCollisions(brush, band, signals);
+  if (shape === "bus" || shape === "link") paintSenders(brush, band, signals);
   for (const signal of signals) {
     const isBuried = hasFailed(signal) && isSelected(brush, signal);
     if (isBuried) paintLine(brush.context, signalArea(brush.view, band, signal), { colour: INK, width: 1.5 });
@@ -192,16 +194,61 @@ function labelSignal({ view, label }, band, signal) {
   const [left, right] = [Math.max(view.left, view.x(signal.start)), Math.min(view.right, view.x(end))];
   // A jabber has its fault's label.
   if (right - left < 14 || signal.jabber !== null) return;
-  const row = band.y(signal.station.position);
-  const isLow = shape === "bus" && row > band.cableTop + band.cableHeight / 2;
-  const y = shape === "queue" ? band.serverY(signal.server) : row + (isLow ? -12 : 12);
+  // Lettering would hide a switch's thin bars.
+  if (shape === "switch" && (OUTPUT_ROW * band.cableHeight) / band.rows < 8) return;
   const number = `${signal.frame}${signal.fragment === null ? "" : `.${signal.fragment}`}`;
   const names = signal.control === null ? [`frame ${number}`, number] : [signal.control, shortened(signal.control, 4)];
   if (signal.broadcast && signal.control === null) names.unshift(`frame ${number} to all`);
+  if (signal.copy !== null) names.unshift(`frame ${number} copy ${signal.copy}`, `${number} copy ${signal.copy}`);
   if (!signal.broadcast && signal.control !== null && shape === "bus")
     names.unshift(`${signal.control} to ${signal.to.name}`);
   const text = names.find((text) => text.length * 6.2 + 4 < right - left);
-  if (text) label(text, (left + right) / 2, y, INK);
+  if (text) label(text, (left + right) / 2, labelY(band, signal), INK);
+}
+
+/**
+ * @param {Band} band
+ * @param {Signal} signal
+ */
+function labelY(band, { station: { position }, server }) {
+  const [{ shape }, row] = [band.lane.network, band.y(position)];
+  if (shape === "queue") return band.serverY(server);
+  if (shape === "switch") return band.y(position + (server - 0.5) * OUTPUT_ROW);
+  return row + (shape !== "ring" && row > band.cableTop + band.cableHeight / 2 ? -12 : 12);
+}
+
+/**
+ * A stripe of a crowded lane. It is full when so many `senders` are busy.
+ * @typedef {{top: number, bottom: number, colour: string, senders: number, signals: Signal[]}} Stripe
+ */
+
+/**
+ * One for each transmitter of a link or a switch, if there is room, and otherwise one for the lane.
+ * @param {Band} band
+ * @param {Signal[]} signals
+ * @returns {Stripe[]}
+ */
+function stripes(band, signals) {
+  const { isDuplex, network, servers } = band.lane;
+  const isSwitch = network.shape === "switch";
+  if (!isDuplex || band.cableHeight < 4 * band.rows) {
+    const senders = isSwitch ? 2 * band.rows : Math.max(1, servers);
+    return [{ top: band.cableTop, bottom: band.cableTop + band.cableHeight, colour: ACCENT, senders, signals }];
+  }
+  /** @type {Map<number, Stripe>} */ const found = new Map();
+  for (const signal of signals) {
+    const { position } = signal.station;
+    const [key, side] = [2 * position + signal.server, isSwitch ? signal.server : position];
+    let stripe = found.get(key);
+    if (!stripe) {
+      const [top, bottom] = [side, side + 1].map((edge) =>
+        isSwitch ? band.y(position + (edge - 1) * OUTPUT_ROW) : band.cableTop + (edge * band.cableHeight) / 2,
+      );
+      found.set(key, (stripe = { top, bottom, colour: side ? RETURN : ACCENT, senders: 1, signals: [] }));
+    }
+    stripe.signals.push(signal);
+  }
+  return [...found.values()];
 }
 
 /**
@@ -210,25 +257,41 @@ function labelSignal({ view, label }, band, signal) {
  * @param {Band} band
  * @param {Signal[]} signals
  */
-export function paintCrowd({ context, view }, band, signals) {
-  const columns = Math.ceil(view.width);
-  const [busy, failed] = [new Float32Array(columns + 1), new Float32Array(columns + 1)];
+export function paintCrowd(brush, band, signals) {
+  const { context, view } = brush;
+  for (const stripe of stripes(band, signals))
+    if (stripe.bottom > 0 && stripe.top < view.bottom) paintStripe(brush, stripe);
+  const failed = new Float32Array(Math.ceil(view.width) + 1);
+  for (const signal of signals)
+    if (hasFailed(signal) || signal.cutBy)
+      failed[Math.floor(clamp(view.pixels(signal.start - view.from), 0, view.width))] += 1;
+  const mostFailed = failed.reduce((most, count) => Math.max(most, count), 1);
+  context.fillStyle = TROUBLE;
+  failed.forEach((count, column) => {
+    const height = Math.ceil((0.3 * band.cableHeight * count) / mostFailed);
+    if (height > 0) context.fillRect(view.left + column, band.cableTop + band.cableHeight - height, 1, height);
+  });
+}
+
+/**
+ * @param {Brush} brush
+ * @param {Stripe} stripe
+ */
+function paintStripe({ context, view }, { top, bottom, colour, senders, signals }) {
+  const busy = new Float32Array(Math.ceil(view.width));
   for (const signal of signals) {
-    const left = clamp(view.pixels(signal.start - view.from), 0, columns);
-    const right = clamp(view.pixels(signal.end - view.from), 0, columns);
-    if (hasFailed(signal) || signal.cutBy) failed[Math.floor(left)] += 1;
+    const left = clamp(view.pixels(signal.start - view.from), 0, busy.length);
+    const right = clamp(view.pixels(signal.end - view.from), 0, busy.length);
     for (let column = Math.floor(left); column < right; column += 1) {
       busy[column] += Math.min(right, column + 1) - Math.max(left, column);
     }
   }
-  const mostFailed = failed.reduce((most, count) => Math.max(most, count), 1);
-  for (let column = 0; column < columns; column += 1) {
-    context.fillStyle = ACCENT;
-    context.globalAlpha = 0.55 * Math.min(1, busy[column] / Math.max(1, band.lane.servers));
-    context.fillRect(view.left + column, band.cableTop, 1, band.cableHeight);
-    context.fillStyle = TROUBLE;
-    context.globalAlpha = 1;
-    const height = Math.ceil((0.3 * band.cableHeight * failed[column]) / mostFailed);
-    if (height > 0) context.fillRect(view.left + column, band.cableTop + band.cableHeight - height, 1, height);
-  }
+  context.fillStyle = colour;
+  busy.forEach((share, column) => {
+    if (share <= 0) return;
+    // However light the load, it shows: a silence is then plain to see.
+    context.globalAlpha = 0.08 + 0.47 * Math.min(1, share / senders);
+    context.fillRect(view.left + column, top, 1, bottom - top);
+  });
+  context.globalAlpha = 1;
 }

@@ -1,7 +1,7 @@
 // Each station's state, as a band below its cable.
 
 import { RULER, STATE_ROW } from "./layout.js";
-import { FONT, INK, MUTED, stateColour } from "./looks.js";
+import { FONT, INK, MUTED, stayColour } from "./looks.js";
 import { rowName, shortened } from "./paint-axes.js";
 
 /** @import { Brush } from "./diagram.js" */
@@ -45,11 +45,14 @@ export function paintStates(brush, band) {
  * @param {number} top
  * @param {number} width
  */
-function paintStay({ context }, { name }, left, top, width) {
-  context.fillStyle = stateColour(name);
+function paintStay({ context }, stay, left, top, width) {
+  context.fillStyle = stayColour(stay);
   // A sliver of white parts neighbours of like colours.
   context.fillRect(left, top, width > 6 ? width - 1 : width, STATE_ROW - 2);
   const room = Math.floor((width - 6) / 6.2);
+  // A blocking or disabled port's role says nothing more.
+  const withRole = stay.role === "root" || stay.role === "designated" ? `${stay.name} · ${stay.role} port` : stay.name;
+  const name = withRole.length <= room ? withRole : stay.name;
   if (room < Math.min(3, name.length)) return;
   Object.assign(context, { font: FONT, textAlign: "center", fillStyle: INK });
   context.fillText(shortened(name, room), left + width / 2, top + STATE_ROW / 2 - 0.5, width - 4);

@@ -3,7 +3,8 @@
 import { visibleSignals } from "./diagram.js";
 import { signalArea } from "./fronts.js";
 import { RULER, STATE_ROW } from "./layout.js";
-import { LINES } from "./looks.js";
+import { LINES, MARKS } from "./looks.js";
+import { fullName } from "./paint-axes.js";
 import { drawnFaults } from "./paint-faults.js";
 import { crossingPath, drawnCrossings, markedMoments } from "./paint-marks.js";
 import { areLapsVisible, walkPath } from "./paint-tokens.js";
@@ -41,13 +42,33 @@ export function pick(brush, x, y) {
   if (!band || y < RULER || x < view.left || x > view.right) return undefined;
   const probe = new Probe(brush, band, x, y);
   if (y >= band.statesTop && y < band.loadTop) return probe.stay();
-  if (visibleSignals(view, band).isCrowded) return probe.fault() ?? probe.signal() ?? probe.load();
+  if (visibleSignals(view, band).isCrowded) return probe.moment() ?? probe.fault() ?? probe.signal() ?? probe.load();
   const line = probe.moment() ?? probe.fault() ?? probe.stretch() ?? probe.crossing();
   if (line) return line;
   // The token often runs along a frame's last bit, and then the pointer is on both.
   const [signal, walk] = [probe.signal(), probe.walk()];
   if (signal && walk && areLapsVisible(view, band)) return { ...signal, lines: [...walk.lines, ...signal.lines] };
   return signal ?? walk ?? probe.fault(true) ?? probe.load();
+}
+
+/** @param {Signal} signal */
+function signalName({ frame, copy, fragment, control, bpdu }) {
+  if (bpdu !== null) return `BPDU ${bpdu}`;
+  if (control !== null) return `control frame ${control}`;
+  return `frame ${frame}${copy === null ? "" : ` copy ${copy}`}${fragment === null ? "" : ` fragment ${fragment}`}`;
+}
+
+/** @param {Signal} signal */
+function signalWay({ station, to, broadcast, server, bpdu }) {
+  const { shape, listeners } = station.lane.network;
+  const isSwitch = shape === "switch";
+  if (isSwitch && server === 1) return `the switch to ${fullName(station)}`;
+  // Every learning bridge on a shared medium hears a frame, whichever port its record names.
+  const isOverheard = !station.lane.isDuplex && listeners.length > 1 && listeners.includes(to.id);
+  const receiver = bpdu !== null || (isOverheard && !broadcast) ? "the bridges" : broadcast ? "all" : fullName(to);
+  // A sender whose frame the switch must find a way for is its own receiver.
+  if (isSwitch) return `${fullName(station)} to the switch${to === station && !broadcast ? "" : `, for ${receiver}`}`;
+  return `${fullName(station)} to ${receiver}`;
 }
 
 class Probe {
@@ -68,15 +89,14 @@ class Probe {
 
   /** @returns {Pick | undefined} */
   moment() {
-    const distance = (/** @type {Moment} */ { time, row, kind }) =>
-      Math.hypot(
-        this.brush.view.x(time) - this.x,
-        this.band.y(row) - (kind === "arrive" || kind === "note" ? 5 : 0) - this.y,
-      );
+    const distance = (/** @type {Moment} */ { time, row, kind }) => {
+      const [across, down] = MARKS[kind].middle ?? [0, 0];
+      return Math.hypot(this.brush.view.x(time) + across - this.x, this.band.y(row) + down - this.y);
+    };
     const near = markedMoments(this.brush, this.band).filter((moment) => distance(moment) <= NEAR + 1);
     const [moment] = near.sort((one, other) => distance(one) - distance(other));
     if (!moment) return undefined;
-    const place = `${moment.station.name} at ${this.brush.state.scene.clock.text(moment.time)}`;
+    const place = `${fullName(moment.station)} at ${this.brush.state.scene.clock.text(moment.time)}`;
     const { fault } = moment;
     const what = fault ? `fault ${fault.name} strikes: ${fault.effect}` : moment.words;
     return { lines: [what, place], frame: moment.frame, moment };
@@ -103,7 +123,7 @@ class Probe {
     if (!stretch) return undefined;
     if (stretch.kind === "bypassed") return { lines: [`${stretch.station.name} is bypassed`, this.#period(stretch)] };
     const slots = stretch.kind === "backoff" ? ` of ${stretch.detail} slot${stretch.detail === 1 ? "" : "s"}` : "";
-    const what = `frame ${stretch.frame} at ${stretch.station.name}: ${LINES[stretch.kind].name}${slots}`;
+    const what = `${stretch.frame === null ? "a control frame" : `frame ${stretch.frame}`} at ${fullName(stretch.station)}: ${LINES[stretch.kind].name}${slots}`;
     return { lines: [what, this.#period(stretch)], frame: stretch.frame };
   }
 
@@ -112,7 +132,10 @@ class Probe {
     const row = this.band.lane.states[Math.floor((this.y - this.band.statesTop) / STATE_ROW)];
     const stay = row?.stays.overlapping(this.time, this.time).at(-1);
     if (!stay) return undefined;
-    return { lines: [`${stay.station.name} is in state ${stay.name}`, this.#period(stay)] };
+    const { station, name, role } = stay;
+    if (role === undefined) return { lines: [`${fullName(station)} is in state ${name}`, this.#period(stay)] };
+    const where = `${station.name}${role && `, role ${role}`}`;
+    return { lines: [`port ${station.port} of ${station.bridge} is ${name}`, where, this.#period(stay)] };
   }
 
   /** @returns {Pick | undefined} */
@@ -122,9 +145,12 @@ class Probe {
       this.#touches(crossingPath(view, crossing, state.scene)),
     );
     if (!crossing) return undefined;
-    const onto = state.scene.stations[crossing.detail].lane.network.name;
-    const what = `frame ${crossing.frame} crosses bridge ${crossing.station.bridge} onto ${onto}`;
-    return { lines: [what, this.#period(crossing)], frame: crossing.frame };
+    const [from, to] = [crossing.station, state.scene.stations[crossing.detail]];
+    const way =
+      crossing.kind === "switch"
+        ? `the switch from ${fullName(from)} to ${fullName(to)}`
+        : `bridge ${from.bridge} onto ${to.lane.network.name}`;
+    return { lines: [`frame ${crossing.frame} crosses ${way}`, this.#period(crossing)], frame: crossing.frame };
   }
 
   /** @returns {Pick | undefined} */
@@ -138,19 +164,23 @@ class Probe {
     if (!signal) return undefined;
     if (signal.jabber !== null)
       return { lines: [`the jabber of ${signal.station.name}`, `fault ${signal.jabber}`, this.#period(signal)] };
-    const piece = signal.fragment === null ? "" : ` fragment ${signal.fragment}`;
-    const what = signal.control === null ? `frame ${signal.frame}${piece}` : `control frame ${signal.control}`;
-    const attempt = signal.control === null ? `, attempt ${signal.attempt}` : "";
+    const what = signalName(signal);
+    const attempt = signal.control === null && !lane.isDuplex ? `, attempt ${signal.attempt}` : "";
     const lines =
       lane.network.shape === "queue"
-        ? [`frame ${signal.frame}${piece} at server ${signal.server}${ENDINGS[signal.ending]}`]
+        ? [`${what} at server ${signal.server}${ENDINGS[signal.ending]}`]
         : [
-            `${what}: ${signal.station.name} to ${signal.broadcast ? "all" : signal.to.name}`,
+            `${what}: ${signalWay(signal)}`,
             `${signal.bits.toLocaleString("en")} bits${attempt}${ENDINGS[signal.ending]}`,
           ];
     const others = under.slice(0, -1).map((other) => other.jabber ?? other.control ?? other.frame);
+    if (signal.says !== null) lines.splice(1, 0, signal.says);
     const overlap =
-      others.length > 0 ? [`overlaps frame ${others.slice(0, 8).join(", ")}${others.length > 8 ? "…" : ""} here`] : [];
+      others.length > 0
+        ? [
+            `${lane.isDuplex ? "passes" : "overlaps"} frame ${others.slice(0, 8).join(", ")}${others.length > 8 ? "…" : ""} here`,
+          ]
+        : [];
     return {
       lines: [...lines, this.#period(signal), ...(signal.fate ? [signal.fate.words] : []), ...overlap],
       frame: signal.frame,
@@ -177,8 +207,12 @@ class Probe {
     const { load, network } = this.band.lane;
     const held = load[countBefore(load, (change) => change.time <= this.time) - 1]?.held;
     if (this.y < this.band.loadTop || held === undefined || this.time > this.brush.state.scene.end) return undefined;
+    const where =
+      network.shape === "switch"
+        ? `at the stations of ${network.name} or waiting in its switch`
+        : `waiting or being sent on ${network.name}`;
     return {
-      lines: [`${held} waiting or being sent on ${network.name}`, this.brush.state.scene.clock.text(this.time)],
+      lines: [`${held} ${where}`, this.brush.state.scene.clock.text(this.time)],
     };
   }
 

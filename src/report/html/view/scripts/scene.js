@@ -12,11 +12,13 @@ import { Clock } from "./times.js";
  * @typedef {object} Network
  * @property {string} name
  * @property {string} summary
- * @property {"bus" | "ring" | "queue"} shape
+ * @property {"bus" | "ring" | "queue" | "link" | "switch"} shape
  * @property {number} first the number of its station 0
  * @property {number[]} order its stations' numbers along the cable
  * @property {number[]} offsets each one's delay from the first of those
  * @property {string[]} bridges the bridge behind each port
+ * @property {number[]} ports the number that each port has in its bridge
+ * @property {number[]} listeners the stations that are ports of learning bridges
  * @property {number} reach the delay from end to end, or once round
  * @property {number[]} stubs the delay of each one's own cable to the line
  * @property {number[][]} changes of a ring's walks: when, from which position, and to what
@@ -28,8 +30,11 @@ import { Clock } from "./times.js";
  * @property {boolean} hasPriority whether its token carries a priority and a reservation
  */
 
-/** @typedef {{id: number, name: string, bridge: string | undefined, lane: Lane, position: number}} Station */
-/** @typedef {{held: number, sending: number}} Queue */
+/**
+ * @typedef {{id: number, name: string, bridge: string | undefined, port: number | undefined, lane: Lane,
+ *   position: number}} Station
+ */
+/** @typedef {{held: number, sending: number, inbound: number}} Queue `inbound` frames wait in a switch for the station */
 /** @typedef {{station: Station, start: number, end: number}} Span */
 
 /**
@@ -42,20 +47,27 @@ import { Clock } from "./times.js";
  * A transmission. `cutBy` pre-empted it, and the stations `delayed` held it up on its way round.
  * A control frame has its type as `control`, and no `frame`. On a ring, a broadcast is `to` its last receiver.
  * A jabber has its fault's name. One that meets any harm has a `fate`, with the `hops` that it makes on a ring.
+ * On a switch, `server` 1 is the output that leads to its `station`. A BPDU has its number, and perhaps what it `says`.
  * @typedef {Span & {frame: number | null, fragment: number | null, attempt: number, bits: number, to: Station,
  *   server: number, ending: string, cutBy: Station | null, delayed: Station[], broadcast: boolean,
- *   control: string | null, jabber: string | null,
+ *   control: string | null, jabber: string | null, copy: number | null, bpdu: number | null, says: string | null,
  *   fate: {isDamaged: boolean, hops: number | null, words: string} | null}} Signal
  */
 
 /**
- * Anything else that takes time. `detail` is a backoff's slots, a held token's priority or a bridge's far port.
+ * Anything else that takes time. `detail` is a backoff's slots, a held token's priority or where a crossing leads.
  * @typedef {Span & {frame: number | null, kind: string, detail: number}} Stretch
  */
 
 /** @typedef {Span & {priority: number, reservation: number}} Walk */
 
-/** @typedef {Span & {name: string}} Stay a station's time in one of its states */
+/** @typedef {Span & {name: string, role?: string}} Stay a station's time in a state, or with a role, a port's */
+
+/** How far below a station's row, in rows, the output of a switch that leads to it lies. */
+export const OUTPUT_ROW = 0.4;
+
+/** @param {Stretch} stretch */
+const isCrossing = ({ kind }) => kind === "bridge" || kind === "switch";
 
 /** A network, and all that happened on it. */
 export class Lane {
@@ -78,6 +90,11 @@ export class Lane {
     this.circuits = new Circuits(network);
   }
 
+  /** Whether signals go both ways at once, and never collide. */
+  get isDuplex() {
+    return this.network.shape === "link" || this.network.shape === "switch";
+  }
+
   /** How long a signal, and the gap behind it, stay after its sender stops. */
   get lingering() {
     return this.network.span + this.network.gap + this.network.preemptedDelay;
@@ -96,18 +113,19 @@ export class Scene {
     /** @type {number | null} */ this.slowest = data.slowest;
     /** @type {Lane[]} */ this.lanes = data.lanes.map((/** @type {Network} */ network) => this.#addLane(network));
     /** @type {Map<Station, Queue>} */ this.queuesBefore = new Map();
-    for (const [id, held, sending] of data.queues) this.queuesBefore.set(this.stations[id], { held, sending });
+    for (const [id, held, sending, inbound = 0] of data.queues)
+      this.queuesBefore.set(this.stations[id], { held, sending, inbound });
     /** @type {Moment[]} */ this.moments = this.#readMoments(data.events);
     const hasCable = this.lanes.some(({ network }) => network.shape !== "queue");
     const times = this.moments.map((moment) => moment.time);
     this.clock = new Clock(BigInt(data.origin), times, hasCable);
     this.faults = readFaults(data.faults, this.stations, this.moments);
     const jabbers = this.faults.filter(({ kind }) => kind === "jabber").map((fault) => jabberSignal(fault, this.end));
-    this.signals = [...this.#readSignals(data.signals), ...jabbers];
+    this.signals = [...this.#readSignals(data.signals, data.bpdus), ...jabbers];
     this.stretches = [...this.#followQueues(), ...this.#readStretches(data.stretches)];
     this.walks = this.#readWalks(data.walks);
     this.stays = this.#readStays(data.states);
-    this.crossings = new Intervals(this.stretches.filter((stretch) => stretch.kind === "bridge"));
+    this.crossings = new Intervals(this.stretches.filter(isCrossing));
     this.#fillLanes();
   }
 
@@ -117,15 +135,15 @@ export class Scene {
     const firstPort = network.order.length - network.bridges.length;
     lane.stations = network.order.map((id, position) => {
       const index = id - network.first;
-      const bridge = network.bridges[index - firstPort];
-      return (this.stations[id] = { id, name: `${network.name}.${index}`, bridge, lane, position });
+      const [bridge, port] = [network.bridges[index - firstPort], network.ports[index - firstPort]];
+      return (this.stations[id] = { id, name: `${network.name}.${index}`, bridge, port, lane, position });
     });
     return lane;
   }
 
   /** @param {any[][]} rows */
   #readMoments(rows) {
-    return rows.map(([seq, time, id, kind, frame, cause, held, sending, level, words], index) => {
+    return rows.map(([seq, time, id, kind, frame, cause, held, sending, level, words, inbound], index) => {
       const station = this.stations[id];
       const moment = {
         index,
@@ -137,10 +155,14 @@ export class Scene {
         cause,
         held,
         sending,
+        inbound,
         level,
         words,
-        row: station.position,
+        row: station.position + (kind === "enqueue" ? OUTPUT_ROW : 0),
       };
+      const before = station.lane.moments.at(-1);
+      const isRefused = before?.kind === "enqueue" && before.station === station && inbound < before.inbound;
+      if (isRefused && kind !== "egress") moment.row = before.row;
       moment.station.lane.moments.push(moment);
       if (frame !== null) append(this.frames, frame, moment);
       return moment;
@@ -149,9 +171,10 @@ export class Scene {
 
   /**
    * @param {any[][]} rows
+   * @param {Record<number, string[]>} bpdus
    * @returns {Signal[]}
    */
-  #readSignals(rows) {
+  #readSignals(rows, bpdus) {
     const station = (/** @type {number} */ id) => this.stations[id];
     return rows.map(
       ([id, start, end, frame, fragment, attempt, bits, to, server, ending, cutBy, delayed, ...rare]) => ({
@@ -168,9 +191,12 @@ export class Scene {
         cutBy: cutBy === null ? null : station(cutBy),
         delayed: delayed.map(station),
         broadcast: rare[0] ?? false,
-        control: rare[1] ?? null,
+        control: bpdus[rare[4]]?.[0] ?? rare[1] ?? null,
         jabber: null,
         fate: rare[2] ?? null,
+        copy: rare[3] ?? null,
+        bpdu: rare[4] ?? null,
+        says: bpdus[rare[4]]?.[1] ?? null,
       }),
     );
   }
@@ -209,7 +235,15 @@ export class Scene {
    * @returns {Stay[]}
    */
   #readStays(rows) {
-    const stays = rows.map(([id, start, end, name]) => ({ station: this.stations[id], start, end, name }));
+    const stays = rows.map(([id, start, end, name, role]) => ({ station: this.stations[id], start, end, name, role }));
+    // A port on a ring can have a state of each kind at once.
+    this.#addStateRows(stays.filter(({ role }) => role === undefined));
+    this.#addStateRows(stays.filter(({ role }) => role !== undefined));
+    return stays;
+  }
+
+  /** @param {Stay[]} stays */
+  #addStateRows(stays) {
     /** @type {Map<Station, Stay[]>} */ const byStation = new Map();
     for (const stay of stays) append(byStation, stay.station, stay);
     for (const [station, own] of [...byStation].sort(([one], [other]) => one.position - other.position)) {
@@ -218,7 +252,6 @@ export class Scene {
       if (last.end <= this.end) last.end = Infinity;
       station.lane.states.push({ station, stays: new Intervals(own) });
     }
-    return stays;
   }
 
   /** Adds up each lane's load, and gives the stretches in which frames wait at a station. */
@@ -229,12 +262,12 @@ export class Scene {
     /** @type {(station: Station, time: number, queue: Queue) => void} */
     const change = (station, time, queue) => {
       const { load } = station.lane;
-      const added = queue.held - held[station.id];
+      const added = queue.held + queue.inbound - held[station.id];
       const latest = load[load.length - 1];
       // A frame that is refused at once never adds to the load.
       if (latest.time === time) latest.held += added;
       else if (added !== 0) load.push({ time, held: latest.held + added });
-      held[station.id] = queue.held;
+      held[station.id] += added;
       const open = waiting.get(station);
       if (queue.held > queue.sending && !open) {
         const stretch = { station, start: time, end: this.end, frame: null, kind: "waiting", detail: 0 };
@@ -252,7 +285,7 @@ export class Scene {
 
   #fillLanes() {
     const [signals, walks] = [byLane(this.signals), byLane(this.walks)];
-    const stretches = byLane(this.stretches.filter((stretch) => stretch.kind !== "bridge"));
+    const stretches = byLane(this.stretches.filter((stretch) => !isCrossing(stretch)));
     for (const lane of this.lanes) {
       lane.signals = new Intervals(signals.get(lane) ?? []);
       lane.stretches = new Intervals(stretches.get(lane) ?? []);
