@@ -98,6 +98,26 @@ test("a frame that is damaged as it is sent has a bad checksum, and a mute stati
   assert.deepEqual(spoilt("fault.snip.kind=mute", "fault.snip.target=lan.3"), [["0", false]]);
 });
 
+test("both kinds of BPDU are dissected on an Ethernet, a link, a switch and a ring", () => {
+  const header = ["frame.interface_name", "frame.comment", "frame.protocols", "frame.len", "eth.dst", "tr.dst"];
+  const vector = ["stp.root.prio", "stp.root.hw", "stp.root.cost", "stp.bridge.hw", "stp.port"];
+  const timers = ["stp.msg_age", "stp.max_age", "stp.hello", "stp.forward"];
+  const packets = dissect(logOf("tree"), ...header, "stp.type", "stp.flags", ...vector, ...timers);
+  const on = (network) => packets.filter(([name]) => name === network).map((packet) => packet.filter(Boolean).slice(1));
+  const [root, ethernet] = ["02:00:00:00:aa:01", "eth:llc:stp 60 01:80:c2:00:00:00"];
+  for (const [index, network] of ["lan", "trunk", "sw", "ring"].entries()) {
+    // A ring's has 14 bytes of header and 3 of LLC, and no padding.
+    const framed = (bytes) => (network === "ring" ? `tr:llc:stp ${17 + bytes} c0:00:00:00:01:00` : ethernet);
+    const seen = on(network).map((packet) => packet.join(" "));
+    const notification = seen.indexOf(`tcn ${framed(4)} 0x80`);
+    const answer = seen.indexOf(`bpdu ${framed(35)} 0x00 0x81 4096 ${root} 0 ${root} 0x800${index + 1} 0 6 2 4`);
+    assert.ok(notification >= 0 && answer > notification, seen.join("\n"));
+  }
+  const [, , , , , , ...passedOn] = on("d").at(-1);
+  assert.deepEqual(passedOn.slice(0, 5), ["4096", root, "250", "02:00:00:00:aa:05", "0x8002"]);
+  assert.ok(passedOn[5] > 0 && passedOn[5] < 1.1, `age ${passedOn[5]}`);
+});
+
 for (const name of ["crowd", "preemption", "queue"]) {
   test(`${name}: one packet for each completed transmission, at its end`, () => {
     const log = logOf(name);
