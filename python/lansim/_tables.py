@@ -14,8 +14,11 @@ from pandas.api.types import union_categoricals
 _SWEEP_TEXT = ("scope", "name", "metric")
 _SWEEP_FIGURES = ("mean", "ci_low", "ci_high", "theory")
 _KEYS_OF_NAMES = ("name", "from", "to", "file", "via", "target")
-_LOG_NUMBERS = "seq frame fragment cause bits priority reservation attempt wire_bits slots in_system request bit"
-_LOG_FLAGS = ("more", "late", "busy", "broadcast", "unsent", "active", "recognised")
+_LOG_NUMBERS = (
+    "seq frame fragment cause bits priority reservation attempt wire_bits slots in_system request bit "
+    "cost copies queue copy bpdu"
+)
+_LOG_FLAGS = ("more", "late", "busy", "broadcast", "unsent", "active", "recognised", "in_switch", "all_copies")
 # A log's text is held as strings for only so many rows at once.
 _ROWS_AT_ONCE = 65_536
 
@@ -41,7 +44,7 @@ def read_results(path: Path) -> pd.DataFrame:
 
 def read_records(path: Path) -> pd.DataFrame:
     known = dict.fromkeys(_LOG_NUMBERS.split(), "Int64") | dict.fromkeys(_LOG_FLAGS, "boolean")
-    known |= {"t": "object", "service": "float64", "round_trip": "float64", "fields": "object"}
+    known |= {"t": "object", "service": "float64", "round_trip": "float64", "ageing": "float64", "fields": "object"}
     with pd.read_csv(path, dtype=defaultdict(lambda: "str", known), chunksize=_ROWS_AT_ONCE, **_CSV_OPTIONS) as reader:
         parts = [part.astype({field: "category" for field in part if field not in known}) for part in reader]
     table = pd.DataFrame(

@@ -119,6 +119,8 @@ fn the_schema_and_the_reference_cover_every_key() {
         include_str!("../../docs/rings.md"),
         include_str!("../../docs/ethernet.md"),
         include_str!("../../docs/bridges.md"),
+        include_str!("../../docs/spanning-tree.md"),
+        include_str!("../../docs/switches.md"),
         include_str!("../../docs/aloha.md"),
         include_str!("../../docs/stations.md"),
         include_str!("../../docs/faults.md"),
