@@ -267,7 +267,7 @@ fn check_overheard(run: &mut RunState, (port, event): (StationId, Event), key: u
         run.now
     );
     let is_possible = match event {
-        Event::Receive => !run.is_absent(port) && !(brood.parent.is_hit && brood.parent.harm.damaged == Known::Yes),
+        Event::Receive => !(run.is_absent(port) || brood.parent.is_hit && brood.parent.harm.damaged == Known::Yes),
         Event::Drop { reason: DropReason::Damaged | DropReason::Off, .. } => can_fail,
         Event::Drop { reason: DropReason::Garbled | DropReason::Discarded, .. } => can_garble || can_fail,
         _ => false,
