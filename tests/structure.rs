@@ -93,9 +93,16 @@ fn the_invariants_share_nothing_with_the_processes() {
 fn outside_its_folder_three_files_at_most_name_a_method() {
     // These offer each released method to users by name, or hold its published values.
     // In the traffic files that the last reads, "Ethernet" is a link type or a column's heading.
-    // PLCA has a CSMA/CD MAC of its own, and its messages say so.
-    const ASIDE: [&str; 6] =
-        ["methods::plca", "model::builder", "run::builder", "testkit", "run::validate", "model::recorded"];
+    // PLCA has a CSMA/CD MAC of its own, and its messages say so. A log's field `queue` is one of a switch's.
+    const ASIDE: [&str; 7] = [
+        "records::field",
+        "methods::plca",
+        "model::builder",
+        "run::builder",
+        "testkit",
+        "run::validate",
+        "model::recorded",
+    ];
     let all = modules();
     for (folder, names) in [
         ("methods::csma_cd", &["csma", "\"ethernet\"", "802.3"][..]),

@@ -31,7 +31,7 @@ fn a_fault_that_cannot_be_is_refused_with_its_line() {
         ("kind = 'off'\ntarget = 'rung'", "did you mean `ring`?"),
         ("kind = 'off'\ntarget = []", "names nothing"),
         ("kind = 'off'\ntarget = 'bus.4'", "write target = \"link\""),
-        ("kind = 'deaf'\ntarget = 'link.1'", "those of `link` are bus.4 and ring.4"),
+        ("kind = 'deaf'\ntarget = 'link.3'", "those of `link` are link.1 to link.2"),
         ("kind = 'noise'\ntarget = 'bus.1'", "strikes a whole network"),
         ("kind = 'cut'\ntarget = 'bus'", "takes one station"),
         ("target = 'bus'\nkind = 'lose-token'", "it has no token"),

@@ -11,12 +11,22 @@ fn passes(group: &str, checks: usize) {
 
 #[test]
 fn hand_worked_timelines() {
-    passes("timelines", 22);
+    passes("timelines", 27);
 }
 
 #[test]
 fn queueing_formulas() {
     passes("queues", 24);
+}
+
+#[test]
+fn every_distribution_meets_pollaczek_khinchine() {
+    passes("distributions", 9);
+}
+
+#[test]
+fn switches_gateways_and_recovery_times() {
+    passes("bridging", 11);
 }
 
 #[test]
@@ -26,7 +36,7 @@ fn the_hurst_parameter_of_known_sources() {
 
 #[test]
 fn polling_formulas() {
-    passes("rings", 7);
+    passes("rings", 9);
 }
 
 #[test]

@@ -327,9 +327,13 @@ impl Mac {
     fn shed(&mut self, shed: &Shed, wire: &mut impl Transceiver, cx: &mut Context<impl Sink>) {
         self.queue.shed(shed, false, cx);
         if let (true, Some(trouble), Some(&head)) = (shed.takes_head(), &mut self.trouble, self.state.frame()) {
-            trouble.cancel(self.timer, matches!(self.state, State::BackingOff(_)), cx);
+            // A turn that it has asked for still comes.
+            let awaits_turn = self.state.turn().is_some();
+            if !awaits_turn {
+                trouble.cancel(self.timer, matches!(self.state, State::BackingOff(_)), cx);
+            }
             wire.break_off(false, cx);
-            (self.state, self.busy_senses) = (State::Idle, 0);
+            (self.state, self.busy_senses) = (if awaits_turn { State::Finishing(None) } else { State::Idle }, 0);
             Box::new(head).lose_unsent(DropReason::Blocked, cx);
         }
     }

@@ -86,7 +86,7 @@ fn candidates(section: &Section, networks: &[Network], bridges: &[Bridge]) -> Re
                 (Some(network), _) => of_network(network),
                 (_, Some(bridge)) => [name].into_iter().chain(bridge.ports.iter().copied().map(name_of)).collect(),
                 // This takes in a port by its bridge's name.
-                _ if let Some(struck) = fault::strikes(&FaultKind::Off, &name, networks, bridges) => {
+                _ if let Some(struck) = fault::strikes(&FaultKind::Unplug, &name, networks, bridges) => {
                     struck.into_iter().map(name_of).collect()
                 }
                 _ => stations::named_with_ports(networks, &name)?.map(StationId).map(name_of).collect(),

@@ -3,26 +3,14 @@
 //! A medium carries each frame to one receiver, as anywhere. Every other learning port **overhears** it, and
 //! so gets a copy of its own.
 
-use super::Segment;
+use super::{Flooding, Segment};
 use crate::model::StationId;
 use crate::model::profile::Shape;
-use crate::model::spec::Network;
 use crate::net::emit::emit_seldom;
 use crate::net::frame::{Frame, Scope};
 use crate::net::ledger::Ledger;
 use crate::net::message::{Context, Message, Sink, phase};
 use crate::records::{DropReason, Event};
-
-pub(super) struct Flooding {
-    listeners: Vec<StationId>,
-    shape: Shape,
-}
-
-impl Flooding {
-    pub fn new(network: &Network) -> Self {
-        Self { listeners: network.listeners.clone(), shape: network.profile.shape() }
-    }
-}
 
 impl Segment {
     /// The learning bridges' ports.

@@ -6,12 +6,11 @@ use std::num::NonZeroU32;
 use std::ops::Range;
 use std::sync::Arc;
 
-use self::flooding::Flooding;
 use super::frame::{Fragment, Frame};
 use super::message::{Context, Message, Sink, phase};
 use super::routing::Routes;
 use crate::kernel::{ProcessId, seldom};
-use crate::model::profile::Profile;
+use crate::model::profile::{Profile, Shape};
 use crate::model::spec::{Network, Oversize};
 use crate::model::{Rate, StationId};
 use crate::records::Event;
@@ -36,6 +35,11 @@ pub(crate) struct Segment {
     flooding: Option<Arc<Flooding>>,
 }
 
+struct Flooding {
+    listeners: Vec<StationId>,
+    shape: Shape,
+}
+
 impl Segment {
     pub fn new(
         network: &Network,
@@ -55,7 +59,9 @@ impl Segment {
             bridges: network.ports.iter().map(|bridge| bridges[*bridge]).collect(),
             routes: Arc::clone(routes),
             exchanges: Arc::clone(exchanges),
-            flooding: network.floods().then(|| Arc::new(Flooding::new(network))),
+            flooding: network
+                .floods()
+                .then(|| Arc::new(Flooding { listeners: network.listeners.clone(), shape: network.profile.shape() })),
         }
     }
 

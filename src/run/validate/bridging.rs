@@ -4,7 +4,7 @@ use super::check::{Check, exact_time, plain, time};
 use super::timelines::{named, records, time_of};
 use super::{Case, Runner, STRICT};
 use crate::stats::Estimate;
-use crate::{Duration, Result};
+use crate::{Duration, Model, Result};
 
 const STANDARD: &str = "IEEE 802.3's sizes";
 const TIMERS: &str = "IEEE 802.1D's timers";
@@ -20,14 +20,16 @@ pub fn cases() -> Vec<Case> {
     ]
 }
 
-const SWITCH: &str =
-    r#"network.lan = { kind = "switch", rate = "100 Mb/s", stations = 3, length = "100 m", queues = 2 }"#;
+fn switch(runner: Runner, sends: &str) -> Result<Model> {
+    const KEYS: &str = r#"kind = "switch", rate = "100 Mb/s", stations = 3, length = "100 m", queues = 2"#;
+    runner.model(&format!("network.lan = {{ {KEYS} }}\ntraffic.data.sends = {sends}"), &[])
+}
 
 /// Each of two links takes the frame's time, with its 8 B of preamble, and 0.5 µs.
 fn idle_switch(runner: Runner) -> Result<Vec<Check>> {
     let latency = |(bytes, nanos)| {
         let sends = format!("[{{ at = '0 s', from = 'lan.0', to = 'lan.1', size = '{bytes} B' }}]");
-        let records = records(&runner.model(SWITCH, &[("traffic.data.sends", &sends)])?)?;
+        let records = records(&switch(runner, &sends)?)?;
         Ok(exact_time(format!("latency of {bytes} B"), time_of(&records, "deliver", 1, 0), Duration::from_nanos(nanos)))
     };
     [(64, 12_520), (1518, 245_160)].into_iter().map(latency).collect()
@@ -35,7 +37,7 @@ fn idle_switch(runner: Runner) -> Result<Vec<Check>> {
 
 fn frame_rates(runner: Runner) -> Result<Vec<Check>> {
     const MODEL: &str = r#"
-        run.frames = 101
+        run.frames = 102
         network.wire = { kind = "link", rate = "10 Mb/s" }
         traffic.data = { from = "wire.0", saturated = true }
     "#;
@@ -52,7 +54,7 @@ fn frame_rates(runner: Runner) -> Result<Vec<Check>> {
 fn top_priority(runner: Runner) -> Result<Vec<Check>> {
     const SENDS: &str = "[{ at = '0 s', from = 'lan.1', to = 'lan.0', size = '1518 B' },
         { at = '0 s', from = 'lan.2', to = 'lan.0', size = '1518 B', priority = 7 }]";
-    let records = records(&runner.model(SWITCH, &[("traffic.data.sends", &SENDS)])?)?;
+    let records = records(&switch(runner, SENDS)?)?;
     let wait =
         time_of(&records, "egress", 0, 1).zip(time_of(&records, "enqueue", 0, 1)).map(|(left, came)| left - came);
     Ok(vec![exact_time("wait at the output", wait, Duration::from_nanos(123_040))])

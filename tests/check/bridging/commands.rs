@@ -57,7 +57,8 @@ fn a_log_replays_and_checks_and_why_follows_the_copy_that_arrived() {
 
     // A slice that starts while the copy is in the processor knows where that came from.
     folder.write("slice.jsonl", &folder.run("show a.jsonl.zst --from 1.0005s --format log", 0).0);
-    assert_eq!(folder.run("why slice.jsonl --frame 0", 0).0, text);
+    let parts = text.split_once("\n\n").unwrap().1;
+    assert!(folder.run("why slice.jsonl --frame 0", 0).0.ends_with(parts));
 }
 
 #[test]

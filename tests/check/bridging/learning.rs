@@ -126,3 +126,19 @@ fn a_gateway_has_one_processor_for_all_directions() {
         (vec![], 1, 1)
     );
 }
+
+#[test]
+fn a_header_takes_a_reservation_while_its_frame_is_in_a_bridge() {
+    // Stations are 40 µs apart. The header leaves r.1 at 40 µs, and passes r.0 well after the port has the frame.
+    let script = Script::new(
+        r#"
+        network.r = { kind = "ieee802.5", stations = 2, length = "24 km" }
+        network.q = { kind = "queue", rate = "1 Mb/s" }
+        bridge.B = { between = ["r", "q"], forwarding = "learning", delay = "1 ms" }
+        "#,
+    );
+    let run =
+        Run::of(&script.send("1 us", "r.1", "q.0", "8 bit").send_with_priority("50 us", "r.0", "r.1", "8 bit", 1));
+    assert!(run.nanos("r.2 receive")[0] < run.nanos("r.0 reserve")[0]);
+    assert_eq!(run.count("/frames/delivered"), 2);
+}

@@ -93,3 +93,14 @@ fn costs_follow_the_rates() {
         assert_eq!(Run::of(&slow.set("network.x.rate", rate)).count("/spanning_tree/B/root_cost"), cost);
     }
 }
+
+#[test]
+fn a_bridge_can_be_unplugged_in_the_instant_that_it_offers_a_bpdu() {
+    // Its first port fails first, so it becomes the root and tells the second, which fails next.
+    let script = parallel("'settled'")
+        .set("network.z", "{ kind = 'csma-cd', stations = 2 }")
+        .set("bridge.B.between", "['x', 'z']");
+    let run = Run::of(&script.set("fault.f", "{ kind = 'unplug', target = 'B', at = '11.5 s', until = '12.5 s' }"));
+    assert_eq!(run.nanos("z.2 discard"), [11_500_000_000]);
+    assert_eq!(states(&run, "z.2"), "0.0 forwarding, 11.5 disabled, 12.5 listening, 27.5 learning, 42.5 forwarding");
+}

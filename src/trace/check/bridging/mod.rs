@@ -70,7 +70,8 @@ impl Bridging {
                 self.copies.flood(run, &hop, key, ports);
                 None
             }
-            Event::Flood { .. } => Some(hop),
+            // A frame's header goes on round its ring, wherever the frame is by then.
+            Event::Flood { .. } | Event::Reserve(_) | Event::Preempt { .. } | Event::AwaitHeader => Some(hop),
             _ if self.crossings.holds(key) => self.crossings.record(run, &hop, key, &self.trees),
             // It has come whole, to a station that has no use for it.
             Event::Drop { reason: DropReason::Filtered, .. }
