@@ -20,7 +20,7 @@ pub fn heading(report: &Report) -> String {
         (results.frames.dropped, "dropped"),
         (results.frames.in_flight, "in flight"),
     ];
-    let flooding = results.frames.copies.zip(results.frames.duplicates);
+    let flooding = results.frames.copies.filter(|copies| *copies > 0).zip(results.frames.duplicates);
     let lines = [
         (
             "model",
