@@ -25,7 +25,7 @@ fn memory() {
     at_most("  cost of a frame, over that at 2 million", long.cpu_s / short.cpu_s / 10.0, 1.25, "times");
     at_most("100 bridged networks of 100 stations", Run::of(&bridged(100), 5_000_000).cost.peak_mb, 500.0, "MB");
     at_most("1,000 bridged networks of 100 stations", Run::of(&bridged(1000), 10_000_000).cost.peak_mb, 1000.0, "MB");
-    at_most("1,000 bridges with a spanning tree", Run::of(&spanning_tree(1000), 1_000_000).cost.peak_mb, 1000.0, "MB");
+    at_most("1,000 bridges with a spanning tree", Run::of(&spanning_tree(1000), 300).cost.peak_mb, 1000.0, "MB");
 }
 
 fn rates() {

@@ -86,7 +86,7 @@ pub fn busy_switch(stations: u32, load: f64) -> String {
 
 /// Bridges that elect a tree from power-on. Each joins an Ethernet of ten stations to its parent's and its uncle's.
 pub fn spanning_tree(bridges: u32) -> String {
-    let mut model = "run.duration = \"100 s\"\nnetwork.n0 = { kind = \"csma-cd\", stations = 10 }\n".to_owned();
+    let mut model = "network.n0 = { kind = \"csma-cd\", stations = 10 }\n".to_owned();
     for index in 1..=bridges {
         let (parent, traffic) = ((index - 1) / 8, r#"per_second = 0.0005, start = "40 s", size = "500 B""#);
         let between = [index, parent, parent.saturating_sub(1)].map(|network| format!("n{network}"));

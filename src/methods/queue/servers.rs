@@ -150,7 +150,6 @@ impl Servers {
         cx.set_timer((cx.now() + frame.fragment.duration).on_tick(self.tick), phase::END, Message::Served(frame));
     }
 
-    #[inline(always)]
     fn depart(&mut self, mut frame: Box<Frame>, cx: &mut Context<impl Sink>) {
         frame.emit_end(cx);
         if frame.fragment.more {
