@@ -131,6 +131,22 @@ fn on_a_long_cable_the_other_deference_or_answer_to_a_late_collision_is_caught()
 
 pub type Forge = fn(&mut Forgery, usize);
 
+/// Each row has a rule, a case, the first record of some kind, and a forgery of it that must break that rule first.
+pub fn assert_caught(forgeries: &[(Rule, &str, &str, Forge)], case: fn(&str) -> Script) {
+    let mut wrong = Vec::new();
+    for (rule, name, record, forge) in forgeries {
+        let mut log = Forgery::of(case(name).simulation());
+        assert!(log.violations().unwrap().is_empty(), "{name} breaks a rule unforged");
+        let at = log.first(record);
+        forge(&mut log, at);
+        let violations = log.violations().unwrap();
+        if violations.first().map(Violation::rule) != Some(*rule) {
+            wrong.push(format!("{name}, {record}: not {rule} but {:?}", violations.first()));
+        }
+    }
+    assert!(wrong.is_empty(), "{}", wrong.join("\n\n"));
+}
+
 /// A rule, the network, the first record of some kind, and what becomes of it.
 #[rustfmt::skip]
 const FORGERIES: &[(Rule, &str, &str, Forge)] = &[

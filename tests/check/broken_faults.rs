@@ -1,10 +1,10 @@
 //! The rules of faults, recovery and replies, broken on purpose; and the strict rules, on networks that have faults.
 
 use lansim::testkit::Script;
-use lansim::trace::check::{Rule, Violation};
+use lansim::trace::check::Rule;
 use serde_json::{Value, json};
 
-use crate::broken::{Forge, busy, judge};
+use crate::broken::{Forge, assert_caught, busy, judge};
 use crate::forgery::{Forgery, picoseconds};
 
 /// lan.0 sends lan.2 a frame of 1 ms at 1 ms and at 10 ms, and lan.3 sends it one at 20 ms.
@@ -177,17 +177,7 @@ pub fn rules() -> impl Iterator<Item = Rule> {
 
 #[test]
 fn forged_records_are_caught() {
-    let mut wrong = Vec::new();
-    for (rule, name, record, forge) in FORGERIES {
-        let mut log = Forgery::of(case(name).simulation());
-        let at = log.first(record);
-        forge(&mut log, at);
-        let violations = log.violations().unwrap();
-        if violations.first().map(Violation::rule) != Some(*rule) {
-            wrong.push(format!("{name}, {record}: not {rule} but {:?}", violations.first()));
-        }
-    }
-    assert!(wrong.is_empty(), "{}", wrong.join("\n\n"));
+    assert_caught(FORGERIES, case);
 }
 
 #[test]

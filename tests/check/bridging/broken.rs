@@ -4,7 +4,7 @@ use lansim::testkit::Script;
 use lansim::trace::check::{Rule, Violation};
 
 use super::{parallel, sending, star};
-use crate::broken::{Forge, busy, judge};
+use crate::broken::{Forge, assert_caught, busy, judge};
 use crate::forgery::Forgery;
 
 fn case(name: &str) -> Script {
@@ -85,16 +85,5 @@ const FORGERIES: &[(Rule, &str, &str, Forge)] = &[
 
 #[test]
 fn forged_records_are_caught() {
-    let mut wrong = Vec::new();
-    for (rule, name, record, forge) in FORGERIES {
-        let mut log = Forgery::of(case(name).simulation());
-        assert!(log.violations().unwrap().is_empty());
-        let at = log.first(record);
-        forge(&mut log, at);
-        let violations = log.violations().unwrap();
-        if violations.first().map(Violation::rule) != Some(*rule) {
-            wrong.push(format!("{name}, {record}: not {rule} but {:?}", violations.first()));
-        }
-    }
-    assert!(wrong.is_empty(), "{}", wrong.join("\n\n"));
+    assert_caught(FORGERIES, case);
 }
